@@ -1,0 +1,89 @@
+import { Op, type Operator } from "./operations";
+
+/** The index of a node in its graph. */
+export type Node = number;
+
+/** The `right` of a node with one argument, and both arguments of a constant. */
+export const NONE = -1;
+
+const INITIAL_CAPACITY = 64;
+
+/**
+ * An append-only expression graph, stored by column. A node's arguments always come before it, so
+ * one loop visits them in order and nothing needs recursion. Appending may replace the columns:
+ * do not hold one across an append. A graph may hold nodes that no row uses.
+ */
+export class Graph {
+  size = 0;
+  op: Uint8Array;
+  /** First argument; for a variable or a parameter, its index. */
+  left: Int32Array;
+  right: Int32Array;
+  /** The value of a constant. */
+  number: Float64Array;
+
+  constructor(capacity: number = INITIAL_CAPACITY) {
+    this.op = new Uint8Array(capacity);
+    this.left = new Int32Array(capacity);
+    this.right = new Int32Array(capacity);
+    this.number = new Float64Array(capacity);
+  }
+
+  constant(value: number): Node {
+    const node = this.append(Op.Constant, NONE, NONE);
+    this.number[node] = value;
+    return node;
+  }
+
+  /** A new node for variable `index`. Several nodes may stand for one variable. */
+  variable(index: number): Node {
+    return this.append(Op.Variable, index, NONE);
+  }
+
+  parameter(index: number): Node {
+    return this.append(Op.Parameter, index, NONE);
+  }
+
+  apply(op: Operator, left: Node, right: Node = NONE): Node {
+    return this.append(op, left, right);
+  }
+
+  sum(terms: readonly Node[]): Node {
+    if (terms.length === 0) return this.constant(0);
+    let total = terms[0];
+    for (let i = 1; i < terms.length; i++) total = this.append(Op.Add, total, terms[i]);
+    return total;
+  }
+
+  /** A copy with the same node numbers, for a rewrite to append to. */
+  clone(): Graph {
+    const copy = new Graph(this.size + INITIAL_CAPACITY);
+    copy.copyFrom(this);
+    return copy;
+  }
+
+  private copyFrom(source: Graph): void {
+    const size = (this.size = source.size);
+    this.op.set(source.op.subarray(0, size));
+    this.left.set(source.left.subarray(0, size));
+    this.right.set(source.right.subarray(0, size));
+    this.number.set(source.number.subarray(0, size));
+  }
+
+  private append(op: Op, left: number, right: number): Node {
+    if (this.size === this.op.length) this.grow();
+    this.op[this.size] = op;
+    this.left[this.size] = left;
+    this.right[this.size] = right;
+    return this.size++;
+  }
+
+  private grow(): void {
+    const larger = new Graph(2 * this.size + INITIAL_CAPACITY);
+    larger.copyFrom(this);
+    this.op = larger.op;
+    this.left = larger.left;
+    this.right = larger.right;
+    this.number = larger.number;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Limits } from "../engine/monitor";
+import type { PaperOptions } from "../engine/paper/options";
+import type { Outcome } from "./outcome";
+
+/** How far a multistart, a global search or a sweep has come. */
+export interface Progress {
+  readonly task: "multistart" | "global" | "sweep";
+  readonly done: number;
+  /** Absent when it is not known in advance. */
+  readonly total?: number;
+  /** The best verified objective so far. */
+  readonly objective?: number;
+  readonly bound?: number;
+  readonly seconds: number;
+}
+
+/** The options of a solve, already checked. */
+export interface Settings extends Limits {
+  readonly method?: "default" | "paper";
+  readonly paper?: Partial<PaperOptions>;
+  /** What the engine aims for. "solved" needs 1e-6 at the least, whatever is given here. */
+  readonly tolerance?: number;
+  readonly starts?: number;
+  readonly seed?: number;
+  /** Print a log through `console.log`, or hand its lines to a function. */
+  readonly verbose?: boolean | ((line: string) => void);
+  readonly onProgress?: (progress: Progress) => void;
+  /** In place of the Problem's own parameter values. */
+  readonly parameters?: ArrayLike<number>;
+  /** In place of the Problem's own starts. It may be shorter than the variables; NaN keeps a start. */
+  readonly start?: ArrayLike<number>;
+  /** Row duals to begin from, as a .nl file may give them. */
+  readonly startDuals?: ArrayLike<number>;
+  /**
+   * An earlier outcome to begin from, or false for none. By default a solve begins from the last one
+   * when the parameters have changed, and only a little.
+   */
+  readonly warmStart?: Outcome | false;
+}

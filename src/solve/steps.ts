@@ -1,0 +1,23 @@
+import type { Steps } from "../engine/monitor";
+
+/** About one frame: long enough that pausing costs little, short enough that a page stays alive. */
+const SLICE_MILLISECONDS = 12;
+
+export function runSync<T>(steps: Steps<T>): T {
+  for (;;) {
+    const next = steps.next();
+    if (next.done) return next.value;
+  }
+}
+
+/** Runs `steps` in slices, letting timers and I/O in between them. */
+export async function runAsync<T>(steps: Steps<T>): Promise<T> {
+  let sliceEnd = performance.now() + SLICE_MILLISECONDS;
+  for (;;) {
+    const next = steps.next();
+    if (next.done) return next.value;
+    if (performance.now() < sliceEnd) continue;
+    await new Promise<void>((resolve) => setTimeout(resolve, 0));
+    sliceEnd = performance.now() + SLICE_MILLISECONDS;
+  }
+}
