@@ -6,6 +6,8 @@ export interface VariableData {
   readonly upper: number;
   /** Absent when the user gave none. It may lie outside the bounds. */
   readonly start?: number;
+  /** For a variable that a rewrite added: its value in terms of earlier variables, which gives its start. */
+  readonly definition?: Node;
 }
 
 export interface ParameterData {
