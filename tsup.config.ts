@@ -1,0 +1,58 @@
+import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { defineConfig, type Options } from "tsup";
+
+type EsbuildPlugin = NonNullable<Options["esbuildPlugins"]>[number];
+
+const PORTABLE = { index: "dsl/index.ts", plot: "dsl/plot.ts" };
+const LIBRARY = { ...PORTABLE, node: "dsl/node.ts" };
+const PROGRAMS = { cli: "src/cli/main.ts", worker: "src/sweep/worker.ts" };
+
+/** A browser gets `load-NAME.browser.ts` or `load-NAME.static.ts` where Node gets `load-NAME.ts`. */
+const browserLoaders: EsbuildPlugin = {
+  name: "browser-loaders",
+  setup(build): void {
+    build.onResolve({ filter: /^\..*\/load-[a-z]+(\.js)?$/ }, ({ path, resolveDir }) => {
+      const stem = resolve(resolveDir, path.replace(/\.js$/, ""));
+      const twin = [`${stem}.browser.ts`, `${stem}.static.ts`].find(existsSync);
+      return twin ? { path: twin } : undefined;
+    });
+  },
+};
+
+/** In Node, `import` re-exports the CommonJS build, so a program that mixes the two has one `Model` class. */
+async function writeModuleEntries(): Promise<void> {
+  for (const name of Object.keys(LIBRARY)) {
+    for (const extension of ["mjs", "d.mts"]) {
+      writeFileSync(`dist/${name}.${extension}`, `export * from "./${name}.js";\n`);
+    }
+  }
+}
+
+// Not tsup's `clean`: the builds run side by side, and one would delete the other's files.
+rmSync("dist", { recursive: true, force: true });
+
+export default defineConfig([
+  {
+    entry: Object.fromEntries(Object.entries({ ...LIBRARY, ...PROGRAMS }).filter(([, f]) => existsSync(f))),
+    format: "cjs",
+    target: "node20",
+    // Shared chunks keep `instanceof` true across the entries.
+    splitting: true,
+    // Rollup then writes the CommonJS. The default, Sucrase, turns `?.` and `??` into calls that
+    // allocate, and `import()` into `require()`, which cannot load Observable Plot.
+    treeshake: true,
+    removeNodeProtocol: false,
+    dts: { entry: LIBRARY },
+    onSuccess: writeModuleEntries,
+  },
+  {
+    entry: Object.fromEntries(Object.entries(PORTABLE).filter(([, f]) => existsSync(f))),
+    outDir: "dist/browser",
+    format: "esm",
+    platform: "browser",
+    target: "es2022",
+    splitting: true,
+    esbuildPlugins: [browserLoaders],
+  },
+]);
