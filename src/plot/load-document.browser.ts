@@ -1,0 +1,5 @@
+export const PLOT_PACKAGES = "@observablehq/plot";
+
+export async function loadDocument(): Promise<Document> {
+  return document;
+}
