@@ -1,0 +1,197 @@
+import type { Arena } from "./arena";
+import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
+import type { SymmetricPattern } from "./pattern";
+
+/** A front has a fixed cost of about this many entries of L, so a merge may add as many zeros. */
+const FREE_ZEROS = 6;
+/** A larger merge saves copying the child's contribution, which is worth this share of it in zeros. */
+const ZEROS_PER_CONTRIBUTION = 0.06;
+
+/**
+ * The plan of a multifrontal factorisation. Fronts are listed children first. A front's rows are its own
+ * pivots and then its border: the later rows that they touch, in rising order.
+ */
+export interface AssemblyTree {
+  readonly size: number;
+  readonly fronts: number;
+  /** The caller's index of each row. All else here uses the new numbering. */
+  readonly order: Int32Array;
+  readonly pivotStart: Int32Array;
+  readonly childCount: Int32Array;
+  readonly borderStart: Int32Array;
+  readonly border: Int32Array;
+  /** Where each row of a border stands in the parent's front. */
+  readonly placeInParent: Int32Array;
+  /** The matrix's lower triangle by columns: each entry's row, place in its front, and index in the pattern. */
+  readonly entryStart: Int32Array;
+  readonly entryRow: Int32Array;
+  readonly entryPlace: Int32Array;
+  readonly entrySource: Int32Array;
+  /** Sizes if no pivot is delayed. */
+  readonly largestFront: number;
+  readonly storage: number;
+}
+
+interface Fronts {
+  readonly fronts: number;
+  readonly order: Int32Array;
+  readonly parent: Int32Array;
+  readonly pivotStart: Int32Array;
+  readonly borderStart: Int32Array;
+}
+
+type Entries = Pick<AssemblyTree, "entryStart" | "entryRow" | "entrySource">;
+
+export function assemblyTree(
+  pattern: SymmetricPattern,
+  tree: EliminationTree,
+  arena: Arena,
+  scratch: Arena,
+): AssemblyTree {
+  const size = tree.order.length;
+  const grouped = groupPivots(tree, arena, scratch);
+  const { fronts, order, parent, pivotStart, borderStart } = grouped;
+  const entries = sortEntries(pattern, order, arena, scratch);
+  const { entryStart, entryRow, entrySource } = entries;
+  const border = findBorders(grouped, entries, arena, scratch);
+
+  const childCount = arena.ints(fronts);
+  const placeInParent = arena.ints(border.length);
+  const entryPlace = arena.ints(entryRow.length);
+  const place = scratch.ints(size);
+  const waiting = scratch.ints(fronts);
+  let depth = 0;
+  let largestFront = 0;
+  let storage = 0;
+  for (let f = 0; f < fronts; f++) {
+    let rows = 0;
+    for (let j = pivotStart[f]; j < pivotStart[f + 1]; j++) place[j] = rows++;
+    const pivots = rows;
+    for (let p = borderStart[f]; p < borderStart[f + 1]; p++) place[border[p]] = rows++;
+    for (let k = entryStart[pivotStart[f]], end = entryStart[pivotStart[f + 1]]; k < end; k++) {
+      entryPlace[k] = place[entryRow[k]];
+    }
+    while (depth > 0 && parent[waiting[depth - 1]] === f) {
+      const child = waiting[--depth];
+      childCount[f]++;
+      for (let p = borderStart[child]; p < borderStart[child + 1]; p++) placeInParent[p] = place[border[p]];
+    }
+    if (parent[f] !== ROOT) waiting[depth++] = f;
+    largestFront = Math.max(largestFront, rows);
+    storage += pivots * rows - (pivots * (pivots + 1)) / 2;
+  }
+  return {
+    size,
+    fronts,
+    order,
+    pivotStart,
+    childCount,
+    borderStart,
+    border,
+    placeInParent,
+    entryStart,
+    entryRow,
+    entryPlace,
+    entrySource,
+    largestFront,
+    storage,
+  };
+}
+
+/** Merges a column into its parent's front where that stores few zeros, and numbers the fronts. */
+function groupPivots(tree: EliminationTree, arena: Arena, scratch: Arena): Fronts {
+  const { parent: above, count } = tree;
+  const size = above.length;
+  // A front is known by its last column, whose count gives its border.
+  const pivots = scratch.ints(size).fill(1);
+  const zeros = scratch.floats(size);
+  const merged = scratch.ints(size);
+  let fronts = size;
+  for (let k = 0; k < size; k++) {
+    const p = above[k];
+    if (p === ROOT) continue;
+    const border = count[k] - 1;
+    const added = pivots[k] * (pivots[p] + count[p] - 1 - border);
+    const total = added + zeros[k] + zeros[p];
+    if (added > 0 && total > FREE_ZEROS + ZEROS_PER_CONTRIBUTION * border * border) continue;
+    merged[k] = 1;
+    pivots[p] += pivots[k];
+    zeros[p] = total;
+    fronts--;
+  }
+
+  const frontOf = scratch.ints(size);
+  const unranked = scratch.ints(fronts);
+  for (let k = size - 1, f = fronts; k >= 0; k--) {
+    frontOf[k] = merged[k] ? frontOf[above[k]] : --f;
+    if (!merged[k]) unranked[f] = above[k] === ROOT ? ROOT : frontOf[above[k]];
+  }
+  const rank = postorder(unranked, fronts, scratch);
+  const parent = scratch.ints(fronts);
+  const pivotStart = arena.ints(fronts + 1);
+  const borderStart = arena.ints(fronts + 1);
+  for (let k = 0; k < size; k++) {
+    if (merged[k]) continue;
+    const f = rank[frontOf[k]];
+    parent[f] = above[k] === ROOT ? ROOT : rank[frontOf[above[k]]];
+    pivotStart[f] = pivots[k];
+    borderStart[f + 1] = count[k] - 1;
+  }
+  for (let f = 0; f < fronts; f++) {
+    pivotStart[f + 1] += pivotStart[f];
+    borderStart[f + 1] += borderStart[f];
+  }
+  const order = arena.ints(size);
+  for (let k = size - 1; k >= 0; k--) order[--pivotStart[rank[frontOf[k]]]] = tree.order[k];
+  return { fronts, order, parent, pivotStart, borderStart };
+}
+
+function sortEntries(pattern: SymmetricPattern, order: Int32Array, arena: Arena, scratch: Arena): Entries {
+  const { row, column } = pattern;
+  const size = order.length;
+  const place = scratch.ints(size);
+  for (let k = 0; k < size; k++) place[order[k]] = k;
+  const entryStart = arena.ints(size + 1);
+  for (let k = 0; k < row.length; k++) entryStart[Math.min(place[row[k]], place[column[k]])]++;
+  for (let j = 0; j < size; j++) entryStart[j + 1] += entryStart[j];
+  const entryRow = arena.ints(row.length);
+  const entrySource = arena.ints(row.length);
+  for (let k = row.length - 1; k >= 0; k--) {
+    const i = place[row[k]];
+    const j = place[column[k]];
+    const at = --entryStart[Math.min(i, j)];
+    entryRow[at] = Math.max(i, j);
+    entrySource[at] = k;
+  }
+  return { entryStart, entryRow, entrySource };
+}
+
+/** Row by row, so that borders come out sorted: row i is in every front on the way up from its entries. */
+function findBorders(grouped: Fronts, entries: Entries, arena: Arena, scratch: Arena): Int32Array {
+  const { fronts, parent, pivotStart, borderStart } = grouped;
+  const { entryStart, entryRow } = entries;
+  const size = grouped.order.length;
+  const rowStart = scratch.ints(size + 1);
+  for (let k = 0; k < entryRow.length; k++) rowStart[entryRow[k]]++;
+  for (let i = 0; i < size; i++) rowStart[i + 1] += rowStart[i];
+  const entryFront = scratch.ints(entryRow.length);
+  const end = scratch.ints(fronts);
+  for (let f = 0; f < fronts; f++) {
+    end[f] = borderStart[f];
+    for (let k = entryStart[pivotStart[f]], last = entryStart[pivotStart[f + 1]]; k < last; k++) {
+      entryFront[--rowStart[entryRow[k]]] = f;
+    }
+  }
+
+  const border = arena.ints(borderStart[fronts]);
+  const latestRow = scratch.ints(fronts);
+  for (let i = 0; i < size; i++) {
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
+      for (let f = entryFront[k]; pivotStart[f + 1] <= i && latestRow[f] !== i; f = parent[f]) {
+        latestRow[f] = i;
+        border[end[f]++] = i;
+      }
+    }
+  }
+  return border;
+}

@@ -1,0 +1,123 @@
+import type { Arena } from "./arena";
+import type { RowPattern } from "./pattern";
+
+export const ROOT = -1;
+
+/** What an order does to a graph. Vertices are numbered by their place in `order`, children first. */
+export interface EliminationTree {
+  readonly order: Int32Array;
+  readonly parent: Int32Array;
+  /** The entries of each column of L, with its diagonal. */
+  readonly count: Int32Array;
+  readonly nonzeros: number;
+  readonly flops: number;
+}
+
+/** Takes time almost linear in the graph, however large L is. */
+export function eliminationTree(graph: RowPattern, given: Int32Array, arena: Arena): EliminationTree {
+  const size = given.length;
+  const place = arena.ints(size);
+  for (let k = 0; k < size; k++) place[given[k]] = k;
+  const givenParent = parents(graph, given, place, arena);
+
+  const rank = postorder(givenParent, size, arena);
+  const order = arena.ints(size);
+  const parent = arena.ints(size);
+  for (let k = 0; k < size; k++) {
+    order[rank[k]] = given[k];
+    place[given[k]] = rank[k];
+    parent[rank[k]] = givenParent[k] === ROOT ? ROOT : rank[givenParent[k]];
+  }
+
+  const count = columnCounts(graph, order, place, parent, arena);
+  let nonzeros = 0;
+  let flops = 0;
+  for (let k = 0; k < size; k++) {
+    nonzeros += count[k];
+    flops += count[k] * count[k];
+  }
+  return { order, parent, count, nonzeros, flops };
+}
+
+/** Liu's algorithm, with path compression. */
+function parents(graph: RowPattern, order: Int32Array, place: Int32Array, arena: Arena): Int32Array {
+  const { start, column } = graph;
+  const parent = arena.ints(order.length);
+  const ancestor = arena.ints(order.length);
+  for (let k = 0; k < order.length; k++) {
+    parent[k] = ancestor[k] = ROOT;
+    for (let p = start[order[k]], end = start[order[k] + 1]; p < end; p++) {
+      let i = place[column[p]];
+      while (i !== ROOT && i < k) {
+        const above = ancestor[i];
+        ancestor[i] = k;
+        if (above === ROOT) parent[i] = k;
+        i = above;
+      }
+    }
+  }
+  return parent;
+}
+
+/** Each vertex's rank when every subtree is numbered in one run. Parents must come after their children. */
+export function postorder(parent: Int32Array, size: number, arena: Arena): Int32Array {
+  const rank = arena.ints(size);
+  // First a vertex's descendants; then, from the top down, the highest rank still free among them.
+  const free = arena.ints(size);
+  for (let k = 0; k < size; k++) if (parent[k] !== ROOT) free[parent[k]] += free[k] + 1;
+  let freeForRoots = size - 1;
+  for (let k = size - 1; k >= 0; k--) {
+    if (parent[k] === ROOT) {
+      rank[k] = freeForRoots;
+      freeForRoots -= free[k] + 1;
+    } else {
+      rank[k] = free[parent[k]];
+      free[parent[k]] -= free[k] + 1;
+    }
+    free[k] = rank[k] - 1;
+  }
+  return rank;
+}
+
+/**
+ * Row i of L is a subtree with root i. Put +1 on each neighbour below i, and −1 on the common ancestor of
+ * consecutive ones and above i: the sum over the descendants of k is then 1 just when k is in that subtree
+ * (Gilbert, Ng and Peyton, 1994).
+ */
+function columnCounts(
+  graph: RowPattern,
+  order: Int32Array,
+  place: Int32Array,
+  parent: Int32Array,
+  arena: Arena,
+): Int32Array {
+  const { start, column } = graph;
+  const size = order.length;
+  const count = arena.ints(size);
+  const latest = arena.ints(size);
+  const ancestor = arena.ints(size);
+  for (let k = 0; k < size; k++) {
+    ancestor[k] = k;
+    latest[k] = ROOT;
+  }
+  for (let k = 0; k < size; k++) {
+    if (latest[k] === ROOT) count[k]++;
+    for (let p = start[order[k]], end = start[order[k] + 1]; p < end; p++) {
+      const i = place[column[p]];
+      if (i < k) continue;
+      count[k]++;
+      let common = latest[i];
+      latest[i] = k;
+      if (common === ROOT) continue;
+      while (ancestor[common] !== common) {
+        ancestor[common] = ancestor[ancestor[common]];
+        common = ancestor[common];
+      }
+      count[common]--;
+    }
+    if (parent[k] === ROOT) continue;
+    ancestor[k] = parent[k];
+    count[parent[k]] += count[k] - 1;
+  }
+  return count;
+}

@@ -1,0 +1,274 @@
+import type { Arena } from "./arena";
+import type { RowPattern } from "./pattern";
+
+/** A vertex with over this many times √n neighbours goes last: keeping its degree would take quadratic time. */
+const DENSE_FACTOR = 10;
+const NONE = -1;
+
+export function denseDegree(size: number): number {
+  return DENSE_FACTOR * Math.sqrt(size);
+}
+
+/**
+ * An elimination order with little fill, by the approximate minimum degree method of Amestoy, Davis
+ * and Duff (1996). order[k] is the k-th vertex to go.
+ */
+export function minimumDegree(size: number, graph: RowPattern, arena: Arena): Int32Array {
+  return new QuotientGraph(size, graph, arena).eliminateAll();
+}
+
+/**
+ * A vertex is a variable until it is eliminated, and then an element: the clique of its neighbours.
+ * A variable's list holds its elements and then its variables. An element's list holds its variables.
+ */
+class QuotientGraph {
+  private pool: Int32Array;
+  private poolEnd: number;
+  private readonly listStart: Int32Array;
+  private readonly listLength: Int32Array;
+  private readonly elementCount: Int32Array;
+  /** How many vertices a variable stands for; 0 once it is gone; negated while it is in the new element. */
+  private readonly weight: Int32Array;
+  /** A bound on a variable's external degree; an element's weight, or 0 once it is absorbed. */
+  private readonly degree: Int32Array;
+  /** For an element, the weight that it has outside the new element. Valid when `visited` is current. */
+  private readonly outside: Int32Array;
+  private readonly visited: Int32Array;
+  private visit = 0;
+  // Variables by degree, in doubly linked lists. While a variable is out, its links serve the hash table.
+  private readonly head: Int32Array;
+  private readonly next: Int32Array;
+  private readonly previous: Int32Array;
+  private readonly hashHead: Int32Array;
+  private lowest = 0;
+  /** The vertices that a variable stands for, as a ring. */
+  private readonly twin: Int32Array;
+  private readonly order: Int32Array;
+  private ordered = 0;
+  private sparseCount: number;
+
+  constructor(
+    private readonly size: number,
+    graph: RowPattern,
+    arena: Arena,
+  ) {
+    const { start, column } = graph;
+    this.poolEnd = start[size];
+    this.pool = arena.ints(2 * (this.poolEnd + size));
+    for (let k = 0; k < this.poolEnd; k++) this.pool[k] = column[k];
+    this.listStart = arena.ints(size);
+    this.listLength = arena.ints(size);
+    this.elementCount = arena.ints(size);
+    this.weight = arena.ints(size);
+    this.degree = arena.ints(size);
+    this.outside = arena.ints(size);
+    this.visited = arena.ints(size);
+    this.head = arena.ints(size + 1).fill(NONE);
+    this.next = arena.ints(size);
+    this.previous = arena.ints(size);
+    this.hashHead = arena.ints(size).fill(NONE);
+    this.twin = arena.ints(size);
+    this.order = arena.ints(size);
+    this.sparseCount = size;
+
+    const dense = denseDegree(size);
+    for (let i = 0; i < size; i++) {
+      if (start[i + 1] - start[i] > dense) this.order[--this.sparseCount] = i;
+      else this.weight[i] = 1;
+    }
+    for (let i = size - 1; i >= 0; i--) {
+      if (this.weight[i] === 0) continue;
+      this.twin[i] = i;
+      this.listStart[i] = start[i];
+      this.listLength[i] = start[i + 1] - start[i];
+      let degree = 0;
+      for (let k = start[i]; k < start[i + 1]; k++) degree += this.weight[column[k]];
+      this.enqueue(i, degree);
+    }
+  }
+
+  eliminateAll(): Int32Array {
+    while (this.ordered < this.sparseCount) {
+      while (this.head[this.lowest] === NONE) this.lowest++;
+      const pivot = this.head[this.lowest];
+      this.dequeue(pivot);
+      this.emit(pivot);
+      this.formElement(pivot);
+      this.measureElements(pivot);
+      this.updateVariables(pivot);
+      this.mergeTwins(pivot);
+      this.requeue(pivot);
+    }
+    return this.order;
+  }
+
+  private enqueue(i: number, degree: number): void {
+    const first = this.head[degree];
+    this.degree[i] = degree;
+    this.next[i] = first;
+    this.previous[i] = NONE;
+    if (first !== NONE) this.previous[first] = i;
+    this.head[degree] = i;
+    if (degree < this.lowest) this.lowest = degree;
+  }
+
+  private dequeue(i: number): void {
+    const before = this.previous[i];
+    const after = this.next[i];
+    if (after !== NONE) this.previous[after] = before;
+    if (before !== NONE) this.next[before] = after;
+    else this.head[this.degree[i]] = after;
+  }
+
+  private emit(i: number): void {
+    let member = i;
+    do {
+      this.order[this.ordered++] = member;
+      member = this.twin[member];
+    } while (member !== i);
+    this.weight[i] = 0;
+  }
+
+  /** Replaces the pivot's list by the union of its variables and those of its elements, which it absorbs. */
+  private formElement(pivot: number): void {
+    if (this.poolEnd + this.degree[pivot] > this.pool.length) this.compact();
+    const { pool, listStart, listLength, weight } = this;
+    const from = listStart[pivot];
+    const elements = this.elementCount[pivot];
+    let end = this.poolEnd;
+    for (let e = 0; e <= elements; e++) {
+      const owner = e < elements ? pool[from + e] : pivot;
+      const last = listStart[owner] + listLength[owner];
+      for (let k = e < elements ? listStart[owner] : from + elements; k < last; k++) {
+        const i = pool[k];
+        if (weight[i] <= 0) continue;
+        weight[i] = -weight[i];
+        pool[end++] = i;
+        this.dequeue(i);
+      }
+      this.degree[owner] = listLength[owner] = 0;
+    }
+    listStart[pivot] = this.poolEnd;
+    listLength[pivot] = end - this.poolEnd;
+  }
+
+  /** The live lists never take more room than the graph did, so a pool of the same size is enough. */
+  private compact(): void {
+    const { pool, listStart, listLength } = this;
+    this.pool = new Int32Array(pool.length);
+    let end = 0;
+    for (let i = 0; i < this.size; i++) {
+      const from = listStart[i];
+      listStart[i] = end;
+      for (let k = 0; k < listLength[i]; k++) this.pool[end++] = pool[from + k];
+    }
+    this.poolEnd = end;
+  }
+
+  private measureElements(pivot: number): void {
+    const { pool, listStart, elementCount, weight, degree, outside, visited } = this;
+    const visit = ++this.visit;
+    for (let p = listStart[pivot], last = p + this.listLength[pivot]; p < last; p++) {
+      const i = pool[p];
+      for (let k = listStart[i], end = k + elementCount[i]; k < end; k++) {
+        const e = pool[k];
+        outside[e] = (visited[e] === visit ? outside[e] : degree[e]) + weight[i];
+        visited[e] = visit;
+      }
+    }
+  }
+
+  /** Prunes the lists of the new element's variables, bounds their degrees outside it, and hashes them. */
+  private updateVariables(pivot: number): void {
+    const { pool, listStart, listLength, elementCount, weight, degree, outside } = this;
+    for (let p = listStart[pivot], last = p + listLength[pivot]; p < last; p++) {
+      const i = pool[p];
+      const from = listStart[i];
+      const firstVariable = from + elementCount[i];
+      let end = from;
+      let external = 0;
+      let hash = 0;
+      for (let k = from; k < firstVariable; k++) {
+        const e = pool[k];
+        if (outside[e] > 0) {
+          external += outside[e];
+          hash = (hash + e) | 0;
+          pool[end++] = e;
+        } else degree[e] = listLength[e] = 0;
+      }
+      const elementsEnd = end;
+      for (let k = firstVariable, stop = from + listLength[i]; k < stop; k++) {
+        const j = pool[k];
+        if (weight[j] <= 0) continue;
+        external += weight[j];
+        hash = (hash + j) | 0;
+        pool[end++] = j;
+      }
+      if (end === from) {
+        // It has no neighbour outside the element, so it can go now without fill.
+        this.emit(i);
+        listLength[i] = 0;
+        continue;
+      }
+      // The list has lost the pivot or one of the pivot's elements, so there is room for one more.
+      pool[end] = pool[elementsEnd];
+      pool[elementsEnd] = pivot;
+      elementCount[i] = elementsEnd - from + 1;
+      listLength[i] = end - from + 1;
+      if (external < degree[i]) degree[i] = external;
+      const bucket = (hash & 0x3fffffff) % this.size;
+      this.previous[i] = bucket;
+      this.next[i] = this.hashHead[bucket];
+      this.hashHead[bucket] = i;
+    }
+  }
+
+  /** Variables with equal lists become one. */
+  private mergeTwins(pivot: number): void {
+    const { pool, listStart, listLength, weight, next, twin, visited } = this;
+    for (let p = listStart[pivot], last = p + listLength[pivot]; p < last; p++) {
+      if (weight[pool[p]] === 0) continue;
+      const bucket = this.previous[pool[p]];
+      for (let i = this.hashHead[bucket]; i !== NONE && next[i] !== NONE; i = next[i]) {
+        if (weight[i] === 0) continue;
+        const visit = ++this.visit;
+        for (let k = listStart[i], end = k + listLength[i]; k < end; k++) visited[pool[k]] = visit;
+        for (let j = next[i]; j !== NONE; j = next[j]) {
+          if (listLength[j] !== listLength[i]) continue;
+          let k = listStart[j];
+          const end = k + listLength[j];
+          while (k < end && visited[pool[k]] === visit) k++;
+          if (k < end) continue;
+          weight[i] += weight[j];
+          weight[j] = listLength[j] = 0;
+          const afterI = twin[i];
+          twin[i] = twin[j];
+          twin[j] = afterI;
+        }
+      }
+      this.hashHead[bucket] = NONE;
+    }
+  }
+
+  private requeue(pivot: number): void {
+    const { pool, weight, degree } = this;
+    const from = this.listStart[pivot];
+    let end = from;
+    let total = 0;
+    for (let p = from, last = from + this.listLength[pivot]; p < last; p++) {
+      const i = pool[p];
+      if (weight[i] === 0) continue;
+      weight[i] = -weight[i];
+      total += weight[i];
+      pool[end++] = i;
+    }
+    const remaining = this.sparseCount - this.ordered;
+    for (let p = from; p < end; p++) {
+      const i = pool[p];
+      this.enqueue(i, Math.min(degree[i] + total, remaining) - weight[i]);
+    }
+    degree[pivot] = total;
+    this.listLength[pivot] = end - from;
+    this.poolEnd = end;
+  }
+}
