@@ -1,0 +1,161 @@
+import { type Graph, type Node, NONE } from "../graph/graph";
+import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
+import { Circuit, Unit, type Wiring } from "./circuit";
+import { HessianProduct } from "./curvature";
+import { type Evaluator, RowKind } from "./functions";
+import { Gradients } from "./gradients";
+import { SparseHessian } from "./hessian";
+import { bytes, floats, IntList, ints } from "./storage";
+import { wire } from "./wire";
+
+/**
+ * Compiles an objective and rows over n variables. The Jacobian's and the Hessian's structure are each
+ * laid out on first use, so values, the objective's gradient and Hessian-vector products cost time in
+ * proportion to the graph even where those matrices would be dense.
+ */
+export function createEvaluator(
+  graph: Graph,
+  n: number,
+  objective: Node | undefined,
+  rows: ArrayLike<Node>,
+): Evaluator {
+  const roots = ints(rows.length + 1);
+  roots.set(rows);
+  roots[rows.length] = objective ?? NONE;
+  return new CircuitEvaluator(new Circuit(graph, wire(graph, n, roots)), rows.length);
+}
+
+/** How much has been computed at the current point. */
+enum Stage {
+  Values,
+  First,
+  Second,
+}
+
+class CircuitEvaluator implements Evaluator {
+  readonly n: number;
+  readonly objectiveKind: RowKind;
+  readonly rowKinds: Uint8Array;
+  private readonly wiring: Wiring;
+  /** The units under the objective, from the top down. */
+  private readonly objectiveUnits: Int32Array;
+  private readonly adjoint: Float64Array;
+  private gradients: Gradients | undefined = undefined;
+  private sparseHessian: SparseHessian | undefined = undefined;
+  private product: HessianProduct | undefined = undefined;
+  private stage = Stage.Values;
+  private gradientsAreCurrent = false;
+
+  constructor(
+    private readonly circuit: Circuit,
+    readonly m: number,
+  ) {
+    const wiring = (this.wiring = circuit.wiring);
+    const last = circuit.values.length - 1;
+    this.n = wiring.n;
+    this.objectiveKind = kindOf(wiring, last);
+    this.rowKinds = bytes(m);
+    for (let i = 0; i < m; i++) this.rowKinds[i] = kindOf(wiring, last - m + i);
+    this.objectiveUnits = unitsUnderLast(wiring);
+    this.adjoint = floats(wiring.kind.length);
+  }
+
+  get jacobianPattern(): RowPattern {
+    return this.m === 0 ? { start: ints(1), column: ints(0) } : this.needGradients().jacobianPattern;
+  }
+
+  get hessianPattern(): SymmetricPattern {
+    return this.needHessian().pattern;
+  }
+
+  setParameters(values: ArrayLike<number>): void {
+    this.circuit.setParameters(values);
+  }
+
+  values(x: Float64Array, rows: Float64Array): number {
+    const { values } = this.circuit;
+    const firstRow = values.length - 1 - this.m;
+    this.circuit.evaluate(x);
+    this.stage = Stage.Values;
+    this.gradientsAreCurrent = false;
+    for (let i = 0; i < this.m; i++) rows[i] = values[firstRow + i];
+    return values[firstRow + this.m];
+  }
+
+  derivatives(gradient: Float64Array, jacobian: Float64Array): void {
+    this.reach(Stage.First);
+    this.objectiveGradient(gradient);
+    if (this.m > 0) jacobian.set(this.currentGradients().jacobian);
+  }
+
+  hessian(weight: number, multipliers: Float64Array, out: Float64Array): void {
+    const hessian = this.needHessian();
+    this.reach(Stage.Second);
+    this.currentGradients();
+    hessian.evaluate(weight, multipliers, out);
+  }
+
+  hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void {
+    this.reach(Stage.Second);
+    (this.product ??= new HessianProduct(this.wiring, this.m)).multiply(weight, multipliers, vector, out);
+  }
+
+  private objectiveGradient(gradient: Float64Array): void {
+    const { n, kind, start, source, weight } = this.wiring;
+    const { adjoint, objectiveUnits } = this;
+    gradient.fill(0, 0, n);
+    adjoint[kind.length - 1] = 1;
+    for (let k = 0; k < objectiveUnits.length; k++) {
+      const u = objectiveUnits[k];
+      const above = adjoint[u];
+      adjoint[u] = 0;
+      for (let e = start[u], end = start[u + 1]; e < end; e++) {
+        const slot = source[e];
+        if (slot < n) gradient[slot] += above * weight[e];
+        else adjoint[slot - n] += above * weight[e];
+      }
+    }
+  }
+
+  private reach(stage: Stage): void {
+    if (this.stage < Stage.First) this.circuit.differentiate();
+    if (this.stage < Stage.Second && stage === Stage.Second) this.circuit.differentiateTwice();
+    if (this.stage < stage) this.stage = stage;
+  }
+
+  private needGradients(): Gradients {
+    return (this.gradients ??= new Gradients(this.wiring, this.m));
+  }
+
+  private needHessian(): SparseHessian {
+    return (this.sparseHessian ??= new SparseHessian(this.wiring, this.needGradients(), this.m));
+  }
+
+  private currentGradients(): Gradients {
+    const gradients = this.needGradients();
+    if (!this.gradientsAreCurrent) gradients.update();
+    this.gradientsAreCurrent = true;
+    return gradients;
+  }
+}
+
+function kindOf({ degree, parametric }: Wiring, slot: number): RowKind {
+  if (degree[slot] > 2) return RowKind.Nonlinear;
+  if (degree[slot] === 2) return RowKind.Quadratic;
+  return parametric[slot] ? RowKind.ParametricAffine : RowKind.Affine;
+}
+
+/** What lies under a coefficient of zero is left out, so that 0·√x has the derivative 0 at 0. */
+function unitsUnderLast({ n, kind, start, source, weight }: Wiring): Int32Array {
+  const reached = bytes(kind.length);
+  const units = new IntList();
+  reached[kind.length - 1] = 1;
+  for (let u = kind.length - 1; u >= 0; u--) {
+    if (!reached[u]) continue;
+    units.push(u);
+    for (let e = start[u]; e < start[u + 1]; e++) {
+      if (source[e] >= n && (kind[u] !== Unit.Form || weight[e] !== 0)) reached[source[e] - n] = 1;
+    }
+  }
+  return units.view();
+}

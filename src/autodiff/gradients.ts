@@ -1,0 +1,264 @@
+import type { RowPattern } from "../linalg/pattern";
+import { Unit, type Wiring } from "./circuit";
+import { bytes, FloatList, floats, IntList, ints, sortRange } from "./storage";
+
+/**
+ * A shared form gets a gradient of its own once that is at most this many times the work of walking
+ * through it. Along a chain of partial sums the stored ones then double in size, and their total is linear.
+ */
+const STORE_RATIO = 2;
+
+enum Need {
+  None,
+  /** A gradient is assembled through it. */
+  Passed,
+  Stored,
+}
+
+/**
+ * The sparse gradients, over the variables, of the rows and of the inputs of curved terms. Fixed entries
+ * are worked out once. The rest is one flat list of steps: value[to] += factor·weight[edge]·value[from].
+ */
+export class Gradients {
+  /** The gradient of a slot has the entries begin[slot] ≤ k < end[slot], by column except in a row. */
+  readonly begin: Int32Array;
+  readonly end: Int32Array;
+  readonly column: Int32Array;
+  readonly value: Float64Array;
+  readonly jacobianPattern: RowPattern;
+  /** The rows' part of `value`. */
+  readonly jacobian: Float64Array;
+  /** Triples of to, edge and from. */
+  private readonly steps: Int32Array;
+  private readonly factors: Float64Array;
+  /** The entries that steps change, and their fixed parts. */
+  private readonly moving: Int32Array;
+  private readonly fixed: Float64Array;
+
+  /** The rows are the m units before the last. */
+  constructor(
+    private readonly wiring: Wiring,
+    m: number,
+  ) {
+    const { n, kind } = wiring;
+    const firstRow = kind.length - 1 - m;
+    const plan = new Planner(wiring, firstRow);
+    this.begin = plan.begin;
+    this.end = plan.end;
+    this.column = plan.column.view();
+    this.value = plan.value.view();
+    this.steps = plan.steps.view();
+    this.factors = plan.factors.view();
+    this.moving = plan.moving.view();
+    this.fixed = floats(this.moving.length);
+    for (let k = 0; k < this.moving.length; k++) this.fixed[k] = this.value[this.moving[k]];
+
+    const offset = m > 0 ? this.begin[n + firstRow] : this.value.length;
+    const start = ints(m + 1);
+    for (let i = 0; i < m; i++) start[i + 1] = this.end[n + firstRow + i] - offset;
+    this.jacobianPattern = { start, column: this.column.subarray(offset) };
+    this.jacobian = this.value.subarray(offset);
+  }
+
+  /** Follows a change of the terms' weights. */
+  update(): void {
+    const { value, steps, factors, moving, fixed } = this;
+    const { weight } = this.wiring;
+    for (let k = 0; k < moving.length; k++) value[moving[k]] = fixed[k];
+    for (let k = 0, s = 0; k < factors.length; k++, s += 3) {
+      value[steps[s]] += factors[k] * weight[steps[s + 1]] * value[steps[s + 2]];
+    }
+  }
+}
+
+class Planner {
+  readonly begin: Int32Array;
+  readonly end: Int32Array;
+  readonly column: IntList;
+  readonly value: FloatList;
+  readonly steps: IntList;
+  readonly factors: FloatList;
+  readonly moving = new IntList();
+  private readonly need: Uint8Array;
+  /** Where each variable stands in the gradient being built. Anything below its beginning is stale. */
+  private readonly position: Int32Array;
+  /** The gradient being built is Σ factor·weight[edge]·∇slot over its parts, which are pairs of slot and edge. */
+  private readonly parts = new IntList();
+  private readonly partFactors = new FloatList();
+  /** The unstored forms that it passes through, and the factor of each. */
+  private readonly passed = new IntList();
+  private readonly passedFactor: Float64Array;
+  private readonly passedBy: Int32Array;
+  private readonly edgeOfOne: number;
+
+  constructor(
+    private readonly wiring: Wiring,
+    private readonly firstRow: number,
+  ) {
+    const { n, kind, source, terms } = wiring;
+    this.edgeOfOne = source.length;
+    this.begin = ints(n + kind.length);
+    this.end = ints(n + kind.length);
+    this.column = new IntList(n + source.length);
+    this.value = new FloatList(n + source.length);
+    this.steps = new IntList(3 * terms.length);
+    this.factors = new FloatList(terms.length);
+    this.position = ints(n);
+    this.passedFactor = floats(firstRow);
+    this.passedBy = ints(firstRow);
+    for (let j = 0; j < n; j++) {
+      this.begin[j] = j;
+      this.end[j] = j + 1;
+      this.column.push(j);
+      this.value.push(1);
+    }
+    this.need = this.findNeeds();
+    this.storeAll();
+  }
+
+  private findNeeds(): Uint8Array {
+    const { n, kind, start, source } = this.wiring;
+    const need = bytes(n + kind.length).fill(Need.Stored, 0, n);
+    need.fill(Need.Stored, n + this.firstRow, need.length - 1);
+    for (let u = kind.length - 2; u >= 0; u--) {
+      const type = kind[u];
+      const straight = type === Unit.Form || type === Unit.Multiple || type === Unit.Fraction;
+      if (straight && need[n + u] === Need.None) continue;
+      const below = type === Unit.Form ? Need.Passed : Need.Stored;
+      for (let e = start[u]; e < start[u + 1]; e++) if (need[source[e]] < below) need[source[e]] = below;
+    }
+    return need;
+  }
+
+  private storeAll(): void {
+    const { n, kind, start, source } = this.wiring;
+    const { need, begin, end } = this;
+    // For an unstored unit: the edges walked to assemble its gradient, and the entries met on the way.
+    const walk = floats(this.firstRow);
+    const size = floats(this.firstRow);
+    for (let u = 0; u < kind.length; u++) {
+      if (need[n + u] === Need.Passed) {
+        for (let e = start[u]; e < start[u + 1]; e++) {
+          const slot = source[e];
+          const stored = need[slot] === Need.Stored;
+          walk[u] += stored ? 1 : 1 + walk[slot - n];
+          size[u] += stored ? end[slot] - begin[slot] : size[slot - n];
+        }
+        const worthIt = size[u] <= STORE_RATIO * walk[u] && size[u] < Infinity;
+        if (kind[u] === Unit.Form && worthIt) need[n + u] = Need.Stored;
+      }
+      if (need[n + u] === Need.Stored) this.store(u);
+    }
+  }
+
+  private store(u: number): void {
+    const { passed, passedFactor } = this;
+    this.parts.length = this.partFactors.length = passed.length = 0;
+    const first = this.column.length;
+    if (this.wiring.kind[u] !== Unit.Form) this.addTerm(u, 1);
+    else if (this.addForm(u, 1)) {
+      this.findPassed(u);
+      for (let k = passed.length - 1; k >= 0; k--) {
+        const form = passed.data[k];
+        this.addForm(form, passedFactor[form]);
+        passedFactor[form] = 0;
+      }
+    }
+    this.placeColumns(u, first);
+    this.emitParts();
+  }
+
+  /** Returns whether the form reads an unstored form. */
+  private addForm(u: number, factor: number): boolean {
+    const { n, kind, start, source, weight } = this.wiring;
+    let passes = false;
+    for (let e = start[u]; e < start[u + 1]; e++) {
+      const slot = source[e];
+      const c = factor * weight[e];
+      if (c === 0) continue;
+      if (this.need[slot] === Need.Stored) this.addPart(slot, this.edgeOfOne, c);
+      else if (kind[slot - n] !== Unit.Form) this.addTerm(slot - n, c);
+      else {
+        this.passedFactor[slot - n] += c;
+        passes = true;
+      }
+    }
+    return passes;
+  }
+
+  private addTerm(u: number, factor: number): void {
+    const { start, source } = this.wiring;
+    for (let e = start[u]; e < start[u + 1]; e++) this.addPart(source[e], e, factor);
+  }
+
+  private addPart(slot: number, edge: number, factor: number): void {
+    this.parts.push(slot);
+    this.parts.push(edge);
+    this.partFactors.push(factor);
+  }
+
+  /** Lists the unstored forms under `root`, in order. */
+  private findPassed(root: number): void {
+    const { n, kind, start, source } = this.wiring;
+    const { passed, passedBy, need } = this;
+    for (let k = -1; k < passed.length; k++) {
+      const u = k < 0 ? root : passed.data[k];
+      for (let e = start[u]; e < start[u + 1]; e++) {
+        const form = source[e] - n;
+        if (need[source[e]] === Need.Stored || kind[form] !== Unit.Form || passedBy[form] === root) continue;
+        passedBy[form] = root;
+        passed.push(form);
+      }
+    }
+    sortRange(passed.data, 0, passed.length);
+  }
+
+  private placeColumns(u: number, first: number): void {
+    const { begin, end, column, position, parts } = this;
+    for (let p = 0; p < parts.length; p += 2) {
+      const slot = parts.data[p];
+      for (let k = begin[slot]; k < end[slot]; k++) {
+        const j = column.data[k];
+        if (position[j] >= first) continue;
+        position[j] = column.length;
+        column.push(j);
+        this.value.push(0);
+      }
+    }
+    begin[this.wiring.n + u] = first;
+    end[this.wiring.n + u] = column.length;
+    if (u >= this.firstRow) return;
+    sortRange(column.data, first, column.length);
+    for (let k = first; k < column.length; k++) position[column.data[k]] = k;
+  }
+
+  private emitParts(): void {
+    const { begin, end, position, parts, steps } = this;
+    const column = this.column.data;
+    const value = this.value.data;
+    const firstStep = steps.length;
+    for (let p = 0; p < parts.length; p += 2) {
+      const slot = parts.data[p];
+      const edge = parts.data[p + 1];
+      const factor = this.partFactors.data[p >> 1];
+      const isFixed = edge === this.edgeOfOne && !this.wiring.varying[slot];
+      for (let k = begin[slot]; k < end[slot]; k++) {
+        const to = position[column[k]];
+        if (isFixed) value[to] += factor * value[k];
+        else {
+          steps.push(to);
+          steps.push(edge);
+          steps.push(k);
+          this.factors.push(factor);
+        }
+      }
+    }
+    // Forgetting a position, which has served, marks its entry as listed.
+    for (let s = firstStep; s < steps.length; s += 3) {
+      const to = steps.data[s];
+      if (position[column[to]] === 0) continue;
+      position[column[to]] = 0;
+      this.moving.push(to);
+    }
+  }
+}

@@ -1,0 +1,161 @@
+import { NONE } from "../graph/graph";
+import { Op, OPERATIONS, type Operator } from "../graph/operations";
+import { Indicator, Tape } from "./tape";
+import { traceDerivatives } from "./trace";
+
+/**
+ * A small tree of operations in prefix order, one character for each: `Op.Variable` marks an input and
+ * `Op.Parameter` a datum. Terms that differ only in their inputs and data have the same shape.
+ */
+export type Shape = string;
+
+export const INPUT: Shape = String.fromCharCode(Op.Variable);
+export const DATUM: Shape = String.fromCharCode(Op.Parameter);
+
+export function shapeOf(op: number): Shape {
+  return String.fromCharCode(op);
+}
+
+/** Instructions of four numbers each: operation, target register and the registers of two arguments. */
+export type Code = Int32Array;
+
+/**
+ * The traced derivatives of a shape, as code over a frame of registers. The frame begins with the inputs
+ * and goes on with the data. Each piece of code needs the ones before it to have run.
+ */
+export interface Template {
+  readonly inputs: number;
+  /** A new frame: zeros, and the constants of the rules. */
+  readonly frame: Float64Array;
+  /** The registers that hold those constants. */
+  readonly constants: readonly number[];
+  readonly valueCode: Code;
+  readonly firstCode: Code;
+  readonly secondCode: Code;
+  /** The register of the value. */
+  readonly value: number;
+  /** The register of the derivative in each input. */
+  readonly first: Int32Array;
+  /** Input, input and register of each second derivative that is not zero everywhere, one triangle only. */
+  readonly second: Int32Array;
+}
+
+/** Real models have tens of shapes. The limit only keeps a long-lived process from growing. */
+const MAX_CACHED_SHAPES = 4096;
+
+const templates = new Map<Shape, Template>();
+
+/** Traces a shape the first time that the process meets it. */
+export function templateOf(shape: Shape): Template {
+  let template = templates.get(shape);
+  if (!template) {
+    if (templates.size === MAX_CACHED_SHAPES) templates.clear();
+    templates.set(shape, (template = compile(shape)));
+  }
+  return template;
+}
+
+function compile(shape: Shape): Template {
+  const tape = new Tape();
+  const leaves = (mark: Shape, op: Op.Variable | Op.Parameter): number[] =>
+    [...shape].filter((token) => token === mark).map((_, position) => tape.leaf(op, position));
+  const inputs = leaves(INPUT, Op.Variable);
+  const data = leaves(DATUM, Op.Parameter);
+  const root = parse(tape, shape, [...inputs], [...data]);
+  const { first, second } = traceDerivatives(tape, root, inputs);
+
+  const registers = new Map([...inputs, ...data].map((node, register) => [node, register]));
+  const frame = new Array<number>(registers.size).fill(0);
+  const constants: number[] = [];
+  const emit = (roots: readonly number[]): Code => {
+    const code: number[] = [];
+    for (const node of tape.below(roots)) {
+      if (registers.has(node)) continue;
+      const target = frame.push(tape.numberAt(node) ?? 0) - 1;
+      registers.set(node, target);
+      const a = registers.get(tape.left[node]);
+      if (a === undefined) constants.push(target);
+      else code.push(tape.op[node], target, a, registers.get(tape.right[node]) ?? a);
+    }
+    return Int32Array.from(code);
+  };
+  const curved = second
+    .flatMap((row, i) => row.map((node, j) => ({ i, j, node })))
+    .filter(({ node }) => tape.numberAt(node) !== 0);
+  const valueCode = emit([root]);
+  const firstCode = emit(first);
+  const secondCode = emit(curved.map(({ node }) => node));
+  return {
+    inputs: inputs.length,
+    frame: Float64Array.from(frame),
+    constants,
+    valueCode,
+    firstCode,
+    secondCode,
+    value: registers.get(root)!,
+    first: Int32Array.from(first, (node) => registers.get(node)!),
+    second: Int32Array.from(curved.flatMap(({ i, j, node }) => [i, j, registers.get(node)!])),
+  };
+}
+
+/** Reads the prefix code from its end, using up `inputs` and `data`. */
+function parse(tape: Tape, shape: Shape, inputs: number[], data: number[]): number {
+  const stack: number[] = [];
+  for (let k = shape.length - 1; k >= 0; k--) {
+    if (shape[k] === INPUT) stack.push(inputs.pop()!);
+    else if (shape[k] === DATUM) stack.push(data.pop()!);
+    else {
+      const op = shape.charCodeAt(k) as Operator;
+      const a = stack.pop()!;
+      stack.push(tape.apply(op, a, OPERATIONS[op].arity === 2 ? stack.pop()! : NONE));
+    }
+  }
+  return stack[0];
+}
+
+/** Runs code on the frame that begins at `frame`. */
+export function run(code: Code, registers: Float64Array, frame: number): void {
+  for (let k = 0; k < code.length; k += 4) {
+    const a = registers[frame + code[k + 2]];
+    const b = registers[frame + code[k + 3]];
+    let y: number;
+    switch (code[k]) {
+      case Op.Mul:
+        y = a * b;
+        break;
+      case Op.Add:
+        y = a + b;
+        break;
+      case Op.Div:
+        y = a / b;
+        break;
+      case Op.Neg:
+        y = -a;
+        break;
+      case Indicator.IsZero:
+        y = a === 0 ? 1 : 0;
+        break;
+      case Op.Pow:
+        y = b === 1 ? a : b === 2 ? a * a : b === 3 ? a * a * a : Math.pow(a, b);
+        break;
+      case Op.Sub:
+        y = a - b;
+        break;
+      case Op.Square:
+        y = a * a;
+        break;
+      case Op.Sqrt:
+        y = Math.sqrt(a);
+        break;
+      case Op.Exp:
+        y = Math.exp(a);
+        break;
+      case Indicator.Step:
+        y = a >= 0 ? 1 : a < 0 ? 0 : NaN;
+        break;
+      default:
+        y = OPERATIONS[code[k] as Operator].value(a, b);
+    }
+    registers[frame + code[k + 1]] = y;
+  }
+}

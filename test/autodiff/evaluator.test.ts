@@ -1,0 +1,154 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { createEvaluator } from "../../src/autodiff/evaluator";
+import { RowKind } from "../../src/autodiff/functions";
+import { Graph } from "../../src/graph/graph";
+import { Op } from "../../src/graph/operations";
+import {
+  assertClose,
+  dense,
+  difference,
+  isTame,
+  point,
+  randomGraph,
+  valueAt,
+  VARIABLES,
+  zeros,
+} from "./support";
+
+test("random graphs agree with finite differences", () => {
+  const n = VARIABLES;
+  const property = fc.property(
+    randomGraph(),
+    point(n),
+    point(2),
+    point(4),
+    point(n),
+    ({ graph, roots }, x, p, w, v) => {
+      fc.pre(isTame(graph, roots, x, p));
+      const evaluator = createEvaluator(graph, n, roots[0], roots.slice(1));
+      dense(evaluator, v, 1, [1, 1, 1]);
+      evaluator.setParameters(p);
+      const at = (y: number[]) => dense(evaluator, y, w[0], w.slice(1));
+      const { value, rows, gradient, jacobian, hessian } = at(x);
+      const product = zeros(n);
+      evaluator.hessianVector(w[0], Float64Array.from(w.slice(1)), Float64Array.from(v), product);
+      roots.forEach((root, i) => {
+        assertClose([value, ...rows][i], valueAt(graph, root, x, p), 1e-12);
+        for (let j = 0; j < n; j++) {
+          const expected = difference((y) => valueAt(graph, root, y, p), x, j);
+          assertClose([gradient, ...jacobian][i][j], expected, 1e-6, "first derivative");
+        }
+      });
+      for (let i = 0; i < n; i++) {
+        const slope = (y: number[]) => {
+          const there = at(y);
+          return [there.gradient, ...there.jacobian].reduce((total, row, k) => total + w[k] * row[i], 0);
+        };
+        for (let j = 0; j < n; j++)
+          assertClose(hessian[i][j], difference(slope, x, j), 1e-6, "second derivative");
+        const expected = hessian[i].reduce((total, h, j) => total + h * v[j], 0);
+        assertClose(product[i], expected, 1e-10, "product");
+      }
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test("rows are classified by degree and by their parameters", () => {
+  const g = new Graph();
+  const [x, y, p] = [g.variable(0), g.variable(1), g.parameter(0)];
+  const cases: [number, RowKind][] = [
+    [g.constant(3), RowKind.Affine],
+    [g.apply(Op.Div, g.apply(Op.Sub, x, y), g.apply(Op.Sqrt, g.constant(2))), RowKind.Affine],
+    [g.apply(Op.Pow, x, g.constant(1)), RowKind.Affine],
+    [g.apply(Op.Mul, g.constant(0), g.apply(Op.Mul, x, y)), RowKind.Affine],
+    [g.apply(Op.Add, x, p), RowKind.ParametricAffine],
+    [g.apply(Op.Mul, g.apply(Op.Exp, p), x), RowKind.ParametricAffine],
+    [g.apply(Op.Div, x, p), RowKind.ParametricAffine],
+    [g.apply(Op.Mul, g.apply(Op.Mul, p, x), y), RowKind.Quadratic],
+    [g.apply(Op.Pow, g.apply(Op.Add, x, y), g.constant(2)), RowKind.Quadratic],
+    [g.apply(Op.Mul, x, g.apply(Op.Square, y)), RowKind.Nonlinear],
+    [g.apply(Op.Div, p, x), RowKind.Nonlinear],
+  ];
+  const evaluator = createEvaluator(
+    g,
+    2,
+    undefined,
+    cases.map(([node]) => node),
+  );
+  expect([...evaluator.rowKinds]).toEqual(cases.map(([, kind]) => kind));
+  expect(evaluator.objectiveKind).toBe(RowKind.Affine);
+});
+
+test("an undefined function spoils neither an affine row nor, with no weight, the Hessian", () => {
+  const g = new Graph();
+  const [x, y] = [g.variable(0), g.variable(1)];
+  const root = g.apply(Op.Sqrt, g.apply(Op.Add, x, y));
+  const rows = [g.apply(Op.Sub, x, y), g.apply(Op.Square, g.apply(Op.Add, root, x))];
+  const evaluator = createEvaluator(g, 2, g.apply(Op.Mul, x, y), rows);
+  const found = dense(evaluator, [-3, 1], 2, [5, 0]);
+  expect(found.rows).toEqual([-4, NaN]);
+  expect(found.jacobian[0]).toEqual([1, -1]);
+  expect(found.gradient).toEqual([1, -3]);
+  expect(found.hessian).toEqual([
+    [0, 2],
+    [2, 0],
+  ]);
+  const product = zeros(2);
+  evaluator.hessianVector(2, Float64Array.of(5, 0), Float64Array.of(1, 3), product);
+  expect([...product]).toEqual([6, 2]);
+  expect(dense(evaluator, [3, 1], 0, [0, 0]).gradient).toEqual([1, 3]);
+});
+
+test("a model with no variables has values", () => {
+  const g = new Graph();
+  expect(dense(createEvaluator(g, 0, g.constant(2), [g.constant(3)]), [], 1, [1])).toMatchObject({
+    value: 2,
+    rows: [3],
+  });
+});
+
+describe("large graphs", () => {
+  test("a sum of a million terms", () => {
+    const g = new Graph();
+    const xs = [g.variable(0), g.variable(1)];
+    const total = g.sum(Array.from({ length: 1e6 }, (_, k) => xs[k % 2]));
+    const { value, gradient, hessian } = dense(createEvaluator(g, 2, g.apply(Op.Square, total), []), [1, 2]);
+    expect([value, gradient[0], hessian[0][1]]).toEqual([1.5e6 ** 2, 1.5e12, 5e11]);
+  });
+
+  test("partial sums that two rows share do not each get a gradient", () => {
+    const n = 100_000;
+    const g = new Graph();
+    const partial = [g.variable(0)];
+    for (let j = 1; j < n; j++) partial.push(g.apply(Op.Add, partial[j - 1], g.variable(j)));
+    const evaluator = createEvaluator(g, n, undefined, [g.sum(partial), g.apply(Op.Neg, g.sum(partial))]);
+    const { column } = evaluator.jacobianPattern;
+    const jacobian = zeros(2 * n);
+    evaluator.values(zeros(n), zeros(2));
+    evaluator.derivatives(zeros(n), jacobian);
+    expect(jacobian.every((entry, k) => entry === (k < n ? 1 : -1) * (n - column[k]))).toBe(true);
+  });
+
+  test("a deep nest has a gradient and Hessian products though its Hessian is dense", () => {
+    const n = 50_000;
+    const g = new Graph();
+    let state = g.constant(0);
+    for (let j = 0; j < n; j++) state = g.apply(Op.Sin, g.apply(Op.Add, state, g.variable(j)));
+    const evaluator = createEvaluator(g, n, g.apply(Op.Square, state), []);
+    const product = zeros(n);
+    evaluator.values(zeros(n), zeros(0));
+    evaluator.hessianVector(1, zeros(0), zeros(n).fill(1), product);
+    expect(product.every((entry) => entry === 2 * n)).toBe(true);
+  });
+
+  test("the factors of a long product do not overflow", () => {
+    const g = new Graph();
+    let state = g.variable(0);
+    for (let k = 0; k < 3000; k++) {
+      state = g.apply(Op.Mul, g.apply(Op.Mul, g.constant(2), state), g.apply(Op.Sub, g.constant(1), state));
+    }
+    assertClose(dense(createEvaluator(g, 1, state, []), [0.3]).value, 0.5, 1e-12);
+  });
+});
