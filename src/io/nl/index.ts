@@ -1,0 +1,2 @@
+export type { NameFiles } from "./names";
+export { type NlFile, readNl } from "./read";

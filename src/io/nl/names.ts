@@ -1,0 +1,51 @@
+import { ModelError } from "../../errors";
+import type { Header } from "./header";
+
+/** The text of the .col and .row files beside a .nl file. */
+export interface NameFiles {
+  readonly columns?: string;
+  readonly rows?: string;
+}
+
+export interface Names {
+  readonly variables: readonly string[];
+  readonly constraints: readonly string[];
+  readonly objectives: readonly string[];
+}
+
+/** A .col or .row file that belongs to another model. The .nl file can still be read without it. */
+export class NameFileError extends ModelError {}
+
+/** The names in the files, and the .nl file's own numbering (v0, c0, o0) where there are none. */
+export function readNames(header: Header, files: NameFiles): Names {
+  const { variables, definedVariables, constraints, objectives } = header;
+  const columns = linesOf(files.columns, ".col", variables, definedVariables, "variables");
+  const rows = linesOf(files.rows, ".row", constraints, objectives, "constraints");
+  return {
+    variables: Array.from({ length: variables }, (_, j) => columns[j] || `v${j}`),
+    constraints: Array.from({ length: constraints }, (_, i) => rows[i] || `c${i}`),
+    objectives: Array.from({ length: objectives }, (_, i) => rows[constraints + i] || `o${i}`),
+  };
+}
+
+function linesOf(
+  text: string | undefined,
+  file: string,
+  needed: number,
+  optional: number,
+  what: string,
+): string[] {
+  if (text === undefined) return [];
+  if (typeof text !== "string")
+    throw new ModelError(`the ${file} names must be given as a string, one on each line`);
+  const lines = text
+    .split(/[\r\n]+/)
+    .map((line) => line.trim())
+    .filter((line) => line !== "");
+  if (lines.length < needed || lines.length > needed + optional) {
+    throw new NameFileError(
+      `the ${file} file has ${lines.length} names, but the model has ${needed} ${what}`,
+    );
+  }
+  return lines;
+}

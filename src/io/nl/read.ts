@@ -1,0 +1,82 @@
+import { ModelError } from "../../errors";
+import { NONE } from "../../graph/graph";
+import type { Objective, Pair, Problem, Row, VariableData } from "../../graph/problem";
+import { plainBytes } from "../text";
+import { BinaryScanner } from "./binary-scanner";
+import { type Header, readHeader } from "./header";
+import { type NameFiles, type Names, readNames } from "./names";
+import { readSegments, type Segments } from "./segments";
+import { TextScanner } from "./text-scanner";
+
+/** A model from a .nl file, with what is needed to answer in the file's own terms. */
+export interface NlFile {
+  /** Its variables are the file's. Its rows and its pairs are the file's constraints, each in the file's order. */
+  readonly problem: Problem;
+  readonly header: Header;
+  /** For each constraint of the file, whether it became a pair and not a row. */
+  readonly isPair: readonly boolean[];
+  /** The index of the objective in use, or -1. */
+  readonly objective: number;
+  /** For the rows of the problem, if the file gives any that is not zero. */
+  readonly startDuals?: Float64Array;
+}
+
+/**
+ * Reads a text or binary .nl file. `objective` counts from 1, as AMPL's `objno` does, and 0 means none; the
+ * default is the first, if there is one. Throws a ModelError of one line, with the place and the cause.
+ */
+export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, objective?: number): NlFile {
+  if (typeof input !== "string" && !ArrayBuffer.isView(input)) {
+    throw new ModelError("a .nl file must be given as its text or as a Uint8Array of its bytes");
+  }
+  if (typeof input === "string" && /^[^\r\n]*\.nl$/i.test(input)) {
+    throw new ModelError(`"${input}" looks like the name of a file; pass its contents, as from readFileSync`);
+  }
+  const bytes = plainBytes(input);
+  const text = new TextScanner(bytes);
+  const header = readHeader(text);
+  if (header.form !== "text" && typeof input === "string") {
+    throw new ModelError("this .nl file is binary: pass its bytes, since decoding it as text damages it");
+  }
+  if (objective !== undefined && objective > header.objectives) {
+    throw new ModelError(`there is no objective number ${objective}: the model has ${header.objectives}`);
+  }
+  const scanner =
+    header.form === "text" ? text : new BinaryScanner(bytes, text.position, header.form === "little-endian");
+  const names = readNames(header, nameFiles);
+  const segments = readSegments(scanner, header, names);
+  const chosen = (objective ?? Math.min(1, header.objectives)) - 1;
+  const isPair = Array.from(segments.partners, (partner) => partner !== NONE);
+  const duals = segments.duals.filter((_, i) => !isPair[i]).map((dual) => dual || 0);
+  return {
+    problem: toProblem(segments, names, chosen),
+    header,
+    isPair,
+    objective: chosen,
+    startDuals: duals.some((dual) => dual !== 0) ? duals : undefined,
+  };
+}
+
+function toProblem(segments: Segments, names: Names, chosen: number): Problem {
+  const { graph, bounds, ranges, bodies, partners, start } = segments;
+  const variables = names.variables.map((name, j): VariableData => {
+    const [lower, upper] = [bounds.lower[j], bounds.upper[j]];
+    return Number.isNaN(start[j]) ? { name, lower, upper } : { name, lower, upper, start: start[j] };
+  });
+  const rows: Row[] = [];
+  const pairs: Pair[] = [];
+  names.constraints.forEach((name, i) => {
+    const j = partners[i];
+    if (j === NONE) {
+      rows.push({ name, node: bodies[i], lower: ranges.lower[i], upper: ranges.upper[i] });
+    } else {
+      const partner = segments.variables[j];
+      pairs.push({ name, body: bodies[i], partner, lower: bounds.lower[j], upper: bounds.upper[j] });
+    }
+  });
+  const objective: Objective | undefined =
+    chosen < 0
+      ? undefined
+      : { node: segments.objectives[chosen], sense: segments.maximize[chosen] ? "maximize" : "minimize" };
+  return { graph, variables, parameters: [], objective, rows, pairs, players: [], playerRows: [] };
+}
