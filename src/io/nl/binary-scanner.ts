@@ -44,6 +44,10 @@ export class BinaryScanner implements Scanner {
     return new TextDecoder().decode(this.bytes.subarray(this.take(length), this.position));
   }
 
+  comment(): string {
+    return "";
+  }
+
   endLine(): void {}
 
   fail(cause: string): never {

@@ -28,6 +28,17 @@ export function readNames(header: Header, files: NameFiles): Names {
   };
 }
 
+/** Without a file of names, comments serve, provided that everything has one and no two are alike. */
+export function withComments(names: Names, files: NameFiles, columns: string[], rows: string[]): Names {
+  const usable = (file: string | undefined, comments: string[]): boolean =>
+    file === undefined && !comments.includes("") && new Set(comments).size === comments.length;
+  return {
+    variables: usable(files.columns, columns) ? columns : names.variables,
+    constraints: usable(files.rows, rows) ? rows : names.constraints,
+    objectives: names.objectives,
+  };
+}
+
 function linesOf(
   text: string | undefined,
   file: string,

@@ -4,7 +4,7 @@ import type { Objective, Pair, Problem, Row, VariableData } from "../../graph/pr
 import { plainBytes } from "../text";
 import { BinaryScanner } from "./binary-scanner";
 import { type Header, readHeader } from "./header";
-import { type NameFiles, type Names, readNames } from "./names";
+import { type NameFiles, type Names, readNames, withComments } from "./names";
 import { readSegments, type Segments } from "./segments";
 import { TextScanner } from "./text-scanner";
 
@@ -45,11 +45,12 @@ export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, ob
     header.form === "text" ? text : new BinaryScanner(bytes, text.position, header.form === "little-endian");
   const names = readNames(header, nameFiles);
   const segments = readSegments(scanner, header, names);
+  const named = withComments(names, nameFiles, segments.bounds.comments, segments.ranges.comments);
   const chosen = (objective ?? Math.min(1, header.objectives)) - 1;
   const isPair = Array.from(segments.partners, (partner) => partner !== NONE);
   const duals = segments.duals.filter((_, i) => !isPair[i]).map((dual) => dual || 0);
   return {
-    problem: toProblem(segments, names, chosen),
+    problem: toProblem(segments, named, chosen),
     header,
     isPair,
     objective: chosen,

@@ -13,6 +13,8 @@ export interface Scanner {
   /** Never NaN. */
   real(): number;
   word(): string;
+  /** The comment that ends this record, or "". */
+  comment(): string;
   /** Ends a record. */
   endLine(): void;
   /** Throws a ModelError that gives the place. */

@@ -7,6 +7,8 @@ import { END, readCount, readFinite, readIndex, type Scanner, unexpectedKey } fr
 export interface Ranges {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
+  /** The comments beside the bounds, where AMPL, Pyomo and we may write names. */
+  readonly comments: string[];
 }
 
 /** The body of a .nl file, in the file's own numbering. */
@@ -45,6 +47,7 @@ const unset = (length: number): Int32Array => new Int32Array(length).fill(NONE);
 const unbounded = (length: number): Ranges => ({
   lower: new Float64Array(length).fill(-Infinity),
   upper: new Float64Array(length).fill(Infinity),
+  comments: [],
 });
 
 /** Reads the segments, which may come in any order, and checks that they add up to what the header declares. */
@@ -175,7 +178,7 @@ class SegmentReader {
     nodes[i] = this.expressions.linear(terms[i], this.header.variables);
   }
 
-  private bounds(letter: "b" | "r", { lower, upper }: Ranges): void {
+  private bounds(letter: "b" | "r", { lower, upper, comments }: Ranges): void {
     const { scanner } = this;
     if (this.seen.has(letter)) scanner.fail(`there is a second ${letter} segment`);
     this.seen.add(letter);
@@ -190,6 +193,7 @@ class SegmentReader {
       if (lower[i] === Infinity || upper[i] === -Infinity) {
         scanner.fail(`no number lies between the bounds ${lower[i]} and ${upper[i]}`);
       }
+      comments.push(scanner.comment());
       scanner.endLine();
     }
   }

@@ -29,6 +29,7 @@ export class TextScanner implements Scanner {
   /** Where the last token began. */
   private mark = 0;
   private lineStart = 0;
+  private readonly decoder = new TextDecoder();
 
   constructor(private readonly bytes: Uint8Array) {}
 
@@ -98,6 +99,13 @@ export class TextScanner implements Scanner {
   /** Whether another token follows on this line. */
   hasToken(): boolean {
     return !this.endsToken(this.beginToken());
+  }
+
+  comment(): string {
+    const begin = this.beginToken();
+    if (this.bytes[begin] !== Char.Hash) return "";
+    this.skipToLineBreak();
+    return this.decoder.decode(this.bytes.subarray(begin + 1, this.position)).trim();
   }
 
   endLine(): void {

@@ -1,0 +1,197 @@
+import { ModelError } from "../../errors";
+import { parameterValues, type Problem, rootsOf } from "../../graph/problem";
+import { ExpressionWriter, finite, Place } from "./expression-writer";
+import { type Form, Splitter } from "./forms";
+import { withVariablePairs } from "./variable-pairs";
+
+interface Constraint {
+  readonly name: string;
+  readonly form: Form;
+  /** A row's bounds on its body, or a pair's on its partner. */
+  readonly lower: number;
+  readonly upper: number;
+  /** For a pair, its variable. */
+  readonly partner?: number;
+}
+
+/** A .nl file, with the .col and .row files that name its variables and constraints in its own order. */
+export interface NlTexts {
+  readonly nl: string;
+  readonly columns: string;
+  readonly rows: string;
+}
+
+const OBJECTIVE_NAME = "objective";
+
+/** The text of a .nl file. Parameters become their values, and names stand in comments. */
+export function writeNl(problem: Problem): string {
+  return writeNlFiles(problem).nl;
+}
+
+export function writeNlFiles(original: Problem): NlTexts {
+  if (original.players.length > 0) {
+    throw new ModelError("a .nl file cannot hold players; replace them by their optimality conditions first");
+  }
+  const problem = withVariablePairs(original);
+  const n = problem.variables.length;
+  const splitter = new Splitter(
+    problem.graph,
+    rootsOf(problem),
+    new Float64Array(n),
+    parameterValues(problem),
+  );
+  const constraints = constraintsOf(problem, splitter);
+  const objective = problem.objective && splitter.split(problem.objective.node);
+  const forms = constraints.map((constraint) => constraint.form);
+  const writer = new ExpressionWriter(splitter, n, forms, objective);
+  const variables = writer.variables.map((j) => problem.variables[j]);
+  const columns = variables.map((variable) => oneLine(variable.name));
+  const rows = constraints.map((constraint) => oneLine(constraint.name));
+  if (objective) rows.push(OBJECTIVE_NAME);
+
+  const lines = headerLines(writer, constraints, objective, [rows, columns]);
+  writer.writeDefined(lines);
+  constraints.forEach((constraint, i) => {
+    lines.push(`C${i}`);
+    writer.writeTerms(
+      constraint.form,
+      constraint.form.constant - shiftOf(constraint),
+      constraint.name,
+      lines,
+    );
+  });
+  if (objective) {
+    lines.push(`O0 ${Number(problem.objective?.sense === "maximize")}`);
+    writer.writeTerms(objective, objective.constant, "the objective", lines);
+  }
+  const starts = variables.flatMap(({ start }, k) => (start === undefined ? [] : [`${k} ${start}`]));
+  const ranges = constraints.map((constraint, i) => `${rangeLine(constraint, writer)}\t#${rows[i]}`);
+  const bounds = variables.map(({ lower, upper }, k) => `${boundLine(lower, upper)}\t#${columns[k]}`);
+  appendSegment(lines, `x${starts.length}`, starts);
+  appendSegment(lines, "r", ranges);
+  appendSegment(lines, "b", bounds);
+  if (n > 0) lines.push([`k${n - 1}`, ...columnEnds(forms, writer)].join("\n"));
+  constraints.forEach(({ form, name }, i) => appendLinear(lines, `J${i}`, form, name, writer));
+  if (objective) appendLinear(lines, "G0", objective, "the objective", writer);
+  return { nl: textOf(lines), columns: textOf(columns), rows: textOf(rows) };
+}
+
+const textOf = (lines: readonly string[]): string => (lines.length > 0 ? `${lines.join("\n")}\n` : "");
+
+/** A line break in a name would begin a new record. */
+const oneLine = (name: string): string => name.replace(/[\p{Cc}\u2028\u2029]/gu, " ").trim() || "_";
+
+/** The rows and the pairs, the nonlinear ones first. */
+function constraintsOf(problem: Problem, splitter: Splitter): Constraint[] {
+  const all: Constraint[] = [
+    ...problem.rows.map(({ name, node, lower, upper }) => ({
+      name,
+      lower,
+      upper,
+      form: splitter.split(node),
+    })),
+    ...problem.pairs.map(({ name, body, partner, lower, upper }) => {
+      return { name, lower, upper, form: splitter.split(body), partner: problem.graph.left[partner] };
+    }),
+  ];
+  return [...all.filter(isNonlinear), ...all.filter((constraint) => !isNonlinear(constraint))];
+}
+
+const isBoxed = ({ lower, upper }: Constraint): boolean => lower > -Infinity && upper < Infinity;
+
+/**
+ * The AMPL Solver Library moves the constant of a linear pair into the body's finite bound. The body of a box pair
+ * has none, so its constant would be lost unless the pair counted as nonlinear.
+ */
+function isNonlinear(constraint: Constraint): boolean {
+  const { form, partner } = constraint;
+  return form.terms.length > 0 || (partner !== undefined && isBoxed(constraint) && form.constant !== 0);
+}
+
+/** Linear solvers never read a C segment, so a linear row's constant goes into its bounds. */
+function shiftOf(constraint: Constraint): number {
+  const moves = constraint.partner === undefined && !isNonlinear(constraint);
+  return moves ? finite(constraint.form.constant, constraint.name) : 0;
+}
+
+function boundLine(lower: number, upper: number): string {
+  if (lower === upper) return `4 ${lower}`;
+  if (lower === -Infinity) return upper === Infinity ? "3" : `1 ${upper}`;
+  return upper === Infinity ? `2 ${lower}` : `0 ${lower} ${upper}`;
+}
+
+function rangeLine(constraint: Constraint, writer: ExpressionWriter): string {
+  const { lower, upper, partner } = constraint;
+  if (partner === undefined) return boundLine(lower - shiftOf(constraint), upper - shiftOf(constraint));
+  return `5 ${Number(lower > -Infinity) + 2 * Number(upper < Infinity)} ${writer.column[partner] + 1}`;
+}
+
+function appendSegment(lines: string[], head: string, entries: readonly string[]): void {
+  if (entries.length > 0) lines.push(head, entries.join("\n"));
+}
+
+function appendLinear(
+  lines: string[],
+  head: string,
+  form: Form,
+  owner: string,
+  writer: ExpressionWriter,
+): void {
+  const entries = Array.from(form.linear, ([j, coefficient]) => [
+    writer.column[j],
+    finite(coefficient, owner),
+  ])
+    .sort((a, b) => a[0] - b[0])
+    .map((entry) => entry.join(" "));
+  appendSegment(lines, `${head} ${entries.length}`, entries);
+}
+
+/** How many entries the Jacobian has up to each column but the last. */
+function columnEnds(forms: readonly Form[], writer: ExpressionWriter): Float64Array {
+  const ends = new Float64Array(writer.column.length);
+  for (const form of forms) for (const j of form.linear.keys()) ends[writer.column[j]]++;
+  for (let k = 1; k < ends.length; k++) ends[k] += ends[k - 1];
+  return ends.subarray(0, -1);
+}
+
+function headerLines(
+  writer: ExpressionWriter,
+  constraints: readonly Constraint[],
+  objective: Form | undefined,
+  names: readonly (readonly string[])[],
+): string[] {
+  const rows = constraints.filter((constraint) => constraint.partner === undefined);
+  const pairs = constraints.filter((constraint) => constraint.partner !== undefined);
+  const equalities = rows.filter((row) => row.lower === row.upper).length;
+  const ranges = rows.filter(isBoxed).length - equalities;
+  const nonlinear = [constraints.filter(isNonlinear).length, Number(Boolean(objective?.terms.length))];
+  const nonlinearPairs = pairs.filter(isNonlinear).length;
+  const shifted = pairs.filter(({ lower }) => lower > -Infinity && lower !== 0).length;
+  const pairCounts = [pairs.length - nonlinearPairs, nonlinearPairs, pairs.filter(isBoxed).length, shifted];
+  const places = [Place.Both, Place.Constraints, Place.Objective];
+  const [both, inConstraints, inObjective] = places.map((place) => writer.countVariables(place));
+  // Each count is the length of a prefix of the variables, so the objective's may span the constraints'.
+  const prefixes = [both + inConstraints, inObjective > 0 ? both + inConstraints + inObjective : both, both];
+  const entries = constraints.reduce((sum, { form }) => sum + form.linear.size, 0);
+  const encoder = new TextEncoder();
+  const longest = names.map((list) =>
+    list.reduce((most, name) => Math.max(most, encoder.encode(name).length), 0),
+  );
+  const sizes = [writer.column.length, constraints.length, Number(Boolean(objective)), ranges, equalities];
+  const line = (counts: readonly number[], comment: string): string => ` ${counts.join(" ")}\t# ${comment}`;
+  return [
+    "g3 1 1 0\t# written by orthant",
+    line(sizes, "variables, constraints, objectives, ranges, equalities"),
+    line(
+      [...nonlinear, ...pairCounts],
+      "nonlinear constraints, objectives; pairs: linear, nonlinear, box, shifted",
+    ),
+    line([0, 0], "network constraints"),
+    line(prefixes, "variables nonlinear in constraints, objectives, both"),
+    line([0, 0, 0, 1], "network variables, functions, arithmetic, flags"),
+    line([0, 0, 0, 0, 0], "integer variables"),
+    line([entries, objective?.linear.size ?? 0], "entries of the Jacobian, the gradient"),
+    line(longest, "longest names of constraints, variables"),
+    line([...places.map((place) => writer.countDefined(place)), 0, 0], "defined variables"),
+  ];
+}
