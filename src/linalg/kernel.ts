@@ -1,9 +1,14 @@
-/** A kernel may overwrite this many rows and columns past the end of a block, and its upper triangle. */
-export const PADDING = 3;
+/** Kernels work on tiles with this many rows and columns, whose sums fit in the registers. */
+export const TILE = 4;
+/** So a kernel may overwrite this many rows and columns past the end of a block, and its upper triangle. */
+export const PADDING = TILE - 1;
 
-/** Dense updates on column-major blocks of one array. Blocks are given by offsets and share a `stride`. */
+/**
+ * Dense updates on column-major blocks of one array. Blocks are given by offsets and share a `stride`.
+ * `rows` and `depth` are at least 1.
+ */
 export interface Kernel {
-  /** The array, with at least this length. Growing it loses its contents. */
+  /** The array, with at least this length. Growing it loses its contents and spoils the old one. */
   reserve(length: number): Float64Array;
   /** c[i] −= Σₚ l[i, p] · w[0, p], for i < rows and p < depth. */
   updateColumn(c: number, l: number, w: number, stride: number, rows: number, depth: number): void;
@@ -15,27 +20,28 @@ export class PlainKernel implements Kernel {
   private memory = new Float64Array(0);
 
   reserve(length: number): Float64Array {
-    if (this.memory.length < length) this.memory = new Float64Array(Math.ceil(1.5 * length));
+    if (this.memory.length < length) this.memory = new Float64Array(length);
     return this.memory;
   }
 
   updateColumn(c: number, l: number, w: number, stride: number, rows: number, depth: number): void {
     const a = this.memory;
-    let p = 0;
-    for (; p + 3 < depth; p += 4, l += 4 * stride, w += 4 * stride) {
-      const w0 = a[w];
-      const w1 = a[w + stride];
-      const w2 = a[w + 2 * stride];
-      const w3 = a[w + 3 * stride];
-      const l1 = l + stride;
-      const l2 = l1 + stride;
-      const l3 = l2 + stride;
-      for (let i = 0; i < rows; i++)
-        a[c + i] -= a[l + i] * w0 + a[l1 + i] * w1 + a[l2 + i] * w2 + a[l3 + i] * w3;
-    }
-    for (; p < depth; p++, l += stride, w += stride) {
-      const w0 = a[w];
-      for (let i = 0; i < rows; i++) a[c + i] -= a[l + i] * w0;
+    for (let i = 0; i < rows; i += TILE) {
+      let sum0 = 0;
+      let sum1 = 0;
+      let sum2 = 0;
+      let sum3 = 0;
+      for (let p = 0, atL = l + i, atW = w; p < depth; p++, atL += stride, atW += stride) {
+        const factor = a[atW];
+        sum0 += a[atL] * factor;
+        sum1 += a[atL + 1] * factor;
+        sum2 += a[atL + 2] * factor;
+        sum3 += a[atL + 3] * factor;
+      }
+      a[c + i] -= sum0;
+      a[c + i + 1] -= sum1;
+      a[c + i + 2] -= sum2;
+      a[c + i + 3] -= sum3;
     }
   }
 

@@ -4,11 +4,12 @@ import { Arena } from "./arena";
 import { assemblyTree } from "./assembly-tree";
 import { eliminationTree } from "./elimination-tree";
 import { SAFE_GROWTH } from "./front";
-import { PlainKernel } from "./kernel";
+import type { Kernel } from "./kernel";
 import { minimumDegree } from "./minimum-degree";
 import { Multifrontal } from "./multifrontal";
 import type { SymmetricPattern } from "./pattern";
 import { ScaledMatrix } from "./scaled-matrix";
+import { createKernel } from "./simd-kernel";
 
 /** L then takes 0.8 GB, and its largest front at most twice that. */
 export const MAX_NONZEROS = 100_000_000;
@@ -23,7 +24,11 @@ const ACCEPTABLE = 1e-9;
 const PROGRESS = 0.25;
 const MAX_REFINEMENTS = 8;
 
-const kernel = new PlainKernel();
+/** A kernel's memory never shrinks, so a matrix with a front above this size (8 MB) gets one of its own. */
+const LARGEST_SHARED_FRONT = 1000;
+
+/** Holds nothing between factorisations. Making one for each small matrix would cost more than solving it. */
+let sharedKernel: Kernel | undefined;
 
 /** Factors symmetric indefinite matrices that share one pattern, gives their inertia, and solves with them. */
 export class Ldl {
@@ -57,6 +62,8 @@ export class Ldl {
     const tree = assemblyTree(pattern, elimination, arena, scratch);
     this.order = tree.order;
     this.matrix = new ScaledMatrix(tree, arena);
+    const kernel =
+      tree.largestFront > LARGEST_SHARED_FRONT ? createKernel() : (sharedKernel ??= createKernel());
     this.method = new Multifrontal(tree, kernel, arena);
     this.expectedNegatives = size - positives;
     this.b = arena.floats(size);
