@@ -98,6 +98,19 @@ export class Ldl {
     return error;
   }
 
+  /** log |det| of the last matrix factored. */
+  logDeterminant(): number {
+    if (!this.factored) return -Infinity;
+    const { inverse, coupling, partner } = this.method.factors;
+    let sum = 0;
+    for (let i = 0; i < inverse.length; i++) {
+      const paired = coupling[i] !== 0;
+      const determinant = paired ? inverse[i] * inverse[partner[i]] - coupling[i] ** 2 : inverse[i];
+      sum -= Math.log(Math.abs(determinant)) / (paired ? 2 : 1) + 2 * Math.log(this.matrix.scale[i]);
+    }
+    return sum;
+  }
+
   private factorFrom(level: number): boolean {
     const { method, matrix } = this;
     let verdict = method.factor(matrix.entries, GROWTH_LIMITS[(this.level = level)]);

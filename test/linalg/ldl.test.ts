@@ -41,7 +41,12 @@ describe("Ldl", () => {
     const side = 40;
     const modes = Array.from({ length: side }, (_, k) => 2 - 2 * Math.cos(((k + 1) * Math.PI) / (side + 1)));
     const below = modes.flatMap((p) => modes.filter((q) => p + q < shift)).length;
-    expectSolves(side * side, grid(side, shift), side * side, below);
+    const ldl = expectSolves(side * side, grid(side, shift), side * side, below);
+    const logs = modes.flatMap((p) => modes.map((q) => Math.log(Math.abs(p + q - shift))));
+    expect(ldl.logDeterminant()).toBeCloseTo(
+      logs.reduce((a, b) => a + b),
+      6,
+    );
   });
 
   it("factors a dense saddle with no diagonal at all", () => {
