@@ -20,7 +20,7 @@ export enum Role {
 }
 
 /** A tree of three levels has at most seven operations, which keeps shapes few and their traces short. */
-const MAX_TREE_DEPTH = 3;
+export const MAX_TREE_DEPTH = 3;
 
 /** Factors move out of products only within this range, or a long chain of products would overflow them. */
 const MAX_FACTOR = 1e30;

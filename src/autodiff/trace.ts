@@ -30,8 +30,8 @@ export function traceDerivatives(tape: Tape, root: number, inputs: readonly numb
   tfjs.registerGradient({
     kernelName: KERNEL,
     gradFunc: (dy, _saved, attrs) => ({
-      a: () => pullBack(tfjs, tape, attrs.node as number, 0, dy as tf.Tensor),
-      b: () => pullBack(tfjs, tape, attrs.node as number, 1, dy as tf.Tensor),
+      a: (): tf.Tensor => pullBack(tfjs, tape, attrs.node as number, 0, dy as tf.Tensor),
+      b: (): tf.Tensor => pullBack(tfjs, tape, attrs.node as number, 1, dy as tf.Tensor),
     }),
   });
   try {

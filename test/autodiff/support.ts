@@ -3,6 +3,7 @@ import type { Evaluator } from "../../src/autodiff/functions";
 import { evaluateNodes, reachable } from "../../src/graph/evaluate";
 import { Graph, type Node } from "../../src/graph/graph";
 import { Op } from "../../src/graph/operations";
+import type { Problem } from "../../src/graph/problem";
 
 export const zeros = (n: number) => new Float64Array(n);
 
@@ -112,3 +113,19 @@ export function randomGraph(steps = SMOOTH_STEPS) {
 export function isTame(graph: Graph, roots: Node[], x: number[], parameters: number[]) {
   return evaluateNodes(graph, reachable(graph, roots), x, parameters).every((value) => Math.abs(value) < 20);
 }
+
+export function problemOf(graph: Graph, n: number, objective: Node | undefined, rows: Node[] = []): Problem {
+  return {
+    graph,
+    variables: Array.from({ length: n }, (_, j) => ({ name: `x${j}`, lower: -Infinity, upper: Infinity })),
+    parameters: [],
+    objective: objective === undefined ? undefined : { node: objective, sense: "minimize" },
+    rows: rows.map((node, i) => ({ name: `row${i}`, node, lower: 0, upper: Infinity })),
+    pairs: [],
+    players: [],
+    playerRows: [],
+  };
+}
+
+export const variablesOf = (graph: Graph, n: number) =>
+  Array.from({ length: n }, (_, j) => graph.variable(j));
