@@ -17,7 +17,8 @@ export async function runAsync<T>(steps: Steps<T>): Promise<T> {
     const next = steps.next();
     if (next.done) return next.value;
     if (performance.now() < sliceEnd) continue;
-    await new Promise<void>((resolve) => setTimeout(resolve, 0));
+    // A timer idles for a millisecond or more; setImmediate does not, but browsers lack it.
+    await new Promise<void>((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
     sliceEnd = performance.now() + SLICE_MILLISECONDS;
   }
 }

@@ -1,0 +1,144 @@
+import { createEvaluator } from "../autodiff/evaluator";
+import type { Evaluator } from "../autodiff/functions";
+import type { Point, Program } from "../engine/program";
+import { pushInside } from "../engine/sides";
+import { T } from "../engine/tuning";
+import type { Problem } from "../graph/problem";
+import { beginPhase, endPhase } from "../profile";
+import type { Solution } from "../solve/outcome";
+import { completePoint } from "./definitions";
+import { type Layout, layOut } from "./layout";
+import { bodyOf, Presolve } from "./presolve";
+import { ScaledFunctions } from "./scaled-functions";
+import { chooseScales } from "./scaling";
+
+/** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
+export class Lowered {
+  readonly program: Program;
+  readonly evaluator: Evaluator;
+  readonly presolve: Presolve;
+  readonly layout: Layout;
+  readonly functions: ScaledFunctions;
+  /** 1 to minimise, -1 to maximise. */
+  readonly sign: number;
+  /** The Program's start, strictly inside its bounds, as of the last `prepare`. */
+  start: Float64Array = new Float64Array(0);
+  private parameters: Float64Array = new Float64Array(0);
+
+  constructor(readonly problem: Problem) {
+    const sources = problem.rows.map((row) => row.node);
+    for (const pair of problem.pairs) sources.push(pair.body, pair.partner);
+    this.evaluator = createEvaluator(
+      problem.graph,
+      problem.variables.length,
+      problem.objective?.node,
+      sources,
+    );
+    const began = beginPhase();
+    this.sign = problem.objective?.sense === "maximize" ? -1 : 1;
+    const presolve = (this.presolve = new Presolve(problem, this.evaluator));
+    const layout = (this.layout = layOut(problem, presolve));
+    const functions = (this.functions = new ScaledFunctions(this.evaluator, layout, presolve.lower));
+    const { n, m } = functions;
+    const program = (this.program = {
+      functions,
+      lower: new Float64Array(n),
+      upper: new Float64Array(n),
+      rowLower: new Float64Array(m),
+      rowUpper: new Float64Array(m),
+      ySide: Int32Array.from(layout.ySide),
+      wSide: Int32Array.from(layout.wSide),
+      slackRow: new Int32Array(n).fill(-1),
+    });
+    layout.variables.forEach((j, k) => {
+      program.lower[k] = presolve.lower[j];
+      program.upper[k] = presolve.upper[j];
+    });
+    layout.slacks.forEach((slack, k) => (program.slackRow[layout.variables.length + k] = slack.row));
+    endPhase("lowering", began);
+  }
+
+  setParameters(parameters: Float64Array): void {
+    this.parameters = parameters;
+    this.evaluator.setParameters(parameters);
+  }
+
+  /**
+   * The Problem's variables at the start, strictly inside their bounds. `given` overrides the Problem's
+   * own starts where it has a number.
+   */
+  startOf(given: ArrayLike<number> = [], margin: number = T.push): Float64Array {
+    const { variables } = this.problem;
+    const x = new Float64Array(variables.length);
+    for (let j = 0; j < x.length; j++) {
+      const { start, definition } = variables[j];
+      x[j] = Number.isFinite(given[j]) ? given[j] : (start ?? (definition === undefined ? 0 : NaN));
+    }
+    pushInside(this.presolve, x, margin);
+    completePoint(this.problem, x, this.parameters);
+    for (let j = 0; j < x.length; j++) if (!Number.isFinite(x[j])) x[j] = 0;
+    pushInside(this.presolve, x, margin);
+    return x;
+  }
+
+  /** Scales the Program for a start at the Problem's point x, and sets `start`. */
+  prepare(x: Float64Array): void {
+    const { program, functions, layout, presolve } = this;
+    const free = layout.variables.length;
+    chooseScales(functions, this.sign, this.withoutSlacks(x), program, free);
+    const { rowScale } = functions;
+    layout.rows.forEach((source, i) => {
+      program.rowLower[i] = rowScale[i] * presolve.sourceLower[source];
+      program.rowUpper[i] = rowScale[i] * presolve.sourceUpper[source];
+    });
+    layout.slacks.forEach(({ row, lower, upper }, k) => {
+      program.rowLower[row] = program.rowUpper[row] = 0;
+      program.lower[free + k] = rowScale[row] * lower;
+      program.upper[free + k] = rowScale[row] * upper;
+    });
+    this.start = this.place(x);
+    pushInside(program, this.start, T.push, free);
+  }
+
+  /** The Program's point for the Problem's point x, with each slack as near its source as its bounds allow. */
+  place(x: Float64Array): Float64Array {
+    const { program, functions, layout } = this;
+    const point = this.withoutSlacks(x);
+    const rows = new Float64Array(functions.m);
+    functions.values(point, rows);
+    layout.slacks.forEach(({ row, sign }, k) => {
+      const j = layout.variables.length + k;
+      point[j] = Number.isFinite(rows[row]) ? sign * rows[row] : 0;
+    });
+    pushInside(program, point, 0);
+    return point;
+  }
+
+  /** The Program's point and multipliers for a Solution of the Problem. */
+  pointOf(solution: Solution): Point {
+    const { problem, functions } = this;
+    const multipliers = new Float64Array(functions.m);
+    this.layout.rows.forEach((source, i) => {
+      const offset = source - bodyOf(problem, 0);
+      const duals = offset & 1 ? solution.partnerDuals : solution.bodyDuals;
+      const dual = offset < 0 ? solution.rowDuals[source] : duals[offset >> 1];
+      multipliers[i] = (-(dual ?? 0) * functions.objectiveScale) / functions.rowScale[i];
+    });
+    return { x: this.place(solution.x), multipliers };
+  }
+
+  private withoutSlacks(x: Float64Array): Float64Array {
+    const { variables } = this.layout;
+    const point = new Float64Array(this.functions.n);
+    for (let k = 0; k < variables.length; k++) point[k] = x[variables[k]];
+    return point;
+  }
+}
+
+/** Lowers a smooth Problem without players, scaled for its own start. */
+export function lower(problem: Problem, parameters: Float64Array): Lowered {
+  const lowered = new Lowered(problem);
+  lowered.setParameters(parameters);
+  lowered.prepare(lowered.startOf());
+  return lowered;
+}

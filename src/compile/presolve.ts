@@ -1,0 +1,212 @@
+import { type Evaluator, RowKind } from "../autodiff/functions";
+import type { Problem } from "../graph/problem";
+
+/** Two bounds this close, relative to their size, are taken to be equal. */
+const SAME = 1e-11;
+/** Each pass costs one sweep over the rows, and almost all reductions come in the first few. */
+const MAX_PASSES = 12;
+
+/** A bound that an affine function of one free variable put on that variable. */
+export interface Tightening {
+  readonly source: number;
+  readonly side: number;
+  readonly coefficient: number;
+}
+
+/**
+ * The functions of a Problem in the evaluator's order: the rows, then each pair's body and partner.
+ * All three are "sources": something with bounds that can carry a multiplier.
+ */
+export function bodyOf(problem: Problem, pair: number): number {
+  return problem.rows.length + 2 * pair;
+}
+
+/**
+ * Turns rows of one variable into bounds, and settles the pairs that bounds decide. It uses only rows
+ * without parameters, so it holds for all their values. A reduction that would cross two bounds is left
+ * undone, so that the engine meets the conflict and names it.
+ */
+export class Presolve {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly sourceLower: Float64Array;
+  readonly sourceUpper: Float64Array;
+  /** 1 where the bounds of the variables already enforce the source's own. */
+  readonly absorbed: Uint8Array;
+  /** For an absorbed source, its only free variable (or -1) and that variable's coefficient. */
+  readonly variable: Int32Array;
+  readonly coefficient: Float64Array;
+  /** Entry 2p is 1 while pair p has a choice at its lower bound, and 2p + 1 at its upper bound. */
+  readonly open: Uint8Array;
+  readonly tightenings: Tightening[] = [];
+  /** The range of each source over the bounds. */
+  private readonly least: Float64Array;
+  private readonly most: Float64Array;
+  private readonly constants: Float64Array;
+  private readonly jacobian: Float64Array;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly evaluator: Evaluator,
+  ) {
+    const { n, m } = evaluator;
+    this.lower = new Float64Array(n);
+    this.upper = new Float64Array(n);
+    this.sourceLower = new Float64Array(m);
+    this.sourceUpper = new Float64Array(m);
+    this.absorbed = new Uint8Array(m);
+    this.variable = new Int32Array(m).fill(-1);
+    this.coefficient = new Float64Array(m);
+    this.open = new Uint8Array(2 * problem.pairs.length);
+    this.least = new Float64Array(m).fill(-Infinity);
+    this.most = new Float64Array(m).fill(Infinity);
+    this.constants = new Float64Array(m);
+    this.jacobian = new Float64Array(evaluator.jacobianPattern.column.length);
+    const origin = new Float64Array(n);
+    evaluator.values(origin, this.constants);
+    evaluator.derivatives(origin, this.jacobian);
+    this.readBounds();
+    for (let pass = 1; ; pass++) {
+      let changed = false;
+      for (let k = 0; k < m; k++)
+        if (evaluator.rowKinds[k] === RowKind.Affine && this.absorb(k)) changed = true;
+      for (let p = 0; p < problem.pairs.length; p++) if (this.decide(p)) changed = true;
+      if (!changed || pass === MAX_PASSES) break;
+    }
+  }
+
+  /** Whether an absorbed source sits at `value` exactly when its variable sits at a bound; gives that Side or -1. */
+  sideAt(source: number, atUpper: boolean, value: number): number {
+    const j = this.variable[source];
+    if (!this.absorbed[source] || j < 0 || this.lower[j] === this.upper[j]) return -1;
+    const side = 2 * j + (atUpper === this.coefficient[source] > 0 ? 1 : 0);
+    const bound = side & 1 ? this.upper[j] : this.lower[j];
+    return same(this.fixedPart(source) + this.coefficient[source] * bound, value) ? side : -1;
+  }
+
+  private readBounds(): void {
+    const { problem, sourceLower, sourceUpper } = this;
+    problem.variables.forEach((variable, j) => {
+      this.lower[j] = variable.lower;
+      this.upper[j] = variable.upper;
+    });
+    problem.rows.forEach((row, i) => {
+      sourceLower[i] = row.lower;
+      sourceUpper[i] = row.upper;
+    });
+    problem.pairs.forEach((pair, p) => {
+      const body = bodyOf(problem, p);
+      sourceLower[body] = pair.upper < Infinity ? -Infinity : 0;
+      sourceUpper[body] = pair.lower > -Infinity ? Infinity : 0;
+      sourceLower[body + 1] = pair.lower;
+      sourceUpper[body + 1] = pair.upper;
+      if (pair.lower === pair.upper) return;
+      this.open[2 * p] = pair.lower > -Infinity ? 1 : 0;
+      this.open[2 * p + 1] = pair.upper < Infinity ? 1 : 0;
+    });
+  }
+
+  /** The constant of an affine source, with its fixed variables put in. */
+  private fixedPart(k: number): number {
+    const { start, column } = this.evaluator.jacobianPattern;
+    let total = this.constants[k];
+    for (let e = start[k]; e < start[k + 1]; e++) {
+      const j = column[e];
+      if (this.lower[j] === this.upper[j]) total += this.jacobian[e] * this.lower[j];
+    }
+    return total;
+  }
+
+  /** Finds the range of an affine source, and moves its bounds to its variable if it has only one. */
+  private absorb(k: number): boolean {
+    const { lower, upper, jacobian } = this;
+    const { start, column } = this.evaluator.jacobianPattern;
+    let least = this.constants[k];
+    let most = least;
+    let free = 0;
+    let entry = -1;
+    for (let e = start[k]; e < start[k + 1]; e++) {
+      const a = jacobian[e];
+      const j = column[e];
+      if (a === 0) continue;
+      least += a * (a > 0 ? lower[j] : upper[j]);
+      most += a * (a > 0 ? upper[j] : lower[j]);
+      if (lower[j] === upper[j]) continue;
+      free++;
+      entry = e;
+    }
+    if (Number.isNaN(least) || Number.isNaN(most)) return false;
+    this.least[k] = least;
+    this.most[k] = most;
+    if (free > 1 || this.absorbed[k]) return false;
+    if (above(least, this.sourceUpper[k]) || above(this.sourceLower[k], most)) return false;
+    this.absorbed[k] = 1;
+    if (free === 0) return false;
+    const j = (this.variable[k] = column[entry]);
+    const a = (this.coefficient[k] = jacobian[entry]);
+    const constant = this.fixedPart(k);
+    const from = ((a > 0 ? this.sourceLower[k] : this.sourceUpper[k]) - constant) / a;
+    const to = ((a > 0 ? this.sourceUpper[k] : this.sourceLower[k]) - constant) / a;
+    const changed = from > lower[j] || to < upper[j];
+    // A tie goes to the source, so that a pair or a row gets the multiplier and not the bound beside it.
+    if (from >= lower[j] && from > -Infinity) {
+      lower[j] = same(from, upper[j]) ? upper[j] : Math.min(from, upper[j]);
+      this.tightenings.push({ source: k, side: 2 * j, coefficient: a });
+    }
+    if (to <= upper[j] && to < Infinity) {
+      upper[j] = same(to, lower[j]) ? lower[j] : Math.max(to, lower[j]);
+      this.tightenings.push({ source: k, side: 2 * j + 1, coefficient: a });
+    }
+    return changed;
+  }
+
+  /** Closes each half of a pair that has no choice left. */
+  private decide(p: number): boolean {
+    const body = bodyOf(this.problem, p);
+    const partner = body + 1;
+    const { lower, upper } = this.problem.pairs[p];
+    let changed = false;
+    if (this.open[2 * p]) {
+      if (above(this.low(partner), lower)) this.restrict(body, -Infinity, 0);
+      else if (above(this.low(body), 0)) this.restrict(partner, -Infinity, lower);
+      if (!above(this.high(body), 0) || !above(this.high(partner), lower)) {
+        this.open[2 * p] = 0;
+        changed = true;
+      }
+    }
+    if (this.open[2 * p + 1]) {
+      if (above(upper, this.high(partner))) this.restrict(body, 0, Infinity);
+      else if (above(0, this.high(body))) this.restrict(partner, upper, Infinity);
+      if (!above(0, this.low(body)) || !above(upper, this.low(partner))) {
+        this.open[2 * p + 1] = 0;
+        changed = true;
+      }
+    }
+    return changed;
+  }
+
+  private low(k: number): number {
+    return Math.max(this.least[k], this.sourceLower[k]);
+  }
+
+  private high(k: number): number {
+    return Math.min(this.most[k], this.sourceUpper[k]);
+  }
+
+  private restrict(k: number, lower: number, upper: number): void {
+    const from = Math.max(lower, this.sourceLower[k]);
+    const to = Math.min(upper, this.sourceUpper[k]);
+    if (from > to || (from === this.sourceLower[k] && to === this.sourceUpper[k])) return;
+    this.sourceLower[k] = from;
+    this.sourceUpper[k] = to;
+    this.absorbed[k] = 0;
+  }
+}
+
+function same(a: number, b: number): boolean {
+  return Math.abs(a - b) <= SAME * Math.max(1, Math.min(Math.abs(a), Math.abs(b)));
+}
+
+function above(a: number, b: number): boolean {
+  return a > b && !same(a, b);
+}

@@ -1,0 +1,67 @@
+import type { Point } from "../engine/program";
+import { distance } from "../engine/sides";
+import type { Solution } from "../solve/outcome";
+import type { Lowered } from "./lower";
+import { bodyOf } from "./presolve";
+
+/** A side of a pair this near its bound may carry a multiplier. The verifier has the last word. */
+const AT_BOUND = 1e-6;
+
+/**
+ * The inverse of the lowering: the Problem's point and duals for a Program's. What the rows leave of a
+ * variable's gradient goes to whatever made the bound it sits at: a pair, a row of one variable, or
+ * the bound itself. An `objectiveWeight` of 0 gives the multipliers that show a conflict.
+ */
+export function raise(lowered: Lowered, point: Point, objectiveWeight = 1): Solution {
+  const { problem, program, functions, layout, presolve, evaluator } = lowered;
+  const { start, column } = evaluator.jacobianPattern;
+  functions.values(point.x, new Float64Array(functions.m));
+  evaluator.derivatives(functions.gradient, functions.jacobian);
+  const { jacobian } = functions;
+  const duals = new Float64Array(evaluator.m);
+  const left = objectiveWeight ? functions.gradient.slice() : new Float64Array(evaluator.n);
+  const credit = (source: number, dual: number): void => {
+    if (dual === 0) return;
+    duals[source] += dual;
+    for (let e = start[source]; e < start[source + 1]; e++) left[column[e]] -= dual * jacobian[e];
+  };
+  const scale = objectiveWeight ? functions.objectiveScale : 1;
+  layout.rows.forEach((source, i) => credit(source, (-point.multipliers[i] * functions.rowScale[i]) / scale));
+
+  // Of the pairs that share a bound, the one whose other side is largest has the freest multiplier.
+  const holder = new Int32Array(layout.variables.length).fill(-1);
+  const freedom = new Float64Array(layout.variables.length).fill(-1);
+  const offer = (side: number, other: number, source: number): void => {
+    const k = side >> 1;
+    if (k >= holder.length || distance(program, point.x, side) > AT_BOUND) return;
+    const room = Math.max(0, distance(program, point.x, other));
+    if (room <= freedom[k]) return;
+    freedom[k] = room;
+    holder[k] = source;
+  };
+  layout.pairs.forEach((pair, p) => {
+    offer(program.ySide[p], program.wSide[p], bodyOf(problem, pair) + 1);
+    offer(program.wSide[p], program.ySide[p], bodyOf(problem, pair));
+  });
+  holder.forEach((source, k) => {
+    if (source >= 0) credit(source, left[layout.variables[k]] / presolve.coefficient[source]);
+  });
+
+  const settled = new Uint8Array(2 * evaluator.n);
+  for (let t = presolve.tightenings.length - 1; t >= 0; t--) {
+    const { source, side, coefficient } = presolve.tightenings[t];
+    if (settled[side]) continue;
+    settled[side] = 1;
+    const pull = scale * left[side >> 1];
+    if (side & 1 ? pull < 0 : pull > 0) credit(source, left[side >> 1] / coefficient);
+  }
+
+  const bodyDuals = new Float64Array(problem.pairs.length);
+  const partnerDuals = new Float64Array(problem.pairs.length);
+  for (let p = 0; p < problem.pairs.length; p++) {
+    bodyDuals[p] = duals[bodyOf(problem, p)];
+    partnerDuals[p] = duals[bodyOf(problem, p) + 1];
+  }
+  const rowDuals = duals.slice(0, problem.rows.length);
+  return { x: functions.x.slice(), rowDuals, bodyDuals, partnerDuals, boundDuals: left };
+}

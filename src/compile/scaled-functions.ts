@@ -1,0 +1,124 @@
+import type { Evaluator, Functions } from "../autodiff/functions";
+import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
+import { beginPhase, endPhase } from "../profile";
+import type { Layout } from "./layout";
+
+/** The Program's functions: the evaluator's, without the fixed variables, scaled, and with the slacks. */
+export class ScaledFunctions implements Functions {
+  readonly n: number;
+  readonly m: number;
+  readonly jacobianPattern: RowPattern;
+  readonly hessianPattern: SymmetricPattern;
+  /** Negative for a maximised objective. */
+  objectiveScale = 1;
+  readonly rowScale: Float64Array;
+  /** The evaluator's own point and results, as of the last calls. */
+  readonly x: Float64Array;
+  readonly sources: Float64Array;
+  readonly gradient: Float64Array;
+  readonly jacobian: Float64Array;
+  private readonly weights: Float64Array;
+  private readonly hessianValues: Float64Array;
+  /** The evaluator's entry behind each of ours. A row's slack entries come last, from slackStart. */
+  private readonly jacobianEntry: Int32Array;
+  private readonly slackStart: Int32Array;
+  private readonly hessianEntry: Int32Array;
+  private readonly variables: Int32Array;
+  private readonly rows: Int32Array;
+  private readonly slackSign: Float64Array;
+
+  constructor(
+    private readonly evaluator: Evaluator,
+    layout: Layout,
+    fixedValues: Float64Array,
+  ) {
+    const { position, slacks } = layout;
+    const variables = (this.variables = Int32Array.from(layout.variables));
+    const rows = (this.rows = Int32Array.from(layout.rows));
+    const full = evaluator.jacobianPattern;
+    this.n = variables.length + slacks.length;
+    this.m = rows.length;
+    this.rowScale = new Float64Array(this.m).fill(1);
+    this.x = fixedValues.slice();
+    this.sources = new Float64Array(evaluator.m);
+    this.weights = new Float64Array(evaluator.m);
+    this.gradient = new Float64Array(evaluator.n);
+    this.jacobian = new Float64Array(full.column.length);
+    this.slackSign = new Float64Array(this.n);
+
+    const start = new Int32Array(this.m + 1);
+    const column = new Int32Array(full.column.length + slacks.length);
+    this.jacobianEntry = new Int32Array(column.length);
+    this.slackStart = new Int32Array(this.m);
+    let count = 0;
+    for (let i = 0, slack = 0; i < this.m; i++) {
+      for (let e = full.start[rows[i]]; e < full.start[rows[i] + 1]; e++) {
+        if (position[full.column[e]] < 0) continue;
+        this.jacobianEntry[count] = e;
+        column[count++] = position[full.column[e]];
+      }
+      this.slackStart[i] = count;
+      for (; slack < slacks.length && slacks[slack].row === i; slack++) {
+        this.slackSign[variables.length + slack] = slacks[slack].sign;
+        column[count++] = variables.length + slack;
+      }
+      start[i + 1] = count;
+    }
+    this.jacobianPattern = { start, column: column.subarray(0, count) };
+
+    const hessian = evaluator.hessianPattern;
+    const size = hessian.row.length;
+    const [row, other, entry] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
+    count = 0;
+    for (let e = 0; e < size; e++) {
+      row[count] = position[hessian.row[e]];
+      other[count] = position[hessian.column[e]];
+      if (row[count] >= 0 && other[count] >= 0) entry[count++] = e;
+    }
+    this.hessianValues = new Float64Array(size);
+    this.hessianEntry = entry.subarray(0, count);
+    this.hessianPattern = { row: row.subarray(0, count), column: other.subarray(0, count) };
+  }
+
+  values(x: Float64Array, out: Float64Array): number {
+    const began = beginPhase();
+    const { variables, rows, rowScale, sources, slackStart, slackSign, x: full } = this;
+    const { start, column } = this.jacobianPattern;
+    for (let j = 0; j < variables.length; j++) full[variables[j]] = x[j];
+    const objective = this.evaluator.values(full, sources);
+    for (let i = 0; i < rows.length; i++) {
+      let value = rowScale[i] * sources[rows[i]];
+      for (let e = slackStart[i]; e < start[i + 1]; e++) value -= slackSign[column[e]] * x[column[e]];
+      out[i] = value;
+    }
+    endPhase("evaluation", began);
+    return this.objectiveScale * objective;
+  }
+
+  derivatives(gradient: Float64Array, jacobian: Float64Array): void {
+    const began = beginPhase();
+    const { variables, rowScale, slackStart, slackSign, jacobianEntry, jacobian: full } = this;
+    const { start, column } = this.jacobianPattern;
+    this.evaluator.derivatives(this.gradient, full);
+    for (let j = 0; j < variables.length; j++)
+      gradient[j] = this.objectiveScale * this.gradient[variables[j]];
+    gradient.fill(0, variables.length);
+    for (let i = 0; i < this.m; i++) {
+      const scale = rowScale[i];
+      const split = slackStart[i];
+      for (let e = start[i]; e < split; e++) jacobian[e] = scale * full[jacobianEntry[e]];
+      for (let e = split; e < start[i + 1]; e++) jacobian[e] = -slackSign[column[e]];
+    }
+    endPhase("evaluation", began);
+  }
+
+  hessian(weight: number, multipliers: Float64Array, out: Float64Array): void {
+    const { rows, rowScale, weights, hessianEntry, hessianValues } = this;
+    if (hessianEntry.length === 0) return;
+    const began = beginPhase();
+    for (let i = 0; i < rows.length; i++) weights[rows[i]] = rowScale[i] * multipliers[i];
+    this.evaluator.hessian(weight * this.objectiveScale, weights, hessianValues);
+    for (let e = 0; e < hessianEntry.length; e++) out[e] = hessianValues[hessianEntry[e]];
+    endPhase("evaluation", began);
+  }
+}

@@ -1,0 +1,58 @@
+import { T } from "../engine/tuning";
+import type { ScaledFunctions } from "./scaled-functions";
+
+/** Beyond this a factor says more about an unlucky point than about the model's units. */
+const MAX_FACTOR = 1e8;
+/** How far the second sample lies from the start, relative to each variable's size. */
+const PROBE = 0.1;
+
+/** The factor that brings a largest gradient entry of `size` into [low, high]. */
+function factorFor(size: number, low: number, high: number): number {
+  if (!(size > 0 && size < Infinity)) return 1;
+  const factor = size > high ? high / size : size < low ? low / size : 1;
+  return Math.min(MAX_FACTOR, Math.max(1 / MAX_FACTOR, factor));
+}
+
+/**
+ * Scales the objective and each row by its gradient. A gradient may vanish at the start by chance,
+ * so a small one is checked against a second point nearby.
+ */
+export function chooseScales(
+  functions: ScaledFunctions,
+  sign: number,
+  x: Float64Array,
+  bounds: { readonly lower: Float64Array; readonly upper: Float64Array },
+  free: number,
+): void {
+  const { m, n, rowScale } = functions;
+  const { start, column } = functions.jacobianPattern;
+  const rows = new Float64Array(m);
+  const gradient = new Float64Array(n);
+  const jacobian = new Float64Array(column.length);
+  /** The rows' sizes, then the objective's. */
+  const sizes = new Float64Array(m + 1);
+  const sample = (point: Float64Array, cap: number): void => {
+    functions.values(point, rows);
+    functions.derivatives(gradient, jacobian);
+    const note = (i: number, entry: number): void => {
+      const size = Math.min(Math.abs(entry), cap);
+      if (size > sizes[i] && size < Infinity) sizes[i] = size;
+    };
+    for (let j = 0; j < free; j++) note(m, gradient[j]);
+    for (let i = 0; i < m; i++)
+      for (let e = start[i]; e < start[i + 1]; e++) if (column[e] < free) note(i, jacobian[e]);
+  };
+  functions.objectiveScale = 1;
+  rowScale.fill(1);
+  sample(x, Infinity);
+  const nearby = x.slice();
+  for (let j = 0; j < free; j++) {
+    // An irrational stride keeps the variables from moving in step, which could cancel.
+    const reach = PROBE * Math.max(1, Math.abs(x[j])) * (0.5 + (((j + 1) * Math.SQRT2) % 1) / 2);
+    const [below, above] = [x[j] - bounds.lower[j], bounds.upper[j] - x[j]];
+    nearby[j] += above >= below ? Math.min(reach, above / 2) : -Math.min(reach, below / 2);
+  }
+  sample(nearby, 1);
+  functions.objectiveScale = sign * factorFor(sizes[m], T.objLow, T.objHigh);
+  for (let i = 0; i < m; i++) rowScale[i] = factorFor(sizes[i], T.rowLow, T.rowHigh);
+}

@@ -1,0 +1,73 @@
+import type { Functions } from "../autodiff/functions";
+
+/** A point with the values of the functions there. */
+export class Sample {
+  readonly x: Float64Array;
+  readonly rows: Float64Array;
+  objective = 0;
+
+  constructor(n: number, m: number) {
+    this.x = new Float64Array(n);
+    this.rows = new Float64Array(m);
+  }
+
+  /** False where a function is undefined. */
+  evaluate(functions: Functions): boolean {
+    this.objective = functions.values(this.x, this.rows);
+    return Number.isFinite(this.objective) && allFinite(this.rows);
+  }
+}
+
+/** The first derivatives at the point that was last evaluated. */
+export class Slopes {
+  readonly gradient: Float64Array;
+  readonly jacobian: Float64Array;
+  private readonly start: Int32Array;
+  private readonly column: Int32Array;
+
+  constructor(functions: Functions) {
+    this.start = functions.jacobianPattern.start;
+    this.column = functions.jacobianPattern.column;
+    this.gradient = new Float64Array(functions.n);
+    this.jacobian = new Float64Array(this.column.length);
+  }
+
+  /** False where a derivative is undefined. */
+  evaluate(functions: Functions): boolean {
+    functions.derivatives(this.gradient, this.jacobian);
+    return allFinite(this.gradient) && allFinite(this.jacobian);
+  }
+
+  /** out = weight·∇f + Jᵀλ. */
+  lagrangian(weight: number, multipliers: Float64Array, out: Float64Array): void {
+    const { start, column, gradient, jacobian } = this;
+    for (let j = 0; j < gradient.length; j++) out[j] = weight * gradient[j];
+    for (let i = 0; i < start.length - 1; i++) {
+      const multiplier = multipliers[i];
+      if (multiplier === 0) continue;
+      for (let e = start[i], end = start[i + 1]; e < end; e++) out[column[e]] += multiplier * jacobian[e];
+    }
+  }
+
+  /** out = J·d. */
+  rowChanges(d: Float64Array, out: Float64Array): void {
+    const { start, column, jacobian } = this;
+    for (let i = 0; i < start.length - 1; i++) {
+      let total = 0;
+      for (let e = start[i], end = start[i + 1]; e < end; e++) total += jacobian[e] * d[column[e]];
+      out[i] = total;
+    }
+  }
+}
+
+export function allFinite(values: Float64Array): boolean {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i] * 0;
+  return total === 0;
+}
+
+export function largest(values: Float64Array, count: number = values.length): number {
+  let most = 0;
+  for (let i = 0; i < count; i++) most = Math.max(most, Math.abs(values[i]));
+  return most;
+}
