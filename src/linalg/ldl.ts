@@ -1,18 +1,13 @@
-import { ModelError } from "../errors";
-import { adjacency } from "./adjacency";
 import { Arena } from "./arena";
 import { assemblyTree } from "./assembly-tree";
-import { eliminationTree } from "./elimination-tree";
 import { SAFE_GROWTH } from "./front";
 import type { Kernel } from "./kernel";
-import { minimumDegree } from "./minimum-degree";
 import { Multifrontal } from "./multifrontal";
+import { chooseOrder } from "./ordering";
 import type { SymmetricPattern } from "./pattern";
 import { ScaledMatrix } from "./scaled-matrix";
 import { createKernel } from "./simd-kernel";
 
-/** L then takes 0.8 GB, and its largest front at most twice that. */
-export const MAX_NONZEROS = 100_000_000;
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
 const GROWTH_LIMITS = [1e30, 1e8, 1e5, SAFE_GROWTH];
 const FIRST_LEVEL = 1;
@@ -52,11 +47,9 @@ export class Ldl {
   /** The first `positives` rows are the primal block of a KKT matrix, whose other rows have diagonals ≤ 0. */
   constructor(size: number, pattern: SymmetricPattern, positives: number) {
     const scratch = new Arena();
-    const graph = adjacency(size, pattern, scratch);
-    const elimination = eliminationTree(graph, minimumDegree(size, graph, scratch), scratch);
+    const elimination = chooseOrder(size, pattern, scratch);
     this.nonzeros = elimination.nonzeros;
     this.flops = elimination.flops;
-    if (this.nonzeros > MAX_NONZEROS) throw tooLarge(size, this.nonzeros);
 
     const arena = new Arena();
     const tree = assemblyTree(pattern, elimination, arena, scratch);
@@ -99,7 +92,7 @@ export class Ldl {
   }
 
   /** log |det| of the last matrix factored. */
-  logDeterminant(): number {
+  logAbsDeterminant(): number {
     if (!this.factored) return -Infinity;
     const { inverse, coupling, partner } = this.method.factors;
     let sum = 0;
@@ -153,12 +146,4 @@ export class Ldl {
     }
     return error;
   }
-}
-
-function tooLarge(size: number, nonzeros: number): ModelError {
-  return new ModelError(
-    `The model is too large: factoring its ${size} variables and constraints would take ` +
-      `${Math.ceil(nonzeros / 1e6)} million numbers, and the limit is ${MAX_NONZEROS / 1e6} million. ` +
-      `Use fewer variables, or couple fewer of them to each other.`,
-  );
 }

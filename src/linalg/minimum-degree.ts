@@ -11,10 +11,11 @@ export function denseDegree(size: number): number {
 
 /**
  * An elimination order with little fill, by the approximate minimum degree method of Amestoy, Davis
- * and Duff (1996). order[k] is the k-th vertex to go.
+ * and Duff (1996). order[k] is the k-th vertex to go. The vertices of `last`, which must then include
+ * the dense ones, go last in the order given.
  */
-export function minimumDegree(size: number, graph: RowPattern, arena: Arena): Int32Array {
-  return new QuotientGraph(size, graph, arena).eliminateAll();
+export function minimumDegree(size: number, graph: RowPattern, arena: Arena, last?: Int32Array): Int32Array {
+  return new QuotientGraph(size, graph, arena, last).eliminateAll();
 }
 
 /**
@@ -45,12 +46,15 @@ class QuotientGraph {
   private readonly twin: Int32Array;
   private readonly order: Int32Array;
   private ordered = 0;
-  private sparseCount: number;
+  /** Vertices that go last. Unless they are dense, they still count in their neighbours' degrees. */
+  private readonly held: Int32Array;
+  private freeCount: number;
 
   constructor(
     private readonly size: number,
     graph: RowPattern,
     arena: Arena,
+    last: ArrayLike<number> = [],
   ) {
     const { start, column } = graph;
     this.poolEnd = start[size];
@@ -69,12 +73,17 @@ class QuotientGraph {
     this.hashHead = arena.ints(size).fill(NONE);
     this.twin = arena.ints(size);
     this.order = arena.ints(size);
-    this.sparseCount = size;
+    this.held = arena.ints(size);
+    this.freeCount = size - last.length;
+    for (let k = 0; k < last.length; k++) {
+      this.order[this.freeCount + k] = last[k];
+      this.held[last[k]] = 1;
+    }
 
     const dense = denseDegree(size);
     for (let i = 0; i < size; i++) {
-      if (start[i + 1] - start[i] > dense) this.order[--this.sparseCount] = i;
-      else this.weight[i] = 1;
+      if (start[i + 1] - start[i] <= dense) this.weight[i] = 1;
+      else if (!this.held[i]) this.order[--this.freeCount] = i;
     }
     for (let i = size - 1; i >= 0; i--) {
       if (this.weight[i] === 0) continue;
@@ -88,7 +97,7 @@ class QuotientGraph {
   }
 
   eliminateAll(): Int32Array {
-    while (this.ordered < this.sparseCount) {
+    while (this.ordered < this.freeCount) {
       while (this.head[this.lowest] === NONE) this.lowest++;
       const pivot = this.head[this.lowest];
       this.dequeue(pivot);
@@ -103,8 +112,9 @@ class QuotientGraph {
   }
 
   private enqueue(i: number, degree: number): void {
-    const first = this.head[degree];
     this.degree[i] = degree;
+    if (this.held[i]) return;
+    const first = this.head[degree];
     this.next[i] = first;
     this.previous[i] = NONE;
     if (first !== NONE) this.previous[first] = i;
@@ -113,6 +123,7 @@ class QuotientGraph {
   }
 
   private dequeue(i: number): void {
+    if (this.held[i]) return;
     const before = this.previous[i];
     const after = this.next[i];
     if (after !== NONE) this.previous[after] = before;
@@ -204,7 +215,7 @@ class QuotientGraph {
         hash = (hash + j) | 0;
         pool[end++] = j;
       }
-      if (end === from) {
+      if (end === from && !this.held[i]) {
         // It has no neighbour outside the element, so it can go now without fill.
         this.emit(i);
         listLength[i] = 0;
@@ -234,7 +245,7 @@ class QuotientGraph {
         const visit = ++this.visit;
         for (let k = listStart[i], end = k + listLength[i]; k < end; k++) visited[pool[k]] = visit;
         for (let j = next[i]; j !== NONE; j = next[j]) {
-          if (listLength[j] !== listLength[i]) continue;
+          if (listLength[j] !== listLength[i] || this.held[j] !== this.held[i]) continue;
           let k = listStart[j];
           const end = k + listLength[j];
           while (k < end && visited[pool[k]] === visit) k++;
@@ -262,7 +273,7 @@ class QuotientGraph {
       total += weight[i];
       pool[end++] = i;
     }
-    const remaining = this.sparseCount - this.ordered;
+    const remaining = this.size - this.ordered;
     for (let p = from; p < end; p++) {
       const i = pool[p];
       this.enqueue(i, Math.min(degree[i] + total, remaining) - weight[i]);

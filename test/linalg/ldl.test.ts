@@ -43,7 +43,7 @@ describe("Ldl", () => {
     const below = modes.flatMap((p) => modes.filter((q) => p + q < shift)).length;
     const ldl = expectSolves(side * side, grid(side, shift), side * side, below);
     const logs = modes.flatMap((p) => modes.map((q) => Math.log(Math.abs(p + q - shift))));
-    expect(ldl.logDeterminant()).toBeCloseTo(
+    expect(ldl.logAbsDeterminant()).toBeCloseTo(
       logs.reduce((a, b) => a + b),
       6,
     );
@@ -58,6 +58,45 @@ describe("Ldl", () => {
       for (let j = 0; j < n; j++) entries.push([n + i, j, next() - 0.5]);
     }
     expectSolves(2 * n, entries, n, n);
+  });
+
+  it("reports a singular matrix, also where rounding hides the zero pivot", () => {
+    for (let seed = 0; seed < 50; seed++) {
+      const next = random(seed);
+      const v = [next(), next(), next()];
+      const rankOne = v.flatMap((vi, i) => v.slice(0, i + 1).map((vj, j): Entry => [i, j, vi * vj]));
+      expect(factor(3, rankOne).factored).toBe(false);
+    }
+  });
+
+  it.each([NaN, Infinity, -Infinity])("refuses %d in any entry, and stays usable", (bad) => {
+    const { pattern, values } = pack(grid(3));
+    const ldl = new Ldl(9, pattern, 9);
+    const b = new Float64Array(9).fill(1);
+    const x = new Float64Array(9);
+    for (let k = 0; k < values.length; k++) expect(ldl.factor(values.with(k, bad))).toBe(false);
+    expect(ldl.solve(b, x)).toBe(Infinity);
+    expect(ldl.factor(values)).toBe(true);
+    expect(ldl.solve(b.with(4, bad), x)).toBe(Infinity);
+    ldl.solve(b, b);
+    expect(b[4]).toBeCloseTo(9 / 8, 14);
+  });
+
+  it("does not let tiny pivots on one dense row pile up into a dense front", () => {
+    const n = 30_000;
+    const entries: Entry[] = [[n, n, -1e-10]];
+    for (let j = 0; j < n; j++) entries.push([j, j, 1e-12], [n, j, 1 + j / n]);
+    expectSolves(n + 1, entries, n, 1);
+    const free = entries.map(([i, j, value]): Entry => [i, j, i === j ? 0 : value]);
+    expect(factor(n + 1, free, n).factored).toBe(false);
+  });
+
+  it("keeps its factors while other matrices use the shared kernel", () => {
+    const { ldl } = factor(9, grid(3));
+    expectSolves(3600, grid(60), 3600, 0);
+    const x = new Float64Array(9).fill(1);
+    ldl.solve(x, x);
+    expect(x[0]).toBeCloseTo(11 / 16, 14);
   });
 
   it("accepts an empty matrix", () => {

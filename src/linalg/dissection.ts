@@ -1,0 +1,122 @@
+import type { Arena } from "./arena";
+import { denseDegree } from "./minimum-degree";
+import type { RowPattern } from "./pattern";
+
+/** Minimum degree orders a part of this size as well as further cuts would. */
+const SMALLEST_PART = 200;
+/** A cut leaves at least this share of a part on each side, so the depth is logarithmic. */
+const LEAST_SHARE = 0.2;
+const CUT = -1;
+
+/**
+ * Nested dissection by level sets (George and Liu, 1978), which suits meshes. Returns the vertices of the
+ * separators in their order of elimination: those of the first cut come last.
+ */
+export function separators(size: number, graph: RowPattern, arena: Arena): Int32Array {
+  return new Dissection(size, graph, arena).cutAll();
+}
+
+class Dissection {
+  /** A search's vertices, level by level. */
+  private readonly queue: Int32Array;
+  private readonly levelStart: Int32Array;
+  private levels = 0;
+  /** The last search that reached each vertex, or CUT once it is in a separator; and at what level. */
+  private readonly reachedBy: Int32Array;
+  private readonly level: Int32Array;
+  private searches = 0;
+  private readonly order: Int32Array;
+  private firstCut: number;
+
+  constructor(
+    private readonly size: number,
+    private readonly graph: RowPattern,
+    arena: Arena,
+  ) {
+    this.queue = arena.ints(size);
+    this.levelStart = arena.ints(size + 1);
+    this.reachedBy = arena.ints(size);
+    this.level = arena.ints(size);
+    this.order = arena.ints(size);
+    this.firstCut = size;
+  }
+
+  /** Each round cuts every connected part that is left, until none is worth cutting. */
+  cutAll(): Int32Array {
+    const { size, reachedBy, queue } = this;
+    const { start } = this.graph;
+    for (let i = 0; i < size; i++) if (start[i + 1] - start[i] > denseDegree(size)) this.remove(i);
+    for (let before = -1; before !== this.firstCut;) {
+      before = this.firstCut;
+      const earlier = this.searches;
+      for (let i = 0; i < size; i++) {
+        if (reachedBy[i] === CUT || reachedBy[i] > earlier) continue;
+        const count = this.search(i);
+        if (count > SMALLEST_PART && this.cutPart(count)) continue;
+        for (let k = 0; k < count; k++) reachedBy[queue[k]] = CUT;
+      }
+    }
+    return this.order.subarray(this.firstCut);
+  }
+
+  private remove(i: number): void {
+    this.reachedBy[i] = CUT;
+    this.order[--this.firstCut] = i;
+  }
+
+  /** Breadth-first search of the part that holds `root`. Returns its size. */
+  private search(root: number): number {
+    const { queue, levelStart, reachedBy, level } = this;
+    const { start, column } = this.graph;
+    const search = ++this.searches;
+    let count = 0;
+    queue[count++] = root;
+    reachedBy[root] = search;
+    level[root] = this.levels = 0;
+    for (let at = 0; at < count; at++) {
+      const i = queue[at];
+      if (level[i] === this.levels) levelStart[this.levels++] = at;
+      for (let k = start[i], end = start[i + 1]; k < end; k++) {
+        const j = column[k];
+        if (reachedBy[j] === search || reachedBy[j] === CUT) continue;
+        reachedBy[j] = search;
+        level[j] = this.levels;
+        queue[count++] = j;
+      }
+    }
+    levelStart[this.levels] = count;
+    return count;
+  }
+
+  /** Searches again from the far end, and removes the level that is smallest for the balance it gives. */
+  private cutPart(count: number): boolean {
+    const { queue, levelStart } = this;
+    this.search(queue[count - 1]);
+    let best = -1;
+    let lowestCost = Infinity;
+    for (let l = 1; l + 1 < this.levels; l++) {
+      const beyond = count - levelStart[l + 1];
+      if (Math.min(levelStart[l], beyond) < LEAST_SHARE * count) continue;
+      let width = 0;
+      for (let k = levelStart[l]; k < levelStart[l + 1]; k++) if (this.leadsOn(queue[k])) width++;
+      const cost = width / ((count - beyond - width) * beyond);
+      if (cost >= lowestCost) continue;
+      best = l;
+      lowestCost = cost;
+    }
+    if (best < 0) return false;
+    for (let k = levelStart[best]; k < levelStart[best + 1]; k++)
+      if (this.leadsOn(queue[k])) this.remove(queue[k]);
+    return true;
+  }
+
+  /** Whether a vertex has a neighbour in the next level. One that has none need not be in the separator. */
+  private leadsOn(i: number): boolean {
+    const { reachedBy, level } = this;
+    const { start, column } = this.graph;
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      if (level[column[k]] > level[i] && reachedBy[column[k]] !== CUT) return true;
+    }
+    return false;
+  }
+}
