@@ -1,0 +1,119 @@
+import type { Response, Situation } from "./situation";
+import { REACH } from "./tuning";
+
+/** The ladder around the player's choice begins at this share of its size, and doubles. */
+const FIRST_RUNG = 2 ** -12;
+/** The lowest valleys among the samples that are followed to their floors. */
+const VALLEYS = 6;
+/** Golden sections that narrow a valley to 1e-8 of its width, below which values no longer differ. */
+const SECTIONS = 40;
+const GOLDEN = (3 - Math.sqrt(5)) / 2;
+/** The relative step of the difference that prices a row. */
+const SLOPE_STEP = 1e-7;
+
+/** An end of the feasible interval, with the row that sets it, if one does, and that row's slope. */
+interface End {
+  readonly at: number;
+  readonly row?: number;
+  readonly slope?: number;
+}
+
+/**
+ * The best response of a player with one variable and affine rows, by sampling its feasible interval and
+ * narrowing the valleys. It needs no derivative and no solver, so thousands of players are cheap.
+ */
+export function scanLine(situation: Situation, samples: number): Response {
+  const [y] = situation.y;
+  const point = new Float64Array(1);
+  const cost = (t: number): number => {
+    point[0] = t;
+    return situation.evaluate(point);
+  };
+  const [first, last] = feasibleInterval(situation);
+  const size = 1 + Math.abs(y);
+  const from = Math.max(first.at, y - REACH * size);
+  const to = Math.min(last.at, y + REACH * size);
+
+  const places = [y];
+  if (from <= to) {
+    const count = Number.isFinite(last.at - first.at) ? samples : 0;
+    places.push(from, to);
+    for (let k = 1; k < count; k++) places.push(from + ((to - from) * k) / count);
+    // Without a grid, the samples go into a finer ladder.
+    const growth = count > 0 ? 2 : Math.min(2, (REACH / FIRST_RUNG) ** (2 / samples));
+    for (let step = FIRST_RUNG * size; y - step > from || y + step < to; step *= growth) {
+      for (const t of [y - step, y + step]) if (t > from && t < to) places.push(t);
+    }
+  }
+  const t = Float64Array.from(new Set(places)).sort();
+  const f = t.map(cost);
+  const valleys = [...t.keys()]
+    .filter((k) => f[k] < Infinity && !(f[k - 1] < f[k]) && !(f[k + 1] < f[k]))
+    .sort((a, b) => f[a] - f[b])
+    .slice(0, VALLEYS);
+
+  let best = { at: y, value: cost(y) };
+  for (const k of valleys) {
+    const left = Math.max(t[k - 1] ?? t[k], from);
+    const right = Math.min(t[k + 1] ?? t[k], to);
+    const floor = left < right ? narrow(cost, left, right) : undefined;
+    if (f[k] < best.value) best = { at: t[k], value: f[k] };
+    const isEnd = t[k] === from || t[k] === to;
+    const isRounding = isEnd && floor && Math.abs(floor.at - t[k]) < SLOPE_STEP * (right - left);
+    if (floor && floor.value < best.value && !isRounding) best = floor;
+  }
+
+  const multipliers = new Float64Array(situation.player.rows.length);
+  const end = [first, last].find(({ at }) => at === best.at);
+  if (end?.row !== undefined && end.slope !== undefined) {
+    const step = SLOPE_STEP * (1 + Math.abs(end.at)) * (end === first ? 1 : -1);
+    multipliers[end.row] = (cost(end.at + step) - best.value) / step / end.slope;
+  }
+  const ranOut = (best.at === from && first.at === -Infinity) || (best.at === to && last.at === Infinity);
+  return {
+    y: Float64Array.of(best.at),
+    value: best.value,
+    multipliers,
+    endless: ranOut || best.value === -Infinity,
+  };
+}
+
+function feasibleInterval(situation: Situation): [End, End] {
+  const { rows } = situation.player;
+  const [y] = situation.y;
+  let first: End = { at: situation.lower[0] };
+  let last: End = { at: situation.upper[0] };
+  if (rows.length === 0) return [first, last];
+  const rowValues = (t: number): number[] => {
+    situation.evaluate([t]);
+    return rows.map((row) => situation.values[row.node]);
+  };
+  // The rows are known to be affine only within the bounds.
+  const other = last.at - y > y - first.at ? Math.min(y + 1, last.at) : Math.max(y - 1, first.at);
+  const here = rowValues(y);
+  rowValues(other).forEach((there, row) => {
+    const slope = (there - here[row]) / (other - y);
+    if (slope === 0 || Number.isNaN(slope)) return;
+    const ends = [rows[row].lower, rows[row].upper].map((bound) => y + (bound - here[row]) / slope);
+    if (Math.min(...ends) > first.at) first = { at: Math.min(...ends), row, slope };
+    if (Math.max(...ends) < last.at) last = { at: Math.max(...ends), row, slope };
+  });
+  return [first, last];
+}
+
+function narrow(cost: (t: number) => number, left: number, right: number): { at: number; value: number } {
+  let at = left + GOLDEN * (right - left);
+  let value = cost(at);
+  for (let section = 0; section < SECTIONS; section++) {
+    const trial = right - at > at - left ? at + GOLDEN * (right - at) : at - GOLDEN * (at - left);
+    const there = cost(trial);
+    if (there < value) {
+      if (trial > at) left = at;
+      else right = at;
+      at = trial;
+      value = there;
+    } else if (trial > at) right = trial;
+    else left = trial;
+  }
+  return { at, value };
+}

@@ -1,0 +1,70 @@
+import type { Conditions } from "../../compile/players";
+import type { Steps } from "../../engine/monitor";
+import { evaluateNodes, reachable } from "../../graph/evaluate";
+import type { Budget } from "./budget";
+import { PlayerCheck, type Verdict } from "./player-check";
+import type { Response } from "./situation";
+import * as tuning from "./tuning";
+
+/** Players between two pauses: a convex one takes microseconds. */
+const PLAYERS_PER_STEP = 64;
+
+/** Checks every player at a point of the model. What it prepares is kept for later solves. */
+export class Referee {
+  readonly checks: readonly PlayerCheck[];
+  private readonly order: Int32Array;
+  private readonly nodeValues: Float64Array;
+
+  constructor(private readonly conditions: Conditions) {
+    const { problem, players } = conditions;
+    const share = (total: number, least: number, most: number): number =>
+      Math.min(most, Math.max(least, Math.round(total / players.length)));
+    const effort = {
+      samples: share(tuning.TOTAL_SAMPLES, tuning.MIN_SAMPLES, tuning.MAX_SAMPLES),
+      starts: share(tuning.TOTAL_RESPONSE_STARTS, tuning.MIN_RESPONSE_STARTS, tuning.MAX_RESPONSE_STARTS),
+    };
+    this.checks = players.map((player) => new PlayerCheck(player, problem, effort));
+    const roots = players.flatMap((player) => [...player.givens, ...player.multipliers, ...player.gradient]);
+    this.order = reachable(problem.graph, roots);
+    this.nodeValues = new Float64Array(problem.graph.size);
+  }
+
+  /** Puts each player in the situation that the model's point `x` gives it. */
+  moveTo(x: Float64Array, parameters: Float64Array): void {
+    evaluateNodes(this.conditions.problem.graph, this.order, x, parameters, this.nodeValues);
+    for (const check of this.checks) check.situation.moveTo(x, this.nodeValues);
+  }
+
+  /** A verdict for each player, or undefined if time ran out first. */
+  *judge(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<Verdict[] | undefined> {
+    this.moveTo(x, parameters);
+    const verdicts: Verdict[] = [];
+    for (const check of this.checks) {
+      const verdict = yield* check.judge(this.nodeValues, budget);
+      if (!verdict) return undefined;
+      if (verdicts.push(verdict) % PLAYERS_PER_STEP === 0) yield;
+    }
+    return verdicts;
+  }
+
+  /** Each player's best response to `x`, which need not satisfy anything, as far as time allows. */
+  *respond(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<(Response | undefined)[]> {
+    this.moveTo(x, parameters);
+    const responses: (Response | undefined)[] = [];
+    for (const check of this.checks) {
+      responses.push(budget.halt() ? undefined : yield* check.respond(budget));
+      if (responses.length % PLAYERS_PER_STEP === 0) yield;
+    }
+    return responses;
+  }
+
+  /** `x` with the players that have a response moved to it. */
+  movedBy(x: Float64Array, responses: readonly (Response | undefined)[]): Float64Array {
+    const moved = x.slice();
+    responses.forEach((response, p) => {
+      if (!response || response.endless) return;
+      this.conditions.players[p].variables.forEach((j, k) => (moved[j] = response.y[k]));
+    });
+    return moved;
+  }
+}

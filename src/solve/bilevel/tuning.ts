@@ -1,0 +1,50 @@
+/**
+ * A gain counts from this share of the player's objective, or of 1. A leader can exploit its square root
+ * where two optima meet, so it is tighter than the verifier's 1e-6.
+ */
+export const GAP_TOLERANCE = 1e-7;
+/** A response nearer than this share of each variable's size is the same point, seen through rounding. */
+export const SAME_POINT = 1e-6;
+/** The most that a better response may violate a row. What that buys is taken off its gain. */
+export const RESPONSE_FEASIBILITY = 1e-7;
+/** If a step of this relative size still helps, the objective is too flat for its gradient to be trusted. */
+export const FLAT_STEP = 1e-4;
+/** Flatness is probed along the variables with the largest gradients, at one evaluation each. */
+export const FLAT_PROBES = 8;
+/** The tolerance of a second solve for a flat player: a quartic's root is then within 3e-5. */
+export const FLAT_TOLERANCE = 1e-13;
+
+/** How far an unbounded variable is sampled, in units of its size. Farther out, rounding fakes gains. */
+export const REACH = 1e6;
+/** Samples for one player, and for all together; a sample costs about a thousandth of a solve. */
+export const MAX_SAMPLES = 1000;
+export const MIN_SAMPLES = 24;
+export const TOTAL_SAMPLES = 20_000;
+/** Local solves for one nonconvex player, and for all together. */
+export const MAX_RESPONSE_STARTS = 10;
+export const MIN_RESPONSE_STARTS = 3;
+export const TOTAL_RESPONSE_STARTS = 100;
+/** A player's own problem that needs more iterations from one start is better tried from another. */
+export const RESPONSE_ITERATIONS = 300;
+
+/** Cuts halve the distance to a point where two optima meet, and 2⁻¹² squared is the gap tolerance. */
+export const MAX_CUT_ROUNDS = 20;
+/** A cut is made afresh when the rows that held its response have moved by more than this. */
+export const STALE_CUT = 1e-5;
+/** Solvers kept for later solves, one for each list of players that were cut. */
+export const CACHED_CUT_SOLVERS = 64;
+
+/** The boxes over which a Hessian is bounded before a proof of convexity is given up. */
+export const MAX_BOXES = 32;
+/** With a unit diagonal, an eigenvalue this far below zero is rounding. */
+export const SEMIDEFINITE_SHIFT = 1e-11;
+/** Beyond this many entries a symbolic Hessian costs more than the solves that it would save. */
+export const MAX_HESSIAN_ENTRIES = 250_000;
+/** Node evaluations for one player's samples, so that a large player's cost no more than a solve. */
+export const SAMPLE_WORK = 2_000_000;
+/** Starts are at least this far apart, relative to the variables' sizes, or they would end in one valley. */
+export const START_SPACING = 0.15;
+/** A response within this distance is the same optimum, which a tighter solve will reach. */
+export const SAME_VALLEY = 1e-3;
+/** A violation v buys up to k · multiplier · v where a row vanishes to order k, as y⁴ ≤ 0 does. */
+export const VIOLATION_PRICE = 4;
