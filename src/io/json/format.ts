@@ -1,0 +1,42 @@
+import type { Pair, Sense } from "../../graph/problem";
+
+export const FORMAT = "orthant";
+/** Raised only when an older reader would misread a new file. Every earlier version stays readable. */
+export const VERSION = 1;
+
+/** A pair that remembers whether its bounds are those of its variable, and so change with them. */
+export interface SavedPair extends Pair {
+  readonly mixed?: boolean;
+}
+
+/** JSON has no way to write these three as numbers. */
+export type JsonNumber = number | "Infinity" | "-Infinity" | "-0";
+
+/** ["constant", value], ["variable", index], ["parameter", index], or an operation and earlier nodes. */
+export type JsonNode = [kind: string, ...operands: JsonNumber[]];
+
+/** A bound that is left out is infinite. */
+export interface JsonBounded {
+  name: string;
+  lower?: JsonNumber;
+  upper?: JsonNumber;
+}
+
+export interface JsonObjective {
+  sense: Sense;
+  node: number;
+}
+
+/** A saved model. docs/saving.md describes it. */
+export interface ModelJson {
+  format: typeof FORMAT;
+  version: number;
+  variables: (JsonBounded & { start?: JsonNumber; definition?: number })[];
+  parameters: { name: string; value: JsonNumber }[];
+  nodes: JsonNode[];
+  objective?: JsonObjective;
+  constraints: (JsonBounded & { node: number })[];
+  pairs: (JsonBounded & { body: number; partner: number; mixed?: boolean })[];
+  players: { name: string; variables: number[]; objective?: JsonObjective; field?: number[] }[];
+  playerConstraints: (JsonBounded & { node: number; players: number[]; duals: number[] })[];
+}

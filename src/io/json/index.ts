@@ -1,0 +1,3 @@
+export type { ModelJson } from "./format";
+export { problemFromJson } from "./read";
+export { problemToJson } from "./write";

@@ -1,0 +1,157 @@
+import { Graph, type Node, NONE } from "../../graph/graph";
+import { Op, OPERATIONS, type Operator } from "../../graph/operations";
+import type { Objective, PlayerData, PlayerRow, Problem, Row, VariableData } from "../../graph/problem";
+import { Cursor } from "./cursor";
+import { FORMAT, type SavedPair, VERSION } from "./format";
+
+const OPERATORS: ReadonlyMap<unknown, Operator> = new Map(
+  Object.entries(OPERATIONS).map(([op, { name }]) => [name, Number(op)]),
+);
+
+const BOUNDED = ["name", "lower", "upper"];
+const SECTIONS = "variables parameters nodes objective constraints pairs players playerConstraints".split(
+  " ",
+);
+
+/** Checks a parsed document completely. A ModelError gives the path of the first fault. */
+export function problemFromJson(value: unknown): Problem {
+  const root = new Cursor(value).object();
+  root.at("format").oneOf([FORMAT]);
+  const version = root.at("version");
+  if (typeof version.value === "number" && version.value > VERSION)
+    throw version.fault(`is ${version.value}, and this release reads up to ${VERSION}; upgrade orthant`);
+  version.oneOf([VERSION]);
+  root.object(["format", "version", ...SECTIONS]);
+
+  const section = <T>(key: string, read: (item: Cursor) => T): T[] =>
+    root.at(key).optional((items) => items.list(read)) ?? [];
+  const parameters = section("parameters", (item) => ({
+    name: item.object(["name", "value"]).at("name").name(),
+    value: item.at("value").finite(),
+  }));
+  const graph = readGraph(root.at("nodes"), root.at("variables").array().length, parameters.length);
+  const variables = section("variables", (item) => readVariable(item, graph));
+  const roles = new Roles(variables);
+  const players = section("players", (item) => readPlayer(item, graph, roles));
+  return {
+    graph,
+    variables,
+    parameters,
+    objective: root.at("objective").optional((item) => readObjective(item, graph)),
+    rows: section("constraints", (item) => readRow(item.object([...BOUNDED, "node"]), graph)),
+    pairs: section("pairs", (item) => readPair(item, graph, variables)),
+    players,
+    playerRows: section("playerConstraints", (item) => readPlayerRow(item, graph, players.length, roles)),
+  };
+}
+
+function readGraph(nodes: Cursor, variables: number, parameters: number): Graph {
+  const count = nodes.array().length;
+  const graph = new Graph();
+  for (let index = 0; index < count; index++) {
+    const node = nodes.at(index);
+    const entries = node.array();
+    const [kind] = entries;
+    const op = OPERATORS.get(kind);
+    if (op === undefined && kind !== "constant" && kind !== "variable" && kind !== "parameter")
+      throw node.at(0).expected('"constant", "variable", "parameter" or the name of an operation');
+    const arity = op === undefined ? 1 : OPERATIONS[op].arity;
+    if (entries.length !== arity + 1)
+      throw node.fault(`must have ${arity + 1} entries for ${kind}, but has ${entries.length}`);
+    const argument = (position: number): Node => node.at(position).index(index, "an earlier node");
+    if (op !== undefined) graph.apply(op, argument(1), arity === 2 ? argument(2) : NONE);
+    else if (kind === "constant") graph.constant(node.at(1).number());
+    else if (kind === "variable") graph.variable(node.at(1).index(variables, "a variable"));
+    else graph.parameter(node.at(1).index(parameters, "a parameter"));
+  }
+  return graph;
+}
+
+function readNode(item: Cursor, graph: Graph): Node {
+  return item.index(graph.size, "a node");
+}
+
+function readBounded(item: Cursor): Omit<Row, "node"> {
+  const name = item.at("name").name();
+  const lower = item.at("lower").optional((bound) => bound.number()) ?? -Infinity;
+  const upper = item.at("upper").optional((bound) => bound.number()) ?? Infinity;
+  if (lower > upper || lower === Infinity || upper === -Infinity)
+    throw item.fault(`(${name}) has the bounds ${lower} and ${upper}, and no number lies between them`);
+  return { name, lower, upper };
+}
+
+function readVariable(item: Cursor, graph: Graph): VariableData {
+  item.object([...BOUNDED, "start", "definition"]);
+  const start = item.at("start").optional((value) => value.finite());
+  const definition = item.at("definition").optional((node) => readNode(node, graph));
+  return {
+    ...readBounded(item),
+    ...(start !== undefined && { start }),
+    ...(definition !== undefined && { definition }),
+  };
+}
+
+function readObjective(item: Cursor, graph: Graph): Objective {
+  const sense = item.object(["sense", "node"]).at("sense").oneOf(["minimize", "maximize"]);
+  return { node: readNode(item.at("node"), graph), sense };
+}
+
+function readRow(item: Cursor, graph: Graph): Row {
+  return { ...readBounded(item), node: readNode(item.at("node"), graph) };
+}
+
+function readPair(item: Cursor, graph: Graph, variables: readonly VariableData[]): SavedPair {
+  item.object([...BOUNDED, "body", "partner", "mixed"]);
+  const body = readNode(item.at("body"), graph);
+  const partner = readNode(item.at("partner"), graph);
+  const pair = { ...readBounded(item), body, partner };
+  if (!item.at("mixed").optional((flag) => flag.oneOf([true, false]))) return pair;
+  const variable = graph.op[partner] === Op.Variable ? variables[graph.left[partner]] : undefined;
+  if (variable?.lower !== pair.lower || variable.upper !== pair.upper)
+    throw item.fault("is mixed, so its partner must be a variable with the same bounds as the pair");
+  return { ...pair, mixed: true };
+}
+
+/** A variable is chosen by at most one player, or holds at most one multiplier. */
+class Roles {
+  private readonly taken = new Map<number, Cursor>();
+
+  constructor(readonly variables: readonly VariableData[]) {}
+
+  take(item: Cursor): number {
+    const index = item.index(this.variables.length, "a variable");
+    const earlier = this.taken.get(index);
+    if (earlier)
+      throw item.fault(`is the variable ${this.variables[index].name}, which ${earlier.path} has already`);
+    this.taken.set(index, item);
+    return index;
+  }
+}
+
+function readPlayer(item: Cursor, graph: Graph, roles: Roles): PlayerData {
+  const name = item.object(["name", "variables", "objective", "field"]).at("name").name();
+  const variables = item.at("variables").list((variable) => roles.take(variable));
+  const objective = item.at("objective").optional((value) => readObjective(value, graph));
+  const field = item.at("field").optional((nodes) => nodes.list((node) => readNode(node, graph)));
+  if (objective && field) throw item.fault("has both an objective and a field");
+  if (field && field.length !== variables.length)
+    throw item.at("field").fault(`must have one node for each of the ${variables.length} variables`);
+  return { name, variables, ...(objective && { objective }), ...(field && { field }) };
+}
+
+function readPlayerRow(item: Cursor, graph: Graph, playerCount: number, roles: Roles): PlayerRow {
+  const row = readRow(item.object([...BOUNDED, "node", "players", "duals"]), graph);
+  const players = item.at("players").list((player) => player.index(playerCount, "a player"));
+  if (players.length === 0 || new Set(players).size < players.length)
+    throw item.at("players").fault("must list at least one player, and none twice");
+  const duals = item.at("duals").list((dual) => {
+    const index = roles.take(dual);
+    const { lower, upper } = roles.variables[index];
+    if (lower !== -Infinity || upper !== Infinity)
+      throw dual.expected("the index of a variable without bounds");
+    return index;
+  });
+  if (duals.length !== 1 && duals.length !== players.length)
+    throw item.at("duals").fault("must list one variable, or one for each player");
+  return { ...row, players, duals };
+}

@@ -1,0 +1,80 @@
+import { reachable } from "../../graph/evaluate";
+import { type Node, NONE } from "../../graph/graph";
+import { isOperator, Op, OPERATIONS } from "../../graph/operations";
+import { type Objective, type Problem, rootsOf, type Row } from "../../graph/problem";
+import { FORMAT, type JsonBounded, type JsonNode, type JsonNumber, type JsonObjective } from "./format";
+import { type ModelJson, type SavedPair, VERSION } from "./format";
+
+/** Plain data for `JSON.stringify`. It holds only the nodes that the problem uses. */
+export function problemToJson(problem: Problem): ModelJson {
+  const { op, left, right, number, size } = problem.graph;
+  const order = reachable(problem.graph, allRoots(problem));
+  const renumbered = new Int32Array(size);
+  order.forEach((node, position) => (renumbered[node] = position));
+
+  const nodeOf = (node: Node): JsonNode => {
+    const kind = op[node] as Op;
+    if (kind === Op.Constant) return ["constant", encode(number[node])];
+    if (!isOperator(kind)) return [kind === Op.Variable ? "variable" : "parameter", left[node]];
+    const { name } = OPERATIONS[kind];
+    const first = renumbered[left[node]];
+    return right[node] === NONE ? [name, first] : [name, first, renumbered[right[node]]];
+  };
+  const objectiveOf = (objective: Objective | undefined): { objective: JsonObjective } | undefined =>
+    objective && { objective: { sense: objective.sense, node: renumbered[objective.node] } };
+
+  return {
+    format: FORMAT,
+    version: VERSION,
+    variables: problem.variables.map((variable) => ({
+      ...bounded(variable),
+      ...(variable.start !== undefined && { start: encode(variable.start) }),
+      ...(variable.definition !== undefined && { definition: renumbered[variable.definition] }),
+    })),
+    parameters: problem.parameters.map(({ name, value }) => ({ name, value: encode(value) })),
+    nodes: Array.from(order, nodeOf),
+    ...objectiveOf(problem.objective),
+    constraints: problem.rows.map((row) => ({ ...bounded(row), node: renumbered[row.node] })),
+    pairs: problem.pairs.map((pair: SavedPair) => ({
+      ...bounded(pair),
+      body: renumbered[pair.body],
+      partner: renumbered[pair.partner],
+      ...(pair.mixed && { mixed: true }),
+    })),
+    players: problem.players.map(({ name, variables, objective, field }) => ({
+      name,
+      variables: [...variables],
+      ...objectiveOf(objective),
+      ...(field && { field: field.map((node) => renumbered[node]) }),
+    })),
+    playerConstraints: problem.playerRows.map((row) => ({
+      ...bounded(row),
+      node: renumbered[row.node],
+      players: [...row.players],
+      duals: [...row.duals],
+    })),
+  };
+}
+
+function allRoots(problem: Problem): Node[] {
+  const roots = rootsOf(problem);
+  for (const { definition } of problem.variables) if (definition !== undefined) roots.push(definition);
+  for (const row of problem.playerRows) roots.push(row.node);
+  for (const { objective, field } of problem.players) {
+    if (objective) roots.push(objective.node);
+    for (const node of field ?? []) roots.push(node);
+  }
+  return roots;
+}
+
+function bounded({ name, lower, upper }: Omit<Row, "node">): JsonBounded {
+  const json: JsonBounded = { name };
+  if (lower !== -Infinity) json.lower = encode(lower);
+  if (upper !== Infinity) json.upper = encode(upper);
+  return json;
+}
+
+function encode(value: number): JsonNumber {
+  if (Object.is(value, -0)) return "-0";
+  return value === Infinity ? "Infinity" : value === -Infinity ? "-Infinity" : value;
+}
