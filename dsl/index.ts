@@ -1,0 +1,22 @@
+export { ModelError } from "../src/errors";
+export { Constraint, Pair } from "./constraint";
+export { Expr, type Operand, Relation } from "./expr";
+export * from "./functions";
+export { Model } from "./model";
+export { Player, PlayerConstraint, type SharedConstraintOptions } from "./player";
+export { Result } from "./result";
+export { dot, matVec, sum } from "./sums";
+export { expr, type Formula } from "./template";
+export { Parameter, Variable, type VariableOptions } from "./variable";
+
+export type { CompiledProblem } from "../src/compile/paper-form";
+export type { Iteration } from "../src/engine/monitor";
+export type { PaperOptions } from "../src/engine/paper/options";
+export type { ConstraintRow, PairRow, VariableRow } from "../src/graph/print-outcome";
+export type { ModelJson } from "../src/io/json";
+export type { Progress } from "../src/solve/options";
+export type { Conflict, PlayerGap, Residuals, Stationarity, Status } from "../src/solve/outcome";
+export type { SolveOptions } from "./options";
+export type { Scope } from "./scope";
+export type { Nested, Shaped } from "./shapes";
+export type { PairDual, Solution } from "./solution";

@@ -1,0 +1,60 @@
+import { checkPaperOptions } from "../src/engine/paper/options";
+import type { Settings } from "../src/solve/options";
+import { checkOptions, expected } from "./checks";
+import type { Result } from "./result";
+
+/** The options of `solve`, `solveAsync` and `solveGlobal`. */
+export interface SolveOptions extends Omit<Settings, "parameters" | "start" | "startDuals" | "warmStart"> {
+  /**
+   * An earlier result of this model to begin from, or false to begin from the variables' starts. By default
+   * a solve begins from the last one when only parameters have changed, and only a little.
+   */
+  readonly warmStart?: Result | false;
+}
+
+type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
+
+function number(wanted: string, holds: (value: number) => boolean): Rule {
+  return [wanted, (value: unknown): boolean => typeof value === "number" && holds(value)];
+}
+
+const CALLBACK: Rule = ["a function", (value: unknown): boolean => typeof value === "function"];
+
+/** `paper` and `warmStart` are checked by those who know them. */
+const RULES: Readonly<Record<keyof SolveOptions, Rule | undefined>> = {
+  tolerance: number("a number above 0 and below 1", (value) => value > 0 && value < 1),
+  timeLimit: number("a number of seconds, 0 or more", (value) => value >= 0),
+  maxIterations: number("a whole number, 0 or more", (value) => value >= 0 && Math.floor(value) === value),
+  starts: number("a whole number, 1 or more", (value) => Number.isSafeInteger(value) && value >= 1),
+  seed: number("a whole number", Number.isSafeInteger),
+  method: ['"default" or "paper"', (value: unknown): boolean => value === "default" || value === "paper"],
+  paper: undefined,
+  warmStart: undefined,
+  verbose: [
+    "true, false or a function",
+    (value: unknown): boolean => typeof value === "boolean" || typeof value === "function",
+  ],
+  signal: [
+    "an AbortSignal, such as controller.signal",
+    (value: unknown): boolean => typeof (value as Partial<AbortSignal> | null)?.aborted === "boolean",
+  ],
+  onIteration: CALLBACK,
+  onProgress: CALLBACK,
+};
+
+/** A copy of the options with each one checked, except `warmStart`, and with none that is undefined. */
+export function checkSolveOptions(given: unknown, call: string): SolveOptions {
+  const keys = Object.keys(RULES) as (keyof SolveOptions)[];
+  const options = checkOptions(given, keys, call);
+  const present = keys.filter((key) => options[key] !== undefined);
+  for (const key of present) {
+    const rule = RULES[key];
+    if (rule && !rule[1](options[key])) throw expected(`The option "${key}"`, rule[0], options[key]);
+  }
+  if (options.paper !== undefined) {
+    checkPaperOptions(options.paper);
+    if (options.method !== "paper")
+      throw expected('With the option "paper", the option "method"', '"paper"', options.method);
+  }
+  return Object.fromEntries(present.map((key) => [key, options[key]]));
+}
