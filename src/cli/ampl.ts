@@ -1,0 +1,65 @@
+import { existsSync } from "node:fs";
+import { InvalidArgumentError } from "commander";
+import { ModelError } from "../errors";
+import { VERSION } from "../version";
+import { checkWritable, writeText } from "./files";
+import { FLAGS, type SolveFlags } from "./flags";
+import { Exit, type Host } from "./host";
+import { loadModel } from "./model-file";
+import { solText, solveFile } from "./solve-file";
+
+export const AMPL_FLAG = "-AMPL";
+const OPTIONS_VARIABLE = "orthant_options";
+
+/** What `orthant -=` prints. */
+export function keywordList(): string {
+  const rows = FLAGS.map(({ keywords, help }) => [keywords.join(", "), help]);
+  const width = Math.max(...rows.map(([names]) => names.length));
+  return rows.map(([names, help]) => `${names.padEnd(width)}  ${help}\n`).join("");
+}
+
+/** Reads `key=value` or `key value` phrases into `flags`. */
+export function readKeywords(text: string, flags: SolveFlags): void {
+  const words: string[] = text.match(/"[^"]*"|'[^']*'|=|[^\s=]+/g) ?? [];
+  while (words.length > 0) {
+    const keyword = words.shift()!;
+    if (words[0] === "=") words.shift();
+    const flag = FLAGS.find(({ keywords }) =>
+      keywords.some((known) => spelling(known) === spelling(keyword)),
+    );
+    // Every solver built on the AMPL Solver Library takes this one. Under -AMPL the file is written anyway.
+    if (!flag && keyword !== "wantsol") {
+      const known = FLAGS.map(({ keywords }) => keywords[0]).join(", ");
+      throw new ModelError(`unknown option "${keyword}"; the options are ${known}`);
+    }
+    const value = words.shift()?.replace(/^(["'])(.*)\1$/, "$2");
+    if (value === undefined) throw new ModelError(`the option ${keyword} needs a value, as in ${keyword}=1`);
+    try {
+      if (flag) Object.assign(flags, { [flag.key]: flag.parse(value) });
+    } catch (error) {
+      if (!(error instanceof InvalidArgumentError)) throw error;
+      throw new ModelError(`the option ${keyword} cannot be "${value}". ${error.message}`);
+    }
+  }
+}
+
+/** time_limit, time-limit and timeLimit are one keyword. */
+const spelling = (keyword: string): string => keyword.toLowerCase().replace(/[-_]/g, "");
+
+/** `orthant STUB -AMPL [key=value ...]`: reads STUB.nl and writes STUB.sol, which holds the verdict. */
+export async function amplCommand(args: readonly string[], host: Host): Promise<Exit> {
+  const [given, ...phrases] = args.filter((arg) => arg !== AMPL_FLAG);
+  if (given === undefined)
+    throw new ModelError(`a stub is missing: orthant STUB ${AMPL_FLAG} [key=value ...]`);
+  const flags: SolveFlags = {};
+  readKeywords(host.env[OPTIONS_VARIABLE] ?? "", flags);
+  readKeywords(phrases.join(" "), flags);
+  // AMPL gives the bare stub; Pyomo and JuMP give the file's name.
+  const path = /\.nl$/i.test(given) && !existsSync(`${given}.nl`) ? given : `${given}.nl`;
+  const out = path.replace(/\.nl$/i, ".sol");
+  const file = loadModel(path, flags.objective, host);
+  checkWritable(out, [path]);
+  if (flags.verbose) host.out(`orthant ${VERSION}\n`);
+  writeText(out, solText(file, await solveFile(file, flags, host)));
+  return Exit.Success;
+}

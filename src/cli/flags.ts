@@ -1,0 +1,99 @@
+import { InvalidArgumentError } from "commander";
+
+/** What may be asked of a solve, by `orthant solve` and by the AMPL protocol alike. */
+export interface SolveFlags {
+  method?: "default" | "paper";
+  tolerance?: number;
+  timeLimit?: number;
+  maxIterations?: number;
+  starts?: number;
+  seed?: number;
+  global?: boolean;
+  /** Counted from 1; 0 for none. */
+  objective?: number;
+  verbose?: boolean;
+}
+
+export interface Flag {
+  readonly key: keyof SolveFlags;
+  /** As commander declares it. Without a placeholder it is a switch. */
+  readonly usage: string;
+  /** Its names in the AMPL protocol: ours first, then those that other solvers have made habits. */
+  readonly keywords: readonly string[];
+  readonly help: string;
+  /** Throws InvalidArgumentError. */
+  readonly parse: (text: string) => string | number | boolean;
+}
+
+const toNumber = (text: string): number => (text.trim() === "" ? NaN : Number(text));
+
+export function positive(text: string): number {
+  const value = toNumber(text);
+  if (value > 0 && value < Infinity) return value;
+  throw new InvalidArgumentError("It must be a number above 0.");
+}
+
+export function wholeFrom(least: number): (text: string) => number {
+  return (text): number => {
+    const value = toNumber(text);
+    if (Number.isSafeInteger(value) && value >= least) return value;
+    throw new InvalidArgumentError(`It must be a whole number, at least ${least}.`);
+  };
+}
+
+/** Adds NAME=VALUE to the assignments so far. The name may itself contain "=". */
+export function assignment(text: string, earlier: [string, number][] = []): [string, number][] {
+  const at = text.lastIndexOf("=");
+  const value = toNumber(text.slice(at + 1));
+  if (at > 0 && Number.isFinite(value)) return [...earlier, [text.slice(0, at), value]];
+  throw new InvalidArgumentError("It must be NAME=NUMBER.");
+}
+
+function fraction(text: string): number {
+  const value = toNumber(text);
+  if (value > 0 && value < 1) return value;
+  throw new InvalidArgumentError("It must be a number above 0 and below 1.");
+}
+
+function method(text: string): string {
+  if (text === "default" || text === "paper") return text;
+  throw new InvalidArgumentError('It must be "default" or "paper".');
+}
+
+function switchValue(text: string): boolean {
+  if (/^(true|yes|[1-9]\d*)$/i.test(text)) return true;
+  if (/^(false|no|0)$/i.test(text)) return false;
+  throw new InvalidArgumentError("It must be 0 or 1.");
+}
+
+const flag = (
+  key: Flag["key"],
+  usage: string,
+  keywords: string[],
+  parse: Flag["parse"],
+  help: string,
+): Flag => ({
+  key,
+  usage,
+  keywords,
+  parse,
+  help,
+});
+
+export const FLAGS: readonly Flag[] = [
+  flag("method", "--method <name>", ["method"], method, '"default", or "paper" for the method as printed'),
+  flag("starts", "--starts <n>", ["starts"], wholeFrom(1), "solve from this many starts and keep the best"),
+  flag("seed", "--seed <n>", ["seed"], wholeFrom(0), "the seed of the random starts"),
+  flag("global", "--global", ["global"], switchValue, "search for the global optimum"),
+  flag("timeLimit", "--time-limit <seconds>", ["time_limit", "timelim"], positive, "end within this time"),
+  flag(
+    "maxIterations",
+    "--max-iterations <n>",
+    ["max_iterations", "max_iter"],
+    wholeFrom(1),
+    "iteration limit",
+  ),
+  flag("tolerance", "--tolerance <t>", ["tolerance", "tol"], fraction, "the accuracy to aim for"),
+  flag("objective", "--objective <n>", ["objno"], wholeFrom(0), "which objective to use, from 1; 0 for none"),
+  flag("verbose", "--verbose", ["outlev"], switchValue, "print the iteration log"),
+];

@@ -1,0 +1,66 @@
+import { existsSync } from "node:fs";
+import { ModelError } from "../errors";
+import type { Problem } from "../graph/problem";
+import { problemFromJson } from "../io/json";
+import { NameFileError } from "../io/nl/names";
+import { readNl } from "../io/nl/read";
+import type { SolLayout } from "../io/sol";
+import { decodeText, plainBytes } from "../io/text";
+import { readBytes } from "./files";
+import { type Host, printable } from "./host";
+
+export interface ModelFile extends SolLayout {
+  readonly problem: Problem;
+  readonly startDuals?: Float64Array;
+}
+
+/** The options that AMPL, Pyomo and JuMP write, for the .sol file of a model that came from none of them. */
+const USUAL_OPTIONS = [1, 1, 0];
+
+/** Enough of a file to see its first character after any blank lines. */
+const SNIFFED_BYTES = 256;
+
+/** Reads a .nl file with the names beside it, or a saved model. The content tells which it is. */
+export function loadModel(path: string, objective: number | undefined, host: Host): ModelFile {
+  const bytes = plainBytes(readBytes(path));
+  const saved = /^\s*[{[]/.test(decodeText(bytes.subarray(0, SNIFFED_BYTES))) || /\.json$/i.test(path);
+  try {
+    return saved ? loadSaved(bytes, objective) : loadNl(path, bytes, objective, host);
+  } catch (error) {
+    throw error instanceof ModelError ? new ModelError(`${path}: ${error.message}`, { cause: error }) : error;
+  }
+}
+
+function loadNl(path: string, bytes: Uint8Array, objective: number | undefined, host: Host): ModelFile {
+  const beside = (extension: string): string | undefined => {
+    const file = path.replace(/\.nl$/i, "") + extension;
+    return existsSync(file) ? decodeText(readBytes(file)) : undefined;
+  };
+  try {
+    return readNl(bytes, { columns: beside(".col"), rows: beside(".row") }, objective);
+  } catch (error) {
+    if (!(error instanceof NameFileError)) throw error;
+    // Such files are often left over from an earlier model with the same stub.
+    const file = readNl(bytes, {}, objective);
+    host.err(`orthant: warning: ${printable(path)}: ${error.message}; the files of names are ignored\n`);
+    return file;
+  }
+}
+
+function loadSaved(bytes: Uint8Array, objective: number | undefined): ModelFile {
+  if (objective !== undefined) throw new ModelError("only a .nl file has objectives to choose from");
+  const problem = problemFromJson(parseJson(decodeText(bytes)));
+  const isPair = [...problem.rows.map(() => false), ...problem.pairs.map(() => true)];
+  return { problem, isPair, objective: 0, header: { options: USUAL_OPTIONS } };
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const { message } = error as SyntaxError;
+    const position = /at position (\d+)/.exec(message)?.[1];
+    const line = position === undefined ? "" : `line ${text.slice(0, Number(position)).split("\n").length}: `;
+    throw new ModelError(`${line}this is not valid JSON (${message})`);
+  }
+}

@@ -1,0 +1,55 @@
+import { basename } from "node:path";
+import { ModelError } from "../errors";
+import type { Problem } from "../graph/problem";
+import { loadPlotting } from "../plot/load";
+import { renderReport } from "../plot/report";
+import { checkWritable, writeText } from "./files";
+import type { SolveFlags } from "./flags";
+import { Exit, type Host } from "./host";
+import { loadModel } from "./model-file";
+import { solText, solveFile } from "./solve-file";
+import { jsonSummary, plainSummary } from "./summary";
+
+export interface SolveCommandFlags extends SolveFlags {
+  out?: string;
+  report?: string;
+  json?: boolean;
+  param?: [string, number][];
+}
+
+/** `orthant solve`. */
+export async function solveCommand(path: string, flags: SolveCommandFlags, host: Host): Promise<Exit> {
+  const { out, report } = flags;
+  if (out !== undefined) checkWritable(out, [path]);
+  if (report !== undefined) checkWritable(report, [path, out]);
+  const loaded = loadModel(path, flags.objective, host);
+  const problem = withParameters(loaded.problem, flags.param ?? []);
+  const file = { ...loaded, problem };
+  if (report !== undefined) await loadPlotting();
+
+  const outcome = await solveFile(file, flags, host);
+  try {
+    if (out !== undefined) writeText(out, solText(file, outcome));
+    if (report !== undefined) writeText(report, await renderReport(problem, outcome, basename(path)));
+  } finally {
+    host.out(flags.json ? jsonSummary(problem, outcome) : plainSummary(path, problem, outcome));
+  }
+  return outcome.status === "solved" ? Exit.Success : Exit.NotSolved;
+}
+
+/** Enough to recognise a slip by. */
+const LISTED_PARAMETERS = 10;
+
+function withParameters(problem: Problem, assignments: readonly [string, number][]): Problem {
+  const parameters = [...problem.parameters];
+  for (const [name, value] of assignments) {
+    const index = parameters.findIndex((parameter) => parameter.name === name);
+    if (index < 0) {
+      const known = parameters.slice(0, LISTED_PARAMETERS).map((parameter) => parameter.name);
+      if (parameters.length > known.length) known.push("...");
+      throw new ModelError(`the model has no parameter "${name}"; it has ${known.join(", ") || "none"}`);
+    }
+    parameters[index] = { name, value };
+  }
+  return { ...problem, parameters };
+}

@@ -1,0 +1,60 @@
+import { formatNumber } from "../graph/print";
+import { writeSol } from "../io/sol";
+import type { Settings } from "../solve/options";
+import type { Outcome } from "../solve/outcome";
+import { Session } from "../solve/session";
+import { runAsync } from "../solve/steps";
+import { VERSION } from "../version";
+import type { SolveFlags } from "./flags";
+import { type Host, printable } from "./host";
+import type { ModelFile } from "./model-file";
+import { ProgressBar } from "./progress-bar";
+import { plural } from "./summary";
+
+/** The part of a time limit that is kept for the iteration under way, the check of the point and the files. */
+const RESERVED_SHARE = 0.03;
+const MAX_RESERVED_SECONDS = 1;
+
+/** A limit shorter than Node's own start-up would otherwise leave the solver nothing. */
+const LEAST_SHARE = 0.5;
+
+/** What is left for the solver of a limit on the whole command. */
+export function solverSeconds(limit: number, spent: number): number {
+  const reserve = Math.min(RESERVED_SHARE * limit, MAX_RESERVED_SECONDS);
+  return Math.max(limit - spent - reserve, LEAST_SHARE * limit);
+}
+
+/** Solves until done, out of time or interrupted. */
+export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host): Promise<Outcome> {
+  const { method, tolerance, maxIterations, starts, seed } = flags;
+  const timeLimit = flags.timeLimit && solverSeconds(flags.timeLimit, host.uptime());
+  const bar = host.columns && !flags.verbose ? new ProgressBar(host.err, host.columns, timeLimit) : undefined;
+  const settings: Settings = {
+    method,
+    tolerance,
+    maxIterations,
+    starts,
+    seed,
+    timeLimit,
+    startDuals: file.startDuals,
+    signal: host.catchInterrupt(),
+    verbose: flags.verbose && ((line): void => host.out(`${printable(line)}\n`)),
+    onProgress: bar?.onProgress,
+    onIteration: bar?.onIteration,
+  };
+  const began = performance.now();
+  try {
+    const session = new Session(file.problem);
+    const outcome = await (flags.global ? session.solveGlobal(settings) : runAsync(session.solve(settings)));
+    return { ...outcome, seconds: (performance.now() - began) / 1000 };
+  } finally {
+    bar?.clear();
+  }
+}
+
+/** The .sol file, with the message that AMPL, Pyomo and JuMP show. */
+export function solText(file: ModelFile, outcome: Outcome): string {
+  const facts = [outcome.status, plural(outcome.iterations, "iteration")];
+  if (file.problem.objective) facts.splice(1, 0, `objective ${formatNumber(outcome.objective)}`);
+  return writeSol(file, outcome, `orthant ${VERSION}: ${facts.join("; ")}\n${printable(outcome.message)}`);
+}

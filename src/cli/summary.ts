@@ -1,0 +1,31 @@
+import { formatOutcome } from "../graph/print-outcome";
+import type { Problem } from "../graph/problem";
+import type { Outcome } from "../solve/outcome";
+import { printable } from "./host";
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** The result for a person to read. Long tables are abridged. */
+export function plainSummary(path: string, problem: Problem, outcome: Outcome): string {
+  const { variables, rows, playerRows, pairs, players } = problem;
+  const multipliers = playerRows.reduce((count, row) => count + row.duals.length, 0);
+  const sizes = [
+    plural(variables.length - multipliers, "variable"),
+    plural(rows.length + playerRows.length, "constraint"),
+    plural(pairs.length, "pair"),
+  ];
+  if (players.length > 0) sizes.push(plural(players.length, "player"));
+  const lines = [`${path}: ${sizes.join(", ")}`, "", ...formatOutcome(problem, outcome).split("\n"), ""];
+  return lines.map(printable).join("\n");
+}
+
+/** The result as one line of JSON, in which a number that is not finite is null. */
+export function jsonSummary(problem: Problem, outcome: Outcome): string {
+  const { status, objective, iterations, seconds, message, stationarity, residuals } = outcome;
+  const { bound, proven, conflict, gaps } = outcome;
+  const values = Object.fromEntries(problem.variables.map(({ name }, j) => [name, outcome.x[j]]));
+  const head = { status, objective, iterations, seconds, message, stationarity, residuals };
+  return `${JSON.stringify({ ...head, bound, proven, conflict, gaps, values })}\n`;
+}
