@@ -1,0 +1,74 @@
+import type * as BullMq from "bullmq";
+import { ModelError } from "../errors";
+import type { Scenario } from "./plan";
+
+export const DEFAULT_QUEUE = "orthant";
+
+/** The names of the two kinds of job. A plan is a delayed job, so that it is stored once for all its scenarios. */
+export const PLAN_JOB = "plan";
+export const SCENARIO_JOB = "scenario";
+
+export interface PlanJob {
+  /** The sender's. Another release may expand a model differently, and its answers would not fit. */
+  readonly version: string;
+  readonly text: string;
+}
+
+export interface ScenarioJob {
+  readonly planId: string;
+  readonly scenario: Scenario;
+}
+
+/** Loads the optional packages, or says how to install them. */
+async function loadBullMq(): Promise<typeof BullMq> {
+  try {
+    await import("ioredis");
+    return await import("bullmq");
+  } catch (error) {
+    if (!String((error as NodeJS.ErrnoException).code).endsWith("MODULE_NOT_FOUND")) throw error;
+    throw new ModelError("Sweeps over Redis need optional packages. Run: npm install bullmq ioredis", {
+      cause: error,
+    });
+  }
+}
+
+/** The server of a URL, without the password that must stay out of messages. */
+export function serverOf(url: string): string {
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  if (!parsed?.hostname || !["redis:", "rediss:"].includes(parsed.protocol)) {
+    throw new ModelError(
+      "The address of Redis must be a URL such as redis://host:6379 or rediss://host:6380.",
+    );
+  }
+  return parsed.host;
+}
+
+/** Opens a queue. A server that cannot be reached now is an error; one that is lost later is waited for. */
+export async function openQueue(
+  url: string,
+  name: string,
+): Promise<{ bull: typeof BullMq; queue: BullMq.Queue }> {
+  const server = serverOf(url);
+  if (name === "" || name.includes(":"))
+    throw new ModelError(`The name of a queue cannot be empty or contain ":".`);
+  const bull = await loadBullMq();
+  const queue = new bull.Queue(name, { connection: { url, maxRetriesPerRequest: null } });
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    await new Promise((resolve, reject) => {
+      queue.on("error", reject);
+      timer = setTimeout(reject, CONNECT_MILLISECONDS, new Error("it does not answer"));
+      queue.waitUntilReady().then(resolve, reject);
+    });
+    return { bull, queue };
+  } catch (error) {
+    await queue.close().catch(() => undefined);
+    const { message, code } = error as NodeJS.ErrnoException;
+    throw new ModelError(`Cannot use Redis at ${server}: ${message || code}`, { cause: error });
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** As long as ioredis waits for a connection; this also covers a server that accepts one and stays silent. */
+const CONNECT_MILLISECONDS = 10_000;

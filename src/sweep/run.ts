@@ -1,0 +1,58 @@
+import { parameterValues, type Problem } from "../graph/problem";
+import type { Settings } from "../solve/options";
+import type { Outcome } from "../solve/outcome";
+import { changed, type Delivery, packPlan, type Plan, type Runner, type Scenario } from "./plan";
+
+/** One Outcome for each scenario, in their order, whatever became of it. */
+export async function runSweep(
+  plan: Plan,
+  scenarios: readonly Scenario[],
+  runner: Runner,
+  { signal = new AbortController().signal, onProgress }: Pick<Settings, "signal" | "onProgress">,
+): Promise<Outcome[]> {
+  const { problem } = plan;
+  const began = performance.now();
+  const outcomes = new Map<number, Outcome>();
+  const better = problem.objective?.sense === "maximize" ? Math.max : Math.min;
+  let objective: number | undefined;
+  const deliver: Delivery = (index, result) => {
+    const outcome =
+      result instanceof Error
+        ? withoutPoint(problem, scenarios[index], `The scenario could not be run: ${result.message}`)
+        : result;
+    outcomes.set(index, outcome);
+    if (outcome.status === "solved" && problem.objective) {
+      objective = better(objective ?? outcome.objective, outcome.objective);
+    }
+    const seconds = (performance.now() - began) / 1000;
+    onProgress?.({ task: "sweep", done: outcomes.size, total: scenarios.length, objective, seconds });
+  };
+  if (scenarios.length > 0 && !signal.aborted) await runner(packPlan(plan), scenarios, deliver, signal);
+  return scenarios.map(
+    (scenario, index) =>
+      outcomes.get(index) ??
+      withoutPoint(problem, scenario, "The sweep was stopped before this scenario was solved."),
+  );
+}
+
+/** Its values are NaN, so that nothing computed from them can pass for an answer. */
+function withoutPoint(problem: Problem, scenario: Scenario, message: string): Outcome {
+  const unknown = (items: readonly unknown[]): Float64Array => new Float64Array(items.length).fill(NaN);
+  return {
+    status: "stopped",
+    message,
+    parameters: changed(parameterValues(problem), scenario.parameters),
+    x: unknown(problem.variables),
+    boundDuals: unknown(problem.variables),
+    rowDuals: unknown(problem.rows),
+    bodyDuals: unknown(problem.pairs),
+    partnerDuals: unknown(problem.pairs),
+    objective: NaN,
+    residuals: { feasibility: NaN, complementarity: NaN, stationarity: NaN },
+    stationarity: "none",
+    iterations: 0,
+    seconds: 0,
+    history: [],
+    solutions: [],
+  };
+}

@@ -1,0 +1,72 @@
+import { once } from "node:events";
+import { availableParallelism } from "node:os";
+import type { Job, Queue } from "bullmq";
+import { VERSION } from "../version";
+import { encode } from "./codec";
+import type { PackedPlan } from "./plan";
+import { openQueue, type PlanJob, PLAN_JOB, type ScenarioJob, serverOf } from "./redis";
+import { Threads } from "./threads";
+
+export interface ServeOptions {
+  readonly redis: string;
+  readonly queue: string;
+  readonly threads?: number;
+  readonly lockSeconds: number;
+}
+
+/** BullMQ's own default. */
+export const DEFAULT_LOCK_SECONDS = 30;
+
+/** A scenario that has lost this many workers is probably what kills them. BullMQ's default, 1, is easily bad luck. */
+const MAX_LOST_WORKERS = 3;
+
+/**
+ * Serves a queue until `signal` is aborted, then finishes the scenarios in hand. They are solved on threads, so
+ * that the event loop stays free to renew their locks.
+ */
+export async function serve(
+  options: ServeOptions,
+  signal: AbortSignal,
+  log: (line: string) => void,
+): Promise<void> {
+  const { bull, queue } = await openQueue(options.redis, options.queue);
+  const concurrency = options.threads ?? availableParallelism();
+  const threads = await Threads.start(concurrency);
+  const planOf = planReader(queue);
+  const solve = async (job: Job<ScenarioJob>): Promise<string | undefined> => {
+    if (job.name === PLAN_JOB) return undefined; // Its sweep is long gone.
+    return encode(await threads.solve(await planOf(job.data.planId), job.data.scenario));
+  };
+  const lockDuration = Math.ceil(1000 * options.lockSeconds);
+  const worker = new bull.Worker(options.queue, solve, {
+    connection: { url: options.redis },
+    concurrency,
+    lockDuration,
+    stalledInterval: lockDuration,
+    maxStalledCount: MAX_LOST_WORKERS,
+  });
+  worker.on("error", (error: NodeJS.ErrnoException) => log(`Redis: ${error.message || error.code}`));
+  worker.on("failed", (job, error) => log(`job ${job?.id} failed: ${error.message}`));
+  log(
+    `orthant ${VERSION} serves queue "${options.queue}" at ${serverOf(options.redis)}, ${concurrency} at a time`,
+  );
+
+  if (!signal.aborted) await once(signal, "abort");
+  log("stopping after the scenarios in hand");
+  await worker.close();
+  await Promise.all([queue.close(), threads.close()]);
+}
+
+/** Fetches plans, and keeps the last. */
+function planReader(queue: Queue): (id: string) => Promise<PackedPlan> {
+  let last: PackedPlan | undefined;
+  return async (id): Promise<PackedPlan> => {
+    if (last && last.id === id) return last;
+    const data: PlanJob | undefined = (await queue.getJob(id))?.data;
+    if (!data) throw new Error("its model is no longer on the queue");
+    if (data.version !== VERSION) {
+      throw new Error(`the sweep runs orthant ${data.version}, but the worker runs ${VERSION}`);
+    }
+    return (last = { id, text: data.text });
+  };
+}

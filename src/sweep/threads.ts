@@ -1,0 +1,67 @@
+import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import type { Piscina } from "piscina";
+import type { Outcome } from "../solve/outcome";
+import type { PackedPlan, Runner, Scenario } from "./plan";
+import type { Task } from "./worker";
+
+/** The worker's file lies beside this one, as JavaScript in the package and as TypeScript in a checkout. */
+function workerFile(): string {
+  const built = join(__dirname, "worker.js");
+  return existsSync(built) ? built : join(__dirname, "worker-source.cjs");
+}
+
+/** Worker threads that solve scenarios. One that dies fails its own scenario and is replaced. */
+export class Threads {
+  private readonly stopFlag = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+
+  private constructor(private readonly pool: Piscina<Task, Outcome | undefined>) {}
+
+  static async start(count: number): Promise<Threads> {
+    const { Piscina } = await import("piscina");
+    const pool = new Piscina({
+      filename: workerFile(),
+      // A thread would otherwise inherit the flags of the process, and load its hooks for nothing.
+      execArgv: [],
+      name: "solveScenario",
+      minThreads: count,
+      maxThreads: count,
+    });
+    // An idle thread's error concerns no scenario; that of a busy one also rejects its task.
+    pool.on("error", () => undefined);
+    return new Threads(pool);
+  }
+
+  solve(plan: PackedPlan, scenario: Scenario): Promise<Outcome | undefined> {
+    return this.pool.run({ plan, scenario, stop: this.stopFlag });
+  }
+
+  /** Solves under way end with their best point so far, and no others begin. */
+  readonly stop = (): void => void Atomics.store(this.stopFlag, 0, 1);
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}
+
+export function threadRunner(count: number = availableParallelism()): Runner {
+  return async (plan, scenarios, deliver, signal): Promise<void> => {
+    const threads = await Threads.start(Math.min(count, scenarios.length));
+    let next = 0;
+    const feed = async (): Promise<void> => {
+      while (next < scenarios.length && !signal.aborted) {
+        const index = next++;
+        const result = await threads.solve(plan, scenarios[index]).catch((error: Error) => error);
+        if (result) deliver(index, result);
+      }
+    };
+    signal.addEventListener("abort", threads.stop);
+    try {
+      await Promise.all(Array.from({ length: Math.min(count, scenarios.length) }, feed));
+    } finally {
+      signal.removeEventListener("abort", threads.stop);
+      await threads.close();
+    }
+  };
+}
