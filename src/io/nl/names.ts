@@ -47,8 +47,6 @@ function linesOf(
   what: string,
 ): string[] {
   if (text === undefined) return [];
-  if (typeof text !== "string")
-    throw new ModelError(`the ${file} names must be given as a string, one on each line`);
   const lines = text
     .split(/[\r\n]+/)
     .map((line) => line.trim())

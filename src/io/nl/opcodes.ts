@@ -1,7 +1,7 @@
 import { Op, type Operator } from "../../graph/operations";
 
 /** The operation codes that the reader or the writer treats on their own. */
-export const enum Code {
+export enum Code {
   Add = 0,
   Sub = 1,
   Mul = 2,

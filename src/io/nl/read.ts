@@ -26,12 +26,6 @@ export interface NlFile {
  * default is the first, if there is one. Throws a ModelError of one line, with the place and the cause.
  */
 export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, objective?: number): NlFile {
-  if (typeof input !== "string" && !ArrayBuffer.isView(input)) {
-    throw new ModelError("a .nl file must be given as its text or as a Uint8Array of its bytes");
-  }
-  if (typeof input === "string" && /^[^\r\n]*\.nl$/i.test(input)) {
-    throw new ModelError(`"${input}" looks like the name of a file; pass its contents, as from readFileSync`);
-  }
   const bytes = plainBytes(input);
   const text = new TextScanner(bytes);
   const header = readHeader(text);

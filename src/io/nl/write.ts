@@ -23,6 +23,9 @@ export interface NlTexts {
 
 const OBJECTIVE_NAME = "objective";
 
+/** The objective of a model that has only bounds: the AMPL Solver Library refuses a file with no function at all. */
+const ZERO: Form = { constant: 0, linear: new Map(), terms: [] };
+
 /** The text of a .nl file. Parameters become their values, and names stand in comments. */
 export function writeNl(problem: Problem): string {
   return writeNlFiles(problem).nl;
@@ -41,7 +44,8 @@ export function writeNlFiles(original: Problem): NlTexts {
     parameterValues(problem),
   );
   const constraints = constraintsOf(problem, splitter);
-  const objective = problem.objective && splitter.split(problem.objective.node);
+  const placeholder = constraints.length === 0 ? ZERO : undefined;
+  const objective = problem.objective ? splitter.split(problem.objective.node) : placeholder;
   const forms = constraints.map((constraint) => constraint.form);
   const writer = new ExpressionWriter(splitter, n, forms, objective);
   const variables = writer.variables.map((j) => problem.variables[j]);
