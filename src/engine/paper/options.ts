@@ -26,6 +26,8 @@ export interface PaperOptions {
   readonly mu1: number;
   /** b₁ > 0: the first matrix B₁ is b₁ times the identity. */
   readonly b1: number;
+  /** Above 0: the norm in (2.15) and (2.17) is the Euclidean one divided by this. */
+  readonly unit: number;
   /** γ > 0: the weight of the rows' values in the multiplier function ϱ. */
   readonly gamma: number;
   /** A whole number above 0: the steps after which one run ends as stalled. */
@@ -33,19 +35,28 @@ export interface PaperOptions {
 }
 
 export const PAPER_DEFAULTS: PaperOptions = {
+  // Small, since Step 3 is the fast one and its own search guards it.
   xi: 1e-8,
-  sigma: 1e-3,
+  // A shorter step along d gains less than one along q.
+  sigma: 0.02,
+  // This and α are the usual share in an Armijo test.
   upsilon: 0.1,
-  epsilon0: 0.5,
   alpha: 0.1,
-  tau: 2.5,
+  // Halving takes care of a width that is too large.
+  epsilon0: 0.5,
+  // θ_c charges c‖d₀‖^τ for each penalised row. Unless that is small, Step 3 fails and q crawls.
+  tau: 2.9,
+  unit: 100,
   delta0: 2.5,
+  // The multipliers of a scaled problem are of order 1, and a needlessly large c shortens the steps.
   delta1: 1,
   delta2: 1,
-  c1: 10,
+  c1: 3,
+  // The natural sizes in a scaled problem.
   mu1: 1,
   b1: 1,
   gamma: 1,
+  // A run that has not converged by then is crawling along q.
   maxSteps: 1000,
 };
 
@@ -63,6 +74,7 @@ const RANGES: Readonly<Record<keyof PaperOptions, readonly [number, number]>> = 
   c1: [0, Infinity],
   mu1: [0, 100],
   b1: [0, Infinity],
+  unit: [0, Infinity],
   gamma: [0, Infinity],
   maxSteps: [0, Infinity],
 };

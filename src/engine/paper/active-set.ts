@@ -1,0 +1,78 @@
+import type { AuxiliaryProblem, Iterate } from "./auxiliary";
+import type { PaperOptions } from "./options";
+import { identity, REGULARISATION, Saddle, zero } from "./saddle";
+import { largest } from "./vectors";
+
+export interface ActiveSet {
+  /** L = J ∪ (T∖I₁), the rows whose gradients make up A. */
+  readonly rows: readonly number[];
+  /** π̃ = −(AᵀA)⁻¹Aᵀ∇f of Step 5, indexed by row. */
+  readonly estimate: Float64Array;
+}
+
+/**
+ * The least ϱᵢ far from a K-T point. With none, the steps jam against a row whose estimate has the wrong
+ * sign; with 10, d₁ pulls the iterates towards rows that are nowhere near active.
+ */
+const LEAST_MULTIPLIER = 0.1;
+
+/** Algorithm A, with the multiplier function that the paper leaves open. */
+export class AlgorithmA {
+  private readonly all: readonly number[];
+  private readonly leastSquares: Saddle;
+  private readonly gram: Saddle;
+
+  constructor(
+    private readonly problem: AuxiliaryProblem,
+    private readonly options: PaperOptions,
+  ) {
+    const { size, pattern, rows } = problem;
+    this.all = rows.map((_, i) => i);
+    this.leastSquares = new Saddle(size, identity(size), pattern);
+    this.gram = new Saddle(size, identity(size), pattern);
+  }
+
+  /** Undefined if the rows that cannot be left out are dependent beyond repair. */
+  select(at: Iterate): ActiveSet | undefined {
+    const { p } = this.problem;
+    const rho = this.multiplierFunction(at);
+    let rows: number[] = [];
+    let logDeterminant = -Infinity;
+    // Steps 1 to 3. Where H 2.3 fails at active rows, the loop ends when ε underflows.
+    for (let epsilon = this.options.epsilon0; epsilon > 0; epsilon /= 2) {
+      const within = this.all.filter((i) => i >= p || -epsilon * rho[i] <= at.r[i]); // (2.10)
+      if (within.length !== rows.length) logDeterminant = this.logDeterminant((rows = within), at);
+      if (logDeterminant >= Math.log(epsilon)) break;
+    }
+    if (logDeterminant === -Infinity && !this.gram.factor(rows, at.h, () => REGULARISATION)) return undefined;
+    return { rows, estimate: this.gram.solve((j) => -at.gradient[j], zero).v };
+  }
+
+  /**
+   * log det AᵀA. If the penalised rows are dependent among themselves, no choice of J can help, so the
+   * result is then the factor that J adds to their regularised determinant.
+   */
+  private logDeterminant(rows: readonly number[], { h }: Iterate): number {
+    const of = (subset: readonly number[], shift: number): number =>
+      this.gram.factor(subset, h, () => shift) ? this.gram.logAbsDeterminant() : -Infinity;
+    const plain = of(rows, 0);
+    const penalised = this.all.slice(this.problem.p);
+    if (plain > -Infinity || of(penalised, 0) > -Infinity) return plain;
+    const base = of(penalised, REGULARISATION);
+    return base > -Infinity ? of(rows, REGULARISATION) - base : base;
+  }
+
+  /**
+   * ϱ of Definition 2.2, for the rows g. The estimate λ minimises ‖∇f + Σ λᵢhᵢ‖² + γ Σ (λᵢgᵢ)², and is
+   * kept above a floor that vanishes at a K-T point.
+   */
+  private multiplierFunction(at: Iterate): Float64Array {
+    const { p } = this.problem;
+    if (p === 0) return new Float64Array(0);
+    const weight = (i: number): number => REGULARISATION + (i < p ? this.options.gamma * at.r[i] ** 2 : 0);
+    if (!this.leastSquares.factor(this.all, at.h, weight)) return new Float64Array(p).fill(LEAST_MULTIPLIER);
+    const { u: residual, v: lambda } = this.leastSquares.solve((j) => -at.gradient[j], zero);
+    const error = Math.min(1, Math.max(largest(residual), largest(at.r.subarray(p))));
+    return lambda.slice(0, p).map((value) => Math.max(value, LEAST_MULTIPLIER * error));
+  }
+}

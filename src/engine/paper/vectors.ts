@@ -1,0 +1,28 @@
+export function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let j = 0; j < a.length; j++) total += a[j] * b[j];
+  return total;
+}
+
+export function norm(a: Float64Array): number {
+  return Math.sqrt(dot(a, a));
+}
+
+export function largest(a: Float64Array): number {
+  return a.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
+/** Four units in the last place: what a short sum may lose, as a share of its terms. */
+export const ROUNDING = 4 * Number.EPSILON;
+
+/** How far rounding may move a scaled row at the point z. */
+export function roundingAt(z: Float64Array): number {
+  return ROUNDING * Math.max(1, largest(z));
+}
+
+/** a + t·b. */
+export function add(a: Float64Array, b: Float64Array, t = 1): Float64Array {
+  const sum = new Float64Array(a.length);
+  for (let j = 0; j < a.length; j++) sum[j] = a[j] + t * b[j];
+  return sum;
+}
