@@ -34,7 +34,7 @@ rmSync("dist", { recursive: true, force: true });
 
 export default defineConfig([
   {
-    entry: Object.fromEntries(Object.entries({ ...LIBRARY, ...PROGRAMS }).filter(([, f]) => existsSync(f))),
+    entry: { ...LIBRARY, ...PROGRAMS },
     format: "cjs",
     target: "node20",
     // Shared chunks keep `instanceof` true across the entries.
@@ -47,7 +47,7 @@ export default defineConfig([
     onSuccess: writeModuleEntries,
   },
   {
-    entry: Object.fromEntries(Object.entries(PORTABLE).filter(([, f]) => existsSync(f))),
+    entry: PORTABLE,
     outDir: "dist/browser",
     format: "esm",
     platform: "browser",

@@ -1,5 +1,6 @@
+import { formatNumber } from "../graph/print";
 import type { PlotOptions, Plotting } from "./load";
-import { escapeMarkup, formatNumber, toXml } from "./markup";
+import { escapeMarkup, toXml } from "./markup";
 
 export interface FigureOptions {
   /** In pixels; 640 by default. */

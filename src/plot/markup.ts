@@ -15,12 +15,3 @@ export function toXml(node: ChildNode): string {
   const pairs = Array.from(attributes, ({ name, value }) => ` ${name}="${escapeMarkup(value)}"`);
   return `<${localName}${pairs.join("")}>${Array.from(childNodes, toXml).join("")}</${localName}>`;
 }
-
-/** A number with at most `digits` significant digits and no trailing zeros. */
-export function formatNumber(value: number, digits: number): string {
-  if (Number.isNaN(value)) return "undefined";
-  if (!Number.isFinite(value)) return value > 0 ? "∞" : "-∞";
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  return size !== 0 && (size < 1e-4 || size >= 1e7) ? rounded.toExponential() : String(rounded);
-}

@@ -1,3 +1,4 @@
+import { formatNumber } from "../graph/print";
 import type { Problem } from "../graph/problem";
 import {
   COLOURS,
@@ -9,7 +10,6 @@ import {
   MARGINS,
 } from "./figure";
 import type { PlotOptions, Plotting } from "./load";
-import { formatNumber } from "./markup";
 
 /** A pair as 0 ≤ G ⊥ y ≥ 0, seen from the bound that its partner is nearer to. */
 export interface PairPoint {

@@ -1,8 +1,9 @@
+import { formatNumber } from "../graph/print";
 import type { Problem } from "../graph/problem";
 import type { Outcome } from "../solve/outcome";
 import { drawConvergence } from "./convergence";
 import { loadPlotting } from "./load";
-import { escapeMarkup, formatNumber } from "./markup";
+import { escapeMarkup } from "./markup";
 import { drawPairs, pairPoints, stateOf } from "./pairs";
 import { valuesAt } from "./values";
 

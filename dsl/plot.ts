@@ -1,0 +1,101 @@
+// The entry "orthant/plot". Its optional packages are loaded by the first call, not by the import.
+import { drawConvergence } from "../src/plot/convergence";
+import type { FigureOptions } from "../src/plot/figure";
+import { loadPlotting } from "../src/plot/load";
+import { drawPairs, pairPoints } from "../src/plot/pairs";
+import { renderReport } from "../src/plot/report";
+import { drawSweep, type Series } from "../src/plot/sweep";
+import { valuesAt } from "../src/plot/values";
+import { checkOptions, expected, isRecord, quote } from "./checks";
+import { Expr } from "./expr";
+import { outcomeOf, problemOfResult } from "./internals";
+import type { Result } from "./result";
+
+export interface PlotOptions {
+  /** In pixels, from 320 to 4000; 640 by default. */
+  readonly width?: number;
+  /** A heading above the picture. */
+  readonly title?: string;
+}
+
+/** A number for each result of a sweep: an expression's value, or anything that a function reads from it. */
+export type Quantity = Expr | ((result: Result) => number);
+
+/** Below the first the labels collide; the second is wider than any screen. */
+const WIDTHS = [320, 4000];
+
+function figureOptions(options: unknown, call: string, known = ["width", "title"]): FigureOptions {
+  const { width, title } = checkOptions(options, known, call);
+  if (width !== undefined && !(typeof width === "number" && width >= WIDTHS[0] && width <= WIDTHS[1])) {
+    throw expected(`The width of ${call}`, `a number from ${WIDTHS[0]} to ${WIDTHS[1]}`, width);
+  }
+  if (title !== undefined && typeof title !== "string")
+    throw expected(`The title of ${call}`, "a string", title);
+  return { width, title };
+}
+
+/** SVG of the objective, the residual, the optimality error and μ, by iteration. */
+export async function plotConvergence(result: Result, options?: PlotOptions): Promise<string> {
+  const { history } = outcomeOf(result);
+  const figure = figureOptions(options, "plotConvergence()");
+  return drawConvergence(await loadPlotting(), history, figure);
+}
+
+/** SVG of G against y, one dot for each pair. At a solution every dot lies on an axis. */
+export async function plotPairs(result: Result, options?: PlotOptions): Promise<string> {
+  const problem = problemOfResult(result);
+  const figure = figureOptions(options, "plotPairs()");
+  return drawPairs(await loadPlotting(), pairPoints(problem, valuesAt(problem, outcomeOf(result))), figure);
+}
+
+function seriesOf(results: readonly Result[], name: string, quantity: unknown): Series {
+  if (!(quantity instanceof Expr) && typeof quantity !== "function") {
+    throw expected(
+      `The quantity ${quote(name)} of plotSweep()`,
+      "an expression or a function of a result",
+      quantity,
+    );
+  }
+  const values = results.map((result) => {
+    if (result.status !== "solved") return NaN;
+    const value: unknown = quantity instanceof Expr ? result.value(quantity) : quantity(result);
+    if (typeof value !== "number")
+      throw expected(`The value of ${quote(name)} in plotSweep()`, "a number", value);
+    return value;
+  });
+  return { name, values };
+}
+
+/**
+ * SVG of each of the named `quantities` against `across`, which is usually the parameter that was swept.
+ * Without quantities it shows the objective. A result that is not solved leaves a marked gap.
+ */
+export async function plotSweep(
+  results: readonly Result[],
+  across: Expr,
+  quantities: Readonly<Record<string, Quantity>> = {
+    objective: (result: Result): number => result.objective,
+  },
+  options?: PlotOptions,
+): Promise<string> {
+  if (!Array.isArray(results) || results.length === 0) {
+    throw expected("The first argument of plotSweep()", "an array of one or more results", results);
+  }
+  for (const result of results) outcomeOf(result);
+  if (!(across instanceof Expr)) {
+    throw expected("The second argument of plotSweep()", "a parameter or another expression", across);
+  }
+  if (!isRecord(quantities) || Object.keys(quantities).length === 0) {
+    throw expected("The third argument of plotSweep()", "named quantities such as { revenue }", quantities);
+  }
+  const figure = figureOptions(options, "plotSweep()");
+  const axis = { name: across.toString(), values: results.map((result): number => result.value(across)) };
+  const series = Object.entries(quantities).map(([name, quantity]) => seriesOf(results, name, quantity));
+  return drawSweep(await loadPlotting(), axis, series, figure);
+}
+
+/** One self-contained HTML page with the status, the pictures and tables of the result. */
+export async function report(result: Result, options?: Pick<PlotOptions, "title">): Promise<string> {
+  const { title } = figureOptions(options, "report()", ["title"]);
+  return renderReport(problemOfResult(result), outcomeOf(result), title);
+}
