@@ -1,6 +1,7 @@
 export { ModelError } from "../src/errors";
 export { Constraint, Pair } from "./constraint";
 export { Expr, type Operand, Relation } from "./expr";
+export { fromTf, type TfInput, type TfTensor } from "./from-tf";
 export * from "./functions";
 export { Model } from "./model";
 export { Player, PlayerConstraint, type SharedConstraintOptions } from "./player";
@@ -16,6 +17,7 @@ export type { ConstraintRow, PairRow, VariableRow } from "../src/graph/print-out
 export type { ModelJson } from "../src/io/json";
 export type { Progress } from "../src/solve/options";
 export type { Conflict, PlayerGap, Residuals, Stationarity, Status } from "../src/solve/outcome";
+export type { SensitivityReport } from "../src/solve/sensitivity";
 export type { SolveOptions } from "./options";
 export type { Scope } from "./scope";
 export type { Nested, Shaped } from "./shapes";

@@ -3,7 +3,7 @@ import type * as tf from "@tensorflow/tfjs-core";
 export type Tfjs = typeof tf;
 
 /** The name under which the tracing kernels are registered while a trace runs. */
-export const BACKEND_NAME = "orthant";
+const BACKEND_NAME = "orthant";
 
 /** The fields of tfjs's one engine that say where kernels run. */
 interface Selection {
@@ -42,9 +42,6 @@ export function withBackend<T>(
   const engine = tfjs.engine() as unknown as Selection;
   const { backendName, backendInstance, pendingBackendInit, profiler } = engine;
   const names = Object.keys(kernels);
-  // A user's traced function may itself solve a model, and so start a trace within a trace.
-  const outer = backendName === BACKEND_NAME ? names.map((name) => tfjs.getKernel(name, BACKEND_NAME)) : [];
-  for (const kernel of outer) if (kernel) tfjs.unregisterKernel(kernel.kernelName, BACKEND_NAME);
   for (const kernelName of names) {
     tfjs.registerKernel({ kernelName, backendName: BACKEND_NAME, kernelFunc: kernels[kernelName] });
   }
@@ -57,7 +54,6 @@ export function withBackend<T>(
   } finally {
     Object.assign(engine, { backendName, backendInstance, pendingBackendInit, profiler });
     for (const name of names) tfjs.unregisterKernel(name, BACKEND_NAME);
-    for (const kernel of outer) if (kernel) tfjs.registerKernel(kernel);
   }
 }
 
