@@ -1,13 +1,11 @@
-import { createEvaluator } from "../autodiff/evaluator";
-import { evaluateNodes, reachable } from "../graph/evaluate";
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { isKink, Op } from "../graph/operations";
+import type { Graph, Node } from "../graph/graph";
 import { formatNumber } from "../graph/print";
 import type { Problem } from "../graph/problem";
 import type { Solution } from "./outcome";
-import { agree, BranchSearch, type Failure, type Rate } from "./sensitivity/branches";
+import { agree, BranchSearch, type Failure, type Rate, rateAlong } from "./sensitivity/branches";
 import { ConeSolver } from "./sensitivity/cone";
-import { type Dependence, Linearisation, withParameterAsVariable } from "./sensitivity/linearisation";
+import { LocalExpression } from "./sensitivity/expression";
+import { type Dependence, Linearisation } from "./sensitivity/linearisation";
 
 /** The derivative of an expression at the solution, in a parameter. */
 export interface SensitivityReport {
@@ -21,9 +19,6 @@ export interface SensitivityReport {
   readonly right: number;
   readonly message: string;
 }
-
-/** An abs, min or max of the expression is at its kink when its two choices are this near. */
-const TIE = 1e-8;
 
 const REASONS: Readonly<Record<Failure, string>> = {
   infeasible: "no solution stays near this one",
@@ -46,7 +41,7 @@ interface Side {
  */
 export class Sensitivity {
   private prepared?: { readonly at: Linearisation; readonly cone: ConeSolver };
-  private latest?: { readonly parameter: number; readonly dependence: Dependence };
+  private latest?: { readonly parameter: number; readonly responses: readonly Response[] };
 
   constructor(
     private readonly problem: Problem,
@@ -56,72 +51,104 @@ export class Sensitivity {
 
   /** `graph` is any graph over the problem's variables and parameters. It may hold kinks. */
   of(graph: Graph, node: Node, parameter: number): SensitivityReport {
-    const [below, above] = ([-1, 1] as const).map((side) => this.follow(graph, node, parameter, side));
+    const [below, above] = this.responsesTo(parameter).map((response) =>
+      response.follow(new LocalExpression(graph, node, this.solution.x, this.parameters, parameter)),
+    );
     return report(this.problem.parameters[parameter]?.name ?? "the parameter", below, above);
   }
 
-  /** Settles each kink at which the expression stands, from the inside out, and then takes its rate. */
-  private follow(source: Graph, root: Node, parameter: number, side: 1 | -1): Side {
-    const n = this.problem.variables.length;
-    const graph = withParameterAsVariable(source, parameter, n);
-    const point = new Float64Array(n + 1);
-    point.set(this.solution.x);
-    point[n] = this.parameters[parameter];
-    const order = reachable(graph, [root]);
-    const values = evaluateNodes(graph, order, point, this.parameters);
-    let kink: string | undefined;
-    for (const node of order) {
-      const [op, a, b] = [graph.op[node] as Op, graph.left[node], graph.right[node]];
-      if (!isKink(op)) continue;
-      if (Math.abs(values[a] - (b === NONE ? 0 : values[b])) > TIE * (1 + Math.abs(values[a]))) continue;
-      const gap = this.rateOf(graph, b === NONE ? a : graph.apply(Op.Sub, a, b), point, parameter, side);
-      if (typeof gap.rate === "string") return gap;
-      const takesFirst = gap.rate.value >= 0 === (op !== Op.Min);
-      // The copy is ours to change, and max(u, u) is u.
-      if (takesFirst || b !== NONE) graph.left[node] = graph.right[node] = takesFirst ? a : b;
-      graph.op[node] = takesFirst || b !== NONE ? Op.Max : Op.Neg;
-      kink = "a kink of the expression";
+  private responsesTo(parameter: number): readonly Response[] {
+    if (!this.prepared) {
+      const at = new Linearisation(this.problem, this.solution, this.parameters);
+      this.prepared = { at, cone: new ConeSolver(at) };
     }
-    const { rate, culprit } = this.rateOf(graph, root, point, parameter, side);
-    return { rate, culprit: culprit ?? kink };
+    if (this.latest?.parameter !== parameter) {
+      const { at, cone } = this.prepared;
+      const dependence = at.dependenceOn(parameter);
+      const responses = ([-1, 1] as const).map((side) => new Response(at, cone, dependence, side));
+      this.latest = { parameter, responses };
+    }
+    return this.latest.responses;
   }
+}
 
-  private rateOf(graph: Graph, node: Node, point: Float64Array, parameter: number, side: 1 | -1): Side {
-    const { at, cone } = this.prepare();
-    const gradient = new Float64Array(point.length);
-    const none = new Float64Array(0);
-    const evaluator = createEvaluator(graph, point.length, node, []);
-    evaluator.setParameters(this.parameters);
-    const value = evaluator.values(point, none);
-    evaluator.derivatives(gradient, none);
-    const direct = side * gradient[at.n];
-    const g = at.columnScale.map((scale, j) => scale * gradient[j]);
+/** How the solution answers one parameter's move to one side. */
+class Response {
+  private readonly isFinite: boolean;
+  /** Set if the whole solution moves in just one way, so that no expression needs a search of its own. */
+  private readonly only?: { readonly step: Float64Array; readonly reach: number; readonly culprit?: string };
 
-    if (this.latest?.parameter !== parameter)
-      this.latest = { parameter, dependence: at.dependenceOn(parameter) };
-    const { dependence } = this.latest;
+  constructor(
+    private readonly at: Linearisation,
+    private readonly cone: ConeSolver,
+    private readonly dependence: Dependence,
+    private readonly side: 1 | -1,
+  ) {
     const needed = [
-      gradient,
       at.jacobian,
       dependence.constraints,
       dependence.lagrangian(at.multipliers).subarray(0, at.n),
     ];
-    if (!Number.isFinite(value) || !needed.every((numbers) => numbers.every(Number.isFinite))) {
-      return { rate: "not-differentiable" };
+    this.isFinite = needed.every((numbers) => numbers.every(Number.isFinite));
+    if (!this.isFinite) return;
+    // Any freedom of the solution changes a sum with irregular weights.
+    const probe = new BranchSearch(
+      at,
+      cone,
+      dependence,
+      side,
+      at.columnScale.map((_, j) => 2 + Math.sin(j * j)),
+    );
+    const motion = probe.withoutBranching();
+    if (motion) this.only = { step: motion.step, reach: motion.reach, culprit: this.culpritOf(probe) };
+  }
+
+  /** Settles each kink at which the expression stands, and then takes its rate. */
+  follow(expression: LocalExpression): Side {
+    for (const kink of expression.ties) {
+      const gap = this.rateOf(expression, expression.gapOf(kink));
+      if (typeof gap.rate === "string") return gap;
+      expression.settle(kink, gap.rate.value >= 0);
     }
-    const search = new BranchSearch(at, cone, dependence, side, g);
-    const rate = search.run();
+    const { rate, culprit } = this.rateOf(expression, expression.root);
     return {
-      rate:
-        typeof rate === "string" ? rate : { value: rate.value + direct, size: rate.size + Math.abs(direct) },
-      culprit: search.culprit === undefined ? undefined : at.constraints[search.culprit].name,
+      rate,
+      culprit: culprit ?? (expression.ties.length > 0 ? "a kink of the expression" : undefined),
     };
   }
 
-  private prepare(): { readonly at: Linearisation; readonly cone: ConeSolver } {
-    if (this.prepared) return this.prepared;
-    const at = new Linearisation(this.problem, this.solution, this.parameters);
-    return (this.prepared = { at, cone: new ConeSolver(at) });
+  private rateOf(expression: LocalExpression, node: Node): Side {
+    const { variables } = expression;
+    const gradient = expression.gradient(node);
+    if (!gradient || !this.isFinite) return { rate: "not-differentiable" };
+    const direct = this.side * gradient[variables.length];
+    const { rate, culprit } = this.rateOfSum(
+      variables,
+      variables.map((j, k) => this.at.columnScale[j] * gradient[k]),
+    );
+    if (typeof rate === "string") return { rate, culprit };
+    return { rate: { value: rate.value + direct, size: rate.size + Math.abs(direct) }, culprit };
+  }
+
+  private rateOfSum(variables: readonly number[], weights: readonly number[]): Side {
+    const { only } = this;
+    if (only)
+      return {
+        rate: rateAlong(
+          weights,
+          variables.map((j) => only.step[j]),
+          only.reach,
+        ),
+        culprit: only.culprit,
+      };
+    const g = new Float64Array(this.at.n);
+    variables.forEach((j, k) => (g[j] = weights[k]));
+    const search = new BranchSearch(this.at, this.cone, this.dependence, this.side, g);
+    return { rate: search.run(), culprit: this.culpritOf(search) };
+  }
+
+  private culpritOf({ culprit }: BranchSearch): string | undefined {
+    return culprit === undefined ? undefined : this.at.constraints[culprit].name;
   }
 }
 

@@ -16,6 +16,9 @@ export interface Rate {
 
 /** A way for the solution to move. */
 interface Motion extends Rate {
+  readonly step: Float64Array;
+  /** The size of the step, or of what drives it. */
+  readonly reach: number;
   /** The change of the objective, to first and to second order. */
   readonly cost: readonly [Rate, Rate];
   readonly isUnique: boolean;
@@ -61,6 +64,12 @@ export class BranchSearch {
     return !this.best ? "infeasible" : this.best.isUnique ? this.best : "not-unique";
   }
 
+  /** The motion, if it is unique and no pair has to be split to find it. */
+  withoutBranching(): Motion | undefined {
+    this.explore(this.open.pop()!);
+    return this.best?.isUnique ? this.best : undefined;
+  }
+
   private explore(isEquality: Uint8Array): Failure | undefined {
     const { at, cone, b, side } = this;
     const relaxed = at.doublyZero.filter((i) => !isEquality[i] && !isEquality[i + 1]);
@@ -97,7 +106,9 @@ export class BranchSearch {
     const isSlack = isEquality.map((_, i) => (at.slope(i, found.step) + b[i] > found.tolerance ? 1 : 0));
     const drift = this.driftFrom(found, isEquality, isSlack);
     if (drift === "unsettled") return split(relaxed[0], "unsettled");
-    const motion: Motion = { ...this.rateAlong(found.step), cost, isUnique: !drift };
+    const { step } = found;
+    const reach = Math.max(largest(step), largest(b));
+    const motion: Motion = { ...rateAlong(this.g, step, reach), step, reach, cost, isUnique: !drift };
     const isSame = rank === 0 && !drift && agree(motion, this.best!);
     if (isSame) return undefined;
 
@@ -145,11 +156,6 @@ export class BranchSearch {
     return undefined;
   }
 
-  private rateAlong(step: Float64Array): Rate {
-    const terms = this.g.map((entry, j) => entry * step[j]);
-    return total(terms, largest(this.g) * Math.max(largest(step), largest(this.b)));
-  }
-
   private costOf({ step, y, tolerance }: Solved): [Rate, Rate] {
     const { n, hessianPattern } = this.at;
     const { row, column } = hessianPattern;
@@ -165,6 +171,13 @@ export class BranchSearch {
       total([...mixed, ...curved], (tolerance / ZERO) ** 2),
     ];
   }
+}
+
+export function rateAlong(weights: ArrayLike<number>, step: ArrayLike<number>, reach: number): Rate {
+  return total(
+    Float64Array.from(weights).map((weight, j) => weight * step[j]),
+    largest(weights) * reach,
+  );
 }
 
 /** `floor` is the size that the terms might have had, for when they are all errors. */

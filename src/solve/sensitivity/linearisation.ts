@@ -23,7 +23,7 @@ export function largest(values: ArrayLike<number>, from: number = 0, to: number 
 }
 
 /** A copy of `graph` in which a parameter has become the variable n. */
-export function withParameterAsVariable(graph: Graph, parameter: number, n: number): Graph {
+function withParameterAsVariable(graph: Graph, parameter: number, n: number): Graph {
   const copy = graph.clone();
   for (let node = 0; node < copy.size; node++) {
     if (copy.op[node] !== Op.Parameter || copy.left[node] !== parameter) continue;
