@@ -28,7 +28,7 @@ export interface PackedPlan {
 export interface Scenario {
   readonly parameters: readonly (readonly [number, number])[];
   readonly starts: readonly (readonly [number, number])[];
-  /** Which of the seeded starts to begin from, if not from the model's own. */
+  /** Which of the seeded random starts to begin from. Number 0 is the model's own. */
   readonly randomStart?: number;
 }
 

@@ -20,7 +20,7 @@ export interface ScenarioJob {
 }
 
 /** Loads the optional packages, or says how to install them. */
-async function loadBullMq(): Promise<typeof BullMq> {
+export async function loadBullMq(): Promise<typeof BullMq> {
   try {
     await import("ioredis");
     return await import("bullmq");
