@@ -28,12 +28,16 @@ export class Lowered {
   constructor(readonly problem: Problem) {
     const sources = problem.rows.map((row) => row.node);
     for (const pair of problem.pairs) sources.push(pair.body, pair.partner);
+    const traced = beginPhase();
     this.evaluator = createEvaluator(
       problem.graph,
       problem.variables.length,
       problem.objective?.node,
       sources,
     );
+    // Reading the patterns lays them out, which belongs to this phase.
+    void [this.evaluator.jacobianPattern, this.evaluator.hessianPattern];
+    endPhase("tracing", traced);
     const began = beginPhase();
     this.sign = problem.objective?.sense === "maximize" ? -1 : 1;
     const presolve = (this.presolve = new Presolve(problem, this.evaluator));

@@ -91,23 +91,26 @@ export class Interior {
     merit.measure(this.at);
     this.error = newton.linearise(this.at);
     const recent: number[] = [];
-    let before = Infinity;
+    let sinceRaise = 0,
+      leastViolation = Infinity;
     for (let taken = 0; ; taken++) {
       const violation = merit.violation(this.at);
       const saturated = merit.objectiveWeight > 0 && newton.largestMultiplier() > T.cSat * merit.penalty;
-      if (
-        saturated &&
-        (T.cMode === 0 ||
-          this.error <= Math.max(tolerance, T.cErr * merit.penalty) ||
-          violation > T.cProg * before)
-      ) {
+      sinceRaise++;
+      leastViolation = Math.min(leastViolation, violation);
+      const settled = this.error <= Math.max(tolerance, T.cErr * merit.penalty);
+      const fleeing = violation > T.cFlee * Math.max(leastViolation, T.cFleeMin);
+      if (saturated && (settled || fleeing || sinceRaise > T.cWait)) {
         if (merit.penalty >= T.cMax) return "infeasible";
         merit.penalty *= T.cGrow;
+        if (T.nuUp && merit.nu * T.cGrow <= T.nuUp * merit.penalty * violation) merit.nu *= T.cGrow;
+        sinceRaise = 0;
+        leastViolation = violation;
         merit.measure(this.at);
         this.error = newton.linearise(this.at);
         recent.length = 0;
-      } else if (this.error <= tolerance) return "converged";
-      before = violation;
+      } else if (this.error <= tolerance || (merit.objectiveWeight === 0 && violation <= 1e-10))
+        return "converged";
       if (monitor.halt()) return "halted";
       if (taken >= budget) return "stalled";
       recent.push(this.at.merit);

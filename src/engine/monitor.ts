@@ -36,6 +36,8 @@ export class Monitor {
   readonly history: Iteration[] = [];
   /** Turns the engine's objective into the model's. */
   objectiveFactor = 1;
+  /** The log, if there is one. */
+  observer: ((iteration: Iteration) => void) | undefined;
   private reason: Halt | undefined;
   private readonly started = performance.now();
 
@@ -68,6 +70,7 @@ export class Monitor {
       step: step.step,
     };
     if (this.history.length < HISTORY_LIMIT) this.history.push(iteration);
+    this.observer?.(iteration);
     if (this.limits.onIteration?.(iteration) === false) this.reason ??= "stopped";
   }
 }

@@ -201,6 +201,14 @@ export class Newton {
       }
     }
     if (T.dualMode === 2) ad = length;
+    if (T.dualUp)
+      for (let t = 0; t < count; t++) {
+        const dl = target(t) - pi[t];
+        const room = dl > 0 ? penalty - pi[t] : twoSided[t] ? pi[t] + penalty : Infinity;
+        ad = Math.min(ad, ((1 - keep) * room) / Math.abs(dl));
+      }
+    if (T.dualMin) ad = Math.max(ad, T.dualMin * length);
+    if (T.dualMax) ad = Math.min(ad, T.dualMax * length);
     for (let t = 0; t < count; t++) {
       const floor = twoSided[t] ? -penalty : 0;
       const a = T.dualMode >= 3 && twoSided[t] ? length : ad;

@@ -1,11 +1,15 @@
 import { type ActiveSet, Finisher } from "./finish";
 import { activeSetOf, nearestBranch } from "./identify";
 import { Interior, type Outset } from "./interior";
+import type { PairMode } from "./merit";
 import type { Monitor, Steps } from "./monitor";
 import type { Point, Program, Run } from "./program";
 import { Projection } from "./projection";
 import { type Box, pushInside } from "./sides";
 import { T } from "./tuning";
+
+/** A violation of the scaled rows that counts as none. */
+const FEASIBLE = 1e-9;
 
 /** Where a path ended. */
 export interface PathEnd extends Run {
@@ -51,6 +55,25 @@ export class Path {
       if (exit !== "converged" || merit.nu <= T.nuMin) return end;
       const nu = Math.max(T.nuMin, Math.min(T.shrink * merit.nu, merit.nu ** T.power));
       interior.tighten(nu, ratio * nu);
+    }
+  }
+
+  /** Minimises the violation alone. Ends "converged" at a feasible point, and "infeasible" at a local least. */
+  *seekFeasibility(x: Float64Array, pairs: PairMode, monitor: Monitor): Steps<PathEnd> {
+    const { interior } = this;
+    const { merit } = interior;
+    const outset = { phase: "restore", x, box: this.program, pairs, nu: 0.01, mu: 0.01, penalty: 1 };
+    if (!interior.begin({ ...outset, objectiveWeight: 0 })) return interior.result("undefined");
+    for (;;) {
+      const exit = yield* interior.centre(T.kappa * merit.nu, T.budget, monitor, false);
+      if (merit.violation(interior.at) <= FEASIBLE) return interior.result("converged");
+      if (exit === "halted" || exit === "diverged") return interior.result(exit);
+      if (exit !== "converged" || merit.nu <= T.nuMin) {
+        const isLeast = merit.nu <= 1e-6 && merit.violation(interior.at) > 100 * FEASIBLE;
+        return interior.result(isLeast ? "infeasible" : "stalled");
+      }
+      const nu = Math.max(T.nuMin, Math.min(T.shrink * merit.nu, merit.nu ** 1.5));
+      interior.tighten(nu, nu);
     }
   }
 

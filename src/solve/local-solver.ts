@@ -1,97 +1,148 @@
-import { expandKinks } from "../compile/kinks";
-import { liftSums } from "../compile/lift";
-import { Lowered } from "../compile/lower";
-import { raise } from "../compile/raise";
-import { descend } from "../engine/descend";
 import { Monitor, type Steps } from "../engine/monitor";
 import { paperMethod } from "../engine/paper/method";
-import { Path } from "../engine/path";
-import type { Run } from "../engine/program";
-import { T } from "../engine/tuning";
 import { parameterValues, type Problem } from "../graph/problem";
-import { Verifier } from "../verify/verifier";
+import { Compiled } from "./compiled";
+import { crossedBounds } from "./conflict";
+import { enterDomain } from "./domain";
+import { explain, statusOf } from "./explain";
+import { type Attempt, isSolved, Job } from "./job";
+import { Log } from "./log";
+import { furtherStart, Tally } from "./multistart";
 import type { Settings } from "./options";
-import type { Outcome, Status } from "./outcome";
+import type { Outcome, Solution } from "./outcome";
+import { solveWithRecovery } from "./recover";
+import { randomStart } from "./starts";
+import { isSmallChange, solveFromSolution } from "./warm-start";
 
+/** The last solution, and the parameters of the last solve from the model's own start. */
+interface Memory {
+  readonly solution: Solution;
+  readonly anchor: Float64Array;
+}
+
+/** Finds and verifies local solutions of a Problem without players. It compiles once, for any number of solves. */
 export class LocalSolver {
-  readonly expanded: Problem;
-  private readonly lowered: Lowered;
-  private readonly verifier: Verifier;
-  private path: Path | undefined;
+  private readonly compiled: Compiled;
+  private memory: Memory | undefined;
+  private busy = false;
 
   constructor(readonly problem: Problem) {
-    this.expanded = liftSums(expandKinks(problem));
-    this.lowered = new Lowered(this.expanded);
-    this.verifier = new Verifier(this.expanded);
+    this.compiled = new Compiled(problem);
+  }
+
+  get expanded(): Problem {
+    return this.compiled.expanded;
   }
 
   *solve(settings: Settings, monitor: Monitor = new Monitor(settings)): Steps<Outcome> {
-    const { lowered, problem } = this;
-    const parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
-    lowered.setParameters(parameters);
-    lowered.prepare(lowered.startOf(settings.start));
-    monitor.objectiveFactor = 1 / lowered.functions.objectiveScale;
-    const tolerance = settings.tolerance ?? 1e-8;
-    let run: Run;
-    let certified = false;
-    if (settings.method === "paper")
-      run = yield* paperMethod(lowered.program, lowered.start, settings.paper ?? {}, tolerance, monitor);
-    else {
-      const path = (this.path ??= new Path(lowered.program));
-      let end = yield* path.follow(
-        {
-          phase: "path",
-          x: lowered.start,
-          box: lowered.program,
-          pairs: T.smooth ? "smoothed" : "relaxed",
-          nu: T.nu0,
-          mu: T.mu0,
-          penalty: T.c0,
-          objectiveWeight: 1,
-        },
-        tolerance * 0.1,
-        monitor,
-      );
-      if (end.exit === "converged" && T.certify) {
-        const d = yield* descend(path, end, tolerance * 0.1, monitor);
-        end = d;
-        certified = d.certified;
-      }
-      run = end;
+    // Asynchronous solves of one model may overlap, and each needs working space of its own.
+    if (this.busy) return yield* new LocalSolver(this.problem).solve(settings, monitor);
+    this.busy = true;
+    const log = Log.open(settings, this.problem);
+    monitor.observer = log && ((iteration): void => log.step(iteration));
+    try {
+      const parameters = Float64Array.from(settings.parameters ?? parameterValues(this.problem));
+      const job = new Job(this.compiled, parameters, settings, monitor);
+      const outcome = this.outcomeOf(job, yield* this.search(job));
+      log?.close(outcome);
+      return outcome;
+    } finally {
+      monitor.observer = undefined;
+      this.busy = false;
     }
-    const expanded = this.verifier.judge(raise(lowered, run), parameters);
-    if (T.debug) console.log(run.exit, expanded.residuals);
-    const solved = expanded.stationarity !== "none";
-    const judged = {
-      ...expanded,
-      stationarity:
-        solved && certified && expanded.stationarity !== "strong" ? ("B" as const) : expanded.stationarity,
-      x: expanded.x.slice(0, problem.variables.length),
-      boundDuals: expanded.boundDuals.slice(0, problem.variables.length),
-      rowDuals: expanded.rowDuals.slice(0, problem.rows.length),
-      bodyDuals: expanded.bodyDuals.slice(0, problem.pairs.length),
-      partnerDuals: expanded.partnerDuals.slice(0, problem.pairs.length),
-    };
-    const status: Status = solved
-      ? "solved"
-      : (monitor.halt() ??
-        (run.exit === "infeasible"
-          ? "infeasible"
-          : run.exit === "diverged"
-            ? "unbounded"
-            : run.exit === "undefined"
-              ? "undefined"
-              : "stalled"));
+  }
+
+  private *search(job: Job): Steps<Tally> {
+    const { settings, monitor } = job;
+    const { starts = 1, warmStart, method } = settings;
+    const { lowered, expanded } = this.compiled;
+    const memory = this.memory;
+    this.memory = undefined;
+    const given = warmStart ? warmStart.x : settings.start;
+    const conflict = crossedBounds(this.problem);
+    if (conflict)
+      return new Tally(job, { ...job.judgeStart(lowered.startOf(given), "infeasible"), conflict });
+
+    const isPlain = starts === 1 && method !== "paper" && warmStart === undefined && !settings.start;
+    if (isPlain && memory && isSmallChange(memory.anchor, job.parameters)) {
+      const followed = yield* solveFromSolution(job, memory.solution);
+      if (followed) {
+        this.memory = { solution: followed.judged, anchor: memory.anchor };
+        return new Tally(job, followed);
+      }
+    }
+    const x = lowered.startOf(given);
+    const first =
+      method === "paper"
+        ? yield* byPaper(job, x)
+        : ((yield* this.warm(job)) ?? (yield* solveWithRecovery(job, x)));
+    if (isPlain && isSolved(first)) this.memory = { solution: first.judged, anchor: job.parameters };
+
+    const tally = new Tally(job, first);
+    for (let done = 1; starts > 1; done++) {
+      const objective = tally.solutions[0]?.judged.objective;
+      settings.onProgress?.({ task: "multistart", done, total: starts, objective, seconds: monitor.seconds });
+      if (done >= starts || tally.settled || monitor.halt()) break;
+      yield;
+      if (method !== "paper") tally.add(yield* furtherStart(job, x, done));
+      else
+        tally.add(
+          yield* byPaper(job, lowered.startOf(randomStart(expanded.variables, settings.seed ?? 0, done, x))),
+        );
+    }
+    return tally;
+  }
+
+  /** The attempt from an earlier outcome or from a point to polish, if one was given and it succeeds. */
+  private *warm(job: Job): Steps<Attempt | undefined> {
+    const { warmStart, polish, start, startDuals } = job.settings;
+    if (!warmStart && !polish && !(startDuals && startDuals.length > 0)) return undefined;
+    const { lowered, expanded } = this.compiled;
+    const earlier = warmStart ? warmStart.expanded : undefined;
+    const fits =
+      earlier?.x.length === expanded.variables.length &&
+      earlier.rowDuals.length === expanded.rows.length &&
+      earlier.bodyDuals.length === expanded.pairs.length;
+    const given = fits ? earlier.x : warmStart ? warmStart.x : start;
+    job.prepare(lowered.startOf(given));
+    if (fits) return yield* solveFromSolution(job, earlier);
+    const none = new Float64Array(0);
+    const rowDuals = Float64Array.from(startDuals ?? [], (dual) => dual || 0);
+    const x = lowered.startOf(given, 0);
+    return yield* solveFromSolution(job, {
+      x,
+      rowDuals,
+      bodyDuals: none,
+      partnerDuals: none,
+      boundDuals: none,
+    });
+  }
+
+  private outcomeOf(job: Job, { best, solutions }: Tally): Outcome {
+    const { compiled } = this;
+    const { iterations, history } = job.monitor;
+    const status = statusOf(job, best);
     return {
-      ...judged,
-      expanded,
+      ...compiled.restrict(best.judged),
       status,
-      message: run.exit,
-      parameters,
-      iterations: monitor.iterations,
-      seconds: monitor.seconds,
-      history: monitor.history,
-      solutions: solved ? [judged] : [],
+      message: explain(job, best, status),
+      conflict: status === "infeasible" ? best.conflict : undefined,
+      solutions: solutions.map(({ judged }) => compiled.restrict(judged)),
+      expanded: best.judged,
+      parameters: job.parameters,
+      iterations,
+      history,
+      seconds: job.monitor.seconds,
     };
   }
+}
+
+/** Algorithms A and B from x, or from a point near it where the functions are defined. */
+function* byPaper(job: Job, x: Float64Array): Steps<Attempt> {
+  const { lowered } = job.compiled;
+  job.prepare((yield* enterDomain(job, x)) ?? x);
+  const { paper = {} } = job.settings;
+  return job.judge(
+    yield* paperMethod(lowered.program, lowered.start, paper, 10 * job.tolerance, job.monitor),
+  );
 }

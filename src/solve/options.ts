@@ -29,6 +29,8 @@ export interface Settings extends Limits {
   readonly parameters?: ArrayLike<number>;
   /** In place of the Problem's own starts. It may be shorter than the variables; NaN keeps a start. */
   readonly start?: ArrayLike<number>;
+  /** `start` is nearly a solution: stay on its branch, and begin with the finishing steps. */
+  readonly polish?: boolean;
   /** Row duals to begin from, as a .nl file may give them. */
   readonly startDuals?: ArrayLike<number>;
   /**

@@ -1,5 +1,5 @@
 import { evaluateNodes, reachable } from "../graph/evaluate";
-import { type Problem, rootsOf } from "../graph/problem";
+import { type Pair, type Problem, rootsOf } from "../graph/problem";
 import { beginPhase, endPhase } from "../profile";
 import type { Judged, Residuals, Solution, Stationarity } from "../solve/outcome";
 import { type Gradient, sweep } from "./sweep";
@@ -52,10 +52,9 @@ export class Verifier {
       feasibility = Math.max(feasibility, note(name, value, Math.max(lower - value, value - upper)));
     }
     let complementarity = 0;
-    for (const { name, body, partner, lower, upper } of problem.pairs) {
-      const y = values[partner];
-      const natural = Math.min(Math.max(values[body], y - upper), y - lower);
-      complementarity = Math.max(complementarity, note(name, y + values[body], Math.abs(natural)));
+    for (const pair of problem.pairs) {
+      const residual = note(pair.name, values[pair.partner] + values[pair.body], pairResidual(pair, values));
+      complementarity = Math.max(complementarity, residual);
     }
     return { objective, feasibility, complementarity, worst };
   }
@@ -164,6 +163,11 @@ export class Verifier {
     });
     return CLASSES[weakest];
   }
+}
+
+/** |min(G, y)|, and its like for a pair with other bounds. */
+export function pairResidual({ body, partner, lower, upper }: Pair, values: Float64Array): number {
+  return Math.abs(Math.min(Math.max(values[body], values[partner] - upper), values[partner] - lower));
 }
 
 /** A multiplier of a minimisation, or 0 if the bound that its sign points to is not active. */

@@ -1,0 +1,102 @@
+import { RowKind } from "../autodiff/functions";
+import { raise } from "../compile/raise";
+import { descend } from "../engine/descend";
+import type { Monitor, Steps } from "../engine/monitor";
+import type { PathEnd } from "../engine/path";
+import type { Exit, Run } from "../engine/program";
+import { TOLERANCE } from "../verify/verifier";
+import type { Compiled } from "./compiled";
+import type { Settings } from "./options";
+import type { Conflict, Judged } from "./outcome";
+
+const DEFAULT_TOLERANCE = 1e-8;
+
+/** What one run, or a series of them, came to. Its point is over the expanded problem. */
+export interface Attempt {
+  readonly exit: Exit;
+  readonly judged: Judged;
+  /** With the exit "infeasible". */
+  readonly conflict?: Conflict;
+}
+
+export function isSolved({ judged }: Attempt): boolean {
+  return judged.stationarity !== "none";
+}
+
+export function violationOf({ judged: { residuals } }: Attempt): number {
+  return Math.max(residuals.feasibility, residuals.complementarity);
+}
+
+/** One solve of a compiled problem: its parameter values, its options and its limits. */
+export class Job {
+  /** For the engine, on the scaled problem: a digit beyond what was asked, and never looser than "solved" needs. */
+  readonly tolerance: number;
+
+  constructor(
+    readonly compiled: Compiled,
+    readonly parameters: Float64Array,
+    readonly settings: Settings,
+    readonly monitor: Monitor,
+  ) {
+    this.tolerance = 0.1 * Math.min(settings.tolerance ?? DEFAULT_TOLERANCE, TOLERANCE);
+    compiled.lowered.setParameters(parameters);
+    monitor.objectiveFactor = 1 / compiled.lowered.functions.objectiveScale;
+  }
+
+  /** Scales the Program for a start at x. */
+  prepare(x: Float64Array): void {
+    const { lowered } = this.compiled;
+    lowered.prepare(x);
+    this.monitor.objectiveFactor = 1 / lowered.functions.objectiveScale;
+  }
+
+  judge(run: Run): Attempt {
+    // With nothing to optimise, zero multipliers are the right ones at every feasible point.
+    const point = this.hasObjective()
+      ? run
+      : { x: run.x, multipliers: new Float64Array(run.multipliers.length) };
+    return {
+      exit: run.exit,
+      judged: this.compiled.judge(raise(this.compiled.lowered, point), this.parameters),
+    };
+  }
+
+  /** The Problem's point x as it stands, with no multipliers. */
+  judgeStart(x: Float64Array, exit: Exit): Attempt {
+    const { lowered } = this.compiled;
+    return this.judge({ exit, x: lowered.place(x), multipliers: new Float64Array(lowered.functions.m) });
+  }
+
+  /** Goes on to better branches from where a path converged, and judges the last point. */
+  *conclude(end: PathEnd): Steps<Attempt> {
+    if (end.exit !== "converged" || !this.hasObjective()) return this.judge(end);
+    const last = yield* descend(this.compiled.path, end, this.tolerance, this.monitor);
+    const attempt = this.judge(last);
+    if (!isSolved(attempt)) return last.exit === "diverged" || last.x === end.x ? attempt : this.judge(end);
+    if (!last.certified || attempt.judged.stationarity === "strong") return attempt;
+    return { ...attempt, judged: { ...attempt.judged, stationarity: "B" } };
+  }
+
+  /** Solved beats feasible beats the rest; within a kind, the better objective or the smaller violation wins. */
+  better(a: Attempt | undefined, b: Attempt): Attempt {
+    if (!a) return b;
+    const rank = (attempt: Attempt): number =>
+      isSolved(attempt) ? 0 : violationOf(attempt) <= TOLERANCE ? 1 : 2;
+    if (rank(a) !== rank(b)) return rank(a) < rank(b) ? a : b;
+    if (rank(a) === 2) return violationOf(b) < violationOf(a) ? b : a;
+    return this.compiled.lowered.sign * (b.judged.objective - a.judged.objective) < 0 ? b : a;
+  }
+
+  isFeasible(attempt: Attempt): boolean {
+    return violationOf(attempt) <= TOLERANCE;
+  }
+
+  hasObjective(): boolean {
+    return this.compiled.expanded.objective !== undefined;
+  }
+
+  /** Whether every row and pair is linear in the variables. */
+  hasLinearConstraints(): boolean {
+    return this.compiled.lowered.evaluator.rowKinds.every((kind) => kind <= RowKind.ParametricAffine);
+  }
+}

@@ -1,0 +1,36 @@
+import type { VariableData } from "../graph/problem";
+
+/** A range wider than this is a stand-in for "no bound", and says little about where solutions lie. */
+const WIDE = 1e3;
+/** The reach of successive starts around the user's own, relative to each variable's size. */
+const REACHES = [1, 10, 3, 100, 0.3];
+
+/** A repeatable stream of numbers in [0, 1): a Weyl sequence through a 32-bit mixing function. */
+export function randomStream(seed: number, stream: number): () => number {
+  const mix = (value: number): number => {
+    let z = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+    z = Math.imul(z ^ (z >>> 13), 0xc2b2ae35);
+    return (z ^ (z >>> 16)) >>> 0;
+  };
+  let state = mix(mix(seed + 1) + stream);
+  return (): number => mix((state = (state + 0x9e3779b9) | 0)) / 2 ** 32;
+}
+
+/** Start number k ≥ 1 for a seed. Variables that a rewrite added are left NaN, to follow from the others. */
+export function randomStart(
+  variables: readonly VariableData[],
+  seed: number,
+  k: number,
+  centre: ArrayLike<number> = [],
+): Float64Array {
+  const random = randomStream(seed, k);
+  const reach = REACHES[(k - 1) % REACHES.length];
+  return Float64Array.from(variables, ({ lower, upper, start, definition }, j) => {
+    if (definition !== undefined) return NaN;
+    if (upper - lower <= WIDE) return lower + random() * (upper - lower);
+    const middle = Math.min(upper, Math.max(lower, Number.isFinite(centre[j]) ? centre[j] : (start ?? 0)));
+    const radius = reach * Math.max(1, Math.abs(middle));
+    const from = Math.max(lower, middle - radius);
+    return from + random() * (Math.min(upper, middle + radius) - from);
+  });
+}

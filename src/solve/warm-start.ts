@@ -1,0 +1,49 @@
+import { activeSetAt, nearestBranch } from "../engine/identify";
+import type { Steps } from "../engine/monitor";
+import { pushInside } from "../engine/sides";
+import { type Attempt, isSolved, type Job } from "./job";
+import type { Solution } from "./outcome";
+import { NEARBY } from "./recover";
+
+/** A parameter that moves by less than this share leaves a solution worth following. */
+const SMALL_CHANGE = 0.1;
+
+/**
+ * Whether to follow the last solution without being asked. The values are compared with those of the
+ * last solve from the model's own start, so that many small changes cannot add up to a stale branch.
+ */
+export function isSmallChange(anchor: Float64Array, parameters: Float64Array): boolean {
+  const isNear = (value: number, k: number): boolean =>
+    Math.abs(value - anchor[k]) <= SMALL_CHANGE * Math.max(Math.abs(anchor[k]), SMALL_CHANGE);
+  return parameters.every(isNear) && parameters.some((value, k) => value !== anchor[k]);
+}
+
+/** Solves from a point that is nearly a solution, in the scaling that the Program has; undefined if that fails. */
+export function* solveFromSolution(job: Job, from: Solution): Steps<Attempt | undefined> {
+  const { lowered, path } = job.compiled;
+  const { program } = lowered;
+  const point = lowered.pointOf(from);
+  const box = nearestBranch(program, point.x);
+  const finished = yield* path.finisher.finish(
+    point,
+    box,
+    activeSetAt(program, point),
+    job.tolerance,
+    job.monitor,
+  );
+  if (finished) {
+    const attempt = yield* job.conclude({ ...finished, exit: "converged" });
+    if (isSolved(attempt)) return attempt;
+  }
+  const plan = job.settings.polish
+    ? { ...NEARBY, pairs: "ignored" as const, box }
+    : { ...NEARBY, box: program };
+  pushInside(plan.box, point.x, plan.nu);
+  const end = yield* path.follow(
+    { ...plan, ...point, phase: "warm", objectiveWeight: 1 },
+    job.tolerance,
+    job.monitor,
+  );
+  const attempt = yield* job.conclude(end);
+  return isSolved(attempt) ? attempt : undefined;
+}
