@@ -13,7 +13,7 @@ export interface Player extends OwnProblem {
   readonly core: Node;
   /** In the player's own graph: d(cost)/d(core), unless that is 1. */
   readonly slope?: Node;
-  /** For each of `rows`, d(least core)/d(right-hand side). */
+  /** For each of `rows`, d(least core)/d(right-hand side): a variable, or the negative of one. */
   readonly multipliers: readonly Node[];
   /** For each variable, the derivative of core − Σ multiplier · row. */
   readonly gradient: readonly Node[];

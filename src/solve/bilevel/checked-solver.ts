@@ -37,7 +37,7 @@ export class CheckedSolver {
     if (first.outcome.status === "solved") passed.push(first);
     for (const solution of outcome.solutions.slice(1)) {
       const other = yield* this.settleOther(outcome, solution, budget);
-      if (other.outcome.status === "solved" && !passed.some((p) => this.isSame(p.outcome, other.outcome))) {
+      if (other.outcome.status === "solved" && !passed.some((p) => isSamePoint(p.outcome, other.outcome))) {
         passed.push(other);
       }
     }
@@ -108,7 +108,7 @@ export class CheckedSolver {
   /** Settles one of a multistart's lesser solutions. Solving from it first gives it an outcome of its own. */
   private *settleOther(best: Outcome, solution: Judged, budget: Budget): Steps<Found> {
     const own = yield* this.solveWith([], solution.x, best.parameters, budget);
-    const stayed = own.outcome.status === "solved" && this.isSame(own.outcome, solution);
+    const stayed = own.outcome.status === "solved" && isSamePoint(own.outcome, solution);
     return yield* this.settle(stayed ? own.outcome : { ...best, ...solution, expanded: undefined }, budget);
   }
 
@@ -169,10 +169,10 @@ export class CheckedSolver {
       message: `Player "${player.name}" has no best choice at the last point: ${ENDLESS}.`,
     };
   }
+}
 
-  private isSame(a: Judged, b: Judged): boolean {
-    return a.x.every((value, j) => Math.abs(value - b.x[j]) <= SAME_VALLEY * (1 + Math.abs(value)));
-  }
+export function isSamePoint(a: Judged, b: Judged): boolean {
+  return a.x.every((value, j) => Math.abs(value - b.x[j]) <= SAME_VALLEY * (1 + Math.abs(value)));
 }
 
 /** The verifier's tolerance: a cut with a smaller multiplier does not hold the point where it is. */

@@ -96,7 +96,7 @@ export class PlayerCheck {
   }
 
   /** Whether the problem is provably convex over the player's bounds, for what it is given now. */
-  private isConvex(shapes: Uint8Array): boolean {
+  isConvex(shapes: Uint8Array = this.shapes()): boolean {
     const { situation, player } = this;
     const has = (node: Node, curvature: number): boolean => {
       if (shapes[node] & curvature) return true;

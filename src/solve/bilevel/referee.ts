@@ -1,6 +1,7 @@
 import type { Conditions } from "../../compile/players";
 import type { Steps } from "../../engine/monitor";
 import { evaluateNodes, reachable } from "../../graph/evaluate";
+import { Op } from "../../graph/operations";
 import type { Budget } from "./budget";
 import { PlayerCheck, type Verdict } from "./player-check";
 import type { Response } from "./situation";
@@ -47,6 +48,11 @@ export class Referee {
     return verdicts;
   }
 
+  areConvex(x: Float64Array, parameters: Float64Array): boolean {
+    this.moveTo(x, parameters);
+    return this.checks.every((check) => check.isConvex());
+  }
+
   /** Each player's best response to `x`, which need not satisfy anything, as far as time allows. */
   *respond(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<(Response | undefined)[]> {
     this.moveTo(x, parameters);
@@ -58,12 +64,18 @@ export class Referee {
     return responses;
   }
 
-  /** `x` with the players that have a response moved to it. */
+  /** `x` with the players that have a response moved to it, and their multipliers with them. */
   movedBy(x: Float64Array, responses: readonly (Response | undefined)[]): Float64Array {
+    const { graph } = this.conditions.problem;
     const moved = x.slice();
     responses.forEach((response, p) => {
       if (!response || response.endless) return;
-      this.conditions.players[p].variables.forEach((j, k) => (moved[j] = response.y[k]));
+      const { variables, multipliers } = this.conditions.players[p];
+      variables.forEach((j, k) => (moved[j] = response.y[k]));
+      multipliers.forEach((node, i) => {
+        if (graph.op[node] === Op.Neg) moved[graph.left[graph.left[node]]] = -response.multipliers[i];
+        else moved[graph.left[node]] = response.multipliers[i];
+      });
     });
     return moved;
   }

@@ -1,0 +1,134 @@
+import { createEvaluator } from "../../autodiff/evaluator";
+import { RowKind } from "../../autodiff/functions";
+import type { Problem } from "../../graph/problem";
+import type { RowPattern, SymmetricPattern } from "../../linalg/pattern";
+import { SemidefiniteTest } from "../bilevel/semidefinite";
+import { LARGEST_BOUND, SMALLEST_ENTRY, TRUSTED_RESIDUAL } from "./tuning";
+
+/**
+ * A problem with affine rows and pairs and a convex objective of degree two at most, as numbers. Its rows
+ * are the problem's, then the body and the partner of each pair. Row i of the problem is
+ * rowScale[i] · (A x)ᵢ + rowOffset[i], and the cost is costScale · (c·x + ½ xᵀQx) + costOffset.
+ */
+export interface QuadraticProgram {
+  readonly pattern: RowPattern;
+  readonly entries: Float64Array;
+  readonly rowScale: Float64Array;
+  readonly rowOffset: Float64Array;
+  readonly linear: Float64Array;
+  /** Absent for a linear program. */
+  readonly quadratic?: { readonly pattern: SymmetricPattern; readonly entries: Float64Array };
+  readonly costScale: number;
+  readonly costOffset: number;
+}
+
+export interface Bounds {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+/** Undefined unless `problem`, which has no kinks, is of that form and within the range that HiGHS can hold. */
+export function quadraticProgram(problem: Problem, parameters: Float64Array): QuadraticProgram | undefined {
+  const { graph, variables, objective, rows, pairs } = problem;
+  const n = variables.length;
+  const nodes = [...rows.map((row) => row.node), ...pairs.flatMap((pair) => [pair.body, pair.partner])];
+  const evaluator = createEvaluator(graph, n, objective?.node, nodes);
+  if (n === 0 || evaluator.objectiveKind > RowKind.Quadratic) return undefined;
+  if (evaluator.rowKinds.some((kind) => kind > RowKind.ParametricAffine)) return undefined;
+
+  const sign = objective?.sense === "maximize" ? -1 : 1;
+  const { jacobianPattern: pattern, hessianPattern } = evaluator;
+  const rowOffset = new Float64Array(nodes.length);
+  const linear = new Float64Array(n);
+  const entries = new Float64Array(pattern.column.length);
+  const curvature = new Float64Array(hessianPattern.row.length);
+  evaluator.setParameters(parameters);
+  const costOffset = sign * evaluator.values(new Float64Array(n), rowOffset);
+  evaluator.derivatives(linear, entries);
+  evaluator.hessian(sign, new Float64Array(nodes.length), curvature);
+  if (![[costOffset], rowOffset, linear, entries, curvature].every((list) => list.every(Number.isFinite))) {
+    return undefined;
+  }
+  if (!new SemidefiniteTest(n, hessianPattern).holds(curvature)) return undefined;
+
+  // The tolerances of HiGHS are absolute, so every row and the cost get a largest coefficient of 1.
+  const costScale = Math.max(largest(linear), largest(curvature)) || 1;
+  const rowScale = rowOffset.map((_, i) => {
+    const row = entries.subarray(pattern.start[i], pattern.start[i + 1]);
+    const scale = largest(row) || 1;
+    row.forEach((entry, k) => (row[k] = entry / scale));
+    return scale;
+  });
+  const scaled = curvature.map((entry) => entry / costScale);
+  const isLost = (entry: number): boolean => entry !== 0 && Math.abs(entry) <= SMALLEST_ENTRY;
+  const isHuge = ({ lower, upper }: { lower: number; upper: number }): boolean =>
+    (lower > -Infinity && lower <= -LARGEST_BOUND) || (upper < Infinity && upper >= LARGEST_BOUND);
+  if (entries.some(isLost) || scaled.some(isLost) || pairs.some(isHuge)) return undefined;
+  return {
+    pattern,
+    entries,
+    rowScale,
+    rowOffset,
+    linear: linear.map((entry) => (sign * entry) / costScale),
+    quadratic: largest(scaled) > 0 ? { pattern: hessianPattern, entries: scaled } : undefined,
+    costScale,
+    costOffset,
+  };
+}
+
+/** The cost at `x` if it is optimal with the row multipliers `duals`, judged from the numbers alone. */
+export function certifiedCost(
+  program: QuadraticProgram,
+  columns: Bounds,
+  rows: Bounds,
+  x: Float64Array,
+  duals: Float64Array,
+): number | undefined {
+  const { pattern, entries, linear, quadratic } = program;
+  const reduced = linear.slice();
+  const size = linear.map(Math.abs);
+  const add = (j: number, term: number): void => {
+    reduced[j] += term;
+    size[j] += Math.abs(term);
+  };
+  quadratic?.entries.forEach((entry, k) => {
+    const [i, j] = [quadratic.pattern.row[k], quadratic.pattern.column[k]];
+    add(i, entry * x[j]);
+    if (i !== j) add(j, entry * x[i]);
+  });
+  const cost = x.reduce((total, value, j) => total + (value * (linear[j] + reduced[j])) / 2, 0);
+
+  // The duality gap. A multiplier that points to no bound is an error, and must be small by itself.
+  let gap = 0;
+  let sound = true;
+  const judge = (
+    value: number,
+    terms: number,
+    { lower, upper }: Bounds,
+    k: number,
+    dual: number,
+    scale: number,
+  ): void => {
+    sound &&= Math.max(lower[k] - value, value - upper[k]) <= TRUSTED_RESIDUAL * Math.max(1, terms);
+    const room = dual > 0 ? value - lower[k] : upper[k] - value;
+    if (Math.abs(dual) <= TRUSTED_RESIDUAL * scale) return;
+    gap += Math.abs(dual * room);
+  };
+  duals.forEach((dual, i) => {
+    let value = 0;
+    let terms = 0;
+    for (let k = pattern.start[i]; k < pattern.start[i + 1]; k++) {
+      value += entries[k] * x[pattern.column[k]];
+      terms += Math.abs(entries[k] * x[pattern.column[k]]);
+      add(pattern.column[k], -entries[k] * dual);
+    }
+    judge(value, terms, rows, i, dual, 1);
+  });
+  x.forEach((value, j) => judge(value, Math.abs(value), columns, j, reduced[j], Math.max(1, size[j])));
+  const optimal = sound && gap <= TRUSTED_RESIDUAL * Math.max(1, Math.abs(cost));
+  return optimal ? program.costScale * cost + program.costOffset : undefined;
+}
+
+export function largest(values: Float64Array): number {
+  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}

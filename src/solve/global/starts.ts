@@ -1,0 +1,37 @@
+import type { Steps } from "../../engine/monitor";
+import type { Budget } from "../bilevel/budget";
+import type { Box } from "../bilevel/ranges";
+import { type Random, samplePoint, seededRandom } from "../bilevel/sampling";
+import type { Incumbent } from "./incumbent";
+
+/** Local solves from random points, for a search that has no proof. */
+export class Starts {
+  count = 0;
+  private readonly random: Random;
+  private readonly box: Box;
+
+  constructor(
+    private readonly incumbent: Incumbent,
+    private readonly first: Float64Array,
+    private readonly budget: Budget,
+  ) {
+    const { variables } = incumbent.solver.conditions.problem;
+    this.box = { lower: variables.map(({ lower }) => lower), upper: variables.map(({ upper }) => upper) };
+    this.random = seededRandom(budget.settings.seed ?? 0);
+  }
+
+  /** By turns a solve follows the path from its start, or stays on the branches that the start is on. */
+  *step(): Steps<void> {
+    const { incumbent, box, random, budget } = this;
+    const { referee, conditions } = incumbent.solver;
+    const turn = this.count++;
+    const centre = (incumbent.best?.outcome.x ?? this.first).map((value, j) =>
+      Math.min(Math.max(Number.isFinite(value) ? value : 0, box.lower[j]), box.upper[j]),
+    );
+    let start = samplePoint(box, centre, random);
+    if (conditions.players.length > 0) {
+      start = referee.movedBy(start, yield* referee.respond(start, incumbent.parameters, budget));
+    }
+    yield* incumbent.offerStart(start, turn % 2 === 1);
+  }
+}
