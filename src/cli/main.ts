@@ -5,6 +5,12 @@ import { run } from "./program";
 /** The width of a terminal that does not tell its own. */
 const DEFAULT_COLUMNS = 80;
 
+/** A second Ctrl-C ends the process at once. One that comes this soon is only npx passing on the first. */
+const ECHO_MILLISECONDS = 500;
+
+/** The exit code that shells give a process that Ctrl-C ended. */
+const INTERRUPTED = 130;
+
 const { stdout, stderr } = process;
 // A reader such as `head` may leave early. The files are still written, and the exit code still holds.
 for (const stream of [stdout, stderr]) {
@@ -21,8 +27,13 @@ const host: Host = {
   uptime: () => process.uptime(),
   catchInterrupt(): AbortSignal {
     const controller = new AbortController();
-    // Not `once`: npx passes on the signal that the terminal has already sent, and the second would end the process.
-    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => controller.abort());
+    let first = Infinity;
+    const interrupt = (): void => {
+      if (performance.now() - first > ECHO_MILLISECONDS) process.exit(INTERRUPTED);
+      first = Math.min(first, performance.now());
+      controller.abort();
+    };
+    process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
     return controller.signal;
   },
 };

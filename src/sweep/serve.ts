@@ -1,11 +1,10 @@
 import { once } from "node:events";
-import { availableParallelism } from "node:os";
 import type { Job, Queue } from "bullmq";
 import { VERSION } from "../version";
 import { encode } from "./codec";
 import type { PackedPlan } from "./plan";
 import { openQueue, type PlanJob, PLAN_JOB, type ScenarioJob, serverOf } from "./redis";
-import { Threads } from "./threads";
+import { threadCount, Threads } from "./threads";
 
 export interface ServeOptions {
   readonly redis: string;
@@ -30,7 +29,7 @@ export async function serve(
   log: (line: string) => void,
 ): Promise<void> {
   const { bull, queue } = await openQueue(options.redis, options.queue);
-  const concurrency = options.threads ?? availableParallelism();
+  const concurrency = threadCount(options.threads);
   const threads = await Threads.start(concurrency);
   const planOf = planReader(queue);
   const solve = async (job: Job<ScenarioJob>): Promise<string | undefined> => {

@@ -45,21 +45,31 @@ export class Threads {
   }
 }
 
-export function threadRunner(count: number = availableParallelism()): Runner {
+/** More threads than this only take memory, and a slip such as `threads: 1000` could take all of it. */
+const MAX_THREADS_PER_CORE = 4;
+
+export function threadCount(wanted: number = availableParallelism()): number {
+  return Math.min(wanted, MAX_THREADS_PER_CORE * availableParallelism());
+}
+
+export function threadRunner(wanted?: number): Runner {
   return async (plan, scenarios, deliver, signal): Promise<void> => {
-    const threads = await Threads.start(Math.min(count, scenarios.length));
+    const count = Math.min(threadCount(wanted), scenarios.length);
+    const threads = await Threads.start(count);
     let next = 0;
+    let closed = false;
     const feed = async (): Promise<void> => {
-      while (next < scenarios.length && !signal.aborted) {
+      while (next < scenarios.length && !signal.aborted && !closed) {
         const index = next++;
         const result = await threads.solve(plan, scenarios[index]).catch((error: Error) => error);
-        if (result) deliver(index, result);
+        if (result && !closed) deliver(index, result);
       }
     };
     signal.addEventListener("abort", threads.stop);
     try {
-      await Promise.all(Array.from({ length: Math.min(count, scenarios.length) }, feed));
+      await Promise.all(Array.from({ length: count }, feed));
     } finally {
+      closed = true; // Others may still be feeding, if the user's onProgress has thrown.
       signal.removeEventListener("abort", threads.stop);
       await threads.close();
     }

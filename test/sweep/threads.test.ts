@@ -1,0 +1,85 @@
+import { describe, expect, it } from "vitest";
+import { expr, Model, ModelError } from "../../dsl";
+import { sweep, sweepStarts } from "../../dsl/node";
+import { braess, middleFlow } from "./braess";
+
+describe("a sweep on threads", () => {
+  it("gives each scenario's answer in order, to the last bit whatever the number of threads", async () => {
+    const { model, toll, middle } = braess();
+    const tolls = [9, 0, 20, 6.5, 6.501, 3, 12, 1];
+    const done: number[] = [];
+    const pending = sweep(model, toll, tolls, {
+      threads: 2,
+      onProgress: (progress) => done.push(progress.done),
+    });
+    model.constraint(middle.le(0)); // Too late to count.
+    const results = await pending;
+    expect(done).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
+    expect(toll.value).toBe(0);
+    results.forEach((result, k) => {
+      expect([result.status, result.value(toll)]).toEqual(["solved", tolls[k]]);
+      expect(result.value(middle)).toBeCloseTo(middleFlow(tolls[k]), 6);
+      const alone = braess();
+      alone.toll.set(tolls[k]);
+      expect(result.rows()).toEqual(alone.model.solve().rows());
+    });
+    expect(results[0].sensitivity(middle, toll)).toBeCloseTo(-2 / 13, 6);
+  });
+
+  it("loses nothing to a scenario that fails, and keeps what it has when it is aborted", async () => {
+    const model = new Model();
+    const x = model.var("x", { lower: 0 });
+    const cap = model.param("cap", 1);
+    model.constraint(x.le(cap));
+    model.maximize(x);
+    const controller = new AbortController();
+    const results = await sweep(model, [{ cap: -1 }, new Map([[cap, 2]]), {}, [[cap, 4]]], {
+      threads: 1,
+      signal: controller.signal,
+      onProgress: ({ done }) => void (done === 3 && controller.abort()),
+    });
+    expect(results.map(({ status }) => status)).toEqual(["infeasible", "solved", "solved", "stopped"]);
+    expect(results.slice(1).map((result) => result.value([cap, x]))).toEqual([
+      [2, expect.closeTo(2, 6)],
+      [1, expect.closeTo(1, 6)],
+      [4, NaN],
+    ]);
+    expect(String(results[3])).toContain("stopped before this scenario");
+  });
+
+  it("reaches both minima of a double well from many starts", async () => {
+    const model = new Model();
+    const x = model.var("x", { lower: -3, upper: 3, start: 0.8 });
+    model.minimize(expr`(${x} - 1)^2 * (${x} + 1)^2`);
+    const found = (await sweepStarts(model, 12, { threads: 1 })).map((result) => Math.round(result.value(x)));
+    expect(found[0]).toBe(1);
+    expect(new Set(found)).toEqual(new Set([1, -1]));
+  });
+});
+
+describe("a mistake is refused before any work", () => {
+  const { model, toll, middle } = braess();
+  it.each<[string, () => Promise<unknown>]>([
+    [
+      'no parameter "tol", which scenario 1 names. Did you mean "toll"?',
+      () => sweep(model, [{}, { tol: 1 }]),
+    ],
+    ["toll in scenario 1 must be a finite number", () => sweep(model, toll, [1, NaN])],
+    ["must be a parameter, but got the variable", () => sweep(model, [[[middle, 1]]] as never)],
+    ["another model", () => sweep(model, braess().toll, [1])],
+    ["scenario 0 must be an object", () => sweep(model, [1, 2] as never)],
+    ["a list of numbers", () => sweep(model, toll, 3 as never)],
+    ['Did you mean "threads"?', () => sweep(model, [], { thread: 2 } as never)],
+    ['"threads" must be a whole number', () => sweep(model, [], { threads: 0 })],
+    ['"timeLimit" must be', () => sweep(model, [], { timeLimit: -1 })],
+    ["a BullMQ Queue", () => sweep(model, [], { queue: {} as never })],
+    ["must be a URL", () => sweep(model, [{}], { queue: "nonsense" })],
+    ["a whole number from 1", () => sweepStarts(model, 0)],
+    ['no variable "toll"', () => sweepStarts(model, [{ toll: 1 }])],
+  ])("%s", async (message, call) => {
+    await expect(call()).rejects.toThrow(message);
+    await expect(call()).rejects.toBeInstanceOf(ModelError);
+  });
+
+  it("an empty sweep is no mistake", async () => expect(await sweep(model, [])).toEqual([]));
+});
