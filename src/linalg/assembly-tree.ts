@@ -3,9 +3,11 @@ import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
 import type { SymmetricPattern } from "./pattern";
 
 /** A front has a fixed cost of about this many entries of L, so a merge may add as many zeros. */
-const FREE_ZEROS = 6;
-/** A larger merge saves copying the child's contribution, which is worth this share of it in zeros. */
-const ZEROS_PER_CONTRIBUTION = 0.06;
+const FREE_ZEROS = 4;
+/** A merge also saves copying the child's contribution, which is worth this share of its area in zeros. */
+const ZEROS_PER_CONTRIBUTION = 0.1;
+/** A leaf's contribution is added without a copy, so there is less to save. */
+const ZEROS_PER_LEAF_CONTRIBUTION = 0.03;
 
 /**
  * The plan of a multifrontal factorisation. Fronts are listed children first. A front's rows are its own
@@ -27,9 +29,10 @@ export interface AssemblyTree {
   readonly entryRow: Int32Array;
   readonly entryPlace: Int32Array;
   readonly entrySource: Int32Array;
-  /** Sizes if no pivot is delayed. */
+  /** If no pivot is delayed: the most rows in a front, the entries kept of L, and the sum of squared rows. */
   readonly largestFront: number;
   readonly storage: number;
+  readonly area: number;
 }
 
 interface Fronts {
@@ -63,6 +66,7 @@ export function assemblyTree(
   let depth = 0;
   let largestFront = 0;
   let storage = 0;
+  let area = 0;
   for (let f = 0; f < fronts; f++) {
     let rows = 0;
     for (let j = pivotStart[f]; j < pivotStart[f + 1]; j++) place[j] = rows++;
@@ -78,6 +82,7 @@ export function assemblyTree(
     }
     if (parent[f] !== ROOT) waiting[depth++] = f;
     largestFront = Math.max(largestFront, rows);
+    area += rows * rows;
     storage += pivots * rows - (pivots * (pivots + 1)) / 2;
   }
   return {
@@ -95,6 +100,7 @@ export function assemblyTree(
     entrySource,
     largestFront,
     storage,
+    area,
   };
 }
 
@@ -104,7 +110,7 @@ function groupPivots(tree: EliminationTree, arena: Arena, scratch: Arena): Front
   const size = above.length;
   // A front is known by its last column, whose count gives its border.
   const pivots = scratch.ints(size).fill(1);
-  const zeros = scratch.floats(size);
+  const hasChild = scratch.ints(size);
   const merged = scratch.ints(size);
   let fronts = size;
   for (let k = 0; k < size; k++) {
@@ -112,11 +118,11 @@ function groupPivots(tree: EliminationTree, arena: Arena, scratch: Arena): Front
     if (p === ROOT) continue;
     const border = count[k] - 1;
     const added = pivots[k] * (pivots[p] + count[p] - 1 - border);
-    const total = added + zeros[k] + zeros[p];
-    if (added > 0 && total > FREE_ZEROS + ZEROS_PER_CONTRIBUTION * border * border) continue;
+    const share = hasChild[k] ? ZEROS_PER_CONTRIBUTION : ZEROS_PER_LEAF_CONTRIBUTION;
+    hasChild[p] = 1;
+    if (added > FREE_ZEROS + share * border * border) continue;
     merged[k] = 1;
     pivots[p] += pivots[k];
-    zeros[p] = total;
     fronts--;
   }
 

@@ -1,6 +1,19 @@
 import type { Arena } from "./arena";
 import type { AssemblyTree } from "./assembly-tree";
 
+/** An array that must grow takes this much more than it needs, so that it seldom grows again. */
+const SPARE = 1.25;
+
+export function grown(array: Float64Array, length: number): Float64Array {
+  const larger = new Float64Array(Math.ceil(SPARE * length));
+  larger.set(array);
+  return larger;
+}
+
+export function triangle(size: number): number {
+  return (size * (size + 1)) >> 1;
+}
+
 /** L and D⁻¹ of A = L D Lᵀ, front by front in the order of elimination. D has 1×1 and 2×2 blocks. */
 export class Factors {
   /** Each front's rows, its pivots first. */
@@ -27,6 +40,25 @@ export class Factors {
     this.coupling = arena.floats(tree.size);
     this.partner = arena.ints(tree.size);
     this.middle = arena.floats(tree.size);
+  }
+
+  /** Makes room for another front. Only delayed pivots need more than was planned. */
+  reserve(rows: number, entries: number): void {
+    if (this.rowsUsed + rows > this.rows.length) {
+      const larger = new Int32Array(Math.ceil(SPARE * (this.rowsUsed + rows)));
+      larger.set(this.rows);
+      this.rows = larger;
+    }
+    if (this.lowerUsed + entries > this.lower.length)
+      this.lower = grown(this.lower, this.lowerUsed + entries);
+  }
+
+  /** Ends front f, whose rows and columns have been written. */
+  close(f: number, rows: number, pivots: number): void {
+    this.rowCount[f] = rows;
+    this.pivotCount[f] = pivots;
+    this.rowsUsed += rows;
+    this.lowerUsed += pivots * rows - triangle(pivots);
   }
 
   /** x ← A⁻¹x. */

@@ -21,17 +21,23 @@ export class Front {
   size = 0;
   /** The largest multiplier that was accepted. */
   growth = 0;
+  /** Whether the sign of a pivot was lost to rounding and had to be assumed. */
+  assumedSign = false;
   /** Where the front's rows stand in `factors.rows`. */
   private first = 0;
   private done = 0;
   private panelStart = 0;
   private panel = 0;
 
-  /** `magnitude` gathers, by row, the absolute values of the updates to its diagonal. */
+  /**
+   * `magnitude` gathers, by row, the absolute values of the updates to its diagonal. `isDamped` tells the
+   * rows of constraints whose own diagonal is negative.
+   */
   constructor(
     private readonly kernel: Kernel,
     private readonly factors: Factors,
     private readonly magnitude: Float64Array,
+    private readonly isDamped: (row: number) => boolean,
   ) {}
 
   /** Makes room for fronts up to this size. The kernel is shared, so call it before each factorisation. */
@@ -67,6 +73,15 @@ export class Front {
     return this.done;
   }
 
+  /** Enters a 1×1 pivot in D. */
+  recordSingle(row: number, pivot: number, growth: number): void {
+    const { factors } = this;
+    factors.inverse[row] = 1 / pivot;
+    factors.coupling[row] = 0;
+    if (pivot < 0) factors.negatives++;
+    if (growth > this.growth) this.growth = growth;
+  }
+
   private flush(): void {
     const { done, panelStart, stride, size } = this;
     if (done > panelStart && done < size) {
@@ -89,10 +104,15 @@ export class Front {
     const { rows } = this.factors;
     const u = this.panel + (done - this.panelStart) * stride;
     this.loadColumn(c, u);
-    const cc = a[u + c];
+    let cc = a[u + c];
     const noiseC = NOISE * this.magnitude[rows[this.first + c]];
     a[u + c] = 0;
     const largestC = this.largest(u);
+    if (Math.abs(cc) <= noiseC && largestC < limit * noiseC && this.isDamped(rows[this.first + c])) {
+      // A redundant constraint: its pivot would be its small negative diagonal, which rounding has swamped.
+      cc = -2 * noiseC;
+      this.assumedSign = true;
+    }
     const growthC = Math.abs(cc) > noiseC ? largestC / Math.abs(cc) : Infinity;
     if (growthC <= SAFE_GROWTH) return this.takeSingle(c, u, cc, growthC);
 
@@ -160,10 +180,7 @@ export class Front {
       a[top + i] = l;
       magnitude[rows[first + i]] += Math.abs(l * w);
     }
-    factors.inverse[rows[first + done]] = inverse;
-    factors.coupling[rows[first + done]] = 0;
-    if (pivot < 0) factors.negatives++;
-    if (growth > this.growth) this.growth = growth;
+    this.recordSingle(rows[first + done], pivot, growth);
     this.done++;
     return true;
   }

@@ -57,7 +57,8 @@ export class Ldl {
     this.matrix = new ScaledMatrix(tree, arena);
     const kernel =
       tree.largestFront > LARGEST_SHARED_FRONT ? createKernel() : (sharedKernel ??= createKernel());
-    this.method = new Multifrontal(tree, kernel, arena);
+    const isDamped = (row: number): boolean => this.order[row] >= positives && this.matrix.diagonal(row) < 0;
+    this.method = new Multifrontal(tree, kernel, isDamped, arena);
     this.expectedNegatives = size - positives;
     this.b = arena.floats(size);
     this.x = arena.floats(size);
@@ -112,7 +113,8 @@ export class Ldl {
     }
     if (this.level < level || method.growth <= SAFE_GROWTH) return verdict === "factored";
     // Too few negative eigenvalues is impossible in exact arithmetic; that, or a lost pivot, may be our doing.
-    if (verdict === "factored" && method.factors.negatives >= this.expectedNegatives) return true;
+    const excess = method.factors.negatives - this.expectedNegatives;
+    if (verdict === "factored" && (excess === 0 || (excess > 0 && !method.assumedSign))) return true;
     return this.factorFrom(level + 1);
   }
 

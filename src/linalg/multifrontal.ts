@@ -1,12 +1,16 @@
 import type { Arena } from "./arena";
 import type { AssemblyTree } from "./assembly-tree";
-import { Factors } from "./factors";
+import { Factors, grown, triangle } from "./factors";
 import { Front } from "./front";
 import type { Kernel } from "./kernel";
 
-/** Delays may make L this many times larger than planned, plus a number of entries that costs little time. */
-const DELAY_FACTOR = 6;
-const DELAY_ALLOWANCE = 1_000_000;
+/** Delays may make the fronts' total area this many times the plan's, plus an area that takes milliseconds. */
+const DELAY_FACTOR = 10;
+const DELAY_ALLOWANCE = 250_000;
+/** No front may grow beyond twice the plan's largest, plus this many rows: its time is cubic. */
+const DELAYED_ROWS = 1000;
+/** In place of a count of delays: the contribution is that of a leaf with one pivot, and has rank one. */
+const RANK_ONE = -1;
 
 /** "crowded": so many pivots were delayed that time and memory would get out of hand. */
 export type Verdict = "factored" | "singular" | "crowded";
@@ -22,24 +26,25 @@ export class Multifrontal {
   /** The contributions that wait for their parents, as packed lower triangles. */
   private stack: Float64Array;
   private stackUsed = 0;
-  /** For each of them: its front, how many rows it delays, and where those stand in `factors.rows`. */
+  /** For each: its front, how many rows it delays, and where those (or a leaf's column) stand in the factors. */
   private readonly waitingFront: Int32Array;
   private readonly waitingDelays: Int32Array;
-  private readonly waitingRows: Int32Array;
+  private readonly waitingAt: Int32Array;
   private waiting = 0;
 
   constructor(
     private readonly tree: AssemblyTree,
     kernel: Kernel,
+    isDamped: (row: number) => boolean,
     arena: Arena,
   ) {
     this.factors = new Factors(tree, arena);
     this.magnitude = arena.floats(tree.size);
-    this.front = new Front(kernel, this.factors, this.magnitude);
+    this.front = new Front(kernel, this.factors, this.magnitude, isDamped);
     this.stack = arena.floats(tree.largestFront * tree.largestFront);
     this.waitingFront = arena.ints(tree.fronts);
     this.waitingDelays = arena.ints(tree.fronts);
-    this.waitingRows = arena.ints(tree.fronts);
+    this.waitingAt = arena.ints(tree.fronts);
   }
 
   /** The largest multiplier of the last factorisation. */
@@ -47,28 +52,73 @@ export class Multifrontal {
     return this.front.growth;
   }
 
+  get assumedSign(): boolean {
+    return this.front.assumedSign;
+  }
+
   /** Factors the matrix with these entries, in the tree's order, with no multiplier above `limit`. */
   factor(entries: Float64Array, limit: number): Verdict {
     const { tree, factors, front, waitingDelays } = this;
     const { pivotStart, borderStart, childCount } = tree;
-    const room = DELAY_FACTOR * tree.storage + DELAY_ALLOWANCE;
+    let room = DELAY_FACTOR * tree.area + DELAY_ALLOWANCE;
+    front.assumedSign = false;
     factors.rowsUsed = factors.lowerUsed = factors.negatives = 0;
     this.stackUsed = this.waiting = front.growth = 0;
     this.magnitude.fill(0);
     front.reserve(tree.largestFront);
     for (let f = 0; f < tree.fronts; f++) {
+      const isLeaf = childCount[f] === 0 && pivotStart[f + 1] - pivotStart[f] === 1;
+      if (isLeaf && this.eliminateLeaf(f, entries, limit)) continue;
       let delays = 0;
-      for (let c = this.waiting - childCount[f]; c < this.waiting; c++) delays += waitingDelays[c];
+      for (let c = this.waiting - childCount[f]; c < this.waiting; c++)
+        delays += Math.max(0, waitingDelays[c]);
       const candidates = delays + pivotStart[f + 1] - pivotStart[f];
       const size = candidates + borderStart[f + 1] - borderStart[f];
-      if (delays > 0 && factors.lowerUsed + factors.rowsUsed + (size * size) / 2 > room) return "crowded";
+      room -= size * size;
+      if (room < 0 || size > 2 * tree.largestFront + DELAYED_ROWS) return "crowded";
+      factors.reserve(size, candidates * size - triangle(candidates));
       this.assemble(f, size, delays, entries);
       const pivots = front.eliminate(candidates, limit);
       if (size > candidates) this.pushContribution(f, pivots, candidates - pivots);
       else if (pivots < size) return "singular";
-      this.keepColumns(f, pivots);
+      this.pack(0, pivots, 1, factors.lower, factors.lowerUsed);
+      factors.close(f, size, pivots);
     }
     return "factored";
+  }
+
+  /** Half of all fronts are single columns of the matrix. They need no dense block, unless they are delayed. */
+  private eliminateLeaf(f: number, entries: Float64Array, limit: number): boolean {
+    const { factors, front, magnitude } = this;
+    const { pivotStart, borderStart, border, entryStart, entryPlace } = this.tree;
+    const j = pivotStart[f];
+    const from = borderStart[f];
+    const length = borderStart[f + 1] - from;
+    factors.reserve(length + 1, length);
+    const { lower, lowerUsed, rows, rowsUsed } = factors;
+    for (let i = 0; i < length; i++) lower[lowerUsed + i] = 0;
+    let pivot = 0;
+    for (let k = entryStart[j], end = entryStart[j + 1]; k < end; k++) {
+      if (entryPlace[k] === 0) pivot += entries[k];
+      else lower[lowerUsed + entryPlace[k] - 1] += entries[k];
+    }
+    let largest = 0;
+    for (let i = 0; i < length; i++) largest = Math.max(largest, Math.abs(lower[lowerUsed + i]));
+    const inverse = 1 / pivot;
+    const growth = largest * Math.abs(inverse);
+    if (!(growth <= limit)) return false;
+
+    rows[rowsUsed] = j;
+    for (let i = 0; i < length; i++) {
+      const w = lower[lowerUsed + i];
+      lower[lowerUsed + i] = w * inverse;
+      rows[rowsUsed + 1 + i] = border[from + i];
+      magnitude[border[from + i]] += Math.abs(w * inverse * w);
+    }
+    front.recordSingle(j, pivot, growth);
+    if (length > 0) this.wait(f, RANK_ONE, lowerUsed);
+    factors.close(f, length + 1, 1);
+    return true;
   }
 
   /** Delayed rows come first, so that every child's rows keep their order. */
@@ -76,11 +126,6 @@ export class Multifrontal {
     const { tree, factors, front } = this;
     const { pivotStart, borderStart, border, entryStart, entryPlace } = tree;
     const first = factors.rowsUsed;
-    if (first + size > factors.rows.length) {
-      const larger = new Int32Array(Math.ceil(1.5 * (first + size)));
-      larger.set(factors.rows);
-      factors.rows = larger;
-    }
     front.open(size, first);
     const { rows } = factors;
     const { a, stride } = front;
@@ -91,7 +136,25 @@ export class Multifrontal {
       for (let k = entryStart[j], end = entryStart[j + 1]; k < end; k++) a[top + entryPlace[k]] += entries[k];
     }
     for (let p = borderStart[f], end = borderStart[f + 1]; p < end; p++) rows[at++] = border[p];
-    for (let c = tree.childCount[f], placed = 0; c > 0; c--) placed += this.popContribution(delays, placed);
+    for (let c = tree.childCount[f], placed = 0; c > 0; c--) {
+      if (this.waitingDelays[this.waiting - 1] === RANK_ONE) this.popRankOne(delays);
+      else placed += this.popContribution(delays, placed);
+    }
+  }
+
+  private popRankOne(delays: number): void {
+    const { a, stride } = this.front;
+    const { pivotStart, borderStart, placeInParent } = this.tree;
+    const { lower, inverse } = this.factors;
+    const leaf = this.waitingFront[--this.waiting];
+    const pivot = 1 / inverse[pivotStart[leaf]];
+    const shift = this.waitingAt[this.waiting] - borderStart[leaf];
+    for (let q = borderStart[leaf], to = borderStart[leaf + 1]; q < to; q++) {
+      const w = lower[shift + q] * pivot;
+      if (w === 0) continue;
+      const top = (delays + placeInParent[q]) * stride + delays;
+      for (let p = q; p < to; p++) a[top + placeInParent[p]] -= lower[shift + p] * w;
+    }
   }
 
   /** Adds the top of the stack to the front, with its delayed rows from place `placed` on; counts those. */
@@ -106,7 +169,7 @@ export class Multifrontal {
     const to = borderStart[this.waitingFront[child] + 1];
     let at = (this.stackUsed -= triangle(own + to - from));
     for (let j = 0; j < own; j++) {
-      rows[rowsUsed + placed + j] = rows[this.waitingRows[child] + j];
+      rows[rowsUsed + placed + j] = rows[this.waitingAt[child] + j];
       const top = (placed + j) * stride;
       for (let i = j; i < own; i++) a[top + placed + i] = stack[at++];
       for (let p = from; p < to; p++) a[top + delays + placeInParent[p]] = stack[at++];
@@ -123,20 +186,13 @@ export class Multifrontal {
     const end = this.stackUsed + triangle(size - pivots);
     if (end > this.stack.length) this.stack = grown(this.stack, end);
     this.stackUsed = this.pack(pivots, size, 0, this.stack, this.stackUsed);
-    this.waitingFront[this.waiting] = f;
-    this.waitingDelays[this.waiting] = delays;
-    this.waitingRows[this.waiting++] = this.factors.rowsUsed + pivots;
+    this.wait(f, delays, this.factors.rowsUsed + pivots);
   }
 
-  private keepColumns(f: number, pivots: number): void {
-    const { factors } = this;
-    const { size } = this.front;
-    const end = factors.lowerUsed + pivots * size - triangle(pivots);
-    if (end > factors.lower.length) factors.lower = grown(factors.lower, end);
-    factors.lowerUsed = this.pack(0, pivots, 1, factors.lower, factors.lowerUsed);
-    factors.rowCount[f] = size;
-    factors.pivotCount[f] = pivots;
-    factors.rowsUsed += size;
+  private wait(f: number, delays: number, at: number): void {
+    this.waitingFront[this.waiting] = f;
+    this.waitingDelays[this.waiting] = delays;
+    this.waitingAt[this.waiting++] = at;
   }
 
   /** Copies the front's columns `from` to `to`, starting `skip` rows below the diagonal. */
@@ -147,14 +203,4 @@ export class Multifrontal {
     }
     return at;
   }
-}
-
-function triangle(size: number): number {
-  return (size * (size + 1)) >> 1;
-}
-
-function grown(array: Float64Array, length: number): Float64Array {
-  const larger = new Float64Array(Math.ceil(1.5 * length));
-  larger.set(array);
-  return larger;
 }

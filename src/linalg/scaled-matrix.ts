@@ -43,6 +43,13 @@ export class ScaledMatrix {
     return zeroIfFinite === 0;
   }
 
+  diagonal(j: number): number {
+    const { entryStart, entryRow } = this.tree;
+    let sum = 0;
+    for (let k = entryStart[j]; k < entryStart[j + 1]; k++) if (entryRow[k] === j) sum += this.entries[k];
+    return sum;
+  }
+
   /** Writes r = b − A x, and returns the largest |rᵢ| / (|b| + |A||x|)ᵢ: Infinity if x is not finite. */
   residual(b: Float64Array, x: Float64Array, r: Float64Array): number {
     const { entries, terms } = this;

@@ -69,6 +69,24 @@ describe("Ldl", () => {
     }
   });
 
+  it("counts a redundant row as negative when rounding swamps its damping", () => {
+    for (let seed = 0; seed < 50; seed++) {
+      const next = random(seed);
+      const [p, q] = [next(), next()];
+      const entries: Entry[] = [
+        [0, 0, next()],
+        [1, 1, next()],
+        [2, 2, 1],
+      ];
+      for (const row of [3, 4, 5]) entries.push([row, 0, p * row], [row, 1, q * row], [row, row, -1e-25]);
+      const { ldl, factored } = factor(6, entries, 3);
+      expect([factored, ldl.negatives]).toEqual([true, 3]);
+      const x = Float64Array.of(0, 0, 0, 3, 4, 5);
+      ldl.solve(x, x);
+      expect(p * x[0] + q * x[1]).toBeCloseTo(1, 10);
+    }
+  });
+
   it.each([NaN, Infinity, -Infinity])("refuses %d in any entry, and stays usable", (bad) => {
     const { pattern, values } = pack(grid(3));
     const ldl = new Ldl(9, pattern, 9);
