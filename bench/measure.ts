@@ -1,0 +1,117 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Entry } from "./corpus";
+import type { Job, Timing } from "./warmed";
+
+/** Larger models would use up the warm-up without reaching more of the code. */
+const LARGEST_WARM_UP_MODEL = 300;
+/** A process is killed this many seconds after its own time limit. */
+const GRACE_SECONDS = 10;
+const ONE_THREAD = { OPENBLAS_NUM_THREADS: "1", OMP_NUM_THREADS: "1" };
+
+export type Grade = "best" | "feasible" | "failed" | "false-success";
+
+/** Times in seconds: `seconds` for the solve alone, `process` from launch to exit. NaN if not measured. */
+export interface Attempt {
+  readonly grade: Grade;
+  readonly seconds: number;
+  readonly process: number;
+  readonly iterations: number;
+}
+
+export interface Measurement {
+  readonly entry: Entry;
+  readonly ours: Attempt & Timing;
+  readonly peer: Attempt;
+}
+
+export interface Plan {
+  readonly peer: string;
+  readonly timeLimit: number;
+  readonly wholeProcess: boolean;
+  readonly report: (line: string) => void;
+}
+
+/** Runs both solvers on `chosen`, one process at a time, and has the answers judged. */
+export function measure(corpus: readonly Entry[], chosen: readonly Entry[], plan: Plan): Measurement[] {
+  const scratch = mkdtempSync(join(tmpdir(), "orthant-bench-"));
+  const sol = (entry: Entry, solver: string): string => join(scratch, `${entry.name}.${solver}.sol`);
+  try {
+    const timings = timeWarmed(corpus, chosen, (entry) => sol(entry, "orthant"), plan);
+    const launches = chosen.map((entry, k) => {
+      plan.report(`${k + 1} of ${chosen.length}: ${entry.name}`);
+      const peer = launch(plan.peer, [entry.path, "--sol", sol(entry, "peer"), "--mode", "scholtes"], plan);
+      const command = [join(__dirname, "cli.js"), "solve", entry.path, "--out", sol(entry, "cli"), "--json"];
+      return { peer, process: plan.wholeProcess ? launch(process.execPath, command, plan).process : NaN };
+    });
+    const grades = ask<Grade[][]>(
+      "python3",
+      join(__dirname, "../judge/classify.py"),
+      chosen.map((entry) => ({
+        nl: entry.path,
+        best: entry.best,
+        sols: [sol(entry, "orthant"), sol(entry, "peer")],
+      })),
+    );
+    return chosen.map((entry, k) => ({
+      entry,
+      ours: { ...timings.get(entry)!, process: launches[k].process, grade: grades[k][0] },
+      peer: { ...launches[k].peer, grade: grades[k][1] },
+    }));
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+/** Splits the corpus in two, and times each half in a process that was warmed on the other. */
+function timeWarmed(
+  corpus: readonly Entry[],
+  chosen: readonly Entry[],
+  sol: (entry: Entry) => string,
+  plan: Plan,
+): Map<Entry, Timing> {
+  const timings = new Map<Entry, Timing>();
+  for (const half of [0, 1]) {
+    const timed = corpus.filter((entry, k) => k % 2 === half && chosen.includes(entry));
+    if (timed.length === 0) continue;
+    const others = corpus.filter((_, k) => k % 2 !== half);
+    const small = others.filter((entry) => entry.variables <= LARGEST_WARM_UP_MODEL);
+    const job: Job = {
+      warmUp: (small.length > 0 ? small : others).map((entry) => entry.path),
+      timed: timed.map((entry) => ({ nl: entry.path, sol: sol(entry) })),
+      timeLimit: plan.timeLimit,
+    };
+    plan.report(`orthant: timing ${timed.length} models after warming up on ${job.warmUp.length} others`);
+    const answers = ask<Timing[]>(process.execPath, join(__dirname, "warmed.js"), job);
+    timed.forEach((entry, k) => timings.set(entry, answers[k]));
+  }
+  return timings;
+}
+
+/** Runs a script that reads JSON and prints JSON. */
+export function ask<T>(interpreter: string, script: string, question: unknown): T {
+  const input = JSON.stringify(question);
+  return JSON.parse(
+    execFileSync(interpreter, [script], { input, encoding: "utf8", maxBuffer: Infinity }),
+  ) as T;
+}
+
+/** Runs a solver whose last line of output is JSON with `seconds` and `iterations`. */
+function launch(command: string, args: readonly string[], { timeLimit }: Plan): Omit<Attempt, "grade"> {
+  const began = performance.now();
+  const { stdout } = spawnSync(command, [...args, "--time-limit", String(timeLimit)], {
+    encoding: "utf8",
+    env: { ...process.env, ...ONE_THREAD },
+    timeout: Math.ceil(1000 * (timeLimit + GRACE_SECONDS)),
+    killSignal: "SIGKILL",
+  });
+  const elapsed = (performance.now() - began) / 1000;
+  try {
+    const { seconds, iterations } = JSON.parse(stdout.trim().split("\n").pop()!) as Attempt;
+    return { seconds, iterations, process: elapsed };
+  } catch {
+    return { seconds: NaN, iterations: NaN, process: elapsed };
+  }
+}
