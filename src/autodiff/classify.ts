@@ -29,6 +29,12 @@ export function isTerm(role: Role): boolean {
   return role > Role.Sum;
 }
 
+function lastOf(roots: Int32Array): Node {
+  let last = NONE;
+  for (let i = 0; i < roots.length; i++) last = Math.max(last, roots[i]);
+  return last;
+}
+
 /**
  * Each node up to the last root, as scale[node] times the core of base[node]. A core is the node itself,
  * except that where `factored` is set it applies the operation to the cores of its arguments.
@@ -55,9 +61,7 @@ export class Classification {
     private readonly graph: Graph,
     roots: Int32Array,
   ) {
-    let size = 0;
-    for (let i = 0; i < roots.length; i++) size = Math.max(size, roots[i] + 1);
-    this.size = size;
+    const size = (this.size = lastOf(roots) + 1);
     this.base = ints(size);
     this.scale = floats(size);
     this.role = bytes(size);
@@ -149,7 +153,7 @@ export class Classification {
   private countUses(roots: Int32Array): void {
     const { left, right } = this.graph;
     const { base, role, uses, depth, transcendental } = this;
-    for (let i = 0; i < roots.length; i++) this.use(base[roots[i]]);
+    for (let i = 0; i < roots.length; i++) if (roots[i] !== NONE) this.use(base[roots[i]]);
     for (let node = this.size - 1; node >= 0; node--) {
       if (uses[node] === 0 || role[node] < Role.Sum) continue;
       if (role[node] === Role.Sum) {

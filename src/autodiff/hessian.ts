@@ -1,11 +1,10 @@
 import { NONE } from "../graph/graph";
 import type { SymmetricPattern } from "../linalg/pattern";
-import { REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
+import { Unit, type Wiring } from "./circuit";
 import { type Blocks, findBlocks, seed } from "./curvature";
 import type { Gradients } from "./gradients";
+import { findOwners } from "./owners";
 import { bytes, FloatList, floats, IntList, ints } from "./storage";
-
-const SHARED = -1;
 
 /**
  * The lower triangle of the Lagrangian's Hessian, row by row and without repeats. A block meets a row in
@@ -37,7 +36,7 @@ export class SparseHessian {
     this.work = floats(wiring.n);
     this.fixed = new IntList(2 * blocks.slot.length);
     this.coefficients = new FloatList(blocks.slot.length);
-    const { owner, factor } = this.findOwners();
+    const { owner, factor } = findOwners(wiring, gradients, blocks);
     this.pattern = this.layOut(owner, factor);
     this.descent = this.findDescent(owner);
   }
@@ -79,33 +78,6 @@ export class SparseHessian {
         work[entries[k]] = 0;
       }
     }
-  }
-
-  /** For each fixed block, the slot whose adjoint scales it and by what factor. NONE for the other blocks. */
-  private findOwners(): { owner: Int32Array; factor: Float64Array } {
-    const { n, kind, start, source, weight, registers, varying } = this.wiring;
-    const { slot, register, first, second } = this.blocks;
-    const user = ints(kind.length);
-    const through = ints(kind.length);
-    for (let u = 0; u < kind.length; u++) {
-      if (!varying[n + u]) continue;
-      for (let e = start[u]; e < start[u + 1]; e++) {
-        const below = source[e] - n;
-        if (below < 0) continue;
-        user[below] = user[below] === 0 && kind[u] === Unit.Form ? u : SHARED;
-        through[below] = e;
-      }
-    }
-    const owner = ints(slot.length).fill(NONE);
-    const factor = floats(slot.length);
-    for (let b = 0; b < slot.length; b++) {
-      if (register[b] > REGISTER_OF_TWO || varying[first[b]]) continue;
-      if (second[b] !== NONE && varying[second[b]]) continue;
-      const u = slot[b] - n;
-      owner[b] = user[u] > 0 ? n + user[u] : slot[b];
-      factor[b] = registers[register[b]] * (user[u] > 0 ? weight[through[u]] : 1);
-    }
-    return { owner, factor };
   }
 
   /** Sorts the stripes by row, as triples of block, entry and the other slot. */

@@ -21,11 +21,12 @@ export class Substitution {
     const { op, left, right, size } = problem.graph;
     this.graph = problem.graph.clone();
     this.variables = [...problem.variables];
-    this.image = new Int32Array(size).map((_, node) => node);
+    this.image = new Int32Array(size);
     const roots = rootsOf(problem);
     const origin = (this.origin = new Int32Array(size).fill(roots.length));
     roots.forEach((root, k) => (origin[root] = Math.min(origin[root], k)));
     for (let node = size - 1; node >= 0; node--) {
+      this.image[node] = node;
       if (!isOperator(op[node])) continue;
       origin[left[node]] = Math.min(origin[left[node]], origin[node]);
       if (right[node] !== NONE) origin[right[node]] = Math.min(origin[right[node]], origin[node]);

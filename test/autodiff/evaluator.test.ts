@@ -13,6 +13,7 @@ import {
   randomGraph,
   valueAt,
   VARIABLES,
+  variablesOf,
   zeros,
 } from "./support";
 
@@ -151,4 +152,38 @@ describe("large graphs", () => {
     }
     assertClose(dense(createEvaluator(g, 1, state, []), [0.3]).value, 0.5, 1e-12);
   });
+});
+
+test("sums of dense squares, in the objective and in rows, have the Hessian 2·Σ weight·aaᵀ", () => {
+  const n = 9;
+  const g = new Graph();
+  const x = variablesOf(g, n);
+  const data = Array.from({ length: 7 }, (_, i) => x.map((_, j) => ((i * i + 3 * j * i + j) % 7) - 2.5));
+  const square = (i: number) =>
+    g.apply(Op.Square, g.sum(x.map((own, j) => g.apply(Op.Mul, g.constant(data[i][j]), own))));
+  const members = [
+    [0, 1, 2, 3],
+    [3, 4],
+    [5, 6, 6],
+  ];
+  const [objective, ...rows] = members.map((list) => g.sum(list.map(square)));
+  const weights = [2, -1, 3];
+  const { hessian } = dense(createEvaluator(g, n, objective, rows), zeros(n), weights[0], weights.slice(1));
+  const entry = (j: number, k: number) =>
+    members
+      .flatMap((list, r) => list.map((i) => 2 * weights[r] * data[i][j] * data[i][k]))
+      .reduce((a, b) => a + b);
+  expect(hessian).toEqual(x.map((_, j) => x.map((_, k) => entry(j, k))));
+});
+
+test("terms that look alike are shared only when their data are equal", () => {
+  const g = new Graph();
+  const x = g.variable(0);
+  const data = [g.constant(3), g.constant(3), g.constant(4), g.parameter(0), g.constant(0.5), g.parameter(1)];
+  const rows = data.flatMap((c) => [g.apply(Op.Pow, x, c), g.apply(Op.Square, g.apply(Op.Add, x, c))]);
+  const evaluator = createEvaluator(g, 1, undefined, rows);
+  evaluator.setParameters([1, 2]);
+  const values = zeros(rows.length);
+  evaluator.values(Float64Array.of(4), values);
+  expect([...values]).toEqual([3, 3, 4, 1, 0.5, 2].flatMap((c) => [4 ** c, (4 + c) ** 2]));
 });

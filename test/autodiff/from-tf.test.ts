@@ -105,6 +105,19 @@ const FUNCTIONS: Record<string, (x: tf.Tensor) => tf.Tensor | tf.Tensor[]> = {
       7,
     ),
   ],
+  copies: (x) => [
+    tf.tile(x, [2, 1]),
+    tf.stridedSlice(x, [0, 0], [2, 3], [1, 2]),
+    tf.gatherND(x, tf.tensor([[1, 2]], [1, 2], "int32")),
+    tf.mirrorPad(
+      x,
+      [
+        [0, 1],
+        [2, 0],
+      ],
+      "reflect",
+    ),
+  ],
   "any operation on weights alone": (x) => tf.add(x, tf.floor(tf.erf(weights(3)))),
   constant: () => tf.scalar(4),
 };
