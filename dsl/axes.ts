@@ -1,6 +1,6 @@
 import { ModelError } from "../src/errors";
 import { expected, isList, isRecord, quote } from "./checks";
-import type { Path } from "./shapes";
+import { type Path, tabulate } from "./shapes";
 
 /** A dimension of a family of variables: a count, or a list of labels. */
 export type Axis = number | readonly string[];
@@ -73,7 +73,7 @@ export function overAxes(axes: readonly Axis[], make: (path: Path, positions: nu
       positions[depth] = position;
       return build(depth + 1);
     };
-    if (typeof axis === "number") return Array.from({ length: axis }, (_, i) => at(i, i));
+    if (typeof axis === "number") return tabulate(axis, (i) => at(i, i));
     return Object.fromEntries(axis.map((label, i) => [label, at(label, i)]));
   };
   return build(0);
@@ -87,6 +87,7 @@ export function elementOf(
   positions: readonly number[],
   what: string,
 ): unknown {
+  if (option === undefined || typeof option === "number") return option;
   if (typeof option !== "function" && !isList(option) && !isRecord(option)) return option;
   let value: unknown = option;
   if (typeof option === "function") value = option(...path);

@@ -20,6 +20,10 @@ function parse(text: string): unknown {
 
 export function problemOfNl(input: unknown, names: unknown): Problem {
   const contents = input instanceof ArrayBuffer ? new Uint8Array(input) : input;
+  if (typeof contents !== "string" && !ArrayBuffer.isView(contents))
+    throw expected("The argument of Model.fromNl()", "the text or the bytes of a .nl file", input);
+  if (typeof contents === "string" && /^[^\n]*\.nl$/i.test(contents))
+    throw expected("The argument of Model.fromNl()", "the contents of a file", input, "Read the file first.");
   const files = checkOptions(names, ["columns", "rows"], "Model.fromNl()");
   for (const [key, text] of Object.entries(files)) {
     if (text !== undefined && typeof text !== "string")

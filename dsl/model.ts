@@ -113,24 +113,25 @@ export class Model extends Scope {
   solve(options?: SolveOptions): Result {
     const { compiled } = this;
     const settings = settingsFor(compiled, options, "solve()");
-    const outcome = compiled.withSession((session) => runSync(session.solve(settings)));
-    return new Result(compiled, outcome);
+    return compiled.withSession((session) => new Result(compiled, runSync(session.solve(settings)), session));
   }
 
   /** As `solve`, for the model as it is at the call, while timers and I/O go on running. */
   async solveAsync(options?: SolveOptions): Promise<Result> {
     const { compiled } = this;
     const settings = settingsFor(compiled, options, "solveAsync()");
-    const outcome = await compiled.withSessionAsync((session) => runAsync(session.solve(settings)));
-    return new Result(compiled, outcome);
+    return compiled.withSessionAsync(
+      async (session) => new Result(compiled, await runAsync(session.solve(settings)), session),
+    );
   }
 
   /** Searches over the branches of the pairs. The result's `proven` says whether it is the global optimum. */
   async solveGlobal(options?: SolveOptions): Promise<Result> {
     const { compiled } = this;
     const settings = settingsFor(compiled, options, "solveGlobal()");
-    const outcome = await compiled.withSessionAsync((session) => session.solveGlobal(settings));
-    return new Result(compiled, outcome);
+    return compiled.withSessionAsync(
+      async (session) => new Result(compiled, await session.solveGlobal(settings), session),
+    );
   }
 
   /** The gradient with respect to `variables` at `point`. All other variables are held at their starts. */

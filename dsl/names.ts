@@ -1,11 +1,25 @@
 import { expected } from "./checks";
 
+/** The marks of a name that we make up: "_x3", "firm._c2", "q[0]". */
+const LIKE_OURS = /(^|\.)_|\[/;
+
 /** One namespace. A name that is asked for again comes back as "name#2", "name#3" and so on. */
 export class Names {
   /** Each name in use, with the last number that was appended to it. */
   private readonly used = new Map<string, number>();
+  /** Made-up names wait here, unhashed, until a user's name could clash with one. Few ever do. */
+  private waiting: string[] | undefined = [];
 
-  claim(name: string): string {
+  /** `ours` promises that the name was made up, and that no other made-up name is the same. */
+  claim(name: string, ours: boolean = false): string {
+    if (this.waiting && ours) {
+      this.waiting.push(name);
+      return name;
+    }
+    if (this.waiting && LIKE_OURS.test(name)) {
+      for (const other of this.waiting) this.used.set(other, 1);
+      this.waiting = undefined;
+    }
     let unique = name;
     if (this.used.has(name)) {
       const number = this.nextNumber(name);

@@ -1,10 +1,14 @@
+import type { Limits } from "../src/engine/monitor";
 import { checkPaperOptions } from "../src/engine/paper/options";
 import type { Settings } from "../src/solve/options";
 import { checkOptions, expected } from "./checks";
 import type { Result } from "./result";
 
+type PublicSetting =
+  keyof Limits | "method" | "paper" | "tolerance" | "starts" | "seed" | "verbose" | "onProgress";
+
 /** The options of `solve`, `solveAsync` and `solveGlobal`. */
-export interface SolveOptions extends Omit<Settings, "parameters" | "start" | "startDuals" | "warmStart"> {
+export interface SolveOptions extends Pick<Settings, PublicSetting> {
   /**
    * An earlier result of this model to begin from, or false to begin from the variables' starts. By default
    * a solve begins from the last one when only parameters have changed, and only a little.

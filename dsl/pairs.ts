@@ -32,9 +32,10 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
     return pending<Unnamed>({ body, partner, lower, upper, mixed }, path);
   });
 
-  const claim = (name: string): string => store.constraintNames.claim(name);
-  return commit<Unnamed>(checked, given ?? `_pair${store.pairs.length + 1}`, claim, (pair, name) => {
+  const name = given ?? `_pair${store.pairs.length + 1}`;
+  const naming = { names: store.constraintNames, name, madeUp: given === undefined };
+  return commit<Unnamed>(checked, naming, (pair, member) => {
     store.changed();
-    return pairAt(store, store.pairs.push({ name: claim(name), ...pair }) - 1);
+    return pairAt(store, store.pairs.push({ name: member, ...pair }) - 1);
   });
 }

@@ -1,10 +1,16 @@
 import type { Iteration } from "../src/engine/monitor";
+import { ModelError } from "../src/errors";
 import { formatOutcome, htmlOutcome } from "../src/graph/print-outcome";
 import type { Conflict, Outcome, PlayerGap, Status } from "../src/solve/outcome";
-import { DESCRIBE } from "./checks";
+import type { SensitivityReport } from "../src/solve/sensitivity";
+import type { Session } from "../src/solve/session";
+import { DESCRIBE, expected } from "./checks";
 import type { Compiled } from "./compiled";
+import { nodeIn, type Operand, termOf } from "./expr";
 import type { MimeBundle } from "./printable";
+import { mapLeaves, type Nested, type Shaped } from "./shapes";
 import { Solution } from "./solution";
+import { Parameter } from "./variable";
 
 /** What a solve found. Look at `status` first: the point is an answer only if that is "solved". */
 export class Result extends Solution {
@@ -25,10 +31,13 @@ export class Result extends Solution {
   readonly gap?: number;
 
   #solutions: readonly Solution[] | undefined;
+  /** The one that found the outcome, unless that happened elsewhere. */
+  #session: Session | undefined;
 
   /** @internal */
-  constructor(compiled: Compiled, outcome: Outcome) {
+  constructor(compiled: Compiled, outcome: Outcome, session?: Session) {
     super(compiled, outcome, outcome.parameters);
+    this.#session = session;
     this.status = outcome.status;
     this.message = outcome.message;
     this.iterations = outcome.iterations;
@@ -54,6 +63,29 @@ export class Result extends Solution {
   get solutions(): readonly Solution[] {
     const { solutions, parameters } = this.outcome;
     return (this.#solutions ??= solutions.map((judged) => new Solution(this.compiled, judged, parameters)));
+  }
+
+  /**
+   * d(expression)/d(parameter) as the solution follows the parameter. Collections keep their shape. It is
+   * NaN where the derivative is one-sided or does not exist: `sensitivityReport` then gives both sides and why.
+   */
+  sensitivity<T extends Nested<Operand>>(expression: T, parameter: Parameter): Shaped<T, Operand, number>;
+  sensitivity(expression: unknown, parameter: Parameter): unknown {
+    return mapLeaves(expression, (leaf) => this.sensitivityReport(leaf as Operand, parameter).value);
+  }
+
+  /** The derivatives from the left and from the right, and a sentence that says which of them exist. */
+  sensitivityReport(expression: Operand, parameter: Parameter): SensitivityReport {
+    const { compiled, outcome } = this;
+    const node = nodeIn(compiled.store, termOf(expression, "The first argument of sensitivity()"));
+    if (!(parameter instanceof Parameter))
+      throw expected("The second argument of sensitivity()", "a parameter", parameter);
+    // Evaluating refuses what belongs to another model, or was added after the solve.
+    this.value([expression, parameter]);
+    if (this.status !== "solved")
+      throw new ModelError(`Only a solved result has sensitivities, and this one is "${this.status}".`);
+    this.#session ??= compiled.withSession((session) => session);
+    return this.#session.sensitivity(outcome, compiled.store.graph, node, parameter.index);
   }
 
   override toString(): string {

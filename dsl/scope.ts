@@ -43,7 +43,8 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
   var(...args: unknown[]): Variable {
     const [name, options] = splitName(args[0] === undefined ? args.slice(1) : args, "var()");
     const checked = checkOptions(options, VARIABLE_OPTIONS, "var()");
-    return this.addVariable(variableData(this.qualify(name ?? this.unnamedVariable()), checked));
+    const data = variableData(this.qualify(name ?? this.unnamedVariable()), checked);
+    return this.addVariable(data, this.store.symbolNames.claim(data.name, name === undefined));
   }
 
   /** New variables: an array for a count, a keyed object for labels, and a table for two of either. */
@@ -74,10 +75,8 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
       const start = elementOf(options.start, axes, path, positions, ofStart);
       return pending(variableData(name + subscript(path), { lower, upper, start }), path);
     });
-    const claim = (family: string): string => this.store.symbolNames.claim(family);
-    return commit<VariableData>(checked, name, claim, ({ lower, upper, start }, member) =>
-      this.addVariable({ name: member, lower, upper, start }),
-    );
+    const naming = { names: this.store.symbolNames, name, madeUp: given === undefined };
+    return commit<VariableData>(checked, naming, (data, member) => this.addVariable(data, member));
   }
 
   /** A new parameter. */
@@ -146,8 +145,9 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     return `_x${this.store.variables.length + 1}`;
   }
 
-  private addVariable(data: VariableData): Variable {
-    const index = this.store.addVariable(data);
+  private addVariable(data: VariableData, name: string): Variable {
+    const index = this.store.variables.push({ ...data, name }) - 1;
+    this.store.changed();
     this.own(index);
     return variableAt(this.store, index);
   }
@@ -158,10 +158,10 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     const checked = mapLeaves(values, (value, path) =>
       pending(finiteNumber(value, `The value of ${name}${subscript(path)}`), path),
     );
-    const claim = (wanted: string): string => store.symbolNames.claim(wanted);
-    return commit<number>(checked, name, claim, (value, member) => {
+    const naming = { names: store.symbolNames, name, madeUp: given === undefined };
+    return commit<number>(checked, naming, (value, member) => {
       store.changed();
-      return parameterAt(store, store.parameters.push({ name: claim(member), value }) - 1);
+      return parameterAt(store, store.parameters.push({ name: member, value }) - 1);
     });
   }
 }
@@ -188,10 +188,10 @@ export function addConstraints(store: Store, args: readonly unknown[], call: str
     const { body, lower, upper } = relation;
     return pending({ node: nodeIn(store, termOf(body, call)), lower, upper }, path);
   });
-  const claim = (name: string): string => store.constraintNames.claim(name);
-  return commit<Omit<Row, "name">>(checked, sink.name(given), claim, ({ node, lower, upper }, member) => {
+  const naming = { names: store.constraintNames, name: sink.name(given), madeUp: given === undefined };
+  return commit<Omit<Row, "name">>(checked, naming, ({ node, lower, upper }, member) => {
     store.changed();
-    return sink.add({ name: claim(member), node, lower, upper });
+    return sink.add({ name: member, node, lower, upper });
   });
 }
 

@@ -1,5 +1,6 @@
 import { ModelError } from "../src/errors";
 import { describe, isList, isRecord, quote } from "./checks";
+import type { Names } from "./names";
 
 /** One T, or arrays and keyed objects of them, nested in any way. */
 export type Nested<T> = T | Collection<T>;
@@ -26,7 +27,15 @@ export function isCollection(value: unknown): boolean {
 
 /** "[0,a]", or nothing for the empty path. */
 export function subscript(path: Path): string {
+  if (path.length === 1) return `[${path[0]}]`;
   return path.length === 0 ? "" : `[${path.join(",")}]`;
+}
+
+/** Several times quicker than `Array.from`. */
+export function tabulate<T>(length: number, make: (index: number) => T): T[] {
+  const items: T[] = [];
+  for (let i = 0; i < length; i++) items.push(make(i));
+  return items;
 }
 
 /** The same shape with `change` applied to each leaf. A hole in an array is a leaf that is undefined. */
@@ -40,7 +49,7 @@ export function mapLeaves(value: unknown, change: (leaf: unknown, path: Path) =>
   };
   const visit = (item: unknown): unknown => {
     if (path.length > MAX_DEPTH) throw new ModelError("An array or object is nested in itself.");
-    if (isList(item)) return Array.from(item, child);
+    if (isList(item)) return tabulate(item.length, (i) => child(item[i], i));
     if (!isRecord(item)) return change(item, path);
     return Object.fromEntries(Object.keys(item).map((key) => [key, child(item[key], key)]));
   };
@@ -90,27 +99,48 @@ function checkSameShape(call: string, a: unknown, b: unknown, path: Path): void 
 
 /** A checked member of a family, waiting to be added to the model. */
 class Pending<T> {
+  readonly suffix: string;
+  /** False if a label has a comma, so that another path may be spelled the same. */
+  readonly distinct: boolean;
+
   constructor(
     readonly item: T,
-    readonly suffix: string,
-  ) {}
+    path: Path,
+  ) {
+    this.suffix = subscript(path);
+    this.distinct = !path.some(hasComma);
+  }
+}
+
+function hasComma(key: string | number): boolean {
+  return typeof key === "string" && key.includes(",");
 }
 
 export function pending<T>(item: T, path: Path): unknown {
-  return new Pending(item, subscript(path));
+  return new Pending(item, path);
+}
+
+/** The name of one thing or a family, before it is made unique among `names`. */
+export interface Naming {
+  readonly names: Names;
+  readonly name: string;
+  readonly madeUp: boolean;
 }
 
 /**
  * The second half of adding a family. The first half checks every member and wraps it with `pending`,
- * so that a mistake in the last one leaves the model as it was.
+ * so that a mistake in the last one leaves the model as it was. `add` gets each one's unique name.
  */
 export function commit<T>(
   checked: unknown,
-  name: string,
-  claim: (name: string) => string,
+  naming: Naming,
   add: (item: T, name: string) => unknown,
 ): unknown {
-  if (checked instanceof Pending) return add(checked.item as T, name);
-  const family = claim(name);
-  return mapLeaves(checked, (leaf) => add((leaf as Pending<T>).item, family + (leaf as Pending<T>).suffix));
+  const { names, name, madeUp } = naming;
+  const family = names.claim(name, madeUp);
+  if (checked instanceof Pending) return add(checked.item as T, family);
+  return mapLeaves(checked, (leaf) => {
+    const { item, suffix, distinct } = leaf as Pending<T>;
+    return add(item, names.claim(family + suffix, distinct));
+  });
 }
