@@ -1,0 +1,59 @@
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import * as orthant from "../../dsl";
+import { filesIn, PAGES, ROOT, run, scriptOf } from "./scripts";
+
+// Pages and examples may write files.
+const folder = mkdtempSync(join(tmpdir(), "orthant-docs-"));
+beforeAll(() => process.chdir(folder));
+afterAll(() => {
+  process.chdir(ROOT);
+  rmSync(folder, { recursive: true });
+});
+
+describe("the manual", () => {
+  it.each(PAGES)("%s runs, and its claims hold", async (page) => {
+    await expect(run(scriptOf(page), page)).resolves.not.toContain("[object Object]");
+  });
+
+  it("would notice a false claim, or a failure in an asynchronous main", async () => {
+    await expect(run("1 + 1; // => 3", "page.md")).rejects.toThrow("expected 2");
+    await expect(
+      run("async function main() { await 0; throw Error('late') }\nvoid main();", "page.md"),
+    ).rejects.toThrow("late");
+  });
+
+  it("has no link to a file that is not there", () => {
+    const broken = [...filesIn(".", ".md"), ...filesIn("docs", ".md")].flatMap((page) =>
+      [...readFileSync(join(ROOT, page), "utf8").matchAll(/\]\((?!https?:|#)([\w./-]+)(#[\w-]*)?\)/g)]
+        .filter(([, target]) => !existsSync(join(ROOT, dirname(page), target)))
+        .map(([, target]) => `${page}: ${target}`),
+    );
+    expect(broken).toEqual([]);
+  });
+
+  it("names every export in the reference", () => {
+    const reference = readFileSync(join(ROOT, "docs/api.md"), "utf8");
+    expect(Object.keys(orthant).filter((name) => !new RegExp(`\`(new )?${name}\\b`).test(reference))).toEqual(
+      [],
+    );
+  });
+});
+
+describe("the examples", () => {
+  const answers = {
+    "examples/braess.ts": [/objective +6\.5 /, /toll +6\.5\n/],
+    "examples/kojima-shindo.ts": ["(1.2247, 0.0000, 0.0000, 0.5000)", "(1.0000, 0.0000, 3.0000, 0.0000)"],
+    "examples/lcp.ts": [/x\[0\] +2\.8\n/, /x\[3\] +1\.2\n/],
+    "examples/transport.ts": ["newYork: 0.225", "153.675"],
+  };
+
+  it.each(filesIn("examples", ".ts"))("%s runs and prints its answer", async (example) => {
+    const printed = await run(readFileSync(join(ROOT, example), "utf8"), example);
+    expect(printed).toMatch(/\d/);
+    expect(printed).not.toMatch(/NaN|undefined|stalled|infeasible|-limit|\[object/);
+    for (const answer of answers[example] ?? []) expect(printed).toMatch(answer);
+  });
+});
