@@ -28,10 +28,15 @@ export class Directions {
   /** Factors the matrix for the rows L and gives π and d₀. The other directions use the same factors. */
   project(at: Iterate, rows: readonly number[], c: number): Projected | undefined {
     const { problem, saddle } = this;
-    if (!saddle.factor(rows, at.h, zero) && !saddle.factor(rows, at.h, () => REGULARISATION))
-      return undefined;
+    const regular = saddle.factor(rows, at.h, zero);
+    if (!regular && !saddle.factor(rows, at.h, () => REGULARISATION)) return undefined;
     // ∇θ_c is ∇f less c times columns of A, so c only shifts π, as in (3.4). Leaving it out avoids cancellation.
-    const { u: projected, v: pi } = saddle.solve((j) => -at.gradient[j], zero);
+    const descent = (j: number): number => -at.gradient[j];
+    const first = saddle.solve(descent, zero);
+    // One refinement takes out what the regularisation adds to Aᵀd₀.
+    const { u: projected, v: pi } = regular
+      ? first
+      : saddle.solve(descent, (i) => -REGULARISATION * first.v[i]);
     for (let i = problem.p; i < pi.length; i++) pi[i] += c;
     const d0 = add(
       projected,

@@ -6,12 +6,14 @@ import { algorithmB, type State } from "./algorithm-b";
 import { AuxiliaryProblem } from "./auxiliary";
 import { formulate } from "./formulate";
 import { checkPaperOptions, type PaperOptions } from "./options";
-import { largest } from "./vectors";
+import { add, largest, roundingAt } from "./vectors";
 
 /** B is dense, so an iteration costs the cube of this: about a second at the limit. */
 export const MAX_VARIABLES = 1000;
 /** Iterates this large have lost the digits that a tolerance of 1e-6 needs. */
 const DIVERGED = 1e12;
+/** Steps that move nothing but rounding still update B, which sometimes frees the run within this many. */
+const MAX_IDLE_STEPS = 50;
 
 function checkSize(variables: number): void {
   if (variables <= MAX_VARIABLES) return;
@@ -67,6 +69,8 @@ export function* paperMethod(
   if (!first) return end("undefined");
 
   let steps = 0;
+  let idle = 0;
+  let previous = first.z;
   for (last of algorithmB(problem, first, options)) {
     const { at, c, arrival } = last;
     const residual = residualOf(problem, last);
@@ -87,7 +91,9 @@ export function* paperMethod(
     if (Math.max(residual, optimality) <= tolerance) return end("converged");
     if (largest(at.z) > DIVERGED) return end("diverged");
     if (monitor.halt()) return end("halted");
-    if (steps++ >= options.maxSteps) break;
+    idle = largest(add(at.z, previous, -1)) <= roundingAt(at.z) ? idle + 1 : 0;
+    previous = at.z;
+    if (steps++ >= options.maxSteps || idle > MAX_IDLE_STEPS) break;
   }
   return end("stalled");
 }

@@ -44,9 +44,10 @@ export const PAPER_DEFAULTS: PaperOptions = {
   alpha: 0.1,
   // Halving takes care of a width that is too large.
   epsilon0: 0.5,
-  // θ_c charges c‖d₀‖^τ for each penalised row. Unless that is small, Step 3 fails and q crawls.
-  tau: 2.9,
-  unit: 100,
+  // The margin ‖d₀‖^τ of (2.15) costs c in θ_c for each penalised row, so it must be small, hence the unit.
+  // It must also outweigh an error of order ‖d₀‖³ before unit steps stay in X₁, hence a τ near 2.
+  tau: 2.2,
+  unit: 30,
   delta0: 2.5,
   // The multipliers of a scaled problem are of order 1, and a needlessly large c shortens the steps.
   delta1: 1,

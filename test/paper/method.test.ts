@@ -1,0 +1,123 @@
+import { describe, expect, it } from "vitest";
+import { expr, Model, ModelError, sum } from "../../dsl";
+import { PAPER_DEFAULTS } from "../../src/engine/paper/options";
+import { expectClose, expectSolved } from "../support/solved";
+import { regularModel } from "./support";
+
+const PAPER = { method: "paper" } as const;
+
+describe('method: "paper"', () => {
+  it.each([[[0.5, 1, 1, 0]], [[0, 0, 0, 0]], [[3, -2, 5, 1]]])(
+    "finds the point and its dual from %j",
+    (start) => {
+      const { model, variables, cap, solution } = regularModel(start);
+      const result = model.solve(PAPER);
+      expectSolved(result, 3);
+      expectClose(result.value(variables), solution);
+      expectClose(result.dual(cap), -3.5);
+      for (const { phase } of result.history) expect(phase).toMatch(/^step [34]$/);
+    },
+  );
+
+  it.each([-4, 0, 4])("takes an equality from either side, or from on it (start %d)", (start) => {
+    // The nearest point to (1, 2) on x + y = b is at the squared distance (b − 3)²/2.
+    const model = new Model();
+    const [x, y] = [model.var({ start }), model.var({ start })];
+    const line = model.constraint(x.add(y).eq(0));
+    model.minimize(expr`(${x} - 1)^2 + (${y} - 2)^2`);
+    const result = model.solve(PAPER);
+    expectSolved(result, 4.5);
+    expectClose(result.dual(line), -3);
+  });
+
+  it("takes redundant equalities beside an active bound", () => {
+    const model = new Model();
+    const [x, y, z] = [model.var(), model.var(), model.var({ upper: 1 })];
+    model.constraint(x.add(y).eq(2));
+    model.constraint(x.add(y).mul(3).eq(6));
+    model.minimize(expr`${x}^2 + ${y}^2 + (${z} - 3)^2`);
+    const result = model.solve(PAPER);
+    expectSolved(result, 6);
+    expect(result.iterations).toBeLessThan(20);
+  });
+
+  it.each([
+    [-1, 0],
+    [1.5, 1.5],
+    [3, 2],
+  ])("projects %d onto a box through a mixed pair", (target, expected) => {
+    const model = new Model();
+    const x = model.var({ lower: 0, upper: 2 });
+    model.mixedComplementarity(expr`${x}^3 + ${x} - ${target ** 3 + target}`, x);
+    const result = model.solve(PAPER);
+    expectSolved(result);
+    expectClose(result.value(x), expected);
+  });
+
+  it("shortens a step that leaves a function's domain", () => {
+    const model = new Model();
+    const x = model.var({ start: 30 });
+    model.minimize(expr`${x} - log(${x})`);
+    expectSolved(model.solve({ ...PAPER, paper: { b1: 1e-3 } }), 1);
+  });
+
+  it("raises a penalty that is too small before it stops", () => {
+    // With c = 1 the start minimises θ_c in x and y, but it breaks the equality.
+    const model = new Model();
+    const [x, y] = [model.var({ start: 0.25 }), model.var({ start: 0.25 })];
+    model.constraint(x.add(y).eq(4));
+    model.minimize(expr`2 * ${x}^2 + 2 * ${y}^2`);
+    expectSolved(model.solve({ ...PAPER, paper: { c1: 1 } }), 16);
+  });
+
+  it("does not call a model without a solution solved", () => {
+    const model = new Model();
+    const y = model.var();
+    model.complementarity(y.square().neg().sub(1), y);
+    expect(model.solve(PAPER).status).not.toBe("solved");
+  });
+
+  it("keeps to the limits", () => {
+    const { model } = regularModel();
+    expect(model.solve({ ...PAPER, maxIterations: 2 })).toMatchObject({
+      status: "iteration-limit",
+      iterations: 2,
+    });
+    expect(model.solve({ ...PAPER, onIteration: () => false })).toMatchObject({
+      status: "stopped",
+      iterations: 1,
+    });
+    expect(model.solve({ ...PAPER, paper: { maxSteps: 3 } })).toMatchObject({
+      status: "stalled",
+      iterations: 3,
+    });
+  });
+
+  it("refuses a model too large for a dense matrix, which the default method then solves", () => {
+    const model = new Model();
+    model.minimize(sum(model.vars("x", 1000).map((x) => x.sub(1).square())));
+    expect(() => model.solve(PAPER)).toThrow(/at most 1000 variables.*default method/);
+    expectSolved(model.solve(), 0);
+  });
+});
+
+describe("its options", () => {
+  it.each(Object.keys(PAPER_DEFAULTS))("%s must be a number in its range", (name) => {
+    const { model } = regularModel();
+    for (const value of [0, NaN, Infinity, "1", null]) {
+      const solve = () => model.solve({ ...PAPER, paper: { [name]: value } });
+      expect(solve).toThrow(ModelError);
+      expect(solve).toThrow(`paper.${name}`);
+    }
+  });
+
+  it.each([
+    [{ tau: 3 }, /between 2 and 3/],
+    [{ alpha: 0.5 }, /between 0 and 0.5/],
+    [{ maxSteps: 1.5 }, /whole number/],
+    [{ toString: 1 }, /Unknown option "paper.toString"/],
+    [[], /must be an object/],
+  ])("%j is refused", (paper, message) => {
+    expect(() => regularModel().model.solve({ ...PAPER, paper: paper as object })).toThrow(message);
+  });
+});

@@ -1,0 +1,37 @@
+import { expr, Model } from "../../dsl";
+import { problemOf } from "../../dsl/internals";
+import { lower } from "../../src/compile/lower";
+import { algorithmB } from "../../src/engine/paper/algorithm-b";
+import { AuxiliaryProblem } from "../../src/engine/paper/auxiliary";
+import { formulate } from "../../src/engine/paper/formulate";
+import { checkPaperOptions, type PaperOptions } from "../../src/engine/paper/options";
+import { norm } from "../../src/engine/paper/vectors";
+
+/**
+ * A model that meets the paper's assumptions at its solution. With x² ≤ b the pairs give y = x² and v = 0, and
+ * u = x, so the optimum is (√b − 2)² + (b − 2)² + 2 − √b: 3 at b = 1, with the derivative −3.5.
+ */
+export function regularModel(start = [0.5, 1, 1, 0]) {
+  const model = new Model();
+  const [x, y, v, u] = ["x", "y", "v", "u"].map((name, j) => model.var(name, { start: start[j] }));
+  model.minimize(expr`(${x} - 2)^2 + (${y} - 2)^2 + (${v} + 1)^2 + exp(${u} - ${x}) - ${u}`);
+  const cap = model.constraint("cap", x.square().le(1));
+  model.complementarity("curve", y.sub(x.square()), y);
+  model.complementarity("floor", v.add(x).add(2), v);
+  return { model, variables: [x, y, v, u], cap, solution: [1, 1, 0, 1] };
+}
+
+/** The iterates of Algorithm B, until d₀ is so short that rounding would blur the paper's inequalities. */
+export function iterates(model: Model, given: Partial<PaperOptions> = {}, shortest = 1e-7, most = 80) {
+  const options = checkPaperOptions(given);
+  const { program, start } = lower(problemOf(model), new Float64Array(0));
+  const formulation = formulate(program, start, options.mu1);
+  const problem = new AuxiliaryProblem(program, formulation);
+  const first = problem.differentiate(problem.evaluate(formulation.start))!;
+  const states = [];
+  for (const state of algorithmB(problem, first, options)) {
+    states.push({ ...state, q: state.q() });
+    if (norm(state.d0) < shortest || states.length === most) break;
+  }
+  return { problem, states };
+}
