@@ -35,9 +35,11 @@ export function drawConvergence(
   const iterations = history.map((_, k) => k + 1);
   const last = Math.max(history.length, 2);
   const x = { domain: [1, last], ticks: Math.min(last - 1, MAX_TICKS), tickFormat: "d", label: null };
-  const curve = (y: readonly number[], colour: string): PlotOptions["marks"] => [
-    Plot.line(iterations, { x: iterations, y, stroke: colour }),
-    history.length <= MAX_DOTS ? Plot.dot(iterations, { x: iterations, y, fill: colour, r: 2.5 }) : null,
+  const curve = (y: readonly number[], colour: string, dashed = false): PlotOptions["marks"] => [
+    Plot.line(iterations, { x: iterations, y, stroke: colour, strokeDasharray: dashed ? "4 4" : undefined }),
+    history.length <= MAX_DOTS
+      ? Plot.dot(iterations, { x: iterations, y, fill: colour, r: dashed ? 1.5 : 2.5 })
+      : null,
   ];
   const objective = history.map((step) => step.objective);
   const errors = ERRORS.map(({ key }) => history.map((step) => Math.max(step[key], LOG_FLOOR)));
@@ -55,7 +57,8 @@ export function drawConvergence(
         marginBottom: LABELLED_MARGIN,
         x: { ...x, label: "iteration", labelAnchor: "center", labelArrow: "none" },
         y: logAxis(errors.flat()),
-        marks: errors.map((values, k) => curve(values, ERRORS[k].colour)),
+        // The optimality error often equals the residual, and must not hide it.
+        marks: ERRORS.map(({ key, colour }, k) => curve(errors[k], colour, key === "optimality")),
       },
     },
   ];

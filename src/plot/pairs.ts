@@ -37,12 +37,12 @@ const ZERO = 1e-6;
 const HEIGHT = 380;
 /** Pixels: dots nearer than this are one dot, and labels nearer than this would overlap. */
 const DOT_GAP = 3;
-const LABEL_GAP = 18;
+const LABEL_GAP = 14;
 /** Beyond this many dots the names are left to the tooltips. */
 const MAX_LABELS = 24;
 const MAX_LABEL_LENGTH = 28;
 /** The share of each axis that is left free for the labels of the outermost dots. */
-const HEADROOM = 0.25;
+const HEADROOM = 0.15;
 
 /** `values` is indexed by node. A pair whose partner has no bound is an equation, and is left out. */
 export function pairPoints(problem: Problem, values: Float64Array): PairPoint[] {
@@ -92,14 +92,22 @@ export function drawPairs(plotting: Plotting, pairs: readonly PairPoint[], optio
     else cells.set(key, { ...pair, state, count: 1 });
   }
   const spots = [...cells.values()];
-  const labelled: Spot[] = [];
-  for (const spot of spots.length <= MAX_LABELS ? spots : []) {
-    const clear = (other: Spot): boolean =>
-      Math.hypot(pixelY(spot) - pixelY(other), pixelG(spot) - pixelG(other)) >= LABEL_GAP;
-    if (labelled.every(clear)) labelled.push(spot);
-  }
+  // Names on the horizontal axis stand up, so they can collide only sideways; the others only vertically.
+  const standing = (spot: Spot): boolean => Math.abs(pixelG(spot)) < DOT_GAP && pixelY(spot) > DOT_GAP;
+  const labelled = (upright: boolean): Spot[] => {
+    const position = upright ? pixelY : pixelG;
+    const kept: Spot[] = [];
+    for (const spot of spots.length <= MAX_LABELS ? spots : []) {
+      const clear = kept.every((other) => Math.abs(position(spot) - position(other)) >= LABEL_GAP);
+      if (standing(spot) === upright && clear) kept.push(spot);
+    }
+    return kept;
+  };
+  const level = labelled(false);
+  const onLeft = (spot: Spot): boolean => spot.y < (across[0] + across[1]) / 2;
 
   const place = { x: (spot: Spot): number => spot.y, y: (spot: Spot): number => spot.G };
+  const label = { ...place, text: (spot: Spot): string => labelOf(spot, MAX_LABEL_LENGTH) };
   const axis = { ticks: 6, tickFormat: formatTick, labelAnchor: "center", labelArrow: "none" } as const;
   const marks: PlotOptions["marks"] = [
     Plot.ruleX([0], { stroke: "#bbb" }),
@@ -111,15 +119,12 @@ export function drawPairs(plotting: Plotting, pairs: readonly PairPoint[], optio
       title: (spot: Spot) =>
         `${labelOf(spot, Infinity)}: y = ${formatNumber(spot.y, 6)}, G = ${formatNumber(spot.G, 6)}`,
     }),
-    // One slant for all, so that labels from the two axes never cross.
-    Plot.text(labelled, {
-      ...place,
-      text: (spot: Spot) => labelOf(spot, MAX_LABEL_LENGTH),
-      textAnchor: "start",
-      rotate: -30,
-      dx: 7,
-      dy: -6,
-    }),
+    Plot.text(labelled(true), { ...label, textAnchor: "start", rotate: -70, dx: 3, dy: -9 }),
+    Plot.text(level.filter(onLeft), { ...label, textAnchor: "start", dx: 7, dy: -7 }),
+    Plot.text(
+      level.filter((spot) => !onLeft(spot)),
+      { ...label, textAnchor: "end", dx: -7, dy: -7 },
+    ),
     pairs.length === 0 ? Plot.text(["The model has no pairs."], { frameAnchor: "middle" }) : null,
   ];
   const caption = Object.entries(STATES).flatMap(([state, colour]) => {
