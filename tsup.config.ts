@@ -2,6 +2,7 @@ import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { defineConfig, type Options } from "tsup";
 
+type Plugin = NonNullable<Options["plugins"]>[number];
 type EsbuildPlugin = NonNullable<Options["esbuildPlugins"]>[number];
 
 const PORTABLE = { index: "dsl/index.ts", plot: "dsl/plot.ts" };
@@ -18,6 +19,12 @@ const browserLoaders: EsbuildPlugin = {
       return twin ? { path: twin } : undefined;
     });
   },
+};
+
+/** Splitting makes esbuild disguise `require`, which would hide tfjs from the bundlers of our users. */
+const plainRequire: Plugin = {
+  name: "plain-require",
+  renderChunk: (code) => ({ code: code.replaceAll('__require("', 'require("') }),
 };
 
 /** In Node, `import` re-exports the CommonJS build, so a program that mixes the two has one `Model` class. */
@@ -43,6 +50,7 @@ export default defineConfig([
     // allocate, and `import()` into `require()`, which cannot load Observable Plot.
     treeshake: true,
     removeNodeProtocol: false,
+    plugins: [plainRequire],
     dts: { entry: LIBRARY },
     onSuccess: writeModuleEntries,
   },
