@@ -23,7 +23,7 @@ const SNIFFED_BYTES = 256;
 /** Reads a .nl file with the names beside it, or a saved model. The content tells which it is. */
 export function loadModel(path: string, objective: number | undefined, host: Host): ModelFile {
   const bytes = plainBytes(readBytes(path));
-  const saved = /^\s*[{[]/.test(decodeText(bytes.subarray(0, SNIFFED_BYTES))) || /\.json$/i.test(path);
+  const saved = /^\s*[{[]/.test(decodeText(bytes.subarray(0, SNIFFED_BYTES)).text) || /\.json$/i.test(path);
   try {
     return saved ? loadSaved(bytes, objective) : loadNl(path, bytes, objective, host);
   } catch (error) {
@@ -31,10 +31,17 @@ export function loadModel(path: string, objective: number | undefined, host: Hos
   }
 }
 
+function warn(host: Host, text: string): void {
+  host.err(`orthant: warning: ${printable(text)}\n`);
+}
+
 function loadNl(path: string, bytes: Uint8Array, objective: number | undefined, host: Host): ModelFile {
   const beside = (extension: string): string | undefined => {
     const file = path.replace(/\.nl$/i, "") + extension;
-    return existsSync(file) ? decodeText(readBytes(file)) : undefined;
+    if (!existsSync(file)) return undefined;
+    const { text, foreignLine } = decodeText(readBytes(file));
+    if (foreignLine) warn(host, `${file}: line ${foreignLine} is not UTF-8; the names are read as Latin-1`);
+    return text;
   };
   try {
     return readNl(bytes, { columns: beside(".col"), rows: beside(".row") }, objective);
@@ -42,14 +49,17 @@ function loadNl(path: string, bytes: Uint8Array, objective: number | undefined, 
     if (!(error instanceof NameFileError)) throw error;
     // Such files are often left over from an earlier model with the same stub.
     const file = readNl(bytes, {}, objective);
-    host.err(`orthant: warning: ${printable(path)}: ${error.message}; the files of names are ignored\n`);
+    warn(host, `${path}: ${error.message}; the files of names are ignored`);
     return file;
   }
 }
 
 function loadSaved(bytes: Uint8Array, objective: number | undefined): ModelFile {
   if (objective !== undefined) throw new ModelError("only a .nl file has objectives to choose from");
-  const problem = problemFromJson(parseJson(decodeText(bytes)));
+  const { text, foreignLine } = decodeText(bytes);
+  if (foreignLine)
+    throw new ModelError(`line ${foreignLine}: this is not UTF-8; save the file in that encoding`);
+  const problem = problemFromJson(parseJson(text));
   const isPair = [...problem.rows.map(() => false), ...problem.pairs.map(() => true)];
   return { problem, isPair, objective: 0, header: { options: USUAL_OPTIONS } };
 }

@@ -27,6 +27,10 @@ export function solverSeconds(limit: number, spent: number): number {
 /** Solves until done, out of time or interrupted. */
 export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host): Promise<Outcome> {
   const { method, tolerance, maxIterations, starts, seed } = flags;
+  const signal = host.catchInterrupt();
+  const began = performance.now();
+  // Before the limit is worked out: this compiles, and the solver's own clock starts later.
+  const session = new Session(file.problem);
   const timeLimit = flags.timeLimit && solverSeconds(flags.timeLimit, host.uptime());
   const bar = host.columns && !flags.verbose ? new ProgressBar(host.err, host.columns, timeLimit) : undefined;
   const settings: Settings = {
@@ -37,14 +41,12 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
     seed,
     timeLimit,
     startDuals: file.startDuals,
-    signal: host.catchInterrupt(),
+    signal,
     verbose: flags.verbose && ((line): void => host.out(`${printable(line)}\n`)),
     onProgress: bar?.onProgress,
     onIteration: bar?.onIteration,
   };
-  const began = performance.now();
   try {
-    const session = new Session(file.problem);
     const outcome = await (flags.global ? session.solveGlobal(settings) : runAsync(session.solve(settings)));
     return { ...outcome, seconds: (performance.now() - began) / 1000 };
   } finally {

@@ -14,12 +14,14 @@ export function plainBytes(input: string | Uint8Array): Uint8Array {
   return input[0] === 0xef && input[1] === 0xbb && input[2] === 0xbf ? input.subarray(3) : input;
 }
 
-/** A file's text. Bytes that are neither UTF-8 nor UTF-16 are read as Windows-1252, which can only alter names. */
-export function decodeText(input: Uint8Array): string {
+/** A file's text, and the first line that is neither UTF-8 nor UTF-16, if there is one. */
+export function decodeText(input: Uint8Array): { text: string; foreignLine?: number } {
   const bytes = plainBytes(input);
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return { text: new TextDecoder("utf-8", { fatal: true }).decode(bytes) };
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    const lines = new TextDecoder().decode(bytes).split("\n");
+    const foreignLine = lines.findIndex((line) => line.includes("\uFFFD")) + 1;
+    return { text: new TextDecoder("latin1").decode(bytes), foreignLine };
   }
 }

@@ -22,12 +22,13 @@ const POLL_MILLISECONDS = 50;
 const BATCH = 100;
 
 /** After an abort, how long to try to clear the queue. Redis may be out of reach, and the caller is waiting. */
-const CLEAR_MILLISECONDS = 5000;
+const CLEAR_MILLISECONDS = 3000;
 
 /** Runs scenarios on a BullMQ queue, or on the default queue of the Redis server at a URL. */
 export function queueRunner(target: Queue | string): Runner {
   return async (plan, scenarios, deliver, signal): Promise<void> => {
-    const queue = typeof target === "string" ? (await openQueue(target, DEFAULT_QUEUE)).queue : target;
+    const { queue, close } =
+      typeof target === "string" ? await openQueue(target, DEFAULT_QUEUE) : { queue: target };
     const sweep = new QueuedSweep(queue, plan, deliver, signal);
     const finished = new AbortController();
     const abandoned = async (): Promise<void> => {
@@ -38,8 +39,7 @@ export function queueRunner(target: Queue | string): Runner {
       await Promise.race([sweep.run(scenarios), abandoned()]);
     } finally {
       finished.abort();
-      if (queue !== target)
-        await Promise.race([queue.close(), sleep(CLEAR_MILLISECONDS, undefined, { ref: false })]);
+      close?.();
     }
   };
 }

@@ -1,4 +1,5 @@
 import type * as BullMq from "bullmq";
+import type { Redis } from "ioredis";
 import { ModelError } from "../errors";
 import type { Scenario } from "./plan";
 
@@ -7,6 +8,9 @@ export const DEFAULT_QUEUE = "orthant";
 /** The names of the two kinds of job. A plan is a delayed job, so that it is stored once for all its scenarios. */
 export const PLAN_JOB = "plan";
 export const SCENARIO_JOB = "scenario";
+
+/** As long as ioredis waits for a connection; this also covers a server that accepts one and stays silent. */
+const CONNECT_MILLISECONDS = 10_000;
 
 export interface PlanJob {
   /** The sender's. Another release may expand a model differently, and its answers would not fit. */
@@ -20,10 +24,9 @@ export interface ScenarioJob {
 }
 
 /** Loads the optional packages, or says how to install them. */
-export async function loadBullMq(): Promise<typeof BullMq> {
+export async function loadBullMq(): Promise<{ bull: typeof BullMq; Client: typeof Redis }> {
   try {
-    await import("ioredis");
-    return await import("bullmq");
+    return { bull: await import("bullmq"), Client: (await import("ioredis")).Redis };
   } catch (error) {
     if (!String((error as NodeJS.ErrnoException).code).endsWith("MODULE_NOT_FOUND")) throw error;
     throw new ModelError("Sweeps over Redis need optional packages. Run: npm install bullmq ioredis", {
@@ -43,16 +46,22 @@ export function serverOf(url: string): string {
   return parsed.host;
 }
 
+export interface OpenQueue {
+  readonly bull: typeof BullMq;
+  readonly queue: BullMq.Queue;
+  /** Lets go of the server at once. BullMQ's own `close` would wait for one that is out of reach. */
+  close(): void;
+}
+
 /** Opens a queue. A server that cannot be reached now is an error; one that is lost later is waited for. */
-export async function openQueue(
-  url: string,
-  name: string,
-): Promise<{ bull: typeof BullMq; queue: BullMq.Queue }> {
+export async function openQueue(url: string, name: string): Promise<OpenQueue> {
   const server = serverOf(url);
   if (name === "" || name.includes(":"))
     throw new ModelError(`The name of a queue cannot be empty or contain ":".`);
-  const bull = await loadBullMq();
-  const queue = new bull.Queue(name, { connection: { url, maxRetriesPerRequest: null } });
+  const { bull, Client } = await loadBullMq();
+  const connection = new Client(url, { maxRetriesPerRequest: null });
+  const queue = new bull.Queue(name, { connection });
+  const close = (): void => connection.disconnect();
   let timer: NodeJS.Timeout | undefined;
   try {
     await new Promise((resolve, reject) => {
@@ -60,15 +69,12 @@ export async function openQueue(
       timer = setTimeout(reject, CONNECT_MILLISECONDS, new Error("it does not answer"));
       queue.waitUntilReady().then(resolve, reject);
     });
-    return { bull, queue };
+    return { bull, queue, close };
   } catch (error) {
-    await queue.close().catch(() => undefined);
+    close();
     const { message, code } = error as NodeJS.ErrnoException;
     throw new ModelError(`Cannot use Redis at ${server}: ${message || code}`, { cause: error });
   } finally {
     clearTimeout(timer);
   }
 }
-
-/** As long as ioredis waits for a connection; this also covers a server that accepts one and stays silent. */
-const CONNECT_MILLISECONDS = 10_000;

@@ -28,7 +28,7 @@ export async function serve(
   signal: AbortSignal,
   log: (line: string) => void,
 ): Promise<void> {
-  const { bull, queue } = await openQueue(options.redis, options.queue);
+  const { bull, queue, close } = await openQueue(options.redis, options.queue);
   const concurrency = threadCount(options.threads);
   const threads = await Threads.start(concurrency);
   const planOf = planReader(queue);
@@ -53,7 +53,8 @@ export async function serve(
   if (!signal.aborted) await once(signal, "abort");
   log("stopping after the scenarios in hand");
   await worker.close();
-  await Promise.all([queue.close(), threads.close()]);
+  close();
+  await threads.close();
 }
 
 /** Fetches plans, and keeps the last. */

@@ -16,7 +16,17 @@ function workerFile(): string {
 export class Threads {
   private readonly stopFlag = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
 
-  private constructor(private readonly pool: Piscina<Task, Outcome | undefined>) {}
+  /** Why no thread could start, if none could. */
+  private failure: Error | undefined;
+
+  private constructor(private readonly pool: Piscina<Task, Outcome | undefined>) {
+    // A busy thread's error rejects its task. One that fails to start is not replaced, and tasks would wait for ever.
+    pool.on("error", (error: Error) => {
+      if (pool.threads.length > 0) return;
+      this.failure = error;
+      void pool.destroy();
+    });
+  }
 
   static async start(count: number): Promise<Threads> {
     const { Piscina } = await import("piscina");
@@ -28,13 +38,16 @@ export class Threads {
       minThreads: count,
       maxThreads: count,
     });
-    // An idle thread's error concerns no scenario; that of a busy one also rejects its task.
-    pool.on("error", () => undefined);
     return new Threads(pool);
   }
 
-  solve(plan: PackedPlan, scenario: Scenario): Promise<Outcome | undefined> {
-    return this.pool.run({ plan, scenario, stop: this.stopFlag });
+  async solve(plan: PackedPlan, scenario: Scenario): Promise<Outcome | undefined> {
+    if (this.failure) throw this.failure;
+    try {
+      return await this.pool.run({ plan, scenario, stop: this.stopFlag });
+    } catch (error) {
+      throw this.failure ?? error;
+    }
   }
 
   /** Solves under way end with their best point so far, and no others begin. */

@@ -97,6 +97,15 @@ describe("orthant solve", () => {
     ]);
   });
 
+  it("warns of names that are not UTF-8", async () => {
+    const at = folderWith({ "m.nl": MARKET, "m.col": Buffer.from("a\ncoût\n", "latin1") });
+    const { out, err } = await orthant(["solve", at("m.nl")]);
+    expect([out, err]).toEqual([
+      expect.stringContaining("coût"),
+      expect.stringContaining("line 2 is not UTF-8"),
+    ]);
+  });
+
   it("lets no name steer the terminal", async () => {
     const at = folderWith({ "m.nl": MARKET, "m.col": "a\x1b[2J\nb\n" });
     expect((await orthant(["solve", at("m.nl")])).out).not.toContain("\x1b");
@@ -109,6 +118,7 @@ describe("bad input gets one line and exit code 2", () => {
     ["solve @", "it is a folder"],
     ["solve @cut.nl --out @m.sol", "cut.nl: line 28: the file ends too early"],
     ["solve @cut.json", "this is not valid JSON"],
+    ["solve @latin.json", "line 2: this is not UTF-8"],
     ["solve @other.json", "other.json: "],
     ["solve @game.json --param tarjet=1", 'no parameter "tarjet"; it has target'],
     ["solve @game.json --param target", "NAME=NUMBER"],
@@ -128,6 +138,7 @@ describe("bad input gets one line and exit code 2", () => {
       "cut.nl": MARKET.slice(0, MARKET.indexOf("-3\n")),
       "game.json": savedGame(),
       "cut.json": savedGame().slice(0, 99),
+      "latin.json": Buffer.from('{\n"é": 1}', "latin1"),
       "other.json": "{}",
     });
     const { code, out, err } = await orthant(

@@ -107,14 +107,21 @@ it("can be aborted after Redis has gone, and says so when it is gone from the st
   const { server, url } = await startRedis();
   const queue = new Queue("orthant", { connection: { url } });
   const { model, toll } = braess();
-  const controller = new AbortController();
-  const pending = sweep(model, toll, [1], { queue: url, signal: controller.signal });
+  // In a process of its own, which must also end: a connection that went on retrying would keep it alive.
+  const script = `
+    const controller = new AbortController();
+    process.on("SIGINT", () => controller.abort());
+    const options = { queue: process.argv[1], signal: controller.signal };
+    const pending = require("orthant/node").sweep(new (require("orthant").Model)(), [{}], options);
+    pending.then(([result]) => (process.exitCode = result.status === "stopped" ? 7 : 1));
+    console.log("begun");`;
+  const child = await startProcess(process.execPath, ["-e", script, url], /begun/);
   await vi.waitUntil(async () => (await queue.getWaitingCount()) === 1, PATIENCE);
   await queue.close();
   server.kill("SIGKILL");
   await once(server, "exit");
-  controller.abort();
-  expect(await pending).toMatchObject([{ status: "stopped" }]);
+  child.kill("SIGINT");
+  expect(await once(child, "exit")).toEqual([7, null]);
   const secret = url.replace("//", "//user:secret@");
   await expect(sweep(model, toll, [1], { queue: secret })).rejects.toThrow(
     /^Cannot use Redis at 127(?!.*secret)/,
