@@ -53,9 +53,10 @@ export class CheckedSolver {
 
   /**
    * Checks the players at a solution of their conditions. While one can do better, its response becomes a cut
-   * and the model is solved again. The search ends early once it costs `cutoff` or more.
+   * and the model is solved again. The search ends early once it costs `cutoff` or more. The new solves begin
+   * at `anchor` if one is given, a point at which the players are optimal.
    */
-  *settle(outcome: Outcome, budget: Budget, cutoff: number = Infinity): Steps<Found> {
+  *settle(outcome: Outcome, budget: Budget, cutoff: number = Infinity, anchor?: Float64Array): Steps<Found> {
     const { referee } = this;
     const { parameters } = outcome;
     let found: Found = { outcome, solver: this.local };
@@ -71,7 +72,10 @@ export class CheckedSolver {
       if (!verdicts) return accepted ?? unchecked(found, budget.halt() as Halt);
       if (!tightened && verdicts.some((verdict) => verdict.imprecise)) {
         tightened = true;
-        const closer = yield* this.solveWith(cuts, x, parameters, budget, FLAT_TOLERANCE);
+        const closer = yield* this.solveWith(cuts, x, parameters, budget, {
+          tolerance: FLAT_TOLERANCE,
+          polish: true,
+        });
         if (closer.outcome.status === "solved") {
           if (verdicts.every((verdict) => verdict.optimal)) accepted ??= withGaps(found, verdicts);
           found = closer;
@@ -97,17 +101,26 @@ export class CheckedSolver {
       }
       if (round === MAX_CUT_ROUNDS) break;
 
-      let next = yield* this.solveWith(cuts, referee.movedBy(x, responses), parameters, budget);
-      if (next.outcome.status !== "solved") next = yield* this.solveWith(cuts, x, parameters, budget);
-      if (next.outcome.status !== "solved" || this.costOf(next.outcome) >= cutoff) break;
+      // The leader may do best by moving until the players' choices become optimal, or by accepting theirs.
+      let next: Found | undefined;
+      for (const start of anchor ? [anchor] : [referee.movedBy(x, responses), x]) {
+        const trial = yield* this.solveWith(cuts, start, parameters, budget, { polish: start === anchor });
+        const limit = next ? this.costOf(next.outcome) : cutoff;
+        if (trial.outcome.status === "solved" && this.costOf(trial.outcome) < limit) next = trial;
+        if (next && !this.conditions.problem.objective) break;
+      }
+      if (!next) break;
       found = next;
     }
-    return accepted ?? refused ?? found;
+    const halt = budget.monitor.halt();
+    if (accepted || !refused || !halt) return accepted ?? refused ?? found;
+    const message = `${describeHalt(halt)} at a point where a player can do better.`;
+    return { ...refused, outcome: { ...refused.outcome, status: halt, message } };
   }
 
   /** Settles one of a multistart's lesser solutions. Solving from it first gives it an outcome of its own. */
   private *settleOther(best: Outcome, solution: Judged, budget: Budget): Steps<Found> {
-    const own = yield* this.solveWith([], solution.x, best.parameters, budget);
+    const own = yield* this.solveWith([], solution.x, best.parameters, budget, { polish: true });
     const stayed = own.outcome.status === "solved" && isSamePoint(own.outcome, solution);
     return yield* this.settle(stayed ? own.outcome : { ...best, ...solution, expanded: undefined }, budget);
   }
@@ -117,11 +130,11 @@ export class CheckedSolver {
     start: Float64Array,
     parameters: Float64Array,
     budget: Budget,
-    tolerance: number | undefined = budget.settings.tolerance,
+    how: Pick<Settings, "tolerance" | "polish">,
   ): Steps<Found> {
     const solver = this.solverFor(cuts.map((cut) => cut.player));
-    const { method, paper, verbose } = budget.settings;
-    const settings: Settings = { method, paper, verbose, tolerance, start, warmStart: false };
+    const { method, paper, verbose, tolerance } = budget.settings;
+    const settings: Settings = { method, paper, verbose, tolerance, start, warmStart: false, ...how };
     const outcome = yield* solver.solve(
       { ...settings, parameters: cutParameters(parameters, cuts) },
       budget.monitor,

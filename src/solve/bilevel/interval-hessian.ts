@@ -10,6 +10,8 @@ import { MAX_BOXES, MAX_HESSIAN_ENTRIES } from "./tuning";
 export class IntervalHessian {
   private readonly order: Int32Array;
   private readonly test: SemidefiniteTest;
+  /** The variables that the Hessian depends on. */
+  private readonly varying: number[];
 
   /** The first `size` entries are the diagonal. */
   private constructor(
@@ -19,6 +21,7 @@ export class IntervalHessian {
     private readonly entries: { nodes: Node[]; row: number[]; column: number[] },
   ) {
     this.order = reachable(graph, [root, ...entries.nodes]);
+    this.varying = variablesUnder(graph, entries.nodes);
     const pattern = { row: Int32Array.from(entries.row), column: Int32Array.from(entries.column) };
     this.test = new SemidefiniteTest(size, pattern);
   }
@@ -32,7 +35,7 @@ export class IntervalHessian {
     const zero = graph.constant(0);
     const entries = { nodes: all.map(() => zero), row: [...all], column: [...all] };
     for (const [i, derivative] of differentiator.gradient(root, all).entries()) {
-      const columns = variablesUnder(graph, derivative).filter((j) => j <= i);
+      const columns = variablesUnder(graph, [derivative]).filter((j) => j <= i);
       differentiator.gradient(derivative, columns).forEach((node, k) => {
         const place = columns[k] === i ? i : entries.nodes.length;
         entries.nodes[place] = node;
@@ -48,10 +51,10 @@ export class IntervalHessian {
   isConvex(sign: number, box: Box, y: Float64Array, givens: Float64Array): boolean {
     if (this.holds(sign, box, givens)) return true;
     if (!this.holds(sign, { lower: y, upper: y }, givens)) return false;
-    const boxes = halves(box);
+    const boxes = halves(box, this.varying);
     for (let tried = 0; tried < boxes.length; tried++) {
       if (this.holds(sign, boxes[tried], givens)) continue;
-      if (boxes.push(...halves(boxes[tried])) > MAX_BOXES) return false;
+      if (boxes.push(...halves(boxes[tried], this.varying)) > MAX_BOXES) return false;
     }
     return boxes.length > 0;
   }
@@ -76,10 +79,10 @@ export class IntervalHessian {
   }
 }
 
-/** The two halves of a box across its longest side, or none if that is infinite. */
-function halves({ lower, upper }: Box): Box[] {
-  let j = 0;
-  for (let k = 1; k < lower.length; k++) if (upper[k] - lower[k] > upper[j] - lower[j]) j = k;
+/** The two halves of a box across the longest of `sides`, or none if that is infinite. */
+function halves({ lower, upper }: Box, sides: readonly number[]): Box[] {
+  let [j] = sides;
+  for (const k of sides) if (upper[k] - lower[k] > upper[j] - lower[j]) j = k;
   const middle = (lower[j] + upper[j]) / 2;
   if (!Number.isFinite(middle)) return [];
   return [
@@ -88,9 +91,9 @@ function halves({ lower, upper }: Box): Box[] {
   ];
 }
 
-function variablesUnder(graph: Graph, root: Node): number[] {
+function variablesUnder(graph: Graph, roots: readonly Node[]): number[] {
   const variables = new Set<number>();
-  const seen = new Set([root]);
+  const seen = new Set(roots);
   for (const node of seen) {
     if (graph.op[node] === Op.Variable) variables.add(graph.left[node]);
     if (!isOperator(graph.op[node])) continue;

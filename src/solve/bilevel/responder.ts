@@ -1,8 +1,9 @@
 import type { Steps } from "../../engine/monitor";
 import type { Problem } from "../../graph/problem";
 import { LocalSolver } from "../local-solver";
+import { randomStream } from "../starts";
 import type { Budget } from "./budget";
-import { samplePoint, seededRandom } from "./sampling";
+import { samplePoint } from "./sampling";
 import type { Response, Situation } from "./situation";
 import {
   RESPONSE_FEASIBILITY,
@@ -47,7 +48,7 @@ export class Responder {
   /** The best of many samples, and of local solves from the most promising ones and from random ones. */
   *search(effort: Effort, budget: Budget): Steps<Response | undefined> {
     const { situation } = this;
-    const random = seededRandom(budget.settings.seed ?? 0);
+    const random = randomStream(budget.settings.seed ?? 0, 0);
     const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / situation.order.length));
     const drawn = Array.from({ length: count }, () => {
       const y = samplePoint(situation, situation.y, random);

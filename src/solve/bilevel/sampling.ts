@@ -4,15 +4,6 @@ import { REACH } from "./tuning";
 /** Uniform numbers in [0, 1). */
 export type Random = () => number;
 
-/** A linear congruential generator: sampling a box asks for nothing better. */
-export function seededRandom(seed: number): Random {
-  let state = Math.imul(seed + 1, 0x9e3779b1);
-  return (): number => {
-    state = (Math.imul(state, 1664525) + 1013904223) | 0;
-    return (state >>> 0) / 2 ** 32;
-  };
-}
-
 /** The smallest neighbourhood that is sampled, relative to a variable's size. */
 const NEAREST = 1e-3;
 /** The usual one for an unbounded variable ends here; one draw in four goes out to REACH. */

@@ -83,7 +83,7 @@ export class Incumbent {
 
   /** Solves the model locally from `start`. With `polish`, it stays on the branches that `start` is on. */
   *offerStart(start: Float64Array, polish: boolean = false): Steps<void> {
-    yield* this.offer(yield* this.solveFrom(start, polish));
+    yield* this.offer(yield* this.solveFrom(start, polish), start);
   }
 
   /** Offers the optimum of a relaxation that satisfies every pair. */
@@ -143,19 +143,19 @@ export class Incumbent {
     return yield* this.solver.local.solve({ ...settings, warmStart: false }, this.budget.monitor);
   }
 
-  private *offer(outcome: Outcome): Steps<void> {
-    const { solver } = this;
+  private *offer(outcome: Outcome, anchor?: Float64Array): Steps<void> {
+    const { solver, budget } = this;
     if (outcome.status !== "solved") return;
     if (solver.conditions.players.length === 0) return this.admit({ outcome, solver: solver.local });
-    if (solver.costOf(outcome) >= this.cutoff) return;
-    if (
-      this.seen.some(
-        (other) =>
-          isSamePoint(other, outcome) && solver.costOf(other) <= solver.costOf(outcome) + OPTIMALITY_GAP,
-      )
-    )
-      return;
-    this.seen.push(outcome);
-    this.admit(yield* solver.settle(outcome, this.budget, this.cutoff));
+    const cost = solver.costOf(outcome);
+    if (cost >= this.cutoff) return;
+    const isRepeat = (other: Judged): boolean =>
+      isSamePoint(other, outcome) && solver.costOf(other) <= cost + OPTIMALITY_GAP * this.unit;
+    if (!this.seen.some(isRepeat)) {
+      this.seen.push(outcome);
+      this.admit(yield* solver.settle(outcome, budget, this.cutoff));
+    }
+    // Many starts end at one point that the players refuse. With cuts, each leads to a point of its own.
+    if (anchor && cost < this.cutoff) this.admit(yield* solver.settle(outcome, budget, this.cutoff, anchor));
   }
 }

@@ -1,7 +1,8 @@
 import type { Steps } from "../../engine/monitor";
 import type { Budget } from "../bilevel/budget";
 import type { Box } from "../bilevel/ranges";
-import { type Random, samplePoint, seededRandom } from "../bilevel/sampling";
+import { type Random, samplePoint } from "../bilevel/sampling";
+import { randomStream } from "../starts";
 import type { Incumbent } from "./incumbent";
 
 /** Local solves from random points, for a search that has no proof. */
@@ -17,7 +18,7 @@ export class Starts {
   ) {
     const { variables } = incumbent.solver.conditions.problem;
     this.box = { lower: variables.map(({ lower }) => lower), upper: variables.map(({ upper }) => upper) };
-    this.random = seededRandom(budget.settings.seed ?? 0);
+    this.random = randomStream(budget.settings.seed ?? 0, 1);
   }
 
   /** By turns a solve follows the path from its start, or stays on the branches that the start is on. */
