@@ -8,10 +8,11 @@ const LOG_FLOOR = 1e-16;
 const MAX_DOTS = 60;
 const MAX_TICKS = 8;
 
+/** The three often coincide, so each is drawn thinner than the one beneath it. */
 const ERRORS = [
-  { key: "residual", text: "residual", colour: COLOURS.orange },
-  { key: "optimality", text: "optimality", colour: COLOURS.green },
-  { key: "mu", text: "μ", colour: COLOURS.pink },
+  { key: "residual", text: "residual", colour: COLOURS.orange, weight: 3.5 },
+  { key: "optimality", text: "optimality", colour: COLOURS.green, weight: 2.25 },
+  { key: "mu", text: "μ", colour: COLOURS.pink, weight: 1 },
 ] as const;
 
 function logAxis(values: readonly number[]): PlotOptions["y"] {
@@ -35,10 +36,10 @@ export function drawConvergence(
   const iterations = history.map((_, k) => k + 1);
   const last = Math.max(history.length, 2);
   const x = { domain: [1, last], ticks: Math.min(last - 1, MAX_TICKS), tickFormat: "d", label: null };
-  const curve = (y: readonly number[], colour: string, dashed = false): PlotOptions["marks"] => [
-    Plot.line(iterations, { x: iterations, y, stroke: colour, strokeDasharray: dashed ? "4 4" : undefined }),
+  const curve = (y: readonly number[], colour: string, weight = 1.5): PlotOptions["marks"] => [
+    Plot.line(iterations, { x: iterations, y, stroke: colour, strokeWidth: weight }),
     history.length <= MAX_DOTS
-      ? Plot.dot(iterations, { x: iterations, y, fill: colour, r: dashed ? 1.5 : 2.5 })
+      ? Plot.dot(iterations, { x: iterations, y, fill: colour, r: weight + 0.75 })
       : null,
   ];
   const objective = history.map((step) => step.objective);
@@ -57,8 +58,7 @@ export function drawConvergence(
         marginBottom: LABELLED_MARGIN,
         x: { ...x, label: "iteration", labelAnchor: "center", labelArrow: "none" },
         y: logAxis(errors.flat()),
-        // The optimality error often equals the residual, and must not hide it.
-        marks: ERRORS.map(({ key, colour }, k) => curve(errors[k], colour, key === "optimality")),
+        marks: ERRORS.map(({ colour, weight }, k) => curve(errors[k], colour, weight)),
       },
     },
   ];

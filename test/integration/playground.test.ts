@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { type Browser, chromium, type Page } from "playwright-core";
-import { build, preview, type PreviewServer } from "vite";
+import { build, type Plugin, preview, type PreviewServer } from "vite";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { Model } from "../../dsl";
 import { plotConvergence, plotPairs, plotSweep } from "../../dsl/plot";
@@ -35,17 +35,21 @@ function findChromium(): string {
 async function open(root: string, headers = {}): Promise<{ page: Page; problems: string[] }> {
   const problems: string[] = [];
   const outDir = join(scratch, String(servers.length));
+  // Vite gives a Node module an empty stand-in. tfjs asks for that in its own package.json; we must not need it.
+  const noNodeModules: Plugin = {
+    name: "no-node-modules",
+    moduleParsed({ id, importedIds, dynamicallyImportedIds }) {
+      const stubbed = [...importedIds, ...dynamicallyImportedIds].some((to) =>
+        to.includes("browser-external"),
+      );
+      if (stubbed && !id.includes("node_modules")) problems.push(`${id} imports a Node module`);
+    },
+  };
   await build({
     root,
     logLevel: "silent",
     build: { outDir },
-    // Vite stands in for a Node module under this name.
-    plugins: [
-      {
-        name: "no-node",
-        moduleParsed: ({ id }) => void (id.includes("browser-external") && problems.push(id)),
-      },
-    ],
+    plugins: [noNodeModules],
   });
   const server = await preview({ root, build: { outDir }, preview: { host: "127.0.0.1", port: 0, headers } });
   servers.push(server);
