@@ -16,12 +16,12 @@ const RESERVED_SHARE = 0.03;
 const MAX_RESERVED_SECONDS = 1;
 
 /** A limit shorter than Node's own start-up would otherwise leave the solver nothing. */
-const LEAST_SHARE = 0.5;
+const LEAST_SECONDS = 0.05;
 
 /** What is left for the solver of a limit on the whole command. */
 export function solverSeconds(limit: number, spent: number): number {
   const reserve = Math.min(RESERVED_SHARE * limit, MAX_RESERVED_SECONDS);
-  return Math.max(limit - spent - reserve, LEAST_SHARE * limit);
+  return Math.max(limit - spent - reserve, Math.min(limit, LEAST_SECONDS));
 }
 
 /** Solves until done, out of time or interrupted. */

@@ -153,7 +153,7 @@ describe("bad input gets one line and exit code 2", () => {
 it("a time limit covers start-up and leaves time to write the answer", () => {
   expect(solverSeconds(30, 2)).toBeLessThan(27.5);
   expect(solverSeconds(30, 2)).toBeGreaterThanOrEqual(27);
-  expect(solverSeconds(0.1, 2)).toBe(0.05);
+  expect([solverSeconds(0.1, 2), solverSeconds(30, 40)]).toEqual([0.05, 0.05]);
 });
 
 it("the progress bar waits, fits its line and is wiped", () => {
