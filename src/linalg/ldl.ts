@@ -1,29 +1,22 @@
 import { Arena } from "./arena";
 import { assemblyTree } from "./assembly-tree";
 import { SAFE_GROWTH } from "./front";
-import type { Kernel } from "./kernel";
+import { kernelFor } from "./kernel-choice";
 import { Multifrontal } from "./multifrontal";
 import { chooseOrder } from "./ordering";
 import type { SymmetricPattern } from "./pattern";
 import { ScaledMatrix } from "./scaled-matrix";
-import { createKernel } from "./simd-kernel";
 
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
-const GROWTH_LIMITS = [1e30, 1e8, 1e5, SAFE_GROWTH];
+const GROWTH_LIMITS = [1e30, 1e8, 1e4, SAFE_GROWTH];
 const FIRST_LEVEL = 1;
 /** Refinement stops at this residual, which is far below what a Newton step needs. */
-const ACCURATE = 1e-11;
+const ACCURATE = 1e-10;
 /** A residual that refinement cannot bring below this calls for stricter pivoting. */
-const ACCEPTABLE = 1e-9;
+const ACCEPTABLE = 1e-8;
 /** Refinement goes on while each step cuts the residual to this share, and for at most so many steps. */
 const PROGRESS = 0.25;
 const MAX_REFINEMENTS = 8;
-
-/** A kernel's memory never shrinks, so a matrix with a front above this size (8 MB) gets one of its own. */
-const LARGEST_SHARED_FRONT = 1000;
-
-/** Holds nothing between factorisations. Making one for each small matrix would cost more than solving it. */
-let sharedKernel: Kernel | undefined;
 
 /** Factors symmetric indefinite matrices that share one pattern, gives their inertia, and solves with them. */
 export class Ldl {
@@ -55,10 +48,8 @@ export class Ldl {
     const tree = assemblyTree(pattern, elimination, arena, scratch);
     this.order = tree.order;
     this.matrix = new ScaledMatrix(tree, arena);
-    const kernel =
-      tree.largestFront > LARGEST_SHARED_FRONT ? createKernel() : (sharedKernel ??= createKernel());
     const isDamped = (row: number): boolean => this.order[row] >= positives && this.matrix.diagonal(row) < 0;
-    this.method = new Multifrontal(tree, kernel, isDamped, arena);
+    this.method = new Multifrontal(tree, kernelFor(tree.largestFront), isDamped, arena);
     this.expectedNegatives = size - positives;
     this.b = arena.floats(size);
     this.x = arena.floats(size);

@@ -7,7 +7,8 @@ import type { Kernel } from "./kernel";
 /** Delays may make the fronts' total area this many times the plan's, plus an area that takes milliseconds. */
 const DELAY_FACTOR = 10;
 const DELAY_ALLOWANCE = 250_000;
-/** No front may grow beyond twice the plan's largest, plus this many rows: its time is cubic. */
+/** A front's time is cubic, so none may outgrow the plan's largest by more than this factor and these rows. */
+const FRONT_FACTOR = 1.5;
 const DELAYED_ROWS = 1000;
 /** In place of a count of delays: the contribution is that of a leaf with one pivot, and has rank one. */
 const RANK_ONE = -1;
@@ -75,7 +76,7 @@ export class Multifrontal {
       const candidates = delays + pivotStart[f + 1] - pivotStart[f];
       const size = candidates + borderStart[f + 1] - borderStart[f];
       room -= size * size;
-      if (room < 0 || size > 2 * tree.largestFront + DELAYED_ROWS) return "crowded";
+      if (room < 0 || size > FRONT_FACTOR * tree.largestFront + DELAYED_ROWS) return "crowded";
       factors.reserve(size, candidates * size - triangle(candidates));
       this.assemble(f, size, delays, entries);
       const pivots = front.eliminate(candidates, limit);

@@ -1,4 +1,4 @@
-import { type Kernel, PlainKernel, TILE } from "./kernel";
+import { type Kernel, TILE } from "./kernel";
 import {
   add,
   advance,
@@ -92,14 +92,5 @@ export class SimdKernel implements Kernel {
       this.view = new Float64Array(this.memory.buffer);
     }
     return this.view;
-  }
-}
-
-/** The plain kernel serves where WebAssembly or its SIMD is missing, or a page's policy forbids compiling it. */
-export function createKernel(): Kernel {
-  try {
-    return new SimdKernel();
-  } catch {
-    return new PlainKernel();
   }
 }

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { PADDING, PlainKernel } from "../../src/linalg/kernel";
-import { createKernel, kernelModule, SimdKernel } from "../../src/linalg/simd-kernel";
+import { kernelFor } from "../../src/linalg/kernel-choice";
+import { kernelModule, SimdKernel } from "../../src/linalg/simd-kernel";
 import { random } from "./matrices";
 
 afterEach(() => vi.unstubAllGlobals());
@@ -38,14 +39,14 @@ describe.each(["updateColumn", "updateTriangle"] as const)("%s", (operation) => 
   });
 });
 
-describe("createKernel", () => {
+describe("kernelFor", () => {
   it("uses a SIMD module small enough for any browser to compile synchronously", () => {
-    expect(createKernel()).toBeInstanceOf(SimdKernel);
+    expect(kernelFor(2000)).toBeInstanceOf(SimdKernel);
     expect(kernelModule().length).toBeLessThan(4096);
   });
 
   it("falls back to the plain kernel without WebAssembly", () => {
     vi.stubGlobal("WebAssembly", undefined);
-    expect(createKernel()).toBeInstanceOf(PlainKernel);
+    expect(kernelFor(2000)).toBeInstanceOf(PlainKernel);
   });
 });
