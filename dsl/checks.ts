@@ -78,13 +78,38 @@ export function suggestion(word: string, candidates: Iterable<string>): string {
   return best === undefined ? "" : ` Did you mean ${quote(best)}?`;
 }
 
+/** Inserting, deleting or changing a letter counts 1, and so does swapping two neighbours. */
 function editDistance(a: string, b: string): number {
-  let above = Array.from({ length: b.length + 1 }, (_, j) => j);
+  const table = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 0; i < a.length; i++) {
-    const row = [i + 1];
-    for (let j = 0; j < b.length; j++)
-      row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + (a[i] === b[j] ? 0 : 1)));
-    above = row;
+    const [above, row] = [table[i], [i + 1]];
+    for (let j = 0; j < b.length; j++) {
+      const swap =
+        i > 0 && j > 0 && a[i] === b[j - 1] && a[i - 1] === b[j] ? table[i - 1][j - 1] + 1 : Infinity;
+      row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + (a[i] === b[j] ? 0 : 1), swap));
+    }
+    table.push(row);
   }
-  return above[b.length];
+  return table[a.length][b.length];
+}
+
+/** Outside strict mode, JavaScript would ignore an assignment to one of these getters without a word. */
+export function refuseAssignment(
+  prototype: object,
+  keys: readonly string[],
+  advice: (key: string) => string,
+): void {
+  for (const key of keys) {
+    Object.defineProperty(prototype, key, {
+      set(): never {
+        throw new ModelError(`"${key}" cannot be assigned. ${advice(key)}`);
+      },
+    });
+  }
+}
+
+/** Whether `args` end as those of a callback of `map` or `reduce` do: an element, its index and its array. */
+export function isCallbackCall(args: readonly unknown[]): boolean {
+  const [element, index, array] = args.slice(-3);
+  return Array.isArray(array) && typeof index === "number" && array[index] === element;
 }

@@ -19,24 +19,14 @@ export class Compiled {
     this.evaluator = earlier?.evaluator ?? new PointEvaluator(store.graph);
   }
 
-  /** Lends the Session out. Work that overlaps gets another, and one whose work threw is not used again. */
-  withSession<T>(work: (session: Session) => T): T {
-    const session = this.take();
-    const value = work(session);
-    this.idle = session;
-    return value;
-  }
-
-  async withSessionAsync<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    const session = this.take();
-    const value = await work(session);
-    this.idle = session;
-    return value;
-  }
-
-  private take(): Session {
+  /** A Session serves one solve at a time, so a solve that overlaps another gets a new one. */
+  borrow(): Session {
     const session = this.idle ?? new Session(this.problem);
     this.idle = undefined;
     return session;
+  }
+
+  giveBack(session: Session): Session {
+    return (this.idle = session);
   }
 }

@@ -1,7 +1,7 @@
 import { formatPair, formatRow, spellPair, spellRow } from "../src/graph/print";
 import { latexSpelling } from "../src/graph/print-latex";
 import type { Row } from "../src/graph/problem";
-import { DESCRIBE } from "./checks";
+import { DESCRIBE, refuseAssignment } from "./checks";
 import { Expr } from "./expr";
 import { Typeset } from "./printable";
 import type { Store } from "./store";
@@ -112,6 +112,12 @@ export class Pair extends Typeset {
     return `the pair ${this.name}`;
   }
 }
+
+refuseAssignment(
+  Constraint.prototype,
+  ["lower", "upper"],
+  () => "For a limit that changes, use a parameter.",
+);
 
 export function constraintAt(store: Store, index: number): Constraint {
   return store.handle("row", index, () => new Constraint(store, index));

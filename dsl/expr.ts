@@ -242,8 +242,13 @@ export function relate(left: Expr, comparison: Comparison, right: unknown): Rela
   return new Relation(body, comparison === "le" ? -Infinity : bound, comparison === "ge" ? Infinity : bound);
 }
 
-export function rangeEnd(value: unknown, end: "lower" | "upper"): number {
-  if (value instanceof Expr && !value.store) return value.node;
+/** The number of a constant such as sum([1, 2]), and anything else as it is. */
+export function unwrapped(value: unknown): unknown {
+  return value instanceof Expr && !value.store ? value.node : value;
+}
+
+export function rangeEnd(given: unknown, end: "lower" | "upper"): number {
+  const value = unwrapped(given);
   if (typeof value === "number" && !Number.isNaN(value)) return value;
   const hint = value instanceof Expr ? "Write two constraints instead." : "";
   throw expected(`The ${end} end of a range`, "a number", value, hint);

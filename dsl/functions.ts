@@ -1,6 +1,6 @@
 import { ModelError } from "../src/errors";
-import { Op, type Operator } from "../src/graph/operations";
-import { expected } from "./checks";
+import { Op, OPERATIONS, type Operator } from "../src/graph/operations";
+import { expected, isCallbackCall } from "./checks";
 import { apply, type Expr, exprOf, type Operand, termOf } from "./expr";
 import { isCollection, mapLeaves, type Nested, type Shaped, subscript, zipLeaves } from "./shapes";
 
@@ -13,7 +13,11 @@ export function constant(value: number): Expr {
 type Unary = (x: Operand) => Expr;
 
 function unary(op: Operator): Unary {
-  return (x: Operand): Expr => apply(op, x);
+  return (...args: unknown[]): Expr => {
+    if (args.length > 1 && !isCallbackCall(args))
+      throw new ModelError(`${OPERATIONS[op].name} takes 1 argument, not ${args.length}.`);
+    return apply(op, args[0]);
+  };
 }
 
 export const neg: Unary = unary(Op.Neg);
@@ -61,7 +65,13 @@ export function max(...terms: readonly Nested<Operand>[]): Expr {
   return extreme(Op.Max, "max", -Infinity, terms);
 }
 
-function extreme(op: Operator, name: string, neutral: number, terms: unknown): Expr {
+function extreme(op: Operator, name: string, neutral: number, terms: readonly unknown[]): Expr {
+  if (isCallbackCall(terms)) {
+    throw new ModelError(
+      `${name} would count the index from map or reduce as a term. Write ${name}(terms) with one array, ` +
+        `or rows.map((row) => ${name}(row)).`,
+    );
+  }
   let level: Operand[] = [];
   mapLeaves(terms, (leaf, path) => {
     if (leaf !== neutral) level.push(termOf(leaf, () => `The term ${subscript(path)} of ${name}`));

@@ -6,6 +6,16 @@ type Entries = readonly { readonly name: string }[];
 /** Finds the entries of a model by name. Names never change and lists only grow, so the indexes stay valid. */
 export class Lookup {
   private readonly indexes = new Map<Entries, Map<string, number>>();
+  private readonly lists = new Map<Entries, readonly unknown[]>();
+
+  /** A handle for each entry. The array is kept, so that `model.variables[i]` is cheap in a loop. */
+  list<T>(entries: Entries, handle: (index: number) => T): readonly T[] {
+    const known = this.lists.get(entries);
+    if (known?.length === entries.length) return known as readonly T[];
+    const list = Object.freeze(entries.map((_, index) => handle(index)));
+    this.lists.set(entries, list);
+    return list;
+  }
 
   find(entries: Entries, name: string): number | undefined {
     const index = this.indexes.get(entries) ?? new Map<string, number>();

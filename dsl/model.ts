@@ -14,11 +14,17 @@ import { formulation, latexFormulation } from "./formulation";
 import { Lookup } from "./lookup";
 import type { SolveOptions } from "./options";
 import { addPairs } from "./pairs";
-import { addPlayer, addSharedConstraints, addVariationalInequality, playerAt } from "./player";
+import {
+  addPlayer,
+  addSharedConstraints,
+  addVariationalInequality,
+  playerAt,
+  playerConstraintAt,
+} from "./player";
 import type { Player, PlayerConstraint, SharedConstraintOptions } from "./player";
-import { Result } from "./result";
+import type { Result } from "./result";
+import { Run } from "./run";
 import { Scope } from "./scope";
-import { settingsFor } from "./settings";
 import type { Nested, Shaped } from "./shapes";
 import { Store } from "./store";
 import { type Parameter, parameterAt, type Variable, variableAt } from "./variable";
@@ -111,27 +117,20 @@ export class Model extends Scope {
 
   /** Finds a local solution. What goes wrong in the search is the result's status, never an exception. */
   solve(options?: SolveOptions): Result {
-    const { compiled } = this;
-    const settings = settingsFor(compiled, options, "solve()");
-    return compiled.withSession((session) => new Result(compiled, runSync(session.solve(settings)), session));
+    const run = new Run(this.compiled, options, "solve()");
+    return run.finish(runSync(run.session.solve(run.settings)));
   }
 
   /** As `solve`, for the model as it is at the call, while timers and I/O go on running. */
   async solveAsync(options?: SolveOptions): Promise<Result> {
-    const { compiled } = this;
-    const settings = settingsFor(compiled, options, "solveAsync()");
-    return compiled.withSessionAsync(
-      async (session) => new Result(compiled, await runAsync(session.solve(settings)), session),
-    );
+    const run = new Run(this.compiled, options, "solveAsync()");
+    return run.finish(await runAsync(run.session.solve(run.settings)));
   }
 
   /** Searches over the branches of the pairs. The result's `proven` says whether it is the global optimum. */
   async solveGlobal(options?: SolveOptions): Promise<Result> {
-    const { compiled } = this;
-    const settings = settingsFor(compiled, options, "solveGlobal()");
-    return compiled.withSessionAsync(
-      async (session) => new Result(compiled, await session.solveGlobal(settings), session),
-    );
+    const run = new Run(this.compiled, options, "solveGlobal()");
+    return run.finish(await run.session.solveGlobal(run.settings));
   }
 
   /** The gradient with respect to `variables` at `point`. All other variables are held at their starts. */
@@ -155,25 +154,25 @@ export class Model extends Scope {
   }
 
   /** In the order in which they were made, with those of the players and their multipliers. */
-  get variables(): Variable[] {
-    return this.store.variables.map((_, index) => variableAt(this.store, index));
+  get variables(): readonly Variable[] {
+    return this.#lookup.list(this.store.variables, (index) => variableAt(this.store, index));
   }
 
-  get parameters(): Parameter[] {
-    return this.store.parameters.map((_, index) => parameterAt(this.store, index));
+  get parameters(): readonly Parameter[] {
+    return this.#lookup.list(this.store.parameters, (index) => parameterAt(this.store, index));
   }
 
   /** The model's own, without those of its players. */
-  get constraints(): Constraint[] {
-    return this.store.rows.map((_, index) => constraintAt(this.store, index));
+  get constraints(): readonly Constraint[] {
+    return this.#lookup.list(this.store.rows, (index) => constraintAt(this.store, index));
   }
 
-  get pairs(): Pair[] {
-    return this.store.pairs.map((_, index) => pairAt(this.store, index));
+  get pairs(): readonly Pair[] {
+    return this.#lookup.list(this.store.pairs, (index) => pairAt(this.store, index));
   }
 
-  get players(): Player[] {
-    return this.store.players.map((_, index) => playerAt(this.store, index));
+  get players(): readonly Player[] {
+    return this.#lookup.list(this.store.players, (index) => playerAt(this.store, index));
   }
 
   getPlayer(name: string): Player {
@@ -189,8 +188,12 @@ export class Model extends Scope {
     return parameterAt(this.store, this.#lookup.get(this.store.parameters, name, "parameter"));
   }
 
+  /** The model's own, or a player's such as "firm.limit". */
   getConstraint(name: string): Constraint {
-    return constraintAt(this.store, this.#lookup.get(this.store.rows, name, "constraint"));
+    const { store } = this;
+    const ofPlayer = this.#lookup.find(store.playerRows, name);
+    if (ofPlayer !== undefined) return playerConstraintAt(store, ofPlayer);
+    return constraintAt(store, this.#lookup.get(store.rows, name, "constraint", store.playerRows));
   }
 
   getPair(name: string): Pair {

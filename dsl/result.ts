@@ -84,7 +84,7 @@ export class Result extends Solution {
     this.value([expression, parameter]);
     if (this.status !== "solved")
       throw new ModelError(`Only a solved result has sensitivities, and this one is "${this.status}".`);
-    this.#session ??= compiled.withSession((session) => session);
+    this.#session ??= compiled.giveBack(compiled.borrow());
     return this.#session.sensitivity(outcome, compiled.store.graph, node, parameter.index);
   }
 

@@ -83,7 +83,7 @@ export class Solution extends Printable {
       const term = termOf(leaf, () => `The argument${subscript(path)} of value()`);
       if (typeof term === "number") return term;
       if (term.store !== store) throw foreign(term);
-      return evaluator.value(term.node, this.#point);
+      return evaluator.value(term.node, this.#point) + 0; // Adding 0 turns -0 into 0.
     });
   }
 

@@ -1,5 +1,5 @@
 import { Op } from "../src/graph/operations";
-import { expected, isList, isRecord } from "./checks";
+import { expected, isCallbackCall, isList, isRecord } from "./checks";
 import { apply, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
 import { type Collection, isCollection, mapLeaves, type Path, subscript, zipLeaves } from "./shapes";
 
@@ -7,14 +7,15 @@ import { type Collection, isCollection, mapLeaves, type Path, subscript, zipLeav
 export function sum(terms: Collection<Operand> | Iterable<Operand>): Expr;
 /** The sum of `term` over `items`, as in `sum(plants, (p) => output[p])`. */
 export function sum<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
-export function sum(items: unknown, term?: unknown): Expr {
+export function sum(...args: unknown[]): Expr {
+  // `rows.map(sum)` passes an index and the rows as well.
+  const [items, term] = isCallbackCall(args) ? [args[0]] : args;
   const iterable = typeof items === "object" && items !== null && Symbol.iterator in items;
   if (!iterable && !(isRecord(items) && term === undefined))
     throw expected("The first argument of sum", "an array", items, "Write sum([a, b, c]).");
   let terms = items;
   if (typeof term === "function") terms = Array.from(items as Iterable<unknown>, (item, i) => term(item, i));
-  // `rows.map(sum)` passes an index and the rows, which must not be mistaken for more terms.
-  else if (term !== undefined && !(typeof term === "number" && arguments.length === 3))
+  else if (term !== undefined)
     throw expected("The second argument of sum", "a function", term, "Write sum([a, b, c]).");
   else if (items instanceof Map) terms = [...items.values()];
   else if (!isCollection(items)) terms = [...(items as Iterable<unknown>)];

@@ -1,6 +1,6 @@
 import type { VariableData } from "../src/graph/problem";
-import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber } from "./checks";
-import { Expr } from "./expr";
+import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber, refuseAssignment } from "./checks";
+import { Expr, unwrapped } from "./expr";
 import type { Store } from "./store";
 
 export interface VariableOptions {
@@ -103,6 +103,9 @@ export class Parameter extends Expr {
   }
 }
 
+refuseAssignment(Variable.prototype, VARIABLE_OPTIONS, (key) => `Write variable.set({ ${key}: value }).`);
+refuseAssignment(Parameter.prototype, ["value"], () => "Write parameter.set(value).");
+
 export function variableAt(store: Store, index: number): Variable {
   return store.handle("variable", index, () => new Variable(store, index));
 }
@@ -117,10 +120,11 @@ export function variableData(name: string, options: UncheckedOptions): VariableD
   const upper = options.upper === undefined ? Infinity : bound(options.upper, "upper", name);
   checkBounds(lower, upper, name);
   if (options.start === undefined) return { name, lower, upper };
-  return { name, lower, upper, start: finiteNumber(options.start, `The start of ${name}`) };
+  return { name, lower, upper, start: finiteNumber(unwrapped(options.start), `The start of ${name}`) };
 }
 
-function bound(value: unknown, side: string, name: string): number {
+function bound(given: unknown, side: string, name: string): number {
+  const value = unwrapped(given);
   if (typeof value === "number" && !Number.isNaN(value)) return value;
   const hint = value instanceof Expr ? "A bound that can vary is a constraint: write it with le or ge." : "";
   throw expected(`The ${side} bound of ${name}`, "a number", value, hint);

@@ -56,6 +56,7 @@ exactly<number>()(result.value(expr`${x} + 1`));
 exactly<number[]>()(result.value(list));
 exactly<Record<"a" | "b", number[]>>()(result.value(table));
 exactly<{ x: number; keyed: Record<"a" | "b", number> }>()(result.value({ x, keyed }));
+exactly<number[]>()(result.value(model.variables));
 exactly<number[]>()(result.dual(model.constraints));
 exactly<PairDual>()(result.dual(model.pairs[0]));
 const [first, second] = result.value([x, x.square()]);

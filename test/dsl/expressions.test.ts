@@ -67,6 +67,8 @@ describe("operations", () => {
     refuses(() => x.mul("2"), 'the string "2"');
     refuses(() => x.sub(Infinity), "finite");
     refuses(() => x.add([y]), "sum()");
+    refuses(() => log(x, 2), "log takes 1 argument");
+    refuses(() => [x, y].reduce(max), "index from map or reduce");
     refuses(() => max(), "at least one");
     refuses(() => x.add(new Model().var("stranger")), "stranger belongs to another model");
   });
@@ -214,7 +216,8 @@ describe("expr", () => {
         tie("tree"),
       ),
     }));
-    const build = (t) => (Array.isArray(t) ? orthant[t[0]](build(t[1]), build(t[2])) : t);
+    const build = (t) =>
+      Array.isArray(t) ? orthant[t[0]](...t.slice(1, /neg|square/.test(t[0]) ? 2 : 3).map(build)) : t;
     const property = fc.property(tree, (t) => {
       let e;
       try {

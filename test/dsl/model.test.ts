@@ -13,6 +13,7 @@ describe("variables", () => {
     expect(facts(model.var({ lower: 0, start: -1 }))).toEqual(["_x2", 0, Infinity, -1]);
     expect(facts(model.var(undefined, { upper: 1 }))).toEqual(["_x3", -Infinity, 1, undefined]);
     expect(model.vars(2, { lower: 1 }).map(String)).toEqual(["_x4[0]", "_x4[1]"]);
+    expect(model.var({ upper: sum([1, 2]) }).upper).toBe(3);
     expect(model.vars("none", 0)).toEqual([]);
   });
 
@@ -146,6 +147,10 @@ describe("a mistake throws at the call and leaves the model as it was", () => {
     ["value of r[1]", () => model.params("r", [1, NaN])],
     ["value of p", () => p.set(undefined)],
     ["crossed", () => x.set({ upper: -1 })],
+    ["variable.set({ lower: value })", () => (x.lower = 1)],
+    ["parameter.set(value)", () => (p.value = 2)],
+    ["use a parameter", () => (cap.upper = 2)],
+    ['Did you mean "start"', () => x.set({ strat: 1 })],
     ["fix(value)", () => x.set(3)],
     ["must be a relation, but got the variable x", () => model.constraint(x)],
     ["constraint c[1]", () => model.constraint("c", [x.le(1), x])],

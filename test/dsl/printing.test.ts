@@ -127,8 +127,14 @@ describe("LaTeX", () => {
     expect(rendered(model.toLatex())).toContain("x+y≤7");
   });
 
-  it.each(Object.values(OPERATIONS))("renders $name", ({ name }) => {
-    expect(rendered(orthant[name](x.sub(1), y.neg()).square().toLatex())).toContain("x−1");
+  it.each(Object.values(OPERATIONS))("renders $name", ({ name, arity }) => {
+    expect(
+      rendered(
+        orthant[name](...[x.sub(1), y.neg()].slice(0, arity))
+          .square()
+          .toLatex(),
+      ),
+    ).toContain("x−1");
   });
 
   it.each(['<b>&"_%', "a\\b{c}", "$x^2$ #1 ~", "\\href{u}{v}", "}]\\\\[", "Lyon 東京"])(

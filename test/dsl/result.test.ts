@@ -165,3 +165,24 @@ describe("sensitivity", () => {
     refuses(() => at(model, [0]).sensitivity(x, a), 'this one is "stopped"');
   });
 });
+
+describe("the other ways to solve", () => {
+  it("stop on a signal, with a point to look at", async () => {
+    const { model, x } = projection();
+    const result = await model.solveAsync({ signal: AbortSignal.abort() });
+    expect(result.status).toBe("stopped");
+    expect(result.value(x)).not.toBeNaN();
+  });
+
+  it("give a bound and a gap after a global search", async () => {
+    const model = new Model();
+    const [x, y] = model.vars("x", 2, { upper: [3, 5], start: [3, 0] });
+    model.complementarity(x, y);
+    model.maximize(x.add(y));
+    const result = await model.solveGlobal({ timeLimit: 10 });
+    expectSolved(result, 5);
+    expectClose([result.proven, result.bound, result.gap], [true, 5, 0]);
+    expect(String(result)).toMatch(/bound +5 \(proven\)/);
+    expect(model.solve().gap).toBeUndefined();
+  });
+});

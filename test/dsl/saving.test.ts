@@ -17,6 +17,7 @@ describe("JSON", () => {
     expectSolved(result, 7);
     expectClose(result.value(model.variables), [2, 5, 1, 1]);
     expectClose(result.dual(model.getPlayer("follower").constraints), [1]);
+    expectClose(result.dual(model.getConstraint("follower.reach")), 1);
     model.getParameter("margin").set(1);
     expectSolved(model.solve(), 5);
     expect(model.var("x").name).toBe("x#2");
