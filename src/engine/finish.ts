@@ -55,6 +55,7 @@ export class Finisher {
     multipliers.set(from.multipliers);
     let best = Infinity;
     let setbacks = 0;
+    let last = Infinity;
     for (let taken = 0; ; taken++) {
       this.clamp(box, active);
       if (!at.evaluate(functions) || !this.slopes.evaluate(functions)) return undefined;
@@ -79,7 +80,11 @@ export class Finisher {
         });
         yield;
       }
-      if (error <= tolerance && taken > 0)
+      const reach = tolerance + 1e-15 * (largest(at.x) + largest(multipliers));
+      const exact =
+        error <= 1e-3 * tolerance || error <= T.finQuad * last || error > 0.5 * last || taken >= T.finIts;
+      last = error;
+      if (error <= reach && exact && taken > 0)
         return { x: at.x.slice(), multipliers: multipliers.slice(), objective: at.objective, box, active };
       if (taken > 0) {
         if (error > 0.5 * best) setbacks++;

@@ -1,4 +1,5 @@
 import type { ActiveSet } from "./finish";
+import { T } from "./tuning";
 import type { Interior } from "./interior";
 import type { Point, Program, Side } from "./program";
 import { boundOf, type Box, distance, signOf } from "./sides";
@@ -21,10 +22,12 @@ export function branchBox(program: Program, holdsY: (pair: number) => boolean): 
 }
 
 /** The branch that holds the smaller side of each pair. */
-export function nearestBranch(program: Program, x: Float64Array): Box {
+export function nearestBranch(program: Program, x: Float64Array, before?: Float64Array): Box {
+  const ratio = (at: Float64Array, p: number): number =>
+    distance(program, at, program.ySide[p]) / distance(program, at, program.wSide[p]);
   return branchBox(
     program,
-    (p) => distance(program, x, program.ySide[p]) < distance(program, x, program.wSide[p]),
+    (p) => ratio(x, p) * (before ? (ratio(x, p) / ratio(before, p)) ** T.tapiaPair : 1) < 1,
   );
 }
 
@@ -49,19 +52,43 @@ export function activeSetAt(program: Program, { x, multipliers }: Point): Active
   return active;
 }
 
+export interface Snapshot {
+  x: Float64Array;
+  terms: Float64Array;
+  pi: Float64Array;
+  boundPi: Float64Array;
+}
+export function snapshot({ at, newton }: Interior): Snapshot {
+  return { x: at.x.slice(), terms: at.terms.slice(), pi: newton.pi.slice(), boundPi: newton.boundPi.slice() };
+}
+
 /** The bounds and rows that are nearer to being active than their multipliers are to zero. */
-export function activeSetOf({ merit, newton, at }: Interior): ActiveSet {
+export function activeSetOf({ merit, newton, at }: Interior, before?: Snapshot): ActiveSet {
   const n = at.x.length;
   const active = new Int8Array(n + at.rows.length);
+  const isActive = (gap: number, pull: number, oldGap: number, oldPull: number): boolean =>
+    gap <= 0 || (gap / pull) * (oldGap > 0 ? ((gap / pull) * (oldPull / oldGap)) ** T.tapia : 1) < T.actTol;
   for (let k = 0; k < merit.sideCount; k++) {
     const side = merit.sides[k];
     const pull = newton.boundPi[side];
-    if (distance(merit.box, at.x, side) < pull && pull > newton.boundPi[side ^ 1])
+    if (
+      isActive(
+        distance(merit.box, at.x, side),
+        pull,
+        before ? distance(merit.box, before.x, side) : 0,
+        before?.boundPi[side] ?? 0,
+      ) &&
+      pull > newton.boundPi[side ^ 1]
+    )
       active[side >> 1] = -signOf(side);
   }
   for (let t = 0; t < merit.rowTerms; t++) {
     const row = merit.row[t];
-    if (merit.twoSided[t] || (-at.terms[t] < newton.pi[t] && merit.sign[t] * newton.multipliers[row] > 0))
+    if (
+      merit.twoSided[t] ||
+      (isActive(-at.terms[t], newton.pi[t], -(before?.terms[t] ?? 0), before?.pi[t] ?? 0) &&
+        merit.sign[t] * newton.multipliers[row] > 0)
+    )
       active[n + row] = merit.sign[t];
   }
   return active;

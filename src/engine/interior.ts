@@ -38,6 +38,8 @@ export class Interior {
   private leastPenalty = 1;
   private error = 0;
   private shift = 0;
+  private decay = 3;
+  private peak = 0;
 
   constructor(
     private readonly program: Program,
@@ -60,6 +62,11 @@ export class Interior {
     merit.arrange(outset.box, outset.pairs);
     merit.nu = outset.nu;
     merit.mu = outset.mu;
+    if (T.nuN && outset.phase === "path") {
+      const k = Math.min(1, T.nuN / (merit.sideCount + merit.count + 1));
+      merit.nu *= k;
+      merit.mu *= k ** T.muN;
+    }
     merit.objectiveWeight = outset.objectiveWeight;
     merit.penalty = this.leastPenalty = outset.penalty;
     if (outset.multipliers)
@@ -80,7 +87,7 @@ export class Interior {
     if (T.cDrop && merit.objectiveWeight)
       merit.penalty = Math.min(
         merit.penalty,
-        Math.max(this.leastPenalty, 10 * this.newton.largestMultiplier()),
+        Math.max(this.leastPenalty * T.cDrop, 10 * this.newton.largestMultiplier()),
       );
   }
 
@@ -91,8 +98,9 @@ export class Interior {
     merit.measure(this.at);
     this.error = newton.linearise(this.at);
     const recent: number[] = [];
-    let sinceRaise = 0,
-      leastViolation = Infinity;
+    let sinceRaise = 0;
+    let leastViolation = Infinity;
+    let gains: number[] = [];
     for (let taken = 0; ; taken++) {
       const violation = merit.violation(this.at);
       const saturated = merit.objectiveWeight > 0 && newton.largestMultiplier() > T.cSat * merit.penalty;
@@ -100,7 +108,17 @@ export class Interior {
       leastViolation = Math.min(leastViolation, violation);
       const settled = this.error <= Math.max(tolerance, T.cErr * merit.penalty);
       const fleeing = violation > T.cFlee * Math.max(leastViolation, T.cFleeMin);
-      if (saturated && (settled || fleeing || sinceRaise > T.cWait)) {
+      const gain = gains.length >= T.win ? gains.slice(-T.win).reduce((a, b) => a + b) : Infinity;
+      const slow =
+        gain < T.slow * merit.nu * (merit.sideCount + merit.count) &&
+        merit.nu > T.slowNu &&
+        violation < T.slowViol * merit.nu;
+      if (
+        saturated &&
+        (settled ||
+          fleeing ||
+          sinceRaise > Math.min(T.cWait, T.cWaitGrow * Math.log10(merit.penalty / this.leastPenalty)))
+      ) {
         if (merit.penalty >= T.cMax) return "infeasible";
         merit.penalty *= T.cGrow;
         if (T.nuUp && merit.nu * T.cGrow <= T.nuUp * merit.penalty * violation) merit.nu *= T.cGrow;
@@ -109,20 +127,27 @@ export class Interior {
         merit.measure(this.at);
         this.error = newton.linearise(this.at);
         recent.length = 0;
-      } else if (this.error <= tolerance || (merit.objectiveWeight === 0 && violation <= 1e-10))
+        gains = [];
+      } else if (
+        (this.error <= tolerance && taken >= T.minIts) ||
+        (slow && !saturated) ||
+        (merit.objectiveWeight === 0 && violation <= 1e-10)
+      )
         return "converged";
       if (monitor.halt()) return "halted";
       if (taken >= budget) return "stalled";
       recent.push(this.at.merit);
       if (recent.length > T.nonmono + 1) recent.shift();
+      const before = this.at.merit;
       const length = this.step(Math.max(...recent));
       if (length === 0) return "stalled";
+      gains.push(Math.abs(before - this.at.merit));
       this.error = newton.linearise(this.at);
       if (T.debug)
         console.log(
           monitor.iterations,
           this.phase,
-          `f ${this.at.objective.toExponential(6)} viol ${merit.violation(this.at).toExponential(1)} err ${this.error.toExponential(1)} nu ${merit.nu.toExponential(1)} mu ${merit.mu.toExponential(1)} c ${merit.penalty.toExponential(1)} pi ${newton.largestMultiplier().toExponential(1)} a ${length.toExponential(1)} d ${largest(newton.d, this.at.x.length).toExponential(1)} sh ${this.projection.shift.toExponential(1)} x ${largest(this.at.x).toExponential(1)}`,
+          `f ${this.at.objective.toExponential(4)} v ${merit.violation(this.at).toExponential(0)} e ${this.error.toExponential(0)} nu ${merit.nu.toExponential(0)} c ${merit.penalty.toExponential(0)} pi ${newton.largestMultiplier().toExponential(0)} a ${length.toExponential(0)}/${this.lineSearch.halvings} d ${largest(newton.d, this.at.x.length).toExponential(0)} sh ${this.projection.shift.toExponential(0)} x ${largest(this.at.x).toExponential(0)}`,
         );
       monitor.record({
         phase: this.phase,
@@ -154,15 +179,30 @@ export class Interior {
   private step(ceiling: number): number {
     const { newton, at, next, slopes } = this;
     const { functions } = this.program;
-    const keep = Math.min(T.keep, this.merit.nu);
-    for (let shift = this.shift; shift < 1e6; shift = Math.max(1e-4, 100 * this.projection.shift)) {
+    const keep = Math.max(T.keepMin, Math.min(T.keep, this.merit.nu));
+    for (let shift = this.shift; shift < 1e12; shift = Math.max(1e-4, 100 * this.projection.shift)) {
       if (!newton.factor(at, shift)) break;
       newton.direct(at);
       const length = this.lineSearch.search(at, next, keep, ceiling, newton.slope);
       if (length > 0 && slopes.evaluate(functions)) {
-        newton.advance(at, next, length, Math.max(T.dualKeep, keep));
+        newton.advance(at, next, length, keep);
         this.at = next;
         this.next = at;
+        if (T.lm) {
+          const used = this.projection.shift;
+          const { halvings } = this.lineSearch;
+          if (used > shift) this.decay = T.lmDecay;
+          if (halvings >= T.lmHalv) {
+            let dd = 0;
+            for (let j = 0; j < at.x.length; j++) dd += newton.d[j] ** 2;
+            this.shift = Math.max(used * T.lmUp, (T.lmEst * -newton.slope) / dd);
+            this.decay = T.lmDecay;
+          } else if (halvings > 0 && T.lmHold) this.shift = used;
+          else {
+            this.shift = this.decay > T.lmZero ? 0 : used / this.decay;
+            this.decay *= T.lmAcc;
+          }
+        }
         return length;
       }
       at.evaluate(functions);

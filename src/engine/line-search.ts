@@ -12,6 +12,7 @@ const NOISE = 1e-15;
 
 /** Backtracks on the merit function along d₀, bending each trial back to the curved rows with corrections d₁. */
 export class LineSearch {
+  halvings = 0;
   private readonly correction: Float64Array;
   private readonly errors: Float64Array;
 
@@ -38,6 +39,7 @@ export class LineSearch {
         value = corrected;
         if (!worthIt) break;
       }
+      this.halvings = halvings;
       if (value <= goal) return length;
     }
     return 0;
@@ -80,6 +82,7 @@ export class LineSearch {
         x[j] = moved < least ? least : moved > most ? most : moved;
       }
     }
+    T.ne++;
     return to.evaluate(merit.program.functions) ? merit.measure(to) : Infinity;
   }
 

@@ -124,10 +124,10 @@ export class Newton {
     if (!allFinite(projection.hessian))
       projection.hessian.forEach((v, e, h) => (h[e] = Number.isFinite(v) ? v : 0));
     this.weigh(at);
-    this.assemble(at, T.dropCurv < 2);
+    this.assemble(at, T.dropCurv < 2 && !(T.dropShift && leastShift > 0));
     if (projection.factor(leastShift)) return true;
     // φ is concave, so without its curvature the model lies above the truth, and the rest of B stays exact.
-    if (T.dropCurv === 1 && merit.count > merit.rowTerms) {
+    if (T.dropCurv === 1 && !(T.dropShift && leastShift > 0) && merit.count > merit.rowTerms) {
       this.assemble(at, false);
       if (projection.factor(leastShift)) return true;
     }

@@ -1,11 +1,11 @@
 import { type ActiveSet, Finisher } from "./finish";
-import { activeSetOf, nearestBranch } from "./identify";
+import { activeSetOf, nearestBranch, snapshot, type Snapshot } from "./identify";
 import { Interior, type Outset } from "./interior";
 import type { PairMode } from "./merit";
 import type { Monitor, Steps } from "./monitor";
 import type { Point, Program, Run } from "./program";
 import { Projection } from "./projection";
-import { type Box, pushInside } from "./sides";
+import { type Box, distance, pushInside } from "./sides";
 import { T } from "./tuning";
 
 /** A violation of the scaled rows that counts as none. */
@@ -38,23 +38,34 @@ export class Path {
     const { merit } = interior;
     if (!interior.begin(outset)) return interior.result("undefined");
     const hasPairs = merit.count > merit.rowTerms;
-    const ratio = outset.mu / outset.nu;
-    let disturbed = false;
+    let previous: Snapshot | undefined;
     for (;;) {
-      const exit = yield* interior.centre(T.kappa * merit.nu, T.budget, monitor, disturbed);
+      const began = monitor.iterations;
+      const exit = yield* interior.centre(T.kappa * Math.max(merit.nu, T.tolFloor), T.budget, monitor, true);
+      const taken = monitor.iterations - began;
       const end = interior.result(exit);
       if (exit === "halted" || exit === "diverged") return end;
-      if (exit === "converged" ? merit.nu <= T.finishAt : merit.nu <= 1e-3) {
-        const box = hasPairs ? nearestBranch(program, end.x) : outset.box;
-        const finished = yield* this.finisher.finish(end, box, activeSetOf(interior), tolerance, monitor);
+      const { product, overlap } = hasPairs ? pairGaps(program, end.x) : { product: 0, overlap: 0 };
+      const isLast =
+        exit !== "converged" || (merit.nu <= T.nuMin && (overlap <= T.overlap || merit.mu <= 1e-22));
+      if (isLast ? merit.nu <= 1e-3 : merit.nu <= T.finishAt && (taken > 0 || !previous || T.finAlways)) {
+        const box = hasPairs ? nearestBranch(program, end.x, previous?.x) : outset.box;
+        const active = activeSetOf(interior, previous);
+        const finished = yield* this.finisher.finish(end, box, active, tolerance, monitor);
         if (finished) return { ...finished, exit: "converged" };
-        disturbed = true;
-        if (hasPairs && (exit !== "converged" || merit.nu <= T.muMin))
+        if (hasPairs && exit !== "converged")
           return yield* this.onBranch(end, box, T.branchNu, tolerance, monitor);
+        if (isLast) return { ...end, box };
       }
-      if (exit !== "converged" || merit.nu <= T.nuMin) return end;
-      const nu = Math.max(T.nuMin, Math.min(T.shrink * merit.nu, merit.nu ** T.power));
-      interior.tighten(nu, ratio * nu);
+      if (isLast) return end;
+      if (taken > 0) previous = snapshot(interior);
+      const factor = Math.max(T.maxShrink, Math.min(T.shrink, merit.nu ** (T.power - 1)));
+      const nu = Math.max(T.nuMin, factor * merit.nu);
+      const mu = Math.max(
+        T.ratioMin * factor * Math.min(merit.nu, merit.mu / T.ratioMin),
+        T.ratioDecay * factor * Math.min(merit.mu, T.prodK * product),
+      );
+      interior.tighten(nu, merit.nu <= T.nuMin ? 0.01 * merit.mu : mu);
     }
   }
 
@@ -98,4 +109,17 @@ export class Path {
       monitor,
     );
   }
+}
+
+/** The largest product of a pair's two sides, and the largest of the smaller sides. */
+function pairGaps(program: Program, x: Float64Array): { product: number; overlap: number } {
+  let product = 0;
+  let overlap = 0;
+  for (let p = 0; p < program.ySide.length; p++) {
+    const y = distance(program, x, program.ySide[p]);
+    const w = distance(program, x, program.wSide[p]);
+    product = Math.max(product, y * w);
+    overlap = Math.max(overlap, Math.min(y, w));
+  }
+  return { product, overlap };
 }

@@ -1,6 +1,7 @@
 import { Ldl } from "../linalg/ldl";
 import type { SymmetricPattern } from "../linalg/pattern";
 import { beginPhase, endPhase } from "../profile";
+import { T } from "./tuning";
 import type { Program } from "./program";
 
 /** The first δ tried, and its growth: quick the first time, then finer around the δ that last worked. */
@@ -31,6 +32,7 @@ export class Projection {
   /** The δ of the current factors. */
   shift = 0;
   private lastShift = 0;
+  private readonly curved: Float64Array;
   private readonly n: number;
   private readonly m: number;
   private readonly values: Float64Array;
@@ -58,6 +60,8 @@ export class Projection {
       for (let e = jacobianPattern.start[i]; e < jacobianPattern.start[i + 1]; e++)
         row[jacobianAt + e] = n + i;
     column.set(jacobianPattern.column, jacobianAt);
+    this.curved = new Float64Array(n).fill(T.linShift);
+    for (let e = hessianAt; e < jacobianAt; e++) this.curved[row[e]] = this.curved[column[e]] = 1;
     this.n = n;
     this.m = m;
     this.values = new Float64Array(count);
@@ -76,6 +80,25 @@ export class Projection {
     const { values, removed } = this;
     const { row, column } = this.pattern;
     this.jacobian.set(jacobian);
+    if (T.gersh) {
+      const c = this.curved;
+      c.fill(0);
+      const at = removed.length + this.cross.length;
+      for (let e = 0; e < this.hessian.length; e++) {
+        const v = this.hessian[e];
+        const i = row[at + e],
+          j = column[at + e];
+        if (i === j) c[i] += T.gersh === 2 ? -v : Math.abs(v);
+        else {
+          c[i] += Math.abs(v);
+          c[j] += Math.abs(v);
+        }
+      }
+      let most = 1e-300;
+      for (let j = 0; j < c.length; j++) most = Math.max(most, c[j]);
+      for (let j = 0; j < c.length; j++)
+        c[j] = most < 1e-200 ? 1 : T.gFloor + (Math.max(0, c[j]) / most) ** T.gPow;
+    }
     if (!removed.includes(1)) return;
     for (let e = removed.length; e < values.length; e++)
       if (removed[row[e]] | removed[column[e]]) values[e] = 0;
@@ -90,9 +113,10 @@ export class Projection {
   factor(shift: number): boolean {
     const began = beginPhase();
     const { n, m, values, diagonal, removed } = this;
-    for (let j = 0; j < n; j++) values[j] = removed[j] ? 1 : diagonal[j] + shift;
+    for (let j = 0; j < n; j++) values[j] = removed[j] ? 1 : diagonal[j] + shift * this.curved[j];
     for (let k = n; k < n + m; k++) values[k] = removed[k] ? -1 : -diagonal[k];
     this.shift = shift;
+    T.nf++;
     const right = this.ldl.factor(values) && this.ldl.negatives === m;
     endPhase("factorisation", began);
     return right;
@@ -102,7 +126,11 @@ export class Projection {
   factorShifted(least = 0): boolean {
     const growth = this.lastShift === 0 ? FIRST_GROWTH : GROWTH;
     const first = this.lastShift === 0 ? FIRST_SHIFT : Math.max(MIN_SHIFT, this.lastShift / DECAY);
-    for (let shift = Math.max(first, GROWTH * least); shift < MAX_SHIFT; shift *= growth) {
+    for (
+      let shift = least > 0 && T.lm ? T.lmGrow * least : Math.max(first, GROWTH * least);
+      shift < MAX_SHIFT;
+      shift *= growth
+    ) {
       if (!this.factor(shift)) continue;
       this.lastShift = shift;
       return true;
@@ -115,6 +143,7 @@ export class Projection {
     const began = beginPhase();
     const { removed } = this;
     for (let k = 0; k < removed.length; k++) if (removed[k]) rhs[k] = 0;
+    T.ns++;
     this.ldl.solve(rhs, out);
     endPhase("solves", began);
   }

@@ -1,5 +1,6 @@
 import type { Outset } from "../engine/interior";
 import type { Steps } from "../engine/monitor";
+import { largest } from "../engine/iterate";
 import { T } from "../engine/tuning";
 import { TOLERANCE } from "../verify/verifier";
 import { findConflict, violatedAt } from "./conflict";
@@ -73,7 +74,12 @@ export function* solveWithRecovery(job: Job, x: Float64Array): Steps<Attempt> {
   }
   let local: Attempt | undefined;
   if (violationOf(best) > TOLERANCE) {
-    const finding = yield* findConflict(job, first.exit === "diverged" ? x : first.judged.x);
+    const finding = yield* findConflict(
+      job,
+      first.exit === "diverged" || largest(first.judged.x) > 1e3 * Math.max(1, largest(x))
+        ? x
+        : first.judged.x,
+    );
     if (finding.kind === "conflict") {
       local = { ...job.judgeStart(finding.x, "infeasible"), conflict: finding.conflict };
       if (finding.conflict.proven) return local;
