@@ -1,20 +1,33 @@
-import type { Limits } from "../src/engine/monitor";
+import type { Iteration } from "../src/engine/monitor";
 import { checkPaperOptions } from "../src/engine/paper/options";
 import type { Settings } from "../src/solve/options";
 import { checkOptions, expected } from "./checks";
 import type { Result } from "./result";
 
 type PublicSetting =
-  keyof Limits | "method" | "paper" | "tolerance" | "starts" | "seed" | "verbose" | "onProgress";
+  | "maxIterations"
+  | "timeLimit"
+  | "signal"
+  | "method"
+  | "paper"
+  | "tolerance"
+  | "starts"
+  | "seed"
+  | "verbose"
+  | "onProgress";
 
 /** The options of `solve`, `solveAsync` and `solveGlobal`. */
 export interface SolveOptions extends Pick<Settings, PublicSetting> {
+  /** Called after each iteration. Return false to stop the solve. */
+  readonly onIteration?: (iteration: Iteration) => unknown;
   /**
    * An earlier result of this model to begin from, or false to begin from the variables' starts. By default
    * a solve begins from the last one when only parameters have changed, and only a little.
    */
   readonly warmStart?: Result | false;
 }
+
+type CheckedOptions = Pick<Settings, PublicSetting | "onIteration"> & { readonly warmStart?: unknown };
 
 type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
 
@@ -47,7 +60,7 @@ const RULES: Readonly<Record<keyof SolveOptions, Rule | undefined>> = {
 };
 
 /** A copy of the options with each one checked, except `warmStart`, and with none that is undefined. */
-export function checkSolveOptions(given: unknown, call: string): SolveOptions {
+export function checkSolveOptions(given: unknown, call: string): CheckedOptions {
   const keys = Object.keys(RULES) as (keyof SolveOptions)[];
   const options = checkOptions(given, keys, call);
   const present = keys.filter((key) => options[key] !== undefined);

@@ -12,7 +12,18 @@ import { type Instruction, parseTemplate, type Template, templateError } from ".
  * What `expr` returns: a Relation if the text has a comparison, and otherwise an Expr. TypeScript cannot
  * see into a template's text, so the type allows both uses and the wrong one throws ModelError.
  */
-export type Formula = Expr & Relation;
+export type Formula = Arithmetic & Expr & Relation;
+
+/** Keeps the type through an operation, so that `f = f.add(x)` compiles when f came from a template. */
+interface Arithmetic {
+  add(other: Operand): Formula;
+  sub(other: Operand): Formula;
+  mul(other: Operand): Formula;
+  div(other: Operand): Formula;
+  pow(exponent: Operand): Formula;
+  neg(): Formula;
+  square(): Formula;
+}
 
 interface Callable {
   readonly least: number;

@@ -62,6 +62,12 @@ exactly<PairDual>()(result.dual(model.pairs[0]));
 const [first, second] = result.value([x, x.square()]);
 exactly<number>()(first + second);
 
+let running = expr`${x}^2`;
+running = running.add(x);
+model.minimize(running);
+const objectives: number[] = [];
+model.solve({ onIteration: ({ objective }) => objectives.push(objective) });
+
 const addMarket = (scope: Scope): Constraint => scope.constraint(scope.var().ge(0));
 addMarket(model);
 addMarket(model.player("other"));
