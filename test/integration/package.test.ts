@@ -69,6 +69,8 @@ describe.each(sources)("installed from %s", (name, source) => {
   beforeAll(() => {
     mkdirSync(app);
     file("package.json", "{}");
+    // Without this file ts-node 10 runs no script that has an import.
+    file("tsconfig.json", "{}");
     install(app, source(), pinned("ts-node"), pinned("typescript"), pinned("@types/node"));
     node(file("save.cjs", `${REQUIRE}${MODEL}require("fs").writeFileSync("model.nl", model.toNl());`));
   });
