@@ -8,7 +8,7 @@ import { formulate } from "./formulate";
 import { checkPaperOptions, type PaperOptions } from "./options";
 import { add, largest, roundingAt } from "./vectors";
 
-/** B is dense, so an iteration costs the cube of this: about a second at the limit. */
+/** B is dense, so an iteration costs the cube of this: a few tenths of a second at the limit. */
 export const MAX_VARIABLES = 1000;
 /** Iterates this large have lost the digits that a tolerance of 1e-6 needs. */
 const DIVERGED = 1e12;
