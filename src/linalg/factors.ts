@@ -70,27 +70,36 @@ export class Factors {
     this.backward(x);
   }
 
-  /** Columns go two at a time, which halves the indirect reads and writes. */
+  /** Columns go four at a time, so that one indirect access to x serves four entries of L. */
   private forward(x: Float64Array): void {
     const { rows, lower, rowCount, pivotCount } = this;
     let at = 0;
-    let first = 0;
+    let k = 0;
     for (let f = 0; f < rowCount.length; f++) {
-      const end = first + rowCount[f];
-      const pivotEnd = first + pivotCount[f];
-      let k = first;
-      for (; k + 1 < pivotEnd; k += 2) {
+      const end = k + rowCount[f];
+      const pivotEnd = k + pivotCount[f];
+      for (; k + 3 < pivotEnd; k += 4) {
+        const length = end - k - 4;
+        // Where each of the four columns reaches the rows below all four pivots.
+        const at0 = at + 3;
+        const at1 = at0 + length + 2;
+        const at2 = at1 + length + 1;
+        const at3 = at2 + length;
         const x0 = x[rows[k]];
-        const x1 = (x[rows[k + 1]] -= lower[at++] * x0);
-        let second = at + end - k - 2;
-        for (let i = k + 2; i < end; i++) x[rows[i]] -= lower[at++] * x0 + lower[second++] * x1;
-        at = second;
+        const x1 = (x[rows[k + 1]] -= lower[at0 - 3] * x0);
+        const x2 = (x[rows[k + 2]] -= lower[at0 - 2] * x0 + lower[at1 - 2] * x1);
+        const x3 = (x[rows[k + 3]] -= lower[at0 - 1] * x0 + lower[at1 - 1] * x1 + lower[at2 - 1] * x2);
+        for (let i = 0, below = k + 4; i < length; i++) {
+          x[rows[below + i]] -=
+            lower[at0 + i] * x0 + lower[at1 + i] * x1 + (lower[at2 + i] * x2 + lower[at3 + i] * x3);
+        }
+        at = at3 + length;
       }
-      if (k < pivotEnd) {
+      for (; k < pivotEnd; k++) {
         const x0 = x[rows[k]];
         for (let i = k + 1; i < end; i++) x[rows[i]] -= lower[at++] * x0;
       }
-      first = end;
+      k = end;
     }
   }
 
@@ -101,20 +110,30 @@ export class Factors {
     for (let f = rowCount.length - 1; f >= 0; f--) {
       const first = end - rowCount[f];
       let k = first + pivotCount[f] - 1;
-      for (; k > first; k -= 2) {
-        let before = at - (end - k - 1);
+      for (; k - 3 >= first; k -= 4) {
+        const length = end - k - 1;
+        const at3 = at - length;
+        const at2 = at3 - length;
+        const at1 = at2 - length - 1;
+        const at0 = at1 - length - 2;
         let sum0 = 0;
         let sum1 = 0;
-        for (let i = end - 1; i > k; i--) {
-          const value = x[rows[i]];
-          sum0 += lower[--before] * value;
-          sum1 += lower[--at] * value;
+        let sum2 = 0;
+        let sum3 = 0;
+        for (let i = length - 1, below = k + 1; i >= 0; i--) {
+          const value = x[rows[below + i]];
+          sum0 += lower[at0 + i] * value;
+          sum1 += lower[at1 + i] * value;
+          sum2 += lower[at2 + i] * value;
+          sum3 += lower[at3 + i] * value;
         }
-        const x1 = (x[rows[k]] -= sum1);
-        at = before - 1;
-        x[rows[k - 1]] -= sum0 + lower[at] * x1;
+        const x3 = (x[rows[k]] -= sum3);
+        const x2 = (x[rows[k - 1]] -= sum2 + lower[at2 - 1] * x3);
+        const x1 = (x[rows[k - 2]] -= sum1 + lower[at1 - 1] * x3 + lower[at1 - 2] * x2);
+        x[rows[k - 3]] -= sum0 + lower[at0 - 1] * x3 + lower[at0 - 2] * x2 + lower[at0 - 3] * x1;
+        at = at0 - 3;
       }
-      if (k === first) {
+      for (; k >= first; k--) {
         let sum = 0;
         for (let i = end - 1; i > k; i--) sum += lower[--at] * x[rows[i]];
         x[rows[k]] -= sum;

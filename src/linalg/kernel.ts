@@ -8,7 +8,7 @@ export const PADDING = TILE - 1;
  * `rows` and `depth` are at least 1.
  */
 export interface Kernel {
-  /** The array, with at least this length. Growing it loses its contents and spoils the old one. */
+  /** The array, with at least this length. Growing it loses its contents. */
   reserve(length: number): Float64Array;
   /** c[i] −= Σₚ l[i, p] · w[0, p], for i < rows and p < depth. */
   updateColumn(c: number, l: number, w: number, stride: number, rows: number, depth: number): void;

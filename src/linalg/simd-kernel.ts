@@ -16,6 +16,9 @@ import {
 } from "./wasm";
 
 const PAGE_BYTES = 65_536;
+/** Pages cost nothing until they are touched, so memory starts at 2 MB, and grows with up to 32 MB to spare. */
+const FIRST_LENGTH = 2 ** 18;
+const MOST_SPARE = 2 ** 22;
 
 // Parameters as in Kernel, then integer locals, then vectors. SUMS is the first of a run.
 const [C, L, W, STRIDE, ROWS, DEPTH, I, J, AT_C, AT_L, AT_W, END_W, UPPER, LOWER, FACTOR, SUMS] =
@@ -74,23 +77,25 @@ export function kernelModule(): Uint8Array<ArrayBuffer> {
 
 /** The kernel in WebAssembly SIMD. It adds in the plain kernel's order, so the two agree to the last bit. */
 export class SimdKernel implements Kernel {
-  readonly updateColumn: Kernel["updateColumn"];
-  readonly updateTriangle: Kernel["updateTriangle"];
-  private readonly memory: WebAssembly.Memory;
-  private view = new Float64Array(0);
-
-  constructor() {
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(kernelModule()));
-    this.updateColumn = exports.updateColumn as Kernel["updateColumn"];
-    this.updateTriangle = exports.updateTriangle as Kernel["updateTriangle"];
-    this.memory = exports.memory as WebAssembly.Memory;
-  }
+  updateColumn!: Kernel["updateColumn"];
+  updateTriangle!: Kernel["updateTriangle"];
+  private readonly module = new WebAssembly.Module(kernelModule());
+  private view = this.instantiate(FIRST_LENGTH);
 
   reserve(length: number): Float64Array {
-    if (this.view.length < length) {
-      this.memory.grow(Math.ceil((8 * (length - this.view.length)) / PAGE_BYTES));
-      this.view = new Float64Array(this.memory.buffer);
-    }
+    if (this.view.length < length) this.view = this.instantiate(Math.min(2 * length, length + MOST_SPARE));
     return this.view;
+  }
+
+  /**
+   * Memory is replaced and never grown. Growing detaches its buffer, and after the first detachment V8 adds a
+   * check to every access to a typed array in the process.
+   */
+  private instantiate(length: number): Float64Array {
+    const memory = new WebAssembly.Memory({ initial: Math.ceil((8 * length) / PAGE_BYTES) });
+    const { exports } = new WebAssembly.Instance(this.module, { kernel: { memory } });
+    this.updateColumn = exports.updateColumn as Kernel["updateColumn"];
+    this.updateTriangle = exports.updateTriangle as Kernel["updateTriangle"];
+    return new Float64Array(memory.buffer);
   }
 }

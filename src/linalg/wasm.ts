@@ -52,7 +52,7 @@ const list = (items: Code[]): Code => sequence(leb(items.length), ...items);
 const text = (ascii: string): Code => sized(Array.from(ascii, (letter) => letter.charCodeAt(0)));
 const section = (id: number, items: Code[]): Code => sequence([id], sized(list(items)));
 
-/** A module that exports the procedures, and a growable memory named "memory". */
+/** A module that exports the procedures, and imports its memory as `kernel.memory`. */
 export function assemble(procedures: readonly Procedure[]): Uint8Array<ArrayBuffer> {
   const header = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
   const types = procedures.map((p) =>
@@ -65,9 +65,9 @@ export function assemble(procedures: readonly Procedure[]): Uint8Array<ArrayBuff
     sequence(
       header,
       section(1, types),
+      section(2, [sequence(text("kernel"), text("memory"), [0x02, 0x00, 0])]),
       section(3, functions),
-      section(5, [[0x00, 0]]),
-      section(7, [...exported, sequence(text("memory"), [0x02, 0])]),
+      section(7, exported),
       section(10, bodies),
     ),
   );

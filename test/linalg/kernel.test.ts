@@ -39,6 +39,17 @@ describe.each(["updateColumn", "updateTriangle"] as const)("%s", (operation) => 
   });
 });
 
+it("the SIMD kernel grows without detaching a buffer, which would slow every typed array", () => {
+  const kernel = new SimdKernel();
+  const small = kernel.reserve(1);
+  const large = kernel.reserve(small.length + 1);
+  expect(small.length).toBeGreaterThan(0);
+  large.set([1, 2, 3], 4);
+  large[8] = 10;
+  kernel.updateColumn(0, 4, 8, 12, 3, 1);
+  expect([...large.subarray(0, 3)]).toEqual([-10, -20, -30]);
+});
+
 describe("kernelFor", () => {
   it("uses a SIMD module small enough for any browser to compile synchronously", () => {
     expect(kernelFor(2000)).toBeInstanceOf(SimdKernel);
