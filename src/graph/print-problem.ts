@@ -35,7 +35,8 @@ export function latexProblem(problem: Problem, player?: number): string {
   const style = { ...latexSpelling(problem), name: latexName, words: latexText, dots: "\\ldots" };
   const lines = linesOf(problem, style, player).map(({ heading, formula, name }) => {
     const label = name === undefined ? "" : ` && ${latexText(`(${name})`)}`;
-    return `& ${heading ? `${latexText(heading.trim())} \\quad` : ""} && ${formula}${label}`;
+    const indent = heading?.startsWith(" ") ? "\\quad " : "";
+    return `& ${heading ? indent + latexText(heading.trim()) : ""} && ${formula}${label}`;
   });
   return `\\begin{aligned}\n${lines.join(" \\\\\n")}\n\\end{aligned}`;
 }

@@ -47,7 +47,7 @@ export function textReport({ facts, tables }: Report): string {
 
 export function htmlReport({ facts, tables }: Report): string {
   const cell = (tag: string, text: string, left: boolean): string =>
-    `<${tag} style="text-align:${left ? "left" : "right"}">${escapeHtml(text)}</${tag}>`;
+    `<${tag} style="padding:0.1em 0.6em;text-align:${left ? "left" : "right"}">${escapeHtml(text)}</${tag}>`;
   const line = (tag: string, cells: readonly string[]): string =>
     `<tr>${cells.map((text, j) => cell(tag, text, j === 0)).join("")}</tr>`;
   const summary = facts.map(
@@ -56,7 +56,9 @@ export function htmlReport({ facts, tables }: Report): string {
   const blocks = tables
     .filter((table) => table.length > 0)
     .map((table) => [line("th", table.header), ...cellsOf(table).map((cells) => line("td", cells))]);
-  return [summary, ...blocks].map((lines) => `<table>${lines.join("")}</table>`).join("\n");
+  return [summary, ...blocks]
+    .map((lines) => `<table style="margin-bottom:1em">${lines.join("")}</table>`)
+    .join("\n");
 }
 
 function escapeHtml(text: string): string {
