@@ -73,15 +73,6 @@ export class Front {
     return this.done;
   }
 
-  /** Enters a 1×1 pivot in D. */
-  recordSingle(row: number, pivot: number, growth: number): void {
-    const { factors } = this;
-    factors.inverse[row] = 1 / pivot;
-    factors.coupling[row] = 0;
-    if (pivot < 0) factors.negatives++;
-    if (growth > this.growth) this.growth = growth;
-  }
-
   private flush(): void {
     const { done, panelStart, stride, size } = this;
     if (done > panelStart && done < size) {
@@ -98,7 +89,10 @@ export class Front {
     this.panelStart = done;
   }
 
-  /** Takes the best of row c, its largest neighbour r among the candidates, and the two together. */
+  /**
+   * Takes the best of row c, its largest neighbour r among the candidates, and the two together. Their columns
+   * go to u and v in W. The helpers take and return places, since V8 would box each float that crossed a call.
+   */
   private tryPivot(c: number, candidates: number, limit: number): boolean {
     const { a, done, stride, size } = this;
     const { rows } = this.factors;
@@ -107,28 +101,30 @@ export class Front {
     let cc = a[u + c];
     const noiseC = NOISE * this.magnitude[rows[this.first + c]];
     a[u + c] = 0;
-    const largestC = this.largest(u);
+    const largestC = Math.abs(a[u + this.largestRow(u, size)]);
     if (Math.abs(cc) <= noiseC && largestC < limit * noiseC && this.isDamped(rows[this.first + c])) {
       // A redundant constraint: its pivot would be its small negative diagonal, which rounding has swamped.
       cc = -2 * noiseC;
       this.assumedSign = true;
     }
     const growthC = Math.abs(cc) > noiseC ? largestC / Math.abs(cc) : Infinity;
-    if (growthC <= SAFE_GROWTH) return this.takeSingle(c, u, cc, growthC);
-
-    let r = c;
-    for (let i = done; i < candidates; i++) if (Math.abs(a[u + i]) > Math.abs(a[u + r])) r = i;
-    if (r === c) return growthC <= limit && this.takeSingle(c, u, cc, growthC);
+    const r = growthC <= SAFE_GROWTH ? c : this.largestRow(u, candidates);
+    const rc = a[u + r];
+    if (rc === 0) {
+      if (!(growthC <= limit)) return false;
+      if (growthC > this.growth) this.growth = growthC;
+      a[u + c] = cc;
+      return this.takeSingle(c, u);
+    }
 
     const v = u + stride;
     this.loadColumn(r, v);
     const rr = a[v + r];
-    const rc = a[u + r];
     const off = Math.abs(rc);
     const noiseR = NOISE * this.magnitude[rows[this.first + r]];
     a[u + r] = a[v + r] = a[v + c] = 0;
-    const restC = this.largest(u);
-    const restR = this.largest(v);
+    const restC = Math.abs(a[u + this.largestRow(u, size)]);
+    const restR = Math.abs(a[v + this.largestRow(v, size)]);
     const growthR = Math.abs(rr) > noiseR ? Math.max(restR, off) / Math.abs(rr) : Infinity;
     const determinant = Math.abs(cc * rr - rc * rc);
     const noise = noiseC * Math.abs(rr) + noiseR * Math.abs(cc) + 2 * off * Math.sqrt(noiseC * noiseR);
@@ -139,14 +135,14 @@ export class Front {
 
     const growth = Math.min(growthC, growthR, growthBoth);
     if (!(growth <= limit)) return false;
-    if (growth === growthBoth) return this.takePair(c, r, u, cc, rc, rr, growth);
-    if (growth === growthC) {
-      a[u + r] = rc;
-      return this.takeSingle(c, u, cc, growth);
-    }
+    if (growth > this.growth) this.growth = growth;
+    a[u + c] = cc;
+    a[u + r] = a[v + c] = rc;
+    a[v + r] = rr;
+    if (growth === growthBoth) return this.takePair(c, r, u);
+    if (growth === growthC) return this.takeSingle(c, u);
     for (let i = done; i < size; i++) a[u + i] = a[v + i];
-    a[u + c] = rc;
-    return this.takeSingle(r, u, rr, growth);
+    return this.takeSingle(r, u);
   }
 
   /** Writes column c, with the panel's updates, to `target`. */
@@ -159,47 +155,49 @@ export class Front {
     this.kernel.updateColumn(target + done, l, this.panel + c, stride, size - done, done - panelStart);
   }
 
-  private largest(column: number): number {
+  /** The row, before `end`, of the largest entry that is left in a column. */
+  private largestRow(column: number, end: number): number {
     const { a } = this;
     let largest = 0;
-    for (let i = column + this.done, end = column + this.size; i < end; i++) {
-      const value = Math.abs(a[i]);
-      if (value > largest) largest = value;
+    let row = this.done;
+    for (let i = row; i < end; i++) {
+      const value = Math.abs(a[column + i]);
+      if (value > largest) {
+        largest = value;
+        row = i;
+      }
     }
-    return largest;
+    return row;
   }
 
-  private takeSingle(c: number, u: number, pivot: number, growth: number): true {
+  private takeSingle(c: number, u: number): true {
     const { a, done, size, first, magnitude, factors } = this;
     const { rows } = factors;
     if (c !== done) this.swap(done, c, u);
-    const inverse = 1 / pivot;
+    const inverse = 1 / a[u + done];
     for (let i = done + 1, top = done * this.stride; i < size; i++) {
       const w = a[u + i];
       const l = w * inverse;
       a[top + i] = l;
       magnitude[rows[first + i]] += Math.abs(l * w);
     }
-    this.recordSingle(rows[first + done], pivot, growth);
+    factors.inverse[rows[first + done]] = inverse;
+    factors.coupling[rows[first + done]] = 0;
+    if (inverse < 0) factors.negatives++;
     this.done++;
     return true;
   }
 
-  private takePair(
-    c: number,
-    r: number,
-    u: number,
-    cc: number,
-    rc: number,
-    rr: number,
-    growth: number,
-  ): true {
+  private takePair(c: number, r: number, u: number): true {
     const { a, done, size, stride, first, magnitude, factors } = this;
     const { rows } = factors;
     const v = u + stride;
     if (c !== done) this.swap(done, c, v);
     const moved = r === done ? c : r;
     if (moved !== done + 1) this.swap(done + 1, moved, v);
+    const cc = a[u + done];
+    const rc = a[u + done + 1];
+    const rr = a[v + done + 1];
     const determinant = cc * rr - rc * rc;
     const inverseC = rr / determinant;
     const inverseR = cc / determinant;
@@ -223,7 +221,6 @@ export class Front {
     factors.partner[rowC] = rowR;
     factors.partner[rowR] = rowC;
     factors.negatives += determinant < 0 ? 1 : cc < 0 ? 2 : 0;
-    if (growth > this.growth) this.growth = growth;
     this.done += 2;
     return true;
   }

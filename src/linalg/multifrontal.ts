@@ -116,7 +116,10 @@ export class Multifrontal {
       rows[rowsUsed + 1 + i] = border[from + i];
       magnitude[border[from + i]] += Math.abs(w * inverse * w);
     }
-    front.recordSingle(j, pivot, growth);
+    factors.inverse[j] = inverse;
+    factors.coupling[j] = 0;
+    if (inverse < 0) factors.negatives++;
+    if (growth > front.growth) front.growth = growth;
     if (length > 0) this.wait(f, RANK_ONE, lowerUsed);
     factors.close(f, length + 1, 1);
     return true;
