@@ -1,7 +1,7 @@
 import { reachable } from "../graph/evaluate";
 import { type Graph, type Node } from "../graph/graph";
 import { isOperator, Op } from "../graph/operations";
-import { countUses, signed, sumOf, type Term, termsOf } from "./players-graph";
+import { countUses, isSum, signed, sumOf, type Term, termsOf } from "./players-graph";
 
 /** A function with the same minimisers as a player's cost: cost = h(core) + a constant, with h increasing. */
 export interface Core {
@@ -12,13 +12,16 @@ export interface Core {
 
 /** Below this factor, a gradient within the verifier's 1e-6 would no longer mean a nearby optimum. */
 const SMALL_FACTOR = 1e-2;
+/** Small coefficients inside a sum may belong to large variables, so they must be smaller to be scaled up. */
+const SMALL_COEFFICIENT = 1e-4;
 
 /**
  * Takes from `cost` the terms that the player cannot change and, if `mayRescale`, the increasing functions
  * around it that flatten it. The gradient of u⁴ is below 1e-6 as far out as u = 0.006 and has no slope at
- * the optimum; that of u² has neither fault.
+ * the optimum; that of u² has neither fault. A norm is squared, for a derivative at zero, unless the player
+ * `hasRows`, whose multipliers would then be undefined.
  */
-export function coreOf(graph: Graph, cost: Node, mayRescale: boolean): Core {
+export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: boolean): Core {
   const uses = countUses(graph, [cost], reachable(graph, [cost]));
   const ownTerms = (head: Node): Term[] =>
     termsOf(graph, head, uses).filter(({ node }) => isOperator(graph.op[node]) || isVariable(graph, node));
@@ -46,6 +49,9 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean): Core {
     } else if (graph.op[node] === Op.Exp) {
       slopes.push(node);
       node = graph.left[node];
+    } else if (graph.op[node] === Op.Sqrt && !hasRows && isSumOfSquares(graph, graph.left[node], uses)) {
+      slopes.push(graph.apply(Op.Div, graph.constant(0.5), node));
+      node = graph.left[node];
     } else if (power && power.exponent % 2 === 1) {
       factor *= power.exponent;
       slopes.push(graph.apply(Op.Pow, power.base, graph.constant(power.exponent - 1)));
@@ -58,6 +64,11 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean): Core {
       }
       break;
     }
+  }
+  const coefficient = largestCoefficient(graph, node);
+  if (coefficient > 0 && coefficient < SMALL_COEFFICIENT) {
+    factor *= coefficient;
+    node = graph.apply(Op.Div, node, graph.constant(coefficient));
   }
   if (slopes.length === 0 && Math.abs(factor) >= SMALL_FACTOR) return { node: plain };
   const slope = slopes.reduce((a, b) => graph.apply(Op.Mul, a, b), graph.constant(Math.abs(factor)));
@@ -81,6 +92,28 @@ export function withSameSign(graph: Graph, node: Node): Node {
       return result;
     }
   }
+}
+
+function isSumOfSquares(graph: Graph, head: Node, uses: Int32Array): boolean {
+  return termsOf(graph, head, uses).every(({ node, sign }) => {
+    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
+    const isEven = op === Op.Pow && graph.op[b] === Op.Constant && graph.number[b] % 2 === 0;
+    return sign > 0 && (op === Op.Square || (op === Op.Mul && a === b) || isEven);
+  });
+}
+
+/** The largest coefficient of `root` as a sum of products. Any other function counts as a variable. */
+function largestCoefficient(graph: Graph, root: Node): number {
+  const size = new Float64Array(graph.size);
+  for (const node of reachable(graph, [root])) {
+    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
+    if (op === Op.Constant) size[node] = Math.abs(graph.number[node]);
+    else if (isSum(graph, node)) size[node] = Math.max(size[a], size[b]);
+    else if (op === Op.Mul) size[node] = size[a] * size[b];
+    else if (op === Op.Div && graph.op[b] === Op.Constant) size[node] = size[a] / size[b];
+    else size[node] = op === Op.Neg ? size[a] : 1;
+  }
+  return size[root];
 }
 
 function isVariable(graph: Graph, node: Node): boolean {

@@ -100,7 +100,7 @@ class Rewrite {
     const { model, graph } = this;
     // A common multiplier ties the scales of several objectives together.
     const mayRescale = !own.rows.some((row) => isCommon(model.playerRows[row.index]));
-    const core = coreOf(own.graph, own.cost, mayRescale);
+    const core = coreOf(own.graph, own.cost, mayRescale, own.rows.length > 0);
     const slope =
       core.slope === undefined || own.rows.length === 0
         ? undefined

@@ -44,6 +44,8 @@ describe("the proof of convexity", () => {
     ["a cubic to the right of zero", true, 0, I, (a, b) => a.pow(3).sub(a).add(b)],
     ["a cubic across zero", false, -0.1, 5, (a, b) => a.pow(3).sub(a).add(b)],
     ["a reciprocal across its pole", false, -1, 1, (a, b) => a.pow(-2).add(b)],
+    ["a norm", true, -I, I, (a, b) => expr`sqrt((${a} - ${b})^2 + 2 * ${b}^2 + 1) + ${a}`],
+    ["a soft maximum", true, -I, I, (a, b) => log(exp(a).add(exp(b).mul(2)).add(1))],
     ["a double well", false, -2, 2, (a, b) => a.square().sub(0.01).square().add(b)],
     [
       "a ripple that a square dominates",
@@ -171,6 +173,39 @@ describe("a stationary point that is no optimum", () => {
     expectClose(result.value(v), 1);
   });
 
+  it.each<[string, number, (y: Variable) => Expr, number]>([
+    ["many corners", 20, (y) => y.square().neg(), 2],
+    ["many valleys", 3, (y) => expr`${y}^2 - 10 * cos(${2 * Math.PI} * ${y})`, 0],
+    ["tiny coefficients", 1, (y) => expr`-1e-9 * ${y}^2 - 1e-10 * ${y}`, 2],
+    ["a huge constant", 1, (y) => expr`1e10 - ${y}^2`, 2],
+  ])("is found out among %s", (_, n, cost, optimum) => {
+    const model = new Model();
+    const player = model.player();
+    const y = player.vars(n, { lower: -1.8, upper: 2, start: -1 });
+    player.minimize(sum(y.map(cost)));
+    model.minimize(sum(y));
+    expectSolved(model.solve(), n * optimum);
+  });
+
+  it("does not make the model unbounded", () => {
+    const { model, player, x, y } = bilevel([0, Infinity], [0, 1]);
+    model.minimize(expr`${x} * (2 * ${y} - 1)`);
+    player.maximize(y.square());
+    expectSolved(model.solve(), 0);
+  });
+
+  it("gives a point on a cut its sensitivity, and a warm start", () => {
+    const { model, player, x, y } = bilevel([-1, 1], [-1, 1]);
+    const tilt = model.param("tilt", 0.25);
+    model.minimize(expr`(${x} - 1)^2 + 10 * (${y} - 1)^2`);
+    // The follower takes y = 1 only while x ≤ tilt.
+    player.minimize(expr`(${x} - ${tilt}) * ${y} - ${y}^2`);
+    const result = model.solve();
+    expectClose([...result.value([x, y]), result.sensitivity(x, tilt)], [0.25, 1, 1]);
+    tilt.set(0.3);
+    expectClose(model.solve({ warmStart: result }).value([x, y]), [0.3, 1]);
+  });
+
   it("is not called solved when the solve ends before the check", () => {
     const { model, player, x, y } = bilevel([0, 1], [-1, 2]);
     model.minimize(x.add(y.square()));
@@ -187,6 +222,7 @@ describe("awkward followers", () => {
   it.each<[string, (x: Variable, y: Variable[]) => Expr, number]>([
     ["separate quartics", (x, y) => sum(y.map((v) => v.sub(x).pow(4))), 1e-6],
     ["a tiny objective", (x, y) => sum(y.map((v) => v.sub(x).square())).mul(1e-9), 1e-6],
+    ["a norm", (x, y) => sqrt(sum(y.map((v) => v.sub(x).square()))), 1e-6],
     ["coupled quartics", (x, y) => expr`(${y[0]} + ${y[1]} - 2 * ${x})^4 + (${y[0]} - ${y[1]})^2`, 2e-4],
   ])("leave the leader no slack in %s", (_, cost, tolerance) => {
     const model = new Model();

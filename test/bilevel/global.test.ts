@@ -99,6 +99,18 @@ describe("solveGlobal", () => {
     expect([result.proven, result.bound, result.gap]).toEqual([false, -Infinity, Infinity]);
   });
 
+  it("claims no proof where a follower's optimality was only searched", async () => {
+    const model = new Model();
+    const follower = model.player("follower");
+    const y = follower.var({ lower: -1, upper: 1 });
+    follower.maximize(y.square());
+    model.minimize(y);
+    const result = await model.solveGlobal();
+    expectSolved(result, -1);
+    expectClose(result.bound, -1);
+    expect(result.proven).toBe(false);
+  });
+
   it("returns a valid bound and its gap at a limit", async () => {
     const result = await hardKnapsack().solveGlobal({ maxIterations: 1000 });
     expectSolved(result, 20);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { dot, exp, expr, Model } from "../../dsl";
+import { dot, exp, expr, Model, sum } from "../../dsl";
 import { expectClose, expectSolved } from "../support/solved";
 
 const integers = (length: number, min: number, max: number) =>
@@ -87,8 +87,44 @@ it("agrees with enumeration on linear bilevel problems, in either sense at eithe
     expectSolved(result, leaderSign * best);
     expectClose(result.bound, leaderSign * best);
   });
-  await fc.assert(property, { seed: 11, numRuns: Number(process.env.RUNS ?? 60) });
+  await fc.assert(property, { seed: 11, numRuns: 80 });
   expect([...statuses].sort()).toEqual(["infeasible", "solved"]);
+});
+
+it("proves the best branch of a convex quadratic program with pairs", async () => {
+  const data = fc.tuple(fc.array(integers(5, -4, 4), { minLength: 1, maxLength: 5 }), integers(4, 1, 3));
+  const property = fc.asyncProperty(data, async ([terms, cost]) => {
+    const build = () => {
+      const model = new Model();
+      const z = model.vars(4, { lower: 0 });
+      model.minimize(
+        sum(
+          terms.map((a) =>
+            dot(a.slice(0, 4), z)
+              .sub(5 * a[4])
+              .square(),
+          ),
+        ).add(dot(cost, z)),
+      );
+      return { model, z };
+    };
+    const branches = [
+      [0, 2],
+      [0, 3],
+      [1, 2],
+      [1, 3],
+    ].map((zeros) => {
+      const { model, z } = build();
+      for (const j of zeros) z[j].fix(0);
+      return model.solve().objective;
+    });
+    const { model, z } = build();
+    model.complementarity([z[0], z[2]], [z[1], z[3]]);
+    const result = await model.solveGlobal();
+    expectSolved(result, Math.min(...branches));
+    expect(result.proven).toBe(true);
+  });
+  await fc.assert(property, { seed: 14, numRuns: 30 });
 });
 
 /** A strictly convex follower whose row is active, under a leader whose own row is active too. */

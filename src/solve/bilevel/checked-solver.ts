@@ -1,13 +1,14 @@
 import type { Conditions } from "../../compile/players";
 import type { Halt, Steps } from "../../engine/monitor";
+import { TOLERANCE } from "../../verify/verifier";
 import { LocalSolver } from "../local-solver";
 import type { Settings } from "../options";
 import type { Judged, Outcome } from "../outcome";
-import { type Budget, describeHalt } from "./budget";
+import type { Budget } from "./budget";
 import { type Cut, cutParameters, isStale, makeCut, withCuts } from "./cuts";
-import type { Verdict } from "./player-check";
+import { doubtfullyUnbounded, halted, notOptimal, withGaps, withoutOptimum } from "./findings";
 import { Referee } from "./referee";
-import { CACHED_CUT_SOLVERS, FLAT_TOLERANCE, MAX_CUT_ROUNDS, SAME_VALLEY } from "./tuning";
+import { CACHED_CUT_SOLVERS, FLAT_TOLERANCE, MAX_CUT_ROUNDS, ORDINARY_SIZE, SAME_VALLEY } from "./tuning";
 
 /** An outcome, with the solver whose problem it is over: the players' conditions, and perhaps cuts. */
 export interface Found {
@@ -29,8 +30,7 @@ export class CheckedSolver {
   *solve(budget: Budget): Steps<Found> {
     const outcome = yield* this.local.solve(budget.settings, budget.monitor);
     if (this.conditions.players.length === 0) return { outcome, solver: this.local };
-    if (outcome.status !== "solved")
-      return { outcome: yield* this.explain(outcome, budget), solver: this.local };
+    if (outcome.status !== "solved") return yield* this.review({ ...outcome, solutions: [] }, budget);
 
     const passed: Found[] = [];
     const first = yield* this.settle(outcome, budget);
@@ -54,7 +54,7 @@ export class CheckedSolver {
   /**
    * Checks the players at a solution of their conditions. While one can do better, its response becomes a cut
    * and the model is solved again. The search ends early once it costs `cutoff` or more. The new solves begin
-   * at `anchor` if one is given, a point at which the players are optimal.
+   * at `anchor` if one is given.
    */
   *settle(outcome: Outcome, budget: Budget, cutoff: number = Infinity, anchor?: Float64Array): Steps<Found> {
     const { referee } = this;
@@ -69,7 +69,7 @@ export class CheckedSolver {
     for (let round = 0; round <= MAX_CUT_ROUNDS; round++) {
       const { x } = found.outcome;
       const verdicts = yield* referee.judge(x, parameters, budget);
-      if (!verdicts) return accepted ?? unchecked(found, budget.halt() as Halt);
+      if (!verdicts) return accepted ?? { ...found, outcome: halted(found.outcome, budget.halt() as Halt) };
       if (!tightened && verdicts.some((verdict) => verdict.imprecise)) {
         tightened = true;
         const closer = yield* this.solveWith(cuts, x, parameters, budget, {
@@ -77,7 +77,8 @@ export class CheckedSolver {
           polish: true,
         });
         if (closer.outcome.status === "solved") {
-          if (verdicts.every((verdict) => verdict.optimal)) accepted ??= withGaps(found, verdicts);
+          if (verdicts.every((verdict) => verdict.optimal))
+            accepted ??= { ...found, outcome: withGaps(found.outcome, verdicts) };
           found = closer;
           continue;
         }
@@ -85,12 +86,12 @@ export class CheckedSolver {
 
       const responses = verdicts.map((verdict) => verdict.better);
       if (verdicts.every((verdict) => verdict.optimal)) {
-        accepted = withGaps(found, verdicts);
+        accepted = { ...found, outcome: withGaps(found.outcome, verdicts) };
         const fresh = yield* this.refresh(cuts, found.outcome, budget);
         if (!fresh) break;
         cuts = fresh;
       } else {
-        refused = notOptimal(found, verdicts);
+        refused = { ...found, outcome: notOptimal(found.outcome, verdicts) };
         const added = responses.flatMap((response, p) =>
           response && Number.isFinite(response.value)
             ? [makeCut(p, referee.checks[p].situation, response)]
@@ -114,8 +115,7 @@ export class CheckedSolver {
     }
     const halt = budget.monitor.halt();
     if (accepted || !refused || !halt) return accepted ?? refused ?? found;
-    const message = `${describeHalt(halt)} at a point where a player can do better.`;
-    return { ...refused, outcome: { ...refused.outcome, status: halt, message } };
+    return { ...refused, outcome: halted(refused.outcome, halt) };
   }
 
   /** Settles one of a multistart's lesser solutions. Solving from it first gives it an outcome of its own. */
@@ -157,7 +157,7 @@ export class CheckedSolver {
     let changed = false;
     for (const [k, cut] of cuts.entries()) {
       const { situation, responder } = this.referee.checks[cut.player];
-      if (Math.abs(duals[k]) < IDLE_DUAL || !isStale(cut, situation)) {
+      if (Math.abs(duals[k]) < TOLERANCE || !isStale(cut, situation)) {
         fresh.push(cut);
         continue;
       }
@@ -170,53 +170,41 @@ export class CheckedSolver {
     return changed ? fresh : undefined;
   }
 
-  /** Where the conditions have no solution because a player's problem has none, says so. */
-  private *explain(outcome: Outcome, budget: Budget): Steps<Outcome> {
-    if (!["infeasible", "stalled", "unbounded"].includes(outcome.status)) return outcome;
-    const responses = yield* this.referee.respond(outcome.x, outcome.parameters, budget);
-    const player = this.conditions.players[responses.findIndex((response) => response?.endless)];
-    if (!player) return outcome;
-    return {
-      ...outcome,
-      status: outcome.status === "infeasible" ? "infeasible" : "follower-not-optimal",
-      message: `Player "${player.name}" has no best choice at the last point: ${ENDLESS}.`,
-    };
+  /** Turns a failure of the conditions into a solution with the help of the players' own problems, or explains it. */
+  private *review(outcome: Outcome, budget: Budget): Steps<Found> {
+    const { referee, local: solver } = this;
+    const { status, x, parameters } = outcome;
+    if (status === "unbounded" && !referee.areConvex(x, parameters)) {
+      // The way down may consist of saddles, which cuts remove. No solve can begin that far out.
+      const found = yield* this.settle(outcome, budget, Infinity, new Float64Array(x.length).fill(NaN));
+      return found.outcome.status === "solved"
+        ? alone(found)
+        : { outcome: doubtfullyUnbounded(outcome), solver };
+    }
+    if (status !== "infeasible" && status !== "stalled" && status !== "unbounded") return { outcome, solver };
+
+    const responses = yield* referee.respond(x, parameters, budget);
+    const lost = referee.checks.find(
+      ({ situation }, p) =>
+        responses[p]?.endless && situation.givens.every((given) => Math.abs(given) < ORDINARY_SIZE),
+    );
+    if (lost) return { outcome: withoutOptimum(outcome, lost.situation.player.name), solver };
+    if (status === "unbounded" || outcome.conflict?.proven || !responses.some(Boolean))
+      return { outcome, solver };
+    // A lone follower's best response, with its multipliers, satisfies its conditions exactly.
+    const retried = yield* this.solveWith([], referee.movedBy(x, responses), parameters, budget, {
+      polish: true,
+    });
+    return retried.outcome.status === "solved"
+      ? alone(yield* this.settle(retried.outcome, budget))
+      : { outcome, solver };
   }
+}
+
+function alone({ outcome, solver }: Found): Found {
+  return { solver, outcome: { ...outcome, solutions: outcome.status === "solved" ? [outcome] : [] } };
 }
 
 export function isSamePoint(a: Judged, b: Judged): boolean {
   return a.x.every((value, j) => Math.abs(value - b.x[j]) <= SAME_VALLEY * (1 + Math.abs(value)));
-}
-
-/** The verifier's tolerance: a cut with a smaller multiplier does not hold the point where it is. */
-const IDLE_DUAL = 1e-6;
-const ENDLESS =
-  "its objective keeps improving as its variables run away, so it needs a bound or a constraint";
-
-function withGaps({ outcome, solver }: Found, verdicts: readonly Verdict[]): Found {
-  return {
-    solver,
-    outcome: { ...outcome, gaps: verdicts.map(({ name, gap, proven }) => ({ name, gap, proven })) },
-  };
-}
-
-function notOptimal(found: Found, verdicts: readonly Verdict[]): Found {
-  const losers = verdicts.filter((verdict) => !verdict.optimal);
-  const { name, gap, better } = losers.reduce((worst, verdict) =>
-    verdict.gap > worst.gap ? verdict : worst,
-  );
-  const others = losers.length > 1 ? ` (and ${losers.length - 1} more)` : "";
-  const why = !better
-    ? "its objective is undefined there"
-    : better.endless
-      ? ENDLESS
-      : `it can gain ${Number(gap.toPrecision(3))} by another choice, and no point was found where it cannot`;
-  const message = `Player "${name}"${others} is stationary but not optimal: ${why}.`;
-  const { outcome, solver } = withGaps(found, verdicts);
-  return { solver, outcome: { ...outcome, status: "follower-not-optimal", message, solutions: [] } };
-}
-
-function unchecked({ outcome, solver }: Found, halt: Halt): Found {
-  const message = `${describeHalt(halt)} before the players' choices were checked for being optimal.`;
-  return { solver, outcome: { ...outcome, status: halt, message, solutions: [] } };
 }

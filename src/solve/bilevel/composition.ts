@@ -18,6 +18,28 @@ export function curvatures(graph: Graph, order: Iterable<Node>, ranges: Ranges):
   const { low, high } = ranges;
   const shape = new Uint8Array(graph.size);
 
+  // Whether a node is a sum of squares of affine functions, whose root is a norm.
+  const squares = new Uint8Array(graph.size);
+  const isSquares = (node: Node): boolean => {
+    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
+    if (shape[node] === CONSTANT) return low[node] >= 0;
+    if (op === Op.Add) return !!(squares[a] & squares[b]);
+    if (op === Op.Mul && a !== b)
+      return !!(squares[a] & squares[b]) && (shape[a] === CONSTANT || shape[b] === CONSTANT);
+    const isSquare =
+      op === Op.Square || op === Op.Mul || (op === Op.Pow && shape[b] === CONSTANT && low[b] === 2);
+    return isSquare && shape[a] === AFFINE;
+  };
+
+  // Whether a node's logarithm is convex, as that of a sum of exponentials is.
+  const logConvex = new Uint8Array(graph.size);
+  const isLogConvex = (node: Node): boolean => {
+    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
+    if (shape[node] === CONSTANT) return low[node] >= 0;
+    if (op === Op.Exp) return !!(shape[a] & CONVEX);
+    return (op === Op.Add || op === Op.Mul) && !!(logConvex[a] & logConvex[b]);
+  };
+
   const product = (a: Node, b: Node): number => {
     if (shape[a] === CONSTANT) return scaled(shape[b], low[a]);
     if (a === b) return compose(power(2, low[a], high[a]), shape[a]);
@@ -49,6 +71,7 @@ export function curvatures(graph: Graph, order: Iterable<Node>, ranges: Ranges):
       case Op.Min:
         return shape[a] & shape[b] & CONCAVE;
       default:
+        if ((op === Op.Sqrt && squares[a]) || (op === Op.Log && logConvex[a])) return CONVEX;
         return compose(outer(op, low[a], high[a]), shape[a]);
     }
   };
@@ -60,6 +83,8 @@ export function curvatures(graph: Graph, order: Iterable<Node>, ranges: Ranges):
     else shape[node] = rule(op, graph.left[node], graph.right[node]);
     // The rules read a constant's value from its range.
     if (shape[node] === CONSTANT && low[node] !== high[node]) shape[node] = AFFINE;
+    squares[node] = Number(isSquares(node));
+    logConvex[node] = Number(isLogConvex(node));
   }
   return shape;
 }

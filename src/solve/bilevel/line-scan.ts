@@ -18,18 +18,30 @@ interface End {
   readonly slope?: number;
 }
 
+/** The line through `base` along one of the player's variables. */
+export interface Line {
+  readonly base: Float64Array;
+  readonly axis: number;
+  /** For each row, whether it is affine. Those rows end the line; the others may not be violated more than at `base`. */
+  readonly affine: readonly boolean[];
+}
+
 /**
- * The best response of a player with one variable and affine rows, by sampling its feasible interval and
- * narrowing the valleys. It needs no derivative and no solver, so thousands of players are cheap.
+ * The best point of a line, by sampling its feasible interval and narrowing the valleys. It needs no
+ * derivative and no solver, so thousands of players with one variable each are cheap.
  */
-export function scanLine(situation: Situation, samples: number): Response {
-  const [y] = situation.y;
-  const point = new Float64Array(1);
+export function scanLine(situation: Situation, line: Line, samples: number): Response {
+  const { base, axis, affine } = line;
+  const point = base.slice();
+  situation.evaluate(base);
+  const curved = affine.flatMap((is, i) => (is ? [] : [{ i, allowed: situation.violation(i) }]));
   const cost = (t: number): number => {
-    point[0] = t;
-    return situation.evaluate(point);
+    point[axis] = t;
+    const value = situation.evaluate(point);
+    return curved.every(({ i, allowed }) => situation.violation(i) <= allowed) ? value : Infinity;
   };
-  const [first, last] = feasibleInterval(situation);
+  const [first, last] = feasibleInterval(situation, line);
+  const y = first.at <= last.at ? Math.min(Math.max(base[axis], first.at), last.at) : base[axis];
   const size = 1 + Math.abs(y);
   const from = Math.max(first.at, y - REACH * size);
   const to = Math.min(last.at, y + REACH * size);
@@ -67,33 +79,35 @@ export function scanLine(situation: Situation, samples: number): Response {
   const end = [first, last].find(({ at }) => at === best.at);
   if (end?.row !== undefined && end.slope !== undefined) {
     const step = SLOPE_STEP * (1 + Math.abs(end.at)) * (end === first ? 1 : -1);
-    multipliers[end.row] = (cost(end.at + step) - best.value) / step / end.slope;
+    const rise = cost(end.at + step) - best.value;
+    if (Number.isFinite(rise)) multipliers[end.row] = rise / step / end.slope;
   }
   const ranOut = (best.at === from && first.at === -Infinity) || (best.at === to && last.at === Infinity);
   return {
-    y: Float64Array.of(best.at),
+    y: base.with(axis, best.at),
     value: best.value,
     multipliers,
     endless: ranOut || best.value === -Infinity,
   };
 }
 
-function feasibleInterval(situation: Situation): [End, End] {
+function feasibleInterval(situation: Situation, { base, axis, affine }: Line): [End, End] {
   const { rows } = situation.player;
-  const [y] = situation.y;
-  let first: End = { at: situation.lower[0] };
-  let last: End = { at: situation.upper[0] };
+  const y = base[axis];
+  let first: End = { at: situation.lower[axis] };
+  let last: End = { at: situation.upper[axis] };
   if (rows.length === 0) return [first, last];
   const rowValues = (t: number): number[] => {
-    situation.evaluate([t]);
+    situation.evaluate(base.with(axis, t));
     return rows.map((row) => situation.values[row.node]);
   };
   // The rows are known to be affine only within the bounds.
-  const other = last.at - y > y - first.at ? Math.min(y + 1, last.at) : Math.max(y - 1, first.at);
+  const step = 1 + Math.abs(y);
+  const other = last.at - y > y - first.at ? Math.min(y + step, last.at) : Math.max(y - step, first.at);
   const here = rowValues(y);
   rowValues(other).forEach((there, row) => {
     const slope = (there - here[row]) / (other - y);
-    if (slope === 0 || Number.isNaN(slope)) return;
+    if (!affine[row] || slope === 0 || Number.isNaN(slope)) return;
     const ends = [rows[row].lower, rows[row].upper].map((bound) => y + (bound - here[row]) / slope);
     if (Math.min(...ends) > first.at) first = { at: Math.min(...ends), row, slope };
     if (Math.max(...ends) < last.at) last = { at: Math.max(...ends), row, slope };

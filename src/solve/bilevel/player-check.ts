@@ -54,7 +54,13 @@ export class PlayerCheck {
     const convex = this.isConvex(shapes);
     if (convex && bound <= tolerance) {
       const imprecise = !isAffine(shapes[player.core]) && this.isFlat(nodeValues);
-      return { name, gap: bound * slope, proven: true, optimal: true, imprecise };
+      return {
+        name,
+        gap: Number.isFinite(slope) ? bound * slope : 0,
+        proven: true,
+        optimal: true,
+        imprecise,
+      };
     }
 
     if (budget.halt()) return undefined;
@@ -79,10 +85,11 @@ export class PlayerCheck {
 
   private *search(shapes: Uint8Array, convex: boolean, budget: Budget): Steps<Response | undefined> {
     const { situation, player, responder, effort } = this;
-    if (player.variables.length === 1 && player.rows.every((row) => isAffine(shapes[row.node]))) {
-      return scanLine(situation, effort.samples);
+    const affine = player.rows.map((row) => isAffine(shapes[row.node]));
+    if (player.variables.length === 1 && affine.every(Boolean)) {
+      return scanLine(situation, { base: situation.y, axis: 0, affine }, effort.samples);
     }
-    return yield* convex ? responder.descend(situation.y, budget) : responder.search(effort, budget);
+    return yield* convex ? responder.descend(situation.y, budget) : responder.search(affine, effort, budget);
   }
 
   private shapes(): Uint8Array {

@@ -1,8 +1,10 @@
 import type { Steps } from "../../engine/monitor";
 import type { Problem } from "../../graph/problem";
+import { TOLERANCE } from "../../verify/verifier";
 import { LocalSolver } from "../local-solver";
 import { randomStream } from "../starts";
 import type { Budget } from "./budget";
+import { scanLine } from "./line-scan";
 import { samplePoint } from "./sampling";
 import type { Response, Situation } from "./situation";
 import {
@@ -10,6 +12,8 @@ import {
   RESPONSE_ITERATIONS,
   SAMPLE_WORK,
   START_SPACING,
+  SWEEP_SAMPLES,
+  SWEEP_WORK,
   VIOLATION_PRICE,
 } from "./tuning";
 
@@ -42,11 +46,17 @@ export class Responder {
     );
     if (!(value < Infinity)) return undefined;
     const multipliers = outcome.status === "solved" ? outcome.rowDuals : outcome.rowDuals.map(() => 0);
-    return { y, value, multipliers, endless: outcome.status === "unbounded" };
+    // A start that is far out already looks like a runaway to the engine, so the cost must have fallen too.
+    const middle = y.map((_, k) => Math.min(Math.max(0, situation.lower[k]), situation.upper[k]));
+    const endless =
+      outcome.status === "unbounded" &&
+      value < situation.evaluate(middle) &&
+      value <= situation.evaluate(start);
+    return { y, value, multipliers, endless };
   }
 
-  /** The best of many samples, and of local solves from the most promising ones and from random ones. */
-  *search(effort: Effort, budget: Budget): Steps<Response | undefined> {
+  /** The best of a sweep, of many samples, and of local solves from the most promising and from random ones. */
+  *search(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
     const { situation } = this;
     const random = randomStream(budget.settings.seed ?? 0, 0);
     const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / situation.order.length));
@@ -57,7 +67,8 @@ export class Responder {
     });
     const ranked = drawn.toSorted((a, b) => a.violation - b.violation || a.value - b.value || 0);
 
-    const starts: Float64Array[] = [];
+    const swept = yield* this.sweep(affine, effort, budget);
+    const starts = swept ? [swept.y] : [];
     for (const { y } of ranked) {
       if (starts.length >= (2 * effort.starts) / 3) break;
       if (starts.every((other) => areApart(y, other))) starts.push(y);
@@ -66,12 +77,36 @@ export class Responder {
 
     const multipliers = new Float64Array(situation.player.rows.length);
     let best: Response | undefined = ranked[0].violation === 0 ? { ...ranked[0], multipliers } : undefined;
+    if (swept && !(best && best.value < swept.value)) best = swept;
     for (const start of starts) {
       if (budget.halt() || best?.endless) break;
       const response = yield* this.descend(start, budget);
       if (response && (!best || response.endless || response.value <= best.value)) best = response;
     }
     return best;
+  }
+
+  /**
+   * Improves the player's choice one variable at a time, which finds what samples miss in many dimensions.
+   * Undefined if that leads nowhere, or if the choice is not feasible.
+   */
+  private *sweep(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
+    const { situation } = this;
+    const n = situation.y.length;
+    const axes = Math.min(n, Math.ceil((SWEEP_WORK * effort.samples) / situation.order.length));
+    let best: Response = {
+      y: situation.y,
+      value: situation.evaluate(situation.y),
+      multipliers: new Float64Array(affine.length),
+    };
+    if (!(situation.largestViolation() <= TOLERANCE)) return undefined;
+    for (let k = 0; k < axes && !best.endless && !budget.halt(); k++) {
+      const line = { base: best.y, axis: Math.floor((k * n) / axes), affine };
+      const next = scanLine(situation, line, Math.min(effort.samples, SWEEP_SAMPLES));
+      if (next.value < best.value) best = next;
+      yield;
+    }
+    return situation.isAt(best.y) ? undefined : best;
   }
 
   private ownProblem(): Problem {

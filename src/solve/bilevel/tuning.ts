@@ -16,6 +16,8 @@ export const FLAT_TOLERANCE = 1e-13;
 
 /** How far an unbounded variable is sampled, in units of its size. Farther out, rounding fakes gains. */
 export const REACH = 1e6;
+/** A player that is given larger numbers may have an optimum beyond the reach of the samples. */
+export const ORDINARY_SIZE = 1e5;
 /** Samples for one player, and for all together; a sample costs about a thousandth of a solve. */
 export const MAX_SAMPLES = 1000;
 export const MIN_SAMPLES = 24;
@@ -42,6 +44,9 @@ export const SEMIDEFINITE_SHIFT = 1e-11;
 export const MAX_HESSIAN_ENTRIES = 250_000;
 /** Node evaluations for one player's samples, so that a large player's cost no more than a solve. */
 export const SAMPLE_WORK = 2_000_000;
+/** Samples along each variable of a player with several, and the nodes · variables swept for each sample allowed. */
+export const SWEEP_SAMPLES = 100;
+export const SWEEP_WORK = 50;
 /** Starts are at least this far apart, relative to the variables' sizes, or they would end in one valley. */
 export const START_SPACING = 0.15;
 /** A response within this distance is the same optimum, which a tighter solve will reach. */

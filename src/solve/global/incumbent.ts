@@ -16,6 +16,8 @@ export class Incumbent {
   /** The size of an objective that counts as ordinary, against which small gaps are measured. */
   unit = 1;
   improvements = 0;
+  /** A local solve that found the objective to improve without limit, which beats any solution. */
+  endless: Found | undefined;
   /** Best first. */
   private readonly found: Found[] = [];
   /** Solutions of the players' conditions that were already sent to the check. */
@@ -67,7 +69,9 @@ export class Incumbent {
 
   /** Takes note of a point whose players were already checked. */
   admit(found: Found): void {
-    if (found.outcome.status !== "solved") return;
+    const { status, x } = found.outcome;
+    if (status === "unbounded" && this.solver.referee.areConvex(x, this.parameters)) this.endless = found;
+    if (status !== "solved") return;
     const cost = this.solver.costOf(found.outcome);
     const improves = cost < this.cutoff;
     const twin = this.found.findIndex(({ outcome }) => isSamePoint(outcome, found.outcome));
@@ -145,8 +149,9 @@ export class Incumbent {
 
   private *offer(outcome: Outcome, anchor?: Float64Array): Steps<void> {
     const { solver, budget } = this;
-    if (outcome.status !== "solved") return;
-    if (solver.conditions.players.length === 0) return this.admit({ outcome, solver: solver.local });
+    if (outcome.status !== "solved" || solver.conditions.players.length === 0) {
+      return this.admit({ outcome, solver: solver.local });
+    }
     const cost = solver.costOf(outcome);
     if (cost >= this.cutoff) return;
     const isRepeat = (other: Judged): boolean =>

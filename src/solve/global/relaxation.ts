@@ -2,12 +2,15 @@ import type { Steps } from "../../engine/monitor";
 import type { Pair } from "../../graph/problem";
 import type { Solution } from "../outcome";
 
-/** Where a pair's partner is held. `Between` holds its body at zero; `Open` drops the complementarity. */
+/** Where a pair's partner is held. `Between` holds its body at zero; the others leave it a choice. */
 export enum Branch {
   Open,
   Lower,
   Upper,
   Between,
+  /** `Between` or `Upper`, and `Between` or `Lower`: what is left of a box pair after one split. */
+  NotLower,
+  NotUpper,
 }
 
 /** What a relaxation gave. Costs are objectives to minimise. */
@@ -27,34 +30,22 @@ export interface Relaxation {
 
 export type Interval = readonly [lower: number, upper: number];
 
-/** The branches whose union is the pair. A pair that is only an equation has none. */
-export function branchesOf({ lower, upper }: Pair): Branch[] {
-  if (lower === upper || (lower === -Infinity && upper === Infinity)) return [];
-  return [
-    ...(lower > -Infinity ? [Branch.Lower] : []),
-    ...(upper < Infinity ? [Branch.Upper] : []),
-    Branch.Between,
-  ];
-}
-
 export function limitsOn({ lower, upper }: Pair, branch: Branch): { body: Interval; partner: Interval } {
-  switch (branch) {
-    case Branch.Lower:
-      return { body: [0, Infinity], partner: [lower, lower] };
-    case Branch.Upper:
-      return { body: [-Infinity, 0], partner: [upper, upper] };
-    case Branch.Between:
-      return { body: [0, 0], partner: [lower, upper] };
-    default:
-      return {
-        body: [upper < Infinity ? -Infinity : 0, lower > -Infinity ? Infinity : 0],
-        partner: [lower, upper],
-      };
-  }
+  if (branch === Branch.Lower) return { body: [0, Infinity], partner: [lower, lower] };
+  if (branch === Branch.Upper) return { body: [-Infinity, 0], partner: [upper, upper] };
+  const mayFall = upper < Infinity && (branch === Branch.Open || branch === Branch.NotLower);
+  const mayRise = lower > -Infinity && (branch === Branch.Open || branch === Branch.NotUpper);
+  return { body: [mayFall ? -Infinity : 0, mayRise ? Infinity : 0], partner: [lower, upper] };
 }
 
-/** The branch that is nearest to the given values of a pair's sides. */
-export function nearestBranch({ lower, upper }: Pair, body: number, partner: number): Branch {
-  if (body > 0) return partner - lower < body ? Branch.Lower : Branch.Between;
-  return upper - partner < -body ? Branch.Upper : Branch.Between;
+/**
+ * Splits a pair that is on `branch` in two: the partner at a bound, or the body not of that bound's sign.
+ * The bound is the one that `body` asks for. Undefined if the pair has no choice left.
+ */
+export function split(pair: Pair, branch: Branch, body: number): [held: Branch, rest: Branch] | undefined {
+  if (pair.lower === pair.upper || branch === Branch.Lower || branch === Branch.Upper) return undefined;
+  const [least, most] = limitsOn(pair, branch).body;
+  if (most > 0 && (body >= 0 || least === 0))
+    return [Branch.Lower, least < 0 ? Branch.NotLower : Branch.Between];
+  return least < 0 ? [Branch.Upper, most > 0 ? Branch.NotUpper : Branch.Between] : undefined;
 }

@@ -2,6 +2,7 @@ import type { Steps } from "../../engine/monitor";
 import { parameterValues } from "../../graph/problem";
 import { Budget, describeHalt } from "../bilevel/budget";
 import type { CheckedSolver, Found } from "../bilevel/checked-solver";
+import { withClause } from "../bilevel/findings";
 import type { Outcome } from "../outcome";
 import { runAsync } from "../steps";
 import { EngineRelaxation } from "./engine-relaxation";
@@ -9,9 +10,16 @@ import { HighsRelaxation } from "./highs-relaxation";
 import { Incumbent } from "./incumbent";
 import { loadHighs } from "./load-highs";
 import { largest, quadraticProgram } from "./quadratic-program";
-import { Starts } from "./starts";
+import { solveNear, Starts } from "./starts";
 import { Tree } from "./tree";
-import { IDLE_NODES, IDLE_STARTS, NODES_PER_START, PROGRESS_SECONDS } from "./tuning";
+import {
+  FIRST_ROUNDING,
+  IDLE_NODES,
+  IDLE_STARTS,
+  NODES_PER_START,
+  PROGRESS_SECONDS,
+  ROUNDING_GROWTH,
+} from "./tuning";
 
 /** A message names this many things. */
 const NAMED = 4;
@@ -28,7 +36,10 @@ export async function globalSearch(solver: CheckedSolver, budget: Budget): Promi
   if (program) incumbent.unit = Math.min(1, program.costScale);
   const exact = program && highs && new HighsRelaxation(highs, incumbent.smooth, program, engine, budget);
   try {
-    return await runAsync(new Search(incumbent, engine, exact, budget).run());
+    const found = await runAsync(new Search(incumbent, engine, exact, budget).run());
+    if (!program || exact || budget.halt()) return found;
+    const clause = '; a proof needs the package "highs", which could not be loaded';
+    return { ...found, outcome: withClause(found.outcome, clause) };
   } finally {
     exact?.dispose();
   }
@@ -77,12 +88,18 @@ class Search {
     const { incumbent } = this;
     const { monitor } = this.budget;
     const tree = new Tree(relaxation, incumbent);
+    let nextRounding = FIRST_ROUNDING;
     while (!tree.done && tree.bound < incumbent.cutoff && !monitor.halt()) {
       relaxation.explains = !incumbent.best;
       yield* tree.step();
       monitor.iterations += tree.nodes - this.nodes;
       this.nodes = tree.nodes;
       this.bound = tree.bound;
+      if (tree.nodes >= nextRounding && tree.lastPoint && !monitor.halt()) {
+        nextRounding = tree.nodes * ROUNDING_GROWTH;
+        this.starts++;
+        yield* solveNear(incumbent, tree.lastPoint, true, this.budget);
+      }
       this.report();
       yield;
     }
@@ -95,9 +112,10 @@ class Search {
     const tree = new Tree(this.engine, incumbent);
     const starts = new Starts(incumbent, first, budget);
     const hasPairs = incumbent.smooth.pairs.length > 0;
-    const nodesBefore = this.nodes;
+    const before = { nodes: this.nodes, starts: this.starts };
     const isOver = (): boolean =>
       !!budget.monitor.halt() ||
+      !!incumbent.endless ||
       this.bound >= incumbent.cutoff ||
       (!!incumbent.best && !incumbent.smooth.objective);
     let last = { improvements: incumbent.improvements, starts: 0, nodes: 0 };
@@ -111,8 +129,8 @@ class Search {
         yield* incumbent.polish();
         last = { improvements: incumbent.improvements, starts: starts.count, nodes: tree.nodes };
       }
-      this.nodes = nodesBefore + tree.nodes;
-      this.starts = 1 + starts.count;
+      this.nodes = before.nodes + tree.nodes;
+      this.starts = before.starts + starts.count;
       this.report();
       yield;
     }
@@ -140,34 +158,36 @@ class Search {
 
   private conclude(first: Found): Found {
     const { incumbent, sign } = this;
-    const { best, cost, solutions } = incumbent;
+    const { best, cost, endless, solutions } = incumbent;
     const halt = this.budget.monitor.halt();
     const least = Math.min(this.bound, cost);
     const bound = sign * least || 0;
     const work = `${count(this.nodes, "node")} and ${count(this.starts, "start")}`;
+    if (endless && this.bound === -Infinity) {
+      return { ...endless, outcome: { ...endless.outcome, bound, proven: false } };
+    }
     if (!best) {
       const ending = halt
         ? { status: halt, message: `${describeHalt(halt)} after ${work}, before any solution was found.` }
-        : { message: `${first.outcome.message.replace(/\.$/, "")}, and ${work} found no solution either.` };
+        : withClause(first.outcome, `, and ${work} found no solution either`);
       return { ...first, outcome: { ...first.outcome, ...ending, bound, proven: false } };
     }
 
-    const proven = this.bound >= incumbent.cutoff;
-    // A branch along which the cost falls without limit beats any local solution.
-    if (!proven && first.outcome.status === "unbounded")
-      return { ...first, outcome: { ...first.outcome, bound, proven } };
+    const { outcome } = best;
+    const isClosed = this.bound >= incumbent.cutoff;
+    const doubtful = outcome.gaps?.find((gap) => !gap.proven);
+    const proven = isClosed && !doubtful;
     const gap = Number.isFinite(least)
       ? `the optimum is within ${figure(cost - least)} of it`
       : "a better one may exist";
-    const message = proven
-      ? `Solved, and proven globally optimal in ${count(this.nodes, "node")}.`
-      : !incumbent.smooth.objective
-        ? "Found a solution."
-        : halt
-          ? `${describeHalt(halt)}: this is the best solution from ${work}, and ${gap}.`
-          : `This is the best solution from ${work}, but it is not proven: ${gap}.`;
-    const { outcome } = best;
-    const status = halt === "stopped" && !proven ? halt : "solved";
+    let message = `This is the best solution from ${work}, but it is not proven: ${gap}.`;
+    if (halt) message = `${describeHalt(halt)}: this is the best solution from ${work}, and ${gap}.`;
+    if (isClosed && doubtful) {
+      message = `No better point exists, but the choice of "${doubtful.name}" is optimal only as far as a search could tell.`;
+    }
+    if (!incumbent.smooth.objective) message = "Found a solution.";
+    else if (proven) message = `Solved, and proven globally optimal in ${count(this.nodes, "node")}.`;
+    const status = halt === "stopped" && !isClosed ? halt : "solved";
     const stationarity = proven && outcome.stationarity !== "strong" ? "B" : outcome.stationarity;
     return { ...best, outcome: { ...outcome, status, message, stationarity, solutions, bound, proven } };
   }

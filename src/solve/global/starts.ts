@@ -24,15 +24,25 @@ export class Starts {
   /** By turns a solve follows the path from its start, or stays on the branches that the start is on. */
   *step(): Steps<void> {
     const { incumbent, box, random, budget } = this;
-    const { referee, conditions } = incumbent.solver;
     const turn = this.count++;
     const centre = (incumbent.best?.outcome.x ?? this.first).map((value, j) =>
       Math.min(Math.max(Number.isFinite(value) ? value : 0, box.lower[j]), box.upper[j]),
     );
-    let start = samplePoint(box, centre, random);
-    if (conditions.players.length > 0) {
-      start = referee.movedBy(start, yield* referee.respond(start, incumbent.parameters, budget));
-    }
-    yield* incumbent.offerStart(start, turn % 2 === 1);
+    yield* solveNear(incumbent, samplePoint(box, centre, random), turn % 2 === 1, budget);
   }
+}
+
+/** Offers a local solve from `point`, after the players have made their best responses to it. */
+export function* solveNear(
+  incumbent: Incumbent,
+  point: Float64Array,
+  polish: boolean,
+  budget: Budget,
+): Steps<void> {
+  const { referee, conditions } = incumbent.solver;
+  const x = point.slice(0, conditions.problem.variables.length);
+  yield* incumbent.offerStart(
+    referee.movedBy(x, yield* referee.respond(x, incumbent.parameters, budget)),
+    polish,
+  );
 }

@@ -19,6 +19,10 @@ export const MAX_OPEN_NODES = 2_000_000;
 /** A relaxation that takes the engine longer is better split further. */
 export const NODE_ITERATIONS = 150;
 
+/** A proof that takes long tries a local solve from a node's point now and then, ever more rarely. */
+export const FIRST_ROUNDING = 100;
+export const ROUNDING_GROWTH = 1.3;
+
 /** A search without a proof ends after this many starts, and this many nodes, that improved nothing. */
 export const IDLE_STARTS = 60;
 export const IDLE_NODES = 400;
