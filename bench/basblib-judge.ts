@@ -27,8 +27,9 @@ type Formula = (point: readonly number[]) => number;
 
 const SAMPLES = 20_000;
 const DESCENTS = 12;
-/** A rival point must be far more feasible than "solved" asks, or the slack alone would make it better. */
-const RIVAL_VIOLATION = 1e-10;
+/** A rival point may violate a row by this much, and is charged a multiple of what the multipliers say that buys. */
+const RIVAL_VIOLATION = 1e-6;
+const VIOLATION_PRICE = 4;
 
 export function judge(problem: BilevelProblem, point: readonly number[]): Judgement {
   const { leader, follower } = problem;
@@ -54,13 +55,10 @@ export function judge(problem: BilevelProblem, point: readonly number[]): Judgem
   const samples = Array.from({ length: SAMPLES }, () =>
     box.map(([lower, upper]) => lower + (upper - lower) * Math.min(1, Math.max(0, 1.2 * random() - 0.1))),
   );
-  const valueOf = (p: readonly number[]): number => (violationAt(p) <= RIVAL_VIOLATION ? cost(p) : Infinity);
+  const valueOf = (p: readonly number[]): number => (violationAt(p) === 0 ? cost(p) : Infinity);
   const bestSample = samples.reduce((best, p) => (valueOf(p) < valueOf(best) ? p : best));
   const starts = [[...point], bestSample, ...samples.slice(0, DESCENTS)];
-  const least = Math.min(
-    valueOf(bestSample),
-    ...starts.map((start) => valueOf(descend(cost, rows, box, start))),
-  );
+  const least = Math.min(valueOf(bestSample), ...starts.map((start) => descend(cost, rows, box, start)));
   return {
     objective: parse(leader.objective, names)(point),
     violation: Math.max(violationAt(point), violationAt(point, rowsOf(leader)), ...outside),
@@ -68,8 +66,8 @@ export function judge(problem: BilevelProblem, point: readonly number[]): Judgem
   };
 }
 
-/** An augmented Lagrangian method over `rows` ≤ 0. */
-function descend(cost: Formula, rows: readonly Formula[], box: number[][], start: number[]): number[] {
+/** The cost that an augmented Lagrangian method over `rows` ≤ 0 reaches, or Infinity if it ends infeasible. */
+function descend(cost: Formula, rows: readonly Formula[], box: number[][], start: number[]): number {
   let point = start;
   let duals = rows.map(() => 0);
   for (let round = 0; round < 24; round++) {
@@ -84,7 +82,12 @@ function descend(cost: Formula, rows: readonly Formula[], box: number[][], start
     if (rows.length === 0) break;
     duals = shifted(point);
   }
-  return point;
+  const violations = rows.map((row) => Math.max(0, row(point)));
+  const value = violations.reduce(
+    (sum, violation, i) => sum + VIOLATION_PRICE * duals[i] * violation,
+    cost(point),
+  );
+  return Math.max(0, ...violations) <= RIVAL_VIOLATION && !Number.isNaN(value) ? value : Infinity;
 }
 
 /** Projected gradients by central differences, with Barzilai and Borwein's step and a loose line search. */

@@ -23,13 +23,23 @@ export interface Conditions {
   /** The model without players. Variables, rows and pairs were only appended, so the old indices hold. */
   readonly problem: Problem;
   readonly players: readonly Player[];
+  /** What the players leave to their leader: the variables that are not theirs, and how many of the rows are the model's own. */
+  readonly leaderVariables: readonly number[];
+  readonly leaderRows: number;
   /** Rows that do nothing but give a value to a free dual variable, each with that variable. */
   readonly dualRows: ReadonlyMap<number, number>;
 }
 
 /** Replaces each player by its Karush-Kuhn-Tucker conditions. */
 export function playerConditions(problem: Problem): Conditions {
-  if (problem.players.length === 0) return { problem, players: [], dualRows: new Map() };
+  if (problem.players.length === 0)
+    return {
+      problem,
+      players: [],
+      leaderVariables: [],
+      leaderRows: problem.rows.length,
+      dualRows: new Map(),
+    };
   checkPlayers(problem);
   return new Rewrite(problem).run();
 }
@@ -84,7 +94,12 @@ class Rewrite {
       }
     });
     const problem = { ...model, graph, variables, rows, pairs, players: [], playerRows: [] };
-    return { problem, players, dualRows };
+    const taken = new Set([
+      ...players.flatMap((player) => player.variables),
+      ...model.playerRows.flatMap((row) => row.duals),
+    ]);
+    const leaderVariables = [...model.variables.keys()].filter((j) => !taken.has(j));
+    return { problem, players, leaderVariables, leaderRows: model.rows.length, dualRows };
   }
 
   /** For each player, its dual variable in each of its rows. */

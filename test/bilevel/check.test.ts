@@ -249,6 +249,20 @@ describe("awkward followers", () => {
     expect(result.message).toMatch(/"follower".*keeps improving/);
   });
 
+  it("with dependent constraints do not hold the leader at their corner", () => {
+    // The follower takes y = min(2, x/2 + 1), and the leader would like x a little past the corner at 2.
+    for (const target of [2.02, 2.05, 2.1, 2.2]) {
+      for (const start of [0, 1, 2]) {
+        const { model, player, x, y } = bilevel([0, 4], [0, 2]);
+        x.set({ start });
+        model.minimize(expr`(${x} - ${target})^2 + (${y} - 2.8)^2`);
+        player.minimize(expr`(${y} - ${x} - 1.3)^2`);
+        player.constraint(expr`${y} <= ${x} / 2 + 1`);
+        expectClose(model.solve().value([x, y]), [target, 2]);
+      }
+    }
+  });
+
   it("without multipliers at their optimum are solved to the tolerance", async () => {
     const { model, player, x, y } = bilevel([-10, 10], [-10, 10]);
     model.minimize(expr`(${x} - 1)^2 + ${y}^2`);

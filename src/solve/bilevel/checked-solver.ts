@@ -1,14 +1,25 @@
 import type { Conditions } from "../../compile/players";
 import type { Halt, Steps } from "../../engine/monitor";
+import { parameterValues } from "../../graph/problem";
 import { TOLERANCE } from "../../verify/verifier";
 import { LocalSolver } from "../local-solver";
 import type { Settings } from "../options";
 import type { Judged, Outcome } from "../outcome";
+import { isSmallChange } from "../warm-start";
 import type { Budget } from "./budget";
+import { Corners } from "./corners";
 import { type Cut, cutParameters, isStale, makeCut, withCuts } from "./cuts";
 import { doubtfullyUnbounded, halted, notOptimal, withGaps, withoutOptimum } from "./findings";
 import { Referee } from "./referee";
-import { CACHED_CUT_SOLVERS, FLAT_TOLERANCE, MAX_CUT_ROUNDS, ORDINARY_SIZE, SAME_VALLEY } from "./tuning";
+import {
+  CACHED_CUT_SOLVERS,
+  FLAT_TOLERANCE,
+  GAP_TOLERANCE,
+  MAX_CORNERS,
+  MAX_CUT_ROUNDS,
+  ORDINARY_SIZE,
+  SAME_VALLEY,
+} from "./tuning";
 
 /** An outcome, with the solver whose problem it is over: the players' conditions, and perhaps cuts. */
 export interface Found {
@@ -20,20 +31,46 @@ export interface Found {
 export class CheckedSolver {
   readonly local: LocalSolver;
   readonly referee: Referee;
+  private readonly corners: Corners;
   private readonly cutSolvers = new Map<string, LocalSolver>();
+  /** The last solution, and the parameters of the last solve from the model's own start. */
+  private memory: { readonly outcome: Outcome; readonly anchor: Float64Array } | undefined;
 
   constructor(readonly conditions: Conditions) {
     this.local = new LocalSolver(conditions.problem);
     this.referee = new Referee(conditions);
+    this.corners = new Corners(conditions, this.referee);
   }
 
   *solve(budget: Budget): Steps<Found> {
-    const outcome = yield* this.local.solve(budget.settings, budget.monitor);
-    if (this.conditions.players.length === 0) return { outcome, solver: this.local };
+    const { settings, monitor } = budget;
+    const { local, memory } = this;
+    if (this.conditions.players.length === 0)
+      return { outcome: yield* local.solve(settings, monitor), solver: local };
+
+    // The local solver remembers only its own last point, and the check may have led on from there.
+    const { starts = 1, method, warmStart, start } = settings;
+    const isPlain = starts === 1 && method !== "paper" && warmStart === undefined && !start;
+    const parameters = Float64Array.from(settings.parameters ?? parameterValues(local.problem));
+    const earlier = isPlain && memory && isSmallChange(memory.anchor, parameters) ? memory : undefined;
+    const outcome = yield* local.solve(
+      earlier ? { ...settings, warmStart: earlier.outcome } : settings,
+      monitor,
+    );
+    const found = yield* this.check(outcome, budget);
+    const isWorthKeeping = isPlain && found.solver === local && found.outcome.status === "solved";
+    this.memory = isWorthKeeping
+      ? { outcome: found.outcome, anchor: earlier?.anchor ?? parameters }
+      : undefined;
+    return found;
+  }
+
+  /** The best of an outcome's solutions that passes the check, after repair if need be, with all that do. */
+  private *check(outcome: Outcome, budget: Budget): Steps<Found> {
     if (outcome.status !== "solved") return yield* this.review({ ...outcome, solutions: [] }, budget);
 
     const passed: Found[] = [];
-    const first = yield* this.settle(outcome, budget);
+    const first = yield* this.pastCorners(yield* this.settle(outcome, budget), budget);
     if (first.outcome.status === "solved") passed.push(first);
     for (const solution of outcome.solutions.slice(1)) {
       const other = yield* this.settleOther(outcome, solution, budget);
@@ -116,6 +153,24 @@ export class CheckedSolver {
     const halt = budget.monitor.halt();
     if (accepted || !refused || !halt) return accepted ?? refused ?? found;
     return { ...refused, outcome: halted(refused.outcome, halt) };
+  }
+
+  /** Goes on from a solution for as long as other multipliers of the followers open a better way. */
+  private *pastCorners(found: Found, budget: Budget): Steps<Found> {
+    for (let corner = 0; corner < MAX_CORNERS && found.outcome.status === "solved"; corner++) {
+      const start =
+        found.solver === this.local ? yield* this.corners.stepPast(found.outcome, budget) : undefined;
+      if (!start) break;
+      const cost = this.costOf(found.outcome);
+      const cutoff = cost - GAP_TOLERANCE * Math.max(1, Math.abs(cost));
+      const isBetter = ({ outcome }: Found): boolean =>
+        outcome.status === "solved" && this.costOf(outcome) < cutoff;
+      let next = yield* this.solveWith([], start, found.outcome.parameters, budget, { polish: true });
+      if (isBetter(next)) next = yield* this.settle(next.outcome, budget, cutoff);
+      if (!isBetter(next)) break;
+      found = next;
+    }
+    return found;
   }
 
   /** Settles one of a multistart's lesser solutions. Solving from it first gives it an outcome of its own. */

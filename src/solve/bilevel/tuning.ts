@@ -53,3 +53,12 @@ export const START_SPACING = 0.15;
 export const SAME_VALLEY = 1e-3;
 /** A violation v buys up to k · multiplier · v where a row vanishes to order k, as y⁴ ≤ 0 does. */
 export const VIOLATION_PRICE = 4;
+
+/** The leader's step off a corner, relative to each variable's size: far above the tolerances, and still local. */
+export const CORNER_STEP = 1e-3;
+/** Directions tried at a corner, each both ways at the cost of solving the players' problems. */
+export const CORNER_DIRECTIONS = 3;
+/** Corners that one solve walks past. */
+export const MAX_CORNERS = 10;
+/** Up to this many variables, trying a corner costs less than finding out whether two constraints are dependent. */
+export const SMALL_PLAYER = 10;
