@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { it } from "vitest";
 import { type BilevelProblem, judge } from "../../bench/basblib-judge";
 import { expectClose } from "../support/solved";
 
