@@ -1,6 +1,6 @@
 import { evaluateNodes, reachable } from "../graph/evaluate";
 import type { Graph } from "../graph/graph";
-import { floats } from "./storage";
+import { floats } from "../linalg/storage";
 import { run, type Template } from "./template";
 
 export enum Unit {

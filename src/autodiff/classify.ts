@@ -1,6 +1,6 @@
 import { type Graph, type Node, NONE } from "../graph/graph";
 import { Op, OPERATIONS, type Operator } from "../graph/operations";
-import { bytes, floats, ints } from "./storage";
+import { bytes, floats, ints } from "../linalg/storage";
 
 /** What a node is once constant factors are taken off it. The order matters: see `isTerm`. */
 export enum Role {

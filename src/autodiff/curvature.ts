@@ -1,6 +1,6 @@
 import { NONE } from "../graph/graph";
 import { REGISTER_OF_ONE, REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
-import { floats, ints } from "./storage";
+import { floats, ints } from "../linalg/storage";
 
 /**
  * The second derivatives of the terms in their own inputs. With h = adjoint[slot]·registers[register],

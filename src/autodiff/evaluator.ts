@@ -5,7 +5,8 @@ import { HessianProduct } from "./curvature";
 import { type Evaluator, RowKind } from "./functions";
 import { Gradients } from "./gradients";
 import { SparseHessian } from "./hessian";
-import { bytes, floats, IntList, ints } from "./storage";
+import { bytes, floats, ints } from "../linalg/storage";
+import { IntList } from "./lists";
 import { wire } from "./wire";
 
 /**

@@ -1,6 +1,7 @@
 import type { RowPattern } from "../linalg/pattern";
 import { Unit, type Wiring } from "./circuit";
-import { bytes, FloatList, floats, IntList, ints, sortRange } from "./storage";
+import { bytes, floats, ints } from "../linalg/storage";
+import { FloatList, IntList, sortRange } from "./lists";
 
 /**
  * A shared form gets a gradient of its own once that is at most this many times the work of walking

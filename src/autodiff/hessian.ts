@@ -4,7 +4,8 @@ import { Unit, type Wiring } from "./circuit";
 import { type Blocks, findBlocks, seed } from "./curvature";
 import type { Gradients } from "./gradients";
 import { findOwners } from "./owners";
-import { bytes, FloatList, floats, IntList, ints } from "./storage";
+import { bytes, floats, ints } from "../linalg/storage";
+import { FloatList, IntList } from "./lists";
 
 /**
  * The lower triangle of the Lagrangian's Hessian, row by row and without repeats. A block meets a row in

@@ -2,7 +2,7 @@ import { NONE } from "../graph/graph";
 import { REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
 import type { Blocks } from "./curvature";
 import type { Gradients } from "./gradients";
-import { floats, ints } from "./storage";
+import { floats, ints } from "../linalg/storage";
 
 const SHARED = -1;
 

@@ -1,6 +1,7 @@
 import { type Node, NONE } from "../graph/graph";
 import { Unit, type Wiring } from "./circuit";
-import { bytes, FloatList, IntList, ints } from "./storage";
+import { bytes, ints } from "../linalg/storage";
+import { FloatList, IntList } from "./lists";
 import { type Shape, type Template, templateOf } from "./template";
 
 const MAX_DEGREE = 3;

@@ -2,7 +2,8 @@ import { type Graph, type Node, NONE } from "../graph/graph";
 import { Op } from "../graph/operations";
 import { Unit, type Wiring } from "./circuit";
 import { Classification, isTerm, Role } from "./classify";
-import { FloatList, IntList, ints } from "./storage";
+import { ints } from "../linalg/storage";
+import { FloatList, IntList } from "./lists";
 import { DATUM, INPUT, shapeOf } from "./template";
 import { Units } from "./units";
 

@@ -2,7 +2,6 @@ import { createEvaluator } from "../autodiff/evaluator";
 import type { Evaluator } from "../autodiff/functions";
 import type { Point, Program } from "../engine/program";
 import { pushInside } from "../engine/sides";
-import { T } from "../engine/tuning";
 import type { Problem } from "../graph/problem";
 import { beginPhase, endPhase } from "../profile";
 import type { Solution } from "../solve/outcome";
@@ -11,6 +10,9 @@ import { type Layout, layOut } from "./layout";
 import { bodyOf, Presolve } from "./presolve";
 import { ScaledFunctions } from "./scaled-functions";
 import { chooseScales } from "./scaling";
+
+/** How far inside its bounds a variable starts. Nearer, and the first steps are cut short. */
+const START_MARGIN = 0.03;
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {
@@ -53,6 +55,7 @@ export class Lowered {
       ySide: Int32Array.from(layout.ySide),
       wSide: Int32Array.from(layout.wSide),
       slackRow: new Int32Array(n).fill(-1),
+      isFlat: problem.objective === undefined,
     });
     layout.variables.forEach((j, k) => {
       program.lower[k] = presolve.lower[j];
@@ -71,7 +74,7 @@ export class Lowered {
    * The Problem's variables at the start, strictly inside their bounds. `given` overrides the Problem's
    * own starts where it has a number.
    */
-  startOf(given: ArrayLike<number> = [], margin: number = T.push): Float64Array {
+  startOf(given: ArrayLike<number> = [], margin: number = START_MARGIN): Float64Array {
     const { variables } = this.problem;
     const x = new Float64Array(variables.length);
     for (let j = 0; j < x.length; j++) {
@@ -101,7 +104,7 @@ export class Lowered {
       program.upper[free + k] = rowScale[row] * upper;
     });
     this.start = this.place(x);
-    pushInside(program, this.start, T.push, free);
+    pushInside(program, this.start, START_MARGIN, free);
   }
 
   /** The Program's point for the Problem's point x, with each slack as near its source as its bounds allow. */

@@ -1,3 +1,4 @@
+import { allFinite, tame } from "../engine/iterate";
 import type { Point } from "../engine/program";
 import { distance } from "../engine/sides";
 import type { Solution } from "../solve/outcome";
@@ -19,7 +20,8 @@ export function raise(lowered: Lowered, point: Point, objectiveWeight = 1): Solu
   evaluator.derivatives(functions.gradient, functions.jacobian);
   const { jacobian } = functions;
   const duals = new Float64Array(evaluator.m);
-  const left = objectiveWeight ? functions.gradient.slice() : new Float64Array(evaluator.n);
+  if (!allFinite(jacobian)) jacobian.forEach((slope, e) => (jacobian[e] = tame(slope)));
+  const left = objectiveWeight ? functions.gradient.map(tame) : new Float64Array(evaluator.n);
   const credit = (source: number, dual: number): void => {
     if (dual === 0) return;
     duals[source] += dual;

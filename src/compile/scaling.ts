@@ -1,13 +1,17 @@
-import { T } from "../engine/tuning";
 import type { ScaledFunctions } from "./scaled-functions";
 
+/** The largest gradient entries after scaling. Within these ranges a function keeps the units that it has. */
+const OBJECTIVE_SLOPE = [3, 10];
+const ROW_SLOPE = [1, 5];
+/** A row is not scaled up beyond this value: a flat function far from its bound is not a small one. */
+const LARGEST_VALUE = 100;
 /** Beyond this a factor says more about an unlucky point than about the model's units. */
 const MAX_FACTOR = 1e8;
 /** How far the second sample lies from the start, relative to each variable's size. */
 const PROBE = 0.1;
 
 /** The factor that brings a largest gradient entry of `size` into [low, high]. */
-function factorFor(size: number, low: number, high: number): number {
+function factorFor(size: number, [low, high]: readonly number[]): number {
   if (!(size > 0 && size < Infinity)) return 1;
   const factor = size > high ? high / size : size < low ? low / size : 1;
   return Math.min(MAX_FACTOR, Math.max(1 / MAX_FACTOR, factor));
@@ -53,6 +57,10 @@ export function chooseScales(
     nearby[j] += above >= below ? Math.min(reach, above / 2) : -Math.min(reach, below / 2);
   }
   sample(nearby, 1);
-  functions.objectiveScale = sign * factorFor(sizes[m], T.objLow, T.objHigh);
-  for (let i = 0; i < m; i++) rowScale[i] = factorFor(sizes[i], T.rowLow, T.rowHigh);
+  functions.objectiveScale = sign * factorFor(sizes[m], OBJECTIVE_SLOPE);
+  for (let i = 0; i < m; i++)
+    rowScale[i] = Math.min(
+      factorFor(sizes[i], ROW_SLOPE),
+      Math.max(1, LARGEST_VALUE / Math.abs(rows[i])) || 1,
+    );
 }

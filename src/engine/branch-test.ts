@@ -1,15 +1,20 @@
 import type { Cone } from "./cone";
+import type { PathEnd } from "./finish";
 import type { Monitor, Steps } from "./monitor";
-import { Path, type PathEnd } from "./path";
+import { Path } from "./path";
 import type { Program, Side } from "./program";
 import type { Projection } from "./projection";
 import { pushInside } from "./sides";
-import { T } from "./tuning";
 
 /** A slope of the scaled objective above this is no descent. */
 const FLAT = 1e-7;
 /** A side of a pair that grows less than this along a unit direction stays zero. */
 const STILL = 1e-7;
+
+/** Each node is a linear program. With more than this, the point keeps the class that its multipliers show. */
+const MAX_NODES = 40;
+/** Any multipliers will do for the certificate, so the penalty starts high and seldom has to rise. */
+const PENALTY = 1e4;
 
 export type Verdict =
   /** Multipliers that have the right sign on every doubly zero pair. */
@@ -46,7 +51,7 @@ export function* testBranches(cone: Cone, projection: Projection, monitor: Monit
     return growth(d, y) < growth(d, w) ? [y, w] : [w, y];
   };
   let parts = [...byLabel.values()];
-  for (let round = 0; round < T.nodes; round++) {
+  for (let round = 0; round < MAX_NODES; round++) {
     const nodes = parts.map((part) => part.nodes.pop() ?? []);
     const end = yield* solveNode(path, program, nodes.flat(), monitor);
     if (end.exit !== "converged") break;
@@ -65,16 +70,6 @@ export function* testBranches(cone: Cone, projection: Projection, monitor: Monit
       const overlapping = pairs.filter((p) => overlap(p) > STILL);
       if (round === 0 && overlapping.length > 1) pending.push(pairs.map((p) => sidesBySize(d, p)[0]));
     });
-    if (T.debug)
-      console.log(
-        "  node",
-        round,
-        parts.length,
-        cone.doublyZero.length,
-        Math.min(...slopes),
-        nodes.flat().length,
-        !!end.active,
-      );
     if (descending.size > 0)
       return { kind: "descent", direction: d.map((entry, j) => (descending.has(labels[j]) ? entry : 0)) };
     parts = parts.filter((part) => part.nodes.length > 0);
@@ -90,7 +85,7 @@ function* solveNode(path: Path, program: Program, held: Side[], monitor: Monitor
   const x = new Float64Array(box.lower.length);
   pushInside(box, x, 0.1);
   return yield* path.follow(
-    { phase: "certify", x, box, pairs: "ignored", nu: T.lpNu, mu: 0, penalty: T.lpC, objectiveWeight: 1 },
+    { phase: "certify", x, box, pairs: "ignored", nu: 0.01, mu: 0, penalty: PENALTY },
     0.01 * FLAT,
     monitor,
   );

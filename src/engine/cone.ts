@@ -37,19 +37,16 @@ export class Cone {
     if (this.doublyZero.length === 0) return;
     this.at.x.set(point.x);
     this.at.evaluate(functions);
-    this.slopes.evaluate(functions);
+    this.slopes.evaluate(functions, point.x, source);
   }
 
-  /** The sides of doubly zero pairs whose multiplier says that the objective falls if they grow. */
-  wrongSides(tolerance: number): Set<Side> {
-    const wrong = new Set<Side>();
-    if (this.doublyZero.length === 0) return wrong;
+  /** Whether the multiplier of some side of a doubly zero pair says that the objective falls if it grows. */
+  hasWrongSign(tolerance: number): boolean {
+    if (this.doublyZero.length === 0) return false;
     const pull = new Float64Array(this.held.length);
     this.slopes.lagrangian(1, this.point.multipliers, pull);
-    for (const p of this.doublyZero)
-      for (const side of [this.source.ySide[p], this.source.wSide[p]])
-        if (signOf(side) * pull[side >> 1] < -tolerance) wrong.add(side);
-    return wrong;
+    const isWrong = (side: Side): boolean => signOf(side) * pull[side >> 1] < -tolerance;
+    return this.doublyZero.some((p) => isWrong(this.source.ySide[p]) || isWrong(this.source.wSide[p]));
   }
 
   program(): Program {

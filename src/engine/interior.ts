@@ -1,15 +1,42 @@
+import { Damping } from "./damping";
 import { largest, Slopes } from "./iterate";
 import { LineSearch } from "./line-search";
 import { Merit, type PairMode, type Trial } from "./merit";
 import type { Monitor, Steps } from "./monitor";
+import { Multipliers } from "./multipliers";
 import { Newton } from "./newton";
+import { MAX_PENALTY, PENALTY_GROWTH, PENALTY_MARGIN, PenaltyRule, SATURATED } from "./penalty";
 import type { Exit, Program, Run } from "./program";
 import type { Projection } from "./projection";
 import type { Box } from "./sides";
-import { T } from "./tuning";
 
+/** A point is centred when its optimality error is below this many times ν, or below what rounding allows. */
+const CENTRED = 10;
+const LEAST_ERROR = 1e-9;
+/** Or when two steps together gain less than this share of what the barrier costs anyway. */
+const SLOW = 0.3;
+/** Below this ν the point may be the answer, so only a small error will do. */
+const EXACT_NU = 1e-9;
+/** Iterations for one value of ν. Centring that takes longer is not going to succeed. */
+const BUDGET = 200;
+/** A step may end above the last merit, but not above the worst of this many: curved rows allow longer steps so. */
+const MEMORY = 4;
+/** A step leaves this share of the way to a bound; the share follows ν, for fast convergence at the end. */
+const MOST_KEPT = 0.05;
+const LEAST_KEPT = 1e-3;
+/** This many steps in a row, each cut this short by a bound, show a ν too small for the violation. */
+const JAM_STEPS = 3;
+const JAM_LENGTH = 0.1;
+const JAM_RISE = 10;
+/** For an automatic start: ν times the barrier's size is about this budget, plus the start's total violation. */
+const BARRIER_BUDGET = 10;
+const LARGEST_NU = 1;
+/** After a failed line search δ grows at this rate, between these limits. */
+const RETRY_SHIFT = { least: 1e-4, growth: 100, most: 1e12 };
 /** Iterates beyond this size are running away. */
 const RUNAWAY = 1e12;
+/** A violation of the scaled rows that counts as none. */
+export const FEASIBLE = 1e-9;
 
 /** How a run of the weighted projection begins. */
 export interface Outset {
@@ -21,33 +48,45 @@ export interface Outset {
   readonly pairs: PairMode;
   readonly nu: number;
   readonly mu: number;
+  /** Scale ν and μ together: down for a large model, and up for a start that is far from feasible. */
+  readonly adapts?: boolean;
   readonly penalty: number;
-  /** 0 seeks feasibility alone, at a fixed penalty. */
-  readonly objectiveWeight: 0 | 1;
+  /** Seek feasibility alone, at a fixed penalty. */
+  readonly ignoresObjective?: boolean;
+}
+
+/** Where a run stands. */
+export interface Position extends Run {
+  readonly objective: number;
+  /** The bounds of the branch, once there is one. */
+  readonly box: Box;
 }
 
 /** The weighted projection: Newton steps on θ_c with a barrier, for one value of ν and μ at a time. */
 export class Interior {
   readonly merit: Merit;
+  readonly pi: Multipliers;
   readonly newton: Newton;
   at: Trial;
   private next: Trial;
   private readonly slopes: Slopes;
   private readonly lineSearch: LineSearch;
+  private damping = new Damping();
+  /** The merits of the last few iterates, since the merit function last changed. */
+  private readonly recent: number[] = [];
   private phase = "";
-  private leastPenalty = 1;
+  private firstPenalty = 1;
+  private horizon = RUNAWAY;
   private error = 0;
-  private shift = 0;
-  private decay = 3;
-  private peak = 0;
 
   constructor(
     private readonly program: Program,
     private readonly projection: Projection,
   ) {
     this.merit = new Merit(program);
+    this.pi = new Multipliers(this.merit);
     this.slopes = new Slopes(program.functions);
-    this.newton = new Newton(this.merit, this.slopes, projection);
+    this.newton = new Newton(this.merit, this.pi, this.slopes, projection);
     this.lineSearch = new LineSearch(this.merit, this.newton);
     this.at = this.merit.newTrial();
     this.next = this.merit.newTrial();
@@ -57,26 +96,29 @@ export class Interior {
   begin(outset: Outset): boolean {
     const { merit, at } = this;
     this.phase = outset.phase;
-    this.shift = 0;
+    this.damping = new Damping();
+    this.horizon = Math.max(RUNAWAY, 1e3 * largest(outset.x));
+    this.firstPenalty = outset.penalty;
     this.projection.reset();
+    this.newton.rowMultipliers.fill(0);
     merit.arrange(outset.box, outset.pairs);
     merit.nu = outset.nu;
     merit.mu = outset.mu;
-    if (T.nuN && outset.phase === "path") {
-      const k = Math.min(1, T.nuN / (merit.sideCount + merit.count + 1));
-      merit.nu *= k;
-      merit.mu *= k ** T.muN;
-    }
-    merit.objectiveWeight = outset.objectiveWeight;
-    merit.penalty = this.leastPenalty = outset.penalty;
-    if (outset.multipliers)
-      merit.penalty = Math.max(merit.penalty, Math.min(T.cMax, 10 * largest(outset.multipliers)));
+    merit.objectiveWeight = outset.ignoresObjective ? 0 : 1;
+    const needed = outset.multipliers ? PENALTY_MARGIN * largest(outset.multipliers) : 0;
+    merit.penalty = Math.max(outset.penalty, Math.min(MAX_PENALTY, needed));
     at.x.set(outset.x);
-    this.newton.multipliers.fill(0);
-    if (!at.evaluate(this.program.functions) || !this.slopes.evaluate(this.program.functions)) return false;
+    if (!this.resume()) return false;
     merit.measure(at);
-    this.newton.begin(at, outset.multipliers);
+    if (outset.adapts) this.adaptBarrier();
+    this.pi.begin(at, outset.multipliers);
     return true;
+  }
+
+  /** Evaluates the functions at the current point again, after something else has used them. */
+  resume(): boolean {
+    const { functions } = this.program;
+    return this.at.evaluate(functions) && this.slopes.evaluate(functions, this.at.x, this.merit.box);
   }
 
   /** Moves on to a smaller ν and μ. The penalty may fall here, and only here. */
@@ -84,130 +126,157 @@ export class Interior {
     const { merit } = this;
     merit.nu = nu;
     merit.mu = mu;
-    if (T.cDrop && merit.objectiveWeight)
-      merit.penalty = Math.min(
-        merit.penalty,
-        Math.max(this.leastPenalty * T.cDrop, 10 * this.newton.largestMultiplier()),
-      );
+    if (merit.objectiveWeight === 0) return;
+    const enough = Math.max(this.firstPenalty / PENALTY_MARGIN, PENALTY_MARGIN * this.pi.largest());
+    merit.penalty = Math.min(merit.penalty, enough);
   }
 
-  /** Iterates until the optimality error is within `tolerance` and the penalty is large enough. */
-  *centre(tolerance: number, budget: number, monitor: Monitor, resume: boolean): Steps<Exit> {
-    const { merit, newton } = this;
-    if (resume) this.at.evaluate(this.program.functions);
-    merit.measure(this.at);
-    this.error = newton.linearise(this.at);
-    const recent: number[] = [];
-    let sinceRaise = 0;
-    let leastViolation = Infinity;
-    let gains: number[] = [];
-    for (let taken = 0; ; taken++) {
-      const violation = merit.violation(this.at);
-      const saturated = merit.objectiveWeight > 0 && newton.largestMultiplier() > T.cSat * merit.penalty;
-      sinceRaise++;
-      leastViolation = Math.min(leastViolation, violation);
-      const settled = this.error <= Math.max(tolerance, T.cErr * merit.penalty);
-      const fleeing = violation > T.cFlee * Math.max(leastViolation, T.cFleeMin);
-      const gain = gains.length >= T.win ? gains.slice(-T.win).reduce((a, b) => a + b) : Infinity;
-      const slow =
-        gain < T.slow * merit.nu * (merit.sideCount + merit.count) &&
-        merit.nu > T.slowNu &&
-        violation < T.slowViol * merit.nu;
-      if (
-        saturated &&
-        (settled ||
-          fleeing ||
-          sinceRaise > Math.min(T.cWait, T.cWaitGrow * Math.log10(merit.penalty / this.leastPenalty)))
-      ) {
-        if (merit.penalty >= T.cMax) return "infeasible";
-        merit.penalty *= T.cGrow;
-        if (T.nuUp && merit.nu * T.cGrow <= T.nuUp * merit.penalty * violation) merit.nu *= T.cGrow;
-        sinceRaise = 0;
-        leastViolation = violation;
-        merit.measure(this.at);
-        this.error = newton.linearise(this.at);
-        recent.length = 0;
-        gains = [];
+  /** Iterates until the point is centred and the penalty is large enough. ν may rise on the way. */
+  *centre(monitor: Monitor): Steps<Exit> {
+    const { merit } = this;
+    const rule = new PenaltyRule(this.firstPenalty);
+    let jammed = 0;
+    this.refresh();
+    for (let taken = 0, violation = merit.violation(this.at); ; taken++) {
+      const isCentred = this.error <= Math.max(CENTRED * merit.nu, LEAST_ERROR);
+      rule.observe(violation);
+      if (!this.isSaturated()) {
+        if (isCentred || this.isSlow() || (merit.objectiveWeight === 0 && violation <= FEASIBLE))
+          return "converged";
       } else if (
-        (this.error <= tolerance && taken >= T.minIts) ||
-        (slow && !saturated) ||
-        (merit.objectiveWeight === 0 && violation <= 1e-10)
-      )
-        return "converged";
+        rule.shouldRaise({
+          penalty: merit.penalty,
+          error: this.error,
+          isCentred,
+          inflation: this.inflation(),
+        })
+      ) {
+        if (merit.penalty >= MAX_PENALTY) return "infeasible";
+        merit.penalty *= PENALTY_GROWTH;
+        this.refresh();
+      }
       if (monitor.halt()) return "halted";
-      if (taken >= budget) return "stalled";
-      recent.push(this.at.merit);
-      if (recent.length > T.nonmono + 1) recent.shift();
-      const before = this.at.merit;
-      const length = this.step(Math.max(...recent));
-      if (length === 0) return "stalled";
-      gains.push(Math.abs(before - this.at.merit));
-      this.error = newton.linearise(this.at);
-      if (T.debug)
-        console.log(
-          monitor.iterations,
-          this.phase,
-          `f ${this.at.objective.toExponential(4)} v ${merit.violation(this.at).toExponential(0)} e ${this.error.toExponential(0)} nu ${merit.nu.toExponential(0)} c ${merit.penalty.toExponential(0)} pi ${newton.largestMultiplier().toExponential(0)} a ${length.toExponential(0)}/${this.lineSearch.halvings} d ${largest(newton.d, this.at.x.length).toExponential(0)} sh ${this.projection.shift.toExponential(0)} x ${largest(this.at.x).toExponential(0)}`,
-        );
+      const step = taken < BUDGET ? this.step() : 0;
+      if (step === 0) return "stalled";
+      jammed = step < JAM_LENGTH && this.lineSearch.halvings === 0 ? jammed + 1 : 0;
+      if (jammed >= JAM_STEPS && this.loosen()) jammed = 0;
+      violation = merit.violation(this.at);
+      const { phase, error: optimality } = this;
+      const mu = merit.hasPairs ? merit.mu : 0;
       monitor.record({
-        phase: this.phase,
+        phase,
         objective: this.at.objective,
-        residual: merit.violation(this.at),
-        optimality: this.error,
-        mu: merit.count > merit.rowTerms ? merit.mu : 0,
+        residual: violation,
+        optimality,
+        mu,
         penalty: merit.penalty,
-        step: length,
+        step,
       });
-      if (largest(this.at.x) > RUNAWAY) return "diverged";
+      if (this.hasRunAway()) return this.isSaturated() ? "stalled" : "diverged";
       yield;
     }
   }
 
   /** A copy of the current point. */
-  result(exit: Exit): Run & { readonly objective: number; readonly box: Box } {
+  position(exit: Exit): Position {
     const { x, objective } = this.at;
     return {
       exit,
       x: x.slice(),
-      multipliers: this.newton.multipliers.slice(),
+      multipliers: this.newton.rowMultipliers.slice(),
       objective,
       box: this.merit.box,
     };
   }
 
   /** One iteration; returns its step length, or 0 if no δ gives a step. */
-  private step(ceiling: number): number {
-    const { newton, at, next, slopes } = this;
-    const { functions } = this.program;
-    const keep = Math.max(T.keepMin, Math.min(T.keep, this.merit.nu));
-    for (let shift = this.shift; shift < 1e12; shift = Math.max(1e-4, 100 * this.projection.shift)) {
+  private step(): number {
+    const { newton, at, next, merit, projection, recent } = this;
+    const keep = Math.max(LEAST_KEPT, Math.min(MOST_KEPT, merit.nu));
+    let shift = this.damping.shift;
+    for (
+      ;
+      shift < RETRY_SHIFT.most;
+      shift = Math.max(RETRY_SHIFT.least, RETRY_SHIFT.growth * projection.shift)
+    ) {
       if (!newton.factor(at, shift)) break;
       newton.direct(at);
-      const length = this.lineSearch.search(at, next, keep, ceiling, newton.slope);
-      if (length > 0 && slopes.evaluate(functions)) {
-        newton.advance(at, next, length, keep);
-        this.at = next;
-        this.next = at;
-        if (T.lm) {
-          const used = this.projection.shift;
-          const { halvings } = this.lineSearch;
-          if (used > shift) this.decay = T.lmDecay;
-          if (halvings >= T.lmHalv) {
-            let dd = 0;
-            for (let j = 0; j < at.x.length; j++) dd += newton.d[j] ** 2;
-            this.shift = Math.max(used * T.lmUp, (T.lmEst * -newton.slope) / dd);
-            this.decay = T.lmDecay;
-          } else if (halvings > 0 && T.lmHold) this.shift = used;
-          else {
-            this.shift = this.decay > T.lmZero ? 0 : used / this.decay;
-            this.decay *= T.lmAcc;
-          }
-        }
-        return length;
+      const length = this.lineSearch.search(at, next, keep, Math.max(...recent));
+      if (length === 0 || !this.slopes.evaluate(this.program.functions, next.x, merit.box)) {
+        this.resume();
+        continue;
       }
-      at.evaluate(functions);
-      slopes.evaluate(functions);
+      this.pi.advance(next, length, keep);
+      this.damping.update(projection.shift, this.lineSearch.halvings, this.curvature());
+      this.at = next;
+      this.next = at;
+      if (recent.push(next.merit) > MEMORY) recent.shift();
+      this.error = newton.linearise(next);
+      return length;
     }
     return 0;
+  }
+
+  /** Measures the current point anew, after a change of c, ν or μ. */
+  private refresh(): void {
+    this.recent.length = 0;
+    this.recent.push(this.merit.measure(this.at));
+    this.error = this.newton.linearise(this.at);
+  }
+
+  /** On a large model a fixed ν drowns the objective, and its centre is a hard problem of no interest. */
+  private adaptBarrier(): void {
+    const { merit } = this;
+    let violation = 0;
+    for (let t = 0; t < merit.count; t++) violation += merit.violationOf(this.at, t);
+    const nu = Math.min(
+      LARGEST_NU,
+      (Math.min(BARRIER_BUDGET, merit.nu * merit.size) + violation) / merit.size,
+    );
+    merit.mu *= nu / merit.nu;
+    merit.nu = nu;
+    merit.measure(this.at);
+  }
+
+  /** Raises ν towards what the violations are worth, to free iterates that are jammed against bounds. */
+  private loosen(): boolean {
+    const { merit } = this;
+    const nu = Math.min(JAM_RISE * merit.nu, this.pi.infeasibilityAt(this.at));
+    if (nu <= 2 * merit.nu) return false;
+    merit.nu = nu;
+    this.refresh();
+    return true;
+  }
+
+  private isSaturated(): boolean {
+    return this.merit.objectiveWeight > 0 && this.pi.largest() > SATURATED * this.merit.penalty;
+  }
+
+  private isSlow(): boolean {
+    const { recent, merit } = this;
+    const last = recent.length - 1;
+    if (last < 2 || merit.nu <= EXACT_NU) return false;
+    const gain = Math.abs(recent[last - 2] - recent[last - 1]) + Math.abs(recent[last - 1] - recent[last]);
+    return gain < SLOW * merit.nu * merit.size && this.pi.infeasibilityAt(this.at) < merit.nu;
+  }
+
+  private inflation(): number {
+    return this.projection.shift * largest(this.newton.d, this.at.x.length);
+  }
+
+  private curvature(): number {
+    const { d, slope } = this.newton;
+    let square = 0;
+    for (let j = 0; j < this.at.x.length; j++) square += d[j] * d[j];
+    return -slope / square;
+  }
+
+  private hasRunAway(): boolean {
+    const { x } = this.at;
+    const { lower, upper } = this.merit.box;
+    for (let j = 0; j < x.length; j++)
+      if (x[j] > this.horizon ? upper[j] === Infinity : x[j] < -this.horizon && lower[j] === -Infinity)
+        return true;
+    return false;
   }
 }

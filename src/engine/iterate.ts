@@ -1,5 +1,11 @@
 import type { Functions } from "../autodiff/functions";
 
+import { floats } from "../linalg/storage";
+import type { Box } from "./sides";
+
+/** Steep enough to hold a variable at its bound, and not so steep that it swamps a matrix. */
+const STEEP = 1e10;
+
 /** A point with the values of the functions there. */
 export class Sample {
   readonly x: Float64Array;
@@ -7,8 +13,8 @@ export class Sample {
   objective = 0;
 
   constructor(n: number, m: number) {
-    this.x = new Float64Array(n);
-    this.rows = new Float64Array(m);
+    this.x = floats(n);
+    this.rows = floats(m);
   }
 
   /** False where a function is undefined. */
@@ -28,14 +34,19 @@ export class Slopes {
   constructor(functions: Functions) {
     this.start = functions.jacobianPattern.start;
     this.column = functions.jacobianPattern.column;
-    this.gradient = new Float64Array(functions.n);
-    this.jacobian = new Float64Array(this.column.length);
+    this.gradient = floats(functions.n);
+    this.jacobian = floats(this.column.length);
   }
 
-  /** False where a derivative is undefined. */
-  evaluate(functions: Functions): boolean {
-    functions.derivatives(this.gradient, this.jacobian);
-    return allFinite(this.gradient) && allFinite(this.jacobian);
+  /** False where a derivative is undefined, unless it is by a variable at a bound, as that of √x at 0. */
+  evaluate(functions: Functions, x: Float64Array, { lower, upper }: Box): boolean {
+    const { gradient, jacobian, column } = this;
+    functions.derivatives(gradient, jacobian);
+    if (allFinite(gradient) && allFinite(jacobian)) return true;
+    const isHeld = (j: number): boolean => x[j] === lower[j] || x[j] === upper[j];
+    for (let j = 0; j < gradient.length; j++) if (isHeld(j)) gradient[j] = tame(gradient[j]);
+    for (let e = 0; e < jacobian.length; e++) if (isHeld(column[e])) jacobian[e] = tame(jacobian[e]);
+    return allFinite(gradient) && allFinite(jacobian);
   }
 
   /** out = weight·∇f + Jᵀλ. */
@@ -58,6 +69,11 @@ export class Slopes {
       out[i] = total;
     }
   }
+}
+
+/** A finite stand-in for a slope: steep with the same sign, or 0 if there is no sign. */
+export function tame(slope: number): number {
+  return Number.isFinite(slope) ? slope : STEEP * Math.sign(slope) || 0;
 }
 
 export function allFinite(values: Float64Array): boolean {

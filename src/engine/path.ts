@@ -1,29 +1,34 @@
-import { type ActiveSet, Finisher } from "./finish";
-import { activeSetOf, nearestBranch, snapshot, type Snapshot } from "./identify";
-import { Interior, type Outset } from "./interior";
-import type { PairMode } from "./merit";
+import { Finisher, type PathEnd } from "./finish";
+import { Identifier } from "./identify";
+import { FEASIBLE, Interior, type Outset } from "./interior";
 import type { Monitor, Steps } from "./monitor";
-import type { Point, Program, Run } from "./program";
+import { FIRST_PENALTY } from "./penalty";
+import type { Point, Program } from "./program";
 import { Projection } from "./projection";
 import { type Box, distance, pushInside } from "./sides";
-import { T } from "./tuning";
+import { WorkingSet } from "./working-set";
 
-/** A violation of the scaled rows that counts as none. */
-const FEASIBLE = 1e-9;
-
-/** Where a path ended. */
-export interface PathEnd extends Run {
-  readonly objective: number;
-  /** The bounds of the branch, once there is one. */
-  readonly box: Box;
-  /** There if the finishing steps converged. */
-  readonly active?: ActiveSet;
-}
+/** ν falls by √ν at each stage, which is superlinear, but by a factor between these two. */
+const SLOWEST_FALL = 0.2;
+const FASTEST_FALL = 0.03;
+/** Below this ν, rounding outweighs the barrier. μ then falls alone, a hundredfold at a time. */
+const LEAST_NU = 1e-11;
+const LEAST_MU = 1e-22;
+/** The smaller side of a pair counts as zero below this. */
+const CLOSED = 1e-8;
+/** μ may jump down to the largest product y·w, but not to below this many times ν, or the pairs pinch. */
+const MU_OVER_NU = 10;
+/** The finishing steps are tried at every stage from this ν on. A failed try costs a few factorisations. */
+const FINISH_NU = 3e-3;
+/** A run on one branch begins with this ν, since it begins near its end. */
+const BRANCH_NU = 1e-6;
+/** A least violation is believed only if it held down to this ν. */
+const CONVINCED_NU = 1e-6;
 
 /** The default method: follows ν and μ down to zero, and hands over to the finishing steps as soon as they work. */
 export class Path {
-  readonly interior: Interior;
   readonly finisher: Finisher;
+  private readonly interior: Interior;
 
   constructor(
     readonly program: Program,
@@ -36,79 +41,81 @@ export class Path {
   *follow(outset: Outset, tolerance: number, monitor: Monitor): Steps<PathEnd> {
     const { interior, program } = this;
     const { merit } = interior;
-    if (!interior.begin(outset)) return interior.result("undefined");
-    const hasPairs = merit.count > merit.rowTerms;
-    let previous: Snapshot | undefined;
-    for (;;) {
+    if (!interior.begin(outset)) return interior.position("undefined");
+    const identifier = new Identifier(interior);
+    for (let stageNu = merit.nu; ;) {
       const began = monitor.iterations;
-      const exit = yield* interior.centre(T.kappa * Math.max(merit.nu, T.tolFloor), T.budget, monitor, true);
-      const taken = monitor.iterations - began;
-      const end = interior.result(exit);
-      if (exit === "halted" || exit === "diverged") return end;
-      const { product, overlap } = hasPairs ? pairGaps(program, end.x) : { product: 0, overlap: 0 };
+      const exit = yield* interior.centre(monitor);
+      if (exit === "halted" || exit === "diverged") return interior.position(exit);
+      const isNew = monitor.iterations > began || !identifier.hasHistory;
+      const { product, overlap } = merit.hasPairs
+        ? pairGaps(program, interior.at.x)
+        : { product: 0, overlap: 0 };
       const isLast =
-        exit !== "converged" || (merit.nu <= T.nuMin && (overlap <= T.overlap || merit.mu <= 1e-22));
-      if (isLast ? merit.nu <= 1e-3 : merit.nu <= T.finishAt && (taken > 0 || !previous || T.finAlways)) {
-        const box = hasPairs ? nearestBranch(program, end.x, previous?.x) : outset.box;
-        const active = activeSetOf(interior, previous);
-        const finished = yield* this.finisher.finish(end, box, active, tolerance, monitor);
-        if (finished) return { ...finished, exit: "converged" };
-        if (hasPairs && exit !== "converged")
-          return yield* this.onBranch(end, box, T.branchNu, tolerance, monitor);
+        exit !== "converged" || (merit.nu <= LEAST_NU && (overlap <= CLOSED || merit.mu <= LEAST_MU));
+      if (merit.nu <= FINISH_NU && (isNew || isLast)) {
+        const end = interior.position(exit);
+        const box = merit.hasPairs ? identifier.branch() : outset.box;
+        const set = new WorkingSet(program, box, identifier.activeSet(), merit.hasPairs);
+        const finished = yield* this.finisher.finish(end, set, tolerance, monitor);
+        if (finished) return finished;
+        if (exit !== "converged" && merit.hasPairs) return yield* this.onBranch(end, box, tolerance, monitor);
         if (isLast) return { ...end, box };
+        interior.resume();
       }
-      if (isLast) return end;
-      if (taken > 0) previous = snapshot(interior);
-      const factor = Math.max(T.maxShrink, Math.min(T.shrink, merit.nu ** (T.power - 1)));
-      const nu = Math.max(T.nuMin, factor * merit.nu);
-      const mu = Math.max(
-        T.ratioMin * factor * Math.min(merit.nu, merit.mu / T.ratioMin),
-        T.ratioDecay * factor * Math.min(merit.mu, T.prodK * product),
-      );
-      interior.tighten(nu, merit.nu <= T.nuMin ? 0.01 * merit.mu : mu);
-    }
-  }
-
-  /** Minimises the violation alone. Ends "converged" at a feasible point, and "infeasible" at a local least. */
-  *seekFeasibility(x: Float64Array, pairs: PairMode, monitor: Monitor): Steps<PathEnd> {
-    const { interior } = this;
-    const { merit } = interior;
-    const outset = { phase: "restore", x, box: this.program, pairs, nu: 0.01, mu: 0.01, penalty: 1 };
-    if (!interior.begin({ ...outset, objectiveWeight: 0 })) return interior.result("undefined");
-    for (;;) {
-      const exit = yield* interior.centre(T.kappa * merit.nu, T.budget, monitor, false);
-      if (merit.violation(interior.at) <= FEASIBLE) return interior.result("converged");
-      if (exit === "halted" || exit === "diverged") return interior.result(exit);
-      if (exit !== "converged" || merit.nu <= T.nuMin) {
-        const isLeast = merit.nu <= 1e-6 && merit.violation(interior.at) > 100 * FEASIBLE;
-        return interior.result(isLeast ? "infeasible" : "stalled");
-      }
-      const nu = Math.max(T.nuMin, Math.min(T.shrink * merit.nu, merit.nu ** 1.5));
-      interior.tighten(nu, nu);
+      if (isLast) return interior.position(exit);
+      if (isNew) identifier.remember();
+      const fall = fallAt(merit.nu);
+      const nu = Math.max(LEAST_NU, fall * merit.nu);
+      // Where ν rose to free a jam, it comes back down before μ moves on.
+      if (merit.nu > stageNu) interior.tighten(Math.max(nu, stageNu), merit.mu);
+      else if (merit.nu <= LEAST_NU) interior.tighten(nu, merit.mu / 100);
+      else
+        interior.tighten(
+          (stageNu = nu),
+          fall * Math.min(merit.mu, Math.max(2 * product, MU_OVER_NU * merit.nu)),
+        );
     }
   }
 
   /** Solves the smooth problem of one branch, from a point near it. */
-  *onBranch(from: Point, box: Box, nu: number, tolerance: number, monitor: Monitor): Steps<PathEnd> {
-    const x = from.x.slice();
-    pushInside(box, x, nu);
-    const { multipliers } = from;
-    return yield* this.follow(
-      {
-        phase: "branch",
-        x,
-        multipliers,
-        box,
-        pairs: "ignored",
-        nu,
-        mu: 0,
-        penalty: T.c0,
-        objectiveWeight: 1,
-      },
-      tolerance,
-      monitor,
-    );
+  *onBranch({ x: near, multipliers }: Point, box: Box, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+    const x = near.slice();
+    pushInside(box, x, BRANCH_NU);
+    const outset = { phase: "branch", x, multipliers, box, nu: BRANCH_NU, mu: 0, penalty: FIRST_PENALTY };
+    return yield* this.follow({ ...outset, pairs: "ignored" }, tolerance, monitor);
   }
+
+  /** Minimises the rows' violation alone. Ends "converged" at a feasible point, and "infeasible" at a local least. */
+  *seekFeasibility(x: Float64Array, monitor: Monitor): Steps<PathEnd> {
+    const { interior } = this;
+    const { merit } = interior;
+    const outset = {
+      phase: "restore",
+      x,
+      box: this.program,
+      nu: 0.01,
+      mu: 0,
+      penalty: 1,
+      ignoresObjective: true,
+    };
+    if (!interior.begin({ ...outset, pairs: "ignored" })) return interior.position("undefined");
+    for (;;) {
+      const exit = yield* interior.centre(monitor);
+      const violation = merit.violation(interior.at);
+      if (violation <= FEASIBLE) return interior.position("converged");
+      if (exit === "halted" || exit === "diverged") return interior.position(exit);
+      if (exit !== "converged" || merit.nu <= LEAST_NU) {
+        if (violation <= 100 * FEASIBLE) return interior.position("converged");
+        return interior.position(merit.nu <= CONVINCED_NU ? "infeasible" : "stalled");
+      }
+      interior.tighten(Math.max(LEAST_NU, Math.min(SLOWEST_FALL, Math.sqrt(merit.nu)) * merit.nu), 0);
+    }
+  }
+}
+
+function fallAt(nu: number): number {
+  return Math.max(FASTEST_FALL, Math.min(SLOWEST_FALL, Math.sqrt(nu)));
 }
 
 /** The largest product of a pair's two sides, and the largest of the smaller sides. */

@@ -22,6 +22,8 @@ export interface Program {
   readonly wSide: Int32Array;
   /** For each variable, the equality row that defines it if it is a slack (its only row), or -1. */
   readonly slackRow: Int32Array;
+  /** True if there is no objective, so that any feasible point will do. */
+  readonly isFlat?: boolean;
 }
 
 /** A point and its row multipliers λ, for the Lagrangian f + λᵀr. What is left of the gradient is the bounds'. */

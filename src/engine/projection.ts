@@ -1,58 +1,63 @@
+import type { Functions } from "../autodiff/functions";
 import { Ldl } from "../linalg/ldl";
 import type { SymmetricPattern } from "../linalg/pattern";
+import { bytes, floats, ints } from "../linalg/storage";
 import { beginPhase, endPhase } from "../profile";
-import { T } from "./tuning";
+import { allFinite } from "./iterate";
 import type { Program } from "./program";
 
-/** The first δ tried, and its growth: quick the first time, then finer around the δ that last worked. */
+/** The first δ tried and its growth: quick the first time, then finer around the δ that last worked. */
 const FIRST_SHIFT = 1e-4;
 const FIRST_GROWTH = 100;
 const GROWTH = 8;
+const NEXT_TRY = 4;
 const DECAY = 3;
 const MIN_SHIFT = 1e-12;
 const MAX_SHIFT = 1e20;
+/** The share of δ that a variable gets even if it has no curvature at all. */
+const LEAST_SHARE = 1e-4;
 
 /**
  * The one matrix behind the projections P and Q of (2.12), with a weight for each row:
  *
- *     [ B + δI   A ]
+ *     [ B + δS   A ]
  *     [ Aᵀ      −D ]
  *
- * Its pattern is analysed once. Bounds and φ rows are eliminated beforehand, so they appear only in
- * `diagonal` and `cross`. Unknowns are numbered variables first, then rows.
+ * S is diagonal and follows the sizes of the Hessian's rows, so that one sharply curved function does
+ * not slow every variable. The pattern is analysed once. Bounds and φ rows are eliminated beforehand,
+ * so they appear only in `diagonal` and `cross`. Unknowns are numbered variables first, then rows.
  */
 export class Projection {
   /** For a variable, what is added to B; for a row, its D. */
   readonly diagonal: Float64Array;
   /** For each pair, the entry of B between its two variables. */
   readonly cross: Float64Array;
-  readonly hessian: Float64Array;
   /** 1 for a variable that is held still or a row that is left out. */
   readonly removed: Uint8Array;
   /** The δ of the current factors. */
   shift = 0;
   private lastShift = 0;
-  private readonly curved: Float64Array;
-  private readonly n: number;
-  private readonly m: number;
+  private hasShares = false;
+  private readonly shares: Float64Array;
   private readonly values: Float64Array;
+  private readonly hessian: Float64Array;
   private readonly jacobian: Float64Array;
   private readonly pattern: SymmetricPattern;
   private readonly ldl: Ldl;
 
-  constructor(program: Program) {
+  constructor({ functions, ySide, wSide }: Program) {
     const began = beginPhase();
-    const { n, m, hessianPattern, jacobianPattern } = program.functions;
+    const { n, m, hessianPattern, jacobianPattern } = functions;
     const size = n + m;
-    const hessianAt = size + program.ySide.length;
+    const hessianAt = size + ySide.length;
     const jacobianAt = hessianAt + hessianPattern.row.length;
     const count = jacobianAt + jacobianPattern.column.length;
-    const row = new Int32Array(count);
-    const column = new Int32Array(count);
+    const row = ints(count);
+    const column = ints(count);
     for (let k = 0; k < size; k++) row[k] = column[k] = k;
-    for (let p = 0; p < program.ySide.length; p++) {
-      row[size + p] = program.ySide[p] >> 1;
-      column[size + p] = program.wSide[p] >> 1;
+    for (let p = 0; p < ySide.length; p++) {
+      row[size + p] = ySide[p] >> 1;
+      column[size + p] = wSide[p] >> 1;
     }
     row.set(hessianPattern.row, hessianAt);
     column.set(hessianPattern.column, hessianAt);
@@ -60,45 +65,32 @@ export class Projection {
       for (let e = jacobianPattern.start[i]; e < jacobianPattern.start[i + 1]; e++)
         row[jacobianAt + e] = n + i;
     column.set(jacobianPattern.column, jacobianAt);
-    this.curved = new Float64Array(n).fill(T.linShift);
-    for (let e = hessianAt; e < jacobianAt; e++) this.curved[row[e]] = this.curved[column[e]] = 1;
-    this.n = n;
-    this.m = m;
-    this.values = new Float64Array(count);
+    this.values = floats(count);
     this.cross = this.values.subarray(size, hessianAt);
     this.hessian = this.values.subarray(hessianAt, jacobianAt);
     this.jacobian = this.values.subarray(jacobianAt);
-    this.diagonal = new Float64Array(size);
-    this.removed = new Uint8Array(size);
+    this.diagonal = floats(size);
+    this.shares = floats(n);
+    this.removed = bytes(size);
     this.pattern = { row, column };
     this.ldl = new Ldl(size, this.pattern, n);
     endPhase("ordering", began);
   }
 
-  /** Takes A, and clears the entries of what is removed. Call it after `hessian` and `cross` are filled. */
-  load(jacobian: Float64Array): void {
+  /** Takes the Hessian of the Lagrangian for B. An infinite curvature, as of x^1.5 at 0, counts as none. */
+  loadHessian(functions: Functions, weight: number, multipliers: Float64Array): void {
+    const { hessian } = this;
+    functions.hessian(weight, multipliers, hessian);
+    if (!allFinite(hessian))
+      for (let e = 0; e < hessian.length; e++) if (!Number.isFinite(hessian[e])) hessian[e] = 0;
+    this.hasShares = false;
+  }
+
+  /** Takes A, and clears the entries of what is removed. Call it once all else is filled. */
+  loadJacobian(jacobian: Float64Array): void {
     const { values, removed } = this;
     const { row, column } = this.pattern;
     this.jacobian.set(jacobian);
-    if (T.gersh) {
-      const c = this.curved;
-      c.fill(0);
-      const at = removed.length + this.cross.length;
-      for (let e = 0; e < this.hessian.length; e++) {
-        const v = this.hessian[e];
-        const i = row[at + e],
-          j = column[at + e];
-        if (i === j) c[i] += T.gersh === 2 ? -v : Math.abs(v);
-        else {
-          c[i] += Math.abs(v);
-          c[j] += Math.abs(v);
-        }
-      }
-      let most = 1e-300;
-      for (let j = 0; j < c.length; j++) most = Math.max(most, c[j]);
-      for (let j = 0; j < c.length; j++)
-        c[j] = most < 1e-200 ? 1 : T.gFloor + (Math.max(0, c[j]) / most) ** T.gPow;
-    }
     if (!removed.includes(1)) return;
     for (let e = removed.length; e < values.length; e++)
       if (removed[row[e]] | removed[column[e]]) values[e] = 0;
@@ -106,31 +98,28 @@ export class Projection {
 
   /** Forgets the δ of earlier runs, so that a run does not depend on them. */
   reset(): void {
-    this.lastShift = 0;
+    this.shift = this.lastShift = 0;
   }
 
-  /** Factors with the given δ; true if B + δI is then positive definite along the rows. */
+  /** Factors with the given δ; true if B + δS is then positive definite along the rows. */
   factor(shift: number): boolean {
     const began = beginPhase();
-    const { n, m, values, diagonal, removed } = this;
-    for (let j = 0; j < n; j++) values[j] = removed[j] ? 1 : diagonal[j] + shift * this.curved[j];
-    for (let k = n; k < n + m; k++) values[k] = removed[k] ? -1 : -diagonal[k];
+    const { values, diagonal, removed, shares } = this;
+    const n = shares.length;
+    if (shift > 0 && !this.hasShares) this.findShares();
+    for (let j = 0; j < n; j++) values[j] = removed[j] ? 1 : diagonal[j] + shift * shares[j];
+    for (let k = n; k < removed.length; k++) values[k] = removed[k] ? -1 : -diagonal[k];
     this.shift = shift;
-    T.nf++;
-    const right = this.ldl.factor(values) && this.ldl.negatives === m;
+    const right = this.ldl.factor(values) && this.ldl.negatives === removed.length - n;
     endPhase("factorisation", began);
     return right;
   }
 
-  /** Factors with a δ above `least` that is just large enough; false if there is none. */
-  factorShifted(least = 0): boolean {
+  /** Factors with a δ that is just large enough, given one that was too small; false if there is none. */
+  factorAbove(tooSmall: number): boolean {
     const growth = this.lastShift === 0 ? FIRST_GROWTH : GROWTH;
-    const first = this.lastShift === 0 ? FIRST_SHIFT : Math.max(MIN_SHIFT, this.lastShift / DECAY);
-    for (
-      let shift = least > 0 && T.lm ? T.lmGrow * least : Math.max(first, GROWTH * least);
-      shift < MAX_SHIFT;
-      shift *= growth
-    ) {
+    const guess = this.lastShift === 0 ? FIRST_SHIFT : Math.max(MIN_SHIFT, this.lastShift / DECAY);
+    for (let shift = tooSmall > 0 ? NEXT_TRY * tooSmall : guess; shift < MAX_SHIFT; shift *= growth) {
       if (!this.factor(shift)) continue;
       this.lastShift = shift;
       return true;
@@ -143,8 +132,22 @@ export class Projection {
     const began = beginPhase();
     const { removed } = this;
     for (let k = 0; k < removed.length; k++) if (removed[k]) rhs[k] = 0;
-    T.ns++;
     this.ldl.solve(rhs, out);
     endPhase("solves", began);
+  }
+
+  private findShares(): void {
+    const { shares, hessian } = this;
+    const { row, column } = this.pattern;
+    const offset = this.removed.length + this.cross.length;
+    shares.fill(0);
+    for (let e = 0; e < hessian.length; e++) {
+      shares[row[offset + e]] += Math.abs(hessian[e]);
+      if (row[offset + e] !== column[offset + e]) shares[column[offset + e]] += Math.abs(hessian[e]);
+    }
+    let most = 0;
+    for (let j = 0; j < shares.length; j++) most = Math.max(most, shares[j]);
+    for (let j = 0; j < shares.length; j++) shares[j] = most > 0 ? LEAST_SHARE + shares[j] / most : 1;
+    this.hasShares = true;
   }
 }

@@ -1,24 +1,24 @@
-import type { Arena } from "./arena";
+import { ints } from "./storage";
 import type { RowPattern, SymmetricPattern } from "./pattern";
 
 /** The graph of a symmetric matrix: each vertex's neighbours, once each, and never itself. */
-export function adjacency(size: number, pattern: SymmetricPattern, arena: Arena): RowPattern {
+export function adjacency(size: number, pattern: SymmetricPattern): RowPattern {
   const { row, column } = pattern;
-  const start = arena.ints(size + 1);
+  const start = ints(size + 1);
   for (let k = 0; k < row.length; k++) {
     if (row[k] === column[k]) continue;
     start[row[k]]++;
     start[column[k]]++;
   }
   for (let i = 0; i < size; i++) start[i + 1] += start[i];
-  const neighbours = arena.ints(start[size]);
+  const neighbours = ints(start[size]);
   for (let k = row.length - 1; k >= 0; k--) {
     if (row[k] === column[k]) continue;
     neighbours[--start[row[k]]] = column[k];
     neighbours[--start[column[k]]] = row[k];
   }
 
-  const seenBy = arena.ints(size);
+  const seenBy = ints(size);
   let kept = 0;
   for (let i = 0; i < size; i++) {
     const from = start[i];

@@ -1,4 +1,4 @@
-import type { Arena } from "./arena";
+import { ints } from "./storage";
 import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
 import type { SymmetricPattern } from "./pattern";
 
@@ -45,24 +45,19 @@ interface Fronts {
 
 type Entries = Pick<AssemblyTree, "entryStart" | "entryRow" | "entrySource">;
 
-export function assemblyTree(
-  pattern: SymmetricPattern,
-  tree: EliminationTree,
-  arena: Arena,
-  scratch: Arena,
-): AssemblyTree {
+export function assemblyTree(pattern: SymmetricPattern, tree: EliminationTree): AssemblyTree {
   const size = tree.order.length;
-  const grouped = groupPivots(tree, arena, scratch);
+  const grouped = groupPivots(tree);
   const { fronts, order, parent, pivotStart, borderStart } = grouped;
-  const entries = sortEntries(pattern, order, arena, scratch);
+  const entries = sortEntries(pattern, order);
   const { entryStart, entryRow, entrySource } = entries;
-  const border = findBorders(grouped, entries, arena, scratch);
+  const border = findBorders(grouped, entries);
 
-  const childCount = arena.ints(fronts);
-  const placeInParent = arena.ints(border.length);
-  const entryPlace = arena.ints(entryRow.length);
-  const place = scratch.ints(size);
-  const waiting = scratch.ints(fronts);
+  const childCount = ints(fronts);
+  const placeInParent = ints(border.length);
+  const entryPlace = ints(entryRow.length);
+  const place = ints(size);
+  const waiting = ints(fronts);
   let depth = 0;
   let largestFront = 0;
   let storage = 0;
@@ -105,13 +100,13 @@ export function assemblyTree(
 }
 
 /** Merges a column into its parent's front where that stores few zeros, and numbers the fronts. */
-function groupPivots(tree: EliminationTree, arena: Arena, scratch: Arena): Fronts {
+function groupPivots(tree: EliminationTree): Fronts {
   const { parent: above, count } = tree;
   const size = above.length;
   // A front is known by its last column, whose count gives its border.
-  const pivots = scratch.ints(size).fill(1);
-  const hasChild = scratch.ints(size);
-  const merged = scratch.ints(size);
+  const pivots = ints(size).fill(1);
+  const hasChild = ints(size);
+  const merged = ints(size);
   let fronts = size;
   for (let k = 0; k < size; k++) {
     const p = above[k];
@@ -126,16 +121,16 @@ function groupPivots(tree: EliminationTree, arena: Arena, scratch: Arena): Front
     fronts--;
   }
 
-  const frontOf = scratch.ints(size);
-  const unranked = scratch.ints(fronts);
+  const frontOf = ints(size);
+  const unranked = ints(fronts);
   for (let k = size - 1, f = fronts; k >= 0; k--) {
     frontOf[k] = merged[k] ? frontOf[above[k]] : --f;
     if (!merged[k]) unranked[f] = above[k] === ROOT ? ROOT : frontOf[above[k]];
   }
-  const rank = postorder(unranked, fronts, scratch);
-  const parent = scratch.ints(fronts);
-  const pivotStart = arena.ints(fronts + 1);
-  const borderStart = arena.ints(fronts + 1);
+  const rank = postorder(unranked, fronts);
+  const parent = ints(fronts);
+  const pivotStart = ints(fronts + 1);
+  const borderStart = ints(fronts + 1);
   for (let k = 0; k < size; k++) {
     if (merged[k]) continue;
     const f = rank[frontOf[k]];
@@ -147,21 +142,21 @@ function groupPivots(tree: EliminationTree, arena: Arena, scratch: Arena): Front
     pivotStart[f + 1] += pivotStart[f];
     borderStart[f + 1] += borderStart[f];
   }
-  const order = arena.ints(size);
+  const order = ints(size);
   for (let k = size - 1; k >= 0; k--) order[--pivotStart[rank[frontOf[k]]]] = tree.order[k];
   return { fronts, order, parent, pivotStart, borderStart };
 }
 
-function sortEntries(pattern: SymmetricPattern, order: Int32Array, arena: Arena, scratch: Arena): Entries {
+function sortEntries(pattern: SymmetricPattern, order: Int32Array): Entries {
   const { row, column } = pattern;
   const size = order.length;
-  const place = scratch.ints(size);
+  const place = ints(size);
   for (let k = 0; k < size; k++) place[order[k]] = k;
-  const entryStart = arena.ints(size + 1);
+  const entryStart = ints(size + 1);
   for (let k = 0; k < row.length; k++) entryStart[Math.min(place[row[k]], place[column[k]])]++;
   for (let j = 0; j < size; j++) entryStart[j + 1] += entryStart[j];
-  const entryRow = arena.ints(row.length);
-  const entrySource = arena.ints(row.length);
+  const entryRow = ints(row.length);
+  const entrySource = ints(row.length);
   for (let k = row.length - 1; k >= 0; k--) {
     const i = place[row[k]];
     const j = place[column[k]];
@@ -173,15 +168,15 @@ function sortEntries(pattern: SymmetricPattern, order: Int32Array, arena: Arena,
 }
 
 /** Row by row, so that borders come out sorted: row i is in every front on the way up from its entries. */
-function findBorders(grouped: Fronts, entries: Entries, arena: Arena, scratch: Arena): Int32Array {
+function findBorders(grouped: Fronts, entries: Entries): Int32Array {
   const { fronts, parent, pivotStart, borderStart } = grouped;
   const { entryStart, entryRow } = entries;
   const size = grouped.order.length;
-  const rowStart = scratch.ints(size + 1);
+  const rowStart = ints(size + 1);
   for (let k = 0; k < entryRow.length; k++) rowStart[entryRow[k]]++;
   for (let i = 0; i < size; i++) rowStart[i + 1] += rowStart[i];
-  const entryFront = scratch.ints(entryRow.length);
-  const end = scratch.ints(fronts);
+  const entryFront = ints(entryRow.length);
+  const end = ints(fronts);
   for (let f = 0; f < fronts; f++) {
     end[f] = borderStart[f];
     for (let k = entryStart[pivotStart[f]], last = entryStart[pivotStart[f + 1]]; k < last; k++) {
@@ -189,8 +184,8 @@ function findBorders(grouped: Fronts, entries: Entries, arena: Arena, scratch: A
     }
   }
 
-  const border = arena.ints(borderStart[fronts]);
-  const latestRow = scratch.ints(fronts);
+  const border = ints(borderStart[fronts]);
+  const latestRow = ints(fronts);
   for (let i = 0; i < size; i++) {
     for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
       for (let f = entryFront[k]; pivotStart[f + 1] <= i && latestRow[f] !== i; f = parent[f]) {

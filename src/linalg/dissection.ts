@@ -1,4 +1,4 @@
-import type { Arena } from "./arena";
+import { ints } from "./storage";
 import { denseDegree } from "./minimum-degree";
 import type { RowPattern } from "./pattern";
 
@@ -12,8 +12,8 @@ const CUT = -1;
  * Nested dissection by level sets (George and Liu, 1978), which suits meshes. Returns the vertices of the
  * separators in their order of elimination: those of the first cut come last.
  */
-export function separators(size: number, graph: RowPattern, arena: Arena): Int32Array {
-  return new Dissection(size, graph, arena).cutAll();
+export function separators(size: number, graph: RowPattern): Int32Array {
+  return new Dissection(size, graph).cutAll();
 }
 
 class Dissection {
@@ -31,13 +31,12 @@ class Dissection {
   constructor(
     private readonly size: number,
     private readonly graph: RowPattern,
-    arena: Arena,
   ) {
-    this.queue = arena.ints(size);
-    this.levelStart = arena.ints(size + 1);
-    this.reachedBy = arena.ints(size);
-    this.level = arena.ints(size);
-    this.order = arena.ints(size);
+    this.queue = ints(size);
+    this.levelStart = ints(size + 1);
+    this.reachedBy = ints(size);
+    this.level = ints(size);
+    this.order = ints(size);
     this.firstCut = size;
   }
 

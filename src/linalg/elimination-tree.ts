@@ -1,4 +1,4 @@
-import type { Arena } from "./arena";
+import { ints } from "./storage";
 import type { RowPattern } from "./pattern";
 
 export const ROOT = -1;
@@ -14,22 +14,22 @@ export interface EliminationTree {
 }
 
 /** Takes time almost linear in the graph, however large L is. */
-export function eliminationTree(graph: RowPattern, given: Int32Array, arena: Arena): EliminationTree {
+export function eliminationTree(graph: RowPattern, given: Int32Array): EliminationTree {
   const size = given.length;
-  const place = arena.ints(size);
+  const place = ints(size);
   for (let k = 0; k < size; k++) place[given[k]] = k;
-  const givenParent = parents(graph, given, place, arena);
+  const givenParent = parents(graph, given, place);
 
-  const rank = postorder(givenParent, size, arena);
-  const order = arena.ints(size);
-  const parent = arena.ints(size);
+  const rank = postorder(givenParent, size);
+  const order = ints(size);
+  const parent = ints(size);
   for (let k = 0; k < size; k++) {
     order[rank[k]] = given[k];
     place[given[k]] = rank[k];
     parent[rank[k]] = givenParent[k] === ROOT ? ROOT : rank[givenParent[k]];
   }
 
-  const count = columnCounts(graph, order, place, parent, arena);
+  const count = columnCounts(graph, order, place, parent);
   let nonzeros = 0;
   let flops = 0;
   for (let k = 0; k < size; k++) {
@@ -40,10 +40,10 @@ export function eliminationTree(graph: RowPattern, given: Int32Array, arena: Are
 }
 
 /** Liu's algorithm, with path compression. */
-function parents(graph: RowPattern, order: Int32Array, place: Int32Array, arena: Arena): Int32Array {
+function parents(graph: RowPattern, order: Int32Array, place: Int32Array): Int32Array {
   const { start, column } = graph;
-  const parent = arena.ints(order.length);
-  const ancestor = arena.ints(order.length);
+  const parent = ints(order.length);
+  const ancestor = ints(order.length);
   for (let k = 0; k < order.length; k++) {
     parent[k] = ancestor[k] = ROOT;
     for (let p = start[order[k]], end = start[order[k] + 1]; p < end; p++) {
@@ -60,10 +60,10 @@ function parents(graph: RowPattern, order: Int32Array, place: Int32Array, arena:
 }
 
 /** Each vertex's rank when every subtree is numbered in one run. Parents must come after their children. */
-export function postorder(parent: Int32Array, size: number, arena: Arena): Int32Array {
-  const rank = arena.ints(size);
+export function postorder(parent: Int32Array, size: number): Int32Array {
+  const rank = ints(size);
   // First a vertex's descendants; then, from the top down, the highest rank still free among them.
-  const free = arena.ints(size);
+  const free = ints(size);
   for (let k = 0; k < size; k++) if (parent[k] !== ROOT) free[parent[k]] += free[k] + 1;
   let freeForRoots = size - 1;
   for (let k = size - 1; k >= 0; k--) {
@@ -89,13 +89,12 @@ function columnCounts(
   order: Int32Array,
   place: Int32Array,
   parent: Int32Array,
-  arena: Arena,
 ): Int32Array {
   const { start, column } = graph;
   const size = order.length;
-  const count = arena.ints(size);
-  const latest = arena.ints(size);
-  const ancestor = arena.ints(size);
+  const count = ints(size);
+  const latest = ints(size);
+  const ancestor = ints(size);
   for (let k = 0; k < size; k++) {
     ancestor[k] = k;
     latest[k] = ROOT;

@@ -1,4 +1,4 @@
-import type { Arena } from "./arena";
+import { floats, ints } from "./storage";
 import type { AssemblyTree } from "./assembly-tree";
 
 /** An array that must grow takes this much more than it needs, so that it seldom grows again. */
@@ -31,15 +31,15 @@ export class Factors {
   negatives = 0;
   private readonly middle: Float64Array;
 
-  constructor(tree: AssemblyTree, arena: Arena) {
-    this.rows = arena.ints(tree.size + tree.border.length);
-    this.lower = arena.floats(tree.storage);
-    this.rowCount = arena.ints(tree.fronts);
-    this.pivotCount = arena.ints(tree.fronts);
-    this.inverse = arena.floats(tree.size);
-    this.coupling = arena.floats(tree.size);
-    this.partner = arena.ints(tree.size);
-    this.middle = arena.floats(tree.size);
+  constructor(tree: AssemblyTree) {
+    this.rows = ints(tree.size + tree.border.length);
+    this.lower = floats(tree.storage);
+    this.rowCount = ints(tree.fronts);
+    this.pivotCount = ints(tree.fronts);
+    this.inverse = floats(tree.size);
+    this.coupling = floats(tree.size);
+    this.partner = ints(tree.size);
+    this.middle = floats(tree.size);
   }
 
   /** Makes room for another front. Only delayed pivots need more than was planned. */

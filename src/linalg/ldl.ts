@@ -1,4 +1,4 @@
-import { Arena } from "./arena";
+import { floats } from "./storage";
 import { assemblyTree } from "./assembly-tree";
 import { SAFE_GROWTH } from "./front";
 import { kernelFor } from "./kernel-choice";
@@ -39,22 +39,20 @@ export class Ldl {
 
   /** The first `positives` rows are the primal block of a KKT matrix, whose other rows have diagonals ≤ 0. */
   constructor(size: number, pattern: SymmetricPattern, positives: number) {
-    const scratch = new Arena();
-    const elimination = chooseOrder(size, pattern, scratch);
+    const elimination = chooseOrder(size, pattern);
     this.nonzeros = elimination.nonzeros;
     this.flops = elimination.flops;
 
-    const arena = new Arena();
-    const tree = assemblyTree(pattern, elimination, arena, scratch);
+    const tree = assemblyTree(pattern, elimination);
     this.order = tree.order;
-    this.matrix = new ScaledMatrix(tree, arena);
+    this.matrix = new ScaledMatrix(tree);
     const isDamped = (row: number): boolean => this.order[row] >= positives && this.matrix.diagonal(row) < 0;
-    this.method = new Multifrontal(tree, kernelFor(tree.largestFront), isDamped, arena);
+    this.method = new Multifrontal(tree, kernelFor(tree.largestFront), isDamped);
     this.expectedNegatives = size - positives;
-    this.b = arena.floats(size);
-    this.x = arena.floats(size);
-    this.trial = arena.floats(size);
-    this.r = arena.floats(size);
+    this.b = floats(size);
+    this.x = floats(size);
+    this.trial = floats(size);
+    this.r = floats(size);
   }
 
   /** Copies and factors `values`, aligned with the pattern. False if singular to rounding or not finite. */

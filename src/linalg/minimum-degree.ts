@@ -1,4 +1,4 @@
-import type { Arena } from "./arena";
+import { ints } from "./storage";
 import type { RowPattern } from "./pattern";
 
 /** A vertex with over this many times √n neighbours goes last: keeping its degree would take quadratic time. */
@@ -14,8 +14,8 @@ export function denseDegree(size: number): number {
  * and Duff (1996). order[k] is the k-th vertex to go. The vertices of `last`, which must then include
  * the dense ones, go last in the order given.
  */
-export function minimumDegree(size: number, graph: RowPattern, arena: Arena, last?: Int32Array): Int32Array {
-  return new QuotientGraph(size, graph, arena, last).eliminateAll();
+export function minimumDegree(size: number, graph: RowPattern, last?: Int32Array): Int32Array {
+  return new QuotientGraph(size, graph, last).eliminateAll();
 }
 
 /**
@@ -53,27 +53,26 @@ class QuotientGraph {
   constructor(
     private readonly size: number,
     graph: RowPattern,
-    arena: Arena,
     last: ArrayLike<number> = [],
   ) {
     const { start, column } = graph;
     this.poolEnd = start[size];
-    this.pool = arena.ints(2 * (this.poolEnd + size));
+    this.pool = ints(2 * (this.poolEnd + size));
     for (let k = 0; k < this.poolEnd; k++) this.pool[k] = column[k];
-    this.listStart = arena.ints(size);
-    this.listLength = arena.ints(size);
-    this.elementCount = arena.ints(size);
-    this.weight = arena.ints(size);
-    this.degree = arena.ints(size);
-    this.outside = arena.ints(size);
-    this.visited = arena.ints(size);
-    this.head = arena.ints(size + 1).fill(NONE);
-    this.next = arena.ints(size);
-    this.previous = arena.ints(size);
-    this.hashHead = arena.ints(size).fill(NONE);
-    this.twin = arena.ints(size);
-    this.order = arena.ints(size);
-    this.held = arena.ints(size);
+    this.listStart = ints(size);
+    this.listLength = ints(size);
+    this.elementCount = ints(size);
+    this.weight = ints(size);
+    this.degree = ints(size);
+    this.outside = ints(size);
+    this.visited = ints(size);
+    this.head = ints(size + 1).fill(NONE);
+    this.next = ints(size);
+    this.previous = ints(size);
+    this.hashHead = ints(size).fill(NONE);
+    this.twin = ints(size);
+    this.order = ints(size);
+    this.held = ints(size);
     this.freeCount = size - last.length;
     for (let k = 0; k < last.length; k++) {
       this.order[this.freeCount + k] = last[k];

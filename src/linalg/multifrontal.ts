@@ -1,4 +1,4 @@
-import type { Arena } from "./arena";
+import { floats, ints } from "./storage";
 import type { AssemblyTree } from "./assembly-tree";
 import { Factors, grown, triangle } from "./factors";
 import { Front } from "./front";
@@ -37,15 +37,14 @@ export class Multifrontal {
     private readonly tree: AssemblyTree,
     kernel: Kernel,
     isDamped: (row: number) => boolean,
-    arena: Arena,
   ) {
-    this.factors = new Factors(tree, arena);
-    this.magnitude = arena.floats(tree.size);
+    this.factors = new Factors(tree);
+    this.magnitude = floats(tree.size);
     this.front = new Front(kernel, this.factors, this.magnitude, isDamped);
-    this.stack = arena.floats(tree.largestFront * tree.largestFront);
-    this.waitingFront = arena.ints(tree.fronts);
-    this.waitingDelays = arena.ints(tree.fronts);
-    this.waitingAt = arena.ints(tree.fronts);
+    this.stack = floats(tree.largestFront * tree.largestFront);
+    this.waitingFront = ints(tree.fronts);
+    this.waitingDelays = ints(tree.fronts);
+    this.waitingAt = ints(tree.fronts);
   }
 
   /** The largest multiplier of the last factorisation. */

@@ -1,6 +1,5 @@
 import { ModelError } from "../errors";
 import { adjacency } from "./adjacency";
-import type { Arena } from "./arena";
 import { separators } from "./dissection";
 import { type EliminationTree, eliminationTree } from "./elimination-tree";
 import { minimumDegree } from "./minimum-degree";
@@ -12,12 +11,12 @@ const MAX_NONZEROS = 100_000_000;
 const FLOPS_WORTH_DISSECTION = 500;
 
 /** The cheaper of minimum degree and nested dissection. Throws if the factor would be too large. */
-export function chooseOrder(size: number, pattern: SymmetricPattern, arena: Arena): EliminationTree {
-  const graph = adjacency(size, pattern, arena);
-  let best = eliminationTree(graph, minimumDegree(size, graph, arena), arena);
+export function chooseOrder(size: number, pattern: SymmetricPattern): EliminationTree {
+  const graph = adjacency(size, pattern);
+  let best = eliminationTree(graph, minimumDegree(size, graph));
   if (best.flops > FLOPS_WORTH_DISSECTION * (size + graph.start[size])) {
-    const order = minimumDegree(size, graph, arena, separators(size, graph, arena));
-    const dissected = eliminationTree(graph, order, arena);
+    const order = minimumDegree(size, graph, separators(size, graph));
+    const dissected = eliminationTree(graph, order);
     if (dissected.flops < best.flops) best = dissected;
   }
   if (best.nonzeros <= MAX_NONZEROS) return best;

@@ -1,4 +1,4 @@
-import type { Arena } from "./arena";
+import { floats } from "./storage";
 import type { AssemblyTree } from "./assembly-tree";
 
 /** A row whose terms are below this share of the largest row's is judged against that share instead. */
@@ -10,13 +10,10 @@ export class ScaledMatrix {
   readonly scale: Float64Array;
   private readonly terms: Float64Array;
 
-  constructor(
-    private readonly tree: AssemblyTree,
-    arena: Arena,
-  ) {
-    this.entries = arena.floats(tree.entryRow.length);
-    this.scale = arena.floats(tree.size);
-    this.terms = arena.floats(tree.size);
+  constructor(private readonly tree: AssemblyTree) {
+    this.entries = floats(tree.entryRow.length);
+    this.scale = floats(tree.size);
+    this.terms = floats(tree.size);
   }
 
   /** Takes the values of the caller's pattern. False if one is not finite or a row is zero. */

@@ -111,7 +111,8 @@ interface Culprits {
 }
 
 function namesIn({ problem, rows, sides }: Culprits): string[] {
-  const bounds = sides.map(
+  const stated = sides.filter((side) => problem.variables[side >> 1].definition === undefined);
+  const bounds = stated.map(
     (side) => `the ${side & 1 ? "upper" : "lower"} bound of ${problem.variables[side >> 1].name}`,
   );
   return [...new Set([...rows.map((row) => row.name), ...bounds])];

@@ -3,7 +3,6 @@ import { findFaults, userOf } from "../verify/domain";
 import { TOLERANCE } from "../verify/verifier";
 import { type Attempt, isSolved, type Job, violationOf } from "./job";
 import type { Conflict, Stationarity, Status } from "./outcome";
-import { isUnbounded } from "./recover";
 
 /** More names than this in a sentence are no longer read. `result.conflict` has them all. */
 const NAMES_SHOWN = 6;
@@ -20,7 +19,7 @@ const KINDS: Readonly<Record<Exclude<Stationarity, "none">, string>> = {
 
 export function statusOf(job: Job, attempt: Attempt): Status {
   if (isSolved(attempt)) return "solved";
-  if (isUnbounded(job, attempt)) return "unbounded";
+  if (attempt.unbounded) return "unbounded";
   if (attempt.conflict?.proven) return "infeasible";
   const halt = job.monitor.halt();
   if (halt) return halt;

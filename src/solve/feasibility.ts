@@ -21,7 +21,7 @@ export function* leastViolation(job: Job, problem: Problem, start: Float64Array)
   const lowered = new Lowered(problem);
   lowered.setParameters(job.parameters);
   lowered.prepare(lowered.startOf(start));
-  const end = yield* new Path(lowered.program).seekFeasibility(lowered.start, "ignored", job.monitor);
+  const end = yield* new Path(lowered.program).seekFeasibility(lowered.start, job.monitor);
   return {
     exit: end.exit,
     solution: raise(lowered, end, 0),

@@ -2,7 +2,7 @@ import { RowKind } from "../autodiff/functions";
 import { raise } from "../compile/raise";
 import { descend } from "../engine/descend";
 import type { Monitor, Steps } from "../engine/monitor";
-import type { PathEnd } from "../engine/path";
+import type { PathEnd } from "../engine/finish";
 import type { Exit, Run } from "../engine/program";
 import { TOLERANCE } from "../verify/verifier";
 import type { Compiled } from "./compiled";
@@ -11,12 +11,19 @@ import type { Conflict, Judged } from "./outcome";
 
 const DEFAULT_TOLERANCE = 1e-8;
 
+/** For log(x) at 1e12 the share is 0.04, and for an objective with a finite limit it vanishes. */
+const IMPROVING = 1e-3;
+
 /** What one run, or a series of them, came to. Its point is over the expanded problem. */
 export interface Attempt {
   readonly exit: Exit;
   readonly judged: Judged;
   /** With the exit "infeasible". */
   readonly conflict?: Conflict;
+  /** True where feasible iterates ran away while the objective improved. */
+  readonly unbounded?: boolean;
+  /** True at a stationary point that is known not to be a minimum. */
+  readonly saddle?: boolean;
 }
 
 export function isSolved({ judged }: Attempt): boolean {
@@ -73,8 +80,12 @@ export class Job {
     const last = yield* descend(this.compiled.path, end, this.tolerance, this.monitor);
     const attempt = this.judge(last);
     if (!isSolved(attempt)) return last.exit === "diverged" || last.x === end.x ? attempt : this.judge(end);
-    if (!last.certified || attempt.judged.stationarity === "strong") return attempt;
-    return { ...attempt, judged: { ...attempt.judged, stationarity: "B" } };
+    const isB = last.certified && attempt.judged.stationarity !== "strong";
+    return {
+      ...attempt,
+      saddle: last.saddle,
+      judged: isB ? { ...attempt.judged, stationarity: "B" } : attempt.judged,
+    };
   }
 
   /** Solved beats feasible beats the rest; within a kind, the better objective or the smaller violation wins. */
@@ -85,6 +96,16 @@ export class Job {
     if (rank(a) !== rank(b)) return rank(a) < rank(b) ? a : b;
     if (rank(a) === 2) return violationOf(b) < violationOf(a) ? b : a;
     return this.compiled.lowered.sign * (b.judged.objective - a.judged.objective) < 0 ? b : a;
+  }
+
+  /** Whether the objective still improves, by a real share of itself, as a point moves further out. */
+  isImproving({ judged: { x, objective } }: Attempt): boolean {
+    const { verifier, lowered } = this.compiled;
+    verifier.measure(x, this.parameters);
+    const outwards = verifier
+      .gradient(lowered.sign)
+      .total.reduce((total, slope, j) => total + slope * x[j], 0);
+    return outwards < -IMPROVING * Math.max(1, Math.abs(objective));
   }
 
   isFeasible(attempt: Attempt): boolean {

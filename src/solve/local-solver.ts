@@ -11,23 +11,27 @@ import { furtherStart, Tally } from "./multistart";
 import type { Settings } from "./options";
 import type { Outcome, Solution } from "./outcome";
 import { solveWithRecovery } from "./recover";
-import { randomStart } from "./starts";
+import { offCentre, randomStart } from "./starts";
 import { isSmallChange, solveFromSolution } from "./warm-start";
 
 /** The last solution, and the parameters of the last solve from the model's own start. */
 interface Memory {
   readonly solution: Solution;
+  readonly parameters: Float64Array;
   readonly anchor: Float64Array;
 }
 
 /** Finds and verifies local solutions of a Problem without players. It compiles once, for any number of solves. */
 export class LocalSolver {
-  private readonly compiled: Compiled;
+  private forms: Compiled | undefined;
   private memory: Memory | undefined;
   private busy = false;
 
-  constructor(readonly problem: Problem) {
-    this.compiled = new Compiled(problem);
+  constructor(readonly problem: Problem) {}
+
+  /** Made on first use, so that the first solve's time and time limit include it. */
+  private get compiled(): Compiled {
+    return (this.forms ??= new Compiled(this.problem));
   }
 
   get expanded(): Problem {
@@ -65,9 +69,9 @@ export class LocalSolver {
 
     const isPlain = starts === 1 && method !== "paper" && warmStart === undefined && !settings.start;
     if (isPlain && memory && isSmallChange(memory.anchor, job.parameters)) {
-      const followed = yield* solveFromSolution(job, memory.solution);
+      const followed = yield* solveFromSolution(job, memory.solution, memory.parameters);
       if (followed) {
-        this.memory = { solution: followed.judged, anchor: memory.anchor };
+        this.memory = { solution: followed.judged, parameters: job.parameters, anchor: memory.anchor };
         return new Tally(job, followed);
       }
     }
@@ -75,8 +79,9 @@ export class LocalSolver {
     const first =
       method === "paper"
         ? yield* byPaper(job, x)
-        : ((yield* this.warm(job)) ?? (yield* solveWithRecovery(job, x)));
-    if (isPlain && isSolved(first)) this.memory = { solution: first.judged, anchor: job.parameters };
+        : ((yield* this.warm(job)) ?? (yield* solveWithRecovery(job, offCentre(lowered, x, given))));
+    if (isPlain && isSolved(first))
+      this.memory = { solution: first.judged, parameters: job.parameters, anchor: job.parameters };
 
     const tally = new Tally(job, first);
     for (let done = 1; starts > 1; done++) {
@@ -105,17 +110,22 @@ export class LocalSolver {
       earlier.bodyDuals.length === expanded.pairs.length;
     const given = fits ? earlier.x : warmStart ? warmStart.x : start;
     job.prepare(lowered.startOf(given));
-    if (fits) return yield* solveFromSolution(job, earlier);
+    if (fits && warmStart && warmStart.parameters.length === job.parameters.length)
+      return yield* solveFromSolution(job, earlier, warmStart.parameters);
     const none = new Float64Array(0);
     const rowDuals = Float64Array.from(startDuals ?? [], (dual) => dual || 0);
     const x = lowered.startOf(given, 0);
-    return yield* solveFromSolution(job, {
-      x,
-      rowDuals,
-      bodyDuals: none,
-      partnerDuals: none,
-      boundDuals: none,
-    });
+    return yield* solveFromSolution(
+      job,
+      {
+        x,
+        rowDuals,
+        bodyDuals: none,
+        partnerDuals: none,
+        boundDuals: none,
+      },
+      job.parameters,
+    );
   }
 
   private outcomeOf(job: Job, { best, solutions }: Tally): Outcome {

@@ -2,7 +2,7 @@ import type { Steps } from "../engine/monitor";
 import type { Program } from "../engine/program";
 import { boundOf, pushInside, signOf } from "../engine/sides";
 import { type Attempt, isSolved, type Job } from "./job";
-import { isUnbounded, type Plan, runFrom } from "./recover";
+import { type Plan, runFrom } from "./recover";
 import { randomStart, randomStream } from "./starts";
 
 /** Two solutions are the same if no variable differs by more than this, relative to its size. */
@@ -52,12 +52,13 @@ export class Tally {
 
   /** True once more starts could change nothing. */
   get settled(): boolean {
-    return this.leader.conflict?.proven === true || isUnbounded(this.job, this.leader);
+    return this.leader.conflict?.proven === true || this.leader.unbounded === true;
   }
 
   add(attempt: Attempt): void {
     const { job, solutions } = this;
-    if (isUnbounded(job, attempt)) this.leader = attempt;
+    if (attempt.exit === "diverged" && job.isFeasible(attempt) && job.isImproving(attempt))
+      this.leader = { ...attempt, unbounded: true };
     else if (!isSolved(attempt)) {
       // A feasible point refutes a local conflict; short of that, the first start's diagnosis stands.
       if (job.isFeasible(attempt)) this.leader = job.better(this.leader, attempt);

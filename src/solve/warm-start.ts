@@ -1,6 +1,7 @@
 import { activeSetAt, nearestBranch } from "../engine/identify";
 import type { Steps } from "../engine/monitor";
 import { pushInside } from "../engine/sides";
+import { WorkingSet } from "../engine/working-set";
 import { type Attempt, isSolved, type Job } from "./job";
 import type { Solution } from "./outcome";
 import { NEARBY } from "./recover";
@@ -19,31 +20,34 @@ export function isSmallChange(anchor: Float64Array, parameters: Float64Array): b
 }
 
 /** Solves from a point that is nearly a solution, in the scaling that the Program has; undefined if that fails. */
-export function* solveFromSolution(job: Job, from: Solution): Steps<Attempt | undefined> {
+export function* solveFromSolution(
+  job: Job,
+  from: Solution,
+  parameters: Float64Array,
+): Steps<Attempt | undefined> {
   const { lowered, path } = job.compiled;
   const { program } = lowered;
+  // The slacks and the active set are those of the earlier parameters, for which they were exact.
+  lowered.setParameters(parameters);
   const point = lowered.pointOf(from);
+  const active = activeSetAt(program, point);
+  lowered.setParameters(job.parameters);
   const box = nearestBranch(program, point.x);
   const finished = yield* path.finisher.finish(
     point,
-    box,
-    activeSetAt(program, point),
+    new WorkingSet(program, box, active, true),
     job.tolerance,
     job.monitor,
   );
   if (finished) {
-    const attempt = yield* job.conclude({ ...finished, exit: "converged" });
+    const attempt = yield* job.conclude(finished);
     if (isSolved(attempt)) return attempt;
   }
   const plan = job.settings.polish
     ? { ...NEARBY, pairs: "ignored" as const, box }
     : { ...NEARBY, box: program };
   pushInside(plan.box, point.x, plan.nu);
-  const end = yield* path.follow(
-    { ...plan, ...point, phase: "warm", objectiveWeight: 1 },
-    job.tolerance,
-    job.monitor,
-  );
+  const end = yield* path.follow({ ...plan, ...point, phase: "warm" }, job.tolerance, job.monitor);
   const attempt = yield* job.conclude(end);
   return isSolved(attempt) ? attempt : undefined;
 }

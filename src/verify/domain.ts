@@ -1,7 +1,7 @@
 import { type Graph, type Node, NONE } from "../graph/graph";
 import { isOperator, Op, type Operator } from "../graph/operations";
 import type { Problem } from "../graph/problem";
-import { PARTIALS } from "./partials";
+import { byFirst, bySecond } from "./partials";
 
 /** An operation whose arguments have values, but which has no value or no derivative there. */
 export interface Fault {
@@ -33,8 +33,7 @@ export function findFaults(graph: Graph, order: Int32Array, values: Float64Array
 }
 
 function hasDerivative(op: Operator, a: number, b: number, y: number, byA: number, byB: number): boolean {
-  const [first, second] = PARTIALS[op];
-  return Number.isFinite((byA ? first(a, b, y) : 0) + (byB && second ? second(a, b, y) : 0));
+  return Number.isFinite((byA ? byFirst(op, a, b, y) : 0) + (byB ? bySecond(op, a, b, y) : 0));
 }
 
 /** The name of the first row, pair or objective that depends on `node`. */

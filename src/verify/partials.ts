@@ -1,43 +1,90 @@
 import { Op, type Operator } from "../graph/operations";
 
-/** A partial derivative, from the arguments a and b and the result y. */
-type Partial = (a: number, b: number, y: number) => number;
+// First derivatives written out apart from those that tfjs traces, so that a fault in one cannot vouch
+// for itself. y is the operation's result. At a kink they give one side.
 
-/**
- * First derivatives written out by hand, apart from those that tfjs traces, so that a fault in one
- * cannot vouch for itself. At a kink they give one side.
- */
-export const PARTIALS: Readonly<Record<Operator, readonly [Partial, Partial?]>> = {
-  [Op.Add]: [(): number => 1, (): number => 1],
-  [Op.Sub]: [(): number => 1, (): number => -1],
-  [Op.Mul]: [(_, b): number => b, (a): number => a],
-  [Op.Div]: [(_, b): number => 1 / b, (_, b, y): number => -y / b],
-  [Op.Pow]: [
-    (a, b): number => (b === 0 ? 0 : b * a ** (b - 1)),
-    (a, _, y): number => (y === 0 ? 0 : y * Math.log(a)),
-  ],
-  [Op.Atan2]: [(a, b): number => b / (a * a + b * b), (a, b): number => -a / (a * a + b * b)],
-  [Op.Min]: [(a, b): number => (a <= b ? 1 : 0), (a, b): number => (a <= b ? 0 : 1)],
-  [Op.Max]: [(a, b): number => (a >= b ? 1 : 0), (a, b): number => (a >= b ? 0 : 1)],
-  [Op.Neg]: [(): number => -1],
-  [Op.Square]: [(a): number => 2 * a],
-  [Op.Sqrt]: [(_, __, y): number => 0.5 / y],
-  [Op.Exp]: [(_, __, y): number => y],
-  [Op.Log]: [(a): number => 1 / a],
-  [Op.Log10]: [(a): number => Math.LOG10E / a],
-  [Op.Sin]: [Math.cos],
-  [Op.Cos]: [(a): number => -Math.sin(a)],
-  [Op.Tan]: [(_, __, y): number => 1 + y * y],
-  [Op.Asin]: [(a): number => 1 / Math.sqrt(1 - a * a)],
-  [Op.Acos]: [(a): number => -1 / Math.sqrt(1 - a * a)],
-  [Op.Atan]: [(a): number => 1 / (1 + a * a)],
-  [Op.Sinh]: [Math.cosh],
-  [Op.Cosh]: [Math.sinh],
-  [Op.Tanh]: [(_, __, y): number => 1 - y * y],
-  [Op.Asinh]: [(a): number => 1 / Math.hypot(a, 1)],
-  [Op.Acosh]: [(a): number => 1 / Math.sqrt(a * a - 1)],
-  [Op.Atanh]: [(a): number => 1 / (1 - a * a)],
-  [Op.Sigmoid]: [(_, __, y): number => y * (1 - y)],
-  [Op.Softplus]: [(a): number => 1 / (1 + Math.exp(-a))],
-  [Op.Abs]: [Math.sign],
-};
+/** ∂y/∂a. An operation that is missing here does not compile. */
+export function byFirst(op: Operator, a: number, b: number, y: number): number {
+  switch (op) {
+    case Op.Add:
+    case Op.Sub:
+      return 1;
+    case Op.Mul:
+      return b;
+    case Op.Div:
+      return 1 / b;
+    case Op.Pow:
+      return b === 2 ? 2 * a : b === 0 ? 0 : b * a ** (b - 1);
+    case Op.Atan2:
+      return b / (a * a + b * b);
+    case Op.Min:
+      return a <= b ? 1 : 0;
+    case Op.Max:
+      return a >= b ? 1 : 0;
+    case Op.Neg:
+      return -1;
+    case Op.Square:
+      return 2 * a;
+    case Op.Sqrt:
+      return 0.5 / y;
+    case Op.Exp:
+      return y;
+    case Op.Log:
+      return 1 / a;
+    case Op.Log10:
+      return Math.LOG10E / a;
+    case Op.Sin:
+      return Math.cos(a);
+    case Op.Cos:
+      return -Math.sin(a);
+    case Op.Tan:
+      return 1 + y * y;
+    case Op.Asin:
+      return 1 / Math.sqrt(1 - a * a);
+    case Op.Acos:
+      return -1 / Math.sqrt(1 - a * a);
+    case Op.Atan:
+      return 1 / (1 + a * a);
+    case Op.Sinh:
+      return Math.cosh(a);
+    case Op.Cosh:
+      return Math.sinh(a);
+    case Op.Tanh:
+      return 1 - y * y;
+    case Op.Asinh:
+      return 1 / Math.hypot(a, 1);
+    case Op.Acosh:
+      return 1 / Math.sqrt(a * a - 1);
+    case Op.Atanh:
+      return 1 / (1 - a * a);
+    case Op.Sigmoid:
+      return y * (1 - y);
+    case Op.Softplus:
+      return 1 / (1 + Math.exp(-a));
+    case Op.Abs:
+      return Math.sign(a);
+  }
+}
+
+/** ∂y/∂b, which is 0 for an operation with one argument. */
+export function bySecond(op: Operator, a: number, b: number, y: number): number {
+  switch (op) {
+    case Op.Add:
+      return 1;
+    case Op.Sub:
+      return -1;
+    case Op.Mul:
+      return a;
+    case Op.Div:
+      return -y / b;
+    case Op.Pow:
+      return y === 0 ? 0 : y * Math.log(a);
+    case Op.Atan2:
+      return -a / (a * a + b * b);
+    case Op.Min:
+    case Op.Max:
+      return 1 - byFirst(op, a, b, y);
+    default:
+      return 0;
+  }
+}

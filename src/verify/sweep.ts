@@ -1,6 +1,6 @@
 import { type Graph, NONE } from "../graph/graph";
 import { Op, type Operator } from "../graph/operations";
-import { PARTIALS } from "./partials";
+import { byFirst, bySecond } from "./partials";
 
 /** A weighted sum of gradients, and for each variable the sum of the sizes of what was added up. */
 export interface Gradient {
@@ -46,10 +46,11 @@ export function sweep(
         pass(b, weight * values[a]);
         break;
       default: {
-        const [first, second] = PARTIALS[op[node] as Operator];
+        const kind = op[node] as Operator;
         const other = b === NONE ? 0 : values[b];
-        pass(a, weight * first(values[a], other, values[node]));
-        if (second && op[b] !== Op.Constant) pass(b, weight * second(values[a], other, values[node]));
+        pass(a, weight * byFirst(kind, values[a], other, values[node]));
+        if (b !== NONE && op[b] !== Op.Constant)
+          pass(b, weight * bySecond(kind, values[a], other, values[node]));
       }
     }
   }

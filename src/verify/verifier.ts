@@ -8,6 +8,10 @@ import { type Gradient, sweep } from "./sweep";
 export const TOLERANCE = 1e-6;
 /** A multiplier on an inequality that is not quite active counts if it hides at most this much objective. */
 const HIDDEN_OBJECTIVE = 1e-9;
+/** However small a slope or a gap is, it may not be worth more than this share of the objective. */
+const OBJECTIVE_AT_STAKE = 1e-4;
+/** A relative change of a few dozen roundings. */
+const JOLT = 1e-14;
 /** Terms of size s cannot cancel to better than a few thousand roundings of s. */
 const ROUNDING = 1e-12;
 
@@ -66,27 +70,13 @@ export class Verifier {
   judge(solution: Solution, parameters: Float64Array): Judged {
     const began = beginPhase();
     const { objective, feasibility, complementarity } = this.measure(solution.x, parameters);
-    const kept = this.admissible(solution, objective);
-    const allowed = HIDDEN_OBJECTIVE * Math.max(1, Math.abs(objective));
+    const worth = Math.max(1, Math.abs(objective));
+    const kept = this.admissible(solution, worth);
     const own = this.gradient(1);
     const rest = this.gradient(0, kept);
-    const sign = this.sign;
-    let steepest = 1;
-    for (const entry of own.total)
-      if (Math.abs(entry) > steepest && entry < Infinity) steepest = Math.abs(entry);
-    let error = 0;
-    this.problem.variables.forEach(({ lower, upper }, j) => {
-      const left = own.total[j] - rest.total[j];
-      const x = solution.x[j];
-      const dual = lower === upper ? left : sign * admit(sign * left, x - lower, upper - x, allowed);
-      kept.boundDuals[j] = dual;
-      if (dual === left) return;
-      // Large multipliers that cancel each other must not excuse a large error, hence the cap.
-      const terms = own.size[j] + rest.size[j];
-      const scale = Math.max(1, Math.min(terms, steepest), (ROUNDING / TOLERANCE) * terms);
-      const relative = Math.abs(left) / scale;
-      error = Math.max(error, Number.isNaN(relative) ? Infinity : relative);
-    });
+    let error = this.stationarityError(kept, own, rest, worth);
+    if (error > TOLERANCE && Math.max(feasibility, complementarity) <= TOLERANCE)
+      error = this.stationarityError(kept, own, rest, worth, this.roundingAt(kept, parameters, own, rest));
     const holds = Math.max(feasibility, complementarity, error) <= TOLERANCE;
     const stationarity = holds ? this.classify(kept) : "none";
     endPhase("verification", began);
@@ -113,15 +103,60 @@ export class Verifier {
     return sweep(problem.graph, this.order, this.values, weights, problem.variables.length);
   }
 
+  /** The largest relative entry of what the rows and pairs leave of ∇f. Fills in the bounds' multipliers. */
+  private stationarityError(
+    kept: Solution,
+    own: Gradient,
+    rest: Gradient,
+    worth: number,
+    rounding?: Float64Array,
+  ): number {
+    const { sign } = this;
+    let steepest = 1;
+    for (const entry of own.total)
+      if (Math.abs(entry) > steepest && entry < Infinity) steepest = Math.abs(entry);
+    let error = 0;
+    this.problem.variables.forEach(({ lower, upper }, j) => {
+      const left = own.total[j] - rest.total[j];
+      const x = kept.x[j];
+      kept.boundDuals[j] =
+        lower === upper ? left || 0 : sign * admit(sign * left, x - lower, upper - x, worth) || 0;
+      if (lower === upper || kept.boundDuals[j] === left) return;
+      const terms = own.size[j] + rest.size[j];
+      const excess = Math.abs(left) - ROUNDING * terms - (rounding?.[j] ?? 0);
+      // Large multipliers that cancel each other must not excuse a large error, hence the cap at `steepest`.
+      const scale = Math.max(1, Math.min(terms, steepest));
+      // Far out, a tiny slope can still be worth much: log(x) has no maximum.
+      const stake = (excess * Math.abs(x) * TOLERANCE) / (OBJECTIVE_AT_STAKE * worth);
+      error = Number.isNaN(excess) ? Infinity : Math.max(error, excess / scale, stake);
+    });
+    return error;
+  }
+
+  /** How much the Lagrangian's gradient changes when x moves by a few roundings; no point can do better. */
+  private roundingAt(kept: Solution, parameters: Float64Array, own: Gradient, rest: Gradient): Float64Array {
+    const rounding = new Float64Array(kept.x.length);
+    for (const alternate of [0, 1]) {
+      const moved = kept.x.map((x, j) => x * (j & alternate ? 1 - JOLT : 1 + JOLT));
+      evaluateNodes(this.problem.graph, this.order, moved, parameters, this.values);
+      const { total } = this.gradient(-1, kept);
+      total.forEach((entry, j) => {
+        const change = Math.abs(entry + own.total[j] - rest.total[j]);
+        if (change > rounding[j] && change < Infinity) rounding[j] = change;
+      });
+    }
+    evaluateNodes(this.problem.graph, this.order, kept.x, parameters, this.values);
+    return rounding;
+  }
+
   private get sign(): number {
     return this.problem.objective?.sense === "maximize" ? -1 : 1;
   }
 
-  private admissible(solution: Solution, objective: number): Solution {
+  private admissible(solution: Solution, worth: number): Solution {
     const { problem, values, sign } = this;
-    const allowed = HIDDEN_OBJECTIVE * Math.max(1, Math.abs(objective));
     const inequality = (dual: number, value: number, lower: number, upper: number): number =>
-      sign * admit(sign * dual, value - lower, upper - value, allowed) || 0;
+      sign * admit(sign * dual, value - lower, upper - value, worth) || 0;
     const rowDuals = solution.rowDuals.map((dual, i) => {
       const { node, lower, upper } = problem.rows[i];
       return inequality(dual, values[node], lower, upper);
@@ -129,14 +164,14 @@ export class Verifier {
     const bodyDuals = solution.bodyDuals.map((dual, p) => {
       const { body, partner, lower, upper } = problem.pairs[p];
       if (lower === upper) return 0;
-      if (Math.abs(values[body]) <= TOLERANCE) return dual;
+      if (isZero(dual, values[body], worth)) return dual;
       const atLower = values[partner] - lower <= upper - values[partner];
       return inequality(dual, values[body], atLower ? 0 : -Infinity, atLower ? Infinity : 0);
     });
     const partnerDuals = solution.partnerDuals.map((dual, p) => {
       const { partner, lower, upper } = problem.pairs[p];
       const y = values[partner];
-      return Math.min(y - lower, upper - y) <= TOLERANCE ? dual : inequality(dual, y, lower, upper);
+      return isZero(dual, Math.min(y - lower, upper - y), worth) ? dual : inequality(dual, y, lower, upper);
     });
     return {
       x: solution.x,
@@ -170,8 +205,16 @@ export function pairResidual({ body, partner, lower, upper }: Pair, values: Floa
   return Math.abs(Math.min(Math.max(values[body], values[partner] - upper), values[partner] - lower));
 }
 
+/** Whether a side of a pair is near enough to zero to carry a multiplier of either sign. */
+function isZero(dual: number, side: number, worth: number): boolean {
+  return Math.abs(side) <= TOLERANCE && (side === 0 || Math.abs(dual * side) <= OBJECTIVE_AT_STAKE * worth);
+}
+
 /** A multiplier of a minimisation, or 0 if the bound that its sign points to is not active. */
-function admit(dual: number, aboveLower: number, belowUpper: number, allowed: number): number {
+function admit(dual: number, aboveLower: number, belowUpper: number, worth: number): number {
   const gap = dual > 0 ? aboveLower : belowUpper;
-  return gap <= TOLERANCE || Math.abs(dual) * gap <= allowed ? dual : 0;
+  return gap <= 0 ||
+    Math.abs(dual) * gap <= worth * (gap <= TOLERANCE ? OBJECTIVE_AT_STAKE : HIDDEN_OBJECTIVE)
+    ? dual
+    : 0;
 }

@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { ModelError } from "../../src/errors";
 import { adjacency } from "../../src/linalg/adjacency";
-import { Arena } from "../../src/linalg/arena";
 import { separators } from "../../src/linalg/dissection";
 import { eliminationTree } from "../../src/linalg/elimination-tree";
 import { Ldl } from "../../src/linalg/ldl";
@@ -18,11 +17,10 @@ function randomGraph(seed: number, size: number, edges: number, reach = size): E
 }
 
 function analyse(size: number, entries: Entry[], dissect: boolean) {
-  const arena = new Arena();
-  const graph = adjacency(size, pack(entries).pattern, arena);
-  const order = minimumDegree(size, graph, arena, dissect ? separators(size, graph, arena) : undefined);
+  const graph = adjacency(size, pack(entries).pattern);
+  const order = minimumDegree(size, graph, dissect ? separators(size, graph) : undefined);
   expect([...order].sort((a, b) => a - b)).toEqual([...order.keys()]);
-  return eliminationTree(graph, order, arena);
+  return eliminationTree(graph, order);
 }
 
 /** Column counts from the definition: eliminating a vertex joins its later neighbours to the first of them. */
