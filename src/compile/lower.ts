@@ -9,7 +9,7 @@ import { completePoint } from "./definitions";
 import { type Layout, layOut } from "./layout";
 import { bodyOf, Presolve } from "./presolve";
 import { ScaledFunctions } from "./scaled-functions";
-import { chooseScales } from "./scaling";
+import { BROAD, chooseScales, NARROW, type SlopeRanges } from "./scaling";
 
 /** How far inside its bounds a variable starts. Nearer, and the first steps are cut short. */
 const START_MARGIN = 0.03;
@@ -89,10 +89,10 @@ export class Lowered {
   }
 
   /** Scales the Program for a start at the Problem's point x, and sets `start`. */
-  prepare(x: Float64Array): void {
+  prepare(x: Float64Array, slopes: SlopeRanges = NARROW): void {
     const { program, functions, layout, presolve } = this;
     const free = layout.variables.length;
-    chooseScales(functions, this.sign, this.withoutSlacks(x), program, free);
+    chooseScales(functions, this.sign, this.withoutSlacks(x), program, free, slopes);
     const { rowScale } = functions;
     layout.rows.forEach((source, i) => {
       program.rowLower[i] = rowScale[i] * presolve.sourceLower[source];
@@ -142,10 +142,10 @@ export class Lowered {
   }
 }
 
-/** Lowers a smooth Problem without players, scaled for its own start. */
+/** Lowers a smooth Problem without players, scaled for its own start and the paper's method. */
 export function lower(problem: Problem, parameters: Float64Array): Lowered {
   const lowered = new Lowered(problem);
   lowered.setParameters(parameters);
-  lowered.prepare(lowered.startOf());
+  lowered.prepare(lowered.startOf(), BROAD);
   return lowered;
 }

@@ -1,14 +1,22 @@
 import type { ScaledFunctions } from "./scaled-functions";
 
-/** The largest gradient entries after scaling. Within these ranges a function keeps the units that it has. */
-const OBJECTIVE_SLOPE = [3, 10];
-const ROW_SLOPE = [1, 5];
+/** Ranges for the largest gradient entry after scaling. Within its range a function keeps the units that it has. */
+export interface SlopeRanges {
+  readonly objective: readonly [number, number];
+  readonly row: readonly [number, number];
+}
+
+/** The default method's ν, μ and c are set for these sizes. */
+export const NARROW: SlopeRanges = { objective: [3, 10], row: [1, 5] };
+/** For the paper's method and for `model.compile()`, which leave a reasonable model as it was written. */
+export const BROAD: SlopeRanges = { objective: [1, 100], row: [1, 100] };
+
 /** A row is not scaled up beyond this value: a flat function far from its bound is not a small one. */
 const LARGEST_VALUE = 100;
 /** Beyond this a factor says more about an unlucky point than about the model's units. */
 const MAX_FACTOR = 1e8;
 /** How far the second sample lies from the start, relative to each variable's size. */
-const PROBE = 0.1;
+const PROBE = 1;
 
 /** The factor that brings a largest gradient entry of `size` into [low, high]. */
 function factorFor(size: number, [low, high]: readonly number[]): number {
@@ -27,6 +35,7 @@ export function chooseScales(
   x: Float64Array,
   bounds: { readonly lower: Float64Array; readonly upper: Float64Array },
   free: number,
+  slopes: SlopeRanges,
 ): void {
   const { m, n, rowScale } = functions;
   const { start, column } = functions.jacobianPattern;
@@ -35,11 +44,13 @@ export function chooseScales(
   const jacobian = new Float64Array(column.length);
   /** The rows' sizes, then the objective's. */
   const sizes = new Float64Array(m + 1);
-  const sample = (point: Float64Array, cap: number): void => {
+  const sample = (point: Float64Array, isProbe: boolean): void => {
     functions.values(point, rows);
     functions.derivatives(gradient, jacobian);
     const note = (i: number, entry: number): void => {
-      const size = Math.min(Math.abs(entry), cap);
+      const size = isProbe
+        ? Math.min(Math.abs(entry), (i === m ? slopes.objective : slopes.row)[0])
+        : Math.abs(entry);
       if (size > sizes[i] && size < Infinity) sizes[i] = size;
     };
     for (let j = 0; j < free; j++) note(m, gradient[j]);
@@ -48,7 +59,7 @@ export function chooseScales(
   };
   functions.objectiveScale = 1;
   rowScale.fill(1);
-  sample(x, Infinity);
+  sample(x, false);
   const nearby = x.slice();
   for (let j = 0; j < free; j++) {
     // An irrational stride keeps the variables from moving in step, which could cancel.
@@ -56,11 +67,11 @@ export function chooseScales(
     const [below, above] = [x[j] - bounds.lower[j], bounds.upper[j] - x[j]];
     nearby[j] += above >= below ? Math.min(reach, above / 2) : -Math.min(reach, below / 2);
   }
-  sample(nearby, 1);
-  functions.objectiveScale = sign * factorFor(sizes[m], OBJECTIVE_SLOPE);
+  sample(nearby, true);
+  functions.objectiveScale = sign * factorFor(sizes[m], slopes.objective);
   for (let i = 0; i < m; i++)
     rowScale[i] = Math.min(
-      factorFor(sizes[i], ROW_SLOPE),
+      factorFor(sizes[i], slopes.row),
       Math.max(1, LARGEST_VALUE / Math.abs(rows[i])) || 1,
     );
 }

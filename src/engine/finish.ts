@@ -6,7 +6,8 @@ import type { Point, Program } from "./program";
 import type { Projection } from "./projection";
 import type { WorkingSet } from "./working-set";
 
-const MAX_STEPS = 15;
+/** Room for the linear convergence at a degenerate solution. Steps that do not converge end far sooner. */
+const MAX_STEPS = 30;
 /** The steps are abandoned after this many that fail to halve the error, or at an error this large. */
 const MAX_SETBACKS = 2;
 const HOPELESS = 1e3;

@@ -19,6 +19,7 @@ const SLOW = 0.3;
 const EXACT_NU = 1e-9;
 /** Iterations for one value of ν. Centring that takes longer is not going to succeed. */
 const BUDGET = 200;
+const RIVAL_BUDGET = 60;
 /** A step may end above the last merit, but not above the worst of this many: curved rows allow longer steps so. */
 const MEMORY = 4;
 /** A step leaves this share of the way to a bound; the share follows ν, for fast convergence at the end. */
@@ -51,6 +52,8 @@ export interface Outset {
   /** Scale ν and μ together: down for a large model, and up for a start that is far from feasible. */
   readonly adapts?: boolean;
   readonly penalty: number;
+  /** Give up on anything that cannot beat this objective, and at the first sign of trouble. */
+  readonly cutoff?: number;
   /** Seek feasibility alone, at a fixed penalty. */
   readonly ignoresObjective?: boolean;
 }
@@ -77,6 +80,7 @@ export class Interior {
   private phase = "";
   private firstPenalty = 1;
   private horizon = RUNAWAY;
+  private budget = BUDGET;
   private error = 0;
 
   constructor(
@@ -99,6 +103,7 @@ export class Interior {
     this.damping = new Damping();
     this.horizon = Math.max(RUNAWAY, 1e3 * largest(outset.x));
     this.firstPenalty = outset.penalty;
+    this.budget = outset.cutoff === undefined ? BUDGET : RIVAL_BUDGET;
     this.projection.reset();
     this.newton.rowMultipliers.fill(0);
     merit.arrange(outset.box, outset.pairs);
@@ -156,7 +161,7 @@ export class Interior {
         this.refresh();
       }
       if (monitor.halt()) return "halted";
-      const step = taken < BUDGET ? this.step() : 0;
+      const step = taken < this.budget ? this.step() : 0;
       if (step === 0) return "stalled";
       jammed = step < JAM_LENGTH && this.lineSearch.halvings === 0 ? jammed + 1 : 0;
       if (jammed >= JAM_STEPS && this.loosen()) jammed = 0;
@@ -201,6 +206,12 @@ export class Interior {
     ) {
       if (!newton.factor(at, shift)) break;
       newton.direct(at);
+      if (this.givesUpFeasibility()) {
+        merit.penalty *= PENALTY_GROWTH;
+        this.refresh();
+        if (!newton.factor(at, shift)) break;
+        newton.direct(at);
+      }
       const length = this.lineSearch.search(at, next, keep, Math.max(...recent));
       if (length === 0 || !this.slopes.evaluate(this.program.functions, next.x, merit.box)) {
         this.resume();
@@ -246,6 +257,21 @@ export class Interior {
     merit.nu = nu;
     this.refresh();
     return true;
+  }
+
+  /** Whether d₀ adds to the violation even to first order, because the objective outbids the penalty. */
+  private givesUpFeasibility(): boolean {
+    const { merit, at } = this;
+    const { change } = this.newton;
+    if (merit.objectiveWeight === 0 || merit.penalty >= MAX_PENALTY) return false;
+    let before = 0;
+    let after = 0;
+    for (let t = 0; t < merit.count; t++) {
+      const r = at.terms[t] + change[t];
+      before += merit.violationOf(at, t);
+      after += merit.twoSided[t] ? Math.abs(r) : Math.max(r, 0);
+    }
+    return after > before + (CENTRED * merit.nu * merit.count) / merit.penalty;
   }
 
   private isSaturated(): boolean {

@@ -46,7 +46,14 @@ export class Path {
     for (let stageNu = merit.nu; ;) {
       const began = monitor.iterations;
       const exit = yield* interior.centre(monitor);
+      // A relaxation may be unbounded where no branch is, so a runaway has to be repeated on one.
+      if (exit === "diverged" && merit.hasPairs)
+        return yield* this.again(outset, identifier.branch(), tolerance, monitor);
       if (exit === "halted" || exit === "diverged") return interior.position(exit);
+      // The relaxation only tightens from here, and the barrier hides at most ν for each logarithm.
+      const isBeaten =
+        exit !== "converged" || interior.at.objective - merit.nu * merit.size > (outset.cutoff ?? 0);
+      if (outset.cutoff !== undefined && isBeaten) return interior.position("stalled");
       const isNew = monitor.iterations > began || !identifier.hasHistory;
       const { product, overlap } = merit.hasPairs
         ? pairGaps(program, interior.at.x)
@@ -76,6 +83,12 @@ export class Path {
           fall * Math.min(merit.mu, Math.max(2 * product, MU_OVER_NU * merit.nu)),
         );
     }
+  }
+
+  private *again(outset: Outset, box: Box, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+    const x = outset.x.slice();
+    pushInside(box, x, 0);
+    return yield* this.follow({ ...outset, phase: "branch", x, box, pairs: "ignored" }, tolerance, monitor);
   }
 
   /** Solves the smooth problem of one branch, from a point near it. */

@@ -63,7 +63,7 @@ function list(names: readonly string[]): string {
 function explainConflict({ names, proven }: Conflict): string {
   const clash = `${list(names)} cannot ${names.length === 1 ? "hold" : "hold together"}`;
   if (proven) return `The model is infeasible: ${clash}, and this is proven.`;
-  return `No feasible point was found: ${clash} near the point returned, which is a local finding and no proof.`;
+  return `No feasible point was found: ${clash} near the point returned, which is a local finding and no proof; other starts may succeed.`;
 }
 
 function runaways(job: Job, x: Float64Array): string {

@@ -1,5 +1,6 @@
 import { RowKind } from "../autodiff/functions";
 import { raise } from "../compile/raise";
+import type { SlopeRanges } from "../compile/scaling";
 import { descend } from "../engine/descend";
 import type { Monitor, Steps } from "../engine/monitor";
 import type { PathEnd } from "../engine/finish";
@@ -51,9 +52,9 @@ export class Job {
   }
 
   /** Scales the Program for a start at x. */
-  prepare(x: Float64Array): void {
+  prepare(x: Float64Array, slopes?: SlopeRanges): void {
     const { lowered } = this.compiled;
-    lowered.prepare(x);
+    lowered.prepare(x, slopes);
     this.monitor.objectiveFactor = 1 / lowered.functions.objectiveScale;
   }
 

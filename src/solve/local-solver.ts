@@ -1,3 +1,4 @@
+import { BROAD } from "../compile/scaling";
 import { Monitor, type Steps } from "../engine/monitor";
 import { paperMethod } from "../engine/paper/method";
 import { parameterValues, type Problem } from "../graph/problem";
@@ -10,7 +11,7 @@ import { Log } from "./log";
 import { furtherStart, Tally } from "./multistart";
 import type { Settings } from "./options";
 import type { Outcome, Solution } from "./outcome";
-import { solveWithRecovery } from "./recover";
+import { solveFromStart } from "./one-start";
 import { offCentre, randomStart } from "./starts";
 import { isSmallChange, solveFromSolution } from "./warm-start";
 
@@ -79,7 +80,7 @@ export class LocalSolver {
     const first =
       method === "paper"
         ? yield* byPaper(job, x)
-        : ((yield* this.warm(job)) ?? (yield* solveWithRecovery(job, offCentre(lowered, x, given))));
+        : ((yield* this.warm(job)) ?? (yield* solveFromStart(job, offCentre(lowered, x, given))));
     if (isPlain && isSolved(first))
       this.memory = { solution: first.judged, parameters: job.parameters, anchor: job.parameters };
 
@@ -150,7 +151,7 @@ export class LocalSolver {
 /** Algorithms A and B from x, or from a point near it where the functions are defined. */
 function* byPaper(job: Job, x: Float64Array): Steps<Attempt> {
   const { lowered } = job.compiled;
-  job.prepare((yield* enterDomain(job, x)) ?? x);
+  job.prepare((yield* enterDomain(job, x)) ?? x, BROAD);
   const { paper = {} } = job.settings;
   return job.judge(
     yield* paperMethod(lowered.program, lowered.start, paper, 10 * job.tolerance, job.monitor),

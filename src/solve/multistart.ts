@@ -2,7 +2,7 @@ import type { Steps } from "../engine/monitor";
 import type { Program } from "../engine/program";
 import { boundOf, pushInside, signOf } from "../engine/sides";
 import { type Attempt, isSolved, type Job } from "./job";
-import { type Plan, runFrom } from "./recover";
+import { type Plan, runFrom } from "./plans";
 import { randomStart, randomStream } from "./starts";
 
 /** Two solutions are the same if no variable differs by more than this, relative to its size. */

@@ -4,7 +4,7 @@ import { pushInside } from "../engine/sides";
 import { WorkingSet } from "../engine/working-set";
 import { type Attempt, isSolved, type Job } from "./job";
 import type { Solution } from "./outcome";
-import { NEARBY } from "./recover";
+import { NEARBY } from "./plans";
 
 /** A parameter that moves by less than this share leaves a solution worth following. */
 const SMALL_CHANGE = 0.1;
