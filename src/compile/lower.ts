@@ -89,7 +89,7 @@ export class Lowered {
   }
 
   /** Scales the Program for a start at the Problem's point x, and sets `start`. */
-  prepare(x: Float64Array, slopes: SlopeRanges = NARROW): void {
+  prepare(x: Float64Array, slopes: SlopeRanges = NARROW, margin: number = START_MARGIN): void {
     const { program, functions, layout, presolve } = this;
     const free = layout.variables.length;
     chooseScales(functions, this.sign, this.withoutSlacks(x), program, free, slopes);
@@ -104,7 +104,7 @@ export class Lowered {
       program.upper[free + k] = rowScale[row] * upper;
     });
     this.start = this.place(x);
-    pushInside(program, this.start, START_MARGIN, free);
+    pushInside(program, this.start, margin, free);
   }
 
   /** The Program's point for the Problem's point x, with each slack as near its source as its bounds allow. */

@@ -5,7 +5,7 @@ import { Merit, type PairMode, type Trial } from "./merit";
 import type { Monitor, Steps } from "./monitor";
 import { Multipliers } from "./multipliers";
 import { Newton } from "./newton";
-import { MAX_PENALTY, PENALTY_GROWTH, PENALTY_MARGIN, PenaltyRule, SATURATED } from "./penalty";
+import { MAX_PENALTY, OUTBID, PENALTY_GROWTH, PENALTY_MARGIN, PenaltyRule, SATURATED } from "./penalty";
 import type { Exit, Program, Run } from "./program";
 import type { Projection } from "./projection";
 import type { Box } from "./sides";
@@ -34,8 +34,9 @@ const BARRIER_BUDGET = 10;
 const LARGEST_NU = 1;
 /** After a failed line search δ grows at this rate, between these limits. */
 const RETRY_SHIFT = { least: 1e-4, growth: 100, most: 1e12 };
-/** Iterates beyond this size are running away. */
+/** Iterates are running away beyond this size, and this far beyond the start and its distance from any row's bound. */
 const RUNAWAY = 1e12;
+const BEYOND_DATA = 1e3;
 /** A violation of the scaled rows that counts as none. */
 export const FEASIBLE = 1e-9;
 
@@ -101,7 +102,7 @@ export class Interior {
     const { merit, at } = this;
     this.phase = outset.phase;
     this.damping = new Damping();
-    this.horizon = Math.max(RUNAWAY, 1e3 * largest(outset.x));
+
     this.firstPenalty = outset.penalty;
     this.budget = outset.cutoff === undefined ? BUDGET : RIVAL_BUDGET;
     this.projection.reset();
@@ -115,6 +116,10 @@ export class Interior {
     at.x.set(outset.x);
     if (!this.resume()) return false;
     merit.measure(at);
+    this.horizon = Math.max(
+      RUNAWAY,
+      BEYOND_DATA * Math.max(largest(at.x), largest(at.terms, merit.rowTerms)),
+    );
     if (outset.adapts) this.adaptBarrier();
     this.pi.begin(at, outset.multipliers);
     return true;
@@ -263,13 +268,15 @@ export class Interior {
   private givesUpFeasibility(): boolean {
     const { merit, at } = this;
     const { change } = this.newton;
+    const { term, termStep } = this.pi;
     if (merit.objectiveWeight === 0 || merit.penalty >= MAX_PENALTY) return false;
     let before = 0;
     let after = 0;
     for (let t = 0; t < merit.count; t++) {
       const r = at.terms[t] + change[t];
+      const isOutbid = Math.abs(term[t] + termStep[t]) > OUTBID * merit.penalty;
       before += merit.violationOf(at, t);
-      after += merit.twoSided[t] ? Math.abs(r) : Math.max(r, 0);
+      if (isOutbid) after += merit.twoSided[t] ? Math.abs(r) : Math.max(r, 0);
     }
     return after > before + (CENTRED * merit.nu * merit.count) / merit.penalty;
   }

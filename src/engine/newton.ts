@@ -8,8 +8,8 @@ import { distance, signOf } from "./sides";
 
 /** Multipliers above this size on average loosen the optimality test in proportion, as their rounding grows. */
 const LARGE_MULTIPLIER = 100;
-/** The least D of a row. Redundant equalities need some, and a smaller one is lost in rounding. */
-const LEAST_D = 1e-13;
+/** The least D of a row, times c. Redundant equalities need some, and a smaller one is lost in rounding. */
+const LEAST_D = 1e-11;
 
 /** Newton's equations for the merit function: the direction d₀ of (2.13) and the corrections d₁ of (2.15). */
 export class Newton {
@@ -198,7 +198,7 @@ export class Newton {
       removed[j] = box.lower[j] === box.upper[j] ? 1 : 0;
     }
     for (let i = 0; i < rowWeight.length; i++) {
-      diagonal[n + i] = Math.max(LEAST_D, 1 / rowWeight[i]);
+      diagonal[n + i] = Math.max(LEAST_D / merit.penalty, 1 / rowWeight[i]);
       removed[n + i] = rowWeight[i] === 0 ? 1 : 0;
     }
     for (let k = 0; k < sideCount; k++)

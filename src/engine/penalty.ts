@@ -7,9 +7,13 @@ export const PENALTY_GROWTH = 5;
 export const PENALTY_MARGIN = 10;
 /** A multiplier above this share of c shows that its row would rather stay violated. */
 export const SATURATED = 0.7;
+/** Below this share of c, a step that violates a row is merely too long, and a larger c would not change it. */
+export const OUTBID = 0.1;
 
-/** An optimality error below this share of c means that more steps will not remove the violation. */
-const SETTLED = 0.03;
+/** An optimality error this small, beside multipliers near c, means that more steps will not remove the violation. */
+const SETTLED = 3;
+/** While each step cuts the violation to this share, c is doing its work. */
+const IMPROVING = 0.95;
 /** A violation that grows this much shows a penalty function that falls away from the feasible set. */
 const FLEEING = 10;
 /** Iterations to wait between rises: more for each tenfold that c has risen, up to a limit. */
@@ -33,11 +37,13 @@ export class PenaltyRule {
   private waited = 0;
   private leastViolation = Infinity;
   private violation = 0;
+  private isImproving = false;
 
   constructor(private readonly firstPenalty: number) {}
 
   observe(violation: number): void {
     this.waited++;
+    this.isImproving = violation < IMPROVING * this.violation;
     this.violation = violation;
     this.leastViolation = Math.min(this.leastViolation, violation);
   }
@@ -46,10 +52,8 @@ export class PenaltyRule {
     const isFleeing = this.violation > FLEEING * Math.max(this.leastViolation, 1);
     const wait = Math.min(LONGEST_WAIT, WAIT_PER_DECADE * Math.log10(penalty / this.firstPenalty));
     const isDue =
-      inflation > INFLATED * penalty
-        ? this.waited > INFLATED_WAIT
-        : this.waited > wait || error <= SETTLED * penalty;
-    if (!isCentred && !isFleeing && !isDue) return false;
+      inflation > INFLATED * penalty ? this.waited > INFLATED_WAIT : this.waited > wait || error <= SETTLED;
+    if (!isCentred && !isFleeing && (!isDue || this.isImproving)) return false;
     this.waited = 0;
     this.leastViolation = this.violation;
     return true;

@@ -134,7 +134,7 @@ function suspects(problem: Problem, { rowDuals, boundDuals }: Solution): Culprit
       .filter((k) => Math.abs(weights[k]) > floor)
       .sort((a, b) => Math.abs(weights[b]) - Math.abs(weights[a]));
   const floor = 0.01 * largest(rowDuals);
-  const sides = heavy(boundDuals).map((j) => 2 * j + (boundDuals[j] > 0 ? 1 : 0));
+  const sides = heavy(boundDuals).map((j) => 2 * j + (boundDuals[j] < 0 ? 1 : 0));
   const isBound = (side: number): boolean =>
     Number.isFinite(problem.variables[side >> 1][side & 1 ? "upper" : "lower"]);
   return { problem, rows: heavy(rowDuals).map((i) => problem.rows[i]), sides: sides.filter(isBound) };

@@ -52,9 +52,9 @@ export class Job {
   }
 
   /** Scales the Program for a start at x. */
-  prepare(x: Float64Array, slopes?: SlopeRanges): void {
+  prepare(x: Float64Array, slopes?: SlopeRanges, margin?: number): void {
     const { lowered } = this.compiled;
-    lowered.prepare(x, slopes);
+    lowered.prepare(x, slopes, margin);
     this.monitor.objectiveFactor = 1 / lowered.functions.objectiveScale;
   }
 

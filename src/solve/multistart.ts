@@ -17,7 +17,7 @@ const PLANS: readonly Plan[] = [
 export function furtherStart(job: Job, centre: Float64Array, k: number): Steps<Attempt> {
   const { lowered, expanded } = job.compiled;
   const seed = job.settings.seed ?? 0;
-  const x = lowered.startOf(randomStart(expanded.variables, seed, k, centre));
+  const x = randomStart(expanded.variables, seed, k, centre);
   if (k % 2 === 0) return runFrom(job, x, PLANS[1]);
   return runFrom(job, x, PLANS[0], (start) => chooseBranch(lowered.program, start, randomStream(seed, -k)));
 }

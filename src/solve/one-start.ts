@@ -64,7 +64,7 @@ function* secondOpinion(job: Job, x: Float64Array, first: Attempt): Steps<Attemp
 function* leaveSaddle(job: Job, saddle: Attempt): Steps<Attempt> {
   const random = randomStream(0, 1);
   const x = saddle.judged.x.map((value) => value + NUDGE * Math.max(1, Math.abs(value)) * (2 * random() - 1));
-  const attempt = yield* runFrom(job, job.compiled.lowered.startOf(x), NEARBY);
+  const attempt = yield* runFrom(job, x, NEARBY);
   return attempt.exit === "diverged" && job.isImproving(attempt)
     ? { ...attempt, unbounded: true }
     : job.better(saddle, attempt);

@@ -35,10 +35,9 @@ export class Recovery {
   /** `effort` is the number of iterations that the first path took. */
   *run(effort: number): Steps<Attempt> {
     const { job, first, start } = this;
-    const { lowered } = job.compiled;
+
     // Near a solution, the usual trouble is a scaling that suited only the start.
-    if (!this.runaway && violationOf(first) <= NEARLY_FEASIBLE)
-      yield* this.retry(lowered.startOf(first.judged.x, NEARBY.nu), NEARBY);
+    if (!this.runaway && violationOf(first) <= NEARLY_FEASIBLE) yield* this.retry(first.judged.x, NEARBY);
     if (isSolved(this.best)) return this.best;
     const infeasible = yield* this.restoreFeasibility();
     if (infeasible) return infeasible;
@@ -59,7 +58,7 @@ export class Recovery {
   /** Looks for a feasible point and solves from there. Returns an attempt only if it finds a conflict instead. */
   private *restoreFeasibility(): Steps<Attempt | undefined> {
     const { job, first, start } = this;
-    const { lowered } = job.compiled;
+
     if (this.runaway ? job.isFeasible(this.runaway) : job.isFeasible(this.best)) return undefined;
     const isFar = largest(first.judged.x) > FAR * Math.max(1, largest(start));
     const stop = job.monitor.iterations + DOUBT;
@@ -70,8 +69,7 @@ export class Recovery {
       if (finding.kind === "point") {
         if (this.runaway) return undefined;
         if (finding.complete) this.note(job.judgeStart(finding.x, "stalled"));
-        const plan = finding.complete ? NEARBY : CAUTIOUS;
-        yield* this.retry(lowered.startOf(finding.x, finding.complete ? plan.nu : undefined), plan);
+        yield* this.retry(finding.x, finding.complete ? NEARBY : CAUTIOUS);
         return undefined;
       }
       if (finding.kind === "nothing") continue;
