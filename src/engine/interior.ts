@@ -32,6 +32,7 @@ const JAM_RISE = 10;
 /** For an automatic start: ν times the barrier's size is about this budget, plus the start's total violation. */
 const BARRIER_BUDGET = 10;
 const LARGEST_NU = 1;
+const LARGEST_FIRST_RISE = 100;
 /** After a failed line search δ grows at this rate, between these limits. */
 const RETRY_SHIFT = { least: 1e-4, growth: 100, most: 1e12 };
 /** Iterates are running away beyond this size, and this far beyond the start and its distance from any row's bound. */
@@ -50,7 +51,7 @@ export interface Outset {
   readonly pairs: PairMode;
   readonly nu: number;
   readonly mu: number;
-  /** Scale ν and μ together: down for a large model, and up for a start that is far from feasible. */
+  /** Scale ν and μ down for a large model, and them and c up for a start that is far from feasible. */
   readonly adapts?: boolean;
   readonly penalty: number;
   /** Give up on anything that cannot beat this objective, and at the first sign of trouble. */
@@ -251,6 +252,8 @@ export class Interior {
     );
     merit.mu *= nu / merit.nu;
     merit.nu = nu;
+    // Far from feasibility, a cheap penalty lets the objective lead to where the rows can no longer be met.
+    merit.penalty *= Math.min(LARGEST_FIRST_RISE, Math.max(1, merit.violation(this.at)));
     merit.measure(this.at);
   }
 
