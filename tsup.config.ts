@@ -5,6 +5,7 @@ import { defineConfig, type Options } from "tsup";
 type Plugin = NonNullable<Options["plugins"]>[number];
 type EsbuildPlugin = NonNullable<Options["esbuildPlugins"]>[number];
 
+const DIST = "dist";
 const PORTABLE = { index: "dsl/index.ts", plot: "dsl/plot.ts" };
 const LIBRARY = { ...PORTABLE, node: "dsl/node.ts" };
 const PROGRAMS = { cli: "src/cli/main.ts", worker: "src/sweep/worker.ts" };
@@ -28,39 +29,45 @@ const plainRequire: Plugin = {
 };
 
 /** In Node, `import` re-exports the CommonJS build, so a program that mixes the two has one `Model` class. */
-async function writeModuleEntries(): Promise<void> {
+async function writeModuleEntries(outDir: string): Promise<void> {
   for (const name of Object.keys(LIBRARY)) {
     for (const extension of ["mjs", "d.mts"]) {
-      writeFileSync(`dist/${name}.${extension}`, `export * from "./${name}.js";\n`);
+      writeFileSync(`${outDir}/${name}.${extension}`, `export * from "./${name}.js";\n`);
     }
   }
 }
 
-// Not tsup's `clean`: the builds run side by side, and one would delete the other's files.
-rmSync("dist", { recursive: true, force: true });
-
-export default defineConfig([
-  {
-    entry: { ...LIBRARY, ...PROGRAMS },
-    format: "cjs",
-    target: "node20",
-    // Shared chunks keep `instanceof` true across the entries.
-    splitting: true,
-    // Rollup then writes the CommonJS. The default, Sucrase, turns `?.` and `??` into calls that
-    // allocate, and `import()` into `require()`, which cannot load Observable Plot.
-    treeshake: true,
-    removeNodeProtocol: false,
-    plugins: [plainRequire],
-    dts: { entry: LIBRARY },
-    onSuccess: writeModuleEntries,
-  },
-  {
-    entry: PORTABLE,
-    outDir: "dist/browser",
-    format: "esm",
-    platform: "browser",
-    target: "es2022",
-    splitting: true,
-    esbuildPlugins: [browserLoaders],
-  },
-]);
+export default defineConfig((flags) => {
+  const outDir = flags.outDir ?? DIST;
+  // Left in, the flag would send both builds to the same folder.
+  delete flags.outDir;
+  // Not tsup's `clean`: the builds run side by side, and one would delete the other's files.
+  // A folder that the caller names may hold other things, so it is not emptied.
+  if (outDir === DIST) rmSync(DIST, { recursive: true, force: true });
+  return [
+    {
+      entry: { ...LIBRARY, ...PROGRAMS },
+      outDir,
+      format: "cjs",
+      target: "node20",
+      // Shared chunks keep `instanceof` true across the entries.
+      splitting: true,
+      // Rollup then writes the CommonJS. The default, Sucrase, turns `?.` and `??` into calls that
+      // allocate, and `import()` into `require()`, which cannot load Observable Plot.
+      treeshake: true,
+      removeNodeProtocol: false,
+      plugins: [plainRequire],
+      dts: { entry: LIBRARY },
+      onSuccess: (): Promise<void> => writeModuleEntries(outDir),
+    },
+    {
+      entry: PORTABLE,
+      outDir: `${outDir}/browser`,
+      format: "esm",
+      platform: "browser",
+      target: "es2022",
+      splitting: true,
+      esbuildPlugins: [browserLoaders],
+    },
+  ];
+});
