@@ -1,23 +1,30 @@
 import type { Iteration } from "../src/engine/monitor";
-import { checkPaperOptions } from "../src/engine/paper/options";
-import type { Settings } from "../src/solve/options";
+import { checkPaperOptions, type PaperOptions } from "../src/engine/paper/options";
+import type { Progress, Settings } from "../src/solve/options";
 import { checkOptions, expected } from "./checks";
 import type { Result } from "./result";
 
-type PublicSetting =
-  | "maxIterations"
-  | "timeLimit"
-  | "signal"
-  | "method"
-  | "paper"
-  | "tolerance"
-  | "starts"
-  | "seed"
-  | "verbose"
-  | "onProgress";
-
 /** The options of `solve`, `solveAsync` and `solveGlobal`. */
-export interface SolveOptions extends Pick<Settings, PublicSetting> {
+export interface SolveOptions {
+  /** What the engine aims for: 1e-8 by default. "solved" needs 1e-6 even if this is looser. */
+  readonly tolerance?: number;
+  /** Seconds, compilation included. */
+  readonly timeLimit?: number;
+  /** Over all starts together. */
+  readonly maxIterations?: number;
+  /** How many starts to try: the model's own, and then random ones. */
+  readonly starts?: number;
+  /** Fixes the random starts. */
+  readonly seed?: number;
+  readonly method?: "default" | "paper";
+  /** For `method: "paper"`. */
+  readonly paper?: Partial<PaperOptions>;
+  /** Print a log through `console.log`, or hand its lines to a function. */
+  readonly verbose?: boolean | ((line: string) => void);
+  /** Ends the solve early, with the best point so far. */
+  readonly signal?: AbortSignal;
+  /** Called as a multistart or a global search goes on. */
+  readonly onProgress?: (progress: Progress) => void;
   /** Called after each iteration. Return false to stop the solve. */
   readonly onIteration?: (iteration: Iteration) => unknown;
   /**
@@ -27,7 +34,9 @@ export interface SolveOptions extends Pick<Settings, PublicSetting> {
   readonly warmStart?: Result | false;
 }
 
-type CheckedOptions = Pick<Settings, PublicSetting | "onIteration"> & { readonly warmStart?: unknown };
+type CheckedOptions = Pick<Settings, Exclude<keyof SolveOptions, "warmStart">> & {
+  readonly warmStart?: unknown;
+};
 
 type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
 

@@ -19,7 +19,7 @@ export interface SweepQueue {
 }
 
 /** The options of `solve` apply to each scenario, except `signal` and `onProgress`, which are the whole sweep's. */
-export interface SweepOptions extends Omit<SolveOptions, "onIteration" | "verbose" | "warmStart" | "polish"> {
+export interface SweepOptions extends Omit<SolveOptions, "onIteration" | "verbose" | "warmStart"> {
   /** One for each core by default. */
   readonly threads?: number;
   /** In place of threads: a BullMQ queue that `orthant worker` serves, or the URL of its Redis server. */
