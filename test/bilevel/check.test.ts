@@ -273,3 +273,27 @@ describe("awkward followers", () => {
     expect(result.proven).toBe(false);
   });
 });
+
+describe("a cut whose response the follower has taken", () => {
+  it("does not pin the leader on a circle", () => {
+    // The follower answers (−√x, 0). Its conditions also hold at (√x, 0), which the leader would prefer.
+    const { model, player, x, y } = bilevel([1, 2], [-Infinity, Infinity]);
+    player.constraint(y.square().add(player.var("z").square()).eq(x));
+    player.minimize(y);
+    model.maximize(y);
+    expectSolved(model.solve(), -1);
+  });
+
+  it("leaves the duals and sensitivities of the model itself", () => {
+    // The follower answers y = −x, so the leader minimises (x − target)² + 2x.
+    const { model, player, x, y } = bilevel([1, 9], [-Infinity, Infinity]);
+    const target = model.param("target", 4);
+    player.constraint(y.square().eq(x.square()));
+    player.minimize(y);
+    model.minimize(x.sub(target).square().sub(y.mul(2)));
+    y.set({ start: 5 });
+    const result = model.solve();
+    expectSolved(result, 7);
+    expectClose(result.sensitivity([x, y], target), [1, -1]);
+  });
+});

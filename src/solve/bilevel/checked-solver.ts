@@ -122,7 +122,8 @@ export class CheckedSolver {
       }
 
       const responses = verdicts.map((verdict) => verdict.better);
-      if (verdicts.every((verdict) => verdict.optimal)) {
+      const isOptimal = verdicts.every((verdict) => verdict.optimal);
+      if (isOptimal) {
         accepted = { ...found, outcome: withGaps(found.outcome, verdicts) };
         const fresh = yield* this.refresh(cuts, found.outcome, budget);
         if (!fresh) break;
@@ -141,8 +142,11 @@ export class CheckedSolver {
 
       // The leader may do best by moving until the players' choices become optimal, or by accepting theirs.
       let next: Found | undefined;
-      for (const start of anchor ? [anchor] : [referee.movedBy(x, responses), x]) {
-        const trial = yield* this.solveWith(cuts, start, parameters, budget, { polish: start === anchor });
+      // From an accepted point the solve stays near, or it would return to the points that were cut off.
+      const starts = isOptimal ? [x] : anchor ? [anchor] : [referee.movedBy(x, responses), x];
+      const polish = isOptimal || !!anchor;
+      for (const start of starts) {
+        const trial = yield* this.solveWith(cuts, start, parameters, budget, { polish });
         const limit = next ? this.costOf(next.outcome) : cutoff;
         if (trial.outcome.status === "solved" && this.costOf(trial.outcome) < limit) next = trial;
         if (next && !this.conditions.problem.objective) break;
@@ -205,18 +209,24 @@ export class CheckedSolver {
     return solver;
   }
 
-  /** The cuts, with those that are stale and hold the leader back made afresh. Undefined if there are none. */
+  /**
+   * Where cuts hold the leader back, the stale ones are made afresh. One whose response the player has taken is
+   * dropped: it compares the player with itself, and its error alone would pin the leader. Undefined if none changes.
+   */
   private *refresh(cuts: readonly Cut[], outcome: Outcome, budget: Budget): Steps<Cut[] | undefined> {
     const duals = outcome.rowDuals.subarray(this.conditions.problem.rows.length);
     const fresh: Cut[] = [];
     let changed = false;
     for (const [k, cut] of cuts.entries()) {
       const { situation, responder } = this.referee.checks[cut.player];
-      if (Math.abs(duals[k]) < TOLERANCE || !isStale(cut, situation)) {
+      const isActive = Math.abs(duals[k]) >= TOLERANCE;
+      const isTaken = situation.distanceTo(cut.response.y) <= SAME_VALLEY;
+      if (!isActive || !(isTaken || isStale(cut, situation))) {
         fresh.push(cut);
         continue;
       }
       changed = true;
+      if (isTaken) continue;
       const response = yield* responder.descend(cut.response.y, budget);
       if (response && situation.distanceTo(response.y) > SAME_VALLEY) {
         fresh.push(makeCut(cut.player, situation, response));
