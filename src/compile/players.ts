@@ -9,6 +9,8 @@ import { type OwnProblem, ownProblems } from "./players-own";
 
 /** A player's own problem, with the nodes of the rewritten model that state its conditions. */
 export interface Player extends OwnProblem {
+  /** −1 for a player that maximises, whose cost is the negative of its objective, and otherwise 1. */
+  readonly sign: number;
   /** In the player's own graph: the function whose conditions were derived. It has the cost's minimisers. */
   readonly core: Node;
   /** In the player's own graph: d(cost)/d(core), unless that is 1. */
@@ -134,7 +136,8 @@ class Rewrite {
       if (lower === -Infinity && upper === Infinity) this.rows.push({ name, node: body, lower: 0, upper: 0 });
       else if (lower < upper) this.pairs.push({ name, body, partner: graph.variable(j), lower, upper });
     });
-    return { ...own, core: core.node, slope: core.slope, multipliers, gradient };
+    const sign = model.players[p].objective?.sense === "maximize" ? -1 : 1;
+    return { ...own, sign, core: core.node, slope: core.slope, multipliers, gradient };
   }
 
   /** States a row with its multiplier, and returns the multiplier as a minimising player has it. */

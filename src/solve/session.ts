@@ -61,10 +61,11 @@ export class Session {
 
   private publish(found: Found, { monitor }: Budget): Outcome {
     const source = found.outcome;
+    const shown = (point: Judged): Judged => this.solver.referee.withPlayersDuals(point, source.parameters);
     const outcome: Outcome = {
       ...source,
-      ...this.restricted(source),
-      solutions: source.solutions.map((solution) => this.restricted(solution)),
+      ...this.restricted(shown(source)),
+      solutions: source.solutions.map((solution) => this.restricted(shown(solution))),
       parameters: source.parameters.slice(0, this.problem.parameters.length),
       expanded: found.solver === this.solver.local ? source.expanded : undefined,
       iterations: monitor.iterations,

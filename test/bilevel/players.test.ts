@@ -162,3 +162,24 @@ describe("building", () => {
     expectClose(model.solve().value(x), 1);
   });
 });
+
+describe("the dual of a player's variable", () => {
+  // With the bound at b the least cost is (b − target)^power.
+  it.each([
+    [5, 2, -6],
+    [-3, 2, 8],
+    [1.5, 2, 0],
+    [5, 4, -108],
+  ])("is the player's own, with the target at %d and the power %d", async (target, power, dual) => {
+    for (const sign of [1, -1]) {
+      const model = new Model();
+      const player = model.player();
+      const y = player.var({ lower: 1, upper: 2 });
+      player[sign > 0 ? "minimize" : "maximize"](y.sub(target).pow(power).mul(sign));
+      expectClose(model.solve().dual(y), sign * dual);
+      model.minimize(y.mul(7));
+      const result = await model.solveGlobal();
+      expectClose([result.dual(y), result.solutions[0].dual(y)], [sign * dual, sign * dual]);
+    }
+  });
+});

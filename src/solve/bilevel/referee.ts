@@ -2,6 +2,8 @@ import type { Conditions } from "../../compile/players";
 import type { Steps } from "../../engine/monitor";
 import { evaluateNodes, reachable } from "../../graph/evaluate";
 import { Op } from "../../graph/operations";
+import { TOLERANCE } from "../../verify/verifier";
+import type { Solution } from "../outcome";
 import type { Budget } from "./budget";
 import { PlayerCheck, type Verdict } from "./player-check";
 import type { Response } from "./situation";
@@ -46,6 +48,24 @@ export class Referee {
       if (verdicts.push(verdict) % PLAYERS_PER_STEP === 0) yield;
     }
     return verdicts;
+  }
+
+  /** `point` with the duals of the players' variables as their owners have them, like those of their rows. */
+  withPlayersDuals<T extends Solution>(point: T, parameters: Float64Array): T {
+    if (this.checks.length === 0) return point;
+    this.moveTo(point.x, parameters);
+    const boundDuals = point.boundDuals.slice();
+    for (const { situation } of this.checks) {
+      const { player, y, lower, upper, values } = situation;
+      if (player.slope !== undefined) situation.evaluate(y);
+      const factor = player.sign * (player.slope === undefined ? 1 : values[player.slope]);
+      player.variables.forEach((j, k) => {
+        const slope = this.nodeValues[player.gradient[k]];
+        const room = slope > 0 ? y[k] - lower[k] : upper[k] - y[k];
+        boundDuals[j] = room <= TOLERANCE ? factor * slope : 0;
+      });
+    }
+    return { ...point, boundDuals };
   }
 
   areConvex(x: Float64Array, parameters: Float64Array): boolean {
