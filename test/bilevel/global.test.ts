@@ -131,3 +131,36 @@ describe("solveGlobal", () => {
     expect(seen.at(-1)).toMatchObject({ task: "global", objective: result.objective, bound: result.bound });
   });
 });
+
+describe("a proof at extreme scales", () => {
+  it.each([1, 1e4, 1e8, 1e9, 1e16])("does not lose a small cost beside a penalty of %d", async (penalty) => {
+    const model = new Model();
+    const [x, y, z] = model.vars(3, { lower: 0, upper: [1, 1e6, 1] });
+    model.complementarity(y, z);
+    model.minimize(dot([penalty, -0.01, -1], [x, y, z]));
+    const result = await model.solveGlobal({ maxIterations: 500 });
+    expect(result.bound).toBeLessThanOrEqual(-1e4 + 1e-3);
+    expect(result.proven).toBe(penalty < 1e16);
+    if (result.proven) expectSolved(result, -1e4);
+  });
+
+  it("does not lose a faint slope that goes a long way", async () => {
+    const model = new Model();
+    const [y, z] = model.vars(2, { lower: 0, upper: [1e12, Infinity] });
+    model.complementarity(y, z);
+    model.minimize(z.sub(1).square().sub(y.mul(1e-10)));
+    const result = await model.solveGlobal({ maxIterations: 500 });
+    expect(result.bound).toBeLessThanOrEqual(-99 + 1e-5);
+  });
+
+  it("does not take a huge bound for none", async () => {
+    const model = new Model();
+    const x = model.var({ lower: 0, upper: 1e21 });
+    model.maximize(x);
+    expectSolved(await model.solveGlobal(), 1e21);
+    model.minimize(x, { replace: true });
+    expect(await model.solveGlobal()).toMatchObject({ proven: true, bound: 0 });
+    x.set({ lower: 1e21, upper: Infinity });
+    expectSolved(await model.solveGlobal(), 1e21);
+  });
+});

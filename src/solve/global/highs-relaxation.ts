@@ -67,12 +67,13 @@ export class HighsRelaxation implements Relaxation {
     if (second === status.infeasible) return this.infeasible(feasibility, branches);
     if (second !== status.optimal) return { kind: "unknown" };
     const x = feasibility.getSolution().colValue;
-    const descends = verdict === status.unbounded || verdict === status.unboundedOrInfeasible;
+    const descends =
+      !program.isWidened && (verdict === status.unbounded || verdict === status.unboundedOrInfeasible);
     if (descends && !program.quadratic) return { kind: "unbounded", x: this.farPoint(x) };
 
-    // The relaxation is convex, so a point that the engine verifies is its optimum.
+    // The engine's tolerance is on slopes, and a faint one can go a long way, so its optimum is checked too.
     const other = yield* this.fallback.solve(branches, near ?? x);
-    if (other.kind === "optimal") return other;
+    if (other.kind === "optimal" && this.isCertified(other.solution)) return other;
     return { kind: descends && other.kind === "unbounded" ? "unbounded" : "unknown", x: this.farPoint(x) };
   }
 
@@ -154,10 +155,25 @@ export class HighsRelaxation implements Relaxation {
     return { kind: "infeasible" };
   }
 
+  /** What turns a multiplier of the scaled minimisation into one of the model. */
+  private get dualScale(): number {
+    return this.problem.objective?.sense === "maximize" ? -this.program.costScale : this.program.costScale;
+  }
+
+  private isCertified({ x, rowDuals, bodyDuals, partnerDuals }: Solution): boolean {
+    const { program, columns, rows, dualScale } = this;
+    const ofPairs = [...bodyDuals].flatMap((dual, p) => [dual, partnerDuals[p]]);
+    const duals = Float64Array.from(
+      [...rowDuals, ...ofPairs],
+      (dual, i) => (dual * program.rowScale[i]) / dualScale,
+    );
+    return certifiedCost(program, columns, rows, x, duals) !== undefined;
+  }
+
   private solutionOf({ colValue, colDual, rowDual }: HighsSolution): Solution {
-    const { rows, pairs, objective } = this.problem;
-    const { costScale, rowScale } = this.program;
-    const factor = objective?.sense === "maximize" ? -costScale : costScale;
+    const { rows, pairs } = this.problem;
+    const { rowScale } = this.program;
+    const factor = this.dualScale;
     const duals = rowDual.map((dual, i) => (factor * dual) / rowScale[i]);
     return {
       x: colValue,

@@ -3,7 +3,15 @@ import { RowKind } from "../../autodiff/functions";
 import type { Problem } from "../../graph/problem";
 import type { RowPattern, SymmetricPattern } from "../../linalg/pattern";
 import { SemidefiniteTest } from "../bilevel/semidefinite";
-import { LARGEST_BOUND, SMALLEST_ENTRY, TRUSTED_RESIDUAL } from "./tuning";
+import {
+  FAINTEST_COST,
+  LARGEST_BOUND,
+  LARGEST_COST,
+  OPTIMALITY_GAP,
+  SMALLEST_ENTRY,
+  TRUSTED_RESIDUAL,
+  USUAL_LEAST_COST,
+} from "./tuning";
 
 /**
  * A problem with affine rows and pairs and a convex objective of degree two at most, as numbers. Its rows
@@ -20,6 +28,15 @@ export interface QuadraticProgram {
   readonly quadratic?: { readonly pattern: SymmetricPattern; readonly entries: Float64Array };
   readonly costScale: number;
   readonly costOffset: number;
+  /** The objective's largest coefficient. */
+  readonly largestCost: number;
+  /** True if HiGHS reads some finite bound as infinite. Its optima still bound the cost, but its rays prove nothing. */
+  readonly isWidened: boolean;
+}
+
+interface Range {
+  readonly lower: number;
+  readonly upper: number;
 }
 
 export interface Bounds {
@@ -51,8 +68,16 @@ export function quadraticProgram(problem: Problem, parameters: Float64Array): Qu
   }
   if (!new SemidefiniteTest(n, hessianPattern).holds(curvature)) return undefined;
 
-  // The tolerances of HiGHS are absolute, so every row and the cost get a largest coefficient of 1.
-  const costScale = Math.max(largest(linear), largest(curvature)) || 1;
+  const largestCost = Math.max(largest(linear), largest(curvature)) || 1;
+  const costs = linear.map(Math.abs);
+  curvature.forEach((entry, k) => {
+    const j = hessianPattern.row[k];
+    if (j === hessianPattern.column[k]) costs[j] = Math.max(costs[j], entry);
+  });
+  const costScale = scaleOfCosts(costs, largestCost, variables);
+  if (costScale === undefined) return undefined;
+
+  // The tolerances of HiGHS are absolute, so every row gets a largest coefficient of 1.
   const rowScale = rowOffset.map((_, i) => {
     const row = entries.subarray(pattern.start[i], pattern.start[i + 1]);
     const scale = largest(row) || 1;
@@ -61,9 +86,19 @@ export function quadraticProgram(problem: Problem, parameters: Float64Array): Qu
   });
   const scaled = curvature.map((entry) => entry / costScale);
   const isLost = (entry: number): boolean => entry !== 0 && Math.abs(entry) <= SMALLEST_ENTRY;
-  const isHuge = ({ lower, upper }: { lower: number; upper: number }): boolean =>
-    (lower > -Infinity && lower <= -LARGEST_BOUND) || (upper < Infinity && upper >= LARGEST_BOUND);
-  if (entries.some(isLost) || scaled.some(isLost) || pairs.some(isHuge)) return undefined;
+  if (entries.some(isLost) || scaled.some(isLost)) return undefined;
+
+  const asRow = ({ lower, upper }: Range, i: number): Range => ({
+    lower: (lower - rowOffset[i]) / rowScale[i],
+    upper: (upper - rowOffset[i]) / rowScale[i],
+  });
+  const ranges = [...variables, ...rows.map(asRow)];
+  // A branch may hold either side of a pair at any of its bounds.
+  const sides = pairs.flatMap((pair) => [{ lower: 0, upper: 0 }, pair]);
+  const isHuge = (bound: number): boolean => Math.abs(bound) >= LARGEST_BOUND && Number.isFinite(bound);
+  const hasHuge = ({ lower, upper }: Range): boolean => isHuge(lower) || isHuge(upper);
+  if (sides.some((side, k) => hasHuge(asRow(side, rows.length + k)))) return undefined;
+  if (ranges.some(({ lower, upper }) => lower >= LARGEST_BOUND || upper <= -LARGEST_BOUND)) return undefined;
   return {
     pattern,
     entries,
@@ -73,7 +108,23 @@ export function quadraticProgram(problem: Problem, parameters: Float64Array): Qu
     quadratic: largest(scaled) > 0 ? { pattern: hessianPattern, entries: scaled } : undefined,
     costScale,
     costOffset,
+    largestCost,
+    isWidened: ranges.some(hasHuge),
   };
+}
+
+/**
+ * What to divide the objective by, given each variable's cost, so that no cost that matters falls below the
+ * tolerances and is taken for zero. Undefined if the costs are too far apart for that.
+ */
+function scaleOfCosts(costs: Float64Array, most: number, variables: readonly Range[]): number | undefined {
+  const least = costs.reduce((least, cost, j) => {
+    const reach = Math.max(1, variables[j].upper - variables[j].lower);
+    const matters = cost * reach * costs.length > OPTIMALITY_GAP * Math.min(1, most);
+    return matters ? Math.min(least, cost) : least;
+  }, most);
+  const scale = Math.min(most, Math.max(least / USUAL_LEAST_COST, most / LARGEST_COST));
+  return least / scale >= FAINTEST_COST ? scale : undefined;
 }
 
 /** The cost at `x` if it is optimal with the row multipliers `duals`, judged from the numbers alone. */

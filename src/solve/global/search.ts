@@ -33,7 +33,7 @@ export async function globalSearch(solver: CheckedSolver, budget: Budget): Promi
   const engine = new EngineRelaxation(incumbent.smooth, parameters, budget);
   const program = quadraticProgram(incumbent.smooth, parameters);
   const highs = program && !budget.halt() ? await loadHighs() : undefined;
-  if (program) incumbent.unit = Math.min(1, program.costScale);
+  if (program) incumbent.unit = Math.min(1, program.largestCost);
   const exact = program && highs && new HighsRelaxation(highs, incumbent.smooth, program, engine, budget);
   try {
     const found = await runAsync(new Search(incumbent, engine, exact, budget).run());

@@ -6,6 +6,12 @@ export const TRUSTED_RESIDUAL = 1e-7;
 /** HiGHS drops smaller entries of a matrix and reads larger bounds as infinite, which would change the model. */
 export const SMALLEST_ENTRY = 1e-12;
 export const LARGEST_BOUND = 1e20;
+/** The largest cost is scaled to 1, or to more if that keeps the least one well above the tolerances. */
+export const USUAL_LEAST_COST = 1e-4;
+/** Rounding in larger costs would reach the tolerance of HiGHS. */
+export const LARGEST_COST = 1e6;
+/** A smaller cost could pass for a residual, so a model that has one gets no proof. */
+export const FAINTEST_COST = 10 * TRUSTED_RESIDUAL;
 /** The active-set method may cycle. This many steps for each row and column is far more than it needs. */
 export const QP_STEPS_PER_UNKNOWN = 50;
 /** An unbounded relaxation is looked at in a box this much larger than a feasible point, only to pick a pair. */
