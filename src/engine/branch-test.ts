@@ -6,8 +6,6 @@ import type { Program, Side } from "./program";
 import type { Projection } from "./projection";
 import { pushInside } from "./sides";
 
-/** A slope of the scaled objective above this is no descent. */
-const FLAT = 1e-7;
 /** A side of a pair that grows less than this along a unit direction stays zero. */
 const STILL = 1e-7;
 
@@ -35,7 +33,12 @@ interface Part {
  * Decides B-stationarity by branching on the doubly zero pairs of the Cone's linear program. Parts of the
  * model that share no active constraint are searched side by side, so their branches add and do not multiply.
  */
-export function* testBranches(cone: Cone, projection: Projection, monitor: Monitor): Steps<Verdict> {
+export function* testBranches(
+  cone: Cone,
+  projection: Projection,
+  flat: number,
+  monitor: Monitor,
+): Steps<Verdict> {
   const program = cone.program();
   const path = new Path(program, projection);
   const labels = cone.components(program);
@@ -53,14 +56,16 @@ export function* testBranches(cone: Cone, projection: Projection, monitor: Monit
   let parts = [...byLabel.values()];
   for (let round = 0; round < MAX_NODES; round++) {
     const nodes = parts.map((part) => part.nodes.pop() ?? []);
-    const end = yield* solveNode(path, program, nodes.flat(), monitor);
-    if (end.exit !== "converged") break;
+    const end = yield* solveNode(path, program, nodes.flat(), 0.01 * flat, monitor);
+
+    // Only the finishing steps give a vertex that is exact enough to certify anything.
+    if (!end.exact) break;
     const d = end.x;
     const slopes = new Float64Array(d.length);
     d.forEach((entry, j) => (slopes[labels[j]] += cone.slopes.gradient[j] * entry));
     const descending = new Set<number>();
     parts.forEach(({ label, pairs, nodes: pending }, k) => {
-      if (slopes[label] >= -FLAT) return;
+      if (slopes[label] >= -flat) return;
       const overlap = (p: number): number => growth(d, sidesBySize(d, p)[0]);
       const worst = pairs.reduce((a, b) => (overlap(b) > overlap(a) ? b : a));
       if (overlap(worst) <= STILL) return void descending.add(label);
@@ -79,14 +84,20 @@ export function* testBranches(cone: Cone, projection: Projection, monitor: Monit
   return { kind: "unsettled" };
 }
 
-function* solveNode(path: Path, program: Program, held: Side[], monitor: Monitor): Steps<PathEnd> {
+function* solveNode(
+  path: Path,
+  program: Program,
+  held: Side[],
+  tolerance: number,
+  monitor: Monitor,
+): Steps<PathEnd> {
   const box = { lower: program.lower.slice(), upper: program.upper.slice() };
   for (const side of held) box.lower[side >> 1] = box.upper[side >> 1] = 0;
   const x = new Float64Array(box.lower.length);
   pushInside(box, x, 0.1);
   return yield* path.follow(
     { phase: "certify", x, box, pairs: "ignored", nu: 0.01, mu: 0, penalty: PENALTY },
-    0.01 * FLAT,
+    tolerance,
     monitor,
   );
 }

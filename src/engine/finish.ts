@@ -27,6 +27,8 @@ const ROUNDING = 1e-15;
 export interface PathEnd extends Position {
   /** True if the objective is known to curve downwards along the active constraints. */
   readonly saddle?: boolean;
+  /** True if the finishing steps reached it, so that its active constraints hold exactly. */
+  readonly exact?: boolean;
 }
 
 /**
@@ -153,6 +155,7 @@ export class Finisher {
       objective: at.objective,
       box,
       saddle,
+      exact: true,
     };
   }
 }

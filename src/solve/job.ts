@@ -1,6 +1,6 @@
 import { RowKind } from "../autodiff/functions";
 import { raise } from "../compile/raise";
-import type { SlopeRanges } from "../compile/scaling";
+import { NARROW, type SlopeRanges } from "../compile/scaling";
 import { descend } from "../engine/descend";
 import type { Monitor, Steps } from "../engine/monitor";
 import type { PathEnd } from "../engine/finish";
@@ -63,10 +63,13 @@ export class Job {
     const point = this.hasObjective()
       ? run
       : { x: run.x, multipliers: new Float64Array(run.multipliers.length) };
-    return {
-      exit: run.exit,
-      judged: this.compiled.judge(raise(this.compiled.lowered, point), this.parameters),
-    };
+    const { lowered } = this.compiled;
+    const judged = this.compiled.judge(raise(lowered, point), this.parameters);
+    // A tiny objective is stationary to 1e-6 everywhere, so it is held to the same at the engine's larger scale.
+    const isSteep =
+      judged.residuals.stationarity * Math.abs(lowered.functions.objectiveScale) >
+      NARROW.objective[1] * TOLERANCE;
+    return { exit: run.exit, judged: isSteep ? { ...judged, stationarity: "none" } : judged };
   }
 
   /** The Problem's point x as it stands, with no multipliers. */
@@ -78,7 +81,9 @@ export class Job {
   /** Goes on to better branches from where a path converged, and judges the last point. */
   *conclude(end: PathEnd): Steps<Attempt> {
     if (end.exit !== "converged" || !this.hasObjective()) return this.judge(end);
-    const last = yield* descend(this.compiled.path, end, this.tolerance, this.monitor);
+    // One huge cost must not hide the slopes of the others, so a slope has to be small in the model's own units too.
+    const flat = TOLERANCE * Math.min(0.1, Math.abs(this.compiled.lowered.functions.objectiveScale));
+    const last = yield* descend(this.compiled.path, end, flat, this.tolerance, this.monitor);
     const attempt = this.judge(last);
     if (!isSolved(attempt)) return last.exit === "diverged" || last.x === end.x ? attempt : this.judge(end);
     const isB = last.certified && attempt.judged.stationarity !== "strong";

@@ -39,6 +39,7 @@ export class Recovery {
     // Near a solution, the usual trouble is a scaling that suited only the start.
     if (!this.runaway && violationOf(first) <= NEARLY_FEASIBLE) yield* this.retry(first.judged.x, NEARBY);
     if (isSolved(this.best)) return this.best;
+    this.runaway ??= this.extrapolate();
     const infeasible = yield* this.restoreFeasibility();
     if (infeasible) return infeasible;
     const deadline = job.monitor.iterations + Math.max(PATIENCE, 2 * effort);
@@ -78,6 +79,17 @@ export class Recovery {
       local = job.better(local, attempt);
     }
     return local;
+  }
+
+  /** An objective such as log(x) is too flat to follow far. This tests the ray that it was following. */
+  private extrapolate(): Attempt | undefined {
+    const { job, best } = this;
+    const size = largest(best.judged.x);
+    if (!job.isFeasible(best) || size < FAR * FAR) return undefined;
+    const x = best.judged.x.map((value) => (Math.abs(value) > size / FAR ? value * FAR * FAR : value));
+    const further = job.judgeStart(x, "diverged");
+    const isOnRay = largest(further.judged.x) >= largest(x) && job.better(best, further) === further;
+    return isOnRay && job.isFeasible(further) && job.isImproving(further) ? further : undefined;
   }
 
   private *retry(x: Float64Array, plan: Plan): Steps<void> {
