@@ -46,7 +46,7 @@ export function playerConditions(problem: Problem): Conditions {
   return new Rewrite(problem).run();
 }
 
-function checkPlayers(problem: Problem): void {
+export function checkPlayers(problem: Problem): void {
   const owners = new Map<number, string>();
   for (const { name, variables, objective, field } of problem.players) {
     if (!objective && !field) {

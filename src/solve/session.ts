@@ -10,6 +10,11 @@ import type { Settings } from "./options";
 import type { Judged, Outcome } from "./outcome";
 import { Sensitivity, type SensitivityReport } from "./sensitivity";
 
+/** Where it was found with cuts, it says enough about them for sensitivities on another thread or machine. */
+interface Published extends Outcome {
+  readonly withCuts?: Pick<Outcome, "expanded" | "parameters"> & { readonly cutPlayers: readonly number[] };
+}
+
 /** The way to solve a Problem. It compiles once, and serves any number of solves, one at a time. */
 export class Session {
   private readonly solver: CheckedSolver;
@@ -40,13 +45,18 @@ export class Session {
   sensitivity(outcome: Outcome, graph: Graph, node: Node, parameterIndex: number): SensitivityReport {
     let sensitivity = this.sensitivities.get(outcome);
     if (!sensitivity) {
-      const { outcome: source, solver } = this.sources.get(outcome) ?? { outcome, solver: this.solver.local };
+      const { outcome: source, solver } = this.sources.get(outcome) ?? this.sourceOf(outcome);
       if (!source.expanded)
         throw new ModelError("This result has no sensitivities: solve again from it first.");
       sensitivity = new Sensitivity(solver.expanded, source.expanded, source.parameters);
       this.sensitivities.set(outcome, sensitivity);
     }
     return sensitivity.of(graph, node, parameterIndex);
+  }
+
+  private sourceOf(outcome: Published): Found {
+    const { expanded, parameters, cutPlayers } = outcome.withCuts ?? { ...outcome, cutPlayers: [] };
+    return { outcome: { ...outcome, expanded, parameters }, solver: this.solver.solverFor(cutPlayers) };
   }
 
   private budgetFor(settings: Settings): Budget {
@@ -62,12 +72,14 @@ export class Session {
   private publish(found: Found, { monitor }: Budget): Outcome {
     const source = found.outcome;
     const shown = (point: Judged): Judged => this.solver.referee.withPlayersDuals(point, source.parameters);
-    const outcome: Outcome = {
+    const cutPlayers = this.solver.cutPlayersOf(found.solver);
+    const outcome: Published = {
       ...source,
       ...this.restricted(shown(source)),
       solutions: source.solutions.map((solution) => this.restricted(shown(solution))),
       parameters: source.parameters.slice(0, this.problem.parameters.length),
       expanded: found.solver === this.solver.local ? source.expanded : undefined,
+      withCuts: cutPlayers && { cutPlayers, expanded: source.expanded, parameters: source.parameters },
       iterations: monitor.iterations,
       history: monitor.history,
       seconds: monitor.seconds,

@@ -1,3 +1,4 @@
+import { checkPlayers } from "../compile/players";
 import { parameterValues, type Problem } from "../graph/problem";
 import type { Settings } from "../solve/options";
 import type { Outcome } from "../solve/outcome";
@@ -11,6 +12,7 @@ export async function runSweep(
   { signal = new AbortController().signal, onProgress }: Pick<Settings, "signal" | "onProgress">,
 ): Promise<Outcome[]> {
   const { problem } = plan;
+  checkPlayers(problem);
   const began = performance.now();
   const outcomes = new Map<number, Outcome>();
   const better = problem.objective?.sense === "maximize" ? Math.max : Math.min;

@@ -83,3 +83,25 @@ describe("a mistake is refused before any work", () => {
 
   it("an empty sweep is no mistake", async () => expect(await sweep(model, [])).toEqual([]));
 });
+
+describe("a sweep of a model with players", () => {
+  it("has sensitivities where a cut holds the leader", async () => {
+    // The follower takes the end that is farther from x − shift, so y = 1 needs x ≤ shift.
+    const model = new Model();
+    const shift = model.param("shift", 0);
+    const x = model.var("x", { lower: 0, upper: 1 });
+    const follower = model.player("follower");
+    const y = follower.var("y", { lower: -1, upper: 1 });
+    follower.maximize(expr`(${y} - ${x} + ${shift})^2`);
+    model.minimize(expr`(${x} - 1)^2 + 5 * (${y} - 1)^2`);
+    const [result] = await sweep(model, shift, [0.5], { threads: 1 });
+    expect(result.value(x)).toBeCloseTo(0.5, 6);
+    expect(result.sensitivity(x, shift)).toBeCloseTo(1, 6);
+  });
+
+  it("rejects an unfinished player before any work", async () => {
+    const model = new Model();
+    model.player("firm").var();
+    await expect(sweep(model, model.param(1), [1])).rejects.toThrow(/"firm" has no objective/);
+  });
+});

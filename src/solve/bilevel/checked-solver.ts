@@ -33,6 +33,7 @@ export class CheckedSolver {
   readonly referee: Referee;
   private readonly corners: Corners;
   private readonly cutSolvers = new Map<string, LocalSolver>();
+  private readonly cutPlayers = new WeakMap<LocalSolver, readonly number[]>();
   /** The last solution, and the parameters of the last solve from the model's own start. */
   private memory: { readonly outcome: Outcome; readonly anchor: Float64Array } | undefined;
 
@@ -201,10 +202,16 @@ export class CheckedSolver {
     return { outcome, solver };
   }
 
-  private solverFor(cutPlayers: readonly number[]): LocalSolver {
+  /** The player of each cut that `solver` has, or undefined if it has none. */
+  cutPlayersOf(solver: LocalSolver): readonly number[] | undefined {
+    return this.cutPlayers.get(solver);
+  }
+
+  solverFor(cutPlayers: readonly number[]): LocalSolver {
     if (cutPlayers.length === 0) return this.local;
     const key = cutPlayers.join();
     const solver = this.cutSolvers.get(key) ?? new LocalSolver(withCuts(this.conditions, cutPlayers));
+    this.cutPlayers.set(solver, cutPlayers);
     if (this.cutSolvers.size < CACHED_CUT_SOLVERS) this.cutSolvers.set(key, solver);
     return solver;
   }
