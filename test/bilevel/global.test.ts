@@ -1,5 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { abs, dot, expr, Model, type Progress, sum } from "../../dsl";
+import { problemOf } from "../../dsl/internals";
+import { certify } from "../../src/solve/global/certificate";
+import { quadraticProgram } from "../../src/solve/global/quadratic-program";
 import { expectClose, expectSolved } from "../support/solved";
 
 /** A knapsack whose choices are made binary by pairs. */
@@ -162,5 +165,28 @@ describe("a proof at extreme scales", () => {
     expect(await model.solveGlobal()).toMatchObject({ proven: true, bound: 0 });
     x.set({ lower: 1e21, upper: Infinity });
     expectSolved(await model.solveGlobal(), 1e21);
+  });
+});
+
+describe("a proof for a badly scaled or nonlinear model", () => {
+  it("measures a relaxation's gap against its optimum, not against its largest coefficient", () => {
+    const model = new Model();
+    const [x, y] = model.vars(2, { lower: 0, upper: 1 });
+    model.minimize(x.sub(y).square().mul(1e8).sub(x).sub(y));
+    const program = quadraticProgram(problemOf(model), new Float64Array());
+    const box = { lower: Float64Array.of(0, 0), upper: Float64Array.of(1, 1) };
+    const none = new Float64Array();
+    const at = (value: number) =>
+      certify(program!, box, { lower: none, upper: none }, Float64Array.of(value, value), none);
+    expectClose(at(0), { cost: -2, isTight: false });
+    expectClose(at(1), { cost: -2, isTight: true });
+  });
+
+  it("keeps the local solve's proof of infeasibility", async () => {
+    const model = new Model();
+    const [x, y] = model.vars(2, { lower: 0 });
+    model.constraint("short", x.add(y).le(-1));
+    model.minimize(x.pow(4));
+    expect(await model.solveGlobal()).toMatchObject({ proven: true, status: "infeasible" });
   });
 });

@@ -3,7 +3,8 @@ import type { Steps } from "../../engine/monitor";
 import type { Problem } from "../../graph/problem";
 import type { Budget } from "../bilevel/budget";
 import type { Solution } from "../outcome";
-import { type Bounds, certifiedCost, largest, type QuadraticProgram } from "./quadratic-program";
+import { type Certificate, certify } from "./certificate";
+import { type Bounds, largest, type QuadraticProgram } from "./quadratic-program";
 import { Branch, type Interval, limitsOn, type Relaxation, type Relaxed } from "./relaxation";
 import { HIGHS_TOLERANCE, LOOKING_BOX, QP_STEPS_PER_UNKNOWN, SMALLEST_ENTRY } from "./tuning";
 
@@ -17,6 +18,8 @@ export class HighsRelaxation implements Relaxation {
   readonly conflict = new Set<string>();
   /** Set it to false once a feasible point is known, to save that work. */
   explains = true;
+  /** A bound that reaches this needs no sharpening. */
+  cutoff = Infinity;
   private readonly columns: Bounds;
   private readonly rows: Bounds;
   private readonly main: Model;
@@ -46,7 +49,7 @@ export class HighsRelaxation implements Relaxation {
   }
 
   *solve(branches: Uint8Array, near: Float64Array | undefined): Steps<Relaxed> {
-    const { problem, program, main, columns, rows } = this;
+    const { problem, program, main, columns } = this;
     const status = this.highs.constants.modelStatus;
     problem.pairs.forEach((pair, p) => {
       const { body, partner } = limitsOn(pair, branches[p]);
@@ -56,9 +59,9 @@ export class HighsRelaxation implements Relaxation {
 
     const verdict = this.run(main, columns);
     if (verdict === status.optimal) {
-      const answer = main.getSolution();
-      const cost = certifiedCost(program, columns, rows, answer.colValue, answer.rowDual);
-      if (cost !== undefined) return { kind: "optimal", cost, solution: this.solutionOf(answer) };
+      const solution = this.solutionOf(main.getSolution());
+      const certificate = this.certificateOf(solution);
+      if (certificate) return yield* this.sharpened(solution, certificate, branches);
     }
     if (verdict === status.infeasible && !program.quadratic) return this.infeasible(main, branches);
 
@@ -73,8 +76,23 @@ export class HighsRelaxation implements Relaxation {
 
     // The engine's tolerance is on slopes, and a faint one can go a long way, so its optimum is checked too.
     const other = yield* this.fallback.solve(branches, near ?? x);
-    if (other.kind === "optimal" && this.isCertified(other.solution)) return other;
+    const certificate = other.kind === "optimal" && this.certificateOf(other.solution);
+    if (certificate) return { ...other, cost: certificate.cost };
     return { kind: descends && other.kind === "unbounded" ? "unbounded" : "unknown", x: this.farPoint(x) };
+  }
+
+  /** The better of a bound and the engine's, where the first is neither tight nor enough to close the node. */
+  private *sharpened(
+    solution: Solution,
+    { cost, isTight }: Certificate,
+    branches: Uint8Array,
+  ): Steps<Relaxed> {
+    const other =
+      isTight || cost >= this.cutoff ? undefined : yield* this.fallback.solve(branches, solution.x);
+    const second = other?.kind === "optimal" && this.certificateOf(other.solution);
+    return second && second.cost > cost
+      ? { ...other, cost: second.cost }
+      : { kind: "optimal", cost, solution };
   }
 
   private limit(i: number, [lower, upper]: Interval): void {
@@ -160,14 +178,14 @@ export class HighsRelaxation implements Relaxation {
     return this.problem.objective?.sense === "maximize" ? -this.program.costScale : this.program.costScale;
   }
 
-  private isCertified({ x, rowDuals, bodyDuals, partnerDuals }: Solution): boolean {
+  private certificateOf({ x, rowDuals, bodyDuals, partnerDuals }: Solution): Certificate | undefined {
     const { program, columns, rows, dualScale } = this;
     const ofPairs = [...bodyDuals].flatMap((dual, p) => [dual, partnerDuals[p]]);
     const duals = Float64Array.from(
       [...rowDuals, ...ofPairs],
       (dual, i) => (dual * program.rowScale[i]) / dualScale,
     );
-    return certifiedCost(program, columns, rows, x, duals) !== undefined;
+    return certify(program, columns, rows, x, duals);
   }
 
   private solutionOf({ colValue, colDual, rowDual }: HighsSolution): Solution {

@@ -9,7 +9,6 @@ import {
   LARGEST_COST,
   OPTIMALITY_GAP,
   SMALLEST_ENTRY,
-  TRUSTED_RESIDUAL,
   USUAL_LEAST_COST,
 } from "./tuning";
 
@@ -125,59 +124,6 @@ function scaleOfCosts(costs: Float64Array, most: number, variables: readonly Ran
   }, most);
   const scale = Math.min(most, Math.max(least / USUAL_LEAST_COST, most / LARGEST_COST));
   return least / scale >= FAINTEST_COST ? scale : undefined;
-}
-
-/** The cost at `x` if it is optimal with the row multipliers `duals`, judged from the numbers alone. */
-export function certifiedCost(
-  program: QuadraticProgram,
-  columns: Bounds,
-  rows: Bounds,
-  x: Float64Array,
-  duals: Float64Array,
-): number | undefined {
-  const { pattern, entries, linear, quadratic } = program;
-  const reduced = linear.slice();
-  const size = linear.map(Math.abs);
-  const add = (j: number, term: number): void => {
-    reduced[j] += term;
-    size[j] += Math.abs(term);
-  };
-  quadratic?.entries.forEach((entry, k) => {
-    const [i, j] = [quadratic.pattern.row[k], quadratic.pattern.column[k]];
-    add(i, entry * x[j]);
-    if (i !== j) add(j, entry * x[i]);
-  });
-  const cost = x.reduce((total, value, j) => total + (value * (linear[j] + reduced[j])) / 2, 0);
-
-  // The duality gap. A multiplier that points to no bound is an error, and must be small by itself.
-  let gap = 0;
-  let sound = true;
-  const judge = (
-    value: number,
-    terms: number,
-    { lower, upper }: Bounds,
-    k: number,
-    dual: number,
-    scale: number,
-  ): void => {
-    sound &&= Math.max(lower[k] - value, value - upper[k]) <= TRUSTED_RESIDUAL * Math.max(1, terms);
-    const room = dual > 0 ? value - lower[k] : upper[k] - value;
-    if (Math.abs(dual) <= TRUSTED_RESIDUAL * scale) return;
-    gap += Math.abs(dual * room);
-  };
-  duals.forEach((dual, i) => {
-    let value = 0;
-    let terms = 0;
-    for (let k = pattern.start[i]; k < pattern.start[i + 1]; k++) {
-      value += entries[k] * x[pattern.column[k]];
-      terms += Math.abs(entries[k] * x[pattern.column[k]]);
-      add(pattern.column[k], -entries[k] * dual);
-    }
-    judge(value, terms, rows, i, dual, 1);
-  });
-  x.forEach((value, j) => judge(value, Math.abs(value), columns, j, reduced[j], Math.max(1, size[j])));
-  const optimal = sound && gap <= TRUSTED_RESIDUAL * Math.max(1, Math.abs(cost));
-  return optimal ? program.costScale * cost + program.costOffset : undefined;
 }
 
 export function largest(values: Float64Array): number {

@@ -69,6 +69,10 @@ class Search {
     incumbent.admit(first);
     this.report();
 
+    const { conflict } = first.outcome;
+    // A player's optimum need not satisfy its conditions, so their conflict proves nothing by itself.
+    if (!exact && conflict?.proven && incumbent.solver.conditions.players.length === 0)
+      return this.infeasible(first, conflict.names);
     if (exact) {
       const endless = yield* this.prove(exact);
       if (endless) {
@@ -91,6 +95,7 @@ class Search {
     let nextRounding = FIRST_ROUNDING;
     while (!tree.done && tree.bound < incumbent.cutoff && !monitor.halt()) {
       relaxation.explains = !incumbent.best;
+      relaxation.cutoff = incumbent.cutoff;
       yield* tree.step();
       monitor.iterations += tree.nodes - this.nodes;
       this.nodes = tree.nodes;

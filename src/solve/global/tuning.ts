@@ -3,6 +3,8 @@ export const OPTIMALITY_GAP = 1e-7;
 export const HIGHS_TOLERANCE = 1e-9;
 /** How closely an answer of HiGHS must satisfy the optimality conditions to be believed. */
 export const TRUSTED_RESIDUAL = 1e-7;
+/** A sum that is this small beside its terms is zero but for rounding. */
+export const ROUNDING = 1e-12;
 /** HiGHS drops smaller entries of a matrix and reads larger bounds as infinite, which would change the model. */
 export const SMALLEST_ENTRY = 1e-12;
 export const LARGEST_BOUND = 1e20;
