@@ -16,7 +16,7 @@ const START_MARGIN = 0.03;
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {
-  readonly program: Program;
+  readonly program: Program & { leastScale: number };
   readonly evaluator: Evaluator;
   readonly presolve: Presolve;
   readonly layout: Layout;
@@ -56,6 +56,7 @@ export class Lowered {
       wSide: Int32Array.from(layout.wSide),
       slackRow: new Int32Array(n).fill(-1),
       isFlat: problem.objective === undefined,
+      leastScale: 1,
     });
     layout.variables.forEach((j, k) => {
       program.lower[k] = presolve.lower[j];
@@ -94,6 +95,7 @@ export class Lowered {
     const free = layout.variables.length;
     chooseScales(functions, this.sign, this.withoutSlacks(x), program, free, slopes);
     const { rowScale } = functions;
+    program.leastScale = rowScale.reduce((a, b) => Math.min(a, b), Math.abs(functions.objectiveScale));
     layout.rows.forEach((source, i) => {
       program.rowLower[i] = rowScale[i] * presolve.sourceLower[source];
       program.rowUpper[i] = rowScale[i] * presolve.sourceUpper[source];

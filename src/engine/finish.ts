@@ -15,6 +15,8 @@ const HOPELESS = 1e3;
 const STAGNANT = 0.7;
 /** Once within tolerance the steps go on, for free digits, unless the last one gained this much. */
 const QUADRATIC = 1e-4;
+/** They also go on until the error in the model's own units is within this many tolerances. */
+const UNSCALED_SLACK = 10;
 /** Weights that fall with the error cope with flat directions and redundant rows, and keep the rate. */
 const VARIABLE_WEIGHT = 1e-4;
 const ROW_WEIGHT = 1e-6;
@@ -61,6 +63,7 @@ export class Finisher {
     at.x.set(from.x);
     if (this.program.isFlat) multipliers.fill(0);
     else multipliers.set(from.multipliers);
+    const unscaled = UNSCALED_SLACK * tolerance * (this.program.leastScale ?? 1);
     let best = Infinity;
     let last = Infinity;
     for (let taken = 0, setbacks = 0; ; taken++) {
@@ -80,7 +83,8 @@ export class Finisher {
         });
         yield;
         const isWithin = error <= tolerance + ROUNDING * (largest(at.x) + largest(multipliers));
-        const isExact = error <= 1e-3 * tolerance || error <= QUADRATIC * last || error > 0.5 * last;
+        const isExact =
+          error > 0.5 * last || (error <= unscaled && error <= Math.max(1e-3 * tolerance, QUADRATIC * last));
         if (isWithin && (isExact || taken >= MAX_STEPS)) return this.result(set);
         if (taken > 1 && set.changes === changesBefore && error > STAGNANT * last) return undefined;
         if (error > 0.5 * best) setbacks++;

@@ -24,6 +24,8 @@ export interface Program {
   readonly slackRow: Int32Array;
   /** True if there is no objective, so that any feasible point will do. */
   readonly isFlat?: boolean;
+  /** The smallest factor that a function was scaled by: an error e here may be e over this in the model. */
+  readonly leastScale?: number;
 }
 
 /** A point and its row multipliers λ, for the Lagrangian f + λᵀr. What is left of the gradient is the bounds'. */

@@ -2,6 +2,7 @@ import { activeSetAt, nearestBranch } from "../engine/identify";
 import type { Steps } from "../engine/monitor";
 import { pushInside } from "../engine/sides";
 import { WorkingSet } from "../engine/working-set";
+import { TOLERANCE } from "../verify/verifier";
 import { type Attempt, isSolved, type Job } from "./job";
 import type { Solution } from "./outcome";
 import { NEARBY } from "./plans";
@@ -39,15 +40,22 @@ export function* solveFromSolution(
     job.tolerance,
     job.monitor,
   );
-  if (finished) {
-    const attempt = yield* job.conclude(finished);
-    if (isSolved(attempt)) return attempt;
-  }
+  const quick = finished && (yield* job.conclude(finished));
+  const solved = quick && isSolved(quick) ? quick : undefined;
+  // The finishing steps have no line search, so from a rough point they may climb to a worse solution.
+  if (solved && !(job.settings.polish && hasClimbed(job, from.x, solved))) return solved;
   const plan = job.settings.polish
     ? { ...NEARBY, pairs: "ignored" as const, box }
     : { ...NEARBY, box: program };
   pushInside(plan.box, point.x, plan.nu);
   const end = yield* path.follow({ ...plan, ...point, phase: "warm" }, job.tolerance, job.monitor);
   const attempt = yield* job.conclude(end);
-  return isSolved(attempt) ? attempt : undefined;
+  return isSolved(attempt) ? job.better(solved, attempt) : solved;
+}
+
+function hasClimbed({ compiled, parameters }: Job, x: Float64Array, { judged }: Attempt): boolean {
+  const { objective } = compiled.verifier.measure(x, parameters);
+  return (
+    compiled.lowered.sign * (judged.objective - objective) > TOLERANCE * Math.max(1, Math.abs(objective))
+  );
 }

@@ -50,6 +50,17 @@ describe("the kind of point", () => {
     expect(result.objective).toBeLessThanOrEqual(-1 + 1e-6);
   });
 
+  it("does not climb from a feasible point that it polishes", () => {
+    const model = new Model();
+    const x = model.var("x", { lower: 0, upper: 1 });
+    const y = model.var("y", { lower: -1, upper: 1 });
+    model.mixedComplementarity(expr`-2 * (${y} - ${x} + 0.5)`, y);
+    model.minimize(expr`(${x} - 1)^2 + 5 * (${y} - 1)^2`);
+    const problem = problemFromJson(model.toJSON());
+    const outcome = runSync(new LocalSolver(problem).solve({ start: [0.5, 1], polish: true }));
+    expectSolvedOutcome(problem, outcome, 0);
+  });
+
   it("leaves a C-stationary point along a descent branch", () => {
     const model = new Model();
     const [x, y] = [model.vars("x", 20), model.vars("y", 20)];
