@@ -6,6 +6,7 @@ import { MODELS } from "./models";
 
 const SCENARIOS = 200;
 const LEAST_SECONDS = 0.05;
+const ROUNDS = 5;
 
 /** The size is chosen from a few solves, and the quickest of two hundred is quicker than those. */
 const MARGIN = 1.3;
@@ -39,10 +40,16 @@ async function main(): Promise<void> {
   const { model, pairs } = calibrate();
   console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
   console.log(`${SCENARIOS} scenarios of a chain with ${pairs} pairs`);
-  const one = await measure(model, 1);
-  const two = await measure(model, 2);
-  const same = one.results.every((result, k) => Object.is(result.objective, two.results[k].objective));
-  console.log(`two threads are ${(one.seconds / two.seconds).toFixed(2)} times as fast`);
+  const ratios: number[] = [];
+  let same = true;
+  for (let round = 0; round < ROUNDS; round++) {
+    const one = await measure(model, 1);
+    const two = await measure(model, 2);
+    same &&= one.results.every((result, k) => Object.is(result.objective, two.results[k].objective));
+    ratios.push(one.seconds / two.seconds);
+  }
+  const sorted = ratios.sort((a, b) => a - b).map((ratio) => ratio.toFixed(2));
+  console.log(`two threads are ${sorted[ROUNDS >> 1]} times as fast, the median of ${sorted.join(", ")}`);
   console.log(`the objectives are ${same ? "identical" : "DIFFERENT"}`);
   if (!same) process.exitCode = 1;
 }

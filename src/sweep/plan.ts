@@ -24,6 +24,12 @@ export interface PackedPlan {
   readonly text: string;
 }
 
+/** A PackedPlan in shared memory, since a copy for each scenario would hold up the threads. */
+export interface SharedPlan {
+  readonly id: string;
+  readonly bytes: Uint8Array;
+}
+
 /** How one solve differs from the Plan, as [index, value] pairs. */
 export interface Scenario {
   readonly parameters: readonly (readonly [number, number])[];
@@ -43,13 +49,20 @@ export type Runner = (
   signal: AbortSignal,
 ) => Promise<void>;
 
-export function packPlan(plan: Plan): PackedPlan {
-  return { id: randomUUID(), text: encode({ ...plan, problem: problemToJson(plan.problem) }) };
+/** The problem is plain JSON already, and large, so only the rest goes through the slower codec. */
+export function packPlan({ problem, ...rest }: Plan): PackedPlan {
+  return { id: randomUUID(), text: JSON.stringify([problemToJson(problem), encode(rest)]) };
 }
 
-export function unpackPlan({ text }: PackedPlan): Plan {
-  const plan = decode(text) as Plan;
-  return { ...plan, problem: problemFromJson(plan.problem) };
+export function share({ id, text }: PackedPlan): SharedPlan {
+  const bytes = Buffer.from(new SharedArrayBuffer(Buffer.byteLength(text)));
+  bytes.write(text);
+  return { id, bytes };
+}
+
+export function unpackPlan({ bytes }: SharedPlan): Plan {
+  const [problem, rest] = JSON.parse(new TextDecoder().decode(bytes)) as [unknown, string];
+  return { ...(decode(rest) as Omit<Plan, "problem">), problem: problemFromJson(problem) };
 }
 
 /** A copy of `values` with the scenario's `changes`. */

@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import type { Piscina } from "piscina";
 import type { Outcome } from "../solve/outcome";
-import type { PackedPlan, Runner, Scenario } from "./plan";
+import { type PackedPlan, type Runner, type Scenario, share, type SharedPlan } from "./plan";
 import type { Task } from "./worker";
 
 /** The worker's file lies beside this one, as JavaScript in the package and as TypeScript in a checkout. */
@@ -18,6 +18,7 @@ export class Threads {
 
   /** Why no thread could start, if none could. */
   private failure: Error | undefined;
+  private shared: SharedPlan | undefined;
 
   private constructor(private readonly pool: Piscina<Task, Outcome | undefined>) {
     // A busy thread's error rejects its task. One that fails to start is not replaced, and tasks would wait for ever.
@@ -43,8 +44,9 @@ export class Threads {
 
   async solve(plan: PackedPlan, scenario: Scenario): Promise<Outcome | undefined> {
     if (this.failure) throw this.failure;
+    if (this.shared?.id !== plan.id) this.shared = share(plan);
     try {
-      return await this.pool.run({ plan, scenario, stop: this.stopFlag });
+      return await this.pool.run({ plan: this.shared, scenario, stop: this.stopFlag });
     } catch (error) {
       throw this.failure ?? error;
     }

@@ -3,11 +3,11 @@ import type { Settings } from "../solve/options";
 import type { Outcome } from "../solve/outcome";
 import { Session } from "../solve/session";
 import { runSync } from "../solve/steps";
-import { changed, type PackedPlan, type Plan, type Scenario, unpackPlan } from "./plan";
+import { changed, type Plan, type Scenario, type SharedPlan, unpackPlan } from "./plan";
 import { startOf } from "./start";
 
 export interface Task {
-  readonly plan: PackedPlan;
+  readonly plan: SharedPlan;
   readonly scenario: Scenario;
   /** In shared memory, since a thread that is solving reads no messages. Not zero once the sweep is to stop. */
   readonly stop: Int32Array;

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, it, vi } from "vitest";
 import { problemOf } from "../../dsl/internals";
 import { decode, encode } from "../../src/sweep/codec";
-import { packPlan, type Runner } from "../../src/sweep/plan";
+import { packPlan, type Runner, share } from "../../src/sweep/plan";
 import { loadBullMq } from "../../src/sweep/redis";
 import { runSweep } from "../../src/sweep/run";
 import { solveScenario } from "../../src/sweep/worker";
@@ -31,7 +31,7 @@ it("numbers cross the network unchanged", () => {
 
 it("a scenario whose worker dies becomes a result that says so, beside the others", async () => {
   const runner: Runner = async (packed, scenarios, deliver) => {
-    deliver(1, (await solveScenario({ plan: packed, scenario: scenarios[1], stop }))!);
+    deliver(1, (await solveScenario({ plan: share(packed), scenario: scenarios[1], stop }))!);
     deliver(0, new Error("out of memory"));
   };
   const scenario = { parameters: [], starts: [] };
@@ -47,7 +47,7 @@ it("a scenario whose worker dies becomes a result that says so, beside the other
 it("a scenario's start reaches the solver", async () => {
   const unmoved = packPlan({ ...plan, settings: { maxIterations: 0 } });
   const outcome = await solveScenario({
-    plan: unmoved,
+    plan: share(unmoved),
     scenario: { parameters: [], starts: [[3, 77]] },
     stop,
   });
