@@ -2,6 +2,7 @@ import { BROAD } from "../compile/scaling";
 import { Monitor, type Steps } from "../engine/monitor";
 import { paperMethod } from "../engine/paper/method";
 import { parameterValues, type Problem } from "../graph/problem";
+import { solveCold } from "./cold-start";
 import { Compiled } from "./compiled";
 import { crossedBounds } from "./conflict";
 import { enterDomain } from "./domain";
@@ -11,8 +12,7 @@ import { Log } from "./log";
 import { furtherStart, Tally } from "./multistart";
 import type { Settings } from "./options";
 import type { Outcome, Solution } from "./outcome";
-import { solveFromStart } from "./one-start";
-import { offCentre, randomStart } from "./starts";
+import { randomStart } from "./starts";
 import { isSmallChange, solveFromSolution } from "./warm-start";
 
 /** The last solution, and the parameters of the last solve from the model's own start. */
@@ -80,7 +80,7 @@ export class LocalSolver {
     const first =
       method === "paper"
         ? yield* byPaper(job, x)
-        : ((yield* this.warm(job)) ?? (yield* solveFromStart(job, offCentre(lowered, x, given))));
+        : ((yield* this.warm(job)) ?? (yield* solveCold(job, given)));
     if (isPlain && isSolved(first))
       this.memory = { solution: first.judged, parameters: job.parameters, anchor: job.parameters };
 

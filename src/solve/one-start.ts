@@ -44,8 +44,13 @@ function* withoutKinks(job: Job, x: Float64Array): Steps<Attempt | undefined> {
  * open at first, often finds it. It is dropped as soon as it can no longer win.
  */
 function* secondOpinion(job: Job, x: Float64Array, first: Attempt): Steps<Attempt> {
+  if (!mayHaveBetterBranch(job, first)) return first;
+  return betterOrFirst(job, first, yield* runFrom(job, x, { ...WIDE, rival: first.judged.objective }));
+}
+
+/** Whether a pair holds back the objective of a solution, in a model that is small enough to solve again. */
+export function mayHaveBetterBranch(job: Job, { judged: { bodyDuals, partnerDuals } }: Attempt): boolean {
   const { sign, program } = job.compiled.lowered;
-  const { bodyDuals, partnerDuals, objective } = first.judged;
   const isBinding = ({ lower, upper }: Pair, p: number): boolean => {
     const pulls = [sign * bodyDuals[p], sign * partnerDuals[p]];
     return (
@@ -53,12 +58,15 @@ function* secondOpinion(job: Job, x: Float64Array, first: Attempt): Steps<Attemp
       (upper < Infinity && Math.max(...pulls) > TOLERANCE)
     );
   };
-  if (program.ySide.length > MOST_PAIRS_FOR_SECOND_PATH || !job.compiled.expanded.pairs.some(isBinding))
-    return first;
+  return program.ySide.length <= MOST_PAIRS_FOR_SECOND_PATH && job.compiled.expanded.pairs.some(isBinding);
+}
 
-  const second = yield* runFrom(job, x, { ...WIDE, rival: objective });
-  const gain = sign * (objective - second.judged.objective);
-  return isSolved(second) && gain > TOLERANCE * Math.max(1, Math.abs(objective)) ? second : first;
+/** The second attempt if it is solved and better by more than the tolerance. */
+export function betterOrFirst(job: Job, first: Attempt, second: Attempt | undefined): Attempt {
+  if (!second || !isSolved(second)) return first;
+  const { objective } = first.judged;
+  const gain = job.compiled.lowered.sign * (objective - second.judged.objective);
+  return gain > TOLERANCE * Math.max(1, Math.abs(objective)) ? second : first;
 }
 
 function* leaveSaddle(job: Job, saddle: Attempt): Steps<Attempt> {
