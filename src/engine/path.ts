@@ -5,7 +5,7 @@ import type { Monitor, Steps } from "./monitor";
 import { FIRST_PENALTY } from "./penalty";
 import type { Point, Program } from "./program";
 import { Projection } from "./projection";
-import { type Box, distance, pushInside } from "./sides";
+import { type Box, pairGaps, pushInside } from "./sides";
 import { WorkingSet } from "./working-set";
 
 /** ν falls by √ν at each stage, which is superlinear, but by a factor between these two. */
@@ -129,17 +129,4 @@ export class Path {
 
 function fallAt(nu: number): number {
   return Math.max(FASTEST_FALL, Math.min(SLOWEST_FALL, Math.sqrt(nu)));
-}
-
-/** The largest product of a pair's two sides, and the largest of the smaller sides. */
-function pairGaps(program: Program, x: Float64Array): { product: number; overlap: number } {
-  let product = 0;
-  let overlap = 0;
-  for (let p = 0; p < program.ySide.length; p++) {
-    const y = distance(program, x, program.ySide[p]);
-    const w = distance(program, x, program.wSide[p]);
-    product = Math.max(product, y * w);
-    overlap = Math.max(overlap, Math.min(y, w));
-  }
-  return { product, overlap };
 }

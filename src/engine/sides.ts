@@ -1,4 +1,4 @@
-import type { Side } from "./program";
+import type { Program, Side } from "./program";
 
 export interface Box {
   readonly lower: Float64Array;
@@ -31,4 +31,30 @@ export function pushInside(box: Box, x: Float64Array, margin: number, from = 0, 
     if (upper < Infinity)
       x[j] = Math.min(x[j], upper - margin * Math.min(room, Math.max(1, Math.abs(upper))));
   }
+}
+
+/** The largest product of a pair's two sides, and the largest of the smaller sides. */
+export function pairGaps(program: Program, x: Float64Array): { product: number; overlap: number } {
+  let product = 0;
+  let overlap = 0;
+  for (let p = 0; p < program.ySide.length; p++) {
+    const y = distance(program, x, program.ySide[p]);
+    const w = distance(program, x, program.wSide[p]);
+    product = Math.max(product, y * w);
+    overlap = Math.max(overlap, Math.min(y, w));
+  }
+  return { product, overlap };
+}
+
+/** A copy of x in which each pair whose product exceeds `most` has its smaller side at zero, if there is such a pair. */
+export function closePairs(program: Program, x: Float64Array, most: number): Float64Array | undefined {
+  let closed: Float64Array | undefined;
+  for (let p = 0; p < program.ySide.length; p++) {
+    const y = distance(program, x, program.ySide[p]);
+    const w = distance(program, x, program.wSide[p]);
+    if (y * w <= most) continue;
+    const side = y < w ? program.ySide[p] : program.wSide[p];
+    (closed ??= x.slice())[side >> 1] = boundOf(program, side);
+  }
+  return closed;
 }

@@ -46,11 +46,11 @@ function* solveInNaturalUnits(job: Job, given: ArrayLike<number>): Steps<Attempt
   );
   if (!isSolved(attempt)) return undefined;
 
-  // The functions have kept their values, so their multipliers stand. The verifier fills in those of the bounds.
+  // The functions have kept their values, so their multipliers stand.
   const found = inner.compiled.restrict(attempt.judged);
   const solution = { ...found, x: found.x.map((value, j) => value * units[j]) };
-  const judged = compiled.judge(solution, parameters);
   job.prepare(solution.x);
+  const { judged } = job.judge({ ...lowered.pointOf(solution), exit: attempt.exit });
   if (judged.stationarity === "none") return yield* solveFromSolution(job, solution, parameters);
   return { ...attempt, judged: found.stationarity === "B" ? { ...judged, stationarity: "B" } : judged };
 }

@@ -5,12 +5,17 @@ import { descend } from "../engine/descend";
 import type { Monitor, Steps } from "../engine/monitor";
 import type { PathEnd } from "../engine/finish";
 import type { Exit, Run } from "../engine/program";
+import { closePairs } from "../engine/sides";
 import { TOLERANCE } from "../verify/verifier";
+import { heldOnlyInTheLimit } from "./asymptote";
 import type { Compiled } from "./compiled";
 import type { Settings } from "./options";
 import type { Conflict, Judged } from "./outcome";
 
 const DEFAULT_TOLERANCE = 1e-8;
+
+/** A pair whose sides multiply to more than this is judged with its smaller side at zero. */
+const LARGEST_PRODUCT = 1e-4;
 
 /** For log(x) at 1e12 the share is 0.04, and for an objective with a finite limit it vanishes. */
 const IMPROVING = 1e-3;
@@ -19,7 +24,7 @@ const IMPROVING = 1e-3;
 export interface Attempt {
   readonly exit: Exit;
   readonly judged: Judged;
-  /** With the exit "infeasible". */
+  /** Why the point is not feasible, if that is known. */
   readonly conflict?: Conflict;
   /** True where feasible iterates ran away while the objective improved. */
   readonly unbounded?: boolean;
@@ -31,7 +36,7 @@ export function isSolved({ judged }: Attempt): boolean {
   return judged.stationarity !== "none";
 }
 
-export function violationOf({ judged: { residuals } }: Attempt): number {
+export function violationOf({ judged: { residuals } }: Pick<Attempt, "judged">): number {
   return Math.max(residuals.feasibility, residuals.complementarity);
 }
 
@@ -64,12 +69,19 @@ export class Job {
       ? run
       : { x: run.x, multipliers: new Float64Array(run.multipliers.length) };
     const { lowered } = this.compiled;
-    const judged = this.compiled.judge(raise(lowered, point), this.parameters);
+    let judged = this.compiled.judge(raise(lowered, point), this.parameters);
+    // 1e-7 ⊥ 1e7 is within the tolerance, and yet it may be all that satisfies a row such as xy ≥ 1.
+    const closed =
+      violationOf({ judged }) <= TOLERANCE && closePairs(lowered.program, run.x, LARGEST_PRODUCT);
+    if (closed) judged = this.compiled.judge(raise(lowered, { ...point, x: closed }), this.parameters);
     // A tiny objective is stationary to 1e-6 everywhere, so it is held to the same at the engine's larger scale.
     const isSteep =
       judged.residuals.stationarity * Math.abs(lowered.functions.objectiveScale) >
       NARROW.objective[1] * TOLERANCE;
-    return { exit: run.exit, judged: isSteep ? { ...judged, stationarity: "none" } : judged };
+    const fading = judged.stationarity === "none" ? undefined : heldOnlyInTheLimit(lowered);
+    if (!isSteep && fading === undefined) return { exit: run.exit, judged };
+    const conflict = fading === undefined ? undefined : { names: [fading], proven: false };
+    return { exit: run.exit, judged: { ...judged, stationarity: "none" }, conflict };
   }
 
   /** The Problem's point x as it stands, with no multipliers. */

@@ -1,12 +1,15 @@
 import { largest } from "../engine/iterate";
 import type { Steps } from "../engine/monitor";
 import { findConflict, violatedAt } from "./conflict";
+import { solveAlongArc } from "./equilibrium";
 import { type Attempt, isSolved, type Job, violationOf } from "./job";
 import { CAUTIOUS, NEARBY, type Plan, runFrom, SMOOTHED } from "./plans";
 import { randomStart } from "./starts";
 
 /** Fresh starts, for a feasible point and for a solution, after everything else has failed. */
 const RESTARTS = 5;
+/** Arcs for an equilibrium: one of each kind from its own start, and one of each from a fresh start. */
+const ARCS = 4;
 /** No fresh start is begun after this many iterations of them, or after twice as many as the first path took. */
 const PATIENCE = 150;
 /** Likewise for fresh starts that test a conflict that is only local. */
@@ -34,6 +37,18 @@ export class Recovery {
 
   /** `effort` is the number of iterations that the first path took. */
   *run(effort: number): Steps<Attempt> {
+    const { job, start } = this;
+    const attempt = (yield* solveAlongArc(job, start, 0)) ?? (yield* this.followPaths(effort));
+    const stop = job.monitor.iterations + PATIENCE + effort;
+    for (let k = 1; k < ARCS && !isSolved(attempt) && !attempt.conflict?.proven; k++) {
+      if (job.monitor.iterations > stop) break;
+      const found = yield* solveAlongArc(job, k === 1 ? start : this.restart(k), k);
+      if (found) return found;
+    }
+    return attempt;
+  }
+
+  private *followPaths(effort: number): Steps<Attempt> {
     const { job, first, start } = this;
 
     // Near a solution, the usual trouble is a scaling that suited only the start.
