@@ -39,9 +39,7 @@ export class Recovery {
   *run(effort: number): Steps<Attempt> {
     const { job, start } = this;
     const attempt = (yield* solveAlongArc(job, start, 0)) ?? (yield* this.followPaths(effort));
-    const stop = job.monitor.iterations + PATIENCE + effort;
     for (let k = 1; k < ARCS && !isSolved(attempt) && !attempt.conflict?.proven; k++) {
-      if (job.monitor.iterations > stop) break;
       const found = yield* solveAlongArc(job, k === 1 ? start : this.restart(k), k);
       if (found) return found;
     }
