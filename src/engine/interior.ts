@@ -183,7 +183,7 @@ export class Interior {
         penalty: merit.penalty,
         step,
       });
-      if (this.hasRunAway()) return this.isSaturated() ? "stalled" : "diverged";
+      if (this.hasRunAway(this.at.x)) return this.isSaturated() ? "stalled" : "diverged";
       yield;
     }
   }
@@ -307,8 +307,7 @@ export class Interior {
     return -slope / square;
   }
 
-  private hasRunAway(): boolean {
-    const { x } = this.at;
+  hasRunAway(x: Float64Array): boolean {
     const { lower, upper } = this.merit.box;
     for (let j = 0; j < x.length; j++)
       if (x[j] > this.horizon ? upper[j] === Infinity : x[j] < -this.horizon && lower[j] === -Infinity)

@@ -65,7 +65,8 @@ export class Path {
         const box = merit.hasPairs ? identifier.branch() : outset.box;
         const set = new WorkingSet(program, box, identifier.activeSet(), merit.hasPairs);
         const finished = yield* this.finisher.finish(end, set, tolerance, monitor);
-        if (finished) return finished;
+        // Along a flat way down, one finishing step can go so far that rounding excuses any error.
+        if (finished) return interior.hasRunAway(finished.x) ? { ...finished, exit: "diverged" } : finished;
         if (exit !== "converged" && merit.hasPairs) return yield* this.onBranch(end, box, tolerance, monitor);
         if (isLast) return { ...end, box };
         interior.resume();

@@ -7,8 +7,8 @@ import type { PathEnd } from "../engine/finish";
 import type { Exit, Run } from "../engine/program";
 import { closePairs } from "../engine/sides";
 import { TOLERANCE } from "../verify/verifier";
-import { heldOnlyInTheLimit } from "./asymptote";
 import type { Compiled } from "./compiled";
+import { heldOnlyInTheLimit, isRelativelyFeasible } from "./far-points";
 import type { Settings } from "./options";
 import type { Conflict, Judged } from "./outcome";
 
@@ -28,6 +28,8 @@ export interface Attempt {
   readonly conflict?: Conflict;
   /** True where feasible iterates ran away while the objective improved. */
   readonly unbounded?: boolean;
+  /** True where iterates ran away from the feasible set, which shows nothing about the objective. */
+  readonly astray?: boolean;
   /** True at a stationary point that is known not to be a minimum. */
   readonly saddle?: boolean;
 }
@@ -79,9 +81,11 @@ export class Job {
       judged.residuals.stationarity * Math.abs(lowered.functions.objectiveScale) >
       NARROW.objective[1] * TOLERANCE;
     const fading = judged.stationarity === "none" ? undefined : heldOnlyInTheLimit(lowered);
-    if (!isSteep && fading === undefined) return { exit: run.exit, judged };
+    const { exit } = run;
+    const astray = exit === "diverged" && !isRelativelyFeasible(lowered);
+    if (!isSteep && fading === undefined) return { exit, judged, astray };
     const conflict = fading === undefined ? undefined : { names: [fading], proven: false };
-    return { exit: run.exit, judged: { ...judged, stationarity: "none" }, conflict };
+    return { exit, judged: { ...judged, stationarity: "none" }, astray, conflict };
   }
 
   /** The Problem's point x as it stands, with no multipliers. */
@@ -117,7 +121,8 @@ export class Job {
   }
 
   /** Whether the objective still improves, by a real share of itself, as a point moves further out. */
-  isImproving({ judged: { x, objective } }: Attempt): boolean {
+  isImproving({ astray, judged: { x, objective } }: Attempt): boolean {
+    if (astray) return false;
     const { verifier, lowered } = this.compiled;
     verifier.measure(x, this.parameters);
     const outwards = verifier

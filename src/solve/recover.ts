@@ -24,6 +24,8 @@ export class Recovery {
   private best: Attempt;
   /** The last attempt that ran away while its objective improved. */
   private runaway: Attempt | undefined;
+  /** Where the iterates last ran to before they were feasible. */
+  private astray: Float64Array | undefined;
   private sawConflict = false;
 
   constructor(
@@ -112,7 +114,19 @@ export class Recovery {
   private note(attempt: Attempt): void {
     if (attempt.exit === "diverged" && this.job.isImproving(attempt)) this.runaway = attempt;
     if (attempt.exit === "infeasible") this.sawConflict = true;
+    if (attempt.astray) this.astray = attempt.judged.x;
     this.best = this.job.better(this.best, attempt);
+    this.runaway ??= this.graft();
+  }
+
+  /** Variables may run away before the others have settled. This tests their ray from a feasible point. */
+  private graft(): Attempt | undefined {
+    const { job, best, astray } = this;
+    if (!astray || isSolved(best) || !job.isFeasible(best)) return undefined;
+    const far = largest(astray) / (FAR * FAR);
+    const x = best.judged.x.map((value, j) => (Math.abs(astray[j]) > far ? astray[j] : value));
+    const further = job.judgeStart(x, "diverged");
+    return job.isImproving(further) ? further : undefined;
   }
 
   private restart(k: number): Float64Array {

@@ -74,6 +74,26 @@ describe("points that are within the tolerance only because they are far out", (
     expect(result.iterations).toBeLessThan(500);
   });
 
+  it("does not call an infeasible model unbounded because one variable runs away", () => {
+    // The first pair needs b ≥ 0.1 + 3c, which makes both sides of the second positive.
+    const model = new Model();
+    const [a, b] = model.vars("x", 2, { lower: 0 });
+    const [c, d] = model.vars("z", 2, { lower: 0, upper: [0.8, 3000] });
+    model.constraint([expr`0.4 - 3 * ${b} >= 0`, expr`3e6 * ${a} - 3000 * ${c} - 0.1 * ${d} >= 0`]);
+    model.complementarity(expr`1000 * ${b} - 3000 * ${c} - 100`, a);
+    model.complementarity(expr`4e5 * ${b} - 3e5 * ${c} + 3e4`, b);
+    model.minimize(expr`-2e4 * ${a} + 10 * ${b} + 90 * ${c} + 0.003 * ${d}`);
+    expect(model.solve().status).toBe("infeasible");
+  });
+
+  it("calls a model unbounded although its other variables have not yet settled", () => {
+    const model = new Model();
+    const x = model.vars("x", 4, { lower: 0, upper: [Infinity, 5, 3, 15] });
+    model.constraint([dot([0, 1, 4, 1], x).eq(0), dot([3, -4, -4, 2], x).ge(0)]);
+    model.minimize(dot([-3, 4, -7, -4], x));
+    expect(model.solve()).toMatchObject({ status: "unbounded", message: expect.stringContaining("x[0]") });
+  });
+
   it("finds the root of (x − 1)·exp(−x) from a start that leads away from it", () => {
     const model = new Model();
     const x = model.var("x", { start: 3 });

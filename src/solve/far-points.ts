@@ -1,0 +1,61 @@
+import type { Lowered } from "../compile/lower";
+import { bodyOf } from "../compile/presolve";
+import { TOLERANCE } from "../verify/verifier";
+
+// Far from the origin, an absolute tolerance is both too loose and too tight. These tests ask instead how far
+// the variables would have to move to mend a violation. They read the values and slopes that `raise` left.
+
+/** A true root is far nearer than this share of its variables' sizes, by Newton's estimate, even a multiple root. */
+const REACH = 0.01;
+/** A function cannot have faded to within the tolerance before some variable of it is this large. */
+const FAR = 10;
+
+/** `size` is that of the function's largest variable, and `change` what doubling each of them would do to it. */
+type Test = (violation: number, size: number, change: number) => boolean;
+
+/** The name of a row or pair that is within the tolerance only because its function fades away, as 1/x and e⁻ˣ do. */
+export function heldOnlyInTheLimit(lowered: Lowered): string | undefined {
+  return findViolation(
+    lowered,
+    1,
+    (violation, size, change) => size > FAR && change > 0 && violation > REACH * change,
+  );
+}
+
+/** Whether every violation is small beside the terms of its own function, as it must be on the way to "unbounded". */
+export function isRelativelyFeasible(lowered: Lowered): boolean {
+  return (
+    findViolation(lowered, 0, (violation, _, change) => violation > TOLERANCE + REACH * change) === undefined
+  );
+}
+
+/** Variables count as at least `leastSize` large. */
+function findViolation(
+  { problem, functions, evaluator }: Lowered,
+  leastSize: number,
+  test: Test,
+): string | undefined {
+  const { x, sources, jacobian } = functions;
+  const { start, column } = evaluator.jacobianPattern;
+  const counts = (source: number, violation: number): boolean => {
+    if (!(violation > 0)) return false;
+    let size = 0;
+    let change = 0;
+    for (let e = start[source]; e < start[source + 1]; e++) {
+      size = Math.max(size, Math.abs(x[column[e]]));
+      change += Math.abs(jacobian[e]) * Math.max(leastSize, Math.abs(x[column[e]]));
+    }
+    return test(violation, size, change);
+  };
+  const row = problem.rows.find(({ lower, upper }, i) =>
+    counts(i, Math.max(lower - sources[i], sources[i] - upper)),
+  );
+  const pair = problem.pairs.find(({ lower, upper }, p) => {
+    const body = bodyOf(problem, p);
+    const room = sources[body] > 0 ? sources[body + 1] - lower : upper - sources[body + 1];
+    return Math.abs(sources[body]) < room
+      ? counts(body, Math.abs(sources[body]))
+      : counts(body + 1, Math.abs(room));
+  });
+  return (row ?? pair)?.name;
+}
