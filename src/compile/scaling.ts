@@ -18,6 +18,11 @@ const MAX_FACTOR = 1e8;
 /** How far the second sample lies from the start, relative to each variable's size. */
 const PROBE = 1;
 
+/** A share between ½ and 1 for variable j. Its irrational stride keeps variables from moving in step, which could cancel. */
+export function stagger(j: number): number {
+  return 0.5 + (((j + 1) * Math.SQRT2) % 1) / 2;
+}
+
 /** The factor that brings a largest gradient entry of `size` into [low, high]. */
 function factorFor(size: number, [low, high]: readonly number[]): number {
   if (!(size > 0 && size < Infinity)) return 1;
@@ -62,8 +67,7 @@ export function chooseScales(
   sample(x, false);
   const nearby = x.slice();
   for (let j = 0; j < free; j++) {
-    // An irrational stride keeps the variables from moving in step, which could cancel.
-    const reach = PROBE * Math.max(1, Math.abs(x[j])) * (0.5 + (((j + 1) * Math.SQRT2) % 1) / 2);
+    const reach = PROBE * Math.max(1, Math.abs(x[j])) * stagger(j);
     const [below, above] = [x[j] - bounds.lower[j], bounds.upper[j] - x[j]];
     nearby[j] += above >= below ? Math.min(reach, above / 2) : -Math.min(reach, below / 2);
   }

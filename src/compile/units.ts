@@ -3,6 +3,7 @@ import { isOperator, Op } from "../graph/operations";
 import type { Problem } from "../graph/problem";
 import { Balance } from "./balance";
 import type { Lowered } from "./lower";
+import { stagger } from "./scaling";
 
 /** A nonlinear function's slopes depend on the point, and the point on the units, so the two are found by turns. */
 const ROUNDS = 16;
@@ -36,8 +37,7 @@ function typicalPoint({ presolve }: Lowered, starts: Float64Array, units: Float6
     const [lower, upper] = [presolve.lower[j], presolve.upper[j]];
     if (start !== 0 && start > lower && start < upper) return start;
     const from = Math.min(upper, Math.max(lower, start || 0));
-    // An irrational stride keeps the variables from moving in step, which could cancel.
-    const step = Math.min(units[j], (upper - lower) / 2) * (0.5 + (((j + 1) * Math.SQRT2) % 1) / 2);
+    const step = Math.min(units[j], (upper - lower) / 2) * stagger(j);
     return upper - from >= from - lower ? from + step : from - step;
   });
 }

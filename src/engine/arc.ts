@@ -1,7 +1,7 @@
+import { largest } from "../linalg/largest";
 import { Ldl } from "../linalg/ldl";
 import { floats } from "../linalg/storage";
 import { Curve } from "./curve";
-import { largest } from "./iterate";
 import type { Monitor, Steps } from "./monitor";
 import { pairGaps } from "./sides";
 import type { Program } from "./program";
@@ -117,7 +117,7 @@ class Arc {
       rhs.fill(0);
       for (let i = 0; i < norms.length; i++) rhs[trial.length + i] = curve.residual[i] / norms[i];
       this.ldl.solve(rhs, d);
-      const size = largest(d, trial.length);
+      const size = largest(d, 0, trial.length);
       if (!(size <= limit)) break;
       for (let j = 0; j < trial.length; j++) trial[j] -= d[j];
       first ??= size;
@@ -132,7 +132,7 @@ class Arc {
     const { tangent, rhs, d } = this;
     rhs.fill(0).set(tangent);
     this.ldl.solve(rhs, d);
-    const size = largest(d, tangent.length);
+    const size = largest(d, 0, tangent.length);
     for (let j = 0; j < tangent.length; j++) tangent[j] = d[j] / size;
     return size > 0;
   }

@@ -1,6 +1,7 @@
+import { largest } from "../linalg/largest";
 import { floats } from "../linalg/storage";
 import type { Position } from "./interior";
-import { largest, Sample, Slopes } from "./iterate";
+import { Sample, Slopes } from "./iterate";
 import type { Monitor, Steps } from "./monitor";
 import type { Point, Program } from "./program";
 import type { Projection } from "./projection";

@@ -1,5 +1,6 @@
+import { largest } from "../linalg/largest";
 import { Damping } from "./damping";
-import { largest, Slopes } from "./iterate";
+import { Slopes } from "./iterate";
 import { LineSearch } from "./line-search";
 import { Merit, type PairMode, type Trial } from "./merit";
 import type { Monitor, Steps } from "./monitor";
@@ -119,7 +120,7 @@ export class Interior {
     merit.measure(at);
     this.horizon = Math.max(
       RUNAWAY,
-      BEYOND_DATA * Math.max(largest(at.x), largest(at.terms, merit.rowTerms)),
+      BEYOND_DATA * Math.max(largest(at.x), largest(at.terms, 0, merit.rowTerms)),
     );
     if (outset.adapts) this.adaptBarrier();
     this.pi.begin(at, outset.multipliers);
@@ -297,7 +298,7 @@ export class Interior {
   }
 
   private inflation(): number {
-    return this.projection.shift * largest(this.newton.d, this.at.x.length);
+    return this.projection.shift * largest(this.newton.d, 0, this.at.x.length);
   }
 
   private curvature(): number {

@@ -81,9 +81,3 @@ export function allFinite(values: Float64Array): boolean {
   for (let i = 0; i < values.length; i++) total += values[i] * 0;
   return total === 0;
 }
-
-export function largest(values: Float64Array, count: number = values.length): number {
-  let most = 0;
-  for (let i = 0; i < count; i++) most = Math.max(most, Math.abs(values[i]));
-  return most;
-}

@@ -1,6 +1,6 @@
 import { inUnits, naturalUnits } from "../compile/units";
-import { largest } from "../engine/iterate";
 import type { Steps } from "../engine/monitor";
+import { largest } from "../linalg/largest";
 import { Compiled } from "./compiled";
 import { type Attempt, isSolved, Job } from "./job";
 import { betterOrFirst, mayHaveBetterBranch, solveFromStart } from "./one-start";

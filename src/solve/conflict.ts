@@ -1,6 +1,6 @@
 import type { Steps } from "../engine/monitor";
-import { largest } from "../engine/iterate";
 import type { Pair, Problem, Row } from "../graph/problem";
+import { largest } from "../linalg/largest";
 import { checkFarkas } from "../verify/farkas";
 import { pairResidual, TOLERANCE } from "../verify/verifier";
 import { type LeastViolation, leastViolation } from "./feasibility";

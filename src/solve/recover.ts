@@ -1,5 +1,5 @@
-import { largest } from "../engine/iterate";
 import type { Steps } from "../engine/monitor";
+import { largest } from "../linalg/largest";
 import { findConflict, violatedAt } from "./conflict";
 import { solveAlongArc } from "./equilibrium";
 import { type Attempt, isSolved, type Job, violationOf } from "./job";

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, it } from "vitest";
 import { dot, matVec, Model, sum } from "../../dsl";
 import { expectClose, expectSolved } from "../support/solved";
 import { randomStream } from "../../src/solve/starts";

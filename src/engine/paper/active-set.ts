@@ -1,7 +1,7 @@
+import { largest } from "../../linalg/largest";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import type { PaperOptions } from "./options";
 import { identity, REGULARISATION, Saddle, zero } from "./saddle";
-import { largest } from "./vectors";
 
 export interface ActiveSet {
   /** L = J ∪ (T∖I₁), the rows whose gradients make up A. */

@@ -1,4 +1,5 @@
 import { ModelError } from "../../errors";
+import { largest } from "../../linalg/largest";
 import type { Monitor, Steps } from "../monitor";
 import type { Exit, Program, Run } from "../program";
 import { distance } from "../sides";
@@ -6,7 +7,7 @@ import { algorithmB, type State } from "./algorithm-b";
 import { AuxiliaryProblem } from "./auxiliary";
 import { formulate } from "./formulate";
 import { checkPaperOptions, type PaperOptions } from "./options";
-import { add, largest, roundingAt } from "./vectors";
+import { add, roundingAt } from "./vectors";
 
 /** B is dense, so an iteration costs the cube of this: a few tenths of a second at the limit. */
 export const MAX_VARIABLES = 1000;

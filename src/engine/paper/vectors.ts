@@ -1,3 +1,5 @@
+import { largest } from "../../linalg/largest";
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let j = 0; j < a.length; j++) total += a[j] * b[j];
@@ -6,10 +8,6 @@ export function dot(a: Float64Array, b: Float64Array): number {
 
 export function norm(a: Float64Array): number {
   return Math.sqrt(dot(a, a));
-}
-
-export function largest(a: Float64Array): number {
-  return a.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
 /** Four units in the last place: what a short sum may lose, as a share of its terms. */

@@ -1,10 +1,11 @@
 import type { HessianInput, Highs, Model, Solution as HighsSolution } from "highs";
 import type { Steps } from "../../engine/monitor";
 import type { Problem } from "../../graph/problem";
+import { largest } from "../../linalg/largest";
 import type { Budget } from "../bilevel/budget";
 import type { Solution } from "../outcome";
 import { type Certificate, certify } from "./certificate";
-import { type Bounds, largest, type QuadraticProgram } from "./quadratic-program";
+import { type Bounds, type QuadraticProgram } from "./quadratic-program";
 import { Branch, type Interval, limitsOn, type Relaxation, type Relaxed } from "./relaxation";
 import { HIGHS_TOLERANCE, LOOKING_BOX, QP_STEPS_PER_UNKNOWN, SMALLEST_ENTRY } from "./tuning";
 

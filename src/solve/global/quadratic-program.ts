@@ -1,6 +1,7 @@
 import { createEvaluator } from "../../autodiff/evaluator";
 import { RowKind } from "../../autodiff/functions";
 import type { Problem } from "../../graph/problem";
+import { largest } from "../../linalg/largest";
 import type { RowPattern, SymmetricPattern } from "../../linalg/pattern";
 import { SemidefiniteTest } from "../bilevel/semidefinite";
 import {
@@ -124,8 +125,4 @@ function scaleOfCosts(costs: Float64Array, most: number, variables: readonly Ran
   }, most);
   const scale = Math.min(most, Math.max(least / USUAL_LEAST_COST, most / LARGEST_COST));
   return least / scale >= FAINTEST_COST ? scale : undefined;
-}
-
-export function largest(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }

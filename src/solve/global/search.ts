@@ -1,5 +1,6 @@
 import type { Steps } from "../../engine/monitor";
 import { parameterValues } from "../../graph/problem";
+import { largest } from "../../linalg/largest";
 import { Budget, describeHalt } from "../bilevel/budget";
 import type { CheckedSolver, Found } from "../bilevel/checked-solver";
 import { withClause } from "../bilevel/findings";
@@ -9,7 +10,7 @@ import { EngineRelaxation } from "./engine-relaxation";
 import { HighsRelaxation } from "./highs-relaxation";
 import { Incumbent } from "./incumbent";
 import { loadHighs } from "./load-highs";
-import { largest, quadraticProgram } from "./quadratic-program";
+import { quadraticProgram } from "./quadratic-program";
 import { solveNear, Starts } from "./starts";
 import { Tree } from "./tree";
 import {

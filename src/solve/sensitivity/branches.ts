@@ -1,5 +1,6 @@
+import { largest } from "../../linalg/largest";
 import { ConeSolver, type ConeSolution, ZERO } from "./cone";
-import { type Dependence, largest, type Linearisation } from "./linearisation";
+import { type Dependence, type Linearisation } from "./linearisation";
 
 /** A search may factor about this many entries in all, which takes a second or two, within these counts. */
 const WORK = 2e7;

@@ -1,5 +1,6 @@
+import { largest } from "../../linalg/largest";
 import { Kkt } from "./kkt";
-import { largest, type Linearisation } from "./linearisation";
+import { type Linearisation } from "./linearisation";
 
 /** A slope or a multiplier below this share of its like is zero. A verified solution is no more exact. */
 export const ZERO = 1e-7;

@@ -1,5 +1,6 @@
+import { largest } from "../../linalg/largest";
 import { Ldl } from "../../linalg/ldl";
-import { largest, type Linearisation } from "./linearisation";
+import { type Linearisation } from "./linearisation";
 
 /** Curvature within this many times the solution's error cannot be told from none, within these limits. */
 const CURVATURE_MARGIN = 100;

@@ -3,6 +3,7 @@ import type { Evaluator } from "../../autodiff/functions";
 import type { Graph } from "../../graph/graph";
 import { Op } from "../../graph/operations";
 import { type Problem, rootsOf } from "../../graph/problem";
+import { largest } from "../../linalg/largest";
 import type { RowPattern, SymmetricPattern } from "../../linalg/pattern";
 import type { Solution } from "../outcome";
 import { type Active, findActiveSet } from "./active-set";
@@ -15,12 +16,6 @@ const ROUNDING_SHARE = 1e-11;
 
 /** Each pass halves the logarithm of the spread in scale. */
 const SCALING_PASSES = 6;
-
-export function largest(values: ArrayLike<number>, from: number = 0, to: number = values.length): number {
-  let size = 0;
-  for (let k = from; k < to; k++) size = Math.max(size, Math.abs(values[k]));
-  return size;
-}
 
 /** A copy of `graph` in which a parameter has become the variable n. */
 function withParameterAsVariable(graph: Graph, parameter: number, n: number): Graph {
