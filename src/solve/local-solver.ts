@@ -59,7 +59,7 @@ export class LocalSolver {
 
   private *search(job: Job): Steps<Tally> {
     const { settings, monitor } = job;
-    const { starts = 1, warmStart, method } = settings;
+    const { starts = 1, lastStart = Infinity, warmStart, method } = settings;
     const { lowered, expanded } = this.compiled;
     const memory = this.memory;
     this.memory = undefined;
@@ -88,7 +88,7 @@ export class LocalSolver {
     for (let done = 1; starts > 1; done++) {
       const objective = tally.solutions[0]?.judged.objective;
       settings.onProgress?.({ task: "multistart", done, total: starts, objective, seconds: monitor.seconds });
-      if (done >= starts || tally.settled || monitor.halt()) break;
+      if (done >= starts || tally.settled || monitor.halt() || monitor.seconds > lastStart) break;
       yield;
       if (method !== "paper") tally.add(yield* furtherStart(job, x, done));
       else

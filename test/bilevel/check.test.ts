@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { abs, exp, expr, type Expr, log, max, Model, sin, sqrt, sum, type Variable } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
 import { playerConditions } from "../../src/compile/players";
@@ -219,6 +219,19 @@ describe("a stationary point that is no optimum", () => {
 });
 
 describe("awkward followers", () => {
+  it("is checked although the starts alone would use up the time limit", () => {
+    let now = 0;
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+    onTestFinished(() => clock.mockRestore());
+    const model = new Model();
+    const follower = model.player("follower");
+    const x = model.var("x", { lower: -1, upper: 1 });
+    const y = follower.var("y", { lower: -2, upper: 2 });
+    follower.minimize(expr`(${y}^2 - 1)^2`);
+    model.minimize(expr`${x}^2 + (${y} - 1)^2`);
+    expectSolved(model.solve({ starts: 1000, timeLimit: 10, onProgress: () => void (now += 1000) }), 0);
+  });
+
   it.each<[string, (x: Variable, y: Variable[]) => Expr, number]>([
     ["separate quartics", (x, y) => sum(y.map((v) => v.sub(x).pow(4))), 1e-6],
     ["a tiny objective", (x, y) => sum(y.map((v) => v.sub(x).square())).mul(1e-9), 1e-6],

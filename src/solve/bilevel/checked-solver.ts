@@ -19,6 +19,7 @@ import {
   MAX_CUT_ROUNDS,
   ORDINARY_SIZE,
   SAME_VALLEY,
+  SHARE_FOR_STARTS,
 } from "./tuning";
 
 /** An outcome, with the solver whose problem it is over: the players' conditions, and perhaps cuts. */
@@ -50,12 +51,12 @@ export class CheckedSolver {
       return { outcome: yield* local.solve(settings, monitor), solver: local };
 
     // The local solver remembers only its own last point, and the check may have led on from there.
-    const { starts = 1, method, warmStart, start } = settings;
+    const { starts = 1, method, warmStart, start, timeLimit = Infinity } = settings;
     const isPlain = starts === 1 && method !== "paper" && warmStart === undefined && !start;
     const parameters = Float64Array.from(settings.parameters ?? parameterValues(local.problem));
     const earlier = isPlain && memory && isSmallChange(memory.anchor, parameters) ? memory : undefined;
     const outcome = yield* local.solve(
-      earlier ? { ...settings, warmStart: earlier.outcome } : settings,
+      { ...settings, lastStart: SHARE_FOR_STARTS * timeLimit, warmStart: earlier?.outcome ?? warmStart },
       monitor,
     );
     const found = yield* this.check(outcome, budget);

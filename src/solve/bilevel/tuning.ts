@@ -29,6 +29,9 @@ export const TOTAL_RESPONSE_STARTS = 100;
 /** A player's own problem that needs more iterations from one start is better tried from another. */
 export const RESPONSE_ITERATIONS = 300;
 
+/** Further starts get this share of a time limit. The rest is for the check, without which none of them counts. */
+export const SHARE_FOR_STARTS = 0.7;
+
 /** Cuts halve the distance to a point where two optima meet, and 2⁻¹² squared is the gap tolerance. */
 export const MAX_CUT_ROUNDS = 20;
 /** A cut is made afresh when the rows that held its response have moved by more than this. */
