@@ -14,7 +14,7 @@ const ORDINARY_SIZE = { least: 1e-2, most: 1e3 };
 
 /** Solves from the model's starts, or those `given`: in its own units, and then in others if they seem at fault. */
 export function* solveCold(job: Job, given: ArrayLike<number> = []): Steps<Attempt> {
-  const first = yield* solveAsWritten(job, given);
+  const first = yield* solveAsWritten(job, given, true);
   if (first.unbounded || first.conflict?.proven || job.monitor.halt()) return first;
   if (!isSolved(first)) return (yield* solveInNaturalUnits(job, given)) ?? first;
 
@@ -24,9 +24,9 @@ export function* solveCold(job: Job, given: ArrayLike<number> = []): Steps<Attem
   return betterOrFirst(job, first, yield* solveInNaturalUnits(job, given));
 }
 
-function solveAsWritten(job: Job, given: ArrayLike<number>): Steps<Attempt> {
+function solveAsWritten(job: Job, given: ArrayLike<number>, recovers: boolean): Steps<Attempt> {
   const { lowered } = job.compiled;
-  return solveFromStart(job, offCentre(lowered, lowered.startOf(given), given));
+  return solveFromStart(job, offCentre(lowered, lowered.startOf(given), given), recovers);
 }
 
 /** Solves afresh with each variable in a unit that suits it. Undefined if they nearly are, or if that fails too. */
@@ -43,6 +43,7 @@ function* solveInNaturalUnits(job: Job, given: ArrayLike<number>): Steps<Attempt
   const attempt = yield* solveAsWritten(
     inner,
     starts.map((start, j) => start / units[j]),
+    false,
   );
   if (!isSolved(attempt)) return undefined;
 

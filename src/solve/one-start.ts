@@ -12,11 +12,11 @@ const MOST_PAIRS_FOR_SECOND_PATH = 500;
 /** How far a saddle point is left, relative to each variable's size. */
 const NUDGE = 0.1;
 
-/** Solves from x, recovers if that fails, and looks a little further if the solution may not be the best nearby. */
-export function* solveFromStart(job: Job, x: Float64Array): Steps<Attempt> {
+/** Solves from x, may recover if that fails, and looks a little further if the solution may not be the best nearby. */
+export function* solveFromStart(job: Job, x: Float64Array, recovers: boolean): Steps<Attempt> {
   const began = job.monitor.iterations;
   let attempt = (yield* withoutKinks(job, x)) ?? (yield* runFrom(job, x, FIRST));
-  if (!isSolved(attempt) && attempt.exit !== "undefined" && !job.monitor.halt())
+  if (recovers && !isSolved(attempt) && attempt.exit !== "undefined" && !job.monitor.halt())
     attempt = yield* new Recovery(job, x, attempt).run(job.monitor.iterations - began);
   if (isSolved(attempt)) attempt = yield* secondOpinion(job, x, attempt);
   return attempt.saddle ? yield* leaveSaddle(job, attempt) : attempt;
