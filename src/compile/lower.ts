@@ -69,6 +69,7 @@ export class Lowered {
   setParameters(parameters: Float64Array): void {
     this.parameters = parameters;
     this.evaluator.setParameters(parameters);
+    this.functions.forget();
   }
 
   /**

@@ -17,10 +17,9 @@ export function raise(lowered: Lowered, point: Point, objectiveWeight = 1): Solu
   const { problem, program, functions, layout, presolve, evaluator } = lowered;
   const { start, column } = evaluator.jacobianPattern;
   functions.values(point.x, new Float64Array(functions.m));
-  evaluator.derivatives(functions.gradient, functions.jacobian);
-  const { jacobian } = functions;
+  functions.differentiate();
+  const jacobian = allFinite(functions.jacobian) ? functions.jacobian : functions.jacobian.map(tame);
   const duals = new Float64Array(evaluator.m);
-  if (!allFinite(jacobian)) jacobian.forEach((slope, e) => (jacobian[e] = tame(slope)));
   const left = objectiveWeight ? functions.gradient.map(tame) : new Float64Array(evaluator.n);
   const credit = (source: number, dual: number): void => {
     if (dual === 0) return;

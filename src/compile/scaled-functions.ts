@@ -17,6 +17,9 @@ export class ScaledFunctions implements Functions {
   readonly sources: Float64Array;
   readonly gradient: Float64Array;
   readonly jacobian: Float64Array;
+  /** What the evaluator has already worked out at `x`: the last point of a solve is asked for several times. */
+  private known: "nothing" | "values" | "slopes" = "nothing";
+  private objective = 0;
   private readonly weights: Float64Array;
   private readonly hessianValues: Float64Array;
   /** The evaluator's entry behind each of ours. A row's slack entries come last, from slackStart. */
@@ -80,26 +83,43 @@ export class ScaledFunctions implements Functions {
     this.hessianPattern = { row: row.subarray(0, count), column: other.subarray(0, count) };
   }
 
+  /** Call it whenever the evaluator is used directly. */
+  forget(): void {
+    this.known = "nothing";
+  }
+
   values(x: Float64Array, out: Float64Array): number {
     const began = beginPhase();
     const { variables, rows, rowScale, sources, slackStart, slackSign, x: full } = this;
     const { start, column } = this.jacobianPattern;
-    for (let j = 0; j < variables.length; j++) full[variables[j]] = x[j];
-    const objective = this.evaluator.values(full, sources);
+    let same = 0;
+    while (same < variables.length && Object.is(full[variables[same]], x[same])) same++;
+    if (same < variables.length || this.known === "nothing") {
+      for (let j = same; j < variables.length; j++) full[variables[j]] = x[j];
+      this.objective = this.evaluator.values(full, sources);
+      this.known = "values";
+    }
     for (let i = 0; i < rows.length; i++) {
       let value = rowScale[i] * sources[rows[i]];
       for (let e = slackStart[i]; e < start[i + 1]; e++) value -= slackSign[column[e]] * x[column[e]];
       out[i] = value;
     }
     endPhase("evaluation", began);
-    return this.objectiveScale * objective;
+    return this.objectiveScale * this.objective;
+  }
+
+  /** Brings `gradient` and `jacobian` to the point of the last `values`. */
+  differentiate(): void {
+    if (this.known === "slopes") return;
+    this.evaluator.derivatives(this.gradient, this.jacobian);
+    this.known = "slopes";
   }
 
   derivatives(gradient: Float64Array, jacobian: Float64Array): void {
     const began = beginPhase();
     const { variables, rowScale, slackStart, slackSign, jacobianEntry, jacobian: full } = this;
     const { start, column } = this.jacobianPattern;
-    this.evaluator.derivatives(this.gradient, full);
+    this.differentiate();
     for (let j = 0; j < variables.length; j++)
       gradient[j] = this.objectiveScale * this.gradient[variables[j]];
     gradient.fill(0, variables.length);

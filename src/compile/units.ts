@@ -43,11 +43,16 @@ function typicalPoint({ presolve }: Lowered, starts: Float64Array, units: Float6
 }
 
 /** Over the binary logarithms of the variables' units, then of a factor for each source and for the objective. */
-function balanceAt({ evaluator, presolve }: Lowered, x: Float64Array, starts: Float64Array): Balance {
+function balanceAt(
+  { evaluator, functions, presolve }: Lowered,
+  x: Float64Array,
+  starts: Float64Array,
+): Balance {
   const { n, m, jacobianPattern } = evaluator;
   const { start, column } = jacobianPattern;
   const { lower, upper, sourceLower, sourceUpper, absorbed } = presolve;
   const [values, gradient, jacobian] = [m, n, column.length].map((length) => new Float64Array(length));
+  functions.forget();
   evaluator.values(x, values);
   evaluator.derivatives(gradient, jacobian);
 

@@ -1,6 +1,7 @@
 import { RowKind } from "../autodiff/functions";
 import type { Lowered } from "../compile/lower";
 import { bodyOf } from "../compile/presolve";
+import { tame } from "../engine/iterate";
 import { TOLERANCE } from "../verify/verifier";
 
 // Far from the origin, an absolute tolerance is both too loose and too tight. These tests ask instead how far
@@ -24,6 +25,7 @@ export function heldOnlyInTheLimit(lowered: Lowered): string | undefined {
     // At a double root the slope and the violation are both rounding, but the function grows again further out.
     if (!outwards) {
       outwards = new Float64Array(evaluator.m);
+      functions.forget();
       evaluator.values(
         functions.x.map((value) => OUTWARDS * value),
         outwards,
@@ -55,7 +57,7 @@ function findViolation(
     let change = 0;
     for (let e = start[source]; e < start[source + 1]; e++) {
       size = Math.max(size, Math.abs(x[column[e]]));
-      change += Math.abs(jacobian[e]) * Math.max(least, Math.abs(x[column[e]]));
+      change += Math.abs(tame(jacobian[e])) * Math.max(least, Math.abs(x[column[e]]));
     }
     return test(violation, change, size, source);
   };
