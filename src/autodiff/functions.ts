@@ -28,6 +28,11 @@ export enum RowKind {
   Nonlinear,
 }
 
+/** Whether a row of this kind is affine in the variables, whatever the parameters are. */
+export function isLinear(kind: RowKind): boolean {
+  return kind <= RowKind.ParametricAffine;
+}
+
 /** The Functions of a graph's nodes. */
 export interface Evaluator extends Functions {
   readonly objectiveKind: RowKind;

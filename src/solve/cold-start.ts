@@ -12,9 +12,9 @@ const ORDINARY_UNIT = 30;
 /** μ is absolute, so where a solution's size is outside this range the pairs were not relaxed as they are meant to be. */
 const ORDINARY_SIZE = { least: 1e-2, most: 1e3 };
 
-/** Solves from the model's starts, or those `given`: in its own units, and then in others if they seem at fault. */
-export function* solveCold(job: Job, given: ArrayLike<number> = []): Steps<Attempt> {
-  const first = yield* solveAsWritten(job, given, true);
+/** Solves from x, the start that `given` led to: in the model's own units, and then in others if they seem at fault. */
+export function* solveCold(job: Job, x: Float64Array, given: ArrayLike<number> = []): Steps<Attempt> {
+  const first = yield* solveFromStart(job, offCentre(job.compiled.lowered, x, given), true);
   if (first.unbounded || first.conflict?.proven || job.monitor.halt()) return first;
   if (!isSolved(first)) return (yield* solveInNaturalUnits(job, given)) ?? first;
 
@@ -22,11 +22,6 @@ export function* solveCold(job: Job, given: ArrayLike<number> = []): Steps<Attem
   const isOrdinary = size === 0 || (size >= ORDINARY_SIZE.least && size <= ORDINARY_SIZE.most);
   if (isOrdinary || !mayHaveBetterBranch(job, first)) return first;
   return betterOrFirst(job, first, yield* solveInNaturalUnits(job, given));
-}
-
-function solveAsWritten(job: Job, given: ArrayLike<number>, recovers: boolean): Steps<Attempt> {
-  const { lowered } = job.compiled;
-  return solveFromStart(job, offCentre(lowered, lowered.startOf(given), given), recovers);
 }
 
 /** Solves afresh with each variable in a unit that suits it. Undefined if they nearly are, or if that fails too. */
@@ -40,11 +35,10 @@ function* solveInNaturalUnits(job: Job, given: ArrayLike<number>): Steps<Attempt
   if (units.every((unit) => unit < ORDINARY_UNIT && unit > 1 / ORDINARY_UNIT)) return undefined;
 
   const inner = new Job(new Compiled(inUnits(expanded, units)), parameters, settings, monitor);
-  const attempt = yield* solveAsWritten(
-    inner,
-    starts.map((start, j) => start / units[j]),
-    false,
-  );
+  const scaled = inner.compiled.lowered;
+  const scaledStarts = starts.map((start, j) => start / units[j]);
+  const x = offCentre(scaled, scaled.startOf(scaledStarts), scaledStarts);
+  const attempt = yield* solveFromStart(inner, x, false);
   if (!isSolved(attempt)) return undefined;
 
   // The functions have kept their values, so their multipliers stand.

@@ -1,4 +1,4 @@
-import { RowKind } from "../autodiff/functions";
+import { isLinear } from "../autodiff/functions";
 import type { Lowered } from "../compile/lower";
 import { bodyOf } from "../compile/presolve";
 import { tame } from "../engine/iterate";
@@ -52,7 +52,7 @@ function findViolation(
   const { start, column } = evaluator.jacobianPattern;
   const counts = (source: number, violation: number): boolean => {
     if (!(violation > 0)) return false;
-    const least = evaluator.rowKinds[source] <= RowKind.ParametricAffine ? leastSize : 1;
+    const least = isLinear(evaluator.rowKinds[source]) ? leastSize : 1;
     let size = 0;
     let change = 0;
     for (let e = start[source]; e < start[source + 1]; e++) {

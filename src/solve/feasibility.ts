@@ -1,4 +1,4 @@
-import { RowKind } from "../autodiff/functions";
+import { isLinear } from "../autodiff/functions";
 import { Lowered } from "../compile/lower";
 import { raise } from "../compile/raise";
 import type { Steps } from "../engine/monitor";
@@ -25,6 +25,6 @@ export function* leastViolation(job: Job, problem: Problem, start: Float64Array)
   return {
     exit: end.exit,
     solution: raise(lowered, end, 0),
-    isLinear: (row: number): boolean => lowered.evaluator.rowKinds[row] <= RowKind.ParametricAffine,
+    isLinear: (row: number): boolean => isLinear(lowered.evaluator.rowKinds[row]),
   };
 }

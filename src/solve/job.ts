@@ -1,4 +1,4 @@
-import { RowKind } from "../autodiff/functions";
+import { isLinear } from "../autodiff/functions";
 import { raise } from "../compile/raise";
 import { NARROW, type SlopeRanges } from "../compile/scaling";
 import { descend } from "../engine/descend";
@@ -141,6 +141,6 @@ export class Job {
 
   /** Whether every row and pair is linear in the variables. */
   hasLinearConstraints(): boolean {
-    return this.compiled.lowered.evaluator.rowKinds.every((kind) => kind <= RowKind.ParametricAffine);
+    return this.compiled.lowered.evaluator.rowKinds.every(isLinear);
   }
 }

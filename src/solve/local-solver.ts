@@ -80,7 +80,7 @@ export class LocalSolver {
     const first =
       method === "paper"
         ? yield* byPaper(job, x)
-        : ((yield* this.warm(job)) ?? (yield* solveCold(job, given)));
+        : ((yield* this.warm(job)) ?? (yield* solveCold(job, x, given)));
     if (isPlain && isSolved(first))
       this.memory = { solution: first.judged, parameters: job.parameters, anchor: job.parameters };
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { add, dot, expr, matVec, Model, mul, sub, sum } from "../../dsl";
+import { kojimaShindo } from "../solve/models";
 import { expectClose, expectSolved } from "../support/solved";
 
 it("solves a linear complementarity problem", () => {
@@ -38,16 +39,7 @@ it("reaches an optimum at which both sides of a pair are zero", () => {
 });
 
 it("finds both solutions of Kojima and Shindo's problem", () => {
-  const model = new Model();
-  const x = model.vars("x", 4, { lower: 0 });
-  const [a, b, c, d] = x;
-  const F = [
-    expr`3*${a}^2 + 2*${a}*${b} + 2*${b}^2 + ${c} + 3*${d} - 6`,
-    expr`2*${a}^2 + ${a} + ${b}^2 + 10*${c} + 2*${d} - 2`,
-    expr`3*${a}^2 + ${a}*${b} + 2*${b}^2 + 2*${c} + 9*${d} - 9`,
-    expr`${a}^2 + 3*${b}^2 + 2*${c} + 3*${d} - 3`,
-  ];
-  model.complementarity(F, x);
+  const { model, x } = kojimaShindo();
   expectSolved(model.solve());
   const found = model.solve({ starts: 20 }).solutions.map((solution) => solution.value(x));
   expectClose(

@@ -1,5 +1,5 @@
 import { createEvaluator } from "../../autodiff/evaluator";
-import { RowKind } from "../../autodiff/functions";
+import { isLinear, RowKind } from "../../autodiff/functions";
 import type { Problem } from "../../graph/problem";
 import { largest } from "../../linalg/largest";
 import type { RowPattern, SymmetricPattern } from "../../linalg/pattern";
@@ -51,7 +51,7 @@ export function quadraticProgram(problem: Problem, parameters: Float64Array): Qu
   const nodes = [...rows.map((row) => row.node), ...pairs.flatMap((pair) => [pair.body, pair.partner])];
   const evaluator = createEvaluator(graph, n, objective?.node, nodes);
   if (n === 0 || evaluator.objectiveKind > RowKind.Quadratic) return undefined;
-  if (evaluator.rowKinds.some((kind) => kind > RowKind.ParametricAffine)) return undefined;
+  if (!evaluator.rowKinds.every(isLinear)) return undefined;
 
   const sign = objective?.sense === "maximize" ? -1 : 1;
   const { jacobianPattern: pattern, hessianPattern } = evaluator;
