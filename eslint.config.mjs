@@ -1,5 +1,45 @@
 import tseslint from "typescript-eslint";
 
+/** The pipeline, from the top. A part imports only from the lines below its own. */
+const LAYERS = [
+  ["cli"],
+  ["sweep", "plot"],
+  ["session"],
+  ["global"],
+  ["bilevel"],
+  ["local"],
+  ["diagnose", "sensitivity"],
+  ["compile"],
+  ["engine"],
+  ["verify"],
+  ["convexity"],
+  ["autodiff", "print", "io"],
+  ["core"],
+  ["linalg"],
+];
+
+/** The verifier's verdict counts only because it shares no code with what it judges. */
+const ONLY = { verify: ["core"] };
+/** The main entry also runs in a browser. */
+const NODE_ONLY = ["cli", "sweep"];
+
+function layerRule(part, below) {
+  const allowed = [part, ...(ONLY[part] ?? below)];
+  const banned = ["dsl", ...LAYERS.flat()].filter((other) => !allowed.includes(other));
+  const patterns = [
+    {
+      regex: `^${part === "session" ? "\\.\\.?/" : "(\\.\\./)+"}(${banned.join("|")})(/|$)`,
+      message: `src/${part} may import only ${allowed.join(", ")}. See docs/architecture.md.`,
+    },
+  ];
+  if (!NODE_ONLY.includes(part))
+    patterns.push({ group: ["node:*"], message: "This code runs in browsers too." });
+  return {
+    files: [`src/${part}/**/*.ts`, `src/${part}.ts`],
+    rules: { "no-restricted-imports": ["error", { patterns }] },
+  };
+}
+
 export default tseslint.config(
   { ignores: ["**/dist", "coverage"] },
   ...tseslint.configs.recommended,
@@ -10,8 +50,5 @@ export default tseslint.config(
       "@typescript-eslint/explicit-module-boundary-types": "error",
     },
   },
-  {
-    files: ["src/**/*.ts"],
-    rules: { "no-restricted-imports": ["error", { patterns: ["**/dsl", "**/dsl/*"] }] },
-  },
+  ...LAYERS.flatMap((line, k) => line.map((part) => layerRule(part, LAYERS.slice(k + 1).flat()))),
 );

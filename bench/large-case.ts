@@ -1,6 +1,6 @@
 /** A process that runs one Case, so that its peak memory is that case's. It prints a CaseResult. */
 import { readFileSync } from "node:fs";
-import { type Profile, withProfile } from "../src/profile";
+import { type Profile, withProfile } from "../src/core/profile";
 import { manyTerms, MODELS } from "./models";
 
 /** Small instances are solved first, or compiling the solver would flatter the growth from size to size. */

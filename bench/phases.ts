@@ -1,4 +1,4 @@
-import type { Phase, Profile } from "../src/profile";
+import type { Phase, Profile } from "../src/core/profile";
 
 const PHASES: readonly Phase[] = [
   "tracing",

@@ -1,11 +1,11 @@
 /** A process that warms up on some models and then times others, once each. It reads a Job and prints Timings. */
 import { readFileSync, writeFileSync } from "node:fs";
+import type { Outcome } from "../src/core/outcome";
+import { type Profile, withProfile } from "../src/core/profile";
+import { runSync } from "../src/core/steps";
 import { type NlFile, readNl } from "../src/io/nl";
 import { writeSol } from "../src/io/sol";
-import { type Profile, withProfile } from "../src/profile";
-import type { Outcome } from "../src/solve/outcome";
-import { Session } from "../src/solve/session";
-import { runSync } from "../src/solve/steps";
+import { Session } from "../src/session";
 
 /** Long enough for V8 to optimise the solver's loops, and shared among many models. */
 const WARM_UP_SECONDS = 5;

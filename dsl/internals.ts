@@ -1,12 +1,12 @@
 // What the package's other entries need from models and results, and users do not.
-import type { Problem } from "../src/graph/problem";
-import type { Settings } from "../src/solve/options";
-import type { Outcome } from "../src/solve/outcome";
+import type { Outcome } from "../src/core/outcome";
+import type { Problem } from "../src/core/problem";
+import type { Settings } from "../src/core/settings";
 import { expected } from "./checks";
-import { Model } from "./model";
-import { Result } from "./result";
-import { settingsFor } from "./settings";
-import type { Store } from "./store";
+import { Model } from "./model/model";
+import { settingsFor } from "./model/settings";
+import type { Store } from "./model/store";
+import { Result } from "./results/result";
 
 export function storeOf(model: Model): Store {
   if (!(model instanceof Model)) throw expected("The model", "a Model", model);
@@ -16,10 +16,6 @@ export function storeOf(model: Model): Store {
 /** The model as it is now, with the present values of its parameters. */
 export function problemOf(model: Model): Problem {
   return storeOf(model).problem();
-}
-
-export function modelOf(problem: Problem): Model {
-  return Model.of(problem);
 }
 
 export function outcomeOf(result: Result): Outcome {

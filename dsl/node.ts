@@ -1,2 +1,2 @@
-export { type Scenario, type StartPoint } from "./scenarios";
-export { sweep, type SweepOptions, type SweepQueue, sweepStarts } from "./sweep";
+export { type Scenario, type StartPoint } from "./sweep/scenarios";
+export { sweep, type SweepOptions, type SweepQueue, sweepStarts } from "./sweep/sweep";

@@ -7,9 +7,9 @@ import { renderReport } from "../src/plot/report";
 import { drawSweep, type Series } from "../src/plot/sweep";
 import { valuesAt } from "../src/plot/values";
 import { checkOptions, expected, isRecord, quote } from "./checks";
-import { Expr } from "./expr";
+import { Expr } from "./expressions/expr";
 import { outcomeOf, problemOfResult } from "./internals";
-import type { Result } from "./result";
+import type { Result } from "./results/result";
 
 export interface PlotOptions {
   /** In pixels, from 320 to 4000; 640 by default. */

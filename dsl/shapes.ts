@@ -1,6 +1,6 @@
 import { ModelError } from "../src/errors";
 import { describe, isList, isRecord, quote } from "./checks";
-import type { Names } from "./names";
+import type { Names } from "./model/names";
 
 /** One T, or arrays and keyed objects of them, nested in any way. */
 export type Nested<T> = T | Collection<T>;

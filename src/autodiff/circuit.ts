@@ -1,5 +1,5 @@
-import { evaluateNodes, reachable } from "../graph/evaluate";
-import type { Graph } from "../graph/graph";
+import { evaluateNodes, reachable } from "../core/evaluate";
+import type { Graph } from "../core/graph";
 import { floats } from "../linalg/storage";
 import { run, type Template } from "./template";
 

@@ -1,5 +1,5 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { Op, OPERATIONS, type Operator } from "../graph/operations";
+import { type Graph, type Node, NONE } from "../core/graph";
+import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { bytes, floats, ints } from "../linalg/storage";
 
 /** What a node is once constant factors are taken off it. The order matters: see `isTerm`. */

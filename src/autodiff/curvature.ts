@@ -1,6 +1,6 @@
-import { NONE } from "../graph/graph";
-import { REGISTER_OF_ONE, REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
+import { NONE } from "../core/graph";
 import { floats, ints } from "../linalg/storage";
+import { REGISTER_OF_ONE, REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
 
 /**
  * The second derivatives of the terms in their own inputs. With h = adjoint[slot]·registers[register],

@@ -1,11 +1,11 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
+import { type Graph, type Node, NONE } from "../core/graph";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
+import { bytes, floats, ints } from "../linalg/storage";
 import { Circuit, Unit, type Wiring } from "./circuit";
 import { HessianProduct } from "./curvature";
 import { type Evaluator, RowKind } from "./functions";
 import { Gradients } from "./gradients";
 import { SparseHessian } from "./hessian";
-import { bytes, floats, ints } from "../linalg/storage";
 import { IntList } from "./lists";
 import { wire } from "./wire";
 

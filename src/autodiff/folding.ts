@@ -1,5 +1,5 @@
-import { NONE } from "../graph/graph";
-import { Op, OPERATIONS, type Operator } from "../graph/operations";
+import { NONE } from "../core/graph";
+import { Op, OPERATIONS, type Operator } from "../core/operations";
 
 /** Builds nodes with constants, zeros and ones folded away, so that a derivative that vanishes is seen to. */
 export abstract class Folding {

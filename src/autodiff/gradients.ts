@@ -1,6 +1,6 @@
 import type { RowPattern } from "../linalg/pattern";
-import { Unit, type Wiring } from "./circuit";
 import { bytes, floats, ints } from "../linalg/storage";
+import { Unit, type Wiring } from "./circuit";
 import { FloatList, IntList, sortRange } from "./lists";
 
 /**

@@ -1,11 +1,11 @@
-import { NONE } from "../graph/graph";
+import { NONE } from "../core/graph";
 import type { SymmetricPattern } from "../linalg/pattern";
+import { bytes, floats, ints } from "../linalg/storage";
 import { Unit, type Wiring } from "./circuit";
 import { type Blocks, findBlocks, seed } from "./curvature";
 import type { Gradients } from "./gradients";
-import { findOwners } from "./owners";
-import { bytes, floats, ints } from "../linalg/storage";
 import { FloatList, IntList } from "./lists";
+import { findOwners } from "./owners";
 
 /**
  * The lower triangle of the Lagrangian's Hessian, row by row and without repeats. A block meets a row in

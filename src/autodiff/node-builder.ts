@@ -1,6 +1,6 @@
+import { type Graph, type Node, NONE } from "../core/graph";
+import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { ModelError } from "../errors";
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { Op, OPERATIONS, type Operator } from "../graph/operations";
 import { Folding } from "./folding";
 import { Indicator } from "./tape";
 import type { Template } from "./template";

@@ -1,8 +1,8 @@
-import { NONE } from "../graph/graph";
+import { NONE } from "../core/graph";
+import { floats, ints } from "../linalg/storage";
 import { REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
 import type { Blocks } from "./curvature";
 import type { Gradients } from "./gradients";
-import { floats, ints } from "../linalg/storage";
 
 const SHARED = -1;
 

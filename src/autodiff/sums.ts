@@ -1,5 +1,5 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { isOperator, Op } from "../graph/operations";
+import { type Graph, type Node, NONE } from "../core/graph";
+import { isOperator, Op } from "../core/operations";
 
 /** A node of a sum, or ~node for one that is subtracted. */
 export type SignedNode = number;

@@ -1,5 +1,5 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { isOperator, Op } from "../graph/operations";
+import { type Graph, type Node, NONE } from "../core/graph";
+import { isOperator, Op } from "../core/operations";
 import { MAX_TREE_DEPTH } from "./classify";
 import { NodeBuilder } from "./node-builder";
 import { isSum, type SignedNode, Sums } from "./sums";

@@ -1,5 +1,5 @@
-import { NONE } from "../graph/graph";
-import { type Algebra, Op } from "../graph/operations";
+import { NONE } from "../core/graph";
+import { type Algebra, Op } from "../core/operations";
 import { Folding } from "./folding";
 
 /** Operations that only derivatives hold. Their numbers are clear of Op's. */

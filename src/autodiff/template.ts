@@ -1,5 +1,5 @@
-import { NONE } from "../graph/graph";
-import { Op, OPERATIONS, type Operator } from "../graph/operations";
+import { NONE } from "../core/graph";
+import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { Indicator, Tape } from "./tape";
 import { traceDerivatives } from "./trace";
 

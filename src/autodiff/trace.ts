@@ -1,6 +1,6 @@
 import type * as tf from "@tensorflow/tfjs-core";
-import { NONE } from "../graph/graph";
-import { Op, OPERATIONS, type Operator } from "../graph/operations";
+import { NONE } from "../core/graph";
+import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { loadTfjs } from "./load-tfjs";
 import { Indicator, type Tape } from "./tape";
 import { emptyBackend, type Tfjs, withBackend, withFreshState } from "./tf-backend";

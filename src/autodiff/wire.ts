@@ -1,11 +1,11 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { Op } from "../graph/operations";
+import { type Graph, type Node, NONE } from "../core/graph";
+import { Op } from "../core/operations";
+import { ints } from "../linalg/storage";
 import { Unit, type Wiring } from "./circuit";
 import { Classification, isTerm, Role } from "./classify";
-import { ints } from "../linalg/storage";
 import { FloatList, IntList } from "./lists";
 import { DATUM, INPUT, shapeOf } from "./template";
-import { Units } from "./units";
+import { Units } from "./terms";
 
 /** Collapses what `roots` depend on into forms and terms. A root of NONE is the form 0. */
 export function wire(graph: Graph, n: number, roots: Int32Array): Wiring {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
+import type { Problem } from "../core/problem";
 import { ModelError } from "../errors";
-import type { Problem } from "../graph/problem";
 import { problemFromJson } from "../io/json";
 import { NameFileError } from "../io/nl/names";
 import { readNl } from "../io/nl/read";

@@ -1,6 +1,6 @@
-import type { Iteration } from "../engine/monitor";
-import { formatNumber } from "../graph/print";
-import type { Progress } from "../solve/options";
+import type { Iteration } from "../core/monitor";
+import type { Progress } from "../core/settings";
+import { formatNumber } from "../print/text";
 
 /** A quick solve shows nothing, and a slow one is redrawn about as often as the eye can follow. */
 const REDRAW_MILLISECONDS = 100;

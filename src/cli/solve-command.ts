@@ -1,6 +1,6 @@
 import { basename } from "node:path";
+import type { Problem } from "../core/problem";
 import { ModelError } from "../errors";
-import type { Problem } from "../graph/problem";
 import { loadPlotting } from "../plot/load";
 import { renderReport } from "../plot/report";
 import { checkWritable, writeText } from "./files";

@@ -1,9 +1,9 @@
-import { formatNumber } from "../graph/print";
+import type { Outcome } from "../core/outcome";
+import type { Settings } from "../core/settings";
+import { runAsync } from "../core/steps";
 import { writeSol } from "../io/sol";
-import type { Settings } from "../solve/options";
-import type { Outcome } from "../solve/outcome";
-import { Session } from "../solve/session";
-import { runAsync } from "../solve/steps";
+import { formatNumber } from "../print/text";
+import { Session } from "../session";
 import { VERSION } from "../version";
 import type { SolveFlags } from "./flags";
 import { type Host, printable } from "./host";

@@ -1,6 +1,6 @@
-import { formatOutcome } from "../graph/print-outcome";
-import type { Problem } from "../graph/problem";
-import type { Outcome } from "../solve/outcome";
+import type { Outcome } from "../core/outcome";
+import type { Problem } from "../core/problem";
+import { formatOutcome } from "../print/outcome";
 import { printable } from "./host";
 
 export function plural(count: number, noun: string): string {

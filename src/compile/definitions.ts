@@ -1,6 +1,6 @@
-import { NONE } from "../graph/graph";
-import { isOperator, Op, OPERATIONS } from "../graph/operations";
-import type { Problem } from "../graph/problem";
+import { NONE } from "../core/graph";
+import { isOperator, Op, OPERATIONS } from "../core/operations";
+import type { Problem } from "../core/problem";
 
 /**
  * Gives each NaN entry of `x` the value of its variable's definition, in place. An entry stays NaN if the

@@ -1,7 +1,7 @@
-import { reachable } from "../graph/evaluate";
-import { type Node, NONE } from "../graph/graph";
-import { isKink, isOperator, Op, OPERATIONS } from "../graph/operations";
-import { type Problem, rootsOf } from "../graph/problem";
+import { reachable } from "../core/evaluate";
+import { type Node, NONE } from "../core/graph";
+import { isKink, isOperator, Op, OPERATIONS } from "../core/operations";
+import { type Problem, rootsOf } from "../core/problem";
 import { Substitution } from "./substitution";
 
 /**

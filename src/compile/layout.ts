@@ -1,4 +1,4 @@
-import type { Problem } from "../graph/problem";
+import type { Problem } from "../core/problem";
 import { bodyOf, type Presolve } from "./presolve";
 
 /** A variable that the lowering adds: source = Σ sign·slack over the slacks of its row. */

@@ -1,6 +1,6 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { isOperator, Op } from "../graph/operations";
-import { type Problem, rootsOf } from "../graph/problem";
+import { type Graph, type Node, NONE } from "../core/graph";
+import { isOperator, Op } from "../core/operations";
+import { type Problem, rootsOf } from "../core/problem";
 import { Substitution } from "./substitution";
 
 /** With no more variables than this, even dense matrices cost microseconds. */

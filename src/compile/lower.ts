@@ -1,10 +1,10 @@
 import { createEvaluator } from "../autodiff/evaluator";
 import type { Evaluator } from "../autodiff/functions";
+import type { Solution } from "../core/outcome";
+import type { Problem } from "../core/problem";
+import { beginPhase, endPhase } from "../core/profile";
 import type { Point, Program } from "../engine/program";
 import { pushInside } from "../engine/sides";
-import type { Problem } from "../graph/problem";
-import { beginPhase, endPhase } from "../profile";
-import type { Solution } from "../solve/outcome";
 import { completePoint } from "./definitions";
 import { type Layout, layOut } from "./layout";
 import { bodyOf, Presolve } from "./presolve";

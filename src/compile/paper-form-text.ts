@@ -1,9 +1,9 @@
+import type { Node } from "../core/graph";
 import type { AuxiliaryRow, Formulation } from "../engine/paper/formulate";
 import type { Side } from "../engine/program";
 import { boundOf, signOf } from "../engine/sides";
-import type { Node } from "../graph/graph";
-import { formatNode, formatNumber } from "../graph/print";
-import { Precedence, precedenceOf } from "../graph/print-walk";
+import { formatNode, formatNumber } from "../print/text";
+import { Precedence, precedenceOf } from "../print/walk";
 import type { Lowered } from "./lower";
 import { bodyOf } from "./presolve";
 

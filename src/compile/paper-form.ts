@@ -1,14 +1,14 @@
+import { PAPER_DEFAULTS } from "../core/paper-options";
+import { parameterValues, type Problem } from "../core/problem";
 import { AuxiliaryProblem } from "../engine/paper/auxiliary";
 import { formulate } from "../engine/paper/formulate";
-import { PAPER_DEFAULTS } from "../engine/paper/options";
 import { ModelError } from "../errors";
-import { formatNumber } from "../graph/print";
-import { parameterValues, type Problem } from "../graph/problem";
+import { formatNumber } from "../print/text";
 import { expandKinks } from "./kinks";
 import { liftSums } from "./lift";
 import { lower } from "./lower";
 import { type CompiledRow, type CompiledVariable, PaperText } from "./paper-form-text";
-import { playerConditions } from "./players";
+import { playerConditions } from "./players/conditions";
 
 /** The functions of (1.5) at one point. Where one is undefined, its numbers are not finite. */
 export interface CompiledValues {

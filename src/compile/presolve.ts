@@ -1,5 +1,5 @@
 import { type Evaluator, RowKind } from "../autodiff/functions";
-import type { Problem } from "../graph/problem";
+import type { Problem } from "../core/problem";
 
 /** Two bounds this close, relative to their size, are taken to be equal. */
 const SAME = 1e-11;

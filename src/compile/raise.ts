@@ -1,7 +1,7 @@
+import type { Solution } from "../core/outcome";
 import { allFinite, tame } from "../engine/iterate";
 import type { Point } from "../engine/program";
 import { distance } from "../engine/sides";
-import type { Solution } from "../solve/outcome";
 import type { Lowered } from "./lower";
 import { bodyOf } from "./presolve";
 

@@ -1,6 +1,6 @@
 import type { Evaluator, Functions } from "../autodiff/functions";
+import { beginPhase, endPhase } from "../core/profile";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
-import { beginPhase, endPhase } from "../profile";
 import type { Layout } from "./layout";
 
 /** The Program's functions: the evaluator's, without the fixed variables, scaled, and with the slacks. */

@@ -1,6 +1,6 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { isOperator, type Operator } from "../graph/operations";
-import { type Pair, type Problem, rootsOf, type Row, type VariableData } from "../graph/problem";
+import { type Graph, type Node, NONE } from "../core/graph";
+import { isOperator, type Operator } from "../core/operations";
+import { type Pair, type Problem, rootsOf, type Row, type VariableData } from "../core/problem";
 
 /**
  * A rewrite that replaces some nodes by expressions in new variables. It appends to a copy of the graph,

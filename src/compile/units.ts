@@ -1,6 +1,6 @@
-import { Graph, type Node, NONE } from "../graph/graph";
-import { isOperator, Op } from "../graph/operations";
-import type { Problem } from "../graph/problem";
+import { Graph, type Node, NONE } from "../core/graph";
+import { isOperator, Op } from "../core/operations";
+import type { Problem } from "../core/problem";
 import { Balance } from "./balance";
 import type { Lowered } from "./lower";
 import { stagger } from "./scaling";

@@ -1,12 +1,13 @@
-import { Finisher, type PathEnd } from "./finish";
-import { Identifier } from "./identify";
-import { FEASIBLE, Interior, type Outset } from "./interior";
-import type { Monitor, Steps } from "./monitor";
-import { FIRST_PENALTY } from "./penalty";
+import type { Monitor } from "../core/monitor";
+import type { Steps } from "../core/steps";
+import { Finisher, type PathEnd } from "./finish/finish";
+import { Identifier } from "./finish/identify";
+import { WorkingSet } from "./finish/working-set";
+import { FEASIBLE, Interior, type Outset } from "./interior/interior";
+import { FIRST_PENALTY } from "./interior/penalty";
 import type { Point, Program } from "./program";
 import { Projection } from "./projection";
 import { type Box, pairGaps, pushInside } from "./sides";
-import { WorkingSet } from "./working-set";
 
 /** ν falls by √ν at each stage, which is superlinear, but by a factor between these two. */
 const SLOWEST_FALL = 0.2;

@@ -1,8 +1,8 @@
 import type { Functions } from "../autodiff/functions";
+import { beginPhase, endPhase } from "../core/profile";
 import { Ldl } from "../linalg/ldl";
 import type { SymmetricPattern } from "../linalg/pattern";
 import { bytes, floats, ints } from "../linalg/storage";
-import { beginPhase, endPhase } from "../profile";
 import { allFinite } from "./iterate";
 import type { Program } from "./program";
 

@@ -1,4 +1,4 @@
-import type { Outcome, Status } from "../solve/outcome";
+import type { Outcome, Status } from "../core/outcome";
 import type { NlFile } from "./nl/read";
 
 /** AMPL's `solve_result_num`: below 100 solved, 200s infeasible, 300s unbounded, 400s a limit, 500s a failure. */

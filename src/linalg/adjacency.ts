@@ -1,5 +1,5 @@
-import { ints } from "./storage";
 import type { RowPattern, SymmetricPattern } from "./pattern";
+import { ints } from "./storage";
 
 /** The graph of a symmetric matrix: each vertex's neighbours, once each, and never itself. */
 export function adjacency(size: number, pattern: SymmetricPattern): RowPattern {

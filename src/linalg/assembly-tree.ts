@@ -1,6 +1,6 @@
-import { ints } from "./storage";
 import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
 import type { SymmetricPattern } from "./pattern";
+import { ints } from "./storage";
 
 /** A front has a fixed cost of about this many entries of L, so a merge may add as many zeros. */
 const FREE_ZEROS = 4;

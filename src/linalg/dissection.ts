@@ -1,6 +1,6 @@
-import { ints } from "./storage";
 import { denseDegree } from "./minimum-degree";
 import type { RowPattern } from "./pattern";
+import { ints } from "./storage";
 
 /** Minimum degree orders a part of this size as well as further cuts would. */
 const SMALLEST_PART = 200;

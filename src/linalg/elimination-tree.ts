@@ -1,5 +1,5 @@
-import { ints } from "./storage";
 import type { RowPattern } from "./pattern";
+import { ints } from "./storage";
 
 export const ROOT = -1;
 

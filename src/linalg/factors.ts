@@ -1,5 +1,5 @@
-import { floats, ints } from "./storage";
 import type { AssemblyTree } from "./assembly-tree";
+import { floats, ints } from "./storage";
 
 /** An array that must grow takes this much more than it needs, so that it seldom grows again. */
 const SPARE = 1.25;

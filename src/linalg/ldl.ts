@@ -1,4 +1,3 @@
-import { floats } from "./storage";
 import { assemblyTree } from "./assembly-tree";
 import { SAFE_GROWTH } from "./front";
 import { kernelFor } from "./kernel-choice";
@@ -6,6 +5,7 @@ import { Multifrontal } from "./multifrontal";
 import { chooseOrder } from "./ordering";
 import type { SymmetricPattern } from "./pattern";
 import { ScaledMatrix } from "./scaled-matrix";
+import { floats } from "./storage";
 
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
 const GROWTH_LIMITS = [1e30, 1e8, 1e4, SAFE_GROWTH];

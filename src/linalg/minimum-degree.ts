@@ -1,5 +1,5 @@
-import { ints } from "./storage";
 import type { RowPattern } from "./pattern";
+import { ints } from "./storage";
 
 /** A vertex with over this many times √n neighbours goes last: keeping its degree would take quadratic time. */
 const DENSE_FACTOR = 10;

@@ -1,8 +1,8 @@
-import { floats, ints } from "./storage";
 import type { AssemblyTree } from "./assembly-tree";
 import { Factors, grown, triangle } from "./factors";
 import { Front } from "./front";
 import type { Kernel } from "./kernel";
+import { floats, ints } from "./storage";
 
 /** Delays may make the fronts' total area this many times the plan's, plus an area that takes milliseconds. */
 const DELAY_FACTOR = 10;

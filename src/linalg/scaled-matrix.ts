@@ -1,5 +1,5 @@
-import { floats } from "./storage";
 import type { AssemblyTree } from "./assembly-tree";
+import { floats } from "./storage";
 
 /** A row whose terms are below this share of the largest row's is judged against that share instead. */
 const NEGLIGIBLE_ROW = 1e-6;

@@ -1,4 +1,4 @@
-import type { Iteration } from "../engine/monitor";
+import type { Iteration } from "../core/monitor";
 import { COLOURS, drawFigure, type FigureOptions, LABELLED_MARGIN, linearAxis, type Panel } from "./figure";
 import type { PlotOptions, Plotting } from "./load";
 

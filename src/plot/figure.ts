@@ -1,4 +1,4 @@
-import { formatNumber } from "../graph/print";
+import { formatNumber } from "../print/text";
 import type { PlotOptions, Plotting } from "./load";
 import { escapeMarkup, toXml } from "./markup";
 

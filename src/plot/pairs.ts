@@ -1,5 +1,5 @@
-import { formatNumber } from "../graph/print";
-import type { Problem } from "../graph/problem";
+import type { Problem } from "../core/problem";
+import { formatNumber } from "../print/text";
 import {
   COLOURS,
   DEFAULT_WIDTH,

@@ -1,6 +1,6 @@
-import { formatNumber } from "../graph/print";
-import type { Problem } from "../graph/problem";
-import type { Outcome } from "../solve/outcome";
+import type { Outcome } from "../core/outcome";
+import type { Problem } from "../core/problem";
+import { formatNumber } from "../print/text";
 import { drawConvergence } from "./convergence";
 import { loadPlotting } from "./load";
 import { escapeMarkup } from "./markup";

@@ -1,6 +1,6 @@
-import { evaluateNodes, reachable } from "../graph/evaluate";
-import { type Problem, rootsOf } from "../graph/problem";
-import type { Outcome } from "../solve/outcome";
+import { evaluateNodes, reachable } from "../core/evaluate";
+import type { Outcome } from "../core/outcome";
+import { type Problem, rootsOf } from "../core/problem";
 
 /** The values of the objective, the rows, the players' rows and the pairs at an outcome, indexed by node. */
 export function valuesAt(problem: Problem, { x, parameters }: Outcome): Float64Array {

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import type { Problem } from "../graph/problem";
+import type { Outcome } from "../core/outcome";
+import type { Problem } from "../core/problem";
+import type { Settings } from "../core/settings";
 import { problemFromJson, problemToJson } from "../io/json";
-import type { Settings } from "../solve/options";
-import type { Outcome } from "../solve/outcome";
 import { decode, encode } from "./codec";
 
 /** The settings that can be sent to another thread or machine. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Job, JobsOptions, Queue } from "bullmq";
-import type { Outcome } from "../solve/outcome";
+import type { Outcome } from "../core/outcome";
 import { VERSION } from "../version";
 import { decode } from "./codec";
 import type { Delivery, PackedPlan, Runner, Scenario } from "./plan";

@@ -1,7 +1,7 @@
-import { checkPlayers } from "../compile/players";
-import { parameterValues, type Problem } from "../graph/problem";
-import type { Settings } from "../solve/options";
-import type { Outcome } from "../solve/outcome";
+import { checkPlayers } from "../compile/players/conditions";
+import type { Outcome } from "../core/outcome";
+import { parameterValues, type Problem } from "../core/problem";
+import type { Settings } from "../core/settings";
 import { changed, type Delivery, packPlan, type Plan, type Runner, type Scenario } from "./plan";
 
 /** One Outcome for each scenario, in their order, whatever became of it. */

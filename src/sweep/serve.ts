@@ -3,7 +3,7 @@ import type { Job, Queue } from "bullmq";
 import { VERSION } from "../version";
 import { encode } from "./codec";
 import type { PackedPlan } from "./plan";
-import { openQueue, type PlanJob, PLAN_JOB, type ScenarioJob, serverOf } from "./redis";
+import { openQueue, PLAN_JOB, type PlanJob, type ScenarioJob, serverOf } from "./redis";
 import { threadCount, Threads } from "./threads";
 
 export interface ServeOptions {

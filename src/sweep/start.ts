@@ -1,4 +1,4 @@
-import { randomStart } from "../solve/starts";
+import { randomStart } from "../local/starts";
 import { changed, type Plan, type Scenario } from "./plan";
 
 /** The scenario's start, with NaN for a variable that keeps its own. It depends on no other scenario. */

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import type { Piscina } from "piscina";
-import type { Outcome } from "../solve/outcome";
+import type { Outcome } from "../core/outcome";
 import { type PackedPlan, type Runner, type Scenario, share, type SharedPlan } from "./plan";
 import type { Task } from "./worker";
 

@@ -1,8 +1,8 @@
-import { parameterValues } from "../graph/problem";
-import type { Settings } from "../solve/options";
-import type { Outcome } from "../solve/outcome";
-import { Session } from "../solve/session";
-import { runSync } from "../solve/steps";
+import type { Outcome } from "../core/outcome";
+import { parameterValues } from "../core/problem";
+import type { Settings } from "../core/settings";
+import { runSync } from "../core/steps";
+import { Session } from "../session";
 import { changed, type Plan, type Scenario, type SharedPlan, unpackPlan } from "./plan";
 import { startOf } from "./start";
 

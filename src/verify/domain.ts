@@ -1,6 +1,6 @@
-import { type Graph, type Node, NONE } from "../graph/graph";
-import { isOperator, Op, type Operator } from "../graph/operations";
-import type { Problem } from "../graph/problem";
+import { type Graph, type Node, NONE } from "../core/graph";
+import { isOperator, Op, type Operator } from "../core/operations";
+import type { Problem } from "../core/problem";
 import { byFirst, bySecond } from "./partials";
 
 /** An operation whose arguments have values, but which has no value or no derivative there. */

@@ -1,5 +1,5 @@
-import type { Problem } from "../graph/problem";
-import type { Solution } from "../solve/outcome";
+import type { Solution } from "../core/outcome";
+import type { Problem } from "../core/problem";
 import { Verifier } from "./verifier";
 
 /** A variable's coefficients count as cancelled when this share of their size is left. */

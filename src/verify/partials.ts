@@ -1,4 +1,4 @@
-import { Op, type Operator } from "../graph/operations";
+import { Op, type Operator } from "../core/operations";
 
 // First derivatives written out apart from those that tfjs traces, so that a fault in one cannot vouch
 // for itself. y is the operation's result. At a kink they give one side.

@@ -1,11 +1,10 @@
-import { evaluateNodes, reachable } from "../graph/evaluate";
-import { type Pair, type Problem, rootsOf } from "../graph/problem";
-import { beginPhase, endPhase } from "../profile";
-import type { Judged, Residuals, Solution, Stationarity } from "../solve/outcome";
-import { type Gradient, sweep } from "./sweep";
+import { evaluateNodes, reachable } from "../core/evaluate";
+import type { Judged, Residuals, Solution, Stationarity } from "../core/outcome";
+import { type Pair, type Problem, rootsOf } from "../core/problem";
+import { beginPhase, endPhase } from "../core/profile";
+import { TOLERANCE } from "../core/tolerances";
+import { type Gradient, sweep } from "./values";
 
-/** What "solved" promises for bounds, rows, pairs and stationarity. No option loosens it. */
-export const TOLERANCE = 1e-6;
 /** A multiplier on an inequality that is not quite active counts if it hides at most this much objective. */
 const HIDDEN_OBJECTIVE = 1e-9;
 /** However small a slope or a gap is, it may not be worth more than this share of the objective. */

@@ -2,8 +2,8 @@ import "@tensorflow/tfjs-backend-cpu";
 import * as tf from "@tensorflow/tfjs-core";
 import { afterEach, expect, test, vi } from "vitest";
 import { createEvaluator } from "../../src/autodiff/evaluator";
-import { Graph } from "../../src/graph/graph";
-import { Op, type Operator } from "../../src/graph/operations";
+import { Graph } from "../../src/core/graph";
+import { Op, type Operator } from "../../src/core/operations";
 import { assertClose, dense } from "./support";
 
 /** Each test uses an operation of its own, since a shape is traced only once. */

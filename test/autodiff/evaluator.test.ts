@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { RowKind } from "../../src/autodiff/functions";
-import { Graph } from "../../src/graph/graph";
-import { Op } from "../../src/graph/operations";
+import { Graph } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
 import {
   assertClose,
   dense,

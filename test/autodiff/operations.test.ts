@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { createEvaluator } from "../../src/autodiff/evaluator";
-import { Graph } from "../../src/graph/graph";
-import { Op, OPERATIONS, type Operator } from "../../src/graph/operations";
+import { Graph } from "../../src/core/graph";
+import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { assertClose, dense } from "./support";
 
 const { sin, cos, tan, sinh, cosh, tanh, exp, log, sqrt, sign, LN10 } = Math;

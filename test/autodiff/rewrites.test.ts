@@ -5,10 +5,10 @@ import { RowKind } from "../../src/autodiff/functions";
 import { completePoint } from "../../src/compile/definitions";
 import { expandKinks } from "../../src/compile/kinks";
 import { liftSums } from "../../src/compile/lift";
-import { evaluateNodes, reachable } from "../../src/graph/evaluate";
-import { Graph, type Node } from "../../src/graph/graph";
-import { Op } from "../../src/graph/operations";
-import { type Problem, rootsOf } from "../../src/graph/problem";
+import { evaluateNodes, reachable } from "../../src/core/evaluate";
+import { Graph, type Node } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
+import { type Problem, rootsOf } from "../../src/core/problem";
 import {
   assertClose,
   KINK_STEPS,

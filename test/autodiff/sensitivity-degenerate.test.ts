@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Graph } from "../../src/graph/graph";
-import { Op } from "../../src/graph/operations";
-import type { Problem } from "../../src/graph/problem";
-import { Sensitivity } from "../../src/solve/sensitivity";
+import { Graph } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
+import type { Problem } from "../../src/core/problem";
+import { Sensitivity } from "../../src/sensitivity/sensitivity";
 import { assertClose, problemOf, variablesOf, zeros } from "./support";
 
 // Problems that are solved by x = 0 at p = 0, with every constraint active. Each linear function is an

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { abs, dot, exp, type Expr, expr, max, Model, type Parameter, type Result, sum } from "../../dsl";
+import { abs, dot, exp, expr, type Expr, max, Model, type Parameter, type Result, sum } from "../../dsl";
 import { expectSolved } from "../support/solved";
 import { assertClose, point } from "./support";
 

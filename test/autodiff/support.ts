@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import type { Evaluator } from "../../src/autodiff/functions";
-import { evaluateNodes, reachable } from "../../src/graph/evaluate";
-import { Graph, type Node } from "../../src/graph/graph";
-import { Op } from "../../src/graph/operations";
-import type { Problem } from "../../src/graph/problem";
+import { evaluateNodes, reachable } from "../../src/core/evaluate";
+import { Graph, type Node } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
+import type { Problem } from "../../src/core/problem";
 
 export const zeros = (n: number) => new Float64Array(n);
 

@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { RowKind } from "../../src/autodiff/functions";
 import { Differentiator } from "../../src/autodiff/symbolic";
+import { Graph } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
-import { Graph } from "../../src/graph/graph";
-import { Op } from "../../src/graph/operations";
 import {
   assertClose,
   dense,

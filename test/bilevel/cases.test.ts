@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { dot, expr, matVec, Model, sum, type Scope } from "../../dsl";
+import { dot, expr, matVec, Model, type Scope, sum } from "../../dsl";
 import { expectClose, expectSolved } from "../support/solved";
 
 function market(firms: Scope[]) {

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { abs, exp, expr, type Expr, log, max, Model, sin, sqrt, sum, type Variable } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
-import { playerConditions } from "../../src/compile/players";
-import { Referee } from "../../src/solve/bilevel/referee";
+import { Referee } from "../../src/bilevel/referee";
+import { playerConditions } from "../../src/compile/players/conditions";
 import { expectClose, expectSolved } from "../support/solved";
 
 function bilevel(leader: [number, number], follower: [number, number]) {

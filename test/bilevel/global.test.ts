@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { abs, dot, expr, Model, type Progress, sum } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
-import { certify } from "../../src/solve/global/certificate";
-import { quadraticProgram } from "../../src/solve/global/quadratic-program";
+import { certify } from "../../src/global/certificate";
+import { quadraticProgram } from "../../src/global/quadratic-program";
 import { expectClose, expectSolved } from "../support/solved";
 
 /** A knapsack whose choices are made binary by pairs. */

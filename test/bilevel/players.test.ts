@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { abs, exp, expr, max, min, Model, ModelError, sum, type Scope } from "../../dsl";
+import { abs, exp, expr, max, min, Model, ModelError, type Scope, sum } from "../../dsl";
 import { expectClose, expectSolved } from "../support/solved";
 
 describe("a player's conditions", () => {

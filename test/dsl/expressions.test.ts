@@ -14,9 +14,12 @@ import {
   min,
   Model,
   ModelError,
+  mul,
+  relu,
+  sub,
+  sum,
 } from "../../dsl";
-import { mul, relu, sub, sum } from "../../dsl";
-import { OPERATIONS } from "../../src/graph/operations";
+import { OPERATIONS } from "../../src/core/operations";
 import { at, refuses, template } from "./helpers";
 
 const model = new Model();

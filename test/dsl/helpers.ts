@@ -1,8 +1,8 @@
 import { expect } from "vitest";
 import { expr, type Model, ModelError, type Result } from "../../dsl";
 import { problemOf, resultMaker } from "../../dsl/internals";
-import { parameterValues } from "../../src/graph/problem";
-import type { Outcome } from "../../src/solve/outcome";
+import type { Outcome } from "../../src/core/outcome";
+import { parameterValues } from "../../src/core/problem";
 
 /** The call throws a ModelError whose message has each of the phrases. */
 export function refuses(call: () => unknown, ...phrases: string[]): void {

@@ -5,7 +5,7 @@ import { parseHTML } from "linkedom";
 import { describe, expect, it } from "vitest";
 import * as orthant from "../../dsl";
 import { abs, expr, Model, sqrt, sum } from "../../dsl";
-import { OPERATIONS } from "../../src/graph/operations";
+import { OPERATIONS } from "../../src/core/operations";
 import { at } from "./helpers";
 
 /** The text that KaTeX shows. It throws on anything that is not LaTeX. */

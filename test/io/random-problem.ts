@@ -1,7 +1,7 @@
 import fc from "fast-check";
-import { Graph } from "../../src/graph/graph";
-import { Op, OPERATIONS, type Operator } from "../../src/graph/operations";
-import type { Problem } from "../../src/graph/problem";
+import { Graph } from "../../src/core/graph";
+import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
+import type { Problem } from "../../src/core/problem";
 
 export const VARIABLES = 5;
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { Op } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
-import { Op } from "../../src/graph/operations";
 import { readNl } from "../../src/io/nl";
 import { MARKET, objectiveFile, toBinary, valuesOf } from "./support";
 

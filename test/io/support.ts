@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { evaluateNodes, reachable } from "../../src/graph/evaluate";
-import { parameterValues, type Problem, rootsOf } from "../../src/graph/problem";
+import { evaluateNodes, reachable } from "../../src/core/evaluate";
+import { parameterValues, type Problem, rootsOf } from "../../src/core/problem";
 import type { NlFile } from "../../src/io/nl";
 
 export function nodeValues(problem: Problem, x: ArrayLike<number>) {

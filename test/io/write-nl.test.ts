@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Graph } from "../../src/graph/graph";
-import { Op } from "../../src/graph/operations";
-import type { Problem } from "../../src/graph/problem";
+import { Graph } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
+import type { Problem } from "../../src/core/problem";
 import { readNl, writeNl, writeNlFiles } from "../../src/io/nl";
 import { problemWith, randomProblem } from "./random-problem";
 import { nodeValues } from "./support";

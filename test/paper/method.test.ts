@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { expr, Model, ModelError, sum } from "../../dsl";
-import { PAPER_DEFAULTS } from "../../src/engine/paper/options";
+import { PAPER_DEFAULTS } from "../../src/core/paper-options";
 import { expectClose, expectSolved } from "../support/solved";
 import { regularModel } from "./support";
 

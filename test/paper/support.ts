@@ -1,10 +1,10 @@
 import { expr, Model } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
 import { lower } from "../../src/compile/lower";
+import { checkPaperOptions, type PaperOptions } from "../../src/core/paper-options";
 import { algorithmB } from "../../src/engine/paper/algorithm-b";
 import { AuxiliaryProblem } from "../../src/engine/paper/auxiliary";
 import { formulate } from "../../src/engine/paper/formulate";
-import { checkPaperOptions, type PaperOptions } from "../../src/engine/paper/options";
 import { norm } from "../../src/engine/paper/vectors";
 
 /**

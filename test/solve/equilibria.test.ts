@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, it } from "vitest";
 import { dot, matVec, Model, sum } from "../../dsl";
+import { randomStream } from "../../src/core/random";
 import { expectClose, expectSolved } from "../support/solved";
-import { randomStream } from "../../src/solve/starts";
 
 const times = (matrix: number[][], vector: number[]) => matrix.map((row) => inner(row, vector));
 const inner = (a: number[], b: number[]) => a.reduce((total, value, k) => total + value * b[k], 0);

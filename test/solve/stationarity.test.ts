@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { expr, Model, sum } from "../../dsl";
+import { runSync } from "../../src/core/steps";
 import { problemFromJson } from "../../src/io/json";
-import { LocalSolver } from "../../src/solve/local-solver";
-import { runSync } from "../../src/solve/steps";
+import { LocalSolver } from "../../src/local/local-solver";
 import { expectSolved, expectSolvedOutcome } from "../support/solved";
 import { addGadget } from "./models";
 

@@ -1,9 +1,9 @@
 import { expect } from "vitest";
 import type { Result } from "../../dsl";
 import { outcomeOf, problemOfResult } from "../../dsl/internals";
-import { evaluateNodes, reachable } from "../../src/graph/evaluate";
-import { type Problem, rootsOf } from "../../src/graph/problem";
-import type { Outcome } from "../../src/solve/outcome";
+import { evaluateNodes, reachable } from "../../src/core/evaluate";
+import type { Outcome } from "../../src/core/outcome";
+import { type Problem, rootsOf } from "../../src/core/problem";
 
 const TOLERANCE = 1e-6;
 

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { expr, log, Model } from "../../dsl";
+import { isKink, Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { problemFromJson } from "../../src/io/json";
-import { isKink, Op, OPERATIONS, type Operator } from "../../src/graph/operations";
 import { checkFarkas } from "../../src/verify/farkas";
 import { byFirst, bySecond } from "../../src/verify/partials";
 import { Verifier } from "../../src/verify/verifier";

@@ -1,6 +1,6 @@
+import type { PaperOptions } from "../../core/paper-options";
 import { largest } from "../../linalg/largest";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
-import type { PaperOptions } from "./options";
 import { identity, REGULARISATION, Saddle, zero } from "./saddle";
 
 export interface ActiveSet {

@@ -1,8 +1,8 @@
+import type { PaperOptions } from "../../core/paper-options";
 import { AlgorithmA } from "./active-set";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import { Bfgs } from "./bfgs";
 import { Directions, type Projected } from "./directions";
-import type { PaperOptions } from "./options";
 import { search } from "./search";
 import { add, dot, norm } from "./vectors";
 

@@ -1,5 +1,5 @@
+import type { PaperOptions } from "../../core/paper-options";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
-import type { PaperOptions } from "./options";
 import { type Metric, REGULARISATION, Saddle, zero } from "./saddle";
 import { add, dot, norm, roundingAt } from "./vectors";
 

@@ -1,12 +1,13 @@
+import type { Monitor } from "../../core/monitor";
+import { checkPaperOptions, type PaperOptions } from "../../core/paper-options";
+import type { Steps } from "../../core/steps";
 import { ModelError } from "../../errors";
 import { largest } from "../../linalg/largest";
-import type { Monitor, Steps } from "../monitor";
 import type { Exit, Program, Run } from "../program";
 import { distance } from "../sides";
 import { algorithmB, type State } from "./algorithm-b";
 import { AuxiliaryProblem } from "./auxiliary";
 import { formulate } from "./formulate";
-import { checkPaperOptions, type PaperOptions } from "./options";
 import { add, roundingAt } from "./vectors";
 
 /** B is dense, so an iteration costs the cube of this: a few tenths of a second at the limit. */

@@ -1,4 +1,4 @@
-import type { Pair, Sense } from "../../graph/problem";
+import type { Pair, Sense } from "../../core/problem";
 
 export const FORMAT = "orthant";
 /** Raised only when an older reader would misread a new file. Every earlier version stays readable. */

@@ -1,6 +1,6 @@
-import { Graph, type Node, NONE } from "../../graph/graph";
-import { Op, OPERATIONS, type Operator } from "../../graph/operations";
-import type { Objective, PlayerData, PlayerRow, Problem, Row, VariableData } from "../../graph/problem";
+import { Graph, type Node, NONE } from "../../core/graph";
+import { Op, OPERATIONS, type Operator } from "../../core/operations";
+import type { Objective, PlayerData, PlayerRow, Problem, Row, VariableData } from "../../core/problem";
 import { Cursor } from "./cursor";
 import { FORMAT, type SavedPair, VERSION } from "./format";
 

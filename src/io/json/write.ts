@@ -1,9 +1,17 @@
-import { reachable } from "../../graph/evaluate";
-import { type Node, NONE } from "../../graph/graph";
-import { isOperator, Op, OPERATIONS } from "../../graph/operations";
-import { type Objective, type Problem, rootsOf, type Row } from "../../graph/problem";
-import { FORMAT, type JsonBounded, type JsonNode, type JsonNumber, type JsonObjective } from "./format";
-import { type ModelJson, type SavedPair, VERSION } from "./format";
+import { reachable } from "../../core/evaluate";
+import { type Node, NONE } from "../../core/graph";
+import { isOperator, Op, OPERATIONS } from "../../core/operations";
+import { type Objective, type Problem, rootsOf, type Row } from "../../core/problem";
+import {
+  FORMAT,
+  type JsonBounded,
+  type JsonNode,
+  type JsonNumber,
+  type JsonObjective,
+  type ModelJson,
+  type SavedPair,
+  VERSION,
+} from "./format";
 
 /** Plain data for `JSON.stringify`. It holds only the nodes that the problem uses. */
 export function problemToJson(problem: Problem): ModelJson {

@@ -1,5 +1,5 @@
-import { type Graph, type Node, NONE } from "../../graph/graph";
-import { Op, OPERATIONS, type Operator } from "../../graph/operations";
+import { type Graph, type Node, NONE } from "../../core/graph";
+import { Op, OPERATIONS, type Operator } from "../../core/operations";
 import { Code, isTest, JUMPS, OPERATORS } from "./opcodes";
 import { readCount, readFinite, readIndex, type Scanner, unexpectedKey } from "./scanner";
 

@@ -1,6 +1,6 @@
+import { type Node, NONE } from "../../core/graph";
+import { isOperator, Op, type Operator } from "../../core/operations";
 import { ModelError } from "../../errors";
-import { type Node, NONE } from "../../graph/graph";
-import { isOperator, Op, type Operator } from "../../graph/operations";
 import { Degree, type Form, type Splitter } from "./forms";
 import { Code, CODES } from "./opcodes";
 

@@ -1,6 +1,6 @@
-import { evaluateNodes, reachable } from "../../graph/evaluate";
-import { type Graph, type Node, NONE } from "../../graph/graph";
-import { isOperator, Op } from "../../graph/operations";
+import { evaluateNodes, reachable } from "../../core/evaluate";
+import { type Graph, type Node, NONE } from "../../core/graph";
+import { isOperator, Op } from "../../core/operations";
 
 export enum Degree {
   Constant,

@@ -1,4 +1,4 @@
-import { Op, type Operator } from "../../graph/operations";
+import { Op, type Operator } from "../../core/operations";
 
 /** The operation codes that the reader or the writer treats on their own. */
 export enum Code {

@@ -1,6 +1,6 @@
+import { NONE } from "../../core/graph";
+import type { Objective, Pair, Problem, Row, VariableData } from "../../core/problem";
 import { ModelError } from "../../errors";
-import { NONE } from "../../graph/graph";
-import type { Objective, Pair, Problem, Row, VariableData } from "../../graph/problem";
 import { plainBytes } from "../text";
 import { BinaryScanner } from "./binary-scanner";
 import { type Header, readHeader } from "./header";

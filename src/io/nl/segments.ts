@@ -1,4 +1,4 @@
-import { Graph, NONE } from "../../graph/graph";
+import { Graph, NONE } from "../../core/graph";
 import { ExpressionReader } from "./expression-reader";
 import type { Header } from "./header";
 import type { Names } from "./names";

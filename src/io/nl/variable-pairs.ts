@@ -1,6 +1,6 @@
-import { evaluateNodes, reachable } from "../../graph/evaluate";
-import { Op } from "../../graph/operations";
-import { type Pair, parameterValues, type Problem } from "../../graph/problem";
+import { evaluateNodes, reachable } from "../../core/evaluate";
+import { Op } from "../../core/operations";
+import { type Pair, parameterValues, type Problem } from "../../core/problem";
 
 /**
  * The same problem with its pairs as a .nl file needs them: each partner is a variable of its own, which has the

@@ -1,5 +1,5 @@
+import { parameterValues, type Problem, rootsOf } from "../../core/problem";
 import { ModelError } from "../../errors";
-import { parameterValues, type Problem, rootsOf } from "../../graph/problem";
 import { ExpressionWriter, finite, Place } from "./expression-writer";
 import { type Form, Splitter } from "./forms";
 import { withVariablePairs } from "./variable-pairs";

@@ -1,0 +1,255 @@
+import { type Node, NONE } from "../../src/core/graph";
+import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
+import { ModelError } from "../../src/errors";
+import { latexNode, latexNumber, latexSpelling } from "../../src/print/latex";
+import {
+  formatNode,
+  formatNumber,
+  spellBounds,
+  type Spelling,
+  spellRow,
+  textSpelling,
+} from "../../src/print/text";
+import { checkBounds, DESCRIBE, expected, isList, QUOTE_LENGTH } from "../checks";
+import { Store } from "../model/store";
+import { Typeset } from "../printable";
+
+/** An expression or a plain number. */
+export type Operand = Expr | number;
+
+/** A function of a model's variables and parameters. It never changes: each operation makes a new one. */
+export class Expr extends Typeset {
+  /** @internal Undefined for a constant, which may be used in any model. */
+  readonly store: Store | undefined;
+  /** @internal A node of the store's graph; for a constant, its value. */
+  readonly node: Node;
+
+  /** @internal */
+  constructor(store: Store | undefined, node: Node) {
+    super();
+    this.store = store;
+    this.node = node;
+  }
+
+  add(other: Operand): Expr {
+    return apply(Op.Add, this, other);
+  }
+
+  sub(other: Operand): Expr {
+    return apply(Op.Sub, this, other);
+  }
+
+  mul(other: Operand): Expr {
+    return apply(Op.Mul, this, other);
+  }
+
+  div(other: Operand): Expr {
+    return apply(Op.Div, this, other);
+  }
+
+  pow(exponent: Operand): Expr {
+    return apply(Op.Pow, this, exponent);
+  }
+
+  neg(): Expr {
+    return apply(Op.Neg, this);
+  }
+
+  square(): Expr {
+    return apply(Op.Square, this);
+  }
+
+  /** this ≤ other, to be given to `constraint`. */
+  le(other: Operand): Relation {
+    return relate(this, "le", other);
+  }
+
+  /** this ≥ other, to be given to `constraint`. */
+  ge(other: Operand): Relation {
+    return relate(this, "ge", other);
+  }
+
+  /** this = other, to be given to `constraint`. */
+  eq(other: Operand): Relation {
+    return relate(this, "eq", other);
+  }
+
+  /** lower ≤ this ≤ upper as one constraint. */
+  between(lower: number, upper: number): Relation {
+    return new Relation(this, rangeEnd(lower, "lower"), rangeEnd(upper, "upper"));
+  }
+
+  /** In the syntax of `expr`, abridged beyond `maxLength` characters. */
+  toString(maxLength?: number): string {
+    return this.store ? formatNode(this.store, this.node, maxLength) : formatNumber(this.node);
+  }
+
+  toLatex(maxLength?: number): string {
+    return this.store ? latexNode(this.store, this.node, maxLength) : latexNumber(this.node);
+  }
+
+  /** @internal */
+  toJSON(): string {
+    return this.toString();
+  }
+
+  /** @internal */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === "string") return this.toString();
+    throw new ModelError(
+      `JavaScript's own operators and Math cannot be used on ${this[DESCRIBE]()}. Write x.add(y), x.le(y) ` +
+        "or expr`${x} + ${y}`; for its number use result.value(x), and for its text String(x).",
+    );
+  }
+
+  /** @internal */
+  [DESCRIBE](): string {
+    return `the expression ${this.toString(QUOTE_LENGTH)}`;
+  }
+}
+
+/** A comparison. It has no effect until it is given to `constraint`. */
+export class Relation extends Typeset {
+  /** The left side, less the right side unless that is a number. */
+  readonly body: Expr;
+  readonly lower: number;
+  readonly upper: number;
+
+  /** @internal */
+  constructor(body: Expr, lower: number, upper: number) {
+    super();
+    if (!(lower <= upper && lower < Infinity && upper > -Infinity))
+      checkBounds(lower, upper, body.toString(QUOTE_LENGTH));
+    this.body = body;
+    this.lower = lower;
+    this.upper = upper;
+  }
+
+  toString(maxLength?: number): string {
+    return this.spell((store) => textSpelling(store, maxLength));
+  }
+
+  toLatex(maxLength?: number): string {
+    return this.spell((store) => latexSpelling(store, maxLength));
+  }
+
+  /** @internal */
+  toJSON(): string {
+    return this.toString();
+  }
+
+  /** @internal */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === "string") return this.toString();
+    throw notAnExpression(this);
+  }
+
+  /** @internal */
+  [DESCRIBE](): string {
+    return `the relation ${this.toString(QUOTE_LENGTH)}`;
+  }
+
+  private spell(spellingOf: (store: Store) => Spelling): string {
+    const { body, lower, upper } = this;
+    if (body.store) return spellRow(body.store, spellingOf(body.store), { node: body.node, lower, upper });
+    const spelling = spellingOf(new Store());
+    return spellBounds(spelling, spelling.number(body.node), lower, upper);
+  }
+}
+
+// The type of `expr` cannot tell a relation from an expression, so these calls compile and must explain.
+for (const name of ["add", "sub", "mul", "div", "pow", "neg", "square", "le", "ge", "eq", "between"]) {
+  Object.defineProperty(Relation.prototype, name, {
+    value(this: Relation): never {
+      throw notAnExpression(this);
+    },
+  });
+}
+
+function notAnExpression(relation: Relation): ModelError {
+  return new ModelError(
+    `${relation.toString(QUOTE_LENGTH)} is a relation, not an expression: give it to constraint(). ` +
+      "For a range write x.between(lower, upper).",
+  );
+}
+
+/** A checked operand, in which a constant is always a plain number. */
+export type Term = number | (Expr & { readonly store: Store });
+
+/** `what` names the value in the message, as "The objective". A function defers the cost of the name. */
+export function termOf(value: unknown, what: string | (() => string)): Term {
+  if (value instanceof Expr) return value.store ? (value as Term) : value.node;
+  if (typeof value === "number" && Number.isFinite(value)) return value;
+  const subject = typeof what === "string" ? what : what();
+  throw expected(subject, "an expression or a finite number", value, hintFor(value));
+}
+
+function hintFor(value: unknown): string {
+  if (typeof value === "string") return "A formula needs the tag, as in expr`${x} + 1`.";
+  if (value === undefined) return "Is an index out of range, or a label misspelt?";
+  if (value instanceof Relation) return "A relation can only be given to constraint().";
+  return isList(value) ? "Use sum() to add its elements up, or map over them." : "";
+}
+
+export function exprOf(term: Term): Expr {
+  return typeof term === "number" ? new Expr(undefined, term) : term;
+}
+
+/** The node of a term in `store`, which must be its own. */
+export function nodeIn(store: Store, term: Term): Node {
+  if (typeof term === "number") return store.graph.constant(term);
+  if (term.store !== store) throw foreign(term);
+  return term.node;
+}
+
+export function foreign(item: { toString(maxLength?: number): string }): ModelError {
+  return new ModelError(
+    `${item.toString(QUOTE_LENGTH)} belongs to another model. Models cannot share variables, parameters or constraints.`,
+  );
+}
+
+/** An operation on unchecked operands. Constants are folded, and so are x + 0, 1·x and their like. */
+export function apply(op: Operator, left: unknown, right?: unknown): Expr {
+  const { name, arity, value } = OPERATIONS[op];
+  const a = termOf(left, () => `The ${arity === 1 ? "argument" : "first argument"} of ${name}`);
+  const b = arity === 1 ? 0 : termOf(right, () => `The second operand in ${name}(${brief(a)}, …)`);
+  const store = typeof a !== "number" ? a.store : typeof b !== "number" ? b.store : undefined;
+  if (!store) {
+    const folded = value(a as number, b as number);
+    if (Number.isFinite(folded)) return new Expr(undefined, folded);
+    throw new ModelError(`${name}(${arity === 1 ? a : `${a}, ${b}`}) has no finite value.`);
+  }
+  if (arity === 1) return new Expr(store, store.graph.apply(op, nodeIn(store, a), NONE));
+  if (op === Op.Div && b === 0) throw new ModelError(`${brief(a)} is divided by zero.`);
+  if (op === Op.Pow && b === 2) return apply(Op.Square, a);
+  if (b === 0 && (op === Op.Add || op === Op.Sub)) return a as Expr;
+  if (b === 1 && (op === Op.Mul || op === Op.Div || op === Op.Pow)) return a as Expr;
+  if ((a === 0 && op === Op.Add) || (a === 1 && op === Op.Mul)) return b as Expr;
+  return new Expr(store, store.graph.apply(op, nodeIn(store, a), nodeIn(store, b)));
+}
+
+function brief(term: Term): string {
+  return exprOf(term).toString(QUOTE_LENGTH);
+}
+
+export type Comparison = "le" | "ge" | "eq";
+
+/** The row is always left − right, so that its dual is the rate of change with the right-hand side. */
+export function relate(left: Expr, comparison: Comparison, right: unknown): Relation {
+  const infinite = right === Infinity || right === -Infinity;
+  const side = infinite ? right : termOf(right, () => `The right-hand side for ${brief(left as Term)}`);
+  const [body, bound] = typeof side === "number" ? [left, side] : [apply(Op.Sub, left, side), 0];
+  return new Relation(body, comparison === "le" ? -Infinity : bound, comparison === "ge" ? Infinity : bound);
+}
+
+/** The number of a constant such as sum([1, 2]), and anything else as it is. */
+export function unwrapped(value: unknown): unknown {
+  return value instanceof Expr && !value.store ? value.node : value;
+}
+
+export function rangeEnd(given: unknown, end: "lower" | "upper"): number {
+  const value = unwrapped(given);
+  if (typeof value === "number" && !Number.isNaN(value)) return value;
+  const hint = value instanceof Expr ? "Write two constraints instead." : "";
+  throw expected(`The ${end} end of a range`, "a number", value, hint);
+}

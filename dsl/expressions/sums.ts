@@ -1,0 +1,68 @@
+import { Op } from "../../src/core/operations";
+import { expected, isCallbackCall, isList, isRecord } from "../checks";
+import { type Collection, isCollection, mapLeaves, type Path, subscript, zipLeaves } from "../shapes";
+import { apply, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
+
+/** The sum of all the terms of an array, a keyed object or a table. The sum of none is 0. */
+export function sum(terms: Collection<Operand> | Iterable<Operand>): Expr;
+/** The sum of `term` over `items`, as in `sum(plants, (p) => output[p])`. */
+export function sum<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
+export function sum(...args: unknown[]): Expr {
+  // `rows.map(sum)` passes an index and the rows as well.
+  const [items, term] = isCallbackCall(args) ? [args[0]] : args;
+  const iterable = typeof items === "object" && items !== null && Symbol.iterator in items;
+  if (!iterable && !(isRecord(items) && term === undefined))
+    throw expected("The first argument of sum", "an array", items, "Write sum([a, b, c]).");
+  let terms = items;
+  if (typeof term === "function") terms = Array.from(items as Iterable<unknown>, (item, i) => term(item, i));
+  else if (term !== undefined)
+    throw expected("The second argument of sum", "a function", term, "Write sum([a, b, c]).");
+  else if (items instanceof Map) terms = [...items.values()];
+  else if (!isCollection(items)) terms = [...(items as Iterable<unknown>)];
+
+  let total = exprOf(0);
+  mapLeaves(terms, (leaf, path) => {
+    total = apply(
+      Op.Add,
+      total,
+      termOf(leaf, () => `The term ${subscript(path)} of sum`),
+    );
+  });
+  return total;
+}
+
+/** Σ aᵢbᵢ over two collections of one shape. Keyed ones are matched by label. Zero coefficients are left out. */
+export function dot(a: Collection<Operand>, b: Collection<Operand>): Expr {
+  if (!isCollection(a)) throw expected("The first argument of dot", "an array or a keyed object", a);
+  return innerProduct("dot", a, b);
+}
+
+type Vector = ArrayLike<Operand> | Readonly<Record<string, Operand>>;
+
+/** The product of a matrix, given by its rows, and a vector: one expression for each row. */
+export function matVec(matrix: readonly Vector[], vector: Vector): Expr[];
+export function matVec<K extends string>(
+  matrix: Readonly<Record<K, Vector>>,
+  vector: Vector,
+): Record<K, Expr>;
+export function matVec(matrix: unknown, vector: unknown): unknown {
+  const product = (row: unknown, key: string | number): Expr => {
+    if (!isCollection(row)) throw expected(`Row ${key} of the matrix in matVec`, "an array", row);
+    return innerProduct(`matVec (row ${key} and the vector)`, row, vector);
+  };
+  if (isList(matrix)) return Array.from(matrix, product);
+  if (!isRecord(matrix)) throw expected("The first argument of matVec", "an array of rows", matrix);
+  return Object.fromEntries(Object.keys(matrix).map((key) => [key, product(matrix[key], key)]));
+}
+
+function innerProduct(call: string, a: unknown, b: unknown): Expr {
+  let total = exprOf(0);
+  const factor = (value: unknown, path: Path): Term =>
+    termOf(value, () => `The element ${subscript(path)} in ${call}`);
+  zipLeaves(call, [a, b], (left, right, path) => {
+    const x = factor(left, path);
+    const y = factor(right, path);
+    if (x !== 0 && y !== 0) total = apply(Op.Add, total, apply(Op.Mul, x, y));
+  });
+  return total;
+}

@@ -1,0 +1,262 @@
+import { type CompiledProblem, paperForm } from "../../src/compile/paper-form";
+import { playerConditions } from "../../src/compile/players/conditions";
+import type { Objective, Problem, Row } from "../../src/core/problem";
+import { runAsync, runSync } from "../../src/core/steps";
+import { type ModelJson, problemToJson } from "../../src/io/json";
+import { writeNl } from "../../src/io/nl";
+import { DESCRIBE, expected } from "../checks";
+import type { Operand, Relation } from "../expressions/expr";
+import type { Result } from "../results/result";
+import type { Nested, Shaped } from "../shapes";
+import { type Constraint, constraintAt, type Pair, pairAt } from "./constraint";
+import { gradient, hessianVector } from "./derivatives";
+import { problemOfJson, problemOfNl } from "./files";
+import { formulation, latexFormulation } from "./formulation";
+import { Lookup } from "./lookup";
+import type { SolveOptions } from "./options";
+import { addPairs } from "./pairs";
+import {
+  addPlayer,
+  addSharedConstraints,
+  addVariationalInequality,
+  type Player,
+  playerAt,
+  type PlayerConstraint,
+  playerConstraintAt,
+  type SharedConstraintOptions,
+} from "./player";
+import { Run } from "./run";
+import { Scope } from "./scope";
+import { Snapshot } from "./snapshot";
+import { Store } from "./store";
+import { type Parameter, parameterAt, type Variable, variableAt } from "./variable";
+
+/** Variables, constraints, pairs, players and at most one objective. Without one, a solve finds an equilibrium. */
+export class Model extends Scope {
+  #store = new Store();
+  #compiled: Snapshot | undefined;
+  readonly #lookup = new Lookup();
+
+  constructor();
+  constructor(unwanted?: unknown) {
+    super();
+    if (unwanted !== undefined)
+      throw expected(
+        "The argument of new Model()",
+        "left out",
+        unwanted,
+        "To load one, use Model.fromJSON().",
+      );
+  }
+
+  /** Reads what `JSON.stringify(model)` wrote, parsed or as text. */
+  static fromJSON(json: unknown): Model {
+    return Model.of(problemOfJson(json));
+  }
+
+  /** Reads the contents of an AMPL .nl file, text or binary, with the text of its .col and .row files if given. */
+  static fromNl(
+    contents: string | Uint8Array,
+    names?: { readonly columns?: string; readonly rows?: string },
+  ): Model {
+    return Model.of(problemOfNl(contents, names));
+  }
+
+  /** @internal */
+  static of(problem: Problem): Model {
+    const model = new Model();
+    model.#store = new Store(problem);
+    return model;
+  }
+
+  /** 0 ≤ a ⊥ b ≥ 0: neither is negative, and at least one is zero. Collections are paired element by element. */
+  complementarity<T extends Nested<Operand>>(a: T, b: Nested<Operand>): Shaped<T, Operand, Pair>;
+  complementarity<T extends Nested<Operand>>(
+    name: string,
+    a: T,
+    b: Nested<Operand>,
+  ): Shaped<T, Operand, Pair>;
+  complementarity(...args: unknown[]): unknown {
+    return addPairs(this.store, args, false);
+  }
+
+  /** f ⊥ x within the bounds of x: f ≥ 0 where x is at its lower bound, f ≤ 0 at its upper, and f = 0 between. */
+  mixedComplementarity<T extends Nested<Variable>>(f: Nested<Operand>, x: T): Shaped<T, Variable, Pair>;
+  mixedComplementarity<T extends Nested<Variable>>(
+    name: string,
+    f: Nested<Operand>,
+    x: T,
+  ): Shaped<T, Variable, Pair>;
+  mixedComplementarity(...args: unknown[]): unknown {
+    return addPairs(this.store, args, true);
+  }
+
+  /** A new player. Players alone are a Nash game; with an objective on the model they are its followers. */
+  player(name?: string): Player {
+    return addPlayer(this.store, name);
+  }
+
+  /** A constraint that is part of several players' problems. */
+  sharedConstraint<T extends Nested<Relation>>(
+    relation: T,
+    options?: SharedConstraintOptions,
+  ): Shaped<T, Relation, PlayerConstraint>;
+  sharedConstraint<T extends Nested<Relation>>(
+    name: string,
+    relation: T,
+    options?: SharedConstraintOptions,
+  ): Shaped<T, Relation, PlayerConstraint>;
+  sharedConstraint(...args: unknown[]): unknown {
+    return addSharedConstraints(this.store, args);
+  }
+
+  /** f(x)·(z − x) ≥ 0 for every z of a set: the bounds of x, and the constraints given to the returned player. */
+  variationalInequality(f: Nested<Operand>, x: Nested<Variable>): Player;
+  variationalInequality(name: string, f: Nested<Operand>, x: Nested<Variable>): Player;
+  variationalInequality(...args: unknown[]): Player {
+    return addVariationalInequality(this.store, args);
+  }
+
+  /** Finds a local solution. What goes wrong in the search is the result's status, never an exception. */
+  solve(options?: SolveOptions): Result {
+    const run = new Run(this.compiled, options, "solve()");
+    return run.finish(runSync(run.session.solve(run.settings)));
+  }
+
+  /** As `solve`, for the model as it is at the call, while timers and I/O go on running. */
+  async solveAsync(options?: SolveOptions): Promise<Result> {
+    const run = new Run(this.compiled, options, "solveAsync()");
+    return run.finish(await runAsync(run.session.solve(run.settings)));
+  }
+
+  /** Searches over the branches of the pairs. The result's `proven` says whether it is the global optimum. */
+  async solveGlobal(options?: SolveOptions): Promise<Result> {
+    const run = new Run(this.compiled, options, "solveGlobal()");
+    return run.finish(await run.session.solveGlobal(run.settings));
+  }
+
+  /** The gradient with respect to `variables` at `point`. All other variables are held at their starts. */
+  gradient(expression: Operand, variables: readonly Variable[], point: ArrayLike<number>): number[] {
+    return gradient(this.store, expression, variables, point);
+  }
+
+  /** The Hessian, taken as in `gradient`, times `vector`. */
+  hessianVector(
+    expression: Operand,
+    variables: readonly Variable[],
+    point: ArrayLike<number>,
+    vector: ArrayLike<number>,
+  ): number[] {
+    return hessianVector(this.store, expression, variables, point, vector);
+  }
+
+  /** The smoothed problem that the paper's method works on, to read and to print. `solve` does not need it. */
+  compile(): CompiledProblem {
+    return paperForm(this.store.problem());
+  }
+
+  /** In the order in which they were made, with those of the players and their multipliers. */
+  get variables(): readonly Variable[] {
+    return this.#lookup.list(this.store.variables, (index) => variableAt(this.store, index));
+  }
+
+  get parameters(): readonly Parameter[] {
+    return this.#lookup.list(this.store.parameters, (index) => parameterAt(this.store, index));
+  }
+
+  /** The model's own, without those of its players. */
+  get constraints(): readonly Constraint[] {
+    return this.#lookup.list(this.store.rows, (index) => constraintAt(this.store, index));
+  }
+
+  get pairs(): readonly Pair[] {
+    return this.#lookup.list(this.store.pairs, (index) => pairAt(this.store, index));
+  }
+
+  get players(): readonly Player[] {
+    return this.#lookup.list(this.store.players, (index) => playerAt(this.store, index));
+  }
+
+  getPlayer(name: string): Player {
+    return playerAt(this.store, this.#lookup.get(this.store.players, name, "player"));
+  }
+
+  /** The variable with this full name, such as "q[2]" or "firm.output". */
+  getVariable(name: string): Variable {
+    return variableAt(this.store, this.#lookup.get(this.store.variables, name, "variable"));
+  }
+
+  getParameter(name: string): Parameter {
+    return parameterAt(this.store, this.#lookup.get(this.store.parameters, name, "parameter"));
+  }
+
+  /** The model's own, or a player's such as "firm.limit". */
+  getConstraint(name: string): Constraint {
+    const { store } = this;
+    const ofPlayer = this.#lookup.find(store.playerRows, name);
+    if (ofPlayer !== undefined) return playerConstraintAt(store, ofPlayer);
+    return constraintAt(store, this.#lookup.get(store.rows, name, "constraint", store.playerRows));
+  }
+
+  getPair(name: string): Pair {
+    return pairAt(this.store, this.#lookup.get(this.store.pairs, name, "pair"));
+  }
+
+  toJSON(): ModelJson {
+    return problemToJson(this.store.problem());
+  }
+
+  /** The text of an AMPL .nl file. Parameters become numbers, and players their optimality conditions. */
+  toNl(): string {
+    return writeNl(playerConditions(this.store.problem()).problem);
+  }
+
+  /** The formulation, abridged if it is large. */
+  toString(): string {
+    return formulation(this.store);
+  }
+
+  toLatex(): string {
+    return latexFormulation(this.store);
+  }
+
+  /** @internal */
+  get store(): Store {
+    return this.#store;
+  }
+
+  /** @internal The same object for as long as nothing but the values of parameters changes. */
+  get compiled(): Snapshot {
+    if (this.#compiled?.revision !== this.store.revision)
+      this.#compiled = new Snapshot(this.store, this.#compiled);
+    return this.#compiled;
+  }
+
+  /** @internal */
+  [DESCRIBE](): string {
+    return "the model";
+  }
+
+  /** @internal */
+  protected qualify(name: string): string {
+    return name;
+  }
+
+  /** @internal The model owns whatever no player does. */
+  protected own(): void {}
+
+  /** @internal */
+  protected addRow(row: Row): Constraint {
+    return constraintAt(this.store, this.store.rows.push(row) - 1);
+  }
+
+  /** @internal */
+  protected getObjective(): Objective | undefined {
+    return this.store.objective;
+  }
+
+  /** @internal */
+  protected setObjective(objective: Objective): void {
+    this.store.objective = objective;
+  }
+}

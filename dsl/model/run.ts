@@ -1,0 +1,37 @@
+import type { Outcome } from "../../src/core/outcome";
+import type { Settings } from "../../src/core/settings";
+import type { Session } from "../../src/session";
+import { Result } from "../results/result";
+import { settingsFor } from "./settings";
+import type { Snapshot } from "./snapshot";
+
+/** One solve, from the user's options to the Result. Compiling counts towards its time and its time limit. */
+export class Run {
+  readonly session: Session;
+  readonly settings: Settings;
+  private readonly compileSeconds: number;
+
+  constructor(
+    private readonly compiled: Snapshot,
+    options: unknown,
+    call: string,
+  ) {
+    const settings = settingsFor(compiled, options, call);
+    const began = performance.now();
+    this.session = compiled.borrow();
+    this.compileSeconds = (performance.now() - began) / 1000;
+    const { timeLimit } = settings;
+    this.settings =
+      timeLimit === undefined
+        ? settings
+        : { ...settings, timeLimit: Math.max(0, timeLimit - this.compileSeconds) };
+  }
+
+  /** A run that throws never gets here, so its Session, in whatever state it was left, is not used again. */
+  finish(outcome: Outcome): Result {
+    this.compiled.giveBack(this.session);
+    // Changed in place, because the Session knows its outcomes by identity.
+    Object.assign(outcome, { seconds: outcome.seconds + this.compileSeconds });
+    return new Result(this.compiled, outcome, this.session);
+  }
+}

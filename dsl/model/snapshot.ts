@@ -1,0 +1,32 @@
+import type { Problem } from "../../src/core/problem";
+import { Session } from "../../src/session";
+import { PointEvaluator } from "../results/point-evaluator";
+import type { Store } from "./store";
+
+/** One revision of a model, with the work that its solves share. Results keep it for their own use. */
+export class Snapshot {
+  readonly problem: Problem;
+  readonly revision: number;
+  readonly evaluator: PointEvaluator;
+  private idle: Session | undefined;
+
+  constructor(
+    readonly store: Store,
+    earlier?: Snapshot,
+  ) {
+    this.problem = store.problem();
+    this.revision = store.revision;
+    this.evaluator = earlier?.evaluator ?? new PointEvaluator(store.graph);
+  }
+
+  /** A Session serves one solve at a time, so a solve that overlaps another gets a new one. */
+  borrow(): Session {
+    const session = this.idle ?? new Session(this.problem);
+    this.idle = undefined;
+    return session;
+  }
+
+  giveBack(session: Session): Session {
+    return (this.idle = session);
+  }
+}

@@ -1,0 +1,110 @@
+import { Graph, type Node } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
+import type {
+  Objective,
+  ParameterData,
+  PlayerData,
+  PlayerRow,
+  Problem,
+  Row,
+  VariableData,
+} from "../../src/core/problem";
+import type { SavedPair } from "../../src/io/json/format";
+import { Names } from "./names";
+
+type Kind = "variable" | "parameter" | "row" | "pair" | "player" | "playerRow";
+
+/**
+ * The changing state of one model. Variables, constraints and players are handles that hold an index
+ * into it. Entries are replaced, never altered, so that a Problem may share them. Whoever changes a list
+ * directly calls `changed`.
+ */
+export class Store {
+  readonly graph: Graph;
+  readonly variables: VariableData[];
+  readonly parameters: ParameterData[];
+  readonly rows: Row[];
+  readonly pairs: SavedPair[];
+  readonly players: PlayerData[];
+  readonly playerRows: PlayerRow[];
+  objective: Objective | undefined;
+
+  /** Of variables and parameters. */
+  readonly symbolNames = new Names();
+  /** Of rows, pairs and players' rows. */
+  readonly constraintNames = new Names();
+  readonly playerNames = new Names();
+
+  /** The variables that players and their multipliers have taken. player.ts keeps it, from first use. */
+  taken: Map<number, string | undefined> | undefined;
+
+  /** Counts the changes that need a new compilation: all but new values of parameters. */
+  revision = 0;
+  private readonly handles: Partial<Record<Kind, object[]>> = {};
+
+  constructor(problem?: Problem) {
+    const adopt = <T extends { name: string }>(items: readonly T[] | undefined, names: Names): T[] =>
+      (items ?? []).map((item) => ({ ...item, name: names.claim(item.name) }));
+    this.graph = problem?.graph.clone() ?? new Graph();
+    this.variables = adopt(problem?.variables, this.symbolNames);
+    this.parameters = adopt(problem?.parameters, this.symbolNames);
+    this.rows = adopt(problem?.rows, this.constraintNames);
+    this.pairs = adopt(problem?.pairs, this.constraintNames);
+    this.playerRows = adopt(problem?.playerRows, this.constraintNames);
+    this.players = adopt(problem?.players, this.playerNames);
+    this.objective = problem?.objective;
+  }
+
+  changed(): void {
+    this.revision++;
+  }
+
+  /** Returns the new variable's index. Its name is made unique. */
+  addVariable({ name, lower, upper, start }: VariableData): number {
+    this.changed();
+    const data = { name: this.symbolNames.claim(name), lower, upper };
+    return this.variables.push(start === undefined ? data : { ...data, start }) - 1;
+  }
+
+  /** The one object that stands for an entry, made when it is first asked for. */
+  handle<T extends object>(kind: Kind, index: number, make: () => T): T {
+    return ((this.handles[kind] ??= [])[index] ??= make()) as T;
+  }
+
+  /** A pair as it now stands: a mixed one has the present bounds of its variable. */
+  pair(index: number): SavedPair {
+    const pair = this.pairs[index];
+    const variable = pair.mixed ? this.variableOf(pair.partner) : undefined;
+    if (!variable || (variable.lower === pair.lower && variable.upper === pair.upper)) return pair;
+    return { ...pair, lower: variable.lower, upper: variable.upper };
+  }
+
+  variableOf(node: Node): VariableData | undefined {
+    return this.graph.op[node] === Op.Variable ? this.variables[this.graph.left[node]] : undefined;
+  }
+
+  /** The model as it is now. Later changes do not show in it. */
+  problem(): Problem {
+    return {
+      graph: frozenView(this.graph),
+      variables: [...this.variables],
+      parameters: [...this.parameters],
+      objective: this.objective,
+      rows: [...this.rows],
+      pairs: this.pairs.map((_, index) => this.pair(index)),
+      players: this.players.map((player) => ({ ...player, variables: [...player.variables] })),
+      playerRows: [...this.playerRows],
+    };
+  }
+}
+
+/** Shares the nodes so far. The view has no spare room, so appending to it copies the columns first. */
+function frozenView(graph: Graph): Graph {
+  const view = new Graph(0);
+  const size = (view.size = graph.size);
+  view.op = graph.op.subarray(0, size);
+  view.left = graph.left.subarray(0, size);
+  view.right = graph.right.subarray(0, size);
+  view.number = graph.number.subarray(0, size);
+  return view;
+}

@@ -1,0 +1,148 @@
+import type { Judged, Residuals, Stationarity } from "../../src/core/outcome";
+import { ModelError } from "../../src/errors";
+import {
+  type ConstraintRow,
+  formatPoint,
+  type PairRow,
+  pointTables,
+  type VariableRow,
+} from "../../src/print/outcome";
+import { describe, DESCRIBE, expected } from "../checks";
+import { foreign, type Operand, termOf } from "../expressions/expr";
+import { Constraint, Pair } from "../model/constraint";
+import type { Snapshot } from "../model/snapshot";
+import { Variable } from "../model/variable";
+import { Printable } from "../printable";
+import { mapLeaves, type Nested, type Shaped, subscript } from "../shapes";
+import type { Point } from "./point-evaluator";
+
+/** The rates of change of the objective as each side of a pair is required to be ε in place of 0. */
+export interface PairDual {
+  readonly body: number;
+  readonly partner: number;
+}
+
+/** The shape of T with a multiplier for each constraint, variable or pair. */
+export type Duals<T> = T extends Constraint | Variable
+  ? number
+  : T extends Pair
+    ? PairDual
+    : { -readonly [K in keyof T]: Duals<T[K]> };
+
+/** A point of a model with its multipliers. Later changes to the model or its parameters do not alter it. */
+export class Solution extends Printable {
+  /** In the model's own sense; 0 if it has no objective. */
+  readonly objective: number;
+  /** What kind of point this is. */
+  readonly stationarity: Stationarity;
+  /** Measured on the model as it was written. */
+  readonly residuals: Residuals;
+
+  readonly #compiled: Snapshot;
+  readonly #judged: Judged;
+  readonly #parameters: Float64Array;
+  readonly #point: Point;
+
+  /** @internal */
+  constructor(compiled: Snapshot, judged: Judged, parameters: Float64Array) {
+    super();
+    this.objective = judged.objective;
+    this.stationarity = judged.stationarity;
+    this.residuals = judged.residuals;
+    this.#compiled = compiled;
+    this.#judged = judged;
+    this.#parameters = parameters;
+    const { store, problem } = compiled;
+    this.#point = {
+      variable: (index: number): number =>
+        index < problem.variables.length ? judged.x[index] : late(`variable ${store.variables[index].name}`),
+      parameter: (index: number): number =>
+        index < problem.parameters.length
+          ? parameters[index]
+          : late(`parameter ${store.parameters[index].name}`),
+    };
+  }
+
+  /** @internal */
+  get compiled(): Snapshot {
+    return this.#compiled;
+  }
+
+  /** @internal */
+  get judged(): Judged {
+    return this.#judged;
+  }
+
+  /** The value of an expression, or of an array, keyed object or table of them in the same shape. */
+  value<T extends Nested<Operand>>(expression: T): Shaped<T, Operand, number>;
+  value(expression: unknown): unknown {
+    const { store, evaluator } = this.#compiled;
+    return mapLeaves(expression, (leaf, path) => {
+      if (leaf instanceof Constraint || leaf instanceof Pair)
+        throw expected(
+          "The argument of value()",
+          "an expression",
+          leaf,
+          "Ask for its .body, or for its dual().",
+        );
+      const term = termOf(leaf, () => `The argument${subscript(path)} of value()`);
+      if (typeof term === "number") return term;
+      if (term.store !== store) throw foreign(term);
+      return evaluator.value(term.node, this.#point) + 0; // Adding 0 turns -0 into 0.
+    });
+  }
+
+  /**
+   * For a constraint, d(optimal objective)/d(right-hand side), whether the model minimizes or maximizes.
+   * For a variable, the same for its active bound. For a pair, one for each side. Collections keep their shape.
+   */
+  dual<T extends Nested<Constraint | Pair | Variable>>(item: T): Duals<T>;
+  dual(items: unknown): unknown {
+    const { store, problem } = this.#compiled;
+    const { rowDuals, boundDuals, bodyDuals, partnerDuals } = this.#judged;
+    return mapLeaves(items, (item, path) => {
+      if (!(item instanceof Constraint || item instanceof Pair || item instanceof Variable)) {
+        const wanted = "what constraint() or complementarity() returned, or a variable";
+        throw expected(`The argument${subscript(path)} of dual()`, wanted, item);
+      }
+      if (item.store !== store) throw foreign(item);
+      const multiplier = item instanceof Constraint ? item.dualExpression() : undefined;
+      if (multiplier) return this.value(multiplier);
+      const { index } = item;
+      const known =
+        item instanceof Pair ? problem.pairs : item instanceof Variable ? problem.variables : problem.rows;
+      if (index >= known.length) late(describe(item).replace(/^the /, ""));
+      if (item instanceof Pair) return { body: bodyDuals[index] + 0, partner: partnerDuals[index] + 0 };
+      return (item instanceof Variable ? boundDuals : rowDuals)[index] + 0;
+    });
+  }
+
+  /** One plain object for each variable, constraint or pair, ready for `console.table`. */
+  rows(of?: "variables"): VariableRow[];
+  rows(of: "constraints"): ConstraintRow[];
+  rows(of: "pairs"): PairRow[];
+  rows(of: unknown = "variables"): unknown {
+    if (of !== "variables" && of !== "constraints" && of !== "pairs")
+      throw expected("The argument of rows()", '"variables", "constraints" or "pairs"', of);
+    return pointTables(this.#compiled.problem, this.#judged, this.#parameters)[of]();
+  }
+
+  toString(): string {
+    return formatPoint(this.#compiled.problem, this.#judged, this.#parameters);
+  }
+
+  /** The fields, and the variables' values by name. */
+  toJSON(): Record<string, unknown> {
+    const values = Object.fromEntries(this.rows().map(({ name, value }) => [name, value]));
+    return { ...(this as object), values };
+  }
+
+  /** @internal */
+  [DESCRIBE](): string {
+    return "a solution";
+  }
+}
+
+function late(subject: string): never {
+  throw new ModelError(`The ${subject} was added after this result was found. Solve the model again.`);
+}

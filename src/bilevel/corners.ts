@@ -1,0 +1,93 @@
+import type { Conditions } from "../compile/players/conditions";
+import type { Budget } from "../core/budget";
+import type { Outcome } from "../core/outcome";
+import { randomStream } from "../core/random";
+import type { Steps } from "../core/steps";
+import { TOLERANCE } from "../core/tolerances";
+import { Verifier } from "../verify/verifier";
+import type { Referee } from "./referee";
+import { CORNER_DIRECTIONS, CORNER_STEP, GAP_TOLERANCE, SMALL_PLAYER } from "./tuning";
+
+/**
+ * Where a follower's active constraints are dependent its multipliers are not unique, and a point can be a
+ * local optimum for the ones returned although the leader gains by a small move. Such a corner is a surface
+ * along which the leader's objective is stationary, so almost any direction or its opposite shows the gain.
+ */
+export class Corners {
+  private verifier?: Verifier;
+  /** The last corner that led nowhere. It is not tried again when only the parameters have changed. */
+  private barren?: { readonly active: string; readonly parameters: string };
+
+  constructor(
+    private readonly conditions: Conditions,
+    private readonly referee: Referee,
+  ) {}
+
+  /** A better point close to the solution `outcome`, with the followers at their responses, if one is found. */
+  *stepPast(outcome: Outcome, budget: Budget): Steps<Float64Array | undefined> {
+    const { referee } = this;
+    const { problem, leaderVariables } = this.conditions;
+    const { x, parameters, rowDuals } = outcome;
+    const isInside = (j: number): boolean =>
+      Math.min(x[j] - problem.variables[j].lower, problem.variables[j].upper - x[j]) > TOLERANCE;
+    if (!problem.objective || leaderVariables.length === 0) return undefined;
+    const corner = { active: this.dependentConstraints(outcome), parameters: parameters.join() };
+    if (corner.active === "") return undefined;
+    if (this.barren?.active === corner.active && this.barren.parameters !== corner.parameters)
+      return undefined;
+
+    // The leader's Lagrangian, so that a step off one of its own rows neither gains nor loses.
+    const verifier = (this.verifier ??= new Verifier(problem));
+    const sign = problem.objective.sense === "minimize" ? 1 : -1;
+    const cost = (point: Float64Array): number => {
+      let total = verifier.measure(point, parameters).objective;
+      for (let i = 0; i < this.conditions.leaderRows; i++)
+        total -= rowDuals[i] * verifier.values[problem.rows[i].node];
+      return sign * total;
+    };
+    const limit = cost(x) - GAP_TOLERANCE * Math.max(1, Math.abs(outcome.objective));
+    const random = randomStream(budget.settings.seed ?? 0, 0);
+    for (let k = 0; k < Math.min(CORNER_DIRECTIONS, leaderVariables.length); k++) {
+      // Leaving a bound has a cost that could hide the gain, so only the last direction does.
+      const isLast = k === Math.min(CORNER_DIRECTIONS, leaderVariables.length) - 1;
+      const steps = leaderVariables.map((j) =>
+        isLast || isInside(j) ? (random() < 0.5 ? -1 : 1) * (0.5 + random()) : 0,
+      );
+      for (const way of [1, -1]) {
+        const moved = x.slice();
+        leaderVariables.forEach((j, i) => {
+          const { lower, upper } = problem.variables[j];
+          moved[j] = Math.min(
+            upper,
+            Math.max(lower, x[j] + way * steps[i] * CORNER_STEP * (1 + Math.abs(x[j]))),
+          );
+        });
+        if (leaderVariables.every((j) => moved[j] === x[j])) continue;
+        const responses = yield* referee.respond(moved, parameters, budget);
+        const point = referee.movedBy(moved, responses);
+        if (responses.every(Boolean) && cost(point) < limit) return point;
+      }
+    }
+    this.barren = corner;
+    return undefined;
+  }
+
+  /** The active constraints of the players for which they may be dependent, as text to compare. */
+  private dependentConstraints({ x, parameters }: Outcome): string {
+    this.referee.moveTo(x, parameters);
+    let text = "";
+    this.referee.checks.forEach(({ situation }, p) => {
+      const { player, y, lower, upper, values } = situation;
+      if (player.rows.length === 0) return;
+      situation.evaluate(y);
+      const rows = player.rows.filter(
+        ({ node, lower, upper }) => Math.min(values[node] - lower, upper - values[node]) <= TOLERANCE,
+      );
+      const bounds = [...y.keys()].filter((k) => Math.min(y[k] - lower[k], upper[k] - y[k]) <= TOLERANCE);
+      const most = y.length <= SMALL_PLAYER ? 1 : y.length;
+      if (rows.length > 0 && rows.length + bounds.length > most)
+        text += `${p}:${rows.map((row) => row.index)}:${bounds};`;
+    });
+    return text;
+  }
+}

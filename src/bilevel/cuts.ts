@@ -1,0 +1,71 @@
+import type { Conditions } from "../compile/players/conditions";
+import { copyNodes } from "../compile/players/graph";
+import { type Node, NONE } from "../core/graph";
+import { Op } from "../core/operations";
+import type { Problem } from "../core/problem";
+import type { Response, Situation } from "./situation";
+import { STALE_CUT } from "./tuning";
+
+/**
+ * "The player does at least as well as with the response z", a row of the model:
+ *
+ *     core(x, y) ≤ core(x, z) − Σ multiplierᵢ · (rowᵢ(x, z) − levelᵢ).
+ *
+ * Where the player's rows do not involve the others' variables x the sum is zero, and no point at which the
+ * player is optimal is lost. Where they do, the sum follows the response to first order as the rows move.
+ */
+export interface Cut {
+  readonly player: number;
+  readonly response: Response;
+  /** The rows' values at the response, when the cut was made. */
+  readonly levels: readonly number[];
+}
+
+export function makeCut(player: number, situation: Situation, response: Response): Cut {
+  situation.evaluate(response.y);
+  return { player, response, levels: situation.player.rows.map((row) => situation.values[row.node]) };
+}
+
+/** Whether the rows have moved so far since the cut was made that it may exclude good points. */
+export function isStale({ response, levels }: Cut, situation: Situation): boolean {
+  situation.evaluate(response.y);
+  return situation.player.rows.some(({ node }, i) => {
+    const moved = Math.abs(situation.values[node] - levels[i]);
+    return situation.violation(i) > STALE_CUT || moved * Math.abs(response.multipliers[i]) > STALE_CUT;
+  });
+}
+
+/** The parameters of `withCuts`' problem. */
+export function cutParameters(parameters: Float64Array, cuts: readonly Cut[]): Float64Array {
+  const added = cuts.flatMap(({ response, levels }) => [...response.y, ...response.multipliers, ...levels]);
+  return Float64Array.from([...parameters, ...added]);
+}
+
+/** Appends a cut for each entry of `cutPlayers`. Its numbers are parameters, so one compilation serves again. */
+export function withCuts({ problem, players }: Conditions, cutPlayers: readonly number[]): Problem {
+  const graph = problem.graph.clone();
+  const parameters = [...problem.parameters];
+  const rows = [...problem.rows];
+  const addParameter = (): Node => graph.parameter(parameters.push({ name: "cut", value: 0 }) - 1);
+
+  for (const player of cutPlayers.map((p) => players[p])) {
+    const at = (roots: readonly Node[], point: readonly Node[]): Node[] =>
+      copyNodes(player.graph, roots, graph, (node) => {
+        const index = player.graph.left[node];
+        if (player.graph.op[node] === Op.Variable) return point[index];
+        return player.graph.op[node] === Op.Parameter ? player.givens[index] : NONE;
+      });
+    const response = player.variables.map(addParameter);
+    const multipliers = player.rows.map(addParameter);
+    const levels = player.rows.map(addParameter);
+    const choice = player.variables.map((j) => graph.variable(j));
+    const [own] = at([player.core], choice);
+    const [rival, ...moved] = at([player.core, ...player.rows.map((row) => row.node)], response);
+    const shifts = moved.map((node, i) =>
+      graph.apply(Op.Mul, multipliers[i], graph.apply(Op.Sub, node, levels[i])),
+    );
+    const node = graph.sum([graph.apply(Op.Sub, own, rival), ...shifts]);
+    rows.push({ name: `no better response for ${player.name}`, node, lower: -Infinity, upper: 0 });
+  }
+  return { ...problem, graph, parameters, rows };
+}

@@ -1,0 +1,48 @@
+import { describeHalt } from "../core/budget";
+import type { Halt } from "../core/monitor";
+import type { Outcome } from "../core/outcome";
+import type { Verdict } from "./player-check";
+
+const ENDLESS =
+  "its objective keeps improving as its variables run away, so it needs a bound or a constraint";
+
+export function withGaps(outcome: Outcome, verdicts: readonly Verdict[]): Outcome {
+  return { ...outcome, gaps: verdicts.map(({ name, gap, proven }) => ({ name, gap, proven })) };
+}
+
+export function notOptimal(outcome: Outcome, verdicts: readonly Verdict[]): Outcome {
+  const losers = verdicts.filter((verdict) => !verdict.optimal);
+  const { name, gap, better } = losers.reduce((worst, verdict) =>
+    verdict.gap > worst.gap ? verdict : worst,
+  );
+  const others = losers.length > 1 ? ` (and ${losers.length - 1} more)` : "";
+  let why = `it can gain ${Number(gap.toPrecision(3))} by another choice, and no point was found where it cannot`;
+  if (!better) why = "its objective is undefined there";
+  else if (better.endless) why = ENDLESS;
+  const message = `Player "${name}"${others} is stationary but not optimal: ${why}.`;
+  return { ...withGaps(outcome, verdicts), status: "follower-not-optimal", message, solutions: [] };
+}
+
+/** For a failure of the conditions, which is due to a player whose problem has no solution. */
+export function withoutOptimum(outcome: Outcome, player: string): Outcome {
+  const status = outcome.status === "infeasible" ? "infeasible" : "follower-not-optimal";
+  return {
+    ...outcome,
+    status,
+    message: `Player "${player}" has no best choice at the last point: ${ENDLESS}.`,
+  };
+}
+
+export function doubtfullyUnbounded(outcome: Outcome): Outcome {
+  return withClause(outcome, ", along points that are stationary for the players but not proven optimal");
+}
+
+export function halted(outcome: Outcome, halt: Halt): Outcome {
+  const message = `${describeHalt(halt)} before a point was found and checked at which every player is optimal.`;
+  return { ...outcome, status: halt, message, solutions: [] };
+}
+
+/** Adds to the end of the message's one sentence. */
+export function withClause(outcome: Outcome, clause: string): Outcome {
+  return { ...outcome, message: `${outcome.message.replace(/\.$/, "")}${clause}.` };
+}

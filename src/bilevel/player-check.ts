@@ -1,0 +1,182 @@
+import type { Player } from "../compile/players/conditions";
+import { AFFINE, CONCAVE, CONVEX, curvatures } from "../convexity/composition";
+import { IntervalHessian } from "../convexity/interval-hessian";
+import { Ranges } from "../convexity/ranges";
+import type { Budget } from "../core/budget";
+import type { Node } from "../core/graph";
+import type { PlayerGap } from "../core/outcome";
+import type { Problem } from "../core/problem";
+import type { Steps } from "../core/steps";
+import { scanLine } from "./line-scan";
+import { type Effort, Responder } from "./responder";
+import { type Response, Situation } from "./situation";
+import { FLAT_PROBES, FLAT_STEP, GAP_TOLERANCE, SAME_VALLEY } from "./tuning";
+
+export interface Verdict extends PlayerGap {
+  readonly optimal: boolean;
+  /** A choice that the player prefers. */
+  readonly better?: Response;
+  /** True if the player's optimum seems close by, yet farther than the tolerances suggest. */
+  readonly imprecise: boolean;
+}
+
+/** A few units in the last place: a smaller fall of a function's value means nothing. */
+const ROUNDING = 4 * Number.EPSILON;
+
+/** Decides whether one player could do better than at a point that satisfies its conditions. */
+export class PlayerCheck {
+  readonly situation: Situation;
+  readonly responder: Responder;
+  private hessians?: Map<Node, IntervalHessian | undefined>;
+
+  constructor(
+    private readonly player: Player,
+    model: Problem,
+    private readonly effort: Effort,
+  ) {
+    this.situation = new Situation(player, model.variables);
+    this.responder = new Responder(this.situation, model);
+  }
+
+  /** Judges the player's present situation. Undefined if time ran out first. */
+  *judge(nodeValues: Float64Array, budget: Budget): Steps<Verdict | undefined> {
+    const { situation, player } = this;
+    const { name } = player;
+    const core = situation.evaluate(situation.y);
+    const cost = situation.values[player.cost];
+    if (!Number.isFinite(core))
+      return { name, gap: Infinity, proven: false, optimal: false, imprecise: false };
+    const tolerance = GAP_TOLERANCE * Math.max(1, Math.abs(core));
+    const slope = player.slope === undefined ? 1 : situation.values[player.slope];
+    const bound = this.firstOrderGap(nodeValues);
+
+    const shapes = this.shapes();
+    const convex = this.isConvex(shapes);
+    if (convex && bound <= tolerance) {
+      const imprecise = !isAffine(shapes[player.core]) && this.isFlat(nodeValues);
+      return {
+        name,
+        gap: Number.isFinite(slope) ? bound * slope : 0,
+        proven: true,
+        optimal: true,
+        imprecise,
+      };
+    }
+
+    if (budget.halt()) return undefined;
+    const best = yield* this.search(shapes, convex, budget);
+    const gains = best !== undefined && best.value < core && !situation.isAt(best.y);
+    const optimal = !gains || core - best.value <= tolerance;
+    if (optimal && budget.halt()) return undefined;
+    if (!gains)
+      return { name, gap: 0, proven: convex && !!best, optimal, imprecise: this.isFlat(nodeValues) };
+    const imprecise =
+      convex || situation.distanceTo(best.y) < SAME_VALLEY || (optimal && this.isFlat(nodeValues));
+    situation.evaluate(best.y);
+    const gap = best.endless && !optimal ? Infinity : Math.max(0, cost - situation.values[player.cost]);
+    return { name, gap, proven: convex, optimal, better: optimal ? undefined : best, imprecise };
+  }
+
+  /** The best response that can be found in the present situation, whatever the player has chosen. */
+  *respond(budget: Budget): Steps<Response | undefined> {
+    const shapes = this.shapes();
+    return yield* this.search(shapes, this.isConvex(shapes), budget);
+  }
+
+  private *search(shapes: Uint8Array, convex: boolean, budget: Budget): Steps<Response | undefined> {
+    const { situation, player, responder, effort } = this;
+    const affine = player.rows.map((row) => isAffine(shapes[row.node]));
+    if (player.variables.length === 1 && affine.every(Boolean)) {
+      return scanLine(situation, { base: situation.y, axis: 0, affine }, effort.samples);
+    }
+    return yield* convex ? responder.descend(situation.y, budget) : responder.search(affine, effort, budget);
+  }
+
+  private shapes(): Uint8Array {
+    const { situation } = this;
+    const { graph } = this.player;
+    return curvatures(
+      graph,
+      situation.order,
+      new Ranges(graph, situation.order, situation, situation.givens),
+    );
+  }
+
+  /** Whether the problem is provably convex over the player's bounds, for what it is given now. */
+  isConvex(shapes: Uint8Array = this.shapes()): boolean {
+    const { situation, player } = this;
+    const has = (node: Node, curvature: number): boolean => {
+      if (shapes[node] & curvature) return true;
+      const hessians = (this.hessians ??= new Map<Node, IntervalHessian | undefined>());
+      if (!hessians.has(node)) hessians.set(node, IntervalHessian.of(player.graph, node, situation.y.length));
+      const sign = curvature === CONVEX ? 1 : -1;
+      return hessians.get(node)?.isConvex(sign, situation, situation.y, situation.givens) ?? false;
+    };
+    return (
+      has(player.core, CONVEX) &&
+      player.rows.every(
+        ({ node, lower, upper }) =>
+          (upper === Infinity || has(node, CONVEX)) && (lower === -Infinity || has(node, CONCAVE)),
+      )
+    );
+  }
+
+  /**
+   * How far the Lagrangian's tangent plane falls below the core within the bounds, which no gap of a convex
+   * player exceeds. A variable without a bound is followed as far as its own size.
+   */
+  private firstOrderGap(nodeValues: Float64Array): number {
+    const { y, lower, upper, values } = this.situation;
+    const { gradient, multipliers, rows } = this.player;
+    let gap = 0;
+    for (let k = 0; k < y.length; k++) {
+      const slope = nodeValues[gradient[k]];
+      const room = slope > 0 ? y[k] - lower[k] : upper[k] - y[k];
+      gap += Math.abs(slope) * (room < Infinity ? Math.max(room, 0) : 1 + Math.abs(y[k]));
+    }
+    rows.forEach((row, i) => {
+      const multiplier = nodeValues[multipliers[i]];
+      const value = values[row.node];
+      const slack = multiplier > 0 ? value - row.lower : row.upper - value;
+      gap += Math.abs(multiplier) * (slack < Infinity ? Math.max(slack, 0) : 1 + Math.abs(value));
+    });
+    return gap;
+  }
+
+  /** Whether the Lagrangian, whose gradient is all but zero, still falls over a step far above the tolerance. */
+  private isFlat(nodeValues: Float64Array): boolean {
+    const { situation } = this;
+    const { gradient, multipliers, rows } = this.player;
+    let size = 0;
+    const lagrangian = (point: Float64Array): number => {
+      let total = situation.evaluate(point);
+      size = Math.abs(total);
+      rows.forEach((row, i) => {
+        const term = nodeValues[multipliers[i]] * situation.values[row.node];
+        total -= term;
+        size += Math.abs(term);
+      });
+      return total;
+    };
+    const y = situation.y.slice();
+    const target = (k: number): number =>
+      y[k] - Math.sign(nodeValues[gradient[k]]) * FLAT_STEP * (1 + Math.abs(y[k]));
+    const steepness = (k: number): number => Math.abs(nodeValues[gradient[k]]);
+    const probes = [...y.keys()]
+      .filter((k) => steepness(k) > 0 && target(k) >= situation.lower[k] && target(k) <= situation.upper[k])
+      .sort((a, b) => steepness(b) - steepness(a))
+      .slice(0, FLAT_PROBES);
+    if (probes.length === 0) return false;
+    const here = lagrangian(y);
+    return probes.some((k) => {
+      y[k] = target(k);
+      const there = lagrangian(y);
+      y[k] = situation.y[k];
+      return there < here - ROUNDING * size;
+    });
+  }
+}
+
+function isAffine(shape: number): boolean {
+  return (shape & AFFINE) === AFFINE;
+}

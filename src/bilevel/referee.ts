@@ -1,0 +1,102 @@
+import type { Conditions } from "../compile/players/conditions";
+import type { Budget } from "../core/budget";
+import { evaluateNodes, reachable } from "../core/evaluate";
+import { Op } from "../core/operations";
+import type { Solution } from "../core/outcome";
+import type { Steps } from "../core/steps";
+import { TOLERANCE } from "../core/tolerances";
+import { PlayerCheck, type Verdict } from "./player-check";
+import type { Response } from "./situation";
+import * as tuning from "./tuning";
+
+/** Players between two pauses: a convex one takes microseconds. */
+const PLAYERS_PER_STEP = 64;
+
+/** Checks every player at a point of the model. What it prepares is kept for later solves. */
+export class Referee {
+  readonly checks: readonly PlayerCheck[];
+  private readonly order: Int32Array;
+  private readonly nodeValues: Float64Array;
+
+  constructor(private readonly conditions: Conditions) {
+    const { problem, players } = conditions;
+    const share = (total: number, least: number, most: number): number =>
+      Math.min(most, Math.max(least, Math.round(total / players.length)));
+    const effort = {
+      samples: share(tuning.TOTAL_SAMPLES, tuning.MIN_SAMPLES, tuning.MAX_SAMPLES),
+      starts: share(tuning.TOTAL_RESPONSE_STARTS, tuning.MIN_RESPONSE_STARTS, tuning.MAX_RESPONSE_STARTS),
+    };
+    this.checks = players.map((player) => new PlayerCheck(player, problem, effort));
+    const roots = players.flatMap((player) => [...player.givens, ...player.multipliers, ...player.gradient]);
+    this.order = reachable(problem.graph, roots);
+    this.nodeValues = new Float64Array(problem.graph.size);
+  }
+
+  /** Puts each player in the situation that the model's point `x` gives it. */
+  moveTo(x: Float64Array, parameters: Float64Array): void {
+    evaluateNodes(this.conditions.problem.graph, this.order, x, parameters, this.nodeValues);
+    for (const check of this.checks) check.situation.moveTo(x, this.nodeValues);
+  }
+
+  /** A verdict for each player, or undefined if time ran out first. */
+  *judge(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<Verdict[] | undefined> {
+    this.moveTo(x, parameters);
+    const verdicts: Verdict[] = [];
+    for (const check of this.checks) {
+      const verdict = yield* check.judge(this.nodeValues, budget);
+      if (!verdict) return undefined;
+      if (verdicts.push(verdict) % PLAYERS_PER_STEP === 0) yield;
+    }
+    return verdicts;
+  }
+
+  /** `point` with the duals of the players' variables as their owners have them, like those of their rows. */
+  withPlayersDuals<T extends Solution>(point: T, parameters: Float64Array): T {
+    if (this.checks.length === 0) return point;
+    this.moveTo(point.x, parameters);
+    const boundDuals = point.boundDuals.slice();
+    for (const { situation } of this.checks) {
+      const { player, y, lower, upper, values } = situation;
+      if (player.slope !== undefined) situation.evaluate(y);
+      const factor = player.sign * (player.slope === undefined ? 1 : values[player.slope]);
+      player.variables.forEach((j, k) => {
+        const slope = this.nodeValues[player.gradient[k]];
+        const room = slope > 0 ? y[k] - lower[k] : upper[k] - y[k];
+        boundDuals[j] = room <= TOLERANCE ? factor * slope : 0;
+      });
+    }
+    return { ...point, boundDuals };
+  }
+
+  areConvex(x: Float64Array, parameters: Float64Array): boolean {
+    this.moveTo(x, parameters);
+    return this.checks.every((check) => check.isConvex());
+  }
+
+  /** Each player's best response to `x`, which need not satisfy anything, as far as time allows. */
+  *respond(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<(Response | undefined)[]> {
+    this.moveTo(x, parameters);
+    const responses: (Response | undefined)[] = [];
+    for (const check of this.checks) {
+      responses.push(budget.halt() ? undefined : yield* check.respond(budget));
+      if (responses.length % PLAYERS_PER_STEP === 0) yield;
+    }
+    return responses;
+  }
+
+  /** `x` with the players that have a response moved to it, and their multipliers with them. */
+  movedBy(x: Float64Array, responses: readonly (Response | undefined)[]): Float64Array {
+    const { graph } = this.conditions.problem;
+    const moved = x.slice();
+    responses.forEach((response, p) => {
+      if (!response || response.endless) return;
+      const { variables, multipliers } = this.conditions.players[p];
+      variables.forEach((j, k) => (moved[j] = response.y[k]));
+      multipliers.forEach((node, i) => {
+        if (graph.op[node] === Op.Neg) moved[graph.left[graph.left[node]]] = -response.multipliers[i];
+        else moved[graph.left[node]] = response.multipliers[i];
+      });
+    });
+    return moved;
+  }
+}

@@ -1,0 +1,129 @@
+import type { Budget } from "../core/budget";
+import type { Problem } from "../core/problem";
+import { randomStream } from "../core/random";
+import type { Steps } from "../core/steps";
+import { TOLERANCE } from "../core/tolerances";
+import { LocalSolver } from "../local/local-solver";
+import { scanLine } from "./line-scan";
+import { samplePoint } from "./sampling";
+import type { Response, Situation } from "./situation";
+import {
+  RESPONSE_FEASIBILITY,
+  RESPONSE_ITERATIONS,
+  SAMPLE_WORK,
+  START_SPACING,
+  SWEEP_SAMPLES,
+  SWEEP_WORK,
+  VIOLATION_PRICE,
+} from "./tuning";
+
+/** How hard a nonconvex player's problem is searched. */
+export interface Effort {
+  readonly samples: number;
+  readonly starts: number;
+}
+
+/** Solves a player's own problem with the engine, the others being fixed. It compiles once, on first use. */
+export class Responder {
+  private solver?: LocalSolver;
+
+  constructor(
+    private readonly situation: Situation,
+    private readonly model: Problem,
+  ) {}
+
+  /** The point that a local solve reaches from `start`, if that is feasible. */
+  *descend(start: Float64Array, budget: Budget): Steps<Response | undefined> {
+    const { situation } = this;
+    this.solver ??= new LocalSolver(this.ownProblem());
+    const settings = { parameters: situation.givens, start, warmStart: false } as const;
+    const outcome = yield* this.solver.solve(settings, budget.aside(RESPONSE_ITERATIONS));
+    const y = outcome.x.map((value, k) => Math.min(Math.max(value, situation.lower[k]), situation.upper[k]));
+    let value = situation.evaluate(y);
+    if (!(situation.largestViolation() <= RESPONSE_FEASIBILITY)) return undefined;
+    outcome.rowDuals.forEach(
+      (dual, i) => (value += VIOLATION_PRICE * Math.abs(dual) * situation.violation(i)),
+    );
+    if (!(value < Infinity)) return undefined;
+    const multipliers = outcome.status === "solved" ? outcome.rowDuals : outcome.rowDuals.map(() => 0);
+    // A start that is far out already looks like a runaway to the engine, so the cost must have fallen too.
+    const middle = y.map((_, k) => Math.min(Math.max(0, situation.lower[k]), situation.upper[k]));
+    const endless =
+      outcome.status === "unbounded" &&
+      value < situation.evaluate(middle) &&
+      value <= situation.evaluate(start);
+    return { y, value, multipliers, endless };
+  }
+
+  /** The best of a sweep, of many samples, and of local solves from the most promising and from random ones. */
+  *search(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
+    const { situation } = this;
+    const random = randomStream(budget.settings.seed ?? 0, 0);
+    const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / situation.order.length));
+    const drawn = Array.from({ length: count }, () => {
+      const y = samplePoint(situation, situation.y, random);
+      const value = situation.evaluate(y);
+      return { y, value, violation: value < Infinity ? situation.largestViolation() : Infinity };
+    });
+    const ranked = drawn.toSorted((a, b) => a.violation - b.violation || a.value - b.value || 0);
+
+    const swept = yield* this.sweep(affine, effort, budget);
+    const starts = swept ? [swept.y] : [];
+    for (const { y } of ranked) {
+      if (starts.length >= (2 * effort.starts) / 3) break;
+      if (starts.every((other) => areApart(y, other))) starts.push(y);
+    }
+    for (let k = 0; starts.length < effort.starts; k++) starts.push(drawn[k].y);
+
+    const multipliers = new Float64Array(situation.player.rows.length);
+    let best: Response | undefined = ranked[0].violation === 0 ? { ...ranked[0], multipliers } : undefined;
+    if (swept && !(best && best.value < swept.value)) best = swept;
+    for (const start of starts) {
+      if (budget.halt() || best?.endless) break;
+      const response = yield* this.descend(start, budget);
+      if (response && (!best || response.endless || response.value <= best.value)) best = response;
+    }
+    return best;
+  }
+
+  /**
+   * Improves the player's choice one variable at a time, which finds what samples miss in many dimensions.
+   * Undefined if that leads nowhere, or if the choice is not feasible.
+   */
+  private *sweep(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
+    const { situation } = this;
+    const n = situation.y.length;
+    const axes = Math.min(n, Math.ceil((SWEEP_WORK * effort.samples) / situation.order.length));
+    let best: Response = {
+      y: situation.y,
+      value: situation.evaluate(situation.y),
+      multipliers: new Float64Array(affine.length),
+    };
+    if (!(situation.largestViolation() <= TOLERANCE)) return undefined;
+    for (let k = 0; k < axes && !best.endless && !budget.halt(); k++) {
+      const line = { base: best.y, axis: Math.floor((k * n) / axes), affine };
+      const next = scanLine(situation, line, Math.min(effort.samples, SWEEP_SAMPLES));
+      if (next.value < best.value) best = next;
+      yield;
+    }
+    return situation.isAt(best.y) ? undefined : best;
+  }
+
+  private ownProblem(): Problem {
+    const { graph, variables, givens, core, rows } = this.situation.player;
+    return {
+      graph,
+      variables: variables.map((j) => this.model.variables[j]),
+      parameters: givens.map((_, k) => ({ name: `given ${k + 1}`, value: 0 })),
+      objective: { node: core, sense: "minimize" },
+      rows,
+      pairs: [],
+      players: [],
+      playerRows: [],
+    };
+  }
+}
+
+function areApart(a: Float64Array, b: Float64Array): boolean {
+  return a.some((value, k) => Math.abs(value - b[k]) > START_SPACING * (1 + Math.abs(value)));
+}

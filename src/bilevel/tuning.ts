@@ -1,0 +1,61 @@
+/**
+ * A gain counts from this share of the player's objective, or of 1. A leader can exploit its square root
+ * where two optima meet, so it is tighter than the verifier's 1e-6.
+ */
+export const GAP_TOLERANCE = 1e-7;
+/** A response nearer than this share of each variable's size is the same point, seen through rounding. */
+export const SAME_POINT = 1e-6;
+/** The most that a better response may violate a row. What that buys is taken off its gain. */
+export const RESPONSE_FEASIBILITY = 1e-7;
+/** If a step of this relative size still helps, the objective is too flat for its gradient to be trusted. */
+export const FLAT_STEP = 1e-4;
+/** Flatness is probed along the variables with the largest gradients, at one evaluation each. */
+export const FLAT_PROBES = 8;
+/** The tolerance of a second solve for a flat player: a quartic's root is then within 3e-5. */
+export const FLAT_TOLERANCE = 1e-13;
+
+/** How far an unbounded variable is sampled, in units of its size. Farther out, rounding fakes gains. */
+export const REACH = 1e6;
+/** A player that is given larger numbers may have an optimum beyond the reach of the samples. */
+export const ORDINARY_SIZE = 1e5;
+/** Samples for one player, and for all together; a sample costs about a thousandth of a solve. */
+export const MAX_SAMPLES = 1000;
+export const MIN_SAMPLES = 24;
+export const TOTAL_SAMPLES = 20_000;
+/** Local solves for one nonconvex player, and for all together. */
+export const MAX_RESPONSE_STARTS = 10;
+export const MIN_RESPONSE_STARTS = 3;
+export const TOTAL_RESPONSE_STARTS = 100;
+/** A player's own problem that needs more iterations from one start is better tried from another. */
+export const RESPONSE_ITERATIONS = 300;
+
+/** Further starts get this share of a time limit. The rest is for the check, without which none of them counts. */
+export const SHARE_FOR_STARTS = 0.7;
+
+/** Cuts halve the distance to a point where two optima meet, and 2⁻¹² squared is the gap tolerance. */
+export const MAX_CUT_ROUNDS = 20;
+/** A cut is made afresh when the rows that held its response have moved by more than this. */
+export const STALE_CUT = 1e-5;
+/** Solvers kept for later solves, one for each list of players that were cut. */
+export const CACHED_CUT_SOLVERS = 64;
+
+/** Node evaluations for one player's samples, so that a large player's cost no more than a solve. */
+export const SAMPLE_WORK = 2_000_000;
+/** Samples along each variable of a player with several, and the nodes · variables swept for each sample allowed. */
+export const SWEEP_SAMPLES = 100;
+export const SWEEP_WORK = 50;
+/** Starts are at least this far apart, relative to the variables' sizes, or they would end in one valley. */
+export const START_SPACING = 0.15;
+/** A response within this distance is the same optimum, which a tighter solve will reach. */
+export const SAME_VALLEY = 1e-3;
+/** A violation v buys up to k · multiplier · v where a row vanishes to order k, as y⁴ ≤ 0 does. */
+export const VIOLATION_PRICE = 4;
+
+/** The leader's step off a corner, relative to each variable's size: far above the tolerances, and still local. */
+export const CORNER_STEP = 1e-3;
+/** Directions tried at a corner, each both ways at the cost of solving the players' problems. */
+export const CORNER_DIRECTIONS = 3;
+/** Corners that one solve walks past. */
+export const MAX_CORNERS = 10;
+/** Up to this many variables, trying a corner costs less than finding out whether two constraints are dependent. */
+export const SMALL_PLAYER = 10;

@@ -1,0 +1,61 @@
+import type { Judged, Solution } from "../core/outcome";
+import type { Problem } from "../core/problem";
+import { beginPhase, endPhase } from "../core/profile";
+import { TOLERANCE } from "../core/tolerances";
+import { Path } from "../engine/path";
+import { Verifier } from "../verify/verifier";
+import { expandKinks } from "./kinks";
+import { liftSums } from "./lift";
+import { Lowered } from "./lower";
+
+/** A Problem without players in each of its forms, with all that is worked out once and serves every solve. */
+export class Forms {
+  /** Smooth: its kinks are pairs, and its large inner sums are variables. */
+  readonly expanded: Problem;
+  readonly lowered: Lowered;
+  readonly verifier: Verifier;
+  private readonly statedVerifier: Verifier | undefined;
+  private engine: Path | undefined;
+
+  constructor(readonly stated: Problem) {
+    const began = beginPhase();
+    this.expanded = liftSums(expandKinks(stated));
+    this.verifier = new Verifier(this.expanded);
+    this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated);
+    endPhase("lowering", began);
+    this.lowered = new Lowered(this.expanded);
+  }
+
+  get path(): Path {
+    return (this.engine ??= new Path(this.lowered.program));
+  }
+
+  /** Stationarity is judged on the smooth form, and feasibility on that and on the model as it was written. */
+  judge(solution: Solution, parameters: Float64Array): Judged {
+    const judged = this.verifier.judge(solution, parameters);
+    if (!this.statedVerifier) return judged;
+    const stated = this.statedVerifier.measure(solution.x, parameters);
+    const feasibility = Math.max(stated.feasibility, judged.residuals.feasibility);
+    const complementarity = Math.max(stated.complementarity, judged.residuals.complementarity);
+    return {
+      ...judged,
+      objective: stated.objective,
+      residuals: { ...judged.residuals, feasibility, complementarity },
+      stationarity: Math.max(feasibility, complementarity) <= TOLERANCE ? judged.stationarity : "none",
+    };
+  }
+
+  /** Leaves out what the expansion added. */
+  restrict(judged: Judged): Judged {
+    if (this.expanded === this.stated) return judged;
+    const { variables, rows, pairs } = this.stated;
+    return {
+      ...judged,
+      x: judged.x.slice(0, variables.length),
+      boundDuals: judged.boundDuals.slice(0, variables.length),
+      rowDuals: judged.rowDuals.slice(0, rows.length),
+      bodyDuals: judged.bodyDuals.slice(0, pairs.length),
+      partnerDuals: judged.partnerDuals.slice(0, pairs.length),
+    };
+  }
+}

@@ -1,0 +1,251 @@
+import { Differentiator } from "../../autodiff/symbolic";
+import { type Graph, type Node, NONE } from "../../core/graph";
+import { isKink, isOperator, Op } from "../../core/operations";
+import type { Pair, PlayerRow, Problem, Row, VariableData } from "../../core/problem";
+import { ModelError } from "../../errors";
+import { coreOf, withSameSign } from "./core";
+import { copyNodes, shifted, signed } from "./graph";
+import { type OwnProblem, ownProblems } from "./own";
+
+/** A player's own problem, with the nodes of the rewritten model that state its conditions. */
+export interface Player extends OwnProblem {
+  /** −1 for a player that maximises, whose cost is the negative of its objective, and otherwise 1. */
+  readonly sign: number;
+  /** In the player's own graph: the function whose conditions were derived. It has the cost's minimisers. */
+  readonly core: Node;
+  /** In the player's own graph: d(cost)/d(core), unless that is 1. */
+  readonly slope?: Node;
+  /** For each of `rows`, d(least core)/d(right-hand side): a variable, or the negative of one. */
+  readonly multipliers: readonly Node[];
+  /** For each variable, the derivative of core − Σ multiplier · row. */
+  readonly gradient: readonly Node[];
+}
+
+export interface Conditions {
+  /** The model without players. Variables, rows and pairs were only appended, so the old indices hold. */
+  readonly problem: Problem;
+  readonly players: readonly Player[];
+  /** What the players leave to their leader: the variables that are not theirs, and how many of the rows are the model's own. */
+  readonly leaderVariables: readonly number[];
+  readonly leaderRows: number;
+  /** Rows that do nothing but give a value to a free dual variable, each with that variable. */
+  readonly dualRows: ReadonlyMap<number, number>;
+}
+
+/** Replaces each player by its Karush-Kuhn-Tucker conditions. */
+export function playerConditions(problem: Problem): Conditions {
+  if (problem.players.length === 0)
+    return {
+      problem,
+      players: [],
+      leaderVariables: [],
+      leaderRows: problem.rows.length,
+      dualRows: new Map(),
+    };
+  checkPlayers(problem);
+  return new Rewrite(problem).run();
+}
+
+export function checkPlayers(problem: Problem): void {
+  const owners = new Map<number, string>();
+  for (const { name, variables, objective, field } of problem.players) {
+    if (!objective && !field) {
+      throw new ModelError(`Player "${name}" has no objective: call its minimize or maximize.`);
+    }
+    if (variables.length === 0) {
+      throw new ModelError(`Player "${name}" has no variable to choose: make one with its var or vars.`);
+    }
+    for (const j of variables) {
+      const other = owners.get(j);
+      if (other !== undefined) {
+        const variable = problem.variables[j].name;
+        throw new ModelError(`Variable "${variable}" is owned twice, by "${other}" and by "${name}".`);
+      }
+      owners.set(j, name);
+    }
+  }
+}
+
+class Rewrite {
+  private readonly graph: Graph;
+  private readonly variables: VariableData[];
+  private readonly rows: Row[];
+  private readonly pairs: Pair[];
+  private readonly dualRows = new Map<number, number>();
+  /** The multiplier behind each dual variable that some player's conditions use. */
+  private readonly multiplierOf = new Map<number, Node>();
+  private readonly stated = new Set<number>();
+
+  constructor(private readonly model: Problem) {
+    this.graph = model.graph.clone();
+    this.variables = [...model.variables];
+    this.rows = [...model.rows];
+    this.pairs = [...model.pairs];
+  }
+
+  run(): Conditions {
+    const { model, graph, variables, rows, pairs, dualRows } = this;
+    const duals = this.dualsByPlayer();
+    const players = ownProblems(model, graph).map((own, p) => this.addPlayer(own, p, duals[p]));
+    model.playerRows.forEach((row, i) => {
+      // A row that no player's variable enters only restricts the others, and is worth nothing to a player.
+      if (!this.stated.has(i))
+        rows.push({ name: row.name, node: row.node, lower: row.lower, upper: row.upper });
+      for (const j of row.duals) {
+        if (!this.multiplierOf.has(j)) variables[j] = { name: variables[j].name, lower: 0, upper: 0 };
+      }
+    });
+    const problem = { ...model, graph, variables, rows, pairs, players: [], playerRows: [] };
+    const taken = new Set([
+      ...players.flatMap((player) => player.variables),
+      ...model.playerRows.flatMap((row) => row.duals),
+    ]);
+    const leaderVariables = [...model.variables.keys()].filter((j) => !taken.has(j));
+    return { problem, players, leaderVariables, leaderRows: model.rows.length, dualRows };
+  }
+
+  /** For each player, its dual variable in each of its rows. */
+  private dualsByPlayer(): Map<number, number>[] {
+    const duals = this.model.players.map(() => new Map<number, number>());
+    this.model.playerRows.forEach((row, i) =>
+      row.players.forEach((p, k) => duals[p].set(i, row.duals[isCommon(row) ? 0 : k])),
+    );
+    return duals;
+  }
+
+  private addPlayer(own: OwnProblem, p: number, duals: ReadonlyMap<number, number>): Player {
+    const { model, graph } = this;
+    // A common multiplier ties the scales of several objectives together.
+    const mayRescale = !own.rows.some((row) => isCommon(model.playerRows[row.index]));
+    const core = coreOf(own.graph, own.cost, mayRescale, own.rows.length > 0);
+    const slope =
+      core.slope === undefined || own.rows.length === 0
+        ? undefined
+        : copyNodes(own.graph, [core.slope], graph, this.known(own, own.graph, own.origin))[0];
+    const multipliers = own.rows.map(({ index }) => {
+      const row = model.playerRows[index];
+      const dual = duals.get(index) as number;
+      const sign = model.players[isCommon(row) ? row.players[0] : p].objective?.sense === "maximize" ? -1 : 1;
+      return this.multiplierOf.get(dual) ?? this.addMultiplier(index, dual, sign, slope);
+    });
+    const gradient = this.lagrangianGradient(own, core.node, multipliers);
+    own.variables.forEach((j, k) => {
+      const { name: variable, lower, upper } = model.variables[j];
+      const name = `optimality of ${variable} for ${own.name}`;
+      const body = withSameSign(graph, gradient[k]);
+      if (lower === -Infinity && upper === Infinity) this.rows.push({ name, node: body, lower: 0, upper: 0 });
+      else if (lower < upper) this.pairs.push({ name, body, partner: graph.variable(j), lower, upper });
+    });
+    const sign = model.players[p].objective?.sense === "maximize" ? -1 : 1;
+    return { ...own, sign, core: core.node, slope: core.slope, multipliers, gradient };
+  }
+
+  /** States a row with its multiplier, and returns the multiplier as a minimising player has it. */
+  private addMultiplier(index: number, dual: number, sign: number, slope: Node | undefined): Node {
+    const { graph } = this;
+    const { name, node, lower, upper } = this.model.playerRows[index];
+    let variable = graph.variable(dual);
+    if (slope !== undefined) {
+      const scaled = this.addVariable({ name: `multiplier of ${name}`, lower: -Infinity, upper: Infinity });
+      const difference = graph.apply(Op.Sub, variable, graph.apply(Op.Mul, slope, scaled));
+      this.dualRows.set(this.rows.length, dual);
+      this.rows.push({ name: `dual of ${name}`, node: difference, lower: 0, upper: 0 });
+      variable = scaled;
+    }
+    const multiplier = signed(graph, variable, sign);
+    if (lower === upper) {
+      if (!this.stated.has(index)) this.rows.push({ name, node, lower, upper });
+    } else if (Number.isFinite(lower) !== Number.isFinite(upper)) {
+      const isLower = Number.isFinite(lower);
+      const body = signed(graph, shifted(graph, node, isLower ? lower : upper), sign);
+      const bounds = isLower === sign > 0 ? { lower: 0, upper: Infinity } : { lower: -Infinity, upper: 0 };
+      this.pairs.push({ name, body, partner: variable, ...bounds });
+    } else if (Number.isFinite(lower)) {
+      this.pairs.push({ name, body: multiplier, partner: node, lower, upper });
+    } else {
+      this.rows.push({ name, node: variable, lower: 0, upper: 0 });
+    }
+    this.stated.add(index);
+    this.multiplierOf.set(dual, multiplier);
+    return multiplier;
+  }
+
+  /** Differentiates in a copy of the player's small graph, and brings the result into the model's. */
+  private lagrangianGradient(own: OwnProblem, core: Node, multipliers: readonly Node[]): Node[] {
+    const work = own.graph.clone();
+    const origin = [...own.origin];
+    let parameters = own.givens.length;
+    const given = (node: Node): Node => {
+      const parameter = work.parameter(parameters++);
+      origin[parameter] = node;
+      return parameter;
+    };
+
+    // A kink becomes a mix of its two sides. The weight is a given, so the derivative is a subgradient.
+    const smooth: Node[] = [];
+    for (let node = 0; node < own.graph.size; node++) {
+      const op: Op = work.op[node];
+      smooth[node] = node;
+      if (!isOperator(op)) continue;
+      const a = smooth[work.left[node]];
+      const b = work.right[node] === NONE ? NONE : smooth[work.right[node]];
+      if (isKink(op)) {
+        const weight = given(this.addWeight(own, origin[node] as Node));
+        smooth[node] =
+          op === Op.Abs
+            ? work.apply(Op.Mul, weight, a)
+            : work.apply(Op.Add, b, work.apply(Op.Mul, weight, work.apply(Op.Sub, a, b)));
+      } else if (a !== work.left[node] || b !== work.right[node]) {
+        smooth[node] = work.apply(op, a, b);
+      }
+      if (smooth[node] !== node) origin[smooth[node]] = origin[node];
+    }
+
+    let lagrangian = smooth[core];
+    own.rows.forEach((row, i) => {
+      lagrangian = work.apply(
+        Op.Sub,
+        lagrangian,
+        work.apply(Op.Mul, given(multipliers[i]), smooth[row.node]),
+      );
+    });
+    const gradient = new Differentiator(work).gradient(lagrangian, [...own.variables.keys()]);
+    return copyNodes(work, gradient, this.graph, this.known(own, work, origin));
+  }
+
+  /** The weight of a kink's first argument: at a bound where the kink is smooth, and free at the corner. */
+  private addWeight(own: OwnProblem, kink: Node): Node {
+    const { graph } = this;
+    const op: Op = graph.op[kink];
+    const [a, b] = [graph.left[kink], graph.right[kink]];
+    const name = `slope of ${op === Op.Abs ? "abs" : op === Op.Min ? "min" : "max"} for ${own.name}`;
+    const lower = op === Op.Abs ? -1 : 0;
+    const partner = this.addVariable({ name, lower, upper: 1, start: (lower + 1) / 2 });
+    const body =
+      op === Op.Abs
+        ? signed(graph, a, -1)
+        : op === Op.Min
+          ? graph.apply(Op.Sub, a, b)
+          : graph.apply(Op.Sub, b, a);
+    this.pairs.push({ name, body, partner, lower, upper: 1 });
+    return partner;
+  }
+
+  private addVariable(variable: VariableData): Node {
+    return this.graph.variable(this.variables.push(variable) - 1);
+  }
+
+  /** The model's node for a node of a player's graph, where there is one already. */
+  private known(own: OwnProblem, local: Graph, origin: OwnProblem["origin"]): (node: Node) => Node {
+    return (node: Node): Node => {
+      const same = origin[node];
+      if (same !== undefined) return same;
+      if (local.op[node] === Op.Variable) return this.graph.variable(own.variables[local.left[node]]);
+      return local.op[node] === Op.Parameter ? own.givens[local.left[node]] : NONE;
+    };
+  }
+}
+
+function isCommon(row: PlayerRow): boolean {
+  return row.duals.length < row.players.length;
+}

@@ -1,0 +1,147 @@
+import { reachable } from "../../core/evaluate";
+import type { Graph, Node } from "../../core/graph";
+import { isOperator, Op } from "../../core/operations";
+import { countUses, isSum, signed, sumOf, type Term, termsOf } from "./graph";
+
+/** A function with the same minimisers as a player's cost: cost = h(core) + a constant, with h increasing. */
+export interface Core {
+  readonly node: Node;
+  /** h′(core), by which the core's multipliers become the cost's. Absent when it is 1. */
+  readonly slope?: Node;
+}
+
+/** Below this factor, a gradient within the verifier's 1e-6 would no longer mean a nearby optimum. */
+const SMALL_FACTOR = 1e-2;
+/** Small coefficients inside a sum may belong to large variables, so they must be smaller to be scaled up. */
+const SMALL_COEFFICIENT = 1e-4;
+
+/**
+ * Takes from `cost` the terms that the player cannot change and, if `mayRescale`, the increasing functions
+ * around it that flatten it. The gradient of u⁴ is below 1e-6 as far out as u = 0.006 and has no slope at
+ * the optimum; that of u² has neither fault. A norm is squared, for a derivative at zero, unless the player
+ * `hasRows`, whose multipliers would then be undefined.
+ */
+export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: boolean): Core {
+  const uses = countUses(graph, [cost], reachable(graph, [cost]));
+  const ownTerms = (head: Node): Term[] =>
+    termsOf(graph, head, uses).filter(({ node }) => isOperator(graph.op[node]) || isVariable(graph, node));
+  const negated = graph.op[cost] === Op.Neg;
+  const plain = signed(graph, sumOf(graph, ownTerms(negated ? graph.left[cost] : cost)), negated ? -1 : 1);
+  if (!mayRescale) return { node: plain };
+
+  // Throughout, d(cost) = factor · Π slopes · d(node), and each of the slopes is nonnegative.
+  let factor = 1;
+  const slopes: Node[] = [];
+  let node = cost;
+  for (;;) {
+    const terms = ownTerms(node);
+    if (terms.length !== 1) {
+      node = sumOf(graph, terms);
+      break;
+    }
+    factor *= terms[0].sign;
+    node = terms[0].node;
+    const scaled = withoutFactor(graph, node);
+    const power = integerPower(graph, node);
+    if (scaled) {
+      factor *= scaled.factor;
+      node = scaled.node;
+    } else if (graph.op[node] === Op.Exp) {
+      slopes.push(node);
+      node = graph.left[node];
+    } else if (graph.op[node] === Op.Sqrt && !hasRows && isSumOfSquares(graph, graph.left[node], uses)) {
+      slopes.push(graph.apply(Op.Div, graph.constant(0.5), node));
+      node = graph.left[node];
+    } else if (power && power.exponent % 2 === 1) {
+      factor *= power.exponent;
+      slopes.push(graph.apply(Op.Pow, power.base, graph.constant(power.exponent - 1)));
+      node = power.base;
+    } else {
+      if (power) {
+        factor *= power.exponent / 2;
+        slopes.push(graph.apply(Op.Pow, power.base, graph.constant(power.exponent - 2)));
+        node = graph.apply(Op.Square, power.base);
+      }
+      break;
+    }
+  }
+  const coefficient = largestCoefficient(graph, node);
+  if (coefficient > 0 && coefficient < SMALL_COEFFICIENT) {
+    factor *= coefficient;
+    node = graph.apply(Op.Div, node, graph.constant(coefficient));
+  }
+  if (slopes.length === 0 && Math.abs(factor) >= SMALL_FACTOR) return { node: plain };
+  const slope = slopes.reduce((a, b) => graph.apply(Op.Mul, a, b), graph.constant(Math.abs(factor)));
+  return { node: signed(graph, node, factor), slope };
+}
+
+/** A node with the same sign as `node` everywhere: u for 4u³, whose root is then a simple one. */
+export function withSameSign(graph: Graph, node: Node): Node {
+  let result = node;
+  let sign = 1;
+  for (let inner = node; ;) {
+    const scaled = withoutFactor(graph, inner);
+    const power = integerPower(graph, inner);
+    if (scaled) {
+      sign *= Math.sign(scaled.factor);
+      inner = scaled.node;
+    } else if (power && power.exponent % 2 === 1) {
+      inner = power.base;
+      result = signed(graph, inner, sign);
+    } else {
+      return result;
+    }
+  }
+}
+
+function isSumOfSquares(graph: Graph, head: Node, uses: Int32Array): boolean {
+  return termsOf(graph, head, uses).every(({ node, sign }) => {
+    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
+    const isEven = op === Op.Pow && graph.op[b] === Op.Constant && graph.number[b] % 2 === 0;
+    return sign > 0 && (op === Op.Square || (op === Op.Mul && a === b) || isEven);
+  });
+}
+
+/** The largest coefficient of `root` as a sum of products. Any other function counts as a variable. */
+function largestCoefficient(graph: Graph, root: Node): number {
+  const size = new Float64Array(graph.size);
+  for (const node of reachable(graph, [root])) {
+    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
+    if (op === Op.Constant) size[node] = Math.abs(graph.number[node]);
+    else if (isSum(graph, node)) size[node] = Math.max(size[a], size[b]);
+    else if (op === Op.Mul) size[node] = size[a] * size[b];
+    else if (op === Op.Div && graph.op[b] === Op.Constant) size[node] = size[a] / size[b];
+    else size[node] = op === Op.Neg ? size[a] : 1;
+  }
+  return size[root];
+}
+
+function isVariable(graph: Graph, node: Node): boolean {
+  return graph.op[node] === Op.Variable;
+}
+
+/** Reads `node` as a nonzero constant times another node. */
+function withoutFactor(graph: Graph, node: Node): { factor: number; node: Node } | undefined {
+  const op: Op = graph.op[node];
+  const a = graph.left[node];
+  const b = graph.right[node];
+  const isFactor = (k: Node): boolean => graph.op[k] === Op.Constant && graph.number[k] !== 0;
+  if (op === Op.Neg) return { factor: -1, node: a };
+  if (op === Op.Mul && isFactor(a)) return { factor: graph.number[a], node: b };
+  if (op === Op.Mul && isFactor(b)) return { factor: graph.number[b], node: a };
+  if (op === Op.Div && isFactor(b)) return { factor: 1 / graph.number[b], node: a };
+  return undefined;
+}
+
+/** Reads `node` as a whole power, the third or a higher one. */
+function integerPower(graph: Graph, node: Node): { base: Node; exponent: number } | undefined {
+  let base = node;
+  let exponent = 1;
+  for (; ; base = graph.left[base]) {
+    const right = graph.right[base];
+    const step = graph.op[base] === Op.Pow && graph.op[right] === Op.Constant ? graph.number[right] : NaN;
+    if (graph.op[base] === Op.Square) exponent *= 2;
+    else if (Number.isInteger(step) && step >= 2) exponent *= step;
+    else return exponent >= 3 ? { base, exponent } : undefined;
+  }
+}

@@ -1,0 +1,76 @@
+/** One iteration, as `onIteration`, the log and the history see it. */
+export interface Iteration {
+  readonly iteration: number;
+  /** The part of the method that took the step, such as "path" or "finish". */
+  readonly phase: string;
+  /** In the model's own sense and scale. */
+  readonly objective: number;
+  /** The largest violation of a row or a pair, in the scaled problem. */
+  readonly residual: number;
+  /** The error in stationarity, in the scaled problem. */
+  readonly optimality: number;
+  readonly mu: number;
+  /** The penalty c of θ_c. */
+  readonly penalty: number;
+  /** The step length, 1 for a full step. */
+  readonly step: number;
+}
+
+export type Halt = "iteration-limit" | "time-limit" | "stopped";
+
+export interface Limits {
+  readonly maxIterations?: number;
+  /** Seconds. */
+  readonly timeLimit?: number;
+  readonly signal?: AbortSignal;
+  /** Return false to stop the run. */
+  readonly onIteration?: (iteration: Iteration) => boolean | void;
+}
+
+/** Counts iterations and watches the limits, for every method and across all the runs of one solve. */
+export class Monitor {
+  iterations = 0;
+  readonly history: Iteration[] = [];
+  /** Turns the engine's objective into the model's. */
+  objectiveFactor = 1;
+  /** The log, if there is one. */
+  observer: ((iteration: Iteration) => void) | undefined;
+  private reason: Halt | undefined;
+  private readonly started = performance.now();
+
+  constructor(private readonly limits: Limits) {}
+
+  get seconds(): number {
+    return (performance.now() - this.started) / 1000;
+  }
+
+  /** Why the solve must end now, if it must. Once set it stays. */
+  halt(): Halt | undefined {
+    if (this.reason) return this.reason;
+    const { signal, timeLimit, maxIterations } = this.limits;
+    if (signal?.aborted) this.reason = "stopped";
+    else if (timeLimit !== undefined && this.seconds >= timeLimit) this.reason = "time-limit";
+    else if (maxIterations !== undefined && this.iterations >= maxIterations) this.reason = "iteration-limit";
+    return this.reason;
+  }
+
+  /** Reports a step that was taken, with the objective as the engine sees it. */
+  record(step: Omit<Iteration, "iteration">): void {
+    const iteration: Iteration = {
+      iteration: ++this.iterations,
+      phase: step.phase,
+      objective: step.objective * this.objectiveFactor,
+      residual: step.residual,
+      optimality: step.optimality,
+      mu: step.mu,
+      penalty: step.penalty,
+      step: step.step,
+    };
+    if (this.history.length < HISTORY_LIMIT) this.history.push(iteration);
+    this.observer?.(iteration);
+    if (this.limits.onIteration?.(iteration) === false) this.reason ??= "stopped";
+  }
+}
+
+/** A long search would otherwise keep millions of records that no picture can show. */
+const HISTORY_LIMIT = 10_000;

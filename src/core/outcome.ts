@@ -1,0 +1,80 @@
+import type { Halt, Iteration } from "./monitor";
+
+export type Status =
+  | "solved"
+  | "infeasible"
+  | "unbounded"
+  | "follower-not-optimal"
+  /** A function has no value or no derivative, and no point was found where it has. */
+  | "undefined"
+  | "stalled"
+  | Halt;
+
+export type Stationarity = "strong" | "B" | "M" | "C" | "weak" | "none";
+
+/** Measured on the original, unscaled model. */
+export interface Residuals {
+  /** The largest violation of a bound or a row. */
+  readonly feasibility: number;
+  /** The largest |min(G, y)|, or its like for a box pair. */
+  readonly complementarity: number;
+  /** The largest entry of the Lagrangian's gradient, relative to the terms that make it up. */
+  readonly stationarity: number;
+}
+
+/**
+ * A point with its multipliers. Each multiplier is d(optimal objective)/d(right-hand side), so that
+ * ∇f = Σ rowDuals·∇row + Σ bodyDuals·∇body + Σ partnerDuals·∇partner + boundDuals in either sense.
+ */
+export interface Solution {
+  readonly x: Float64Array;
+  readonly rowDuals: Float64Array;
+  readonly bodyDuals: Float64Array;
+  readonly partnerDuals: Float64Array;
+  readonly boundDuals: Float64Array;
+}
+
+/** A Solution and what the verifier made of it. */
+export interface Judged extends Solution {
+  /** In the model's own sense; 0 without an objective. */
+  readonly objective: number;
+  readonly residuals: Residuals;
+  readonly stationarity: Stationarity;
+}
+
+/** Constraints that cannot hold together. */
+export interface Conflict {
+  readonly names: readonly string[];
+  /** False when it is only known that no point near the one returned satisfies them. */
+  readonly proven: boolean;
+}
+
+export interface PlayerGap {
+  readonly name: string;
+  /** How much the player could gain by changing its own variables alone, as far as was found. */
+  readonly gap: number;
+  /** True when the player's problem is provably convex, so that the gap is exact. */
+  readonly proven: boolean;
+}
+
+/** Everything that a solve found. It shares no array with the solver. */
+export interface Outcome extends Judged {
+  readonly status: Status;
+  readonly message: string;
+  readonly parameters: Float64Array;
+  readonly iterations: number;
+  readonly seconds: number;
+  readonly history: readonly Iteration[];
+  /** The distinct verified solutions, best first. */
+  readonly solutions: readonly Judged[];
+  readonly conflict?: Conflict;
+  readonly gaps?: readonly PlayerGap[];
+  /** From a global search: no feasible point is better than `bound`. */
+  readonly bound?: number;
+  readonly proven?: boolean;
+  /**
+   * The point over the variables, rows and pairs of the smooth problem that the model was expanded to.
+   * Warm starts and sensitivities begin from it.
+   */
+  readonly expanded?: Solution;
+}

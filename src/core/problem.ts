@@ -1,0 +1,90 @@
+import type { Graph, Node } from "./graph";
+
+export interface VariableData {
+  readonly name: string;
+  readonly lower: number;
+  readonly upper: number;
+  /** Absent when the user gave none. It may lie outside the bounds. */
+  readonly start?: number;
+  /** True if it takes whole values only. */
+  readonly integer?: boolean;
+  /** For a variable that a rewrite added: its value in terms of earlier variables, which gives its start. */
+  readonly definition?: Node;
+}
+
+export interface ParameterData {
+  readonly name: string;
+  readonly value: number;
+}
+
+export type Sense = "minimize" | "maximize";
+
+export interface Objective {
+  readonly node: Node;
+  readonly sense: Sense;
+}
+
+/** lower ≤ node ≤ upper. */
+export interface Row {
+  readonly name: string;
+  readonly node: Node;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/**
+ * body ⊥ lower ≤ partner ≤ upper: the body is ≥ 0 where the partner is at `lower`, ≤ 0 where it is at
+ * `upper`, and 0 between. 0 ≤ G ⊥ y ≥ 0 has the bounds 0 and Infinity. The partner is any expression.
+ */
+export interface Pair {
+  readonly name: string;
+  readonly body: Node;
+  readonly partner: Node;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** Chooses its variables, within their bounds and its rows, with all other variables taken as given. */
+export interface PlayerData {
+  readonly name: string;
+  readonly variables: readonly number[];
+  readonly objective?: Objective;
+  /** In place of an objective, the map of a variational inequality: one node for each variable. */
+  readonly field?: readonly Node[];
+  /** True if it anticipates the equilibrium of the other players that are no leaders. */
+  readonly leader?: boolean;
+}
+
+/** A constraint in the problems of one or more players. */
+export interface PlayerRow extends Row {
+  readonly players: readonly number[];
+  /**
+   * The free variables that hold its multipliers: one for each player, or a single common one. Each is
+   * d(optimal objective)/d(right-hand side) of its player; a common one has the first player's sign.
+   */
+  readonly duals: readonly number[];
+}
+
+/** A model as plain data. Nothing changes a Problem once it is made; a rewrite clones the graph. */
+export interface Problem {
+  readonly graph: Graph;
+  readonly variables: readonly VariableData[];
+  readonly parameters: readonly ParameterData[];
+  readonly objective?: Objective;
+  readonly rows: readonly Row[];
+  readonly pairs: readonly Pair[];
+  readonly players: readonly PlayerData[];
+  readonly playerRows: readonly PlayerRow[];
+}
+
+/** The nodes of the objective, the rows and the pairs. The players' own nodes are not among them. */
+export function rootsOf(problem: Problem): Node[] {
+  const roots = problem.rows.map((row) => row.node);
+  for (const pair of problem.pairs) roots.push(pair.body, pair.partner);
+  if (problem.objective) roots.push(problem.objective.node);
+  return roots;
+}
+
+export function parameterValues(problem: Problem): Float64Array {
+  return Float64Array.from(problem.parameters, (parameter) => parameter.value);
+}

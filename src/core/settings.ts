@@ -1,0 +1,43 @@
+import type { Limits } from "./monitor";
+import type { Outcome } from "./outcome";
+import type { PaperOptions } from "./paper-options";
+
+/** How far a multistart, a global search or a sweep has come. */
+export interface Progress {
+  readonly task: "multistart" | "global" | "sweep";
+  readonly done: number;
+  /** Absent when it is not known in advance. */
+  readonly total?: number;
+  /** The best verified objective so far. */
+  readonly objective?: number;
+  readonly bound?: number;
+  readonly seconds: number;
+}
+
+/** The options of a solve, already checked. */
+export interface Settings extends Limits {
+  readonly method?: "default" | "paper";
+  readonly paper?: Partial<PaperOptions>;
+  /** What the engine aims for. "solved" needs 1e-6 at the least, whatever is given here. */
+  readonly tolerance?: number;
+  readonly starts?: number;
+  readonly seed?: number;
+  /** Seconds after which no further start is begun, to leave time for what follows. */
+  readonly lastStart?: number;
+  /** Print a log through `console.log`, or hand its lines to a function. */
+  readonly verbose?: boolean | ((line: string) => void);
+  readonly onProgress?: (progress: Progress) => void;
+  /** In place of the Problem's own parameter values. */
+  readonly parameters?: ArrayLike<number>;
+  /** In place of the Problem's own starts. It may be shorter than the variables; NaN keeps a start. */
+  readonly start?: ArrayLike<number>;
+  /** `start` is nearly a solution: stay on its branch, and begin with the finishing steps. */
+  readonly polish?: boolean;
+  /** Row duals to begin from, as a .nl file may give them. */
+  readonly startDuals?: ArrayLike<number>;
+  /**
+   * An earlier outcome to begin from, or false for none. By default a solve begins from the last one
+   * when the parameters have changed, and only a little.
+   */
+  readonly warmStart?: Outcome | false;
+}

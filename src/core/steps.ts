@@ -1,0 +1,25 @@
+/** Work that pauses after each iteration, so that one code path serves `solve` and `solveAsync`. */
+export type Steps<T> = Generator<void, T, void>;
+
+/** About one frame: long enough that pausing costs little, short enough that a page stays alive. */
+const SLICE_MILLISECONDS = 12;
+
+export function runSync<T>(steps: Steps<T>): T {
+  for (;;) {
+    const next = steps.next();
+    if (next.done) return next.value;
+  }
+}
+
+/** Runs `steps` in slices, letting timers and I/O in between them. */
+export async function runAsync<T>(steps: Steps<T>): Promise<T> {
+  let sliceEnd = performance.now() + SLICE_MILLISECONDS;
+  for (;;) {
+    const next = steps.next();
+    if (next.done) return next.value;
+    if (performance.now() < sliceEnd) continue;
+    // A timer idles for a millisecond or more; setImmediate does not, but browsers lack it.
+    await new Promise<void>((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
+    sliceEnd = performance.now() + SLICE_MILLISECONDS;
+  }
+}

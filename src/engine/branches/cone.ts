@@ -1,0 +1,106 @@
+import type { Functions } from "../../autodiff/functions";
+import { Sample, Slopes } from "../iterate";
+import type { Point, Program, Side } from "../program";
+import { distance, signOf } from "../sides";
+
+/** A bound or a row this near is active. It is the verifier's own threshold. */
+const ACTIVE = 1e-6;
+
+/**
+ * The linear program of the feasible directions d at a point: min ∇fᵀd over the linearised active
+ * constraints and |d| ≤ 1, with both sides of each doubly zero pair free to grow. Its value is 0 exactly
+ * when the point is strongly stationary. It has the Program's own sparsity, so it shares its factorisation.
+ */
+export class Cone {
+  /** The pairs that are zero on both sides. */
+  readonly doublyZero: number[] = [];
+  readonly slopes: Slopes;
+  /** By variable: 1 where a pair with a positive other side holds it. */
+  private readonly held: Uint8Array;
+  private readonly at: Sample;
+
+  constructor(
+    private readonly source: Program,
+    private readonly point: Point,
+  ) {
+    const { functions, ySide, wSide } = source;
+    this.at = new Sample(functions.n, functions.m);
+    this.slopes = new Slopes(functions);
+    this.held = new Uint8Array(functions.n);
+    for (let p = 0; p < ySide.length; p++) {
+      const y = distance(source, point.x, ySide[p]);
+      const w = distance(source, point.x, wSide[p]);
+      if (Math.max(y, w) <= ACTIVE) this.doublyZero.push(p);
+      else this.held[(y < w ? ySide[p] : wSide[p]) >> 1] = 1;
+    }
+    this.doublyZero = this.doublyZero.filter((p) => !this.held[ySide[p] >> 1] && !this.held[wSide[p] >> 1]);
+    if (this.doublyZero.length === 0) return;
+    this.at.x.set(point.x);
+    this.at.evaluate(functions);
+    this.slopes.evaluate(functions, point.x, source);
+  }
+
+  /** Whether the multiplier of some side of a doubly zero pair says that the objective falls if it grows. */
+  hasWrongSign(tolerance: number): boolean {
+    if (this.doublyZero.length === 0) return false;
+    const pull = new Float64Array(this.held.length);
+    this.slopes.lagrangian(1, this.point.multipliers, pull);
+    const isWrong = (side: Side): boolean => signOf(side) * pull[side >> 1] < -tolerance;
+    return this.doublyZero.some((p) => isWrong(this.source.ySide[p]) || isWrong(this.source.wSide[p]));
+  }
+
+  program(): Program {
+    const { source, held, at } = this;
+    const toZero = (gap: number, otherwise: number): number => (gap <= ACTIVE ? 0 : otherwise);
+    const rowLower = source.rowLower.map((bound, i) => toZero(at.rows[i] - bound, -Infinity));
+    const rowUpper = source.rowUpper.map((bound, i) => toZero(bound - at.rows[i], Infinity));
+    const lower = source.lower.map((bound, j) => (held[j] ? 0 : toZero(at.x[j] - bound, -1)));
+    const upper = source.upper.map((bound, j) => (held[j] ? 0 : toZero(bound - at.x[j], 1)));
+    return { ...source, functions: this.linearised(), lower, upper, rowLower, rowUpper };
+  }
+
+  /** Labels the variables so that no active row or doubly zero pair joins two labels. */
+  components({ lower, upper, rowLower, rowUpper, ySide, wSide, functions }: Program): Int32Array {
+    const label = new Int32Array(lower.length).map((_, j) => j);
+    const find = (j: number): number => {
+      while (label[j] !== j) j = label[j] = label[label[j]];
+      return j;
+    };
+    const { start, column } = functions.jacobianPattern;
+    for (let i = 0; i < functions.m; i++) {
+      if (rowLower[i] === -Infinity && rowUpper[i] === Infinity) continue;
+      let root = -1;
+      for (let e = start[i]; e < start[i + 1]; e++) {
+        if (this.slopes.jacobian[e] === 0 || lower[column[e]] === upper[column[e]]) continue;
+        if (root < 0) root = find(column[e]);
+        else label[find(column[e])] = root;
+      }
+    }
+    for (const p of this.doublyZero) label[find(ySide[p] >> 1)] = find(wSide[p] >> 1);
+    return label.map((_, j) => find(j));
+  }
+
+  private linearised(): Functions {
+    const { slopes } = this;
+    const { n, m, jacobianPattern, hessianPattern } = this.source.functions;
+    return {
+      n,
+      m,
+      jacobianPattern,
+      hessianPattern,
+      values(d: Float64Array, rows: Float64Array): number {
+        slopes.rowChanges(d, rows);
+        let total = 0;
+        for (let j = 0; j < n; j++) total += slopes.gradient[j] * d[j];
+        return total;
+      },
+      derivatives(gradient: Float64Array, jacobian: Float64Array): void {
+        gradient.set(slopes.gradient);
+        jacobian.set(slopes.jacobian);
+      },
+      hessian(_: number, __: Float64Array, out: Float64Array): void {
+        out.fill(0);
+      },
+    };
+  }
+}

@@ -1,0 +1,167 @@
+import type { Monitor } from "../../core/monitor";
+import type { Steps } from "../../core/steps";
+import { largest } from "../../linalg/largest";
+import { floats } from "../../linalg/storage";
+import type { Position } from "../interior/interior";
+import { Sample, Slopes } from "../iterate";
+import type { Point, Program } from "../program";
+import type { Projection } from "../projection";
+import type { WorkingSet } from "./working-set";
+
+/** Room for the linear convergence at a degenerate solution. Steps that do not converge end far sooner. */
+const MAX_STEPS = 30;
+/** The steps are abandoned after this many that fail to halve the error, or at an error this large. */
+const MAX_SETBACKS = 2;
+const HOPELESS = 1e3;
+/** With the set unchanged, an error that falls less than this shows equations that have no solution. */
+const STAGNANT = 0.7;
+/** Once within tolerance the steps go on, for free digits, unless the last one gained this much. */
+const QUADRATIC = 1e-4;
+/** They also go on until the error in the model's own units is within this many tolerances. */
+const UNSCALED_SLACK = 10;
+/** Weights that fall with the error cope with flat directions and redundant rows, and keep the rate. */
+const VARIABLE_WEIGHT = 1e-4;
+const ROW_WEIGHT = 1e-6;
+const LEAST_WEIGHT = 1e-11;
+/** Curvature below minus this, along the active constraints, marks a saddle and not just a flat direction. */
+const SADDLE = 1e-4;
+const ROUNDING = 1e-15;
+
+/** Where a path ended. */
+export interface PathEnd extends Position {
+  /** True if the objective is known to curve downwards along the active constraints. */
+  readonly saddle?: boolean;
+  /** True if the finishing steps reached it, so that its active constraints hold exactly. */
+  readonly exact?: boolean;
+}
+
+/**
+ * The paper's own steps: d₀ of (2.13) with D = 0 on an active set, on one branch of the pairs. There is no
+ * line search: near a solution the steps converge quadratically, and anywhere else they are abandoned.
+ */
+export class Finisher {
+  private readonly at: Sample;
+  private readonly slopes: Slopes;
+  private readonly multipliers: Float64Array;
+  /** The Lagrangian's gradient, then the residual of each active row. */
+  private readonly residual: Float64Array;
+  private readonly d: Float64Array;
+
+  constructor(
+    private readonly program: Program,
+    private readonly projection: Projection,
+  ) {
+    const { n, m } = program.functions;
+    this.at = new Sample(n, m);
+    this.slopes = new Slopes(program.functions);
+    this.multipliers = floats(m);
+    this.residual = floats(n + m);
+    this.d = floats(n + m);
+  }
+
+  /** Undefined if the steps do not converge from `from`. */
+  *finish(from: Point, set: WorkingSet, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
+    const { at, multipliers, projection } = this;
+    at.x.set(from.x);
+    if (this.program.isFlat) multipliers.fill(0);
+    else multipliers.set(from.multipliers);
+    const unscaled = UNSCALED_SLACK * tolerance * (this.program.leastScale ?? 1);
+    let best = Infinity;
+    let last = Infinity;
+    for (let taken = 0, setbacks = 0; ; taken++) {
+      const changesBefore = set.changes;
+      if (!this.settle(set, tolerance, taken > 0)) return undefined;
+      const { feasibility, optimality } = this.errors(set);
+      const error = Math.max(feasibility, optimality);
+      if (taken > 0) {
+        monitor.record({
+          phase: "finish",
+          objective: at.objective,
+          residual: feasibility,
+          optimality,
+          mu: 0,
+          penalty: 0,
+          step: 1,
+        });
+        yield;
+        const isWithin = error <= tolerance + ROUNDING * (largest(at.x) + largest(multipliers));
+        const isExact =
+          error > 0.5 * last || (error <= unscaled && error <= Math.max(1e-3 * tolerance, QUADRATIC * last));
+        if (isWithin && (isExact || taken >= MAX_STEPS)) return this.result(set);
+        if (taken > 1 && set.changes === changesBefore && error > STAGNANT * last) return undefined;
+        if (error > 0.5 * best) setbacks++;
+        if (setbacks > MAX_SETBACKS || taken >= MAX_STEPS || !(error < HOPELESS)) return undefined;
+        best = Math.min(best, error);
+      }
+      last = error;
+      if (monitor.halt()) return undefined;
+      this.assemble(set, Math.min(error, 1));
+      if (!projection.factor(0) && !projection.factorAbove(0)) return undefined;
+      this.step();
+    }
+  }
+
+  /** Evaluates the functions, and brings the set up to date with the point. False where they are undefined. */
+  private settle(set: WorkingSet, tolerance: number, mayRelease: boolean): boolean {
+    const { at, slopes, multipliers, residual } = this;
+    const { functions, isFlat } = this.program;
+    const before = set.changes;
+    set.clamp(at.x);
+    if (!at.evaluate(functions) || !slopes.evaluate(functions, at.x, set.box)) return false;
+    set.reviseRows(at.rows, multipliers, 0.1 * tolerance, mayRelease);
+    slopes.lagrangian(1, multipliers, residual);
+    if (!mayRelease) return true;
+    set.releaseBounds(residual, 0.1 * tolerance);
+    if (!isFlat && set.changes === before) set.swapDoublyZero(residual, 10 * tolerance);
+    return true;
+  }
+
+  private errors({ active }: WorkingSet): { feasibility: number; optimality: number } {
+    const { residual } = this;
+    const { rowLower, rowUpper } = this.program;
+    const { x, rows } = this.at;
+    const n = x.length;
+    let optimality = 0;
+    let feasibility = 0;
+    for (let j = 0; j < n; j++) if (active[j] === 0) optimality = Math.max(optimality, Math.abs(residual[j]));
+    for (let i = 0; i < rows.length; i++) {
+      residual[n + i] = active[n + i] === 0 ? 0 : rows[i] - (active[n + i] > 0 ? rowUpper[i] : rowLower[i]);
+      feasibility = Math.max(feasibility, Math.abs(residual[n + i]));
+    }
+    return { feasibility, optimality };
+  }
+
+  private assemble({ active }: WorkingSet, error: number): void {
+    const { projection } = this;
+    const n = this.at.x.length;
+    projection.loadHessian(this.program.functions, 1, this.multipliers);
+    projection.cross.fill(0);
+    projection.diagonal.fill(Math.max(LEAST_WEIGHT, VARIABLE_WEIGHT * error), 0, n);
+    projection.diagonal.fill(Math.max(LEAST_WEIGHT, ROW_WEIGHT * error), n);
+    for (let k = 0; k < active.length; k++)
+      projection.removed[k] = (k < n ? active[k] !== 0 : active[k] === 0) ? 1 : 0;
+    projection.loadJacobian(this.slopes.jacobian);
+  }
+
+  private step(): void {
+    const { multipliers, d } = this;
+    const { x } = this.at;
+    this.projection.solve(this.residual, d);
+    for (let j = 0; j < x.length; j++) x[j] -= d[j];
+    for (let i = 0; i < multipliers.length; i++) multipliers[i] -= d[x.length + i];
+  }
+
+  private result({ box }: WorkingSet): PathEnd {
+    const { at, projection } = this;
+    const saddle = !this.program.isFlat && projection.shift > 0 && !projection.factor(SADDLE);
+    return {
+      exit: "converged",
+      x: at.x.slice(),
+      multipliers: this.multipliers.slice(),
+      objective: at.objective,
+      box,
+      saddle,
+      exact: true,
+    };
+  }
+}

@@ -1,0 +1,103 @@
+import { bytes } from "../../linalg/storage";
+import type { Program, Side } from "../program";
+import { type Box, distance, signOf } from "../sides";
+import { type ActiveSet, branchBox, isHeld } from "./identify";
+
+/** How often one pair may change its branch in one finish. More would only cycle. */
+const MAX_SWAPS = 2;
+/** Without an objective a change of branch is the whole of Newton's method, so more are allowed. */
+const MAX_FLAT_SWAPS = 4;
+/** A side must be below minus this to have crossed zero. */
+const CROSSED = 1e-12;
+
+/** The branch and the active set of the finishing steps, with the rules that change them. */
+export class WorkingSet {
+  /** Counts the changes made so far. */
+  changes = 0;
+  private readonly swaps: Uint8Array;
+
+  /** `maySwap` says that `box` is a branch of the Program's pairs, and may be left for another. */
+  constructor(
+    private readonly program: Program,
+    public box: Box,
+    readonly active: ActiveSet,
+    maySwap: boolean,
+  ) {
+    const { ySide, wSide, isFlat } = program;
+    this.swaps = bytes(maySwap ? ySide.length : 0);
+    // An equilibrium has as many equations as unknowns. Holding both sides of a pair would be one too many.
+    if (isFlat)
+      for (let p = 0; p < this.swaps.length; p++) {
+        if (this.isActive(ySide[p])) active[ySide[p] >> 1] = 0;
+        if (this.isActive(wSide[p])) active[wSide[p] >> 1] = 0;
+      }
+  }
+
+  /** Puts each held variable on its bound, and holds each one that has crossed a bound. */
+  clamp(x: Float64Array): void {
+    const { program } = this;
+    if (program.isFlat) this.swapWhere(MAX_FLAT_SWAPS, (free) => distance(program, x, free) < -CROSSED);
+    const { lower, upper } = this.box;
+    for (let j = 0; j < x.length; j++) {
+      if (x[j] < lower[j] || lower[j] === upper[j]) this.set(j, -1);
+      else if (x[j] > upper[j]) this.set(j, 1);
+      if (this.active[j] !== 0) x[j] = this.active[j] < 0 ? lower[j] : upper[j];
+    }
+  }
+
+  /** Takes in the rows that are violated, and lets go of those whose multiplier has the wrong sign. */
+  reviseRows(rows: Float64Array, multipliers: Float64Array, slack: number, mayRelease: boolean): void {
+    const { rowLower, rowUpper, lower } = this.program;
+    for (let i = 0; i < rows.length; i++) {
+      const k = lower.length + i;
+      const isWrong = this.active[k] * multipliers[i] < 0;
+      if (rowLower[i] === rowUpper[i]) this.active[k] = 1;
+      else if (this.active[k] === 0 || isWrong) {
+        multipliers[i] = 0;
+        if (this.active[k] === 0 || mayRelease)
+          this.set(k, rows[i] > rowUpper[i] + slack ? 1 : rows[i] < rowLower[i] - slack ? -1 : 0);
+      }
+    }
+  }
+
+  /** Lets go of each variable that `gradient`, the Lagrangian's, pulls away from its bound. */
+  releaseBounds(gradient: Float64Array, slack: number): void {
+    const { lower, upper } = this.box;
+    for (let j = 0; j < lower.length; j++)
+      if (lower[j] < upper[j] && this.active[j] * gradient[j] > slack) this.set(j, 0);
+  }
+
+  /** Changes the branch of each doubly zero pair whose held side has a multiplier of the wrong sign. */
+  swapDoublyZero(gradient: Float64Array, slack: number): void {
+    this.swapWhere(
+      MAX_SWAPS,
+      (free, held) => this.isActive(free) && signOf(held) * gradient[held >> 1] < -slack,
+    );
+  }
+
+  private swapWhere(limit: number, should: (free: Side, held: Side) => boolean): void {
+    const { program, box, swaps } = this;
+    const { ySide, wSide } = program;
+    let swapped: Set<number> | undefined;
+    for (let p = 0; p < swaps.length; p++) {
+      const held = isHeld(program, box, ySide[p]) ? ySide[p] : wSide[p];
+      if (swaps[p] >= limit || !should(ySide[p] + wSide[p] - held, held)) continue;
+      (swapped ??= new Set()).add(p);
+      swaps[p]++;
+    }
+    if (!swapped) return;
+    const next = (this.box = branchBox(program, (p) => isHeld(program, box, ySide[p]) !== swapped.has(p)));
+    for (let j = 0; j < next.lower.length; j++)
+      if (box.lower[j] === box.upper[j] && next.lower[j] < next.upper[j]) this.active[j] = 0;
+    this.changes += swapped.size;
+  }
+
+  private isActive(side: Side): boolean {
+    return this.active[side >> 1] === -signOf(side);
+  }
+
+  private set(k: number, state: number): void {
+    if (this.active[k] !== state) this.changes++;
+    this.active[k] = state;
+  }
+}

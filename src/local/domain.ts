@@ -1,0 +1,89 @@
+import type { Graph, Node } from "../core/graph";
+import { isOperator, Op } from "../core/operations";
+import type { Row } from "../core/problem";
+import { randomStream } from "../core/random";
+import type { Steps } from "../core/steps";
+import { findFaults } from "../verify/domain";
+import { leastViolation } from "./feasibility";
+import type { Job } from "./job";
+
+/** Each round reaches one level further into functions of functions, or shakes harder. */
+const ROUNDS = 8;
+/** How far inside a function's domain its argument is asked to go; a domain that is smaller still is met halfway. */
+const MARGIN = 0.01;
+/** exp, sinh and cosh overflow near 710; this leaves room for what multiplies them. */
+const LARGEST_EXPONENT = 30;
+
+/** Where the argument of a node must lie, if that is an interval. */
+function domainOf(graph: Graph, node: Node, values: Float64Array): readonly [number, number] | undefined {
+  switch (graph.op[node] as Op) {
+    case Op.Log:
+    case Op.Log10:
+    case Op.Sqrt:
+      return [MARGIN, Infinity];
+    case Op.Pow:
+      return graph.op[graph.right[node]] !== Op.Variable && Number.isInteger(values[graph.right[node]])
+        ? undefined
+        : [MARGIN, Infinity];
+    case Op.Asin:
+    case Op.Acos:
+    case Op.Atanh:
+      return [MARGIN - 1, 1 - MARGIN];
+    case Op.Acosh:
+      return [1 + MARGIN, Infinity];
+    case Op.Exp:
+      return [-Infinity, LARGEST_EXPONENT];
+    case Op.Sinh:
+    case Op.Cosh:
+      return [-LARGEST_EXPONENT, LARGEST_EXPONENT];
+    default:
+      return undefined;
+  }
+}
+
+/**
+ * Moves a start at which a function or a derivative is undefined to one where all are defined, if it can.
+ * The domains become the rows of a small problem of their own; a pole is left by a shake.
+ */
+export function* enterDomain(job: Job, start: Float64Array): Steps<Float64Array | undefined> {
+  const { expanded, verifier, lowered } = job.compiled;
+  const { graph } = expanded;
+  const { values, order } = verifier;
+  const random = randomStream(0, 0);
+  let x = start;
+  for (let round = 0; round < ROUNDS && !job.monitor.halt(); round++) {
+    verifier.measure(x, job.parameters);
+    const faults = findFaults(graph, order, values);
+    if (faults.length === 0) return x === start ? undefined : x;
+    const faulty = new Set(faults.map((fault) => fault.node));
+    const spoilt = new Uint8Array(graph.size);
+    const rows: Row[] = [];
+    for (const node of order) {
+      if (!isOperator(graph.op[node])) continue;
+      const argument = graph.left[node];
+      const inherited = spoilt[argument] | (spoilt[graph.right[node]] ?? 0);
+      spoilt[node] = inherited | Number(faulty.has(node));
+      const domain = inherited ? undefined : domainOf(graph, node, values);
+      if (domain) rows.push({ name: "", node: argument, lower: domain[0], upper: domain[1] });
+    }
+    const shake = 0.01 * 3 ** round;
+    if (round > 0 || rows.length === 0)
+      x = lowered.startOf(
+        x.map((value) => value + shake * Math.max(1, Math.abs(value)) * (1.5 * random() - 0.5)),
+      );
+    if (!faults.some((fault) => domainOf(graph, fault.node, values))) continue;
+    const { lower, upper } = lowered.presolve;
+    const variables = expanded.variables.map((variable, j) => ({
+      ...variable,
+      lower: lower[j],
+      upper: upper[j],
+    }));
+    const found = yield* leastViolation(
+      job,
+      { ...expanded, variables, objective: undefined, rows, pairs: [] },
+      x,
+    );
+    x = lowered.startOf(found.solution.x, 1e-6);
+  }
+  return undefined;
+}

@@ -1,0 +1,68 @@
+import { NARROW } from "../compile/scaling";
+import type { Steps } from "../core/steps";
+import type { Outset } from "../engine/interior/interior";
+import { FIRST_PENALTY } from "../engine/interior/penalty";
+import { enterDomain } from "./domain";
+import type { Attempt, Job } from "./job";
+
+/** How a path begins, apart from its point. */
+export type Plan = Pick<Outset, "phase" | "pairs" | "nu" | "mu" | "adapts" | "penalty"> & {
+  /** The objective of a known solution, which the path is to beat or give up. */
+  readonly rival?: number;
+  /** How far inside its bounds the start is moved, if not the usual distance. */
+  readonly margin?: number;
+};
+
+/** μ well above ν lets the objective choose the branches, which finds better solutions than the centre would. */
+export const FIRST: Plan = {
+  phase: "path",
+  pairs: "relaxed",
+  nu: 0.1,
+  mu: 1,
+  adapts: true,
+  penalty: FIRST_PENALTY,
+};
+/** For a second path: the pairs hardly bind at first. */
+export const WIDE: Plan = { phase: "second", pairs: "relaxed", nu: 0.1, mu: 30, adapts: true, penalty: 1e3 };
+/** For a start that is nearly right: a small μ keeps it on its branch. */
+export const NEARBY: Plan = {
+  phase: "recover",
+  pairs: "relaxed",
+  nu: 1e-4,
+  mu: 1e-3,
+  penalty: 1e4,
+  margin: 1e-4,
+};
+/** For a path that the objective led astray: feasibility counts for more, and the pairs bind sooner. */
+export const CAUTIOUS: Plan = {
+  phase: "recover",
+  pairs: "relaxed",
+  nu: 1,
+  mu: 0.1,
+  penalty: 1e4,
+  margin: 1e-3,
+};
+/** The paper's own treatment of the pairs, which follows the central path of an equilibrium. */
+export const SMOOTHED: Plan = { phase: "recover", pairs: "smoothed", nu: 1, mu: 10, penalty: 1e4 };
+
+/** One path from the Problem's point x, scaled afresh, to its judged end. `adjust` may move the Program's start. */
+export function* runFrom(
+  job: Job,
+  x: Float64Array,
+  plan: Plan,
+  adjust?: (start: Float64Array) => void,
+): Steps<Attempt> {
+  const { lowered, path } = job.compiled;
+  function* run(from: Float64Array): Steps<Attempt> {
+    job.prepare(from, NARROW, plan.margin);
+    adjust?.(lowered.start);
+    const cutoff = plan.rival === undefined ? undefined : plan.rival * lowered.functions.objectiveScale;
+    const outset: Outset = { ...plan, cutoff, x: lowered.start, box: lowered.program };
+    return yield* job.conclude(yield* path.follow(outset, job.tolerance, job.monitor));
+  }
+  const start = lowered.startOf(x, plan.margin);
+  const attempt = yield* run(start);
+  if (attempt.exit !== "undefined") return attempt;
+  const inside = yield* enterDomain(job, start);
+  return inside ? yield* run(inside) : attempt;
+}

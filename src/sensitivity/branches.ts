@@ -1,0 +1,197 @@
+import { largest } from "../linalg/largest";
+import { type ConeSolution, ConeSolver, ZERO } from "./cone";
+import type { Dependence, Linearisation } from "./linearisation";
+
+/** A search may factor about this many entries in all, which takes a second or two, within these counts. */
+const WORK = 2e7;
+const MIN_FACTORISATIONS = 50;
+const MAX_FACTORISATIONS = 20_000;
+
+export type Failure = "infeasible" | "jump" | "not-unique" | "not-differentiable" | "unsettled";
+
+export interface Rate {
+  readonly value: number;
+  /** The size of the terms that make it up, against which its error is judged. */
+  readonly size: number;
+}
+
+/** A way for the solution to move. */
+interface Motion extends Rate {
+  readonly step: Float64Array;
+  /** The size of the step, or of what drives it. */
+  readonly reach: number;
+  /** The change of the objective, to first and to second order. */
+  readonly cost: readonly [Rate, Rate];
+  readonly isUnique: boolean;
+}
+
+type Solved = Extract<ConeSolution, { kind: "solved" }>;
+
+export function agree(a: Rate, b: Rate): boolean {
+  return Math.abs(a.value - b.value) <= ZERO * Math.max(a.size, b.size);
+}
+
+/**
+ * Finds how fast gᵀx changes as a parameter moves one way. The solution's motion solves a quadratic problem
+ * over the active constraints. Pairs that are zero on both sides begin as two inequalities, and are split
+ * into their branches only where that matters. The motion is the best one; it must give one rate.
+ */
+export class BranchSearch {
+  /** A constraint at which the active set changes. */
+  culprit: number | undefined;
+  private readonly b: Float64Array;
+  private readonly open: Uint8Array[];
+  private best: Motion | undefined;
+
+  constructor(
+    private readonly at: Linearisation,
+    private readonly cone: ConeSolver,
+    private readonly dependence: Dependence,
+    private readonly side: 1 | -1,
+    private readonly g: Float64Array,
+  ) {
+    this.b = dependence.constraints.map((entry) => side * entry);
+    this.open = [Uint8Array.from(at.constraints, (active) => (active.isEquality ? 1 : 0))];
+  }
+
+  run(): Rate | Failure {
+    const { kkt } = this.cone;
+    const allowed = Math.min(Math.max(WORK / kkt.size, MIN_FACTORISATIONS), MAX_FACTORISATIONS);
+    const limit = kkt.factorisations + allowed;
+    for (let branch = this.open.pop(); branch; branch = this.open.pop()) {
+      const failure = kkt.factorisations > limit ? "unsettled" : this.explore(branch);
+      if (failure) return failure;
+    }
+    return !this.best ? "infeasible" : this.best.isUnique ? this.best : "not-unique";
+  }
+
+  /** The motion, if it is unique and no pair has to be split to find it. */
+  withoutBranching(): Motion | undefined {
+    this.explore(this.open.pop()!);
+    return this.best?.isUnique ? this.best : undefined;
+  }
+
+  private explore(isEquality: Uint8Array): Failure | undefined {
+    const { at, cone, b, side } = this;
+    const relaxed = at.doublyZero.filter((i) => !isEquality[i] && !isEquality[i + 1]);
+    const split = (pair: number | undefined, otherwise: Failure): Failure | undefined => {
+      if (pair === undefined) return otherwise;
+      this.culprit ??= pair;
+      this.open.push(isEquality.with(pair, 1), isEquality.with(pair + 1, 1));
+    };
+    const openedBy = (step: Float64Array): number | undefined => {
+      const least = ZERO * largest(step);
+      return relaxed.find((i) => at.slope(i, step) > least && at.slope(i + 1, step) > least);
+    };
+
+    const start = this.multipliersFor(isEquality);
+    if (!start.y) return split((start.descent && openedBy(start.descent)) ?? relaxed[0], "unsettled");
+    const objective = (y: Float64Array): { hessian: Float64Array; q: Float64Array } => ({
+      hessian: at.hessian(y),
+      q: this.dependence
+        .lagrangian(y)
+        .subarray(0, at.n)
+        .map((entry) => side * entry),
+    });
+    cone.switched = undefined;
+    const found = cone.solve({ isEquality, b, y: start.y, objective });
+    this.culprit ??= cone.switched;
+    if (found.kind === "infeasible") return undefined;
+    if (found.kind === "unbounded") return split(openedBy(found.step) ?? relaxed[0], "jump");
+    if (found.kind !== "solved") return split(relaxed[0], "unsettled");
+    if ([...at.rigid].some((j) => Math.abs(found.step[j]) > found.tolerance)) return "not-differentiable";
+
+    const cost = this.costOf(found);
+    const rank = this.best ? compare(cost, this.best.cost) : -1;
+    if (rank > 0 || (rank === 0 && !this.best!.isUnique)) return undefined;
+    const isSlack = isEquality.map((_, i) => (at.slope(i, found.step) + b[i] > found.tolerance ? 1 : 0));
+    const drift = this.driftFrom(found, isEquality, isSlack);
+    if (drift === "unsettled") return split(relaxed[0], "unsettled");
+    const { step } = found;
+    const reach = Math.max(largest(step), largest(b));
+    const motion: Motion = { ...rateAlong(this.g, step, reach), step, reach, cost, isUnique: !drift };
+    const isSame = rank === 0 && !drift && agree(motion, this.best!);
+    if (isSame) return undefined;
+
+    const least = drift ? ZERO * largest(drift) : 0;
+    const opens = (i: number): boolean => isSlack[i] === 1 || (!!drift && at.slope(i, drift) > least);
+    const broken = relaxed.find((i) => opens(i) && opens(i + 1));
+    if (broken !== undefined) return split(broken, "unsettled");
+    this.best = rank === 0 ? { ...motion, isUnique: false } : motion;
+  }
+
+  /** Multipliers with the signs that this branch needs, or else a direction in which its objective falls. */
+  private multipliersFor(isEquality: Uint8Array): { y?: Float64Array; descent?: Float64Array } {
+    const { multipliers } = this.at;
+    if (multipliers.every((entry, i) => isEquality[i] || entry >= 0)) return { y: multipliers };
+    const none = new Float64Array(multipliers.length);
+    const q = this.at.combine(multipliers);
+    const found = this.cone.solve({ isEquality, b: none, y: none, objective: () => ({ q }) });
+    if (found.kind !== "solved") return {};
+    if (largest(found.step) > found.tolerance) return { descent: found.step };
+    return { y: found.duals.map((entry) => (Math.abs(entry) > found.tolerance ? entry : 0)) };
+  }
+
+  /** A direction that changes gᵀx and leads from the motion to others that are as good, if there is one. */
+  private driftFrom(
+    found: Solved,
+    isEquality: Uint8Array,
+    isSlack: Uint8Array,
+  ): Float64Array | "unsettled" | undefined {
+    const { y, duals, tolerance } = found;
+    const firm = isEquality.map((flag, i) => (flag || y[i] > 0 || duals[i] > tolerance ? 1 : 0));
+    const ignored = isSlack.map((flag, i) => (firm[i] ? 0 : flag));
+    const none = new Float64Array(y.length);
+    const hessian = this.at.hessian(y);
+    for (const sign of [1, -1]) {
+      const q = this.g.map((entry) => sign * entry);
+      const tilted = this.cone.solve({
+        isEquality: firm,
+        ignored,
+        b: none,
+        y: none,
+        objective: () => ({ hessian, q }),
+      });
+      if (tilted.kind !== "solved") return tilted.kind === "unbounded" ? tilted.step : "unsettled";
+    }
+    return undefined;
+  }
+
+  private costOf({ step, y, tolerance }: Solved): [Rate, Rate] {
+    const { n, hessianPattern } = this.at;
+    const { row, column } = hessianPattern;
+    const mixed = this.dependence
+      .lagrangian(y)
+      .map((entry, j) => entry * (j < n ? this.side * step[j] : 0.5));
+    const curved = this.at
+      .hessian(y)
+      .map((entry, k) => entry * step[row[k]] * step[column[k]] * (row[k] === column[k] ? 0.5 : 1));
+    const first = y.map((entry, i) => -entry * this.b[i]);
+    return [
+      total(first, largest(y) * largest(this.b)),
+      total([...mixed, ...curved], (tolerance / ZERO) ** 2),
+    ];
+  }
+}
+
+export function rateAlong(weights: ArrayLike<number>, step: ArrayLike<number>, reach: number): Rate {
+  return total(
+    Float64Array.from(weights).map((weight, j) => weight * step[j]),
+    largest(weights) * reach,
+  );
+}
+
+/** `floor` is the size that the terms might have had, for when they are all errors. */
+function total(terms: Iterable<number>, floor: number): Rate {
+  let [value, size] = [0, floor];
+  for (const term of terms) {
+    value += term;
+    size += Math.abs(term);
+  }
+  return { value, size };
+}
+
+function compare(a: readonly Rate[], b: readonly Rate[]): number {
+  const order = a.findIndex((rate, k) => !agree(rate, b[k]));
+  return order < 0 ? 0 : a[order].value - b[order].value;
+}

@@ -1,0 +1,108 @@
+import { CheckedSolver, type Found } from "./bilevel/checked-solver";
+import { playerConditions } from "./compile/players/conditions";
+import { Budget } from "./core/budget";
+import type { Graph, Node } from "./core/graph";
+import { Monitor } from "./core/monitor";
+import type { Judged, Outcome } from "./core/outcome";
+import type { Problem } from "./core/problem";
+import type { Settings } from "./core/settings";
+import type { Steps } from "./core/steps";
+import { ModelError } from "./errors";
+import { globalSearch } from "./global/search";
+import { Sensitivity, type SensitivityReport } from "./sensitivity/sensitivity";
+
+/** Where it was found with cuts, it says enough about them for sensitivities on another thread or machine. */
+interface Published extends Outcome {
+  readonly withCuts?: Pick<Outcome, "expanded" | "parameters"> & { readonly cutPlayers: readonly number[] };
+}
+
+/** The way to solve a Problem. It compiles once, and serves any number of solves, one at a time. */
+export class Session {
+  private readonly solver: CheckedSolver;
+  /** Behind each outcome handed out, the one over the players' conditions and cuts. */
+  private readonly sources = new WeakMap<Outcome, Found>();
+  private readonly sensitivities = new WeakMap<Outcome, Sensitivity>();
+
+  constructor(private readonly problem: Problem) {
+    this.solver = new CheckedSolver(playerConditions(problem));
+  }
+
+  /** The smooth problem without players that the engine is given. */
+  get expanded(): Problem {
+    return this.solver.local.expanded;
+  }
+
+  *solve(settings: Settings): Steps<Outcome> {
+    const budget = this.budgetFor(settings);
+    return this.publish(yield* this.solver.solve(budget), budget);
+  }
+
+  async solveGlobal(settings: Settings): Promise<Outcome> {
+    const budget = this.budgetFor(settings);
+    return this.publish(await globalSearch(this.solver, budget), budget);
+  }
+
+  /** How `node` of `graph`, a graph over the problem's variables, changes with a parameter at a solution. */
+  sensitivity(outcome: Outcome, graph: Graph, node: Node, parameterIndex: number): SensitivityReport {
+    let sensitivity = this.sensitivities.get(outcome);
+    if (!sensitivity) {
+      const { outcome: source, solver } = this.sources.get(outcome) ?? this.sourceOf(outcome);
+      if (!source.expanded)
+        throw new ModelError("This result has no sensitivities: solve again from it first.");
+      sensitivity = new Sensitivity(solver.expanded, source.expanded, source.parameters);
+      this.sensitivities.set(outcome, sensitivity);
+    }
+    return sensitivity.of(graph, node, parameterIndex);
+  }
+
+  private sourceOf(outcome: Published): Found {
+    const { expanded, parameters, cutPlayers } = outcome.withCuts ?? { ...outcome, cutPlayers: [] };
+    return { outcome: { ...outcome, expanded, parameters }, solver: this.solver.solverFor(cutPlayers) };
+  }
+
+  private budgetFor(settings: Settings): Budget {
+    const earlier = settings.warmStart && this.sources.get(settings.warmStart);
+    const monitor = new Monitor(settings);
+    if (!earlier) return new Budget(settings, monitor);
+    if (earlier.solver === this.solver.local)
+      return new Budget({ ...settings, warmStart: earlier.outcome }, monitor);
+    // Its multipliers belong to cuts that the new solve does not have.
+    return new Budget({ ...settings, start: earlier.outcome.x, warmStart: false }, monitor);
+  }
+
+  private publish(found: Found, { monitor }: Budget): Outcome {
+    const source = found.outcome;
+    const shown = (point: Judged): Judged => this.solver.referee.withPlayersDuals(point, source.parameters);
+    const cutPlayers = this.solver.cutPlayersOf(found.solver);
+    const outcome: Published = {
+      ...source,
+      ...this.restricted(shown(source)),
+      solutions: source.solutions.map((solution) => this.restricted(shown(solution))),
+      parameters: source.parameters.slice(0, this.problem.parameters.length),
+      expanded: found.solver === this.solver.local ? source.expanded : undefined,
+      withCuts: cutPlayers && { cutPlayers, expanded: source.expanded, parameters: source.parameters },
+      iterations: monitor.iterations,
+      history: monitor.history,
+      seconds: monitor.seconds,
+    };
+    this.sources.set(outcome, found);
+    return outcome;
+  }
+
+  /** Leaves out the variables, rows and pairs that the players' conditions added. */
+  private restricted(point: Judged): Judged {
+    const { variables, rows, pairs } = this.problem;
+    const first = (values: Float64Array, { length }: readonly unknown[]): Float64Array =>
+      values.length === length ? values : values.slice(0, length);
+    return {
+      x: first(point.x, variables),
+      boundDuals: first(point.boundDuals, variables),
+      rowDuals: first(point.rowDuals, rows),
+      bodyDuals: first(point.bodyDuals, pairs),
+      partnerDuals: first(point.partnerDuals, pairs),
+      objective: point.objective,
+      residuals: point.residuals,
+      stationarity: point.stationarity,
+    };
+  }
+}

@@ -1,0 +1,67 @@
+import { type Graph, NONE } from "../core/graph";
+import { Op, type Operator } from "../core/operations";
+import { byFirst, bySecond } from "./partials";
+
+/** A weighted sum of gradients, and for each variable the sum of the sizes of what was added up. */
+export interface Gradient {
+  readonly total: Float64Array;
+  readonly size: Float64Array;
+}
+
+/**
+ * One reverse sweep over the graph. `weights` holds each root's weight by node, and is used up.
+ * A zero weight is never multiplied out, so a function that plays no part cannot spoil the result.
+ */
+export function sweep(
+  graph: Graph,
+  order: Int32Array,
+  values: Float64Array,
+  weights: Float64Array,
+  n: number,
+): Gradient {
+  const { op, left, right } = graph;
+  const total = new Float64Array(n);
+  const size = new Float64Array(n);
+  for (let k = order.length - 1; k >= 0; k--) {
+    const node = order[k];
+    const weight = weights[node];
+    if (weight === 0) continue;
+    weights[node] = 0;
+    const a = left[node];
+    const b = right[node];
+    switch (op[node] as Op) {
+      case Op.Constant:
+      case Op.Parameter:
+        break;
+      case Op.Variable:
+        total[a] += weight;
+        size[a] += Math.abs(weight);
+        break;
+      case Op.Add:
+        pass(a, weight);
+        pass(b, weight);
+        break;
+      case Op.Mul:
+        pass(a, weight * values[b]);
+        pass(b, weight * values[a]);
+        break;
+      default: {
+        const kind = op[node] as Operator;
+        const other = b === NONE ? 0 : values[b];
+        pass(a, weight * byFirst(kind, values[a], other, values[node]));
+        if (b !== NONE && op[b] !== Op.Constant)
+          pass(b, weight * bySecond(kind, values[a], other, values[node]));
+      }
+    }
+  }
+  return { total, size };
+
+  /** A variable's share is booked at once, so that its terms are sized before they can cancel. */
+  function pass(node: number, weight: number): void {
+    if (op[node] !== Op.Variable) weights[node] += weight;
+    else {
+      total[left[node]] += weight;
+      size[left[node]] += Math.abs(weight);
+    }
+  }
+}
