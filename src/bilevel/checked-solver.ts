@@ -11,7 +11,7 @@ import { isSmallChange } from "../local/warm-start";
 import { Corners } from "./corners";
 import { type Cut, cutParameters, isStale, makeCut, withCuts } from "./cuts";
 import { doubtfullyUnbounded, halted, notOptimal, withGaps, withoutOptimum } from "./findings";
-import { Referee } from "./referee";
+import { PlayerChecks } from "./player-checks";
 import {
   CACHED_CUT_SOLVERS,
   FLAT_TOLERANCE,
@@ -32,7 +32,7 @@ export interface Found {
 /** A local solver that says "solved" only where no player can do better. */
 export class CheckedSolver {
   readonly local: LocalSolver;
-  readonly referee: Referee;
+  readonly checks: PlayerChecks;
   private readonly corners: Corners;
   private readonly cutSolvers = new Map<string, LocalSolver>();
   private readonly cutPlayers = new WeakMap<LocalSolver, readonly number[]>();
@@ -41,8 +41,8 @@ export class CheckedSolver {
 
   constructor(readonly conditions: Conditions) {
     this.local = new LocalSolver(conditions.problem);
-    this.referee = new Referee(conditions);
-    this.corners = new Corners(conditions, this.referee);
+    this.checks = new PlayerChecks(conditions);
+    this.corners = new Corners(conditions, this.checks);
   }
 
   *solve(budget: Budget): Steps<Found> {
@@ -97,7 +97,7 @@ export class CheckedSolver {
    * at `anchor` if one is given.
    */
   *settle(outcome: Outcome, budget: Budget, cutoff: number = Infinity, anchor?: Float64Array): Steps<Found> {
-    const { referee } = this;
+    const { checks } = this;
     const { parameters } = outcome;
     let found: Found = { outcome, solver: this.local };
     if (this.conditions.players.length === 0) return found;
@@ -108,7 +108,7 @@ export class CheckedSolver {
 
     for (let round = 0; round <= MAX_CUT_ROUNDS; round++) {
       const { x } = found.outcome;
-      const verdicts = yield* referee.judge(x, parameters, budget);
+      const verdicts = yield* checks.judge(x, parameters, budget);
       if (!verdicts) return accepted ?? { ...found, outcome: halted(found.outcome, budget.halt() as Halt) };
       if (!tightened && verdicts.some((verdict) => verdict.imprecise)) {
         tightened = true;
@@ -134,9 +134,7 @@ export class CheckedSolver {
       } else {
         refused = { ...found, outcome: notOptimal(found.outcome, verdicts) };
         const added = responses.flatMap((response, p) =>
-          response && Number.isFinite(response.value)
-            ? [makeCut(p, referee.checks[p].situation, response)]
-            : [],
+          response && Number.isFinite(response.value) ? [makeCut(p, checks.each[p].posed, response)] : [],
         );
         if (added.length === 0) break;
         cuts = [...cuts, ...added];
@@ -146,7 +144,7 @@ export class CheckedSolver {
       // The leader may do best by moving until the players' choices become optimal, or by accepting theirs.
       let next: Found | undefined;
       // From an accepted point the solve stays near, or it would return to the points that were cut off.
-      const starts = isOptimal ? [x] : anchor ? [anchor] : [referee.movedBy(x, responses), x];
+      const starts = isOptimal ? [x] : anchor ? [anchor] : [checks.movedBy(x, responses), x];
       const polish = isOptimal || !!anchor;
       for (const start of starts) {
         const trial = yield* this.solveWith(cuts, start, parameters, budget, { polish });
@@ -227,18 +225,18 @@ export class CheckedSolver {
     const fresh: Cut[] = [];
     let changed = false;
     for (const [k, cut] of cuts.entries()) {
-      const { situation, responder } = this.referee.checks[cut.player];
+      const { posed, responder } = this.checks.each[cut.player];
       const isActive = Math.abs(duals[k]) >= TOLERANCE;
-      const isTaken = situation.distanceTo(cut.response.y) <= SAME_VALLEY;
-      if (!isActive || !(isTaken || isStale(cut, situation))) {
+      const isTaken = posed.distanceTo(cut.response.y) <= SAME_VALLEY;
+      if (!isActive || !(isTaken || isStale(cut, posed))) {
         fresh.push(cut);
         continue;
       }
       changed = true;
       if (isTaken) continue;
       const response = yield* responder.descend(cut.response.y, budget);
-      if (response && situation.distanceTo(response.y) > SAME_VALLEY) {
-        fresh.push(makeCut(cut.player, situation, response));
+      if (response && posed.distanceTo(response.y) > SAME_VALLEY) {
+        fresh.push(makeCut(cut.player, posed, response));
       }
     }
     return changed ? fresh : undefined;
@@ -246,9 +244,9 @@ export class CheckedSolver {
 
   /** Turns a failure of the conditions into a solution with the help of the players' own problems, or explains it. */
   private *review(outcome: Outcome, budget: Budget): Steps<Found> {
-    const { referee, local: solver } = this;
+    const { checks, local: solver } = this;
     const { status, x, parameters } = outcome;
-    if (status === "unbounded" && !referee.areConvex(x, parameters)) {
+    if (status === "unbounded" && !checks.areConvex(x, parameters)) {
       // The way down may consist of saddles, which cuts remove. No solve can begin that far out.
       const found = yield* this.settle(outcome, budget, Infinity, new Float64Array(x.length).fill(NaN));
       return found.outcome.status === "solved"
@@ -257,16 +255,16 @@ export class CheckedSolver {
     }
     if (status !== "infeasible" && status !== "stalled" && status !== "unbounded") return { outcome, solver };
 
-    const responses = yield* referee.respond(x, parameters, budget);
-    const lost = referee.checks.find(
-      ({ situation }, p) =>
-        responses[p]?.endless && situation.givens.every((given) => Math.abs(given) < ORDINARY_SIZE),
+    const responses = yield* checks.respond(x, parameters, budget);
+    const lost = checks.each.find(
+      ({ posed }, p) =>
+        responses[p]?.endless && posed.givens.every((given) => Math.abs(given) < ORDINARY_SIZE),
     );
-    if (lost) return { outcome: withoutOptimum(outcome, lost.situation.player.name), solver };
+    if (lost) return { outcome: withoutOptimum(outcome, lost.posed.player.name), solver };
     if (status === "unbounded" || outcome.conflict?.proven || !responses.some(Boolean))
       return { outcome, solver };
     // A lone follower's best response, with its multipliers, satisfies its conditions exactly.
-    const retried = yield* this.solveWith([], referee.movedBy(x, responses), parameters, budget, {
+    const retried = yield* this.solveWith([], checks.movedBy(x, responses), parameters, budget, {
       polish: true,
     });
     return retried.outcome.status === "solved"

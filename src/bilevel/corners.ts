@@ -5,7 +5,7 @@ import { randomStream } from "../core/random";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { Verifier } from "../verify/verifier";
-import type { Referee } from "./referee";
+import type { PlayerChecks } from "./player-checks";
 import { CORNER_DIRECTIONS, CORNER_STEP, GAP_TOLERANCE, SMALL_PLAYER } from "./tuning";
 
 /**
@@ -20,12 +20,12 @@ export class Corners {
 
   constructor(
     private readonly conditions: Conditions,
-    private readonly referee: Referee,
+    private readonly checks: PlayerChecks,
   ) {}
 
   /** A better point close to the solution `outcome`, with the followers at their responses, if one is found. */
   *stepPast(outcome: Outcome, budget: Budget): Steps<Float64Array | undefined> {
-    const { referee } = this;
+    const { checks } = this;
     const { problem, leaderVariables } = this.conditions;
     const { x, parameters, rowDuals } = outcome;
     const isInside = (j: number): boolean =>
@@ -63,8 +63,8 @@ export class Corners {
           );
         });
         if (leaderVariables.every((j) => moved[j] === x[j])) continue;
-        const responses = yield* referee.respond(moved, parameters, budget);
-        const point = referee.movedBy(moved, responses);
+        const responses = yield* checks.respond(moved, parameters, budget);
+        const point = checks.movedBy(moved, responses);
         if (responses.every(Boolean) && cost(point) < limit) return point;
       }
     }
@@ -74,12 +74,12 @@ export class Corners {
 
   /** The active constraints of the players for which they may be dependent, as text to compare. */
   private dependentConstraints({ x, parameters }: Outcome): string {
-    this.referee.moveTo(x, parameters);
+    this.checks.moveTo(x, parameters);
     let text = "";
-    this.referee.checks.forEach(({ situation }, p) => {
-      const { player, y, lower, upper, values } = situation;
+    this.checks.each.forEach(({ posed }, p) => {
+      const { player, y, lower, upper, values } = posed;
       if (player.rows.length === 0) return;
-      situation.evaluate(y);
+      posed.evaluate(y);
       const rows = player.rows.filter(
         ({ node, lower, upper }) => Math.min(values[node] - lower, upper - values[node]) <= TOLERANCE,
       );

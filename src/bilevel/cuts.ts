@@ -3,7 +3,7 @@ import { copyNodes } from "../compile/players/graph";
 import { type Node, NONE } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Problem } from "../core/problem";
-import type { Response, Situation } from "./situation";
+import type { Response, PosedProblem } from "./posed-problem";
 import { STALE_CUT } from "./tuning";
 
 /**
@@ -21,17 +21,17 @@ export interface Cut {
   readonly levels: readonly number[];
 }
 
-export function makeCut(player: number, situation: Situation, response: Response): Cut {
-  situation.evaluate(response.y);
-  return { player, response, levels: situation.player.rows.map((row) => situation.values[row.node]) };
+export function makeCut(player: number, posed: PosedProblem, response: Response): Cut {
+  posed.evaluate(response.y);
+  return { player, response, levels: posed.player.rows.map((row) => posed.values[row.node]) };
 }
 
 /** Whether the rows have moved so far since the cut was made that it may exclude good points. */
-export function isStale({ response, levels }: Cut, situation: Situation): boolean {
-  situation.evaluate(response.y);
-  return situation.player.rows.some(({ node }, i) => {
-    const moved = Math.abs(situation.values[node] - levels[i]);
-    return situation.violation(i) > STALE_CUT || moved * Math.abs(response.multipliers[i]) > STALE_CUT;
+export function isStale({ response, levels }: Cut, posed: PosedProblem): boolean {
+  posed.evaluate(response.y);
+  return posed.player.rows.some(({ node }, i) => {
+    const moved = Math.abs(posed.values[node] - levels[i]);
+    return posed.violation(i) > STALE_CUT || moved * Math.abs(response.multipliers[i]) > STALE_CUT;
   });
 }
 

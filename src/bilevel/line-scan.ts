@@ -1,4 +1,4 @@
-import type { Response, Situation } from "./situation";
+import type { Response, PosedProblem } from "./posed-problem";
 import { REACH } from "./tuning";
 
 /** The ladder around the player's choice begins at this share of its size, and doubles. */
@@ -30,17 +30,17 @@ export interface Line {
  * The best point of a line, by sampling its feasible interval and narrowing the valleys. It needs no
  * derivative and no solver, so thousands of players with one variable each are cheap.
  */
-export function scanLine(situation: Situation, line: Line, samples: number): Response {
+export function scanLine(posed: PosedProblem, line: Line, samples: number): Response {
   const { base, axis, affine } = line;
   const point = base.slice();
-  situation.evaluate(base);
-  const curved = affine.flatMap((is, i) => (is ? [] : [{ i, allowed: situation.violation(i) }]));
+  posed.evaluate(base);
+  const curved = affine.flatMap((is, i) => (is ? [] : [{ i, allowed: posed.violation(i) }]));
   const cost = (t: number): number => {
     point[axis] = t;
-    const value = situation.evaluate(point);
-    return curved.every(({ i, allowed }) => situation.violation(i) <= allowed) ? value : Infinity;
+    const value = posed.evaluate(point);
+    return curved.every(({ i, allowed }) => posed.violation(i) <= allowed) ? value : Infinity;
   };
-  const [first, last] = feasibleInterval(situation, line);
+  const [first, last] = feasibleInterval(posed, line);
   const y = first.at <= last.at ? Math.min(Math.max(base[axis], first.at), last.at) : base[axis];
   const size = 1 + Math.abs(y);
   const from = Math.max(first.at, y - REACH * size);
@@ -75,7 +75,7 @@ export function scanLine(situation: Situation, line: Line, samples: number): Res
     if (floor && floor.value < best.value && !isRounding) best = floor;
   }
 
-  const multipliers = new Float64Array(situation.player.rows.length);
+  const multipliers = new Float64Array(posed.player.rows.length);
   const end = [first, last].find(({ at }) => at === best.at);
   if (end?.row !== undefined && end.slope !== undefined) {
     const step = SLOPE_STEP * (1 + Math.abs(end.at)) * (end === first ? 1 : -1);
@@ -91,15 +91,15 @@ export function scanLine(situation: Situation, line: Line, samples: number): Res
   };
 }
 
-function feasibleInterval(situation: Situation, { base, axis, affine }: Line): [End, End] {
-  const { rows } = situation.player;
+function feasibleInterval(posed: PosedProblem, { base, axis, affine }: Line): [End, End] {
+  const { rows } = posed.player;
   const y = base[axis];
-  let first: End = { at: situation.lower[axis] };
-  let last: End = { at: situation.upper[axis] };
+  let first: End = { at: posed.lower[axis] };
+  let last: End = { at: posed.upper[axis] };
   if (rows.length === 0) return [first, last];
   const rowValues = (t: number): number[] => {
-    situation.evaluate(base.with(axis, t));
-    return rows.map((row) => situation.values[row.node]);
+    posed.evaluate(base.with(axis, t));
+    return rows.map((row) => posed.values[row.node]);
   };
   // The rows are known to be affine only within the bounds.
   const step = 1 + Math.abs(y);

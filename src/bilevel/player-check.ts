@@ -7,9 +7,10 @@ import type { Node } from "../core/graph";
 import type { PlayerGap } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import type { Steps } from "../core/steps";
+import { ROUNDING } from "../core/tolerances";
 import { scanLine } from "./line-scan";
 import { type Effort, Responder } from "./responder";
-import { type Response, Situation } from "./situation";
+import { type Response, PosedProblem } from "./posed-problem";
 import { FLAT_PROBES, FLAT_STEP, GAP_TOLERANCE, SAME_VALLEY } from "./tuning";
 
 export interface Verdict extends PlayerGap {
@@ -20,12 +21,9 @@ export interface Verdict extends PlayerGap {
   readonly imprecise: boolean;
 }
 
-/** A few units in the last place: a smaller fall of a function's value means nothing. */
-const ROUNDING = 4 * Number.EPSILON;
-
 /** Decides whether one player could do better than at a point that satisfies its conditions. */
 export class PlayerCheck {
-  readonly situation: Situation;
+  readonly posed: PosedProblem;
   readonly responder: Responder;
   private hessians?: Map<Node, IntervalHessian | undefined>;
 
@@ -34,20 +32,20 @@ export class PlayerCheck {
     model: Problem,
     private readonly effort: Effort,
   ) {
-    this.situation = new Situation(player, model.variables);
-    this.responder = new Responder(this.situation, model);
+    this.posed = new PosedProblem(player, model.variables);
+    this.responder = new Responder(this.posed, model);
   }
 
-  /** Judges the player's present situation. Undefined if time ran out first. */
+  /** Judges the player's present choice. Undefined if time ran out first. */
   *judge(nodeValues: Float64Array, budget: Budget): Steps<Verdict | undefined> {
-    const { situation, player } = this;
+    const { posed, player } = this;
     const { name } = player;
-    const core = situation.evaluate(situation.y);
-    const cost = situation.values[player.cost];
+    const core = posed.evaluate(posed.y);
+    const cost = posed.values[player.cost];
     if (!Number.isFinite(core))
       return { name, gap: Infinity, proven: false, optimal: false, imprecise: false };
     const tolerance = GAP_TOLERANCE * Math.max(1, Math.abs(core));
-    const slope = player.slope === undefined ? 1 : situation.values[player.slope];
+    const slope = player.slope === undefined ? 1 : posed.values[player.slope];
     const bound = this.firstOrderGap(nodeValues);
 
     const shapes = this.shapes();
@@ -65,52 +63,48 @@ export class PlayerCheck {
 
     if (budget.halt()) return undefined;
     const best = yield* this.search(shapes, convex, budget);
-    const gains = best !== undefined && best.value < core && !situation.isAt(best.y);
+    const gains = best !== undefined && best.value < core && !posed.isAt(best.y);
     const optimal = !gains || core - best.value <= tolerance;
     if (optimal && budget.halt()) return undefined;
     if (!gains)
       return { name, gap: 0, proven: convex && !!best, optimal, imprecise: this.isFlat(nodeValues) };
     const imprecise =
-      convex || situation.distanceTo(best.y) < SAME_VALLEY || (optimal && this.isFlat(nodeValues));
-    situation.evaluate(best.y);
-    const gap = best.endless && !optimal ? Infinity : Math.max(0, cost - situation.values[player.cost]);
+      convex || posed.distanceTo(best.y) < SAME_VALLEY || (optimal && this.isFlat(nodeValues));
+    posed.evaluate(best.y);
+    const gap = best.endless && !optimal ? Infinity : Math.max(0, cost - posed.values[player.cost]);
     return { name, gap, proven: convex, optimal, better: optimal ? undefined : best, imprecise };
   }
 
-  /** The best response that can be found in the present situation, whatever the player has chosen. */
+  /** The best response that can be found for the problem as it is posed, whatever the player has chosen. */
   *respond(budget: Budget): Steps<Response | undefined> {
     const shapes = this.shapes();
     return yield* this.search(shapes, this.isConvex(shapes), budget);
   }
 
   private *search(shapes: Uint8Array, convex: boolean, budget: Budget): Steps<Response | undefined> {
-    const { situation, player, responder, effort } = this;
+    const { posed, player, responder, effort } = this;
     const affine = player.rows.map((row) => isAffine(shapes[row.node]));
     if (player.variables.length === 1 && affine.every(Boolean)) {
-      return scanLine(situation, { base: situation.y, axis: 0, affine }, effort.samples);
+      return scanLine(posed, { base: posed.y, axis: 0, affine }, effort.samples);
     }
-    return yield* convex ? responder.descend(situation.y, budget) : responder.search(affine, effort, budget);
+    return yield* convex ? responder.descend(posed.y, budget) : responder.search(affine, effort, budget);
   }
 
   private shapes(): Uint8Array {
-    const { situation } = this;
+    const { posed } = this;
     const { graph } = this.player;
-    return curvatures(
-      graph,
-      situation.order,
-      new Ranges(graph, situation.order, situation, situation.givens),
-    );
+    return curvatures(graph, posed.order, new Ranges(graph, posed.order, posed, posed.givens));
   }
 
   /** Whether the problem is provably convex over the player's bounds, for what it is given now. */
   isConvex(shapes: Uint8Array = this.shapes()): boolean {
-    const { situation, player } = this;
+    const { posed, player } = this;
     const has = (node: Node, curvature: number): boolean => {
       if (shapes[node] & curvature) return true;
       const hessians = (this.hessians ??= new Map<Node, IntervalHessian | undefined>());
-      if (!hessians.has(node)) hessians.set(node, IntervalHessian.of(player.graph, node, situation.y.length));
+      if (!hessians.has(node)) hessians.set(node, IntervalHessian.of(player.graph, node, posed.y.length));
       const sign = curvature === CONVEX ? 1 : -1;
-      return hessians.get(node)?.isConvex(sign, situation, situation.y, situation.givens) ?? false;
+      return hessians.get(node)?.isConvex(sign, posed, posed.y, posed.givens) ?? false;
     };
     return (
       has(player.core, CONVEX) &&
@@ -126,7 +120,7 @@ export class PlayerCheck {
    * player exceeds. A variable without a bound is followed as far as its own size.
    */
   private firstOrderGap(nodeValues: Float64Array): number {
-    const { y, lower, upper, values } = this.situation;
+    const { y, lower, upper, values } = this.posed;
     const { gradient, multipliers, rows } = this.player;
     let gap = 0;
     for (let k = 0; k < y.length; k++) {
@@ -145,25 +139,25 @@ export class PlayerCheck {
 
   /** Whether the Lagrangian, whose gradient is all but zero, still falls over a step far above the tolerance. */
   private isFlat(nodeValues: Float64Array): boolean {
-    const { situation } = this;
+    const { posed } = this;
     const { gradient, multipliers, rows } = this.player;
     let size = 0;
     const lagrangian = (point: Float64Array): number => {
-      let total = situation.evaluate(point);
+      let total = posed.evaluate(point);
       size = Math.abs(total);
       rows.forEach((row, i) => {
-        const term = nodeValues[multipliers[i]] * situation.values[row.node];
+        const term = nodeValues[multipliers[i]] * posed.values[row.node];
         total -= term;
         size += Math.abs(term);
       });
       return total;
     };
-    const y = situation.y.slice();
+    const y = posed.y.slice();
     const target = (k: number): number =>
       y[k] - Math.sign(nodeValues[gradient[k]]) * FLAT_STEP * (1 + Math.abs(y[k]));
     const steepness = (k: number): number => Math.abs(nodeValues[gradient[k]]);
     const probes = [...y.keys()]
-      .filter((k) => steepness(k) > 0 && target(k) >= situation.lower[k] && target(k) <= situation.upper[k])
+      .filter((k) => steepness(k) > 0 && target(k) >= posed.lower[k] && target(k) <= posed.upper[k])
       .sort((a, b) => steepness(b) - steepness(a))
       .slice(0, FLAT_PROBES);
     if (probes.length === 0) return false;
@@ -171,7 +165,7 @@ export class PlayerCheck {
     return probes.some((k) => {
       y[k] = target(k);
       const there = lagrangian(y);
-      y[k] = situation.y[k];
+      y[k] = posed.y[k];
       return there < here - ROUNDING * size;
     });
   }

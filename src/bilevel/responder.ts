@@ -6,7 +6,7 @@ import { TOLERANCE } from "../core/tolerances";
 import { LocalSolver } from "../local/local-solver";
 import { scanLine } from "./line-scan";
 import { samplePoint } from "./sampling";
-import type { Response, Situation } from "./situation";
+import type { Response, PosedProblem } from "./posed-problem";
 import {
   RESPONSE_FEASIBILITY,
   RESPONSE_ITERATIONS,
@@ -28,42 +28,38 @@ export class Responder {
   private solver?: LocalSolver;
 
   constructor(
-    private readonly situation: Situation,
+    private readonly posed: PosedProblem,
     private readonly model: Problem,
   ) {}
 
   /** The point that a local solve reaches from `start`, if that is feasible. */
   *descend(start: Float64Array, budget: Budget): Steps<Response | undefined> {
-    const { situation } = this;
+    const { posed } = this;
     this.solver ??= new LocalSolver(this.ownProblem());
-    const settings = { parameters: situation.givens, start, warmStart: false } as const;
+    const settings = { parameters: posed.givens, start, warmStart: false } as const;
     const outcome = yield* this.solver.solve(settings, budget.aside(RESPONSE_ITERATIONS));
-    const y = outcome.x.map((value, k) => Math.min(Math.max(value, situation.lower[k]), situation.upper[k]));
-    let value = situation.evaluate(y);
-    if (!(situation.largestViolation() <= RESPONSE_FEASIBILITY)) return undefined;
-    outcome.rowDuals.forEach(
-      (dual, i) => (value += VIOLATION_PRICE * Math.abs(dual) * situation.violation(i)),
-    );
+    const y = outcome.x.map((value, k) => Math.min(Math.max(value, posed.lower[k]), posed.upper[k]));
+    let value = posed.evaluate(y);
+    if (!(posed.largestViolation() <= RESPONSE_FEASIBILITY)) return undefined;
+    outcome.rowDuals.forEach((dual, i) => (value += VIOLATION_PRICE * Math.abs(dual) * posed.violation(i)));
     if (!(value < Infinity)) return undefined;
     const multipliers = outcome.status === "solved" ? outcome.rowDuals : outcome.rowDuals.map(() => 0);
     // A start that is far out already looks like a runaway to the engine, so the cost must have fallen too.
-    const middle = y.map((_, k) => Math.min(Math.max(0, situation.lower[k]), situation.upper[k]));
+    const middle = y.map((_, k) => Math.min(Math.max(0, posed.lower[k]), posed.upper[k]));
     const endless =
-      outcome.status === "unbounded" &&
-      value < situation.evaluate(middle) &&
-      value <= situation.evaluate(start);
+      outcome.status === "unbounded" && value < posed.evaluate(middle) && value <= posed.evaluate(start);
     return { y, value, multipliers, endless };
   }
 
   /** The best of a sweep, of many samples, and of local solves from the most promising and from random ones. */
   *search(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
-    const { situation } = this;
+    const { posed } = this;
     const random = randomStream(budget.settings.seed ?? 0, 0);
-    const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / situation.order.length));
+    const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / posed.order.length));
     const drawn = Array.from({ length: count }, () => {
-      const y = samplePoint(situation, situation.y, random);
-      const value = situation.evaluate(y);
-      return { y, value, violation: value < Infinity ? situation.largestViolation() : Infinity };
+      const y = samplePoint(posed, posed.y, random);
+      const value = posed.evaluate(y);
+      return { y, value, violation: value < Infinity ? posed.largestViolation() : Infinity };
     });
     const ranked = drawn.toSorted((a, b) => a.violation - b.violation || a.value - b.value || 0);
 
@@ -75,7 +71,7 @@ export class Responder {
     }
     for (let k = 0; starts.length < effort.starts; k++) starts.push(drawn[k].y);
 
-    const multipliers = new Float64Array(situation.player.rows.length);
+    const multipliers = new Float64Array(posed.player.rows.length);
     let best: Response | undefined = ranked[0].violation === 0 ? { ...ranked[0], multipliers } : undefined;
     if (swept && !(best && best.value < swept.value)) best = swept;
     for (const start of starts) {
@@ -91,26 +87,26 @@ export class Responder {
    * Undefined if that leads nowhere, or if the choice is not feasible.
    */
   private *sweep(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
-    const { situation } = this;
-    const n = situation.y.length;
-    const axes = Math.min(n, Math.ceil((SWEEP_WORK * effort.samples) / situation.order.length));
+    const { posed } = this;
+    const n = posed.y.length;
+    const axes = Math.min(n, Math.ceil((SWEEP_WORK * effort.samples) / posed.order.length));
     let best: Response = {
-      y: situation.y,
-      value: situation.evaluate(situation.y),
+      y: posed.y,
+      value: posed.evaluate(posed.y),
       multipliers: new Float64Array(affine.length),
     };
-    if (!(situation.largestViolation() <= TOLERANCE)) return undefined;
+    if (!(posed.largestViolation() <= TOLERANCE)) return undefined;
     for (let k = 0; k < axes && !best.endless && !budget.halt(); k++) {
       const line = { base: best.y, axis: Math.floor((k * n) / axes), affine };
-      const next = scanLine(situation, line, Math.min(effort.samples, SWEEP_SAMPLES));
+      const next = scanLine(posed, line, Math.min(effort.samples, SWEEP_SAMPLES));
       if (next.value < best.value) best = next;
       yield;
     }
-    return situation.isAt(best.y) ? undefined : best;
+    return posed.isAt(best.y) ? undefined : best;
   }
 
   private ownProblem(): Problem {
-    const { graph, variables, givens, core, rows } = this.situation.player;
+    const { graph, variables, givens, core, rows } = this.posed.player;
     return {
       graph,
       variables: variables.map((j) => this.model.variables[j]),

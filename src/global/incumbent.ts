@@ -70,7 +70,7 @@ export class Incumbent {
   /** Takes note of a point whose players were already checked. */
   admit(found: Found): void {
     const { status, x } = found.outcome;
-    if (status === "unbounded" && this.solver.referee.areConvex(x, this.parameters)) this.endless = found;
+    if (status === "unbounded" && this.solver.checks.areConvex(x, this.parameters)) this.endless = found;
     if (status !== "solved") return;
     const cost = this.solver.costOf(found.outcome);
     const improves = cost < this.cutoff;

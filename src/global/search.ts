@@ -215,7 +215,7 @@ class Search {
       bodyDuals: zeros(smooth.pairs),
       partnerDuals: zeros(smooth.pairs),
     });
-    if (!solver.referee.areConvex(point.x, parameters)) return undefined;
+    if (!solver.checks.areConvex(point.x, parameters)) return undefined;
     const far = largest(point.x) / 100;
     const names = smooth.variables.filter((_, j) => Math.abs(point.x[j]) > far).map(({ name }) => name);
     const message = `Proven unbounded: the objective improves without limit as ${list(names)} run${names.length === 1 ? "s" : ""} away.`;

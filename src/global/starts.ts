@@ -39,10 +39,10 @@ export function* solveNear(
   polish: boolean,
   budget: Budget,
 ): Steps<void> {
-  const { referee, conditions } = incumbent.solver;
+  const { checks, conditions } = incumbent.solver;
   const x = point.slice(0, conditions.problem.variables.length);
   yield* incumbent.offerStart(
-    referee.movedBy(x, yield* referee.respond(x, incumbent.parameters, budget)),
+    checks.movedBy(x, yield* checks.respond(x, incumbent.parameters, budget)),
     polish,
   );
 }

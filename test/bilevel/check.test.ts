@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { abs, exp, expr, type Expr, log, max, Model, sin, sqrt, sum, type Variable } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
-import { Referee } from "../../src/bilevel/referee";
+import { PlayerChecks } from "../../src/bilevel/player-checks";
 import { playerConditions } from "../../src/compile/players/conditions";
 import { expectClose, expectSolved } from "../support/solved";
 
@@ -20,7 +20,7 @@ function isProvenConvex(lower: number, upper: number, cost: (a: Variable, b: Var
   player.minimize(cost(a, b));
   const conditions = playerConditions(problemOf(model));
   const x = new Float64Array(conditions.problem.variables.length).fill(Math.min(Math.max(0.5, lower), upper));
-  return new Referee(conditions).areConvex(x, new Float64Array());
+  return new PlayerChecks(conditions).areConvex(x, new Float64Array());
 }
 
 describe("the proof of convexity", () => {

@@ -6,15 +6,15 @@ import type { Solution } from "../core/outcome";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { PlayerCheck, type Verdict } from "./player-check";
-import type { Response } from "./situation";
+import type { Response } from "./posed-problem";
 import * as tuning from "./tuning";
 
 /** Players between two pauses: a convex one takes microseconds. */
 const PLAYERS_PER_STEP = 64;
 
 /** Checks every player at a point of the model. What it prepares is kept for later solves. */
-export class Referee {
-  readonly checks: readonly PlayerCheck[];
+export class PlayerChecks {
+  readonly each: readonly PlayerCheck[];
   private readonly order: Int32Array;
   private readonly nodeValues: Float64Array;
 
@@ -26,23 +26,23 @@ export class Referee {
       samples: share(tuning.TOTAL_SAMPLES, tuning.MIN_SAMPLES, tuning.MAX_SAMPLES),
       starts: share(tuning.TOTAL_RESPONSE_STARTS, tuning.MIN_RESPONSE_STARTS, tuning.MAX_RESPONSE_STARTS),
     };
-    this.checks = players.map((player) => new PlayerCheck(player, problem, effort));
+    this.each = players.map((player) => new PlayerCheck(player, problem, effort));
     const roots = players.flatMap((player) => [...player.givens, ...player.multipliers, ...player.gradient]);
     this.order = reachable(problem.graph, roots);
     this.nodeValues = new Float64Array(problem.graph.size);
   }
 
-  /** Puts each player in the situation that the model's point `x` gives it. */
+  /** Poses each player its problem at the model's point `x`. */
   moveTo(x: Float64Array, parameters: Float64Array): void {
     evaluateNodes(this.conditions.problem.graph, this.order, x, parameters, this.nodeValues);
-    for (const check of this.checks) check.situation.moveTo(x, this.nodeValues);
+    for (const check of this.each) check.posed.moveTo(x, this.nodeValues);
   }
 
   /** A verdict for each player, or undefined if time ran out first. */
   *judge(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<Verdict[] | undefined> {
     this.moveTo(x, parameters);
     const verdicts: Verdict[] = [];
-    for (const check of this.checks) {
+    for (const check of this.each) {
       const verdict = yield* check.judge(this.nodeValues, budget);
       if (!verdict) return undefined;
       if (verdicts.push(verdict) % PLAYERS_PER_STEP === 0) yield;
@@ -52,12 +52,12 @@ export class Referee {
 
   /** `point` with the duals of the players' variables as their owners have them, like those of their rows. */
   withPlayersDuals<T extends Solution>(point: T, parameters: Float64Array): T {
-    if (this.checks.length === 0) return point;
+    if (this.each.length === 0) return point;
     this.moveTo(point.x, parameters);
     const boundDuals = point.boundDuals.slice();
-    for (const { situation } of this.checks) {
-      const { player, y, lower, upper, values } = situation;
-      if (player.slope !== undefined) situation.evaluate(y);
+    for (const { posed } of this.each) {
+      const { player, y, lower, upper, values } = posed;
+      if (player.slope !== undefined) posed.evaluate(y);
       const factor = player.sign * (player.slope === undefined ? 1 : values[player.slope]);
       player.variables.forEach((j, k) => {
         const slope = this.nodeValues[player.gradient[k]];
@@ -70,14 +70,14 @@ export class Referee {
 
   areConvex(x: Float64Array, parameters: Float64Array): boolean {
     this.moveTo(x, parameters);
-    return this.checks.every((check) => check.isConvex());
+    return this.each.every((check) => check.isConvex());
   }
 
   /** Each player's best response to `x`, which need not satisfy anything, as far as time allows. */
   *respond(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<(Response | undefined)[]> {
     this.moveTo(x, parameters);
     const responses: (Response | undefined)[] = [];
-    for (const check of this.checks) {
+    for (const check of this.each) {
       responses.push(budget.halt() ? undefined : yield* check.respond(budget));
       if (responses.length % PLAYERS_PER_STEP === 0) yield;
     }

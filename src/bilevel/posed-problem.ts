@@ -16,7 +16,7 @@ export interface Response {
 }
 
 /** A player's problem at one point of the model: what it is given, what it chose, and what else would cost. */
-export class Situation implements Box {
+export class PosedProblem implements Box {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly order: Int32Array;
