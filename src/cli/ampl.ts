@@ -6,7 +6,7 @@ import { checkWritable, writeText } from "./files";
 import { FLAGS, type SolveFlags } from "./flags";
 import { Exit, type Host } from "./host";
 import { loadModel } from "./model-file";
-import { solText, solveFile } from "./solve-file";
+import { solText, solveFile, solveMessage } from "./solve-file";
 
 export const AMPL_FLAG = "-AMPL";
 const OPTIONS_VARIABLE = "orthant_options";
@@ -60,6 +60,8 @@ export async function amplCommand(args: readonly string[], host: Host): Promise<
   const file = loadModel(path, flags.objective, host);
   checkWritable(out, [path]);
   if (flags.verbose) host.out(`orthant ${VERSION}\n`);
-  writeText(out, solText(file, await solveFile(file, flags, host)));
+  const outcome = await solveFile(file, flags, host);
+  writeText(out, solText(file, outcome));
+  host.out(solveMessage(file, outcome));
   return Exit.Success;
 }

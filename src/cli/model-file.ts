@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import type { Problem } from "../core/problem";
 import { ModelError } from "../errors";
 import { problemFromJson } from "../io/json";
 import { NameFileError } from "../io/nl/names";
@@ -10,7 +9,6 @@ import { readBytes } from "./files";
 import { type Host, printable } from "./host";
 
 export interface ModelFile extends SolLayout {
-  readonly problem: Problem;
   readonly startDuals?: Float64Array;
 }
 

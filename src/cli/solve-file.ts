@@ -54,9 +54,13 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
   }
 }
 
-/** The .sol file, with the message that AMPL, Pyomo and JuMP show. */
-export function solText(file: ModelFile, outcome: Outcome): string {
+/** The message that AMPL, Pyomo and JuMP show. */
+export function solveMessage(file: ModelFile, outcome: Outcome): string {
   const facts = [outcome.status, plural(outcome.iterations, "iteration")];
   if (file.problem.objective) facts.splice(1, 0, `objective ${formatNumber(outcome.objective)}`);
-  return writeSol(file, outcome, `orthant ${VERSION}: ${facts.join("; ")}\n${printable(outcome.message)}`);
+  return `orthant ${VERSION}: ${facts.join("; ")}\n${printable(outcome.message)}\n`;
+}
+
+export function solText(file: ModelFile, outcome: Outcome): string {
+  return writeSol(file, outcome, solveMessage(file, outcome));
 }

@@ -1,4 +1,6 @@
-import type { Outcome, Status } from "../core/outcome";
+import { Op } from "../core/operations";
+import type { Outcome, Solution, Status } from "../core/outcome";
+import type { Problem } from "../core/problem";
 import type { NlFile } from "./nl/read";
 
 /** AMPL's `solve_result_num`: below 100 solved, 200s infeasible, 300s unbounded, 400s a limit, 500s a failure. */
@@ -22,10 +24,10 @@ export function solveCode(outcome: Pick<Outcome, "status" | "conflict">): number
   return SOLVE_CODES[outcome.status];
 }
 
-export type SolAnswer = Pick<Outcome, "status" | "conflict" | "x" | "rowDuals" | "bodyDuals">;
+export type SolAnswer = Pick<Outcome, "status" | "conflict" | keyof Solution>;
 
 /** What a .sol file must know of the .nl file that it answers. */
-export type SolLayout = Pick<NlFile, "isPair" | "objective"> & {
+export type SolLayout = Pick<NlFile, "problem" | "isPair" | "objective"> & {
   readonly header: Pick<NlFile["header"], "options" | "boundTolerance">;
 };
 
@@ -39,11 +41,48 @@ export function writeSol(file: SolLayout, answer: SolAnswer, message: string): s
     ...message.split(/[\r\n]+/).filter((line) => !/^\s*(Options)?\s*$/.test(line)),
     "",
     ...optionLines(file.header, duals.length, answer.x.length),
-    // AMPL cannot read NaN. The solve code already says that such a point is no solution.
-    ...values.map((value) => (Number.isFinite(value) ? value : 0)),
+    ...values.map(readable),
     `objno ${Math.max(file.objective, 0)} ${solveCode(answer)}`,
+    ...boundSuffixes(file.problem, answer),
     "",
   ].join("\n");
+}
+
+/** The `kind` of a suffix that gives real numbers for variables. */
+const REALS_OF_VARIABLES = 4;
+
+/** The duals of the bounds: whole as `rc`, and by side under Ipopt's names, the only ones that JuMP reads. */
+function boundSuffixes(problem: Problem, answer: SolAnswer): string[] {
+  const { graph, variables, pairs } = problem;
+  const costs = answer.boundDuals.slice();
+  // To the client, the bounds of a pair are bounds of its variable.
+  pairs.forEach(({ partner }, k) => {
+    if (graph.op[partner] === Op.Variable) costs[graph.left[partner]] += answer.partnerDuals[k];
+  });
+  const sign = problem.objective?.sense === "maximize" ? -1 : 1;
+  const isAtLower = (j: number): boolean => {
+    const { lower, upper } = variables[j];
+    // The dual of a pair's bound may have either sign, so the sign decides only for a fixed variable.
+    return lower === upper ? sign * costs[j] > 0 : answer.x[j] - lower <= upper - answer.x[j];
+  };
+  const [all, lower, upper]: string[][] = [[], [], []];
+  costs.forEach((cost, j) => {
+    const entry = `${j} ${readable(cost)}`;
+    // Zeros too: Pyomo has no value for a variable that is left out.
+    all.push(entry);
+    if (readable(cost) !== 0) (isAtLower(j) ? lower : upper).push(entry);
+  });
+  return [...suffix("rc", all), ...suffix("ipopt_zL_out", lower), ...suffix("ipopt_zU_out", upper)];
+}
+
+function suffix(name: string, entries: readonly string[]): string[] {
+  if (entries.length === 0) return [];
+  return [`suffix ${REALS_OF_VARIABLES} ${entries.length} ${name.length + 1} 0 0`, name, entries.join("\n")];
+}
+
+/** AMPL cannot read NaN. The solve code already says that such a point is no solution. */
+function readable(value: number): number {
+  return Number.isFinite(value) ? value : 0;
 }
 
 function optionLines(header: SolLayout["header"], m: number, n: number): (string | number)[] {

@@ -30,10 +30,19 @@ export function folderWith(files: Record<string, string | Uint8Array>) {
 /** Reads a .sol file by its own counts, as Pyomo and JuMP do. */
 export function parseSol(text: string) {
   const [message, body] = text.split("\n\nOptions\n");
-  const lines = body.trimEnd().split("\n");
+  const [lines, ...blocks] = body
+    .trimEnd()
+    .split("\nsuffix ")
+    .map((block) => block.split("\n"));
+  const suffixes: Record<string, number[]> = {};
   const code = Number(/^objno \d+ (\d+)$/.exec(lines.pop()!)![1]);
   const numbers = lines.map(Number);
   const [, m, , n, ...values] = numbers.slice(numbers[0] + 1);
   if (values.length !== m + n) throw new Error("the counts of the .sol file are wrong");
-  return { message, code, duals: values.slice(0, m), x: values.slice(m) };
+  for (const [head, name, ...entries] of blocks) {
+    if (head !== `4 ${entries.length} ${name.length + 1} 0 0`) throw new Error(`bad suffix ${name}`);
+    suffixes[name] = Array<number>(n).fill(0);
+    for (const [j, value] of entries.map((entry) => entry.split(" ").map(Number))) suffixes[name][j] = value;
+  }
+  return { message, code, duals: values.slice(0, m), x: values.slice(m), suffixes };
 }

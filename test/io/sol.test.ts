@@ -8,12 +8,16 @@ const answer = {
   x: Float64Array.of(0.1 + 0.2, 1e-300),
   rowDuals: Float64Array.of(7),
   bodyDuals: Float64Array.of(-8),
+  partnerDuals: Float64Array.of(0),
+  boundDuals: Float64Array.of(0, 0),
 };
 
 describe("writeSol", () => {
   it("gives the duals in the file's order and the point in full precision", () => {
     expect(writeSol(readNl(MARKET), answer, "done").split("\n")).toEqual(
-      "done||Options|3|1|1|0|2|2|2|2|-8|7|0.30000000000000004|1e-300|objno 0 0|".split("|"),
+      "done||Options|3|1|1|0|2|2|2|2|-8|7|0.30000000000000004|1e-300|objno 0 0|suffix 4 2 3 0 0|rc|0 0|1 0|".split(
+        "|",
+      ),
     );
   });
 
@@ -25,7 +29,7 @@ describe("writeSol", () => {
   it("stays readable whatever the message and the point hold", () => {
     const lost = { ...answer, status: "undefined" as const, x: Float64Array.of(NaN, 1) };
     const text = writeSol(readNl(MARKET), lost, "a\n\nOptions\nb");
-    expect(text).toMatch(/^a\nb\n\nOptions\n[^a-z]*\n0\n1\nobjno 0 501\n$/);
+    expect(text).toMatch(/^a\nb\n\nOptions\n[^a-z]*\n0\n1\nobjno 0 501\n/);
   });
 
   it("claims success only for a solved model", () => {

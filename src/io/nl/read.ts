@@ -5,7 +5,7 @@ import { plainBytes } from "../text";
 import { BinaryScanner } from "./binary-scanner";
 import { type Header, readHeader } from "./header";
 import { type NameFiles, type Names, readNames, withComments } from "./names";
-import { readSegments, type Segments } from "./segments";
+import { PairSide, readSegments, type Segments } from "./segments";
 import { TextScanner } from "./text-scanner";
 
 /** A model from a .nl file, with what is needed to answer in the file's own terms. */
@@ -53,7 +53,7 @@ export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, ob
 }
 
 function toProblem(segments: Segments, names: Names, chosen: number): Problem {
-  const { graph, bounds, ranges, bodies, partners, start } = segments;
+  const { graph, bounds, ranges, bodies, partners, pairSides, start } = segments;
   const variables = names.variables.map((name, j): VariableData => {
     const [lower, upper] = [bounds.lower[j], bounds.upper[j]];
     return Number.isNaN(start[j]) ? { name, lower, upper } : { name, lower, upper, start: start[j] };
@@ -65,8 +65,9 @@ function toProblem(segments: Segments, names: Names, chosen: number): Problem {
     if (j === NONE) {
       rows.push({ name, node: bodies[i], lower: ranges.lower[i], upper: ranges.upper[i] });
     } else {
-      const partner = segments.variables[j];
-      pairs.push({ name, body: bodies[i], partner, lower: bounds.lower[j], upper: bounds.upper[j] });
+      const lower = pairSides[i] & PairSide.Lower ? bounds.lower[j] : -Infinity;
+      const upper = pairSides[i] & PairSide.Upper ? bounds.upper[j] : Infinity;
+      pairs.push({ name, body: bodies[i], partner: segments.variables[j], lower, upper });
     }
   });
   const objective: Objective | undefined =

@@ -23,9 +23,17 @@ export interface Segments {
   readonly ranges: Ranges;
   /** The variable that each constraint is complementary to, or NONE. */
   readonly partners: Int32Array;
+  /** Which bounds of that variable belong to the pair, as bits of PairSide. Any other is an ordinary bound. */
+  readonly pairSides: Uint8Array;
   /** NaN where the file gives none. */
   readonly start: Float64Array;
   readonly duals: Float64Array;
+}
+
+export enum PairSide {
+  Lower = 1,
+  Upper = 2,
+  Both = 3,
 }
 
 const enum Bound {
@@ -88,6 +96,7 @@ class SegmentReader {
       bounds: unbounded(n),
       ranges: unbounded(m),
       partners: unset(m),
+      pairSides: new Uint8Array(m),
       start: new Float64Array(n).fill(NaN),
       duals: new Float64Array(m).fill(NaN),
     };
@@ -185,7 +194,7 @@ class SegmentReader {
     scanner.endLine();
     for (let i = 0; i < lower.length; i++) {
       const kind = scanner.key();
-      if (kind === Bound.Complementary && letter === "r") this.out.partners[i] = this.partner();
+      if (kind === Bound.Complementary && letter === "r") this.pair(i);
       else if (kind < Bound.Range || kind > Bound.Equal) unexpectedKey(scanner, kind, "a kind of bound");
       if (kind === Bound.Range || kind === Bound.Lower) lower[i] = scanner.real();
       if (kind === Bound.Range || kind === Bound.Upper) upper[i] = scanner.real();
@@ -198,14 +207,18 @@ class SegmentReader {
     }
   }
 
-  private partner(): number {
-    const { scanner, header } = this;
-    scanner.integer(); // Which of the variable's bounds are finite, as the b segment also says.
+  private pair(i: number): void {
+    const { scanner, header, out } = this;
+    const sides = scanner.integer();
+    if (sides < 0 || sides > PairSide.Both) {
+      scanner.fail(`a pair names its variable's bounds by a number from 0 to 3, but this one is ${sides}`);
+    }
     const ordinal = scanner.integer();
     if (ordinal < 1 || ordinal > header.variables) {
       scanner.fail(`a pair names variable number ${ordinal}, but they run from 1 to ${header.variables}`);
     }
-    return ordinal - 1;
+    out.partners[i] = ordinal - 1;
+    out.pairSides[i] = sides;
   }
 
   private values(what: string, values: Float64Array): void {

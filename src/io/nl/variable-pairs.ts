@@ -18,7 +18,7 @@ export function withVariablePairs(problem: Problem): Problem {
     const { lower, upper } = pair;
     const j = graph.left[pair.partner];
     const isVariable = graph.op[pair.partner] === Op.Variable;
-    // A tighter bound of the variable's own would let the body leave zero there, which the pair does not allow.
+    // Many solvers take every bound of the variable for the pair's, and would let the body leave zero at a tighter one.
     if (isVariable && !taken.has(j) && variables[j].lower <= lower && variables[j].upper >= upper) {
       taken.add(j);
       variables[j] = { ...variables[j], lower, upper };
