@@ -14,19 +14,26 @@ export type Along<A extends Axis, T> = A extends readonly string[] ? Record<A[nu
 /** Data along an Axis. Along labels it is keyed, or an array in the labels' order. */
 type Data<A extends Axis, T> = ArrayLike<T> | (A extends readonly string[] ? Record<A[number], T> : never);
 
-interface Each<T> {
+interface Each<T, Flag> {
   /** -Infinity by default. */
   readonly lower?: T;
   /** Infinity by default. */
   readonly upper?: T;
   readonly start?: T;
+  readonly integer?: Flag;
+  readonly binary?: Flag;
 }
 
-/** Each option is one number for all, data in the shape of the variables, or a function of the index. */
-export type VectorOptions<A extends Axis> = Each<number | Data<A, number> | ((key: KeyOf<A>) => number)>;
+type OverOne<A extends Axis, T> = T | Data<A, T> | ((key: KeyOf<A>) => T);
+type OverTwo<R extends Axis, C extends Axis, T> =
+  T | Data<R, Data<C, T>> | ((row: KeyOf<R>, column: KeyOf<C>) => T);
+
+/** Each option is one value for all, data in the shape of the variables, or a function of the index. */
+export type VectorOptions<A extends Axis> = Each<OverOne<A, number>, OverOne<A, boolean>>;
 
 export type MatrixOptions<R extends Axis, C extends Axis> = Each<
-  number | Data<R, Data<C, number>> | ((row: KeyOf<R>, column: KeyOf<C>) => number)
+  OverTwo<R, C, number>,
+  OverTwo<R, C, boolean>
 >;
 
 /** Each variable takes some hundreds of bytes, so more would exhaust Node's default heap before a solve. */

@@ -92,8 +92,15 @@ export class Model extends Scope {
   }
 
   /** A new player. Players alone are a Nash game; with an objective on the model they are its followers. */
-  player(name?: string): Player {
-    return addPlayer(this.store, name);
+  player(name?: string): Player;
+  player(...args: unknown[]): Player {
+    return addPlayer(this.store, args, false);
+  }
+
+  /** A new player that anticipates the plain players' equilibrium, and takes the other leaders' choices as given. */
+  leader(name?: string): Player;
+  leader(...args: unknown[]): Player {
+    return addPlayer(this.store, args, true);
   }
 
   /** A constraint that is part of several players' problems. */
@@ -241,6 +248,9 @@ export class Model extends Scope {
   protected qualify(name: string): string {
     return name;
   }
+
+  /** @internal The model can choose any kind of variable. */
+  protected admit(): void {}
 
   /** @internal The model owns whatever no player does. */
   protected own(): void {}

@@ -1,6 +1,6 @@
-import type { Objective, PlayerData, PlayerRow, Row } from "../../src/core/problem";
+import type { Objective, PlayerData, PlayerRow, Row, VariableData } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
-import { checkOptions, DESCRIBE, expected } from "../checks";
+import { checkOptions, DESCRIBE, expected, isCallbackCall } from "../checks";
 import { type Expr, nodeIn, termOf } from "../expressions/expr";
 import { mapLeaves, type Nested, subscript, zipLeaves } from "../shapes";
 import { Constraint } from "./constraint";
@@ -8,7 +8,7 @@ import { formulation, latexFormulation } from "./formulation";
 import { splitName } from "./names";
 import { addConstraints, Scope } from "./scope";
 import type { Store } from "./store";
-import { Variable, variableAt } from "./variable";
+import { checkChoice, Variable, variableAt } from "./variable";
 
 export interface SharedConstraintOptions {
   /** Whose problems the constraint is part of. By default, all the players that the model has so far. */
@@ -38,6 +38,11 @@ export class Player extends Scope<PlayerConstraint> {
     return this.data.name;
   }
 
+  /** Whether it was made by `leader()`. */
+  get leader(): boolean {
+    return this.data.leader === true;
+  }
+
   get variables(): Variable[] {
     return this.data.variables.map((j) => variableAt(this.store, j));
   }
@@ -54,7 +59,7 @@ export class Player extends Scope<PlayerConstraint> {
   controls(variables: Nested<Variable>): this {
     const chosen: unknown[] = [];
     mapLeaves(variables, (variable) => chosen.push(variable));
-    for (const j of unowned(this.store, chosen, "controls()", this.name)) this.own(j);
+    for (const j of unowned(this.store, chosen, "controls()", this.data)) this.own(j);
     this.store.changed();
     return this;
   }
@@ -74,12 +79,17 @@ export class Player extends Scope<PlayerConstraint> {
 
   /** @internal */
   [DESCRIBE](): string {
-    return `the player ${this.name}`;
+    return `the ${this.leader ? "leader" : "player"} ${this.name}`;
   }
 
   /** @internal */
   protected qualify(name: string): string {
     return `${this.name}.${name}`;
+  }
+
+  /** @internal */
+  protected admit(data: VariableData): void {
+    checkChoice(this.data, data);
   }
 
   /** @internal A further variable of a variational inequality only describes its set: the map is 0 there. */
@@ -171,10 +181,13 @@ export function playerConstraintAt(store: Store, index: number): PlayerConstrain
   return store.handle("playerRow", index, () => new PlayerConstraint(store, index));
 }
 
-export function addPlayer(store: Store, ...args: unknown[]): Player {
-  const [name, ...rest] = splitName(args, "player()");
-  if (rest.some((value) => value !== undefined)) throw expected("The name in player()", "a string", rest[0]);
-  return pushPlayer(store, { name: name ?? `player${store.players.length + 1}`, variables: [] });
+/** The work of `player` and `leader`. */
+export function addPlayer(store: Store, args: readonly unknown[], leader: boolean): Player {
+  const kind = leader ? "leader" : "player";
+  const [name = `${kind}${store.players.length + 1}`, ...rest] = splitName(args, `${kind}()`);
+  if (!(typeof args[0] === "string" && isCallbackCall(args)) && rest.some((value) => value !== undefined))
+    throw expected(`The name in ${kind}()`, "a string, and the only argument", rest[0]);
+  return pushPlayer(store, { name, variables: [], ...(leader && { leader }) });
 }
 
 /** The work of `variationalInequality`. */
@@ -195,7 +208,7 @@ export function addVariationalInequality(store: Store, args: readonly unknown[])
     );
     chosen.push(variable);
   });
-  const variables = unowned(store, chosen, call, name);
+  const variables = unowned(store, chosen, call, { name });
   const player = pushPlayer(store, { name, variables, field });
   for (const j of variables) takenIn(store).set(j, player.name);
   return player;
@@ -260,8 +273,14 @@ function takenIn(store: Store): Map<number, string | undefined> {
   ]));
 }
 
-/** The indices of variables that `claimant` may take. */
-function unowned(store: Store, variables: readonly unknown[], call: string, claimant: string): number[] {
+/** The indices of variables that `player` may take. */
+function unowned(
+  store: Store,
+  variables: readonly unknown[],
+  call: string,
+  player: Pick<PlayerData, "name" | "leader">,
+): number[] {
+  const claimant = player.name;
   const taken = takenIn(store);
   const indices = new Set<number>();
   for (const variable of variables) {
@@ -273,6 +292,7 @@ function unowned(store: Store, variables: readonly unknown[], call: string, clai
       throw new ModelError(`Variable "${name}" would be owned twice, by "${owner}" and by "${claimant}".`);
     }
     if (taken.has(index)) throw new ModelError(`"${name}" is a multiplier, which no player can choose.`);
+    checkChoice(player, store.variables[index]);
     indices.add(index);
   }
   return [...indices];

@@ -42,6 +42,8 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
 
   /** @internal The full name of something that is made here. */
   protected abstract qualify(name: string): string;
+  /** @internal Refuses a variable that cannot be made here. */
+  protected abstract admit(data: VariableData): void;
   /** @internal Told of each variable that is made here, after it is in the store. */
   protected abstract own(variable: number): void;
   /** @internal Adds a checked row, whose name is unique already. It must not throw. */
@@ -58,6 +60,7 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     const [name, options] = splitName(args[0] === undefined ? args.slice(1) : args, "var()");
     const checked = checkOptions(options, VARIABLE_OPTIONS, "var()");
     const data = variableData(this.qualify(name ?? this.unnamedVariable()), checked);
+    this.admit(data);
     return this.addVariable(data, this.store.symbolNames.claim(data.name, name === undefined));
   }
 
@@ -82,12 +85,18 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     const sizes = Array.from({ length: rank }, (_, depth) => rest[depth]);
     const axes = checkAxes(sizes, name, this.store.variables.length);
     const options = checkOptions(rest[rank], VARIABLE_OPTIONS, "vars()");
-    const [ofLower, ofUpper, ofStart] = VARIABLE_OPTIONS.map((key) => `The option "${key}" of ${name}`);
+    const [ofLower, ofUpper, ofStart, ofInteger, ofBinary] = VARIABLE_OPTIONS.map(
+      (key) => `The option "${key}" of ${name}`,
+    );
     const checked = overAxes(axes, (path, positions) => {
       const lower = elementOf(options.lower, axes, path, positions, ofLower);
       const upper = elementOf(options.upper, axes, path, positions, ofUpper);
       const start = elementOf(options.start, axes, path, positions, ofStart);
-      return pending(variableData(name + subscript(path), { lower, upper, start }), path);
+      const integer = elementOf(options.integer, axes, path, positions, ofInteger);
+      const binary = elementOf(options.binary, axes, path, positions, ofBinary);
+      const data = variableData(name + subscript(path), { lower, upper, start, integer, binary });
+      this.admit(data);
+      return pending(data, path);
     });
     const naming = { names: this.store.symbolNames, name, madeUp: given === undefined };
     return commit<VariableData>(checked, naming, (data, member) => this.addVariable(data, member));

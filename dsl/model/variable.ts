@@ -1,4 +1,5 @@
-import type { VariableData } from "../../src/core/problem";
+import { holdsInteger, type PlayerData, type VariableData, whyNotInteger } from "../../src/core/problem";
+import { ModelError } from "../../src/errors";
 import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber, refuseAssignment } from "../checks";
 import { Expr, unwrapped } from "../expressions/expr";
 import type { Store } from "./store";
@@ -10,9 +11,13 @@ export interface VariableOptions {
   readonly upper?: number;
   /** Where the search begins. It need not be feasible. */
   readonly start?: number;
+  /** Whole values only. Not for a follower or a Nash player. */
+  readonly integer?: boolean;
+  /** 0 or 1: short for `integer` with bounds within those two. */
+  readonly binary?: boolean;
 }
 
-export const VARIABLE_OPTIONS = ["lower", "upper", "start"] as const;
+export const VARIABLE_OPTIONS = ["lower", "upper", "start", "integer", "binary"] as const;
 type UncheckedOptions = Readonly<Partial<Record<keyof VariableOptions, unknown>>>;
 
 /** An unknown of a model. */
@@ -44,14 +49,25 @@ export class Variable extends Expr {
     return this.store.variables[this.index].start;
   }
 
-  /** Changes the bounds or the start. What is not given stays; `start: undefined` removes the start. */
+  /** True for a binary variable too. */
+  get integer(): boolean {
+    return this.store.variables[this.index].integer === true;
+  }
+
+  /** Changes the bounds, the start or the kind. What is not given stays; `start: undefined` removes the start. */
   set(options: VariableOptions): this {
     if (typeof options === "number")
       throw expected(`The argument of ${this.name}.set()`, "an object", options, NOT_A_PARAMETER);
     const changes = checkOptions(options, VARIABLE_OPTIONS, `${this.name}.set()`);
-    const { lower = this.lower, upper = this.upper } = changes;
+    const { lower = this.lower, upper = this.upper, binary, integer = binary ?? this.integer } = changes;
     const start = "start" in changes ? changes.start : this.start;
-    this.store.variables[this.index] = variableData(this.name, { lower, upper, start });
+    const data = variableData(this.name, { lower, upper, start, integer, binary });
+    if (data.integer && !this.integer)
+      checkChoice(
+        this.store.players.find(({ variables }) => variables.includes(this.index)),
+        data,
+      );
+    this.store.variables[this.index] = data;
     this.store.changed();
     return this;
   }
@@ -116,11 +132,34 @@ export function parameterAt(store: Store, index: number): Parameter {
 
 /** Checks the options of one variable. */
 export function variableData(name: string, options: UncheckedOptions): VariableData {
-  const lower = options.lower === undefined ? -Infinity : bound(options.lower, "lower", name);
-  const upper = options.upper === undefined ? Infinity : bound(options.upper, "upper", name);
+  let lower = options.lower === undefined ? -Infinity : bound(options.lower, "lower", name);
+  let upper = options.upper === undefined ? Infinity : bound(options.upper, "upper", name);
   checkBounds(lower, upper, name);
-  if (options.start === undefined) return { name, lower, upper };
-  return { name, lower, upper, start: finiteNumber(unwrapped(options.start), `The start of ${name}`) };
+  const binary = flag(options.binary, "binary", name);
+  const integer = flag(options.integer, "integer", name) ?? binary;
+  if (binary && !integer) throw new ModelError(`${name} is binary, so "integer" cannot be false.`);
+  if (binary) [lower, upper] = [Math.max(lower, 0), Math.min(upper, 1)];
+  if (integer && !holdsInteger(lower, upper)) {
+    const values = binary ? "binary, but neither 0 nor 1" : "integer, but no whole number";
+    throw new ModelError(`${name} is ${values} lies within its bounds.`);
+  }
+  const data = integer ? { name, lower, upper, integer } : { name, lower, upper };
+  if (options.start === undefined) return data;
+  return { ...data, start: finiteNumber(unwrapped(options.start), `The start of ${name}`) };
+}
+
+/** Refuses a variable that `player`, if there is one, cannot choose. */
+export function checkChoice(
+  player: Pick<PlayerData, "name" | "leader"> | undefined,
+  data: VariableData,
+): void {
+  if (data.integer && player && !player.leader)
+    throw new ModelError(`The variable ${data.name} ${whyNotInteger(player.name)}.`);
+}
+
+function flag(value: unknown, key: string, name: string): boolean | undefined {
+  if (value === undefined || typeof value === "boolean") return value;
+  throw expected(`The option "${key}" of ${name}`, "true or false", value);
 }
 
 function bound(given: unknown, side: string, name: string): number {

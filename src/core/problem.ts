@@ -88,3 +88,15 @@ export function rootsOf(problem: Problem): Node[] {
 export function parameterValues(problem: Problem): Float64Array {
   return Float64Array.from(problem.parameters, (parameter) => parameter.value);
 }
+
+export function holdsInteger(lower: number, upper: number): boolean {
+  return Math.ceil(lower) <= upper;
+}
+
+/** Completes a sentence about an integer variable of a player that is no leader. */
+export function whyNotInteger(player: string): string {
+  return (
+    `cannot be integer, because "${player}" is a follower or a Nash player: its problem is replaced by its ` +
+    "optimality conditions, which hold for continuous choices only. The model or a leader can choose it"
+  );
+}

@@ -69,11 +69,12 @@ function linesOf(problem: Problem, style: Style, only: number | undefined): Line
 }
 
 function playerLines(problem: Problem, style: Style, index: number): Line[] {
-  const { name, variables, objective, field } = problem.players[index];
+  const { name, variables, objective, field, leader } = problem.players[index];
+  const led = problem.objective !== undefined || problem.players.some((player) => player.leader);
   const rows = problem.playerRows.filter((row) => row.players.includes(index));
   const own = variables.map((j) => problem.variables[j]);
   return [
-    { heading: problem.objective ? "follower" : "player", formula: style.words(name) },
+    { heading: leader ? "leader" : led ? "follower" : "player", formula: style.words(name) },
     ...objectiveLines(style, objective, "  "),
     ...headed(
       "  field",
@@ -98,15 +99,23 @@ function variableLines(style: Style, variables: readonly VariableData[]): Line[]
   for (const variable of variables) {
     const run = runs.at(-1);
     const alike = run && run[0].lower === variable.lower && run[0].upper === variable.upper;
-    if (alike && family(run[0]) === family(variable)) run.push(variable);
+    if (alike && run[0].integer === variable.integer && family(run[0]) === family(variable))
+      run.push(variable);
     else runs.push([variable]);
   }
   return list(style, runs, (run) => {
     const name = (variable: VariableData): string => style.name(variable.name);
     const whole = run.length <= (family(run[0]) ? FAMILY_WHOLE : SCALARS_WHOLE);
     const names = whole ? run.map(name) : [name(run[0]), style.dots, name(run[run.length - 1])];
-    return { formula: spellBounds(style, names.join(", "), run[0].lower, run[0].upper) };
+    return { formula: spellDomain(style, names.join(", "), run[0]) };
   });
+}
+
+function spellDomain(style: Style, names: string, { lower, upper, integer }: VariableData): string {
+  if (!integer) return spellBounds(style, names, lower, upper);
+  if (lower === 0 && upper === 1) return names + style.words(" binary");
+  if (lower === -Infinity && upper === Infinity) return names + style.words(" integer");
+  return spellBounds(style, names, lower, upper) + style.words(", integer");
 }
 
 /** The ends of a family imply its other members; nothing implies a lone variable, so more of those are listed. */

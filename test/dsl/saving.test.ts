@@ -23,6 +23,15 @@ describe("JSON", () => {
     expect(model.var("x").name).toBe("x#2");
   });
 
+  it("of every kind of model that release 0.1.0 saved opens whole, and is still version 1", () => {
+    const saved = JSON.parse(readFileSync(`${__dirname}/fixtures/release-0.1.0.json`, "utf8"));
+    expect(saved).toHaveLength(3);
+    for (const json of saved) expect(Model.fromJSON(json).toJSON()).toEqual(json);
+    // Two Cournot firms with margin 9 − Q would make 3 each, but share a limit of 4.
+    const game = Model.fromJSON(saved[1]);
+    expectClose(game.solve().value([game.getVariable("a.q"), game.getVariable("b.q")]), [2, 2]);
+  });
+
   it("keeps every number exactly, and only the nodes in use", () => {
     const model = new Model();
     const x = model.var('<b>&"_%\n', { lower: -0, upper: 0.1 + 0.2, start: 5e-324 });
@@ -79,7 +88,9 @@ describe("JSON", () => {
 
   it.each<[string, (json) => unknown]>([
     ['format is missing; it must be "orthant"', (json) => delete json.format],
-    ["version is 2, and this release reads up to 1", (json) => (json.version = 2)],
+    ["version is 3, and this release reads up to 2", (json) => (json.version = 3)],
+    ["variables[0].integer must be true or false", (json) => (json.variables[0].integer = 1)],
+    ["players[0].variables[0] (follower.y) cannot be integer", (json) => (json.variables[1].integer = true)],
     ['the document has the unknown field "rows"', (json) => (json.rows = [])],
     ["variables must be an array", (json) => (json.variables = {})],
     ['variables[0] has the unknown field "lowr"', (json) => (json.variables[0].lowr = 1)],

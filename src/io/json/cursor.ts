@@ -73,6 +73,11 @@ export class Cursor {
     return this.value as T;
   }
 
+  /** False if it is absent. */
+  flag(): boolean {
+    return this.value !== undefined && this.oneOf([true, false]);
+  }
+
   number(): number {
     const number = typeof this.value === "number" ? this.value : SPECIAL_NUMBERS.get(this.value);
     if (number === undefined || Number.isNaN(number)) throw this.expected("a number");

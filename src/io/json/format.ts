@@ -1,8 +1,8 @@
 import type { Pair, Sense } from "../../core/problem";
 
 export const FORMAT = "orthant";
-/** Raised only when an older reader would misread a new file. Every earlier version stays readable. */
-export const VERSION = 1;
+/** The newest. A model is saved in the oldest version that can hold it, and every version stays readable. */
+export const VERSION = 2;
 
 /** A pair that remembers whether its bounds are those of its variable, and so change with them. */
 export interface SavedPair extends Pair {
@@ -31,12 +31,18 @@ export interface JsonObjective {
 export interface ModelJson {
   format: typeof FORMAT;
   version: number;
-  variables: (JsonBounded & { start?: JsonNumber; definition?: number })[];
+  variables: (JsonBounded & { start?: JsonNumber; integer?: boolean; definition?: number })[];
   parameters: { name: string; value: JsonNumber }[];
   nodes: JsonNode[];
   objective?: JsonObjective;
   constraints: (JsonBounded & { node: number })[];
   pairs: (JsonBounded & { body: number; partner: number; mixed?: boolean })[];
-  players: { name: string; variables: number[]; objective?: JsonObjective; field?: number[] }[];
+  players: {
+    name: string;
+    variables: number[];
+    objective?: JsonObjective;
+    field?: number[];
+    leader?: boolean;
+  }[];
   playerConstraints: (JsonBounded & { node: number; players: number[]; duals: number[] })[];
 }

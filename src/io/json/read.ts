@@ -1,6 +1,15 @@
 import { Graph, type Node, NONE } from "../../core/graph";
 import { Op, OPERATIONS, type Operator } from "../../core/operations";
-import type { Objective, PlayerData, PlayerRow, Problem, Row, VariableData } from "../../core/problem";
+import {
+  holdsInteger,
+  type Objective,
+  type PlayerData,
+  type PlayerRow,
+  type Problem,
+  type Row,
+  type VariableData,
+  whyNotInteger,
+} from "../../core/problem";
 import { Cursor } from "./cursor";
 import { FORMAT, type SavedPair, VERSION } from "./format";
 
@@ -20,7 +29,7 @@ export function problemFromJson(value: unknown): Problem {
   const version = root.at("version");
   if (typeof version.value === "number" && version.value > VERSION)
     throw version.fault(`is ${version.value}, and this release reads up to ${VERSION}; upgrade orthant`);
-  version.oneOf([VERSION]);
+  version.oneOf([1, VERSION]);
   root.object(["format", "version", ...SECTIONS]);
 
   const section = <T>(key: string, read: (item: Cursor) => T): T[] =>
@@ -81,11 +90,16 @@ function readBounded(item: Cursor): Omit<Row, "node"> {
 }
 
 function readVariable(item: Cursor, graph: Graph): VariableData {
-  item.object([...BOUNDED, "start", "definition"]);
+  item.object([...BOUNDED, "start", "integer", "definition"]);
   const start = item.at("start").optional((value) => value.finite());
   const definition = item.at("definition").optional((node) => readNode(node, graph));
+  const bounded = readBounded(item);
+  const integer = item.at("integer").flag();
+  if (integer && !holdsInteger(bounded.lower, bounded.upper))
+    throw item.fault(`(${bounded.name}) is integer, but no whole number lies within its bounds`);
   return {
-    ...readBounded(item),
+    ...bounded,
+    ...(integer && { integer }),
     ...(start !== undefined && { start }),
     ...(definition !== undefined && { definition }),
   };
@@ -105,7 +119,7 @@ function readPair(item: Cursor, graph: Graph, variables: readonly VariableData[]
   const body = readNode(item.at("body"), graph);
   const partner = readNode(item.at("partner"), graph);
   const pair = { ...readBounded(item), body, partner };
-  if (!item.at("mixed").optional((flag) => flag.oneOf([true, false]))) return pair;
+  if (!item.at("mixed").flag()) return pair;
   const variable = graph.op[partner] === Op.Variable ? variables[graph.left[partner]] : undefined;
   if (variable?.lower !== pair.lower || variable.upper !== pair.upper)
     throw item.fault("is mixed, so its partner must be a variable with the same bounds as the pair");
@@ -129,14 +143,27 @@ class Roles {
 }
 
 function readPlayer(item: Cursor, graph: Graph, roles: Roles): PlayerData {
-  const name = item.object(["name", "variables", "objective", "field"]).at("name").name();
-  const variables = item.at("variables").list((variable) => roles.take(variable));
+  const name = item.object(["name", "variables", "objective", "field", "leader"]).at("name").name();
+  const leader = item.at("leader").flag();
+  const variables = item.at("variables").list((variable) => {
+    const index = roles.take(variable);
+    const data = roles.variables[index];
+    if (data.integer && !leader) throw variable.fault(`(${data.name}) ${whyNotInteger(name)}`);
+    return index;
+  });
   const objective = item.at("objective").optional((value) => readObjective(value, graph));
   const field = item.at("field").optional((nodes) => nodes.list((node) => readNode(node, graph)));
   if (objective && field) throw item.fault("has both an objective and a field");
+  if (leader && field) throw item.fault("is a leader, which cannot have a field");
   if (field && field.length !== variables.length)
     throw item.at("field").fault(`must have one node for each of the ${variables.length} variables`);
-  return { name, variables, ...(objective && { objective }), ...(field && { field }) };
+  return {
+    name,
+    variables,
+    ...(objective && { objective }),
+    ...(field && { field }),
+    ...(leader && { leader }),
+  };
 }
 
 function readPlayerRow(item: Cursor, graph: Graph, playerCount: number, roles: Roles): PlayerRow {
@@ -146,9 +173,9 @@ function readPlayerRow(item: Cursor, graph: Graph, playerCount: number, roles: R
     throw item.at("players").fault("must list at least one player, and none twice");
   const duals = item.at("duals").list((dual) => {
     const index = roles.take(dual);
-    const { lower, upper } = roles.variables[index];
-    if (lower !== -Infinity || upper !== Infinity)
-      throw dual.expected("the index of a variable without bounds");
+    const { lower, upper, integer } = roles.variables[index];
+    if (lower !== -Infinity || upper !== Infinity || integer)
+      throw dual.expected("the index of a continuous variable without bounds");
     return index;
   });
   if (duals.length !== 1 && duals.length !== players.length)

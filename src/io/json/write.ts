@@ -10,7 +10,6 @@ import {
   type JsonObjective,
   type ModelJson,
   type SavedPair,
-  VERSION,
 } from "./format";
 
 /** Plain data for `JSON.stringify`. It holds only the nodes that the problem uses. */
@@ -33,10 +32,11 @@ export function problemToJson(problem: Problem): ModelJson {
 
   return {
     format: FORMAT,
-    version: VERSION,
+    version: versionFor(problem),
     variables: problem.variables.map((variable) => ({
       ...bounded(variable),
       ...(variable.start !== undefined && { start: encode(variable.start) }),
+      ...(variable.integer && { integer: true }),
       ...(variable.definition !== undefined && { definition: renumbered[variable.definition] }),
     })),
     parameters: problem.parameters.map(({ name, value }) => ({ name, value: encode(value) })),
@@ -49,8 +49,9 @@ export function problemToJson(problem: Problem): ModelJson {
       partner: renumbered[pair.partner],
       ...(pair.mixed && { mixed: true }),
     })),
-    players: problem.players.map(({ name, variables, objective, field }) => ({
+    players: problem.players.map(({ name, variables, objective, field, leader }) => ({
       name,
+      ...(leader && { leader }),
       variables: [...variables],
       ...objectiveOf(objective),
       ...(field && { field: field.map((node) => renumbered[node]) }),
@@ -62,6 +63,11 @@ export function problemToJson(problem: Problem): ModelJson {
       duals: [...row.duals],
     })),
   };
+}
+
+/** The oldest version that can hold the problem, so that an older release opens all that it could solve. */
+function versionFor({ variables, players }: Problem): number {
+  return variables.some(({ integer }) => integer) || players.some(({ leader }) => leader) ? 2 : 1;
 }
 
 function allRoots(problem: Problem): Node[] {
