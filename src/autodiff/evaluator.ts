@@ -6,6 +6,7 @@ import { HessianProduct } from "./curvature";
 import { type Evaluator, RowKind } from "./functions";
 import { Gradients } from "./gradients";
 import { SparseHessian } from "./hessian";
+import { curvedVariables, isHessianCostly } from "./hessian-cost";
 import { IntList } from "./lists";
 import { wire } from "./wire";
 
@@ -42,6 +43,9 @@ class CircuitEvaluator implements Evaluator {
   private readonly objectiveUnits: Int32Array;
   private readonly adjoint: Float64Array;
   private gradients: Gradients | undefined = undefined;
+  /** Where the Hessian is costly, so are the gradients that only it needs, and the Jacobian goes without them. */
+  private hessianGradients: Gradients | undefined = undefined;
+  private costly: boolean | undefined = undefined;
   private sparseHessian: SparseHessian | undefined = undefined;
   private product: HessianProduct | undefined = undefined;
   private stage = Stage.Values;
@@ -69,6 +73,14 @@ class CircuitEvaluator implements Evaluator {
     return this.needHessian().pattern;
   }
 
+  get isHessianCostly(): boolean {
+    return (this.costly ??= isHessianCostly(this.wiring));
+  }
+
+  curvedVariables(): Uint8Array {
+    return curvedVariables(this.wiring);
+  }
+
   setParameters(values: ArrayLike<number>): void {
     this.circuit.setParameters(values);
   }
@@ -92,7 +104,8 @@ class CircuitEvaluator implements Evaluator {
   hessian(weight: number, multipliers: Float64Array, out: Float64Array): void {
     const hessian = this.needHessian();
     this.reach(Stage.Second);
-    this.currentGradients();
+    if (this.hessianGradients) this.hessianGradients.update();
+    else this.currentGradients();
     hessian.evaluate(weight, multipliers, out);
   }
 
@@ -125,11 +138,13 @@ class CircuitEvaluator implements Evaluator {
   }
 
   private needGradients(): Gradients {
-    return (this.gradients ??= new Gradients(this.wiring, this.m));
+    return (this.gradients ??= new Gradients(this.wiring, this.m, !this.isHessianCostly));
   }
 
   private needHessian(): SparseHessian {
-    return (this.sparseHessian ??= new SparseHessian(this.wiring, this.needGradients(), this.m));
+    if (this.isHessianCostly) this.hessianGradients ??= new Gradients(this.wiring, this.m, true);
+    const gradients = this.hessianGradients ?? this.needGradients();
+    return (this.sparseHessian ??= new SparseHessian(this.wiring, gradients, this.m));
   }
 
   private currentGradients(): Gradients {

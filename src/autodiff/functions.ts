@@ -16,6 +16,10 @@ export interface Functions {
   derivatives(gradient: Float64Array, jacobian: Float64Array): void;
   /** Fills `out` with weight·∇²f + Σ multipliers[i]·∇²rowᵢ. A zero weight silences an undefined term. */
   hessian(weight: number, multipliers: Float64Array, out: Float64Array): void;
+  /** As `hessian`, multiplied by `vector`, without forming the matrix. */
+  hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void;
+  /** True where products cost less than the matrix. Reading `hessianPattern` is then costly too. */
+  readonly isHessianCostly?: boolean;
 }
 
 export enum RowKind {
@@ -40,6 +44,6 @@ export interface Evaluator extends Functions {
   readonly rowKinds: Uint8Array;
   /** Takes effect from the next `values`. All parameters are 0 until the first call. */
   setParameters(values: ArrayLike<number>): void;
-  /** As `hessian`, multiplied by `vector`, without forming the matrix. */
-  hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void;
+  /** 1 for each variable that has an entry in the Hessian. */
+  curvedVariables(): Uint8Array;
 }

@@ -36,14 +36,15 @@ export class Gradients {
   private readonly moving: Int32Array;
   private readonly fixed: Float64Array;
 
-  /** The rows are the m units before the last. */
+  /** The rows are the m units before the last. Unless it is `forHessian`, it keeps only what they need. */
   constructor(
     private readonly wiring: Wiring,
     m: number,
+    forHessian: boolean,
   ) {
     const { n, kind } = wiring;
     const firstRow = kind.length - 1 - m;
-    const plan = new Planner(wiring, firstRow);
+    const plan = new Planner(wiring, firstRow, forHessian);
     this.begin = plan.begin;
     this.end = plan.end;
     this.column = plan.column.view();
@@ -95,6 +96,7 @@ class Planner {
   constructor(
     private readonly wiring: Wiring,
     private readonly firstRow: number,
+    private readonly forHessian: boolean,
   ) {
     const { n, kind, source, terms } = wiring;
     this.edgeOfOne = source.length;
@@ -124,7 +126,7 @@ class Planner {
     for (let u = kind.length - 2; u >= 0; u--) {
       const type = kind[u];
       const straight = type === Unit.Form || type === Unit.Multiple || type === Unit.Fraction;
-      if (straight && need[n + u] === Need.None) continue;
+      if ((straight || !this.forHessian) && need[n + u] === Need.None) continue;
       const below = type === Unit.Form ? Need.Passed : Need.Stored;
       for (let e = start[u]; e < start[u + 1]; e++) if (need[source[e]] < below) need[source[e]] = below;
     }

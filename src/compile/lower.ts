@@ -38,7 +38,7 @@ export class Lowered {
       sources,
     );
     // Reading the patterns lays them out, which belongs to this phase.
-    void [this.evaluator.jacobianPattern, this.evaluator.hessianPattern];
+    void [this.evaluator.jacobianPattern, this.evaluator.isHessianCostly || this.evaluator.hessianPattern];
     endPhase("tracing", traced);
     const began = beginPhase();
     this.sign = problem.objective?.sense === "maximize" ? -1 : 1;

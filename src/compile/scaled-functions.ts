@@ -8,7 +8,6 @@ export class ScaledFunctions implements Functions {
   readonly n: number;
   readonly m: number;
   readonly jacobianPattern: RowPattern;
-  readonly hessianPattern: SymmetricPattern;
   /** Negative for a maximised objective. */
   objectiveScale = 1;
   readonly rowScale: Float64Array;
@@ -21,11 +20,13 @@ export class ScaledFunctions implements Functions {
   private known: "nothing" | "values" | "slopes" = "nothing";
   private objective = 0;
   private readonly weights: Float64Array;
-  private readonly hessianValues: Float64Array;
+  /** Made on first use: a solve by products never needs the one, nor any other solve the other. */
+  private keptHessian: KeptHessian | undefined = undefined;
+  private productSpace: Float64Array[] | undefined = undefined;
   /** The evaluator's entry behind each of ours. A row's slack entries come last, from slackStart. */
   private readonly jacobianEntry: Int32Array;
   private readonly slackStart: Int32Array;
-  private readonly hessianEntry: Int32Array;
+  private readonly position: Layout["position"];
   private readonly variables: Int32Array;
   private readonly rows: Int32Array;
   private readonly slackSign: Float64Array;
@@ -68,19 +69,15 @@ export class ScaledFunctions implements Functions {
       start[i + 1] = count;
     }
     this.jacobianPattern = { start, column: column.subarray(0, count) };
+    this.position = position;
+  }
 
-    const hessian = evaluator.hessianPattern;
-    const size = hessian.row.length;
-    const [row, other, entry] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
-    count = 0;
-    for (let e = 0; e < size; e++) {
-      row[count] = position[hessian.row[e]];
-      other[count] = position[hessian.column[e]];
-      if (row[count] >= 0 && other[count] >= 0) entry[count++] = e;
-    }
-    this.hessianValues = new Float64Array(size);
-    this.hessianEntry = entry.subarray(0, count);
-    this.hessianPattern = { row: row.subarray(0, count), column: other.subarray(0, count) };
+  get hessianPattern(): SymmetricPattern {
+    return this.needHessian().pattern;
+  }
+
+  get isHessianCostly(): boolean | undefined {
+    return this.evaluator.isHessianCostly;
   }
 
   /** Call it whenever the evaluator is used directly. */
@@ -133,12 +130,50 @@ export class ScaledFunctions implements Functions {
   }
 
   hessian(weight: number, multipliers: Float64Array, out: Float64Array): void {
-    const { rows, rowScale, weights, hessianEntry, hessianValues } = this;
-    if (hessianEntry.length === 0) return;
+    const { entry, values } = this.needHessian();
+    if (entry.length === 0) return;
     const began = beginPhase();
-    for (let i = 0; i < rows.length; i++) weights[rows[i]] = rowScale[i] * multipliers[i];
-    this.evaluator.hessian(weight * this.objectiveScale, weights, hessianValues);
-    for (let e = 0; e < hessianEntry.length; e++) out[e] = hessianValues[hessianEntry[e]];
+    this.evaluator.hessian(weight * this.objectiveScale, this.weightsOf(multipliers), values);
+    for (let e = 0; e < entry.length; e++) out[e] = values[entry[e]];
     endPhase("evaluation", began);
   }
+
+  hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void {
+    const { variables, evaluator } = this;
+    const [full, product] = (this.productSpace ??= [0, 1].map(() => new Float64Array(evaluator.n)));
+    for (let j = 0; j < variables.length; j++) full[variables[j]] = vector[j];
+    evaluator.hessianVector(weight * this.objectiveScale, this.weightsOf(multipliers), full, product);
+    for (let j = 0; j < variables.length; j++) out[j] = product[variables[j]];
+    out.fill(0, variables.length, this.n);
+  }
+
+  private weightsOf(multipliers: Float64Array): Float64Array {
+    const { rows, rowScale, weights } = this;
+    for (let i = 0; i < rows.length; i++) weights[rows[i]] = rowScale[i] * multipliers[i];
+    return weights;
+  }
+
+  private needHessian(): KeptHessian {
+    return (this.keptHessian ??= keepEntries(this.evaluator.hessianPattern, this.position));
+  }
+}
+
+/** The Hessian's entries between variables that are not fixed, the evaluator's `entry` behind each, and its `values`. */
+interface KeptHessian {
+  readonly pattern: SymmetricPattern;
+  readonly entry: Int32Array;
+  readonly values: Float64Array;
+}
+
+function keepEntries(full: SymmetricPattern, position: Layout["position"]): KeptHessian {
+  const size = full.row.length;
+  const [row, column, entry] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
+  let count = 0;
+  for (let e = 0; e < size; e++) {
+    row[count] = position[full.row[e]];
+    column[count] = position[full.column[e]];
+    if (row[count] >= 0 && column[count] >= 0) entry[count++] = e;
+  }
+  const pattern = { row: row.subarray(0, count), column: column.subarray(0, count) };
+  return { pattern, entry: entry.subarray(0, count), values: new Float64Array(size) };
 }

@@ -32,10 +32,8 @@ export function randomStart(
 /** Moves each nonlinear variable without a start of its own a little, since 0 is so often a point of symmetry. */
 export function offCentre(lowered: Lowered, x: Float64Array, given: ArrayLike<number> = []): Float64Array {
   const { variables } = lowered.problem;
-  const { row, column } = lowered.evaluator.hessianPattern;
-  if (row.length === 0) return x;
-  const isNonlinear = new Uint8Array(x.length);
-  for (let e = 0; e < row.length; e++) isNonlinear[row[e]] = isNonlinear[column[e]] = 1;
+  const isNonlinear = lowered.evaluator.curvedVariables();
+  if (!isNonlinear.includes(1)) return x;
   const { lower, upper } = lowered.presolve;
   const random = randomStream(0, 0);
   const moved = x.map((value, j) => {

@@ -1,3 +1,4 @@
+import type { SymmetricPattern } from "../../linalg/pattern";
 import type { Functions } from "../../autodiff/functions";
 import { Sample, Slopes } from "../iterate";
 import type { Point, Program, Side } from "../program";
@@ -82,12 +83,16 @@ export class Cone {
 
   private linearised(): Functions {
     const { slopes } = this;
-    const { n, m, jacobianPattern, hessianPattern } = this.source.functions;
+    const { functions } = this.source;
+    const { n, m, jacobianPattern, isHessianCostly } = functions;
     return {
       n,
       m,
       jacobianPattern,
-      hessianPattern,
+      isHessianCostly,
+      get hessianPattern(): SymmetricPattern {
+        return functions.hessianPattern;
+      },
       values(d: Float64Array, rows: Float64Array): number {
         slopes.rowChanges(d, rows);
         let total = 0;
@@ -99,6 +104,9 @@ export class Cone {
         jacobian.set(slopes.jacobian);
       },
       hessian(_: number, __: Float64Array, out: Float64Array): void {
+        out.fill(0);
+      },
+      hessianVector(_: number, __: Float64Array, ___: Float64Array, out: Float64Array): void {
         out.fill(0);
       },
     };
