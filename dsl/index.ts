@@ -6,7 +6,7 @@ export * from "./expressions/functions";
 export { Model } from "./model/model";
 export { Player, PlayerConstraint, type SharedConstraintOptions } from "./model/player";
 export { Result } from "./results/result";
-export { dot, matVec, sum } from "./expressions/sums";
+export { dot, matVec, prod, sum } from "./expressions/sums";
 export { expr, type Formula } from "./expressions/template";
 export { Parameter, Variable, type VariableOptions } from "./model/variable";
 

@@ -1,3 +1,4 @@
+import { fold } from "../../src/core/fold";
 import { type Node, NONE } from "../../src/core/graph";
 import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
@@ -210,22 +211,30 @@ export function foreign(item: { toString(maxLength?: number): string }): ModelEr
 
 /** An operation on unchecked operands. Constants are folded, and so are x + 0, 1·x and their like. */
 export function apply(op: Operator, left: unknown, right?: unknown): Expr {
-  const { name, arity, value } = OPERATIONS[op];
+  const { name, arity } = OPERATIONS[op];
   const a = termOf(left, () => `The ${arity === 1 ? "argument" : "first argument"} of ${name}`);
   const b = arity === 1 ? 0 : termOf(right, () => `The second operand in ${name}(${brief(a)}, …)`);
-  const store = typeof a !== "number" ? a.store : typeof b !== "number" ? b.store : undefined;
-  if (!store) {
-    const folded = value(a as number, b as number);
+  const folded = fold(op, typeof a === "number" ? a : undefined, typeof b === "number" ? b : undefined);
+  if (typeof folded === "number") {
     if (Number.isFinite(folded)) return new Expr(undefined, folded);
     throw new ModelError(`${name}(${arity === 1 ? a : `${a}, ${b}`}) has no finite value.`);
   }
-  if (arity === 1) return new Expr(store, store.graph.apply(op, nodeIn(store, a), NONE));
+  if (folded) return folded === "square" ? apply(Op.Square, a) : exprOf(folded === "first" ? a : b);
   if (op === Op.Div && b === 0) throw new ModelError(`${brief(a)} is divided by zero.`);
-  if (op === Op.Pow && b === 2) return apply(Op.Square, a);
-  if (b === 0 && (op === Op.Add || op === Op.Sub)) return a as Expr;
-  if (b === 1 && (op === Op.Mul || op === Op.Div || op === Op.Pow)) return a as Expr;
-  if ((a === 0 && op === Op.Add) || (a === 1 && op === Op.Mul)) return b as Expr;
-  return new Expr(store, store.graph.apply(op, nodeIn(store, a), nodeIn(store, b)));
+  const { store } = (typeof a === "number" ? b : a) as Exclude<Term, number>;
+  return new Expr(store, store.graph.apply(op, nodeIn(store, a), arity === 1 ? NONE : nodeIn(store, b)));
+}
+
+/** Joins checked terms, at least one, in a balanced tree, which keeps the chains of dependence short. */
+export function applyToAll(op: Operator, terms: readonly Operand[]): Expr {
+  let level = terms;
+  while (level.length > 1) {
+    const next: Operand[] = [];
+    for (let i = 0; i < level.length; i += 2)
+      next.push(i + 1 < level.length ? apply(op, level[i], level[i + 1]) : level[i]);
+    level = next;
+  }
+  return typeof level[0] === "number" ? exprOf(level[0]) : level[0];
 }
 
 function brief(term: Term): string {

@@ -2,7 +2,7 @@ import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
 import { expected, isCallbackCall } from "../checks";
 import { isCollection, mapLeaves, type Nested, type Shaped, subscript, zipLeaves } from "../shapes";
-import { apply, type Expr, exprOf, type Operand, termOf } from "./expr";
+import { apply, applyToAll, type Expr, exprOf, type Operand, termOf } from "./expr";
 
 /** A number as an expression that may be used in any model, as in `constant(1).sub(x)`. */
 export function constant(value: number): Expr {
@@ -43,6 +43,8 @@ export const atanh: Unary = unary(Op.Atanh);
 export const sigmoid: Unary = unary(Op.Sigmoid);
 /** log(1 + eˣ). */
 export const softplus: Unary = unary(Op.Softplus);
+/** The error function. The standard normal distribution function is (1 + erf(x/√2))/2. */
+export const erf: Unary = unary(Op.Erf);
 /** Exact: the solver treats the kink as a complementarity pair. */
 export const abs: Unary = unary(Op.Abs);
 
@@ -72,19 +74,12 @@ function extreme(op: Operator, name: string, neutral: number, terms: readonly un
         `or rows.map((row) => ${name}(row)).`,
     );
   }
-  let level: Operand[] = [];
+  const kept: Operand[] = [];
   mapLeaves(terms, (leaf, path) => {
-    if (leaf !== neutral) level.push(termOf(leaf, () => `The term ${subscript(path)} of ${name}`));
+    if (leaf !== neutral) kept.push(termOf(leaf, () => `The term ${subscript(path)} of ${name}`));
   });
-  if (level.length === 0) throw new ModelError(`${name} needs at least one finite term.`);
-  // A balanced tree keeps the chain of pairs that depend on one another short.
-  while (level.length > 1) {
-    const next: Operand[] = [];
-    for (let i = 0; i < level.length; i += 2)
-      next.push(i + 1 < level.length ? apply(op, level[i], level[i + 1]) : level[i]);
-    level = next;
-  }
-  return exprOf(termOf(level[0], name));
+  if (kept.length === 0) throw new ModelError(`${name} needs at least one finite term.`);
+  return applyToAll(op, kept);
 }
 
 /** Works element by element on two collections of one shape, or on a collection and a single value. */

@@ -1,34 +1,41 @@
 import { Op } from "../../src/core/operations";
 import { expected, isCallbackCall, isList, isRecord } from "../checks";
 import { type Collection, isCollection, mapLeaves, type Path, subscript, zipLeaves } from "../shapes";
-import { apply, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
+import { apply, applyToAll, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
 
 /** The sum of all the terms of an array, a keyed object or a table. The sum of none is 0. */
 export function sum(terms: Collection<Operand> | Iterable<Operand>): Expr;
 /** The sum of `term` over `items`, as in `sum(plants, (p) => output[p])`. */
 export function sum<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
 export function sum(...args: unknown[]): Expr {
+  let total = exprOf(0);
+  eachTerm("sum", args, (term) => (total = apply(Op.Add, total, term)));
+  return total;
+}
+
+/** The product of all the terms of a collection. The product of none is 1. */
+export function prod(terms: Collection<Operand> | Iterable<Operand>): Expr;
+/** The product of `term` over `items`, as in `prod(goods, (g) => amount[g].pow(share[g]))`. */
+export function prod<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
+export function prod(...args: unknown[]): Expr {
+  const factors: Term[] = [];
+  eachTerm("prod", args, (term) => factors.push(term));
+  return factors.length === 0 ? exprOf(1) : applyToAll(Op.Mul, factors);
+}
+
+function eachTerm(name: string, args: readonly unknown[], visit: (term: Term) => unknown): void {
   // `rows.map(sum)` passes an index and the rows as well.
   const [items, term] = isCallbackCall(args) ? [args[0]] : args;
+  const hint = `Write ${name}([a, b, c]).`;
   const iterable = typeof items === "object" && items !== null && Symbol.iterator in items;
   if (!iterable && !(isRecord(items) && term === undefined))
-    throw expected("The first argument of sum", "an array", items, "Write sum([a, b, c]).");
+    throw expected(`The first argument of ${name}`, "an array", items, hint);
   let terms = items;
   if (typeof term === "function") terms = Array.from(items as Iterable<unknown>, (item, i) => term(item, i));
-  else if (term !== undefined)
-    throw expected("The second argument of sum", "a function", term, "Write sum([a, b, c]).");
+  else if (term !== undefined) throw expected(`The second argument of ${name}`, "a function", term, hint);
   else if (items instanceof Map) terms = [...items.values()];
   else if (!isCollection(items)) terms = [...(items as Iterable<unknown>)];
-
-  let total = exprOf(0);
-  mapLeaves(terms, (leaf, path) => {
-    total = apply(
-      Op.Add,
-      total,
-      termOf(leaf, () => `The term ${subscript(path)} of sum`),
-    );
-  });
-  return total;
+  mapLeaves(terms, (leaf, path) => void visit(termOf(leaf, () => `The term ${subscript(path)} of ${name}`)));
 }
 
 /** Σ aᵢbᵢ over two collections of one shape. Keyed ones are matched by label. Zero coefficients are left out. */

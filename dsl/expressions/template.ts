@@ -14,7 +14,7 @@ import {
   termOf,
 } from "./expr";
 import { constant, max, min, relu } from "./functions";
-import { dot, sum } from "./sums";
+import { dot, prod, sum } from "./sums";
 import { type Instruction, parseTemplate, type Template, templateError } from "./template-parser";
 
 /**
@@ -62,6 +62,7 @@ const FUNCTIONS: ReadonlyMap<string, Callable> = new Map([
   ["min", variadic((terms) => min(terms))],
   ["max", variadic((terms) => max(terms))],
   ["sum", variadic((terms) => sum(terms))],
+  ["prod", variadic((terms) => prod(terms))],
 ]);
 
 /** JavaScript passes the same frozen strings each time a template is evaluated, so each is parsed once. */

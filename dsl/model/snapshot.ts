@@ -1,6 +1,6 @@
+import { PointEvaluator } from "../../src/core/evaluate";
 import type { Problem } from "../../src/core/problem";
 import { Session } from "../../src/session";
-import { PointEvaluator } from "../results/point-evaluator";
 import type { Store } from "./store";
 
 /** One revision of a model, with the work that its solves share. Results keep it for their own use. */

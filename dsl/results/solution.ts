@@ -1,3 +1,4 @@
+import type { Point } from "../../src/core/evaluate";
 import type { Judged, Residuals, Stationarity } from "../../src/core/outcome";
 import { ModelError } from "../../src/errors";
 import {
@@ -14,7 +15,6 @@ import type { Snapshot } from "../model/snapshot";
 import { Variable } from "../model/variable";
 import { Printable } from "../printable";
 import { mapLeaves, type Nested, type Shaped, subscript } from "../shapes";
-import type { Point } from "./point-evaluator";
 
 /** The rates of change of the objective as each side of a pair is required to be ε in place of 0. */
 export interface PairDual {

@@ -160,6 +160,7 @@ const UNARY = [
   "Abs",
   "Sigmoid",
   "Softplus",
+  "Erf",
   "Sin",
   "Cos",
   "Tan",

@@ -1,5 +1,6 @@
+import { fold } from "../core/fold";
 import { NONE } from "../core/graph";
-import { Op, OPERATIONS, type Operator } from "../core/operations";
+import { Op, type Operator } from "../core/operations";
 
 /** Builds nodes with constants, zeros and ones folded away, so that a derivative that vanishes is seen to. */
 export abstract class Folding {
@@ -11,33 +12,15 @@ export abstract class Folding {
   apply(op: Operator, a: number, b: number = NONE): number {
     const first = this.numberAt(a);
     const second = b === NONE ? undefined : this.numberAt(b);
-    if (first !== undefined && (b === NONE || second !== undefined)) {
-      return this.constant(OPERATIONS[op].value(first, second ?? 0));
-    }
-    switch (op) {
-      case Op.Add:
-        if (first === 0) return b;
-        if (second === 0) return a;
-        break;
-      case Op.Sub:
-        if (first === 0) return this.apply(Op.Neg, b);
-        if (second === 0) return a;
-        break;
-      case Op.Mul:
-        if (first === 0 || second === 1) return a;
-        if (second === 0 || first === 1) return b;
-        if (first === -1) return this.apply(Op.Neg, b);
-        if (second === -1) return this.apply(Op.Neg, a);
-        break;
-      case Op.Div:
-        if (first === 0 || second === 1) return a;
-        break;
-      case Op.Pow:
-        if (second === 0) return this.constant(1);
-        if (second === 1) return a;
-        if (second === 2) return this.apply(Op.Square, a);
-        break;
-    }
+    const folded = fold(op, first, second);
+    if (typeof folded === "number") return this.constant(folded);
+    if (folded) return folded === "square" ? this.apply(Op.Square, a) : folded === "first" ? a : b;
+    // A derivative has its function's domain, so here an operand may be dropped.
+    if (first === 0 && (op === Op.Mul || op === Op.Div)) return a;
+    if (second === 0 && op === Op.Mul) return b;
+    if (second === 0 && op === Op.Pow) return this.constant(1);
+    if ((first === 0 && op === Op.Sub) || (first === -1 && op === Op.Mul)) return this.apply(Op.Neg, b);
+    if (second === -1 && op === Op.Mul) return this.apply(Op.Neg, a);
     return this.append(op, a, b);
   }
 }

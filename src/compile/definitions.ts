@@ -1,5 +1,4 @@
-import { NONE } from "../core/graph";
-import { isOperator, Op, OPERATIONS } from "../core/operations";
+import { type Point, PointEvaluator } from "../core/evaluate";
 import type { Problem } from "../core/problem";
 
 /**
@@ -12,33 +11,17 @@ export function completePoint(
   parameters: ArrayLike<number>,
 ): Float64Array {
   const { graph, variables } = problem;
-  const { op, left, right, number } = graph;
-  let values: Float64Array | undefined;
-  let known: Uint8Array | undefined;
-  const stack: number[] = [];
+  const evaluator = new PointEvaluator(graph);
+  const point: Point = {
+    variable: (j: number): number => x[j],
+    parameter: (k: number): number => parameters[k],
+  };
   // A definition holds earlier variables only, so their entries are final by the time it is read.
   for (let j = 0; j < variables.length; j++) {
     const { definition } = variables[j];
     if (definition === undefined || !Number.isNaN(x[j])) continue;
-    values ??= new Float64Array(graph.size);
-    known ??= new Uint8Array(graph.size);
-    stack.push(definition);
-    while (stack.length > 0) {
-      const node = stack[stack.length - 1];
-      const kind: Op = op[node];
-      const a = left[node];
-      if (isOperator(kind)) {
-        const b = right[node] === NONE ? a : right[node];
-        if (!known[a] || !known[b]) {
-          stack.push(known[a] ? b : a);
-          continue;
-        }
-        values[node] = OPERATIONS[kind].value(values[a], values[b]);
-      } else values[node] = kind === Op.Constant ? number[node] : kind === Op.Variable ? x[a] : parameters[a];
-      known[node] = 1;
-      stack.pop();
-    }
-    if (Number.isFinite(values[definition])) x[j] = values[definition];
+    const value = evaluator.value(definition, point);
+    if (Number.isFinite(value)) x[j] = value;
   }
   return x;
 }

@@ -1,6 +1,6 @@
-import { reachable } from "../core/evaluate";
+import { constantValues, reachable } from "../core/evaluate";
 import { type Node, NONE } from "../core/graph";
-import { isKink, isOperator, Op, OPERATIONS } from "../core/operations";
+import { isKink, isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
 import { Substitution } from "./substitution";
 
@@ -9,24 +9,23 @@ import { Substitution } from "./substitution";
  * new constraints are linear in the kink's arguments. Returns `problem` itself if it has no such kink.
  */
 export function expandKinks(problem: Problem): Problem {
-  const { op, left, right, number, size } = problem.graph;
+  const { op, left, right, size } = problem.graph;
   const kinds = op.subarray(0, size);
   if (!kinds.includes(Op.Abs) && !kinds.includes(Op.Min) && !kinds.includes(Op.Max)) return problem;
 
   const rewrite = new Substitution(problem);
   const varies = new Uint8Array(size);
-  // NaN for a node that holds a variable or a parameter.
-  const constant = new Float64Array(size).fill(NaN);
-  for (const node of reachable(problem.graph, rootsOf(problem))) {
+  const order = reachable(problem.graph, rootsOf(problem));
+  const constant = constantValues(problem.graph, order);
+  for (const node of order) {
     const kind: Op = op[node];
     if (kind === Op.Variable) varies[node] = 1;
-    if (kind === Op.Constant) constant[node] = number[node];
     if (!isOperator(kind)) continue;
     const a = left[node];
     const b = right[node] === NONE ? a : right[node];
     varies[node] = varies[a] | varies[b];
-    if (!varies[node]) constant[node] = OPERATIONS[kind].value(constant[a], constant[b]);
-    else if (!isKink(kind)) rewrite.rebuild(node);
+    if (!varies[node]) continue;
+    if (!isKink(kind)) rewrite.rebuild(node);
     else if (kind === Op.Abs) rewrite.image[node] = expandAbs(rewrite, node, rewrite.image[a]);
     else {
       const [first, second] = varies[a] ? [a, b] : [b, a];

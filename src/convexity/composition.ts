@@ -144,6 +144,7 @@ function outer(op: Operator, low: number, high: number): Outer {
     case Op.Atan:
     case Op.Asinh:
     case Op.Sigmoid:
+    case Op.Erf:
       return [odd(CONCAVE, low, high), 1];
     default:
       return [UNKNOWN, 0];

@@ -69,6 +69,7 @@ export class Ranges {
       case Op.Asinh:
       case Op.Sigmoid:
       case Op.Softplus:
+      case Op.Erf:
         return this.monotone(node, op, l, h, -Infinity, Infinity);
       case Op.Sin:
         return this.wave(node, op, l, h, Math.PI / 2);

@@ -1,3 +1,5 @@
+import { erf, ERF_SLOPE } from "./erf";
+
 /** Node kinds. The numbers are internal: files store operations by name. */
 export enum Op {
   Constant,
@@ -31,6 +33,7 @@ export enum Op {
   Atanh,
   Sigmoid,
   Softplus,
+  Erf,
   Abs,
 }
 
@@ -164,6 +167,7 @@ export const OPERATIONS: Readonly<Record<Operator, Operation>> = {
     (a) => Math.max(a, 0) + Math.log1p(Math.exp(-Math.abs(a))),
     (m, a) => m.apply(Op.Sigmoid, a),
   ),
+  [Op.Erf]: unary("erf", erf, (m, a) => times(m, ERF_SLOPE, m.apply(Op.Exp, m.apply(Op.Neg, square(m, a))))),
   [Op.Abs]: unary("abs", Math.abs, (m, a) => plus(m, -1, times(m, 2, m.step(a)))),
 };
 

@@ -61,6 +61,8 @@ export function byFirst(op: Operator, a: number, b: number, y: number): number {
       return y * (1 - y);
     case Op.Softplus:
       return 1 / (1 + Math.exp(-a));
+    case Op.Erf:
+      return (2 * Math.exp(-a * a)) / Math.sqrt(Math.PI);
     case Op.Abs:
       return Math.sign(a);
   }

@@ -36,6 +36,7 @@ const FUNCTIONS: Record<string, (x: tf.Tensor) => tf.Tensor | tf.Tensor[]> = {
       tf.selu,
       tf.sigmoid,
       tf.softplus,
+      tf.erf,
       tf.logSigmoid,
       tf.softmax,
       tf.logSoftmax,

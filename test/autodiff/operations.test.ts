@@ -45,6 +45,7 @@ const ANALYTIC: Record<Operator, (a: number, b: number) => number[]> = {
   [Op.Atanh]: (a) => [1 / (1 - a * a), (2 * a) / (1 - a * a) ** 2],
   [Op.Sigmoid]: (a) => [exp(a) / (1 + exp(a)) ** 2, (exp(a) * (1 - exp(a))) / (1 + exp(a)) ** 3],
   [Op.Softplus]: (a) => [exp(a) / (1 + exp(a)), exp(a) / (1 + exp(a)) ** 2],
+  [Op.Erf]: (a) => [(2 * exp(-a * a)) / sqrt(Math.PI), (-4 * a * exp(-a * a)) / sqrt(Math.PI)],
   [Op.Abs]: (a) => [sign(a), 0],
 };
 

@@ -19,14 +19,14 @@ const bounds = fc.constantFrom(
     [0.5, 0.5],
   ].map(([lower, upper]) => ({ lower, upper })),
 );
-const everyOperator = Object.keys(OPERATIONS).map(Number) as Operator[];
+const everyOperator = (Object.keys(OPERATIONS).map(Number) as Operator[]).filter((op) => op !== Op.Erf);
 const operator = fc.oneof(
   fc.constantFrom<Operator>(Op.Add, Op.Sub, Op.Mul, Op.Neg),
   fc.constantFrom(...everyOperator),
 );
 const pick = fc.nat(1000);
 
-/** Problems whose graphs share nodes at random, with every operation and every kind of bound and pair. */
+/** Problems whose graphs share nodes at random, with every operation of the format and every kind of bound and pair. */
 export const randomProblem = fc
   .record({
     variables: fc.array(fc.tuple(bounds, small), { minLength: VARIABLES, maxLength: VARIABLES }),

@@ -1,6 +1,6 @@
-import { reachable } from "../../core/evaluate";
+import { constantValues, reachable } from "../../core/evaluate";
 import { Graph, type Node, NONE } from "../../core/graph";
-import { isOperator, Op, OPERATIONS, type Operator } from "../../core/operations";
+import { isOperator, Op, type Operator } from "../../core/operations";
 import type { PlayerData, Problem, Row } from "../../core/problem";
 import { countUses, isSum, signed, sumOf, type Term, termsOf } from "./graph";
 
@@ -74,19 +74,15 @@ class Ownership {
     const order = reachable(graph, roots);
     this.uses = countUses(graph, roots, order);
     const owner = (this.owner = new Int32Array(graph.size).fill(NOBODY));
-    const constant = (this.constant = new Float64Array(graph.size).fill(NaN));
+    this.constant = constantValues(graph, order);
     for (const node of order) {
       const op: Op = graph.op[node];
-      if (op === Op.Constant) constant[node] = graph.number[node];
       if (op === Op.Variable) owner[node] = ownerOfVariable[graph.left[node]];
       if (!isOperator(op)) continue;
       const a = graph.left[node];
       const b = graph.right[node] === NONE ? a : graph.right[node];
       if (owner[a] === NOBODY || owner[a] === owner[b]) owner[node] = owner[b];
       else owner[node] = owner[b] === NOBODY ? owner[a] : SEVERAL;
-      if (!Number.isNaN(constant[a] + constant[b])) {
-        constant[node] = OPERATIONS[op].value(constant[a], constant[b]);
-      }
     }
   }
 

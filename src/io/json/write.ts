@@ -32,7 +32,7 @@ export function problemToJson(problem: Problem): ModelJson {
 
   return {
     format: FORMAT,
-    version: versionFor(problem),
+    version: versionFor(problem, order),
     variables: problem.variables.map((variable) => ({
       ...bounded(variable),
       ...(variable.start !== undefined && { start: encode(variable.start) }),
@@ -66,8 +66,12 @@ export function problemToJson(problem: Problem): ModelJson {
 }
 
 /** The oldest version that can hold the problem, so that an older release opens all that it could solve. */
-function versionFor({ variables, players }: Problem): number {
-  return variables.some(({ integer }) => integer) || players.some(({ leader }) => leader) ? 2 : 1;
+function versionFor({ graph, variables, players }: Problem, nodes: Int32Array): number {
+  const isNewer =
+    variables.some(({ integer }) => integer) ||
+    players.some(({ leader }) => leader) ||
+    nodes.some((node) => graph.op[node] === Op.Erf);
+  return isNewer ? 2 : 1;
 }
 
 function allRoots(problem: Problem): Node[] {

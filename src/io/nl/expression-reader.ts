@@ -1,3 +1,4 @@
+import { fold } from "../../core/fold";
 import { type Graph, type Node, NONE } from "../../core/graph";
 import { Op, OPERATIONS, type Operator } from "../../core/operations";
 import { Code, isTest, JUMPS, OPERATORS } from "./opcodes";
@@ -149,12 +150,15 @@ export class ExpressionReader {
   /** An operation on constants is done now, unless it is undefined: the solver then reports it by name. */
   private apply(op: Operator, a: Node, b: Node): Node {
     const { graph } = this;
-    if (this.isConstant(a) && (b === NONE || this.isConstant(b))) {
-      const value = OPERATIONS[op].value(graph.number[a], b === NONE ? 0 : graph.number[b]);
-      if (Number.isFinite(value)) return graph.constant(value);
-    }
-    if (op === Op.Pow && this.isConstant(b) && graph.number[b] === 2) return graph.apply(Op.Square, a);
+    const folded = fold(op, this.numberAt(a), this.numberAt(b));
+    if (typeof folded === "string")
+      return folded === "square" ? graph.apply(Op.Square, a) : folded === "first" ? a : b;
+    if (folded !== undefined && Number.isFinite(folded)) return graph.constant(folded);
     return graph.apply(op, a, b);
+  }
+
+  private numberAt(node: Node): number | undefined {
+    return node !== NONE && this.isConstant(node) ? this.graph.number[node] : undefined;
   }
 
   /** max(a − b, 0). */

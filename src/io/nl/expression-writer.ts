@@ -129,6 +129,8 @@ export class ExpressionWriter {
         return [o(Code.Div), "n1", o(Code.Add), "n1", o(CODES[Op.Exp]), o(Code.Neg), a];
       case Op.Softplus:
         return [o(CODES[Op.Log]), o(Code.Add), "n1", o(CODES[Op.Exp]), a];
+      case Op.Erf:
+        throw new ModelError("The model uses erf, which a .nl file cannot hold. Save it as JSON instead.");
       default:
         return b === NONE ? [o(CODES[op]), a] : [o(CODES[op]), a, b];
     }

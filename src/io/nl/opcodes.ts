@@ -17,7 +17,9 @@ export enum Code {
 }
 
 /** The code of each operation that the format has. Those of `min` and `max` take a list. */
-export const CODES: Readonly<Record<Exclude<Operator, Op.Square | Op.Sigmoid | Op.Softplus>, number>> = {
+export const CODES: Readonly<
+  Record<Exclude<Operator, Op.Square | Op.Sigmoid | Op.Softplus | Op.Erf>, number>
+> = {
   [Op.Add]: Code.Add,
   [Op.Sub]: Code.Sub,
   [Op.Mul]: Code.Mul,
