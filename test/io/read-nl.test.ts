@@ -129,7 +129,7 @@ describe("objectives", () => {
 
 describe("refusals", () => {
   it.each([
-    ["integer variables (2)", MARKET.replace(" 0 0 0 0 0\n 4 2", " 1 0 0 1 0\n 4 2")],
+    ["counts of integer variables", MARKET.replace(" 0 0 0 0 0\n 4 2", " 9 0 0 1 0\n 4 2")],
     ["logical constraints (3)", MARKET.replace(" 2 2 1 0 0", " 2 2 1 0 0 3")],
     ["external functions (1)", MARKET.replace(" 0 0 0 1", " 0 1 0 1")],
     ["special ordered sets", MARKET.replace("scale", "sosno")],

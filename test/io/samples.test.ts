@@ -25,9 +25,12 @@ describe.skipIf(!present)("files that other tools wrote", () => {
 
   for (const sample of samples) {
     const jump = /if-then-else|floor|ceil/.test(sample.features.join());
-    if (sample.refuse) {
-      it(`${sample.file} is refused for ${sample.refuse}`, () => {
-        for (const reason of sample.refuse.split(", ")) expect(() => read(sample.file)).toThrow(reason);
+    const reasons: string[] = (sample.refuse?.split(", ") ?? []).filter(
+      (reason: string) => reason !== "integer variables",
+    );
+    if (reasons.length > 0) {
+      it(`${sample.file} is refused for ${reasons.join(", ")}`, () => {
+        for (const reason of reasons) expect(() => read(sample.file)).toThrow(reason);
       });
     } else if (jump) {
       it(`${sample.file} is refused as discontinuous`, () => {
@@ -38,6 +41,9 @@ describe.skipIf(!present)("files that other tools wrote", () => {
         const file = read(sample.file);
         const { objective, bodies } = valuesOf(file);
         expect(file.problem.variables).toHaveLength(sample.variables);
+        expect(file.problem.variables.some(({ integer }) => integer)).toBe(
+          sample.features.includes("integer variables"),
+        );
         expect(file.problem.pairs).toHaveLength(sample.pairs);
         expect(bodies).toHaveLength(sample.constraints);
         if (sample.objectiveAtStart === null) expect(objective).toBeUndefined();

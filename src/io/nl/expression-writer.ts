@@ -1,5 +1,6 @@
 import { type Node, NONE } from "../../core/graph";
 import { isOperator, Op, type Operator } from "../../core/operations";
+import type { VariableData } from "../../core/problem";
 import { ModelError } from "../../errors";
 import { Degree, type Form, type Splitter } from "./forms";
 import { Code, CODES } from "./opcodes";
@@ -10,6 +11,18 @@ export enum Place {
   Constraints = 1,
   Objective = 2,
   Both = 3,
+}
+
+/** Within a place, the format orders variables by this. */
+export enum Kind {
+  Continuous,
+  Binary,
+  Integer,
+}
+
+function kindOf({ integer, lower, upper }: VariableData): Kind {
+  if (!integer) return Kind.Continuous;
+  return lower === 0 && upper === 1 ? Kind.Binary : Kind.Integer;
 }
 
 const FILE_ORDER = [Place.Both, Place.Constraints, Place.Objective, Place.Nowhere];
@@ -40,11 +53,12 @@ export class ExpressionWriter {
 
   constructor(
     private readonly splitter: Splitter,
-    n: number,
+    private readonly data: readonly VariableData[],
     constraints: readonly Form[],
     objective: Form | undefined,
   ) {
     const { graph, order, degree } = splitter;
+    const n = data.length;
     const nodePlace = (this.nodePlace = new Uint8Array(graph.size));
     const variablePlace = (this.variablePlace = new Uint8Array(n));
     const uses = new Int32Array(graph.size);
@@ -64,7 +78,7 @@ export class ExpressionWriter {
         use(graph.right[node], nodePlace[node]);
       }
     }
-    const all = Array.from(variablePlace.keys());
+    const all = Array.from(variablePlace.keys()).sort((a, b) => kindOf(data[a]) - kindOf(data[b]));
     const shared = Array.from(order.filter((node) => uses[node] > 1 && isOperator(graph.op[node])));
     this.variables = FILE_ORDER.flatMap((place) => all.filter((j) => variablePlace[j] === place));
     this.defined = FILE_ORDER.flatMap((place) => shared.filter((node) => nodePlace[node] === place));
@@ -74,8 +88,10 @@ export class ExpressionWriter {
     this.defined.forEach((node, k) => (this.alias[node] = n + k));
   }
 
-  countVariables(place: Place): number {
-    return this.variablePlace.filter((found) => found === place).length;
+  /** How many variables of this place are of one of `kinds`, or of any kind if none is named. */
+  countVariables(place: Place, ...kinds: Kind[]): number {
+    const counts = (j: number): boolean => kinds.length === 0 || kinds.includes(kindOf(this.data[j]));
+    return this.variablePlace.filter((found, j) => found === place && counts(j)).length;
   }
 
   countDefined(place: Place): number {

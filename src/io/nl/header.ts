@@ -16,6 +16,9 @@ export interface Header {
   readonly definedVariables: number;
   readonly jacobianEntries: number;
   readonly gradientEntries: number;
+  /** The numbers of the variables that take whole values, and of those among them that are declared binary. */
+  readonly integers: ReadonlySet<number>;
+  readonly binaries: ReadonlySet<number>;
 }
 
 /** The header's code for IEEE arithmetic with the most significant byte first. Higher codes are not IEEE. */
@@ -26,7 +29,7 @@ const MAX_OPTIONS = 9;
 
 const total = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0);
 
-/** Reads the header, and refuses a model that is not continuous or cannot fit in the file. */
+/** Reads the header, and refuses a model that is not algebraic or cannot fit in the file. */
 export function readHeader(scanner: TextScanner): Header {
   const key = scanner.key();
   if (key === END) throw new ModelError("the file is empty");
@@ -39,16 +42,12 @@ export function readHeader(scanner: TextScanner): Header {
   checkFits(scanner, { variables, constraints, objectives });
   const [nonlinearConstraints] = readCounts(scanner, 2);
   readCounts(scanner, 2); // Network constraints, which are written like any others.
-  readCounts(scanner, 2); // Nonlinear variables, which the expressions show.
+  const nonlinear = readCounts(scanner, 2);
   const [, functions, arithmetic = 0] = readCounts(scanner, 2);
   if (letter === "b" && arithmetic > BIG_ENDIAN)
     scanner.fail("the numbers of this file are not in IEEE format");
-  const integers = total(readCounts(scanner, 2));
-  refuseFeatures({
-    "integer variables": integers,
-    "logical constraints": logical,
-    "external functions": functions,
-  });
+  const discrete = readDiscrete(scanner, variables, nonlinear);
+  refuseFeatures({ "logical constraints": logical, "external functions": functions });
   const [jacobianEntries, gradientEntries] = readCounts(scanner, 2);
   checkFits(scanner, { "Jacobian entries": jacobianEntries, "gradient entries": gradientEntries });
   readCounts(scanner, 2); // The longest names.
@@ -64,7 +63,31 @@ export function readHeader(scanner: TextScanner): Header {
     definedVariables,
     jacobianEntries,
     gradientEntries,
+    ...discrete,
   };
+}
+
+/** The file gives only counts: each group of variables ends with its integers. */
+function readDiscrete(
+  scanner: TextScanner,
+  variables: number,
+  [inConstraints, inObjectives, inBoth = 0]: readonly number[],
+): Pick<Header, "integers" | "binaries"> {
+  const [binary, general, ofBoth = 0, ofConstraints = 0, ofObjectives = 0] = readCounts(scanner, 2);
+  const last = (count: number, end: number): number[] => {
+    if (count > 0 && (count > end || end > variables))
+      scanner.fail("the header's counts of integer variables do not fit its other counts");
+    return Array.from({ length: count }, (_, k) => end - count + k);
+  };
+  const binaries = last(binary, variables - general);
+  const integers = [
+    last(ofBoth, inBoth),
+    last(ofConstraints, inConstraints),
+    last(ofObjectives, Math.max(inConstraints, inObjectives)),
+    binaries,
+    last(general, variables),
+  ];
+  return { integers: new Set(integers.flat()), binaries: new Set(binaries) };
 }
 
 function readOptions(scanner: TextScanner): Pick<Header, "options" | "boundTolerance"> {

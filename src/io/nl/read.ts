@@ -44,7 +44,7 @@ export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, ob
   const isPair = Array.from(segments.partners, (partner) => partner !== NONE);
   const duals = segments.duals.filter((_, i) => !isPair[i]).map((dual) => dual || 0);
   return {
-    problem: toProblem(segments, named, chosen),
+    problem: toProblem(header, segments, named, chosen),
     header,
     isPair,
     objective: chosen,
@@ -52,11 +52,16 @@ export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, ob
   };
 }
 
-function toProblem(segments: Segments, names: Names, chosen: number): Problem {
+function toProblem(header: Header, segments: Segments, names: Names, chosen: number): Problem {
   const { graph, bounds, ranges, bodies, partners, pairSides, start } = segments;
   const variables = names.variables.map((name, j): VariableData => {
-    const [lower, upper] = [bounds.lower[j], bounds.upper[j]];
-    return Number.isNaN(start[j]) ? { name, lower, upper } : { name, lower, upper, start: start[j] };
+    const isBinary = header.binaries.has(j);
+    const lower = Math.max(bounds.lower[j], isBinary ? 0 : -Infinity);
+    const upper = Math.min(bounds.upper[j], isBinary ? 1 : Infinity);
+    const variable = Number.isNaN(start[j])
+      ? { name, lower, upper }
+      : { name, lower, upper, start: start[j] };
+    return header.integers.has(j) ? { ...variable, integer: true } : variable;
   });
   const rows: Row[] = [];
   const pairs: Pair[] = [];

@@ -1,6 +1,6 @@
 import { parameterValues, type Problem, rootsOf } from "../../core/problem";
 import { ModelError } from "../../errors";
-import { ExpressionWriter, finite, Place } from "./expression-writer";
+import { ExpressionWriter, finite, Kind, Place } from "./expression-writer";
 import { type Form, Splitter } from "./forms";
 import { withVariablePairs } from "./variable-pairs";
 
@@ -47,7 +47,7 @@ export function writeNlFiles(original: Problem): NlTexts {
   const placeholder = constraints.length === 0 ? ZERO : undefined;
   const objective = problem.objective ? splitter.split(problem.objective.node) : placeholder;
   const forms = constraints.map((constraint) => constraint.form);
-  const writer = new ExpressionWriter(splitter, n, forms, objective);
+  const writer = new ExpressionWriter(splitter, problem.variables, forms, objective);
   const variables = writer.variables.map((j) => problem.variables[j]);
   const columns = variables.map((variable) => oneLine(variable.name));
   const rows = constraints.map((constraint) => oneLine(constraint.name));
@@ -176,6 +176,11 @@ function headerLines(
   const [both, inConstraints, inObjective] = places.map((place) => writer.countVariables(place));
   // Each count is the length of a prefix of the variables, so the objective's may span the constraints'.
   const prefixes = [both + inConstraints, inObjective > 0 ? both + inConstraints + inObjective : both, both];
+  const integers = [
+    writer.countVariables(Place.Nowhere, Kind.Binary),
+    writer.countVariables(Place.Nowhere, Kind.Integer),
+    ...places.map((place) => writer.countVariables(place, Kind.Binary, Kind.Integer)),
+  ];
   const entries = constraints.reduce((sum, { form }) => sum + form.linear.size, 0);
   const encoder = new TextEncoder();
   const longest = names.map((list) =>
@@ -193,7 +198,7 @@ function headerLines(
     line([0, 0], "network constraints"),
     line(prefixes, "variables nonlinear in constraints, objectives, both"),
     line([0, 0, 0, 1], "network variables, functions, arithmetic, flags"),
-    line([0, 0, 0, 0, 0], "integer variables"),
+    line(integers, "integer variables"),
     line([entries, objective?.linear.size ?? 0], "entries of the Jacobian, the gradient"),
     line(longest, "longest names of constraints, variables"),
     line([...places.map((place) => writer.countDefined(place)), 0, 0], "defined variables"),
