@@ -50,5 +50,15 @@ export default tseslint.config(
       "@typescript-eslint/explicit-module-boundary-types": "error",
     },
   },
+  {
+    files: ["src/**/*.ts", "dsl/**/*.ts"],
+    ignores: ["src/verify/verdict.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        { selector: "TSAsExpression > Literal[value='solved']", message: 'Only verdictOn makes "solved".' },
+      ],
+    },
+  },
   ...LAYERS.flatMap((line, k) => line.map((part) => layerRule(part, LAYERS.slice(k + 1).flat()))),
 );

@@ -4,11 +4,12 @@ import { Budget } from "./core/budget";
 import type { Graph, Node } from "./core/graph";
 import { Monitor } from "./core/monitor";
 import type { Judged, Outcome } from "./core/outcome";
-import type { Problem } from "./core/problem";
+import { parameterValues, type Problem } from "./core/problem";
 import type { Settings } from "./core/settings";
 import type { Steps } from "./core/steps";
 import { ModelError } from "./errors";
 import { globalSearch } from "./global/search";
+import { Memory } from "./local/memory";
 import { Sensitivity, type SensitivityReport } from "./sensitivity/sensitivity";
 
 /** Where it was found with cuts, it says enough about them for sensitivities on another thread or machine. */
@@ -19,6 +20,7 @@ interface Published extends Outcome {
 /** The way to solve a Problem. It compiles once, and serves any number of solves, one at a time. */
 export class Session {
   private readonly solver: CheckedSolver;
+  private readonly memory = new Memory();
   /** Behind each outcome handed out, the one over the players' conditions and cuts. */
   private readonly sources = new WeakMap<Outcome, Found>();
   private readonly sensitivities = new WeakMap<Outcome, Sensitivity>();
@@ -33,8 +35,12 @@ export class Session {
   }
 
   *solve(settings: Settings): Steps<Outcome> {
-    const budget = this.budgetFor(settings);
-    return this.publish(yield* this.solver.solve(budget), budget);
+    const { memory, solver } = this;
+    const previous = memory.recall(settings, settings.parameters ?? parameterValues(this.problem));
+    const budget = this.budgetFor({ ...settings, previous });
+    const found = yield* solver.solve(budget);
+    memory.keep(budget.settings, found.solver === solver.local ? found.outcome : undefined);
+    return this.publish(found, budget);
   }
 
   async solveGlobal(settings: Settings): Promise<Outcome> {

@@ -2,12 +2,10 @@ import type { Conditions } from "../compile/players/conditions";
 import type { Budget } from "../core/budget";
 import type { Halt } from "../core/monitor";
 import type { Judged, Outcome } from "../core/outcome";
-import { parameterValues } from "../core/problem";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { LocalSolver } from "../local/local-solver";
-import { isSmallChange } from "../local/warm-start";
 import { Corners } from "./corners";
 import { type Cut, cutParameters, isStale, makeCut, withCuts } from "./cuts";
 import { doubtfullyUnbounded, halted, notOptimal, withGaps, withoutOptimum } from "./findings";
@@ -36,8 +34,6 @@ export class CheckedSolver {
   private readonly corners: Corners;
   private readonly cutSolvers = new Map<string, LocalSolver>();
   private readonly cutPlayers = new WeakMap<LocalSolver, readonly number[]>();
-  /** The last solution, and the parameters of the last solve from the model's own start. */
-  private memory: { readonly outcome: Outcome; readonly anchor: Float64Array } | undefined;
 
   constructor(readonly conditions: Conditions) {
     this.local = new LocalSolver(conditions.problem);
@@ -47,25 +43,12 @@ export class CheckedSolver {
 
   *solve(budget: Budget): Steps<Found> {
     const { settings, monitor } = budget;
-    const { local, memory } = this;
+    const { local } = this;
     if (this.conditions.players.length === 0)
       return { outcome: yield* local.solve(settings, monitor), solver: local };
 
-    // The local solver remembers only its own last point, and the check may have led on from there.
-    const { starts = 1, method, warmStart, start, timeLimit = Infinity } = settings;
-    const isPlain = starts === 1 && method !== "paper" && warmStart === undefined && !start;
-    const parameters = Float64Array.from(settings.parameters ?? parameterValues(local.problem));
-    const earlier = isPlain && memory && isSmallChange(memory.anchor, parameters) ? memory : undefined;
-    const outcome = yield* local.solve(
-      { ...settings, lastStart: SHARE_FOR_STARTS * timeLimit, warmStart: earlier?.outcome ?? warmStart },
-      monitor,
-    );
-    const found = yield* this.check(outcome, budget);
-    const isWorthKeeping = isPlain && found.solver === local && found.outcome.status === "solved";
-    this.memory = isWorthKeeping
-      ? { outcome: found.outcome, anchor: earlier?.anchor ?? parameters }
-      : undefined;
-    return found;
+    const lastStart = SHARE_FOR_STARTS * (settings.timeLimit ?? Infinity);
+    return yield* this.check(yield* local.solve({ ...settings, lastStart }, monitor), budget);
   }
 
   /** The best of an outcome's solutions that passes the check, after repair if need be, with all that do. */

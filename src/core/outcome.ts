@@ -10,6 +10,12 @@ export type Status =
   | "stalled"
   | Halt;
 
+export type Failure = Exclude<Status, "solved">;
+
+declare const verified: unique symbol;
+/** A plain "solved" is not of this type. Only `verdictOn` in src/verify makes one. */
+export type Solved = "solved" & { readonly [verified]: true };
+
 export type Stationarity = "strong" | "B" | "M" | "C" | "weak" | "none";
 
 /** Measured on the original, unscaled model. */
@@ -59,7 +65,7 @@ export interface PlayerGap {
 
 /** Everything that a solve found. It shares no array with the solver. */
 export interface Outcome extends Judged {
-  readonly status: Status;
+  readonly status: Solved | Failure;
   readonly message: string;
   readonly parameters: Float64Array;
   readonly iterations: number;

@@ -35,9 +35,8 @@ export interface Settings extends Limits {
   readonly polish?: boolean;
   /** Row duals to begin from, as a .nl file may give them. */
   readonly startDuals?: ArrayLike<number>;
-  /**
-   * An earlier outcome to begin from, or false for none. By default a solve begins from the last one
-   * when the parameters have changed, and only a little.
-   */
+  /** An earlier outcome to begin from, or false for none, not even the `previous` one. */
   readonly warmStart?: Outcome | false;
+  /** The model's last solution, for parameters nearby. If it leads nowhere, the solve begins from the model's start. */
+  readonly previous?: Outcome;
 }

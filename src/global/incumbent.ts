@@ -6,6 +6,7 @@ import { Op } from "../core/operations";
 import type { Judged, Outcome, Solution } from "../core/outcome";
 import { type Problem, rootsOf } from "../core/problem";
 import type { Steps } from "../core/steps";
+import { verdictOn } from "../verify/verdict";
 import { Verifier } from "../verify/verifier";
 import { MAX_SOLUTIONS, OPTIMALITY_GAP } from "./tuning";
 
@@ -128,7 +129,7 @@ export class Incumbent {
       bodyDuals: judged.bodyDuals.slice(0, pairs.length),
       partnerDuals: judged.partnerDuals.slice(0, pairs.length),
     };
-    const status = judged.stationarity === "none" ? "stalled" : "solved";
+    const status = verdictOn(judged, "stalled");
     return {
       ...point,
       status,

@@ -192,7 +192,7 @@ class Search {
     }
     if (!incumbent.smooth.objective) message = "Found a solution.";
     else if (proven) message = `Solved, and proven globally optimal in ${count(this.nodes, "node")}.`;
-    const status = halt === "stopped" && !isClosed ? halt : "solved";
+    const status = halt === "stopped" && !isClosed ? halt : outcome.status;
     const stationarity = proven && outcome.stationarity !== "strong" ? "B" : outcome.stationarity;
     return { ...best, outcome: { ...outcome, status, message, stationarity, solutions, bound, proven } };
   }

@@ -21,7 +21,7 @@ const LOCALLY_INFEASIBLE = 201;
 
 export function solveCode(outcome: Pick<Outcome, "status" | "conflict">): number {
   if (outcome.status === "infeasible" && outcome.conflict?.proven === false) return LOCALLY_INFEASIBLE;
-  return SOLVE_CODES[outcome.status];
+  return SOLVE_CODES[outcome.status as Status];
 }
 
 export type SolAnswer = Pick<Outcome, "status" | "conflict" | keyof Solution>;

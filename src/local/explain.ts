@@ -1,8 +1,8 @@
-import type { Conflict, Stationarity, Status } from "../core/outcome";
+import type { Conflict, Failure, Stationarity, Status } from "../core/outcome";
 import { TOLERANCE } from "../core/tolerances";
 import { formatNode, formatNumber } from "../print/text";
 import { findFaults, userOf } from "../verify/domain";
-import { type Attempt, isSolved, type Job, violationOf } from "./job";
+import { type Attempt, type Job, violationOf } from "./job";
 
 /** More names than this in a sentence are no longer read. `result.conflict` has them all. */
 const NAMES_SHOWN = 6;
@@ -17,8 +17,8 @@ const KINDS: Readonly<Record<Exclude<Stationarity, "none">, string>> = {
   weak: "a weakly stationary point; a branch of the pairs may still descend from it",
 };
 
-export function statusOf(job: Job, attempt: Attempt): Status {
-  if (isSolved(attempt)) return "solved";
+/** What to call an attempt that the verifier has not passed. */
+export function failureOf(job: Job, attempt: Attempt): Failure {
   if (attempt.unbounded) return "unbounded";
   if (attempt.conflict?.proven) return "infeasible";
   const halt = job.monitor.halt();

@@ -1,32 +1,25 @@
 import { Forms } from "../compile/forms";
 import { BROAD } from "../compile/scaling";
 import { Monitor } from "../core/monitor";
-import type { Outcome, Solution } from "../core/outcome";
+import type { Outcome } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { paperMethod } from "../engine/paper/method";
+import { verdictOn } from "../verify/verdict";
 import { solveCold } from "./cold-start";
 import { crossedBounds } from "./conflict";
 import { enterDomain } from "./domain";
-import { explain, statusOf } from "./explain";
-import { type Attempt, isSolved, Job } from "./job";
+import { explain, failureOf } from "./explain";
+import { type Attempt, Job } from "./job";
 import { Log } from "./log";
 import { furtherStart, Tally } from "./multistart";
 import { randomStart } from "./starts";
-import { isSmallChange, solveFromSolution } from "./warm-start";
-
-/** The last solution, and the parameters of the last solve from the model's own start. */
-interface Memory {
-  readonly solution: Solution;
-  readonly parameters: Float64Array;
-  readonly anchor: Float64Array;
-}
+import { solveFromSolution } from "./warm-start";
 
 /** Finds and verifies local solutions of a Problem without players. It compiles once, for any number of solves. */
 export class LocalSolver {
   private forms: Forms | undefined;
-  private memory: Memory | undefined;
   private busy = false;
 
   constructor(readonly problem: Problem) {}
@@ -62,28 +55,20 @@ export class LocalSolver {
     const { settings, monitor } = job;
     const { starts = 1, lastStart = Infinity, warmStart, method } = settings;
     const { lowered, expanded } = this.compiled;
-    const memory = this.memory;
-    this.memory = undefined;
     const given = warmStart ? warmStart.x : settings.start;
     const conflict = crossedBounds(this.problem);
     if (conflict)
       return new Tally(job, { ...job.judgeStart(lowered.startOf(given), "infeasible"), conflict });
 
-    const isPlain = starts === 1 && method !== "paper" && warmStart === undefined && !settings.start;
-    if (isPlain && memory && isSmallChange(memory.anchor, job.parameters)) {
-      const followed = yield* solveFromSolution(job, memory.solution, memory.parameters);
-      if (followed) {
-        this.memory = { solution: followed.judged, parameters: job.parameters, anchor: memory.anchor };
-        return new Tally(job, followed);
-      }
-    }
+    const { previous } = settings;
+    const followed =
+      previous?.expanded && (yield* solveFromSolution(job, previous.expanded, previous.parameters));
+    if (followed) return new Tally(job, followed);
     const x = lowered.startOf(given);
     const first =
       method === "paper"
         ? yield* byPaper(job, x)
         : ((yield* this.warm(job)) ?? (yield* solveCold(job, x, given)));
-    if (isPlain && isSolved(first))
-      this.memory = { solution: first.judged, parameters: job.parameters, anchor: job.parameters };
 
     const tally = new Tally(job, first);
     for (let done = 1; starts > 1; done++) {
@@ -133,7 +118,7 @@ export class LocalSolver {
   private outcomeOf(job: Job, { best, solutions }: Tally): Outcome {
     const { compiled } = this;
     const { iterations, history } = job.monitor;
-    const status = statusOf(job, best);
+    const status = verdictOn(best.judged, failureOf(job, best));
     return {
       ...compiled.restrict(best.judged),
       status,

@@ -7,19 +7,6 @@ import { pushInside } from "../engine/sides";
 import { type Attempt, isSolved, type Job } from "./job";
 import { NEARBY } from "./plans";
 
-/** A parameter that moves by less than this share leaves a solution worth following. */
-const SMALL_CHANGE = 0.1;
-
-/**
- * Whether to follow the last solution without being asked. The values are compared with those of the
- * last solve from the model's own start, so that many small changes cannot add up to a stale branch.
- */
-export function isSmallChange(anchor: Float64Array, parameters: Float64Array): boolean {
-  const isNear = (value: number, k: number): boolean =>
-    Math.abs(value - anchor[k]) <= SMALL_CHANGE * Math.max(Math.abs(anchor[k]), SMALL_CHANGE);
-  return parameters.every(isNear) && parameters.some((value, k) => value !== anchor[k]);
-}
-
 /** Solves from a point that is nearly a solution, in the scaling that the Program has; undefined if that fails. */
 export function* solveFromSolution(
   job: Job,
