@@ -8,6 +8,8 @@ const FREE_ZEROS = 4;
 const ZEROS_PER_CONTRIBUTION = 0.1;
 /** A leaf's contribution is added without a copy, so there is less to save. */
 const ZEROS_PER_LEAF_CONTRIBUTION = 0.03;
+/** A zero is worked on once for each row of its front, so in a front with more rows those shares fall. */
+const ROWS_FOR_FULL_SHARE = 60;
 
 /**
  * The plan of a multifrontal factorisation. Fronts are listed children first. A front's rows are its own
@@ -112,10 +114,11 @@ function groupPivots(tree: EliminationTree): Fronts {
     const p = above[k];
     if (p === ROOT) continue;
     const border = count[k] - 1;
-    const added = pivots[k] * (pivots[p] + count[p] - 1 - border);
+    const rows = pivots[p] + count[p] - 1;
+    const added = pivots[k] * (rows - border);
     const share = hasChild[k] ? ZEROS_PER_CONTRIBUTION : ZEROS_PER_LEAF_CONTRIBUTION;
     hasChild[p] = 1;
-    if (added > FREE_ZEROS + share * border * border) continue;
+    if (added > FREE_ZEROS + share * Math.min(1, ROWS_FOR_FULL_SHARE / rows) * border * border) continue;
     merged[k] = 1;
     pivots[p] += pivots[k];
     fronts--;
