@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
@@ -51,7 +50,7 @@ export type Runner = (
 
 /** The problem is plain JSON already, and large, so only the rest goes through the slower codec. */
 export function packPlan({ problem, ...rest }: Plan): PackedPlan {
-  return { id: randomUUID(), text: JSON.stringify([problemToJson(problem), encode(rest)]) };
+  return { id: crypto.randomUUID(), text: JSON.stringify([problemToJson(problem), encode(rest)]) };
 }
 
 export function share({ id, text }: PackedPlan): SharedPlan {

@@ -107,10 +107,10 @@ class QueuedSweep {
     }
   }
 
-  private accept(index: number, job: Job | undefined): boolean {
+  private accept(index: number, job: Job<ScenarioJob> | undefined): boolean {
     if (job && !job.finishedOn) return false;
     if (!job) this.deliver(index, new Error("its job was removed from the queue"));
-    else if (typeof job.returnvalue === "string") this.deliver(index, decode(job.returnvalue) as Outcome);
+    else if (job.data.outcome !== undefined) this.deliver(index, decode(job.data.outcome) as Outcome);
     else
       this.deliver(
         index,

@@ -21,6 +21,8 @@ export interface PlanJob {
 export interface ScenarioJob {
   readonly planId: string;
   readonly scenario: Scenario;
+  /** Not the job's return value, which BullMQ would copy into the queue's stream of events and keep there. */
+  readonly outcome?: string;
 }
 
 /** Loads the optional packages, or says how to install them. */
@@ -42,6 +44,11 @@ export function serverOf(url: string): string {
     throw new ModelError(
       "The address of Redis must be a URL such as redis://host:6379 or rediss://host:6380.",
     );
+  }
+  try {
+    decodeURIComponent(`${parsed.username}:${parsed.password}`);
+  } catch {
+    throw new ModelError("In the address of Redis, write a % in the user's name or the password as %25.");
   }
   return parsed.host;
 }

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Job, Queue } from "bullmq";
 import { VERSION } from "../version";
 import { encode } from "./codec";
@@ -19,9 +20,13 @@ export const DEFAULT_LOCK_SECONDS = 30;
 /** A scenario that has lost this many workers is probably what kills them. BullMQ's default, 1, is easily bad luck. */
 const MAX_LOST_WORKERS = 3;
 
+/** How long a worker that is ending tries to hand in its results. Any that are lost go to another worker. */
+const HAND_OVER_MILLISECONDS = 5000;
+
 /**
  * Serves a queue until `signal` is aborted, then finishes the scenarios in hand. They are solved on threads, so
- * that the event loop stays free to renew their locks.
+ * that the event loop stays free to renew their locks. The caller must then end the process, since a connection
+ * to a lost server would keep it alive.
  */
 export async function serve(
   options: ServeOptions,
@@ -32,9 +37,13 @@ export async function serve(
   const concurrency = threadCount(options.threads);
   const threads = await Threads.start(concurrency);
   const planOf = planReader(queue);
-  const solve = async (job: Job<ScenarioJob>): Promise<string | undefined> => {
-    if (job.name === PLAN_JOB) return undefined; // Its sweep is long gone.
-    return encode(await threads.solve(await planOf(job.data.planId), job.data.scenario));
+  const inHand = new Set<Promise<unknown>>();
+  const solve = async (job: Job<ScenarioJob>): Promise<void> => {
+    if (job.name === PLAN_JOB) return; // Its sweep is long gone.
+    const solving = threads.solve(await planOf(job.data.planId), job.data.scenario);
+    inHand.add(solving);
+    const outcome = await solving.finally(() => inHand.delete(solving));
+    await job.updateData({ ...job.data, outcome: encode(outcome) });
   };
   const lockDuration = Math.ceil(1000 * options.lockSeconds);
   const worker = new bull.Worker(options.queue, solve, {
@@ -52,7 +61,10 @@ export async function serve(
 
   if (!signal.aborted) await once(signal, "abort");
   log("stopping after the scenarios in hand");
-  await worker.close();
+  const closed = worker.close().then(() => true);
+  // BullMQ would wait for ever for a server that is out of reach.
+  do await Promise.allSettled(inHand);
+  while (!(await Promise.race([closed, sleep(HAND_OVER_MILLISECONDS, false)])) && inHand.size > 0);
   close();
   await threads.close();
 }

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { tmpdir } from "node:os";
 import { Queue, QueueEvents } from "bullmq";
+import { Redis } from "ioredis";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { exp, Model, sum } from "../../dsl";
 import { sweep } from "../../dsl/node";
@@ -9,9 +10,9 @@ import { CLI, freePort, startProcess } from "./processes";
 
 const PATIENCE = { timeout: 60_000, interval: 20 };
 
-async function startRedis() {
+async function startRedis(...settings: string[]) {
   const port = await freePort();
-  const args = ["--bind", "127.0.0.1", "--port", `${port}`, "--save", "", "--dir", tmpdir()];
+  const args = ["--bind", "127.0.0.1", "--port", `${port}`, "--save", "", "--dir", tmpdir(), ...settings];
   const server = await startProcess("redis-server", args, /Ready to accept/);
   return { server, url: `redis://127.0.0.1:${port}` };
 }
@@ -126,4 +127,36 @@ it("can be aborted after Redis has gone, and says so when it is gone from the st
   await expect(sweep(model, toll, [1], { queue: secret })).rejects.toThrow(
     /^Cannot use Redis at 127(?!.*secret)/,
   );
+});
+
+it("leaves no result behind in the queue's stream of events", async () => {
+  const { url } = await startRedis();
+  await startWorker(url);
+  const { model, toll } = braess();
+  const [result] = await sweep(model, toll, [1], { queue: url });
+  const client = new Redis(url);
+  onTestFinished(() => client.disconnect());
+  const events = JSON.stringify(await client.xrange("bull:orthant:events", "-", "+"));
+  expect([result.status, events]).toEqual(["solved", expect.stringContaining("completed")]);
+  expect(events.includes(result.message)).toBe(false);
+});
+
+it.each(["before", "after"])("lets a worker end on SIGTERM %s it sees that Redis has gone", async (when) => {
+  const { server, url } = await startRedis();
+  const worker = await startWorker(url);
+  // A stopped server keeps its connections open and answers nothing.
+  server.kill(when === "before" ? "SIGSTOP" : "SIGKILL");
+  if (when === "after") await once(worker.stdout!, "data");
+  worker.kill("SIGTERM");
+  await vi.waitUntil(() => worker.exitCode !== null, { timeout: 20_000 });
+  expect(worker.exitCode).toBe(0);
+});
+
+it("says how to write a % in a password, and takes it written so", async () => {
+  const { url } = await startRedis("--requirepass", "100%sure");
+  const { model, toll } = braess();
+  const [bare, escaped] = ["100%sure", "100%25sure"].map((password) => url.replace("//", `//:${password}@`));
+  await expect(sweep(model, toll, [1], { queue: bare })).rejects.toThrow(/^(?!.*sure).*%25/);
+  await startWorker(escaped);
+  expect((await sweep(model, toll, [1], { queue: escaped }))[0].status).toBe("solved");
 });
