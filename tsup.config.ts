@@ -1,4 +1,4 @@
-import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { defineConfig, type Options } from "tsup";
 
@@ -8,17 +8,61 @@ type EsbuildPlugin = NonNullable<Options["esbuildPlugins"]>[number];
 const DIST = "dist";
 const PORTABLE = { index: "dsl/index.ts", plot: "dsl/plot.ts" };
 const LIBRARY = { ...PORTABLE, node: "dsl/node.ts" };
-const PROGRAMS = { cli: "src/cli/main.ts", worker: "src/sweep/worker.ts" };
 
-/** A browser gets `load-NAME.browser.ts` or `load-NAME.static.ts` where Node gets `load-NAME.ts`. */
-const browserLoaders: EsbuildPlugin = {
-  name: "browser-loaders",
+/** Puts `load-NAME.KIND.ts` in place of `load-NAME.ts`, for the first of the kinds that has such a file. */
+function loaders(...kinds: string[]): EsbuildPlugin {
+  return {
+    name: "loaders",
+    setup(build): void {
+      build.onResolve({ filter: /^\..*\/load-[a-z]+(\.js)?$/ }, ({ path, resolveDir }) => {
+        const stem = resolve(resolveDir, path.replace(/\.js$/, ""));
+        const twin = kinds.map((kind) => `${stem}.${kind}.ts`).find(existsSync);
+        return twin ? { path: twin } : undefined;
+      });
+    },
+  };
+}
+
+/** Edits of the modules that are bundled from other packages. The build fails if one no longer applies. */
+const EDITS: readonly { file: RegExp; from: string; to: string }[] = [
+  // tfjs keeps its engine and registries on the global object, where a program's own tfjs would find them.
+  { file: /tfjs-core.dist.global_util\.js$/, from: "let globalNameSpace;", to: "let globalNameSpace = {};" },
+  // Neither is used, and each takes milliseconds to load.
+  { file: /tfjs-core.dist.util\.js$/, from: "export * from './hash_util';", to: "" },
+  { file: /commander.lib.command\.js$/, from: "require('node:child_process')", to: "undefined" },
+];
+
+const edits: EsbuildPlugin = {
+  name: "edits",
   setup(build): void {
-    build.onResolve({ filter: /^\..*\/load-[a-z]+(\.js)?$/ }, ({ path, resolveDir }) => {
-      const stem = resolve(resolveDir, path.replace(/\.js$/, ""));
-      const twin = [`${stem}.browser.ts`, `${stem}.static.ts`].find(existsSync);
-      return twin ? { path: twin } : undefined;
-    });
+    for (const { file, from, to } of EDITS) {
+      build.onLoad({ filter: file }, ({ path }) => {
+        const text = readFileSync(path, "utf8");
+        const contents = text.replace(from, to);
+        if (contents === text) throw new Error(`${path} has no ${from}`);
+        return { contents };
+      });
+    }
+  },
+};
+
+/** What every build for Node has in common. */
+export const FOR_NODE: Options = {
+  format: "cjs",
+  target: "node20",
+  removeNodeProtocol: false,
+  noExternal: [/^@tensorflow\/tfjs-core\/dist\//],
+  esbuildPlugins: [loaders("bundled"), edits],
+};
+
+/** Makes the command the function that src/cli/launch.ts expects. */
+const asFunction: Plugin = {
+  name: "as-function",
+  renderChunk(code, { path }): { code: string } | undefined {
+    if (!path.endsWith("command.js")) return undefined;
+    const licence = readFileSync("node_modules/commander/LICENSE", "utf8");
+    const body = code.replaceAll('import("', 'importModule("');
+    return { code: `(function (require, __dirname, importModule) {${body}})\n/* commander: ${licence}*/\n` };
   },
 };
 
@@ -37,28 +81,36 @@ async function writeModuleEntries(outDir: string): Promise<void> {
   }
 }
 
-export default defineConfig((flags) => {
+export default defineConfig((flags): Options[] => {
   const outDir = flags.outDir ?? DIST;
-  // Left in, the flag would send both builds to the same folder.
+  // Left in, the flag would send all builds to the same folder.
   delete flags.outDir;
   // Not tsup's `clean`: the builds run side by side, and one would delete the other's files.
   // A folder that the caller names may hold other things, so it is not emptied.
   if (outDir === DIST) rmSync(DIST, { recursive: true, force: true });
   return [
     {
-      entry: { ...LIBRARY, ...PROGRAMS },
+      ...FOR_NODE,
+      entry: { ...LIBRARY, worker: "src/sweep/worker.ts" },
       outDir,
-      format: "cjs",
-      target: "node20",
       // Shared chunks keep `instanceof` true across the entries.
       splitting: true,
       // Rollup then writes the CommonJS. The default, Sucrase, turns `?.` and `??` into calls that
       // allocate, and `import()` into `require()`, which cannot load Observable Plot.
       treeshake: true,
-      removeNodeProtocol: false,
       plugins: [plainRequire],
       dts: { entry: LIBRARY },
       onSuccess: (): Promise<void> => writeModuleEntries(outDir),
+    },
+    {
+      ...FOR_NODE,
+      entry: { cli: "src/cli/launch.ts", command: "src/cli/main.ts" },
+      outDir,
+      noExternal: [...FOR_NODE.noExternal!, "commander"],
+      plugins: [asFunction],
+      // Less to read at each start, and with the comments goes the text that is not ASCII. Names stay.
+      minifyWhitespace: true,
+      esbuildOptions: (options): void => void (options.lineLimit = 200),
     },
     {
       entry: PORTABLE,
@@ -67,7 +119,7 @@ export default defineConfig((flags) => {
       platform: "browser",
       target: "es2022",
       splitting: true,
-      esbuildPlugins: [browserLoaders],
+      esbuildPlugins: [loaders("browser", "static")],
     },
   ];
 });

@@ -43,7 +43,14 @@ export function measure(corpus: readonly Entry[], chosen: readonly Entry[], plan
     const launches = chosen.map((entry, k) => {
       plan.report(`${k + 1} of ${chosen.length}: ${entry.name}`);
       const peer = launch(plan.peer, [entry.path, "--sol", sol(entry, "peer"), "--mode", "scholtes"], plan);
-      const command = [join(__dirname, "cli.js"), "solve", entry.path, "--out", sol(entry, "cli"), "--json"];
+      const command = [
+        join(__dirname, "../../dist/cli.js"),
+        "solve",
+        entry.path,
+        "--out",
+        sol(entry, "cli"),
+        "--json",
+      ];
       return { peer, process: plan.wholeProcess ? launch(process.execPath, command, plan).process : NaN };
     });
     const grades = ask<Grade[][]>(

@@ -1,9 +1,9 @@
 import type * as tf from "@tensorflow/tfjs-core";
 import { NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
-import { loadTfjs } from "./load-tfjs";
+import { loadTracer, type Tracer } from "./load-tracer";
 import { Indicator, type Tape } from "./tape";
-import { emptyBackend, type Tfjs, withBackend, withFreshState } from "./tf-backend";
+import { emptyBackend, withBackend, withFreshState } from "./tf-backend";
 
 /** One kernel stands for every operation of the table, so no stock gradient rule is needed or touched. */
 const KERNEL = "OrthantOperation";
@@ -21,7 +21,7 @@ export interface Derivatives {
  * fresh operations and differentiated by a call of its own.
  */
 export function traceDerivatives(tape: Tape, root: number, inputs: readonly number[]): Derivatives {
-  const tfjs = loadTfjs();
+  const tfjs = loadTracer();
   const kernels: Record<string, tf.KernelFunc> = {
     [KERNEL]: ({ attrs }) => scalar(attrs?.node as number),
     // tfjs sums the contributions to a gradient with its stock Add.
@@ -55,16 +55,16 @@ function nodeOf(tensor: tf.TensorInfo): number {
 }
 
 /** Constants enter this way too: a number given to a tfjs operation would be rounded to float32. */
-function tensorOf(tfjs: Tfjs, node: number): tf.Tensor {
+function tensorOf(tfjs: Tracer, node: number): tf.Tensor {
   return tfjs.engine().makeTensorFromTensorInfo(scalar(node));
 }
 
-function pullBack(tfjs: Tfjs, tape: Tape, node: number, argument: number, dy: tf.Tensor): tf.Tensor {
+function pullBack(tfjs: Tracer, tape: Tape, node: number, argument: number, dy: tf.Tensor): tf.Tensor {
   const rule = OPERATIONS[tape.op[node] as Operator].rules[argument];
   return tensorOf(tfjs, tape.apply(Op.Mul, nodeOf(dy), rule(tape, tape.left[node], node, tape.right[node])));
 }
 
-function gradient(tfjs: Tfjs, tape: Tape, root: number, inputs: readonly number[]): number[] {
+function gradient(tfjs: Tracer, tape: Tape, root: number, inputs: readonly number[]): number[] {
   const engine = tfjs.engine();
   const tensors = new Map(inputs.map((node) => [node, tensorOf(tfjs, node)]));
   const xs = [...tensors.values()];

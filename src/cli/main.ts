@@ -1,5 +1,5 @@
-#!/usr/bin/env node
 import type { Host } from "./host";
+import { Output } from "./output";
 import { run } from "./program";
 
 /** The width of a terminal that does not tell its own. */
@@ -11,18 +11,15 @@ const ECHO_MILLISECONDS = 500;
 /** The exit code that shells give a process that Ctrl-C ended. */
 const INTERRUPTED = 130;
 
-const { stdout, stderr } = process;
-// A reader such as `head` may leave early. The files are still written, and the exit code still holds.
-for (const stream of [stdout, stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException): void => {
-    if (error.code !== "EPIPE") throw error;
-  });
-}
+const [stdout, stderr] = [new Output(1), new Output(2)];
 
 const host: Host = {
-  out: (text) => void stdout.write(text),
-  err: (text) => void stderr.write(text),
-  columns: stderr.isTTY && process.env.TERM !== "dumb" ? stderr.columns || DEFAULT_COLUMNS : undefined,
+  out: stdout.write,
+  err: stderr.write,
+  columns:
+    stderr.columns === undefined || process.env.TERM === "dumb"
+      ? undefined
+      : stderr.columns || DEFAULT_COLUMNS,
   env: process.env,
   uptime: () => process.uptime(),
   catchInterrupt(): AbortSignal {
@@ -38,4 +35,7 @@ const host: Host = {
   },
 };
 
-void run(process.argv.slice(2), host).then((code) => (process.exitCode = code));
+void run(process.argv.slice(2), host).then(async (code) => {
+  await Promise.all([stdout.flush(), stderr.flush()]);
+  process.exit(code);
+});

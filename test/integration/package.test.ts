@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import manifest from "../../package.json";
 import { freePort } from "./processes";
@@ -86,6 +87,29 @@ describe.each(sources)("installed from %s", (name, source) => {
     expect(node("--disallow-code-generation-from-strings", file("b.mjs", IMPORT + MODEL + PRINT))).toBe(
       ANSWER,
     );
+  });
+
+  it("runs when it is bundled as an ES module for Node", () => {
+    const entryPoints = [join(app, file("e.mjs", IMPORT + MODEL + PRINT))];
+    buildSync({
+      entryPoints,
+      bundle: true,
+      platform: "node",
+      format: "esm",
+      outfile: join(scratch, "e.mjs"),
+    });
+    expect(node(join(scratch, "e.mjs"))).toBe(ANSWER);
+  });
+
+  it("traces without loading the whole of tfjs, or touching a program's own", () => {
+    const script = `${REQUIRE}${MODEL}console.log(Object.keys(globalThis).filter((key) => key.startsWith("_tf")));
+      const tf = require("@tensorflow/tfjs-core");
+      console.log(tf.getKernel("Add", "orthant"), tf.engine().state.nextTapeNodeId);`;
+    expect(node(file("f.cjs", script))).toBe("[]\nundefined 0");
+  });
+
+  it("accepts the ioredis that its own message has users install", () => {
+    install(app, "--dry-run", "bullmq", "ioredis@6");
   });
 
   it("runs as a command", () => {

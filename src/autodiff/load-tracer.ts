@@ -1,0 +1,19 @@
+import type * as tf from "@tensorflow/tfjs-core";
+import { loadTfjs } from "./load-tfjs";
+
+/** The part of tfjs that a trace uses: its engine, with the gradient tape, and its registries. */
+export type Tracer = Pick<
+  typeof tf,
+  | "engine"
+  | "Add"
+  | "KernelBackend"
+  | "registerKernel"
+  | "unregisterKernel"
+  | "registerGradient"
+  | "unregisterGradient"
+>;
+
+/** The package for Node has load-tracer.bundled.ts in place of this file. */
+export function loadTracer(): Tracer {
+  return loadTfjs();
+}
