@@ -60,5 +60,7 @@ export default tseslint.config(
       ],
     },
   },
+  // A public function reads `arguments` to refuse those that it does not declare.
+  { files: ["dsl/**/*.ts"], rules: { "prefer-rest-params": "off" } },
   ...LAYERS.flatMap((line, k) => line.map((part) => layerRule(part, LAYERS.slice(k + 1).flat()))),
 );

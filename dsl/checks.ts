@@ -25,6 +25,14 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
 
+export function isMap(value: unknown): value is ReadonlyMap<unknown, unknown> {
+  return (value as Partial<Map<unknown, unknown>> | undefined)?.[Symbol.toStringTag] === "Map";
+}
+
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof value === "object" && value !== null && Symbol.iterator in value;
+}
+
 /** True for a plain object, also one of another realm, as the REPL and notebooks make them. */
 export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
   if (typeof value !== "object" || value === null) return false;
@@ -106,10 +114,4 @@ export function refuseAssignment(
       },
     });
   }
-}
-
-/** Whether `args` end as those of a callback of `map` or `reduce` do: an element, its index and its array. */
-export function isCallbackCall(args: readonly unknown[]): boolean {
-  const [element, index, array] = args.slice(-3);
-  return Array.isArray(array) && typeof index === "number" && array[index] === element;
 }

@@ -1,2 +1,3 @@
 export { type Scenario, type StartPoint } from "./sweep/scenarios";
 export { sweep, type SweepOptions, type SweepQueue, sweepStarts } from "./sweep/sweep";
+export { sweepCsv } from "./sweep/csv";

@@ -4,11 +4,13 @@ import type { FigureOptions } from "../src/plot/figure";
 import { loadPlotting } from "../src/plot/load";
 import { drawPairs, pairPoints } from "../src/plot/pairs";
 import { renderReport } from "../src/plot/report";
-import { drawSweep, type Series } from "../src/plot/sweep";
+import { drawSweep } from "../src/plot/sweep";
 import { valuesAt } from "../src/plot/values";
-import { checkOptions, expected, isRecord, quote } from "./checks";
+import { checkArity } from "./arity";
+import { checkOptions, expected } from "./checks";
 import { Expr } from "./expressions/expr";
 import { outcomeOf, problemOfResult } from "./internals";
+import { checkResults, type Quantities, type Quantity, seriesOf } from "./results/quantities";
 import type { Result } from "./results/result";
 
 export interface PlotOptions {
@@ -18,8 +20,7 @@ export interface PlotOptions {
   readonly title?: string;
 }
 
-/** A number for each result of a sweep: an expression's value, or anything that a function reads from it. */
-export type Quantity = Expr | ((result: Result) => number);
+export type { Quantity };
 
 /** Below the first the labels collide; the second is wider than any screen. */
 const WIDTHS = [320, 4000];
@@ -36,6 +37,7 @@ function figureOptions(options: unknown, call: string, known = ["width", "title"
 
 /** SVG of the objective, the residual, the optimality error and μ, by iteration. */
 export async function plotConvergence(result: Result, options?: PlotOptions): Promise<string> {
+  checkArity("plotConvergence()", 2, arguments);
   const { history } = outcomeOf(result);
   const figure = figureOptions(options, "plotConvergence()");
   return drawConvergence(await loadPlotting(), history, figure);
@@ -43,27 +45,10 @@ export async function plotConvergence(result: Result, options?: PlotOptions): Pr
 
 /** SVG of G against y, one dot for each pair. At a solution every dot lies on an axis. */
 export async function plotPairs(result: Result, options?: PlotOptions): Promise<string> {
+  checkArity("plotPairs()", 2, arguments);
   const problem = problemOfResult(result);
   const figure = figureOptions(options, "plotPairs()");
   return drawPairs(await loadPlotting(), pairPoints(problem, valuesAt(problem, outcomeOf(result))), figure);
-}
-
-function seriesOf(results: readonly Result[], name: string, quantity: unknown): Series {
-  if (!(quantity instanceof Expr) && typeof quantity !== "function") {
-    throw expected(
-      `The quantity ${quote(name)} of plotSweep()`,
-      "an expression or a function of a result",
-      quantity,
-    );
-  }
-  const values = results.map((result) => {
-    if (result.status !== "solved") return NaN;
-    const value: unknown = quantity instanceof Expr ? result.value(quantity) : quantity(result);
-    if (typeof value !== "number")
-      throw expected(`The value of ${quote(name)} in plotSweep()`, "a number", value);
-    return value;
-  });
-  return { name, values };
 }
 
 /**
@@ -73,29 +58,25 @@ function seriesOf(results: readonly Result[], name: string, quantity: unknown): 
 export async function plotSweep(
   results: readonly Result[],
   across: Expr,
-  quantities: Readonly<Record<string, Quantity>> = {
+  quantities: Quantities = {
     objective: (result: Result): number => result.objective,
   },
   options?: PlotOptions,
 ): Promise<string> {
-  if (!Array.isArray(results) || results.length === 0) {
-    throw expected("The first argument of plotSweep()", "an array of one or more results", results);
-  }
-  for (const result of results) outcomeOf(result);
+  checkArity("plotSweep()", 4, arguments);
+  checkResults(results, "plotSweep()");
   if (!(across instanceof Expr)) {
     throw expected("The second argument of plotSweep()", "a parameter or another expression", across);
   }
-  if (!isRecord(quantities) || Object.keys(quantities).length === 0) {
-    throw expected("The third argument of plotSweep()", "named quantities such as { revenue }", quantities);
-  }
   const figure = figureOptions(options, "plotSweep()");
   const axis = { name: across.toString(), values: results.map((result): number => result.value(across)) };
-  const series = Object.entries(quantities).map(([name, quantity]) => seriesOf(results, name, quantity));
+  const series = seriesOf(results, quantities, "third", "plotSweep()");
   return drawSweep(await loadPlotting(), axis, series, figure);
 }
 
 /** One self-contained HTML page with the status, the pictures and tables of the result. */
 export async function report(result: Result, options?: Pick<PlotOptions, "title">): Promise<string> {
+  checkArity("report()", 2, arguments);
   const { title } = figureOptions(options, "report()", ["title"]);
   return renderReport(problemOfResult(result), outcomeOf(result), title);
 }

@@ -11,9 +11,11 @@ import {
   spellRow,
   textSpelling,
 } from "../../src/print/text";
-import { checkBounds, DESCRIBE, expected, isList, QUOTE_LENGTH } from "../checks";
+import { guardMethods } from "../arity";
+import { checkBounds, DESCRIBE, expected, QUOTE_LENGTH } from "../checks";
 import { Store } from "../model/store";
 import { Typeset } from "../printable";
+import { isCollection } from "../shapes";
 
 /** An expression or a plain number. */
 export type Operand = Expr | number;
@@ -158,8 +160,13 @@ export class Relation extends Typeset {
   }
 }
 
+const METHODS = ["add", "sub", "mul", "div", "pow", "neg", "square", "le", "ge", "eq", "between"] as const;
+
+guardMethods(Expr.prototype, [...METHODS, "toString", "toLatex"]);
+guardMethods(Relation.prototype, ["toString", "toLatex"]);
+
 // The type of `expr` cannot tell a relation from an expression, so these calls compile and must explain.
-for (const name of ["add", "sub", "mul", "div", "pow", "neg", "square", "le", "ge", "eq", "between"]) {
+for (const name of METHODS) {
   Object.defineProperty(Relation.prototype, name, {
     value(this: Relation): never {
       throw notAnExpression(this);
@@ -189,7 +196,7 @@ function hintFor(value: unknown): string {
   if (typeof value === "string") return "A formula needs the tag, as in expr`${x} + 1`.";
   if (value === undefined) return "Is an index out of range, or a label misspelt?";
   if (value instanceof Relation) return "A relation can only be given to constraint().";
-  return isList(value) ? "Use sum() to add its elements up, or map over them." : "";
+  return isCollection(value) ? "Use sum() to add its elements up, or map over them." : "";
 }
 
 export function exprOf(term: Term): Expr {

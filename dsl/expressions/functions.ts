@@ -1,11 +1,15 @@
 import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
-import { expected, isCallbackCall } from "../checks";
+import { checkArity, isCallbackCall, unaryCheck } from "../arity";
+import { expected } from "../checks";
 import { isCollection, mapLeaves, type Nested, type Shaped, subscript, zipLeaves } from "../shapes";
 import { apply, applyToAll, type Expr, exprOf, type Operand, termOf } from "./expr";
 
+const [checkConstant, checkRelu] = [unaryCheck("constant"), unaryCheck("relu")];
+
 /** A number as an expression that may be used in any model, as in `constant(1).sub(x)`. */
 export function constant(value: number): Expr {
+  checkConstant(arguments);
   if (typeof value !== "number") throw expected("The argument of constant", "a finite number", value);
   return exprOf(termOf(value, "The argument of constant"));
 }
@@ -13,9 +17,9 @@ export function constant(value: number): Expr {
 type Unary = (x: Operand) => Expr;
 
 function unary(op: Operator): Unary {
+  const check = unaryCheck(OPERATIONS[op].name);
   return (...args: unknown[]): Expr => {
-    if (args.length > 1 && !isCallbackCall(args))
-      throw new ModelError(`${OPERATIONS[op].name} takes 1 argument, not ${args.length}.`);
+    check(args);
     return apply(op, args[0]);
   };
 }
@@ -50,10 +54,12 @@ export const abs: Unary = unary(Op.Abs);
 
 /** max(x, 0). */
 export function relu(x: Operand): Expr {
+  checkRelu(arguments);
   return apply(Op.Max, termOf(x, "The argument of relu"), 0);
 }
 
 export function atan2(y: Operand, x: Operand): Expr {
+  checkArity("atan2", 2, arguments);
   return apply(Op.Atan2, y, x);
 }
 
@@ -68,7 +74,7 @@ export function max(...terms: readonly Nested<Operand>[]): Expr {
 }
 
 function extreme(op: Operator, name: string, neutral: number, terms: readonly unknown[]): Expr {
-  if (isCallbackCall(terms)) {
+  if (Array.isArray(terms.at(-1)) && isCallbackCall(terms)) {
     throw new ModelError(
       `${name} would count the index from map or reduce as a term. Write ${name}(terms) with one array, ` +
         `or rows.map((row) => ${name}(row)).`,
@@ -88,14 +94,19 @@ type Elementwise = <A extends Nested<Operand>, B extends Nested<Operand>>(
   b: B,
 ) => A extends Operand ? Shaped<B, Operand, Expr> : Shaped<A, Operand, Expr>;
 
-function elementwise(op: Operator, name: string): Elementwise {
+function elementwise(op: Operator, hint?: string): Elementwise {
+  const { name } = OPERATIONS[op];
   const join = (a: unknown, b: unknown): Expr => apply(op, a, b);
-  return ((a: unknown, b: unknown): unknown =>
-    isCollection(a) || isCollection(b) ? zipLeaves(name, [a, b], join, true) : join(a, b)) as Elementwise;
+  return ((...args: unknown[]): unknown => {
+    checkArity(name, 2, args, hint);
+    const [a, b] = args;
+    if (!isCollection(a)) return mapLeaves(b, (leaf) => join(a, leaf));
+    return isCollection(b) ? zipLeaves(name, [a, b], join) : mapLeaves(a, (leaf) => join(leaf, b));
+  }) as Elementwise;
 }
 
-export const add: Elementwise = elementwise(Op.Add, "add");
-export const sub: Elementwise = elementwise(Op.Sub, "sub");
-export const mul: Elementwise = elementwise(Op.Mul, "mul");
-export const div: Elementwise = elementwise(Op.Div, "div");
-export const pow: Elementwise = elementwise(Op.Pow, "pow");
+export const add: Elementwise = elementwise(Op.Add, "Write sum([a, b, c]).");
+export const sub: Elementwise = elementwise(Op.Sub);
+export const mul: Elementwise = elementwise(Op.Mul, "Write prod([a, b, c]).");
+export const div: Elementwise = elementwise(Op.Div);
+export const pow: Elementwise = elementwise(Op.Pow);

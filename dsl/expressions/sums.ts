@@ -1,9 +1,10 @@
 import { Op } from "../../src/core/operations";
-import { expected, isCallbackCall, isList, isRecord } from "../checks";
-import { type Collection, isCollection, mapLeaves, type Path, subscript, zipLeaves } from "../shapes";
+import { checkArity, isCallbackCall } from "../arity";
+import { expected, isIterable, isRecord } from "../checks";
+import { type Collection, isCollection, mapEntries, mapLeaves, type Path, plainLabel, subscript, zipLeaves } from "../shapes";
 import { apply, applyToAll, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
 
-/** The sum of all the terms of an array, a keyed object or a table. The sum of none is 0. */
+/** The sum of all the terms of an array, a keyed object, a Map or a table. The sum of none is 0. */
 export function sum(terms: Collection<Operand> | Iterable<Operand>): Expr;
 /** The sum of `term` over `items`, as in `sum(plants, (p) => output[p])`. */
 export function sum<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
@@ -27,39 +28,40 @@ function eachTerm(name: string, args: readonly unknown[], visit: (term: Term) =>
   // `rows.map(sum)` passes an index and the rows as well.
   const [items, term] = isCallbackCall(args) ? [args[0]] : args;
   const hint = `Write ${name}([a, b, c]).`;
-  const iterable = typeof items === "object" && items !== null && Symbol.iterator in items;
-  if (!iterable && !(isRecord(items) && term === undefined))
+  if (!isIterable(items) && !(isRecord(items) && term === undefined))
     throw expected(`The first argument of ${name}`, "an array", items, hint);
   let terms = items;
   if (typeof term === "function") terms = Array.from(items as Iterable<unknown>, (item, i) => term(item, i));
   else if (term !== undefined) throw expected(`The second argument of ${name}`, "a function", term, hint);
-  else if (items instanceof Map) terms = [...items.values()];
   else if (!isCollection(items)) terms = [...(items as Iterable<unknown>)];
+  checkArity(name, 2, args, hint);
   mapLeaves(terms, (leaf, path) => void visit(termOf(leaf, () => `The term ${subscript(path)} of ${name}`)));
 }
 
 /** Σ aᵢbᵢ over two collections of one shape. Keyed ones are matched by label. Zero coefficients are left out. */
 export function dot(a: Collection<Operand>, b: Collection<Operand>): Expr {
+  checkArity("dot", 2, arguments);
   if (!isCollection(a)) throw expected("The first argument of dot", "an array or a keyed object", a);
   return innerProduct("dot", a, b);
 }
 
-type Vector = ArrayLike<Operand> | Readonly<Record<string, Operand>>;
+type Vector = ArrayLike<Operand> | Readonly<Record<string, Operand>> | ReadonlyMap<unknown, Operand>;
 
 /** The product of a matrix, given by its rows, and a vector: one expression for each row. */
 export function matVec(matrix: readonly Vector[], vector: Vector): Expr[];
+export function matVec<K>(matrix: ReadonlyMap<K, Vector>, vector: Vector): Map<K, Expr>;
 export function matVec<K extends string>(
   matrix: Readonly<Record<K, Vector>>,
   vector: Vector,
 ): Record<K, Expr>;
 export function matVec(matrix: unknown, vector: unknown): unknown {
-  const product = (row: unknown, key: string | number): Expr => {
-    if (!isCollection(row)) throw expected(`Row ${key} of the matrix in matVec`, "an array", row);
-    return innerProduct(`matVec (row ${key} and the vector)`, row, vector);
-  };
-  if (isList(matrix)) return Array.from(matrix, product);
-  if (!isRecord(matrix)) throw expected("The first argument of matVec", "an array of rows", matrix);
-  return Object.fromEntries(Object.keys(matrix).map((key) => [key, product(matrix[key], key)]));
+  checkArity("matVec", 2, arguments);
+  if (!isCollection(matrix)) throw expected("The first argument of matVec", "an array of rows", matrix);
+  const path: (string | number)[] = [];
+  return mapEntries(matrix, path, plainLabel, (row) => {
+    if (!isCollection(row)) throw expected(`Row ${path[0]} of the matrix in matVec`, "an array", row);
+    return innerProduct(`matVec (row ${path[0]} and the vector)`, row, vector);
+  });
 }
 
 function innerProduct(call: string, a: unknown, b: unknown): Expr {

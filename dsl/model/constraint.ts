@@ -1,6 +1,7 @@
 import type { Row } from "../../src/core/problem";
 import { latexSpelling } from "../../src/print/latex";
 import { formatPair, formatRow, spellPair, spellRow } from "../../src/print/text";
+import { guardMethods } from "../arity";
 import { DESCRIBE, refuseAssignment } from "../checks";
 import { Expr } from "../expressions/expr";
 import { Typeset } from "../printable";
@@ -113,6 +114,8 @@ export class Pair extends Typeset {
   }
 }
 
+guardMethods(Constraint.prototype, ["toString", "toLatex"]);
+guardMethods(Pair.prototype, ["toString", "toLatex"]);
 refuseAssignment(
   Constraint.prototype,
   ["lower", "upper"],

@@ -4,6 +4,7 @@ import type { Objective, Problem, Row } from "../../src/core/problem";
 import { runAsync, runSync } from "../../src/core/steps";
 import { type ModelJson, problemToJson } from "../../src/io/json";
 import { writeNl } from "../../src/io/nl";
+import { guardMethods } from "../arity";
 import { DESCRIBE, expected } from "../checks";
 import type { Operand, Relation } from "../expressions/expr";
 import type { Result } from "../results/result";
@@ -38,8 +39,9 @@ export class Model extends Scope {
   readonly #lookup = new Lookup();
 
   constructor();
-  constructor(unwanted?: unknown) {
+  constructor(...args: unknown[]) {
     super();
+    const unwanted = args.find((argument) => argument !== undefined);
     if (unwanted !== undefined)
       throw expected(
         "The argument of new Model()",
@@ -80,11 +82,14 @@ export class Model extends Scope {
     return addPairs(this.store, args, false);
   }
 
-  /** f ⊥ x within the bounds of x: f ≥ 0 where x is at its lower bound, f ≤ 0 at its upper, and f = 0 between. */
-  mixedComplementarity<T extends Nested<Variable>>(f: Nested<Operand>, x: T): Shaped<T, Variable, Pair>;
+  /**
+   * f ⊥ x within the bounds of x: f ≥ 0 where x is at its lower bound, f ≤ 0 at its upper, and f = 0 between.
+   * A relation stands for its left side minus its right.
+   */
+  mixedComplementarity<T extends Nested<Variable>>(f: Nested<Operand | Relation>, x: T): Shaped<T, Variable, Pair>;
   mixedComplementarity<T extends Nested<Variable>>(
     name: string,
-    f: Nested<Operand>,
+    f: Nested<Operand | Relation>,
     x: T,
   ): Shaped<T, Variable, Pair>;
   mixedComplementarity(...args: unknown[]): unknown {
@@ -245,15 +250,15 @@ export class Model extends Scope {
   }
 
   /** @internal */
-  protected qualify(name: string): string {
+  qualify(name: string): string {
     return name;
   }
 
   /** @internal The model can choose any kind of variable. */
-  protected admit(): void {}
+  admit(): void {}
 
   /** @internal The model owns whatever no player does. */
-  protected own(): void {}
+  own(): void {}
 
   /** @internal */
   protected addRow(row: Row): Constraint {
@@ -270,3 +275,8 @@ export class Model extends Scope {
     this.store.objective = objective;
   }
 }
+
+guardMethods(Model, ["fromJSON", "fromNl"]);
+guardMethods(Model.prototype, ["solve", "solveAsync", "solveGlobal", "gradient", "hessianVector", "compile"]);
+guardMethods(Model.prototype, ["getPlayer", "getVariable", "getParameter", "getConstraint", "getPair"]);
+guardMethods(Model.prototype, ["toNl", "toString", "toLatex"]);

@@ -1,3 +1,4 @@
+import { checkArity } from "../arity";
 import { expected } from "../checks";
 
 /** The marks of a name that we make up: "_x3", "firm._c2", "q[0]". */
@@ -16,18 +17,20 @@ export class Names {
       this.waiting.push(name);
       return name;
     }
+    const unique = this.available(name, ours);
+    if (unique !== name) this.used.set(name, this.nextNumber(name));
+    this.used.set(unique, 1);
+    return unique;
+  }
+
+  /** What `claim` would return. */
+  available(name: string, ours: boolean): string {
+    if (this.waiting && ours) return name;
     if (this.waiting && LIKE_OURS.test(name)) {
       for (const other of this.waiting) this.used.set(other, 1);
       this.waiting = undefined;
     }
-    let unique = name;
-    if (this.used.has(name)) {
-      const number = this.nextNumber(name);
-      this.used.set(name, number);
-      unique = `${name}#${number}`;
-    }
-    this.used.set(unique, 1);
-    return unique;
+    return this.used.has(name) ? `${name}#${this.nextNumber(name)}` : name;
   }
 
   private nextNumber(name: string): number {
@@ -37,9 +40,11 @@ export class Names {
   }
 }
 
-/** Splits the arguments of a call whose first one is an optional name. */
-export function splitName(args: readonly unknown[], call: string): [string | undefined, ...unknown[]] {
+/** Splits the arguments of a call whose first one is an optional name, after which it takes `most`. */
+export function splitName(args: readonly unknown[], call: string, most: number = Infinity): [string | undefined, ...unknown[]] {
   const [first, ...rest] = args;
   if (first === "") throw expected(`The name in ${call}`, "at least one character long", first);
-  return typeof first === "string" ? [first, ...rest] : [undefined, ...args];
+  const named = typeof first === "string";
+  checkArity(named ? call : `Without a name, ${call}`, named ? most + 1 : most, args);
+  return named ? [first, ...rest] : [undefined, ...args];
 }

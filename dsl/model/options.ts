@@ -28,8 +28,8 @@ export interface SolveOptions {
   /** Called after each iteration. Return false to stop the solve. */
   readonly onIteration?: (iteration: Iteration) => unknown;
   /**
-   * An earlier result of this model to begin from, or false to begin from the variables' starts. By default
-   * a solve begins from the last one when only parameters have changed, and only a little.
+   * An earlier result to begin from, or false to begin from the variables' starts. A result of another model is
+   * matched by name. By default a solve begins from the last one when only parameters have changed, and only a little.
    */
   readonly warmStart?: Result | false;
 }

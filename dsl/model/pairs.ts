@@ -1,14 +1,13 @@
 import { ModelError } from "../../src/errors";
 import type { SavedPair } from "../../src/io/json/format";
 import { expected } from "../checks";
-import { nodeIn, Relation, termOf } from "../expressions/expr";
-import { commit, type Path, pending, subscript, zipLeaves } from "../shapes";
+import { type Expr, nodeIn, Relation, termOf } from "../expressions/expr";
+import { type Path, subscript, zipLeaves } from "../shapes";
 import { pairAt } from "./constraint";
+import { Family } from "./family";
 import { splitName } from "./names";
 import type { Store } from "./store";
 import { Variable } from "./variable";
-
-type Unnamed = Omit<SavedPair, "name">;
 
 /** The work of `complementarity` and, if `mixed`, of `mixedComplementarity`. */
 export function addPairs(store: Store, args: readonly unknown[], mixed: boolean): unknown {
@@ -24,18 +23,25 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
       throw expected(what(), "a variable", value, "For two expressions use complementarity().");
     return nodeIn(store, termOf(value, what));
   };
-  const checked = zipLeaves(call, [sides[0], sides[1]], (first, second, path) => {
-    const body = side(first, "first", path);
+  const wanted = given ?? `_pair${store.pairs.length + 1}`;
+  const family = new Family<SavedPair>(store, store.constraintNames, wanted, given === undefined);
+  const hold = (first: unknown, second: unknown, path: Path): number => {
+    const name = family.nameAt(path);
+    const relation = mixed && first instanceof Relation ? first : undefined;
+    const body = side(relation ? leftMinusRight(relation, call) : first, "first", path);
     const partner = side(second, "second", path);
-    if (!mixed) return pending<Unnamed>({ body, partner, lower: 0, upper: Infinity }, path);
-    const { lower, upper } = second as Variable;
-    return pending<Unnamed>({ body, partner, lower, upper, mixed }, path);
-  });
+    if (!mixed) return family.hold({ name, body, partner, lower: 0, upper: Infinity });
+    const { lower, upper } = store.variables[(second as Variable).index];
+    const pair = { name, body, partner, lower, upper, mixed };
+    if (!relation || relation.lower === relation.upper) return family.hold(pair);
+    return family.hold({ ...pair, written: relation.lower === -Infinity ? "<=" : ">=" });
+  };
+  const shape = zipLeaves(call, [sides[0], sides[1]], hold, family.labelOf);
+  return family.commit(shape, (pair) => pairAt(store, store.pairs.push(pair) - 1));
+}
 
-  const name = given ?? `_pair${store.pairs.length + 1}`;
-  const naming = { names: store.constraintNames, name, madeUp: given === undefined };
-  return commit<Unnamed>(checked, naming, (pair, member) => {
-    store.changed();
-    return pairAt(store, store.pairs.push({ name: member, ...pair }) - 1);
-  });
+function leftMinusRight(relation: Relation, call: string): Expr {
+  const sides = new Set([relation.lower, relation.upper].filter(Number.isFinite));
+  if (sides.size !== 1) throw expected(`A relation in ${call}`, "one with a single, finite right side", relation);
+  return relation.body.sub([...sides][0]);
 }

@@ -1,6 +1,7 @@
 import type { Objective, PlayerData, PlayerRow, Row, VariableData } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
-import { checkOptions, DESCRIBE, expected, isCallbackCall } from "../checks";
+import { guardMethods, isCallbackCall } from "../arity";
+import { checkOptions, DESCRIBE, expected } from "../checks";
 import { type Expr, nodeIn, termOf } from "../expressions/expr";
 import { mapLeaves, type Nested, subscript, zipLeaves } from "../shapes";
 import { Constraint } from "./constraint";
@@ -83,17 +84,17 @@ export class Player extends Scope<PlayerConstraint> {
   }
 
   /** @internal */
-  protected qualify(name: string): string {
+  qualify(name: string): string {
     return `${this.name}.${name}`;
   }
 
   /** @internal */
-  protected admit(data: VariableData): void {
+  admit(data: VariableData): void {
     checkChoice(this.data, data);
   }
 
   /** @internal A further variable of a variational inequality only describes its set: the map is 0 there. */
-  protected own(variable: number): void {
+  own(variable: number): void {
     const { data, store } = this;
     (data.variables as number[]).push(variable);
     takenIn(store).set(variable, this.name);
@@ -173,6 +174,10 @@ export class PlayerConstraint extends Constraint {
   }
 }
 
+guardMethods(Player.prototype, ["controls"], "Give it one array.");
+guardMethods(Player.prototype, ["toString", "toLatex"]);
+guardMethods(PlayerConstraint.prototype, ["dualOf"]);
+
 export function playerAt(store: Store, index: number): Player {
   return store.handle("player", index, () => new Player(store, index));
 }
@@ -217,7 +222,7 @@ export function addVariationalInequality(store: Store, args: readonly unknown[])
 /** The work of `sharedConstraint`. */
 export function addSharedConstraints(store: Store, args: readonly unknown[]): unknown {
   const call = "sharedConstraint()";
-  const [name, relations, options] = splitName(args, call);
+  const [name, relations, options] = splitName(args, call, 2);
   const everyone = (): Player[] => store.players.map((_, p) => playerAt(store, p));
   const { players = everyone(), multipliers = "common" } = checkOptions(
     options,

@@ -1,4 +1,5 @@
 import { Graph, type Node } from "../../src/core/graph";
+import { checkHeap } from "../../src/core/heap";
 import { Op } from "../../src/core/operations";
 import type {
   Objective,
@@ -11,6 +12,11 @@ import type {
 } from "../../src/core/problem";
 import type { SavedPair } from "../../src/io/json/format";
 import { Names } from "./names";
+
+/** What a variable, row or pair takes on the heap while its family is made, with its name and its handle. */
+const ENTRY_BYTES = 260;
+/** Asking for the heap's size costs as much as making a few dozen entries. */
+const ROOM_INTERVAL = 1024;
 
 type Kind = "variable" | "parameter" | "row" | "pair" | "player" | "playerRow";
 
@@ -35,14 +41,20 @@ export class Store {
   readonly constraintNames = new Names();
   readonly playerNames = new Names();
 
+  /** The labels that `varsOver` was given for its items, which name constraints over the same items too. */
+  readonly labels = new WeakMap<object, string>();
+
   /** The variables that players and their multipliers have taken. player.ts keeps it, from first use. */
   taken: Map<number, string | undefined> | undefined;
 
   /** Counts the changes that need a new compilation: all but new values of parameters. */
   revision = 0;
+  /** The number of entries up to which the heap has been seen to have room. */
+  private room = 0;
   private readonly handles: Partial<Record<Kind, object[]>> = {};
 
   constructor(problem?: Problem) {
+    if (problem) checkHeap(2 * ENTRY_BYTES * sizeOf(problem), "Loading the model");
     const adopt = <T extends { name: string }>(items: readonly T[] | undefined, names: Names): T[] =>
       (items ?? []).map((item) => ({ ...item, name: names.claim(item.name) }));
     this.graph = problem?.graph.clone() ?? new Graph();
@@ -57,6 +69,14 @@ export class Store {
 
   changed(): void {
     this.revision++;
+  }
+
+  /** Throws if the heap could not hold the model with `more` entries, which are those of `name`. */
+  checkRoom(more: number, name: string): void {
+    const size = sizeOf(this) + more;
+    if (size <= this.room && size % ROOM_INTERVAL !== 0) return;
+    checkHeap(ENTRY_BYTES * size, `With ${name}, the model`);
+    this.room = Math.max(this.room, size + ROOM_INTERVAL);
   }
 
   /** Returns the new variable's index. Its name is made unique. */
@@ -96,6 +116,10 @@ export class Store {
       playerRows: [...this.playerRows],
     };
   }
+}
+
+export function sizeOf({ variables, parameters, rows, pairs, playerRows }: Problem | Store): number {
+  return variables.length + parameters.length + rows.length + pairs.length + playerRows.length;
 }
 
 /** Shares the nodes so far. The view has no spare room, so appending to it copies the columns first. */

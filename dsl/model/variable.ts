@@ -1,5 +1,6 @@
 import { holdsInteger, type PlayerData, type VariableData, whyNotInteger } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
+import { guardMethods } from "../arity";
 import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber, refuseAssignment } from "../checks";
 import { Expr, unwrapped } from "../expressions/expr";
 import type { Store } from "./store";
@@ -18,7 +19,7 @@ export interface VariableOptions {
 }
 
 export const VARIABLE_OPTIONS = ["lower", "upper", "start", "integer", "binary"] as const;
-type UncheckedOptions = Readonly<Partial<Record<keyof VariableOptions, unknown>>>;
+export type UncheckedOptions = Readonly<Partial<Record<keyof VariableOptions, unknown>>>;
 
 /** An unknown of a model. */
 export class Variable extends Expr {
@@ -119,6 +120,8 @@ export class Parameter extends Expr {
   }
 }
 
+guardMethods(Variable.prototype, ["set", "fix"]);
+guardMethods(Parameter.prototype, ["set"]);
 refuseAssignment(Variable.prototype, VARIABLE_OPTIONS, (key) => `Write variable.set({ ${key}: value }).`);
 refuseAssignment(Parameter.prototype, ["value"], () => "Write parameter.set(value).");
 

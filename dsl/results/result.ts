@@ -4,6 +4,7 @@ import { ModelError } from "../../src/errors";
 import { formatOutcome, htmlOutcome } from "../../src/print/outcome";
 import type { SensitivityReport } from "../../src/sensitivity/sensitivity";
 import type { Session } from "../../src/session";
+import { guardMethods } from "../arity";
 import { DESCRIBE, expected } from "../checks";
 import { nodeIn, type Operand, termOf } from "../expressions/expr";
 import type { Snapshot } from "../model/snapshot";
@@ -102,6 +103,8 @@ export class Result extends Solution {
     return "a result";
   }
 }
+
+guardMethods(Result.prototype, ["sensitivity", "sensitivityReport", "toString"]);
 
 function gapOf({ bound, objective, status, solutions }: Outcome): number | undefined {
   if (bound === undefined) return undefined;

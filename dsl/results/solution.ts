@@ -1,13 +1,16 @@
 import type { Point } from "../../src/core/evaluate";
 import type { Judged, Residuals, Stationarity } from "../../src/core/outcome";
 import { ModelError } from "../../src/errors";
+import { pointCsv } from "../../src/print/csv";
 import {
   type ConstraintRow,
   formatPoint,
   type PairRow,
+  type PointTables,
   pointTables,
   type VariableRow,
 } from "../../src/print/outcome";
+import { guardMethods } from "../arity";
 import { describe, DESCRIBE, expected } from "../checks";
 import { foreign, type Operand, termOf } from "../expressions/expr";
 import { Constraint, Pair } from "../model/constraint";
@@ -27,7 +30,9 @@ export type Duals<T> = T extends Constraint | Variable
   ? number
   : T extends Pair
     ? PairDual
-    : { -readonly [K in keyof T]: Duals<T[K]> };
+    : T extends ReadonlyMap<infer Key, infer Value>
+ ? Map<Key, Duals<Value>>
+ : { -readonly [K in keyof T]: Duals<T[K]> };
 
 /** A point of a model with its multipliers. Later changes to the model or its parameters do not alter it. */
 export class Solution extends Printable {
@@ -73,7 +78,7 @@ export class Solution extends Printable {
     return this.#judged;
   }
 
-  /** The value of an expression, or of an array, keyed object or table of them in the same shape. */
+  /** The value of an expression, or of a collection of them in the same shape. */
   value<T extends Nested<Operand>>(expression: T): Shaped<T, Operand, number>;
   value(expression: unknown): unknown {
     const { store, evaluator } = this.#compiled;
@@ -121,10 +126,17 @@ export class Solution extends Printable {
   rows(of?: "variables"): VariableRow[];
   rows(of: "constraints"): ConstraintRow[];
   rows(of: "pairs"): PairRow[];
-  rows(of: unknown = "variables"): unknown {
-    if (of !== "variables" && of !== "constraints" && of !== "pairs")
-      throw expected("The argument of rows()", '"variables", "constraints" or "pairs"', of);
-    return pointTables(this.#compiled.problem, this.#judged, this.#parameters)[of]();
+  rows(of?: unknown): unknown {
+    return this.#tables[tableName(of, "rows()")]();
+  }
+
+  /** The table of `rows` as CSV for a spreadsheet. A bound that is infinite is an empty cell. */
+  toCsv(of?: "variables" | "constraints" | "pairs"): string {
+    return pointCsv(this.#tables, tableName(of, "toCsv()"));
+  }
+
+  get #tables(): PointTables {
+    return pointTables(this.#compiled.problem, this.#judged, this.#parameters);
   }
 
   toString(): string {
@@ -141,6 +153,15 @@ export class Solution extends Printable {
   [DESCRIBE](): string {
     return "a solution";
   }
+}
+
+guardMethods(Solution.prototype, ["value", "dual"], "Give it one array.");
+guardMethods(Solution.prototype, ["rows", "toCsv", "toString"]);
+
+function tableName(given: unknown, call: string): keyof PointTables {
+  if (given === undefined) return "variables";
+  if (given === "variables" || given === "constraints" || given === "pairs") return given;
+  throw expected(`The argument of ${call}`, '"variables", "constraints" or "pairs"', given);
 }
 
 function late(subject: string): never {

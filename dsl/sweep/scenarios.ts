@@ -1,6 +1,6 @@
 import { ModelError } from "../../src/errors";
 import type { Scenario as Changes } from "../../src/sweep/plan";
-import { expected, finiteNumber, isRecord, quote, suggestion } from "../checks";
+import { expected, finiteNumber, isIterable, isRecord, quote, suggestion } from "../checks";
 import { foreign } from "../expressions/expr";
 import type { Store } from "../model/store";
 import { Parameter, Variable } from "../model/variable";
@@ -12,10 +12,6 @@ export type Scenario = Readonly<Record<string, number>> | Iterable<readonly [Par
 export type StartPoint = Readonly<Record<string, number>> | Iterable<readonly [Variable, number]>;
 
 type Kind = "parameter" | "variable";
-
-export function isIterable(value: unknown): value is Iterable<unknown> {
-  return typeof value === "object" && value !== null && Symbol.iterator in value;
-}
 
 /** Checks a list of Scenarios (for parameters) or StartPoints (for variables) and puts indices in place of names. */
 export function assignmentsOf(store: Store, kind: Kind, list: Iterable<unknown>): Changes["parameters"][] {

@@ -4,13 +4,14 @@ import type { Runner, Scenario as Changes } from "../../src/sweep/plan";
 import { queueRunner } from "../../src/sweep/queue";
 import { runSweep } from "../../src/sweep/run";
 import { threadRunner } from "../../src/sweep/threads";
-import { checkOptions, expected } from "../checks";
+import { checkArity } from "../arity";
+import { checkOptions, expected, isIterable } from "../checks";
 import { problemOf, resultMaker, settingsOf, storeOf } from "../internals";
 import type { Model } from "../model/model";
 import type { SolveOptions } from "../model/options";
 import { Parameter } from "../model/variable";
 import type { Result } from "../results/result";
-import { assignmentsOf, isIterable, type Scenario, type StartPoint } from "./scenarios";
+import { assignmentsOf, type Scenario, type StartPoint } from "./scenarios";
 
 /** A BullMQ `Queue`, described here so that these types do not need that package. */
 export interface SweepQueue {
@@ -63,6 +64,7 @@ export function sweep(
 ): Promise<Result[]>;
 export async function sweep(model: Model, ...args: unknown[]): Promise<Result[]> {
   const store = storeOf(model);
+  checkArity("sweep()", args[0] instanceof Parameter ? 4 : 3, [model, ...args]);
   const parameter = args[0] instanceof Parameter ? args.shift() : undefined;
   const [list, options] = args;
   if (!isIterable(list)) {
@@ -87,6 +89,7 @@ export async function sweepStarts(
   options?: Omit<SweepOptions, "starts" | "warmStart" | "global">,
 ): Promise<Result[]> {
   const store = storeOf(model);
+  checkArity("sweepStarts()", 3, arguments);
   const known = OPTIONS.filter((key) => !["starts", "warmStart", "global"].includes(key));
   checkOptions(options, known, "sweepStarts()");
   let changes: Changes[];

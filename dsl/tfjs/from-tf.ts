@@ -1,5 +1,6 @@
 import { loadTfjs } from "../../src/autodiff/load-tfjs";
 import { ModelError } from "../../src/errors";
+import { checkArity } from "../arity";
 import { expected, isList } from "../checks";
 import { type Expr, exprOf, type Operand, termOf } from "../expressions/expr";
 import { mapLeaves, subscript } from "../shapes";
@@ -23,6 +24,7 @@ export function fromTf<T extends TfTensor = never>(
   fn: (x: T) => TfTensor | readonly TfTensor[],
   variables: TfInput,
 ): Expr[] {
+  checkArity("fromTf", 2, arguments);
   if (typeof fn !== "function") throw expected("The first argument of fromTf", "a function of a tensor", fn);
   const input = gridOf(variables);
   const tfjs = loadTfjs();

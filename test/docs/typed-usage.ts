@@ -62,6 +62,35 @@ exactly<PairDual>()(result.dual(model.pairs[0]));
 const [first, second] = result.value([x, x.square()]);
 exactly<number>()(first + second);
 
+const cube = model.vars("cube", ["a", "b"], 2, ["x"], { lower: (label, i, last) => label.length + i + last.length });
+exactly<Record<"a" | "b", Record<"x", Variable>[]>>()(cube);
+exactly<Record<"a" | "b", Record<"x", number>[]>>()(result.value(cube));
+exactly<Variable[][][][]>()(model.vars(2, 2, 2, 2));
+exactly<Variable[][][]>()(model.vars("data", 1, 1, 2, { upper: [[[1, 2]]], binary: true }));
+model.vars(2, 2, 2, ["u"], 2, { start: (i, j, k, label, l) => (exactly<"u">()(label), i + j + k + l) });
+
+type Route = { from: string; to: string; room: number };
+const routes: Route[] = [];
+const ship = model.varsOver("ship", routes, { label: (r) => [r.from, r.to], upper: (r) => r.room });
+exactly<Map<Route, Variable>>()(ship);
+exactly<Map<Route, Variable>>()(model.varsOver(ship, { start: result.value(ship) }));
+exactly<Map<number, Variable>>()(model.varsOver(new Set([1, 2])));
+exactly<Map<Route, number>>()(result.value(ship));
+exactly<Map<Route, number>>()(result.dual(ship));
+exactly<Map<Route, Expr>>()(sub(ship, 1));
+exactly<Map<Route, Pair>>()(model.mixedComplementarity(ship, ship));
+exactly<Map<string, Constraint>>()(model.constraint(new Map([["a", sum(ship).le(1)]])));
+exactly<Map<number, Parameter>>()(model.params(new Map([[1, 2]])));
+exactly<Pair>()(model.mixedComplementarity(x.ge(1), x));
+// @ts-expect-error The third axis has no such label.
+result.value(cube.a[0].y);
+// @ts-expect-error The second index is a number.
+model.vars("cube", 2, 2, 2, { lower: (_, j) => j.length });
+// @ts-expect-error The data has one level too few.
+model.vars("cube", 2, 2, 2, { lower: [[0, 0], [0, 0]] });
+// @ts-expect-error A route has no cost.
+model.varsOver("ship", routes, { upper: (r) => r.cost });
+
 let running = expr`${x}^2`;
 running = running.add(x);
 model.minimize(running);

@@ -7,6 +7,8 @@ export const VERSION = 2;
 /** A pair that remembers whether its bounds are those of its variable, and so change with them. */
 export interface SavedPair extends Pair {
   readonly mixed?: boolean;
+  /** The sign of the inequality that its body was given as. It changes nothing, and is not saved. */
+  readonly written?: "<=" | ">=";
 }
 
 /** JSON has no way to write these three as numbers. */

@@ -1,0 +1,31 @@
+import type * as V8 from "v8";
+import { ModelError } from "../errors";
+
+/** Below this no heap is at risk, and asking for its size would cost a small model more than its solve. */
+const SMALL = 8 * 2 ** 20;
+/** The part of V8's limit that is set aside for young objects, and holds no model. */
+const YOUNG = 48 * 2 ** 20;
+/** V8 aborts once it cannot collect its way below about this share of the rest. */
+const USABLE = 0.85;
+
+/** Node's own figures. Where there are none, as in a browser, nothing is refused. */
+function statistics(): V8.HeapInfo | undefined {
+  return globalThis.process?.getBuiltinModule?.("v8").getHeapStatistics();
+}
+
+/**
+ * Throws a ModelError if `bytes` cannot fit in the heap, or if that is all but full. A heap that runs out ends
+ * the process, which nothing can catch. What is in use now is not added, since much of it may be garbage.
+ */
+export function checkHeap(bytes: number, subject: string): void {
+  const heap = bytes > SMALL ? statistics() : undefined;
+  if (!heap) return;
+  const size = heap.heap_size_limit - YOUNG;
+  if (bytes <= USABLE * size && heap.used_heap_size <= USABLE * size + YOUNG / 3) return;
+  const megabytes = (amount: number): number => Math.round(amount / 2 ** 20);
+  const needed = Math.max(bytes, size) / USABLE;
+  throw new ModelError(
+    `${subject} needs more memory than the JavaScript heap of ${megabytes(size)} MB has. ` +
+      `Start Node with --max-old-space-size=${megabytes(2 * needed)}, or make the model smaller.`,
+  );
+}
