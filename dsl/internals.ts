@@ -1,6 +1,7 @@
 // What the package's other entries need from models and results, and users do not.
 import type { Outcome } from "../src/core/outcome";
-import type { Problem } from "../src/core/problem";
+import { withPresentBounds } from "../src/core/present-bounds";
+import { type Problem, withParameterValues } from "../src/core/problem";
 import type { Settings } from "../src/core/settings";
 import { expected } from "./checks";
 import { Model } from "./model/model";
@@ -27,7 +28,7 @@ export function outcomeOf(result: Result): Outcome {
 export function problemOfResult(result: Result): Problem {
   const values = outcomeOf(result).parameters;
   const { problem } = result.compiled;
-  return { ...problem, parameters: problem.parameters.map(({ name }, k) => ({ name, value: values[k] })) };
+  return withPresentBounds(withParameterValues(problem, values));
 }
 
 /** Turns outcomes of the model as it is now into results, whatever happens to the model in the meantime. */

@@ -1,4 +1,5 @@
 import { CheckedSolver, type Found } from "./bilevel/checked-solver";
+import { ParameterBounds } from "./compile/parameter-bounds";
 import { playerConditions } from "./compile/players/conditions";
 import { Budget } from "./core/budget";
 import type { Graph, Node } from "./core/graph";
@@ -7,6 +8,7 @@ import type { Judged, Outcome } from "./core/outcome";
 import { parameterValues, type Problem } from "./core/problem";
 import type { Settings } from "./core/settings";
 import type { Steps } from "./core/steps";
+import { explainedMessage } from "./diagnose/check";
 import { ModelError } from "./errors";
 import { globalSearch } from "./global/search";
 import { Memory } from "./local/memory";
@@ -19,6 +21,7 @@ interface Published extends Outcome {
 
 /** The way to solve a Problem. It compiles once, and serves any number of solves, one at a time. */
 export class Session {
+  private readonly bounds: ParameterBounds;
   private readonly solver: CheckedSolver;
   private readonly memory = new Memory();
   /** Behind each outcome handed out, the one over the players' conditions and cuts. */
@@ -26,7 +29,8 @@ export class Session {
   private readonly sensitivities = new WeakMap<Outcome, Sensitivity>();
 
   constructor(private readonly problem: Problem) {
-    this.solver = new CheckedSolver(playerConditions(problem));
+    this.bounds = new ParameterBounds(problem);
+    this.solver = new CheckedSolver(playerConditions(this.bounds.problem));
   }
 
   /** The smooth problem without players that the engine is given. */
@@ -78,11 +82,12 @@ export class Session {
 
   private publish(found: Found, { monitor }: Budget): Outcome {
     const source = found.outcome;
-    const shown = (point: Judged): Judged => this.solver.checks.withPlayersDuals(point, source.parameters);
+    const shown = (point: Judged): Judged => this.bounds.restore(this.solver.checks.withPlayersDuals(point, source.parameters));
     const cutPlayers = this.solver.cutPlayersOf(found.solver);
     const outcome: Published = {
       ...source,
       ...this.restricted(shown(source)),
+      message: explainedMessage(this.problem, source),
       solutions: source.solutions.map((solution) => this.restricted(shown(solution))),
       parameters: source.parameters.slice(0, this.problem.parameters.length),
       expanded: found.solver === this.solver.local ? source.expanded : undefined,
@@ -95,7 +100,7 @@ export class Session {
     return outcome;
   }
 
-  /** Leaves out the variables, rows and pairs that the players' conditions added. */
+  /** Leaves out the variables, rows and pairs that the rewrites added. */
   private restricted(point: Judged): Judged {
     const { variables, rows, pairs } = this.problem;
     const first = (values: Float64Array, { length }: readonly unknown[]): Float64Array =>

@@ -100,7 +100,7 @@ export class Pair extends Typeset {
   }
 
   toLatex(maxLength?: number): string {
-    return spellPair(latexSpelling(this.store, maxLength), this.store.pair(this.index));
+    return spellPair(this.store, latexSpelling(this.store, maxLength), this.store.pair(this.index));
   }
 
   /** @internal */

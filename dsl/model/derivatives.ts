@@ -3,6 +3,7 @@ import type { Evaluator } from "../../src/autodiff/functions";
 import { evaluateNodes, reachable } from "../../src/core/evaluate";
 import { Graph, type Node, NONE } from "../../src/core/graph";
 import { isOperator, Op } from "../../src/core/operations";
+import { presentBounds } from "../../src/core/present-bounds";
 import { ModelError } from "../../src/errors";
 import { expected, finiteNumber, isList } from "../checks";
 import { foreign, nodeIn, termOf } from "../expressions/expr";
@@ -78,7 +79,10 @@ function restrict(
   at: Float64Array,
 ): { graph: Graph; node: Node } {
   const { op, left, right } = store.graph;
-  const x = store.variables.map(({ lower, upper, start }) => start ?? Math.min(Math.max(0, lower), upper));
+  const x = store.variables.map((variable) => {
+    const { lower, upper } = presentBounds(variable, store.presentValue);
+    return variable.start ?? Math.min(Math.max(0, lower), upper);
+  });
   for (const [index, position] of positions) x[index] = at[position];
   const order = reachable(store.graph, [root]);
   const parameters = store.parameters.map(({ value }) => value);

@@ -1,8 +1,7 @@
 import { Op } from "../../src/core/operations";
-import type { Problem } from "../../src/core/problem";
+import type { Pair, Problem } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { problemFromJson } from "../../src/io/json";
-import type { SavedPair } from "../../src/io/json/format";
 import { type NameFiles, readNl } from "../../src/io/nl";
 import { checkOptions, expected } from "../checks";
 
@@ -34,7 +33,7 @@ export function problemOfNl(input: unknown, names: unknown): Problem {
 }
 
 /** The pairs of a .nl file take their bounds from their variables. */
-function markMixed({ graph, variables }: Problem, pair: SavedPair): SavedPair {
+function markMixed({ graph, variables }: Problem, pair: Pair): Pair {
   const variable = graph.op[pair.partner] === Op.Variable ? variables[graph.left[pair.partner]] : undefined;
   return variable?.lower === pair.lower && variable.upper === pair.upper ? { ...pair, mixed: true } : pair;
 }

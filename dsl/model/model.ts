@@ -1,7 +1,9 @@
 import { type CompiledProblem, paperForm } from "../../src/compile/paper-form";
 import { playerConditions } from "../../src/compile/players/conditions";
+import { withPresentBounds } from "../../src/core/present-bounds";
 import type { Objective, Problem, Row } from "../../src/core/problem";
 import { runAsync, runSync } from "../../src/core/steps";
+import { checkProblem } from "../../src/diagnose/check";
 import { type ModelJson, problemToJson } from "../../src/io/json";
 import { writeNl } from "../../src/io/nl";
 import { guardMethods } from "../arity";
@@ -129,6 +131,11 @@ export class Model extends Scope {
     return addVariationalInequality(this.store, args);
   }
 
+  /** What looks wrong with the model, one sentence for each finding, without solving it. */
+  check(): string[] {
+    return checkProblem(this.store.problem());
+  }
+
   /** Finds a local solution. What goes wrong in the search is the result's status, never an exception. */
   solve(options?: SolveOptions): Result {
     const run = new Run(this.compiled, options, "solve()");
@@ -164,7 +171,7 @@ export class Model extends Scope {
 
   /** The smoothed problem that the paper's method works on, to read and to print. `solve` does not need it. */
   compile(): CompiledProblem {
-    return paperForm(this.store.problem());
+    return paperForm(withPresentBounds(this.store.problem()));
   }
 
   /** In the order in which they were made, with those of the players and their multipliers. */
@@ -220,7 +227,7 @@ export class Model extends Scope {
 
   /** The text of an AMPL .nl file. Parameters become numbers, and players their optimality conditions. */
   toNl(): string {
-    return writeNl(playerConditions(this.store.problem()).problem);
+    return writeNl(playerConditions(withPresentBounds(this.store.problem())).problem);
   }
 
   /** The formulation, abridged if it is large. */
@@ -240,7 +247,7 @@ export class Model extends Scope {
   /** @internal The same object for as long as nothing but the values of parameters changes. */
   get compiled(): Snapshot {
     if (this.#compiled?.revision !== this.store.revision)
-      this.#compiled = new Snapshot(this.store, this.#compiled);
+      this.#compiled = new Snapshot(this.store);
     return this.#compiled;
   }
 
@@ -279,4 +286,4 @@ export class Model extends Scope {
 guardMethods(Model, ["fromJSON", "fromNl"]);
 guardMethods(Model.prototype, ["solve", "solveAsync", "solveGlobal", "gradient", "hessianVector", "compile"]);
 guardMethods(Model.prototype, ["getPlayer", "getVariable", "getParameter", "getConstraint", "getPair"]);
-guardMethods(Model.prototype, ["toNl", "toString", "toLatex"]);
+guardMethods(Model.prototype, ["check", "toNl", "toString", "toLatex"]);

@@ -26,7 +26,7 @@ const MAX_VARIABLES = 5_000_000;
 export function addVariable(owner: Owner, args: readonly unknown[]): unknown {
   const [given, options] = splitName(args[0] === undefined ? args.slice(1) : args, "var()", 1);
   const family = familyOf(owner, given);
-  const data = variableData(family.name, checkOptions(options, VARIABLE_OPTIONS, "var()"));
+  const data = variableData(owner.store, family.name, checkOptions(options, VARIABLE_OPTIONS, "var()"));
   owner.admit(data);
   return commit(owner, family, family.hold(data));
 }
@@ -92,7 +92,7 @@ function holder(owner: Owner, family: Family<VariableData>, options: UncheckedOp
   const own: Record<string, unknown> = {};
   return (place: Place): number => {
     given.forEach((key, k) => (own[key] = elementOf(options[key], place, subjects[k])));
-    const data = variableData(family.nameAt(place.path), own);
+    const data = variableData(owner.store, family.nameAt(place.path), own);
     owner.admit(data);
     return family.hold(data);
   };

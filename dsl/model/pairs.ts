@@ -1,5 +1,5 @@
+import type { Pair } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
-import type { SavedPair } from "../../src/io/json/format";
 import { expected } from "../checks";
 import { type Expr, nodeIn, Relation, termOf } from "../expressions/expr";
 import { type Path, subscript, zipLeaves } from "../shapes";
@@ -24,7 +24,7 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
     return nodeIn(store, termOf(value, what));
   };
   const wanted = given ?? `_pair${store.pairs.length + 1}`;
-  const family = new Family<SavedPair>(store, store.constraintNames, wanted, given === undefined);
+  const family = new Family<Pair>(store, store.constraintNames, wanted, given === undefined);
   const hold = (first: unknown, second: unknown, path: Path): number => {
     const name = family.nameAt(path);
     const relation = mixed && first instanceof Relation ? first : undefined;

@@ -41,8 +41,8 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
   protected abstract setObjective(objective: Objective): void;
 
   /** A new variable, free unless bounds are given. */
-  var(options?: VariableOptions): Variable;
-  var(name: string, options?: VariableOptions): Variable;
+  var(options?: VariableOptions<Operand>): Variable;
+  var(name: string, options?: VariableOptions<Operand>): Variable;
   var(...args: unknown[]): unknown {
     return addVariable(this, args);
   }

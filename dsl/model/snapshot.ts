@@ -1,4 +1,3 @@
-import { PointEvaluator } from "../../src/core/evaluate";
 import type { Problem } from "../../src/core/problem";
 import { Session } from "../../src/session";
 import type { Store } from "./store";
@@ -7,16 +6,13 @@ import type { Store } from "./store";
 export class Snapshot {
   readonly problem: Problem;
   readonly revision: number;
-  readonly evaluator: PointEvaluator;
   private idle: Session | undefined;
 
   constructor(
     readonly store: Store,
-    earlier?: Snapshot,
   ) {
     this.problem = store.problem();
     this.revision = store.revision;
-    this.evaluator = earlier?.evaluator ?? new PointEvaluator(store.graph);
   }
 
   /** A Session serves one solve at a time, so a solve that overlaps another gets a new one. */

@@ -1,8 +1,10 @@
+import { type Point, PointEvaluator } from "../../src/core/evaluate";
 import { Graph, type Node } from "../../src/core/graph";
 import { checkHeap } from "../../src/core/heap";
 import { Op } from "../../src/core/operations";
 import type {
   Objective,
+  Pair,
   ParameterData,
   PlayerData,
   PlayerRow,
@@ -10,7 +12,6 @@ import type {
   Row,
   VariableData,
 } from "../../src/core/problem";
-import type { SavedPair } from "../../src/io/json/format";
 import { Names } from "./names";
 
 /** What a variable, row or pair takes on the heap while its family is made, with its name and its handle. */
@@ -30,10 +31,12 @@ export class Store {
   readonly variables: VariableData[];
   readonly parameters: ParameterData[];
   readonly rows: Row[];
-  readonly pairs: SavedPair[];
+  readonly pairs: Pair[];
   readonly players: PlayerData[];
   readonly playerRows: PlayerRow[];
   objective: Objective | undefined;
+  /** For results and bounds alike, so that its scratch space is made once. */
+  readonly evaluator: PointEvaluator;
 
   /** Of variables and parameters. */
   readonly symbolNames = new Names();
@@ -58,6 +61,7 @@ export class Store {
     const adopt = <T extends { name: string }>(items: readonly T[] | undefined, names: Names): T[] =>
       (items ?? []).map((item) => ({ ...item, name: names.claim(item.name) }));
     this.graph = problem?.graph.clone() ?? new Graph();
+    this.evaluator = new PointEvaluator(this.graph);
     this.variables = adopt(problem?.variables, this.symbolNames);
     this.parameters = adopt(problem?.parameters, this.symbolNames);
     this.rows = adopt(problem?.rows, this.constraintNames);
@@ -92,14 +96,20 @@ export class Store {
   }
 
   /** A pair as it now stands: a mixed one has the present bounds of its variable. */
-  pair(index: number): SavedPair {
+  pair(index: number): Pair {
     const pair = this.pairs[index];
     const variable = pair.mixed ? this.variableOf(pair.partner) : undefined;
     if (!variable || (variable.lower === pair.lower && variable.upper === pair.upper)) return pair;
     return { ...pair, lower: variable.lower, upper: variable.upper };
   }
 
-  variableOf(node: Node): VariableData | undefined {
+  /** The value of a node over parameters, as they are now. */
+  readonly presentValue = (node: Node): number => {
+    const point: Point = { variable: (): number => NaN, parameter: (k: number): number => this.parameters[k].value };
+    return this.evaluator.value(node, point);
+  };
+
+  private variableOf(node: Node): VariableData | undefined {
     return this.graph.op[node] === Op.Variable ? this.variables[this.graph.left[node]] : undefined;
   }
 

@@ -1,15 +1,18 @@
+import { holdsVariable } from "../../src/core/evaluate";
+import { presentBounds } from "../../src/core/present-bounds";
 import { holdsInteger, type PlayerData, type VariableData, whyNotInteger } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { guardMethods } from "../arity";
 import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber, refuseAssignment } from "../checks";
-import { Expr, unwrapped } from "../expressions/expr";
+import { Expr, nodeIn, type Operand, termOf, unwrapped } from "../expressions/expr";
 import type { Store } from "./store";
 
-export interface VariableOptions {
+/** With `Operand` for `Bound`, as `var` takes them, a bound may be a parameter or an expression of parameters. */
+export interface VariableOptions<Bound extends Operand = number> {
   /** -Infinity by default. */
-  readonly lower?: number;
+  readonly lower?: Bound;
   /** Infinity by default. */
-  readonly upper?: number;
+  readonly upper?: Bound;
   /** Where the search begins. It need not be feasible. */
   readonly start?: number;
   /** Whole values only. Not for a follower or a Nash player. */
@@ -38,12 +41,13 @@ export class Variable extends Expr {
     return this.store.variables[this.index].name;
   }
 
+  /** For a bound that depends on parameters, its present value. */
   get lower(): number {
-    return this.store.variables[this.index].lower;
+    return presentBounds(this.store.variables[this.index], this.store.presentValue).lower;
   }
 
   get upper(): number {
-    return this.store.variables[this.index].upper;
+    return presentBounds(this.store.variables[this.index], this.store.presentValue).upper;
   }
 
   get start(): number | undefined {
@@ -56,13 +60,22 @@ export class Variable extends Expr {
   }
 
   /** Changes the bounds, the start or the kind. What is not given stays; `start: undefined` removes the start. */
-  set(options: VariableOptions): this {
+  set(options: VariableOptions<Operand>): this {
     if (typeof options === "number")
       throw expected(`The argument of ${this.name}.set()`, "an object", options, NOT_A_PARAMETER);
     const changes = checkOptions(options, VARIABLE_OPTIONS, `${this.name}.set()`);
-    const { lower = this.lower, upper = this.upper, binary, integer = binary ?? this.integer } = changes;
+    const { store } = this;
+    const old = store.variables[this.index];
+    const kept = (node: number | undefined, value: number): Operand => (node === undefined ? value : new Expr(store, node));
+    const { lower = kept(old.lowerNode, old.lower), upper = kept(old.upperNode, old.upper) } = changes;
+    const { binary, integer = binary ?? this.integer } = changes;
     const start = "start" in changes ? changes.start : this.start;
-    const data = variableData(this.name, { lower, upper, start, integer, binary });
+    const data = {
+      ...variableData(store, this.name, { lower, upper, start, integer, binary }),
+      // A binary variable keeps its 0 or 1 beside a parameter.
+      ...(changes.lower === undefined && !binary && { lower: old.lower }),
+      ...(changes.upper === undefined && !binary && { upper: old.upper }),
+    };
     if (data.integer && !this.integer)
       checkChoice(
         this.store.players.find(({ variables }) => variables.includes(this.index)),
@@ -74,8 +87,8 @@ export class Variable extends Expr {
   }
 
   /** Sets both bounds to `value`. */
-  fix(value: number): this {
-    finiteNumber(value, `The value at which ${this.name} is fixed`);
+  fix(value: Operand): this {
+    if (!(value instanceof Expr)) finiteNumber(value, `The value at which ${this.name} is fixed`);
     return this.set({ lower: value, upper: value });
   }
 
@@ -134,9 +147,10 @@ export function parameterAt(store: Store, index: number): Parameter {
 }
 
 /** Checks the options of one variable. */
-export function variableData(name: string, options: UncheckedOptions): VariableData {
-  let lower = options.lower === undefined ? -Infinity : bound(options.lower, "lower", name);
-  let upper = options.upper === undefined ? Infinity : bound(options.upper, "upper", name);
+export function variableData(store: Store, name: string, options: UncheckedOptions): VariableData {
+  const [below, above] = [bound(store, options.lower, "lower", name), bound(store, options.upper, "upper", name)];
+  let lower = typeof below === "number" ? below : -Infinity;
+  let upper = typeof above === "number" ? above : Infinity;
   checkBounds(lower, upper, name);
   const binary = flag(options.binary, "binary", name);
   const integer = flag(options.integer, "integer", name) ?? binary;
@@ -146,7 +160,11 @@ export function variableData(name: string, options: UncheckedOptions): VariableD
     const values = binary ? "binary, but neither 0 nor 1" : "integer, but no whole number";
     throw new ModelError(`${name} is ${values} lies within its bounds.`);
   }
-  const data = integer ? { name, lower, upper, integer } : { name, lower, upper };
+  // Most variables have none of the other fields, and each would take room.
+  let data: VariableData = { name, lower, upper };
+  if (below instanceof Expr) data = { ...data, lowerNode: below.node };
+  if (above instanceof Expr) data = { ...data, upperNode: above.node };
+  if (integer) data = { ...data, integer };
   if (options.start === undefined) return data;
   return { ...data, start: finiteNumber(unwrapped(options.start), `The start of ${name}`) };
 }
@@ -165,9 +183,11 @@ function flag(value: unknown, key: string, name: string): boolean | undefined {
   throw expected(`The option "${key}" of ${name}`, "true or false", value);
 }
 
-function bound(given: unknown, side: string, name: string): number {
+function bound(store: Store, given: unknown, side: string, name: string): Operand | undefined {
   const value = unwrapped(given);
-  if (typeof value === "number" && !Number.isNaN(value)) return value;
-  const hint = value instanceof Expr ? "A bound that can vary is a constraint: write it with le or ge." : "";
-  throw expected(`The ${side} bound of ${name}`, "a number", value, hint);
+  if (value === undefined || (typeof value === "number" && !Number.isNaN(value))) return value;
+  const what = `The ${side} bound of ${name}`;
+  if (!(value instanceof Expr)) throw expected(what, "a number", value);
+  if (!holdsVariable(store.graph, nodeIn(store, termOf(value, what)))) return value;
+  throw expected(what, "a number or made of parameters", value, "A bound that a variable moves is a constraint: write it with le or ge.");
 }

@@ -81,7 +81,7 @@ export class Solution extends Printable {
   /** The value of an expression, or of a collection of them in the same shape. */
   value<T extends Nested<Operand>>(expression: T): Shaped<T, Operand, number>;
   value(expression: unknown): unknown {
-    const { store, evaluator } = this.#compiled;
+    const { store } = this.#compiled;
     return mapLeaves(expression, (leaf, path) => {
       if (leaf instanceof Constraint || leaf instanceof Pair)
         throw expected(
@@ -93,7 +93,7 @@ export class Solution extends Printable {
       const term = termOf(leaf, () => `The argument${subscript(path)} of value()`);
       if (typeof term === "number") return term;
       if (term.store !== store) throw foreign(term);
-      return evaluator.value(term.node, this.#point) + 0; // Adding 0 turns -0 into 0.
+      return store.evaluator.value(term.node, this.#point) + 0; // Adding 0 turns -0 into 0.
     });
   }
 

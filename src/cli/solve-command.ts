@@ -3,6 +3,8 @@ import type { Problem } from "../core/problem";
 import { ModelError } from "../errors";
 import { loadPlotting } from "../plot/load";
 import { renderReport } from "../plot/report";
+import { pointCsv } from "../print/csv";
+import { pointTables } from "../print/outcome";
 import { checkWritable, writeText } from "./files";
 import type { SolveFlags } from "./flags";
 import { Exit, type Host } from "./host";
@@ -29,7 +31,8 @@ export async function solveCommand(path: string, flags: SolveCommandFlags, host:
 
   const outcome = await solveFile(file, flags, host);
   try {
-    if (out !== undefined) writeText(out, solText(file, outcome));
+    const csv = (): string => pointCsv(pointTables(problem, outcome, outcome.parameters), "variables");
+    if (out !== undefined) writeText(out, /\.csv$/i.test(out) ? csv() : solText(file, outcome));
     if (report !== undefined) writeText(report, await renderReport(problem, outcome, basename(path)));
   } finally {
     host.out(flags.json ? jsonSummary(problem, outcome) : plainSummary(path, problem, outcome));

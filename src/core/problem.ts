@@ -1,9 +1,13 @@
 import type { Graph, Node } from "./graph";
+import { Op } from "./operations";
 
 export interface VariableData {
   readonly name: string;
   readonly lower: number;
   readonly upper: number;
+  /** Further bounds, as nodes over parameters alone. Only a model as written has them: see `ParameterBounds`. */
+  readonly lowerNode?: Node;
+  readonly upperNode?: Node;
   /** Absent when the user gave none. It may lie outside the bounds. */
   readonly start?: number;
   /** True if it takes whole values only. */
@@ -42,6 +46,10 @@ export interface Pair {
   readonly partner: Node;
   readonly lower: number;
   readonly upper: number;
+  /** In a model as written: the partner is a variable, and the bounds follow its own. */
+  readonly mixed?: boolean;
+  /** The sign of the inequality that the body was given as. It changes nothing, and is not saved. */
+  readonly written?: "<=" | ">=";
 }
 
 /** Chooses its variables, within their bounds and its rows, with all other variables taken as given. */
@@ -83,6 +91,36 @@ export function rootsOf(problem: Problem): Node[] {
   for (const pair of problem.pairs) roots.push(pair.body, pair.partner);
   if (problem.objective) roots.push(problem.objective.node);
   return roots;
+}
+
+/** Those of `rootsOf`, and the nodes of the players and their rows. */
+export function allRootsOf(problem: Problem): Node[] {
+  const roots = rootsOf(problem);
+  for (const row of problem.playerRows) roots.push(row.node);
+  for (const { objective, field } of problem.players) {
+    if (objective) roots.push(objective.node);
+    for (const node of field ?? []) roots.push(node);
+  }
+  return roots;
+}
+
+export function hasParameterBound({ lowerNode, upperNode }: VariableData): boolean {
+  return lowerNode !== undefined || upperNode !== undefined;
+}
+
+export function boundNodesOf({ variables }: Problem): Node[] {
+  return variables
+    .filter(hasParameterBound)
+    .flatMap(({ lowerNode, upperNode }) => [lowerNode, upperNode].filter((node) => node !== undefined));
+}
+
+/** The index of the variable that a node is, if it is one. */
+export function variableIndex(graph: Graph, node: Node): number | undefined {
+  return graph.op[node] === Op.Variable ? graph.left[node] : undefined;
+}
+
+export function withParameterValues(problem: Problem, values: ArrayLike<number>): Problem {
+  return { ...problem, parameters: problem.parameters.map(({ name }, k) => ({ name, value: values[k] })) };
 }
 
 export function parameterValues(problem: Problem): Float64Array {

@@ -71,6 +71,8 @@ export function latexSpelling(problem: Named, maxLength?: number): Spelling {
     eq: "=",
     perp: "\\;\\perp\\;",
     free: "\\text{ free}",
+    min: "\\min",
+    max: "\\max",
   };
 }
 

@@ -1,5 +1,6 @@
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Judged, Outcome } from "../core/outcome";
+import { withPresentBounds } from "../core/present-bounds";
 import { type Problem, rootsOf } from "../core/problem";
 import { htmlReport, type Report, type Table, textReport } from "./table";
 import { formatNumber } from "./text";
@@ -36,7 +37,8 @@ const DIGITS = 7;
 /** Smaller numbers are rounding error, and print as 0. */
 const NOISE = 1e-12;
 
-export function pointTables(problem: Problem, point: Judged, parameters: Float64Array): PointTables {
+export function pointTables(written: Problem, point: Judged, parameters: Float64Array): PointTables {
+  const problem = withPresentBounds(written, parameters);
   let known: Float64Array | undefined;
   const values = (): Float64Array => {
     const roots = rootsOf(problem).concat(problem.playerRows.map((row) => row.node));

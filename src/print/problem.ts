@@ -1,7 +1,7 @@
-import type { Objective, Problem, VariableData } from "../core/problem";
+import { hasParameterBound, type Objective, type Problem, type VariableData } from "../core/problem";
 import { latexName, latexSpelling, latexText } from "./latex";
 import { abridge, alignColumns } from "./table";
-import { spellBounds, type Spelling, spellPair, spellRow, textSpelling } from "./text";
+import { type Spelling, spellPair, spellRange, spellRow, textSpelling } from "./text";
 
 /** Of each side of a relation, so that a line fits a wide terminal. */
 const SIDE_LENGTH = 90;
@@ -51,7 +51,7 @@ function linesOf(problem: Problem, style: Style, only: number | undefined): Line
     ...headed(objective ? "over" : "find", variableLines(style, own)),
     ...headed(objective ? "subject to" : "such that", [
       ...list(style, rows, (row) => ({ formula: spellRow(problem, style, row), name: row.name })),
-      ...list(style, pairs, (pair) => ({ formula: spellPair(style, pair), name: pair.name })),
+      ...list(style, pairs, (pair) => ({ formula: spellPair(problem, style, pair), name: pair.name })),
     ]),
     ...abridge(
       players.length,
@@ -98,9 +98,8 @@ function variableLines(style: Style, variables: readonly VariableData[]): Line[]
   const runs: VariableData[][] = [];
   for (const variable of variables) {
     const run = runs.at(-1);
-    const alike = run && run[0].lower === variable.lower && run[0].upper === variable.upper;
-    if (alike && run[0].integer === variable.integer && family(run[0]) === family(variable))
-      run.push(variable);
+    const alike = run && DOMAIN.every((key) => run[0][key] === variable[key]);
+    if (alike && family(run[0]) === family(variable)) run.push(variable);
     else runs.push([variable]);
   }
   return list(style, runs, (run) => {
@@ -111,11 +110,15 @@ function variableLines(style: Style, variables: readonly VariableData[]): Line[]
   });
 }
 
-function spellDomain(style: Style, names: string, { lower, upper, integer }: VariableData): string {
-  if (!integer) return spellBounds(style, names, lower, upper);
-  if (lower === 0 && upper === 1) return names + style.words(" binary");
-  if (lower === -Infinity && upper === Infinity) return names + style.words(" integer");
-  return spellBounds(style, names, lower, upper) + style.words(", integer");
+const DOMAIN = ["lower", "upper", "lowerNode", "upperNode", "integer"] as const;
+
+function spellDomain(style: Style, names: string, variable: VariableData): string {
+  const { lower, upper, integer } = variable;
+  if (integer && !hasParameterBound(variable)) {
+    if (lower === 0 && upper === 1) return names + style.words(" binary");
+    if (lower === -Infinity && upper === Infinity) return names + style.words(" integer");
+  }
+  return spellRange(style, names, variable) + (integer ? style.words(", integer") : "");
 }
 
 /** The ends of a family imply its other members; nothing implies a lone variable, so more of those are listed. */

@@ -1,6 +1,6 @@
 import { type Node, NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
-import type { Pair, Row } from "../core/problem";
+import type { Pair, Row, VariableData } from "../core/problem";
 import { factorsOf, type Named, negativeTerm, type Piece, Precedence, precedenceOf, writeNode } from "./walk";
 
 /** Two lines of a terminal. */
@@ -33,21 +33,35 @@ export interface Spelling {
   readonly eq: string;
   readonly perp: string;
   readonly free: string;
+  readonly min: string;
+  readonly max: string;
 }
 
 export type Bounded = Pick<Row, "node" | "lower" | "upper">;
 
 export function textSpelling(problem: Named, maxLength: number = DEFAULT_LENGTH): Spelling {
   const node = (root: Node): string => formatNode(problem, root, maxLength);
-  return { node, number: formatNumber, le: "<=", ge: ">=", eq: "==", perp: "⊥", free: "free" };
+  return { node, number: formatNumber, le: "<=", ge: ">=", eq: "==", perp: "⊥", free: "free", min: "min", max: "max" };
 }
 
 export function spellBounds(spelling: Spelling, text: string, lower: number, upper: number): string {
-  const { number, le, ge, eq, free } = spelling;
-  if (lower === upper) return `${text} ${eq} ${number(upper)}`;
-  if (lower === -Infinity) return upper === Infinity ? `${text} ${free}` : `${text} ${le} ${number(upper)}`;
-  if (upper === Infinity) return `${text} ${ge} ${number(lower)}`;
-  return `${number(lower)} ${le} ${text} ${le} ${number(upper)}`;
+  return spellRange(spelling, text, { lower, upper });
+}
+
+type Range = Pick<VariableData, "lower" | "upper" | "lowerNode" | "upperNode">;
+
+export function spellRange(spelling: Spelling, text: string, { lower, upper, lowerNode, upperNode }: Range): string {
+  const { le, ge, eq, free } = spelling;
+  const side = (value: number, node: Node | undefined, tighter: string): string | undefined => {
+    const number = Number.isFinite(value) ? spelling.number(value) : undefined;
+    if (node === undefined) return number;
+    return number === undefined ? spelling.node(node) : `${tighter}(${number}, ${spelling.node(node)})`;
+  };
+  const [below, above] = [side(lower, lowerNode, spelling.max), side(upper, upperNode, spelling.min)];
+  if (below === undefined) return above === undefined ? `${text} ${free}` : `${text} ${le} ${above}`;
+  if (above === undefined) return `${text} ${ge} ${below}`;
+  const isFixed = lowerNode === upperNode && (lowerNode === undefined ? lower === upper : below === above);
+  return isFixed ? `${text} ${eq} ${above}` : `${below} ${le} ${text} ${le} ${above}`;
 }
 
 /** A row a − b ≤ 0 is spelled a ≤ b, as it was most likely written. */
@@ -60,10 +74,13 @@ export function spellRow({ graph }: Named, spelling: Spelling, { node, lower, up
   return `${spelling.node(graph.left[node])} ${relation} ${spelling.node(graph.right[node])}`;
 }
 
-export function spellPair(spelling: Spelling, { body, partner, lower, upper }: Pair): string {
-  const sign = Number.isFinite(lower) && upper === Infinity ? `0 ${spelling.le} ` : "";
-  const bounded = spellBounds(spelling, spelling.node(partner), lower, upper);
-  return `${sign}${spelling.node(body)} ${spelling.perp} ${bounded}`;
+export function spellPair({ graph, variables }: Named, spelling: Spelling, pair: Pair): string {
+  const { lowerNode, upperNode }: Partial<VariableData> = pair.mixed && graph.op[pair.partner] === Op.Variable ? variables[graph.left[pair.partner]] : {};
+  const range = { lower: pair.lower, upper: pair.upper, lowerNode, upperNode };
+  const hasFloor = pair.lower > -Infinity || lowerNode !== undefined;
+  const sign = hasFloor && pair.upper === Infinity && upperNode === undefined ? `0 ${spelling.le} ` : "";
+  const bounded = spellRange(spelling, spelling.node(pair.partner), range);
+  return `${sign}${spelling.node(pair.body)} ${spelling.perp} ${bounded}`;
 }
 
 /** `maxLength` applies to each side. */
@@ -72,7 +89,7 @@ export function formatRow(problem: Named, row: Bounded, maxLength?: number): str
 }
 
 export function formatPair(problem: Named, pair: Pair, maxLength?: number): string {
-  return spellPair(textSpelling(problem, maxLength), pair);
+  return spellPair(problem, textSpelling(problem, maxLength), pair);
 }
 
 function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] {

@@ -27,6 +27,14 @@ describe("orthant solve", () => {
     expect(out).toMatch(/status +solved\n[^]*objective +-0.5 [^]*price +2.5\n[^]*balance/);
   });
 
+  it("writes a table if the file's name ends in .csv", async () => {
+    const at = folderWith({});
+    await orthant(["solve", MARKET_PATH, "--out", at("a.CSV")]);
+    const [head, ...lines] = readFileSync(at("a.CSV"), "utf8").split("\r\n").map((line) => line.split(","));
+    expect(head).toEqual(["name", "value", "lower", "upper", "dual"]);
+    expect(Number(lines.find(([name]) => name === "price")[1])).toBeCloseTo(2.5, 6);
+  });
+
   it("ends with one line of JSON, and writes the point with its duals", async () => {
     const at = folderWith({ "m.nl": toBinary(MARKET.replace("\n1 4\n", "\n1 3\n")) });
     const { code, out } = await orthant(["solve", at("m.nl"), "--out", at("a.sol"), "--json", "--verbose"]);

@@ -1,15 +1,8 @@
-import type { Pair, Sense } from "../../core/problem";
+import type { Sense } from "../../core/problem";
 
 export const FORMAT = "orthant";
 /** The newest. A model is saved in the oldest version that can hold it, and every version stays readable. */
 export const VERSION = 2;
-
-/** A pair that remembers whether its bounds are those of its variable, and so change with them. */
-export interface SavedPair extends Pair {
-  readonly mixed?: boolean;
-  /** The sign of the inequality that its body was given as. It changes nothing, and is not saved. */
-  readonly written?: "<=" | ">=";
-}
 
 /** JSON has no way to write these three as numbers. */
 export type JsonNumber = number | "Infinity" | "-Infinity" | "-0";
@@ -33,7 +26,7 @@ export interface JsonObjective {
 export interface ModelJson {
   format: typeof FORMAT;
   version: number;
-  variables: (JsonBounded & { start?: JsonNumber; integer?: boolean; definition?: number })[];
+  variables: (JsonBounded & { lowerNode?: number; upperNode?: number; start?: JsonNumber; integer?: boolean; definition?: number })[];
   parameters: { name: string; value: JsonNumber }[];
   nodes: JsonNode[];
   objective?: JsonObjective;

@@ -1,7 +1,10 @@
+import { holdsVariable } from "../../core/evaluate";
 import { Graph, type Node, NONE } from "../../core/graph";
 import { Op, OPERATIONS, type Operator } from "../../core/operations";
 import {
+  hasParameterBound,
   holdsInteger,
+  type Pair,
   type Objective,
   type PlayerData,
   type PlayerRow,
@@ -11,7 +14,7 @@ import {
   whyNotInteger,
 } from "../../core/problem";
 import { Cursor } from "./cursor";
-import { FORMAT, type SavedPair, VERSION } from "./format";
+import { FORMAT, VERSION } from "./format";
 
 const OPERATORS: ReadonlyMap<unknown, Operator> = new Map(
   Object.entries(OPERATIONS).map(([op, { name }]) => [name, Number(op)]),
@@ -90,15 +93,24 @@ function readBounded(item: Cursor): Omit<Row, "node"> {
 }
 
 function readVariable(item: Cursor, graph: Graph): VariableData {
-  item.object([...BOUNDED, "start", "integer", "definition"]);
+  item.object([...BOUNDED, "lowerNode", "upperNode", "start", "integer", "definition"]);
   const start = item.at("start").optional((value) => value.finite());
   const definition = item.at("definition").optional((node) => readNode(node, graph));
   const bounded = readBounded(item);
+  const [lowerNode, upperNode] = ["lowerNode", "upperNode"].map((key) =>
+    item.at(key).optional((bound) => {
+      const node = readNode(bound, graph);
+      if (holdsVariable(graph, node)) throw bound.fault("must be a node over parameters, but a variable occurs in it");
+      return node;
+    }),
+  );
   const integer = item.at("integer").flag();
   if (integer && !holdsInteger(bounded.lower, bounded.upper))
     throw item.fault(`(${bounded.name}) is integer, but no whole number lies within its bounds`);
   return {
     ...bounded,
+    ...(lowerNode !== undefined && { lowerNode }),
+    ...(upperNode !== undefined && { upperNode }),
     ...(integer && { integer }),
     ...(start !== undefined && { start }),
     ...(definition !== undefined && { definition }),
@@ -114,7 +126,7 @@ function readRow(item: Cursor, graph: Graph): Row {
   return { ...readBounded(item), node: readNode(item.at("node"), graph) };
 }
 
-function readPair(item: Cursor, graph: Graph, variables: readonly VariableData[]): SavedPair {
+function readPair(item: Cursor, graph: Graph, variables: readonly VariableData[]): Pair {
   item.object([...BOUNDED, "body", "partner", "mixed"]);
   const body = readNode(item.at("body"), graph);
   const partner = readNode(item.at("partner"), graph);
@@ -174,7 +186,7 @@ function readPlayerRow(item: Cursor, graph: Graph, playerCount: number, roles: R
   const duals = item.at("duals").list((dual) => {
     const index = roles.take(dual);
     const { lower, upper, integer } = roles.variables[index];
-    if (lower !== -Infinity || upper !== Infinity || integer)
+    if (lower !== -Infinity || upper !== Infinity || integer || hasParameterBound(roles.variables[index]))
       throw dual.expected("the index of a continuous variable without bounds");
     return index;
   });

@@ -1,7 +1,7 @@
 import { reachable } from "../../core/evaluate";
 import { type Node, NONE } from "../../core/graph";
 import { isOperator, Op, OPERATIONS } from "../../core/operations";
-import { type Objective, type Problem, rootsOf, type Row } from "../../core/problem";
+import { allRootsOf, boundNodesOf, hasParameterBound, type Objective, type Problem, type Row } from "../../core/problem";
 import {
   FORMAT,
   type JsonBounded,
@@ -9,7 +9,6 @@ import {
   type JsonNumber,
   type JsonObjective,
   type ModelJson,
-  type SavedPair,
 } from "./format";
 
 /** Plain data for `JSON.stringify`. It holds only the nodes that the problem uses. */
@@ -35,6 +34,8 @@ export function problemToJson(problem: Problem): ModelJson {
     version: versionFor(problem, order),
     variables: problem.variables.map((variable) => ({
       ...bounded(variable),
+      ...(variable.lowerNode !== undefined && { lowerNode: renumbered[variable.lowerNode] }),
+      ...(variable.upperNode !== undefined && { upperNode: renumbered[variable.upperNode] }),
       ...(variable.start !== undefined && { start: encode(variable.start) }),
       ...(variable.integer && { integer: true }),
       ...(variable.definition !== undefined && { definition: renumbered[variable.definition] }),
@@ -43,7 +44,7 @@ export function problemToJson(problem: Problem): ModelJson {
     nodes: Array.from(order, nodeOf),
     ...objectiveOf(problem.objective),
     constraints: problem.rows.map((row) => ({ ...bounded(row), node: renumbered[row.node] })),
-    pairs: problem.pairs.map((pair: SavedPair) => ({
+    pairs: problem.pairs.map((pair) => ({
       ...bounded(pair),
       body: renumbered[pair.body],
       partner: renumbered[pair.partner],
@@ -68,20 +69,15 @@ export function problemToJson(problem: Problem): ModelJson {
 /** The oldest version that can hold the problem, so that an older release opens all that it could solve. */
 function versionFor({ graph, variables, players }: Problem, nodes: Int32Array): number {
   const isNewer =
-    variables.some(({ integer }) => integer) ||
+    variables.some((variable) => variable.integer || hasParameterBound(variable)) ||
     players.some(({ leader }) => leader) ||
     nodes.some((node) => graph.op[node] === Op.Erf);
   return isNewer ? 2 : 1;
 }
 
 function allRoots(problem: Problem): Node[] {
-  const roots = rootsOf(problem);
+  const roots = allRootsOf(problem).concat(boundNodesOf(problem));
   for (const { definition } of problem.variables) if (definition !== undefined) roots.push(definition);
-  for (const row of problem.playerRows) roots.push(row.node);
-  for (const { objective, field } of problem.players) {
-    if (objective) roots.push(objective.node);
-    for (const node of field ?? []) roots.push(node);
-  }
   return roots;
 }
 
