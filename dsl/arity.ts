@@ -39,7 +39,11 @@ export function unaryCheck(call: string, hint?: string): (args: ArrayLike<unknow
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** Makes the named methods of `holder` check that they get no more arguments than they declare. */
-export function guardMethods<T extends object>(holder: T, names: readonly (keyof T & string)[], hint?: string): void {
+export function guardMethods<T extends object>(
+  holder: T,
+  names: readonly (keyof T & string)[],
+  hint?: string,
+): void {
   for (const name of names) {
     const method = holder[name] as Method;
     const [call, most] = [`${name}()`, method.length];

@@ -4,9 +4,7 @@ import { describe, isList, isMap, isRecord, quote } from "./checks";
 /** One T, or arrays, keyed objects and Maps of them, nested in any way. */
 export type Nested<T> = T | Collection<T>;
 export type Collection<T> =
-  | ArrayLike<Nested<T>>
-  | { readonly [label: string]: Nested<T> }
-  | ReadonlyMap<unknown, Nested<T>>;
+  ArrayLike<Nested<T>> | { readonly [label: string]: Nested<T> } | ReadonlyMap<unknown, Nested<T>>;
 
 /** The shape of T, with each Leaf in it replaced by To. */
 export type Shaped<T, Leaf, To> = T extends Leaf
@@ -90,7 +88,9 @@ export function mapEntries(
   if (isList(collection)) return tabulate(collection.length, (i) => visit(collection[i], i, i));
   if (isMap(collection))
     return new Map(Array.from(collection, ([key, entry], i) => [key, visit(entry, key, labelOf(key, i))]));
-  return Object.fromEntries(Object.entries(collection as object).map(([key, entry]) => [key, visit(entry, key, key)]));
+  return Object.fromEntries(
+    Object.entries(collection as object).map(([key, entry]) => [key, visit(entry, key, key)]),
+  );
 }
 
 /** The same shape with `change` applied to each leaf. A hole in an array is a leaf that is undefined. */
@@ -116,7 +116,10 @@ export function zipLeaves(
   const visit = (a: unknown, b: unknown): unknown => {
     if (!isCollection(a) && !isCollection(b)) return join(a, b, path);
     const how = difference(a, b, labelOf);
-    if (how) throw new ModelError(`The arguments of ${call} ${how}${path.length > 0 ? ` at ${subscript(path)}` : ""}.`);
+    if (how)
+      throw new ModelError(
+        `The arguments of ${call} ${how}${path.length > 0 ? ` at ${subscript(path)}` : ""}.`,
+      );
     return mapEntries(a, path, labelOf, (entry, key) =>
       visit(entry, isList(b) ? b[key as number] : entryOf(b as Keyed, key)),
     );
@@ -128,8 +131,12 @@ export function zipLeaves(
 function difference(a: unknown, b: unknown, labelOf: Labeller): string | undefined {
   if (isList(a) && isList(b))
     return a.length === b.length ? undefined : `have unequal lengths, ${a.length} and ${b.length}`;
-  if (!isKeyed(a) || !isKeyed(b)) return `differ in shape: one is ${describe(a)} and the other ${describe(b)}`;
-  for (const [one, other] of [[a, b], [b, a]]) {
+  if (!isKeyed(a) || !isKeyed(b))
+    return `differ in shape: one is ${describe(a)} and the other ${describe(b)}`;
+  for (const [one, other] of [
+    [a, b],
+    [b, a],
+  ]) {
     const keys = isMap(one) ? [...one.keys()] : Object.keys(one);
     const lone = keys.findIndex((key) => !hasKey(other, key));
     if (lone < 0) continue;

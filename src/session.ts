@@ -82,7 +82,8 @@ export class Session {
 
   private publish(found: Found, { monitor }: Budget): Outcome {
     const source = found.outcome;
-    const shown = (point: Judged): Judged => this.bounds.restore(this.solver.checks.withPlayersDuals(point, source.parameters));
+    const shown = (point: Judged): Judged =>
+      this.bounds.restore(this.solver.checks.withPlayersDuals(point, source.parameters));
     const cutPlayers = this.solver.cutPlayersOf(found.solver);
     const outcome: Published = {
       ...source,

@@ -1,7 +1,16 @@
 import { Op } from "../../src/core/operations";
 import { checkArity, isCallbackCall } from "../arity";
 import { expected, isIterable, isRecord } from "../checks";
-import { type Collection, isCollection, mapEntries, mapLeaves, type Path, plainLabel, subscript, zipLeaves } from "../shapes";
+import {
+  type Collection,
+  isCollection,
+  mapEntries,
+  mapLeaves,
+  type Path,
+  plainLabel,
+  subscript,
+  zipLeaves,
+} from "../shapes";
 import { apply, applyToAll, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
 
 /** The sum of all the terms of an array, a keyed object, a Map or a table. The sum of none is 0. */

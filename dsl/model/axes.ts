@@ -1,7 +1,16 @@
 import { ModelError } from "../../src/errors";
 import { expected, isList, isMap, quote } from "../checks";
 import type { Operand } from "../expressions/expr";
-import { entryOf, isCollection, isKeyed, MAX_DEPTH, type Nested, type Path, subscript, tabulate } from "../shapes";
+import {
+  entryOf,
+  isCollection,
+  isKeyed,
+  MAX_DEPTH,
+  type Nested,
+  type Path,
+  subscript,
+  tabulate,
+} from "../shapes";
 
 /** A dimension of a family of variables: a count, or a list of labels. */
 export type Axis = number | readonly string[];
@@ -14,7 +23,10 @@ export type KeyOf<A> = A extends readonly string[] ? A[number] : number;
 export type Along<A extends Axis, T> = A extends readonly string[] ? Record<A[number], T> : T[];
 
 /** A table with one level for each axis. */
-export type Over<A extends Axes, T> = A extends readonly [infer First extends Axis, ...infer Rest extends Axes]
+export type Over<A extends Axes, T> = A extends readonly [
+  infer First extends Axis,
+  ...infer Rest extends Axes,
+]
   ? Along<First, Over<Rest, T>>
   : A extends readonly []
     ? T
@@ -46,12 +58,21 @@ export interface Each<Bound, Start, Flag> {
 }
 
 /** Each option is one value for all, data in the shape of the variables, or a function of the indices. */
-export type TableOptions<A extends Axes> = Each<PerIndex<A, Operand>, PerIndex<A, number>, PerIndex<A, boolean>>;
+export type TableOptions<A extends Axes> = Each<
+  PerIndex<A, Operand>,
+  PerIndex<A, number>,
+  PerIndex<A, boolean>
+>;
 
-type PerItem<Item, T> = T | ArrayLike<T> | ReadonlyMap<Item, T> | Readonly<Record<string, T>> | ((item: Item) => T);
+type PerItem<Item, T> =
+  T | ArrayLike<T> | ReadonlyMap<Item, T> | Readonly<Record<string, T>> | ((item: Item) => T);
 
 /** Each option is one value for all, data by item or in the items' order, or a function of the item. */
-export interface ItemOptions<Item> extends Each<PerItem<Item, Operand>, PerItem<Item, number>, PerItem<Item, boolean>> {
+export interface ItemOptions<Item> extends Each<
+  PerItem<Item, Operand>,
+  PerItem<Item, number>,
+  PerItem<Item, boolean>
+> {
   /** What stands between the brackets of a name. By default a string, a number or an array is its own label. */
   readonly label?: (item: Item) => string | number | readonly (string | number)[];
 }
@@ -127,7 +148,9 @@ export function elementOf(option: unknown, { path, keys, positions, lengths }: P
     for (let depth = 0; depth < keys.length && value !== undefined; depth++) {
       if (isList(value)) {
         if (value.length !== lengths[depth])
-          throw new ModelError(`${what} has length ${value.length}, but ${lengths[depth]} values are needed.`);
+          throw new ModelError(
+            `${what} has length ${value.length}, but ${lengths[depth]} values are needed.`,
+          );
         value = value[positions[depth]];
       } else if (isKeyed(value)) value = entryOf(value, isMap(value) ? keys[depth] : path[depth]);
       else throw expected(what, "a number, a function or data in the shape of the variables", option);

@@ -88,7 +88,10 @@ export class Model extends Scope {
    * f ⊥ x within the bounds of x: f ≥ 0 where x is at its lower bound, f ≤ 0 at its upper, and f = 0 between.
    * A relation stands for its left side minus its right.
    */
-  mixedComplementarity<T extends Nested<Variable>>(f: Nested<Operand | Relation>, x: T): Shaped<T, Variable, Pair>;
+  mixedComplementarity<T extends Nested<Variable>>(
+    f: Nested<Operand | Relation>,
+    x: T,
+  ): Shaped<T, Variable, Pair>;
   mixedComplementarity<T extends Nested<Variable>>(
     name: string,
     f: Nested<Operand | Relation>,
@@ -246,8 +249,7 @@ export class Model extends Scope {
 
   /** @internal The same object for as long as nothing but the values of parameters changes. */
   get compiled(): Snapshot {
-    if (this.#compiled?.revision !== this.store.revision)
-      this.#compiled = new Snapshot(this.store);
+    if (this.#compiled?.revision !== this.store.revision) this.#compiled = new Snapshot(this.store);
     return this.#compiled;
   }
 

@@ -41,7 +41,11 @@ export class Names {
 }
 
 /** Splits the arguments of a call whose first one is an optional name, after which it takes `most`. */
-export function splitName(args: readonly unknown[], call: string, most: number = Infinity): [string | undefined, ...unknown[]] {
+export function splitName(
+  args: readonly unknown[],
+  call: string,
+  most: number = Infinity,
+): [string | undefined, ...unknown[]] {
   const [first, ...rest] = args;
   if (first === "") throw expected(`The name in ${call}`, "at least one character long", first);
   const named = typeof first === "string";

@@ -86,7 +86,11 @@ function checkCount(store: Store, count: number, name: string): void {
 }
 
 /** Checks the member at a place, and has the family hold it. */
-function holder(owner: Owner, family: Family<VariableData>, options: UncheckedOptions): (place: Place) => number {
+function holder(
+  owner: Owner,
+  family: Family<VariableData>,
+  options: UncheckedOptions,
+): (place: Place) => number {
   const given = VARIABLE_OPTIONS.filter((key) => options[key] !== undefined);
   const subjects = given.map((key) => `The option "${key}" of ${family.name}`);
   const own: Record<string, unknown> = {};

@@ -42,6 +42,7 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
 
 function leftMinusRight(relation: Relation, call: string): Expr {
   const sides = new Set([relation.lower, relation.upper].filter(Number.isFinite));
-  if (sides.size !== 1) throw expected(`A relation in ${call}`, "one with a single, finite right side", relation);
+  if (sides.size !== 1)
+    throw expected(`A relation in ${call}`, "one with a single, finite right side", relation);
   return relation.body.sub([...sides][0]);
 }

@@ -70,7 +70,11 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
   }
 
   /** A new variable for each item of a sparse set, such as the arcs of a network. Of a Map, the keys are the items. */
-  varsOver<Item>(name: string, items: ReadonlyMap<Item, unknown>, options?: ItemOptions<Item>): Map<Item, Variable>;
+  varsOver<Item>(
+    name: string,
+    items: ReadonlyMap<Item, unknown>,
+    options?: ItemOptions<Item>,
+  ): Map<Item, Variable>;
   varsOver<Item>(name: string, items: Iterable<Item>, options?: ItemOptions<Item>): Map<Item, Variable>;
   varsOver<Item>(items: ReadonlyMap<Item, unknown>, options?: ItemOptions<Item>): Map<Item, Variable>;
   varsOver<Item>(items: Iterable<Item> & object, options?: ItemOptions<Item>): Map<Item, Variable>;

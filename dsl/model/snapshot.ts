@@ -8,9 +8,7 @@ export class Snapshot {
   readonly revision: number;
   private idle: Session | undefined;
 
-  constructor(
-    readonly store: Store,
-  ) {
+  constructor(readonly store: Store) {
     this.problem = store.problem();
     this.revision = store.revision;
   }

@@ -105,7 +105,10 @@ export class Store {
 
   /** The value of a node over parameters, as they are now. */
   readonly presentValue = (node: Node): number => {
-    const point: Point = { variable: (): number => NaN, parameter: (k: number): number => this.parameters[k].value };
+    const point: Point = {
+      variable: (): number => NaN,
+      parameter: (k: number): number => this.parameters[k].value,
+    };
     return this.evaluator.value(node, point);
   };
 

@@ -66,7 +66,8 @@ export class Variable extends Expr {
     const changes = checkOptions(options, VARIABLE_OPTIONS, `${this.name}.set()`);
     const { store } = this;
     const old = store.variables[this.index];
-    const kept = (node: number | undefined, value: number): Operand => (node === undefined ? value : new Expr(store, node));
+    const kept = (node: number | undefined, value: number): Operand =>
+      node === undefined ? value : new Expr(store, node);
     const { lower = kept(old.lowerNode, old.lower), upper = kept(old.upperNode, old.upper) } = changes;
     const { binary, integer = binary ?? this.integer } = changes;
     const start = "start" in changes ? changes.start : this.start;
@@ -148,7 +149,10 @@ export function parameterAt(store: Store, index: number): Parameter {
 
 /** Checks the options of one variable. */
 export function variableData(store: Store, name: string, options: UncheckedOptions): VariableData {
-  const [below, above] = [bound(store, options.lower, "lower", name), bound(store, options.upper, "upper", name)];
+  const [below, above] = [
+    bound(store, options.lower, "lower", name),
+    bound(store, options.upper, "upper", name),
+  ];
   let lower = typeof below === "number" ? below : -Infinity;
   let upper = typeof above === "number" ? above : Infinity;
   checkBounds(lower, upper, name);
@@ -189,5 +193,10 @@ function bound(store: Store, given: unknown, side: string, name: string): Operan
   const what = `The ${side} bound of ${name}`;
   if (!(value instanceof Expr)) throw expected(what, "a number", value);
   if (!holdsVariable(store.graph, nodeIn(store, termOf(value, what)))) return value;
-  throw expected(what, "a number or made of parameters", value, "A bound that a variable moves is a constraint: write it with le or ge.");
+  throw expected(
+    what,
+    "a number or made of parameters",
+    value,
+    "A bound that a variable moves is a constraint: write it with le or ge.",
+  );
 }

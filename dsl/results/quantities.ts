@@ -28,11 +28,16 @@ export function seriesOf(
   return named.map(([key, quantity]) => {
     const name = String(key);
     if (!(quantity instanceof Expr) && typeof quantity !== "function")
-      throw expected(`The quantity ${quote(name)} of ${call}`, "an expression or a function of a result", quantity);
+      throw expected(
+        `The quantity ${quote(name)} of ${call}`,
+        "an expression or a function of a result",
+        quantity,
+      );
     const values = results.map((result) => {
       if (result.status !== "solved") return NaN;
       const value: unknown = quantity instanceof Expr ? result.value(quantity) : quantity(result);
-      if (typeof value !== "number") throw expected(`The value of ${quote(name)} in ${call}`, "a number", value);
+      if (typeof value !== "number")
+        throw expected(`The value of ${quote(name)} in ${call}`, "a number", value);
       return value;
     });
     return { name, values };

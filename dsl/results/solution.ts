@@ -31,8 +31,8 @@ export type Duals<T> = T extends Constraint | Variable
   : T extends Pair
     ? PairDual
     : T extends ReadonlyMap<infer Key, infer Value>
- ? Map<Key, Duals<Value>>
- : { -readonly [K in keyof T]: Duals<T[K]> };
+      ? Map<Key, Duals<Value>>
+      : { -readonly [K in keyof T]: Duals<T[K]> };
 
 /** A point of a model with its multipliers. Later changes to the model or its parameters do not alter it. */
 export class Solution extends Printable {

@@ -21,9 +21,14 @@ export function sweepCsv(results: readonly Result[], quantities?: Quantities): s
   const columns = [
     ...swept,
     { name: "status", values: results.map(({ status }) => status) },
-    ...(quantities === undefined ? everything(results) : seriesOf(results, quantities, "second", "sweepCsv()")),
+    ...(quantities === undefined
+      ? everything(results)
+      : seriesOf(results, quantities, "second", "sweepCsv()")),
   ];
-  return formatCsv([columns.map(({ name }) => name), ...results.map((_, i) => columns.map(({ values }) => values[i]))]);
+  return formatCsv([
+    columns.map(({ name }) => name),
+    ...results.map((_, i) => columns.map(({ values }) => values[i])),
+  ]);
 }
 
 function everything(results: readonly Result[]): { name: string; values: number[] }[] {
@@ -33,6 +38,8 @@ function everything(results: readonly Result[]): { name: string; values: number[
   const multipliers = new Set(problem.playerRows.flatMap((row) => row.duals));
   return [
     ...(problem.objective ? column("objective", (result) => result.objective) : []),
-    ...problem.variables.flatMap(({ name }, j) => (multipliers.has(j) ? [] : column(name, variableAt(store, j)))),
+    ...problem.variables.flatMap(({ name }, j) =>
+      multipliers.has(j) ? [] : column(name, variableAt(store, j)),
+    ),
   ];
 }

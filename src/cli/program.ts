@@ -62,7 +62,10 @@ function declareSolve(program: Command): Command {
     .command("solve")
     .description("solve a .nl file or a saved model")
     .argument("<model>", "a text or binary .nl file, or a model saved as JSON")
-    .option("--out <file>", "write the point and its duals, whatever the status: as a table to a .csv, else as .sol")
+    .option(
+      "--out <file>",
+      "write the point and its duals, whatever the status: as a table to a .csv, else as .sol",
+    )
     .option("--json", "print the result as one line of JSON")
     .option("--report <file.html>", "write a page with tables and pictures")
     .option("--param <name=value>", "set a parameter of a saved model; may be repeated", assignment);

@@ -1,7 +1,14 @@
 import type { Graph, Node } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Solution } from "../core/outcome";
-import { hasParameterBound, type Pair, type PlayerRow, type Problem, type Row, type VariableData } from "../core/problem";
+import {
+  hasParameterBound,
+  type Pair,
+  type PlayerRow,
+  type Problem,
+  type Row,
+  type VariableData,
+} from "../core/problem";
 
 /** One bound of a variable that depends on parameters: `sign`·(x − node) ≥ 0. */
 interface Side {
@@ -63,7 +70,8 @@ export class ParameterBounds {
       this.restorers.push(({ rowDuals }, boundDuals) => (boundDuals[j] += rowDuals[i]));
       return;
     }
-    const dual = draft.variables.push({ name: `the multiplier of ${row.name}`, lower: -Infinity, upper: Infinity }) - 1;
+    const dual =
+      draft.variables.push({ name: `the multiplier of ${row.name}`, lower: -Infinity, upper: Infinity }) - 1;
     draft.playerRows.push({ ...row, players: [owner], duals: [dual] });
     this.restorers.push(({ x }, boundDuals) => (boundDuals[j] += x[dual]));
   }
@@ -79,7 +87,9 @@ export class ParameterBounds {
       pair = { ...pair, partner: graph.apply(Op.Sub, x, node), ...rangeOf(isFixed ? 0 : sign) };
     }
     for (const { name, node, sign } of sides) {
-      const v = graph.variable(variables.push({ name: `the multiplier of ${name}`, lower: 0, upper: Infinity }) - 1);
+      const v = graph.variable(
+        variables.push({ name: `the multiplier of ${name}`, lower: 0, upper: Infinity }) - 1,
+      );
       const room = sign > 0 ? graph.apply(Op.Sub, x, node) : graph.apply(Op.Sub, node, x);
       const added = pairs.push({ name, body: room, partner: v, lower: 0, upper: Infinity }) - 1;
       pair = { ...pair, body: graph.apply(sign > 0 ? Op.Sub : Op.Add, pair.body, v) };
@@ -120,6 +130,7 @@ function rowsOf(graph: Graph, variable: VariableData, j: number): Row[] {
     ...rangeOf(sign),
   });
   const sides = sidesOf(variable);
-  if (variable.lowerNode === variable.upperNode) return [row(`the value of ${variable.name}`, sides[0].node, 0)];
+  if (variable.lowerNode === variable.upperNode)
+    return [row(`the value of ${variable.name}`, sides[0].node, 0)];
   return sides.map(({ name, node, sign }) => row(name, node, sign));
 }

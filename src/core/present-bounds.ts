@@ -14,7 +14,10 @@ export function presentBounds(
 }
 
 /** The same problem with a number for each bound that depends on parameters, in mixed pairs too. */
-export function withPresentBounds(problem: Problem, parameters: ArrayLike<number> = parameterValues(problem)): Problem {
+export function withPresentBounds(
+  problem: Problem,
+  parameters: ArrayLike<number> = parameterValues(problem),
+): Problem {
   const { graph } = problem;
   if (!problem.variables.some(hasParameterBound)) return problem;
   const values = evaluateNodes(graph, reachable(graph, boundNodesOf(problem)), [], parameters);

@@ -38,7 +38,9 @@ function* slips(problem: Problem, used: Uint8Array): Generator<string> {
 
 function abridged(sentences: string[]): string[] {
   const hidden = sentences.length - MAX_SENTENCES;
-  return hidden > 1 ? [...sentences.slice(0, MAX_SENTENCES), `The same holds in ${hidden} more places.`] : sentences;
+  return hidden > 1
+    ? [...sentences.slice(0, MAX_SENTENCES), `The same holds in ${hidden} more places.`]
+    : sentences;
 }
 
 function namesOf({ variables }: Problem, indices: readonly number[]): string {
@@ -48,7 +50,8 @@ function namesOf({ variables }: Problem, indices: readonly number[]): string {
 function usedVariables(problem: Problem): Uint8Array {
   const { graph } = problem;
   const used = new Uint8Array(problem.variables.length);
-  for (const node of reachable(graph, allRootsOf(problem))) if (graph.op[node] === Op.Variable) used[graph.left[node]] = 1;
+  for (const node of reachable(graph, allRootsOf(problem)))
+    if (graph.op[node] === Op.Variable) used[graph.left[node]] = 1;
   return used;
 }
 
@@ -80,14 +83,20 @@ function matchedTwice({ graph, variables, objective, pairs, players }: Problem):
     if (!leader) for (const j of chosen) match(j, `the problem of ${name}`);
   return [...matches]
     .filter(([j, names]) => names.length > 1 && variables[j].lower < variables[j].upper)
-    .map(([j, names]) => `The variable ${variables[j].name} is matched more than once: with ${listNames(names)}.`);
+    .map(
+      ([j, names]) =>
+        `The variable ${variables[j].name} is matched more than once: with ${listNames(names)}.`,
+    );
 }
 
 function againstBounds({ graph, variables, pairs }: Problem): string[] {
   return pairs.flatMap(({ name, partner, written }) => {
     if (!written) return [];
     const { name: variable, lower, upper, lowerNode, upperNode } = variables[graph.left[partner]];
-    const [below, above] = [lower > -Infinity || lowerNode !== undefined, upper < Infinity || upperNode !== undefined];
+    const [below, above] = [
+      lower > -Infinity || lowerNode !== undefined,
+      upper < Infinity || upperNode !== undefined,
+    ];
     const held = below ? ">=" : "<=";
     if (below === above || held === written) return [];
     return [

@@ -55,7 +55,8 @@ class Demands {
 export function scalableVariables(problem: Problem, used: Uint8Array): number[] {
   const { variables, objective, rows, pairs, players, playerRows } = problem;
   // The degree of a multiplier or a field follows from a derivative, which is not in the graph.
-  if (players.some(({ field }) => field) || playerRows.some(({ duals }) => duals.some((j) => used[j]))) return [];
+  if (players.some(({ field }) => field) || playerRows.some(({ duals }) => duals.some((j) => used[j])))
+    return [];
   const demands = new Demands();
   // A bound that stops growth pins its variable. A floor, as on a price, does not.
   const stops = (lower: number, upper: number): boolean =>
@@ -67,8 +68,10 @@ export function scalableVariables(problem: Problem, used: Uint8Array): number[] 
   const degrees = degreesOf(problem, own, demands);
   if (objective) demands.equate(degrees[objective.node], ZERO);
   for (const { node, lower, upper } of [...rows, ...playerRows])
-    if ([lower, upper].some((side) => side !== 0 && Number.isFinite(side))) demands.equate(degrees[node], ZERO);
-  for (const { partner, lower, upper } of pairs) if (stops(lower, upper)) demands.equate(degrees[partner], ZERO);
+    if ([lower, upper].some((side) => side !== 0 && Number.isFinite(side)))
+      demands.equate(degrees[node], ZERO);
+  for (const { partner, lower, upper } of pairs)
+    if (stops(lower, upper)) demands.equate(degrees[partner], ZERO);
 
   const reduced = own.map((degree, j) => (used[j] && degree ? demands.reduce(degree) : ZERO));
   if (demands.work > MAX_WORK) return [];
@@ -84,7 +87,11 @@ export function scalableVariables(problem: Problem, used: Uint8Array): number[] 
 }
 
 /** By node. */
-function degreesOf(problem: Problem, own: readonly (Degree | undefined)[], demands: Demands): (Degree | undefined)[] {
+function degreesOf(
+  problem: Problem,
+  own: readonly (Degree | undefined)[],
+  demands: Demands,
+): (Degree | undefined)[] {
   const { graph } = problem;
   const order = reachable(graph, allRootsOf(problem));
   const values = evaluateNodes(graph, order, [], parameterValues(problem));

@@ -34,13 +34,14 @@ export function formulaWriter(problem: Problem): (text: string) => string {
   const nameAt = (text: string, from: number): string | undefined => {
     formulas ??= index();
     for (let to = Math.min(text.length, from + longest); to > from; to--)
-      if (formulas.has(text.slice(from, to)) && !/^([\w[#]|\.\w)/.test(text.slice(to, to + 2))) return text.slice(from, to);
+      if (formulas.has(text.slice(from, to)) && !/^([\w[#]|\.\w)/.test(text.slice(to, to + 2)))
+        return text.slice(from, to);
     return undefined;
   };
   return (text: string): string => {
     if (!/_(c|pair)\d/.test(text)) return text;
     let written = "";
-    for (let at = 0; at < text.length; ) {
+    for (let at = 0; at < text.length;) {
       const name = /[\w.]/.test(text[at - 1] ?? "") ? undefined : nameAt(text, at);
       written += name === undefined ? text[at] : `"${formulas?.get(name)?.()}"`;
       at += name?.length ?? 1;

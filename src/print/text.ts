@@ -41,7 +41,17 @@ export type Bounded = Pick<Row, "node" | "lower" | "upper">;
 
 export function textSpelling(problem: Named, maxLength: number = DEFAULT_LENGTH): Spelling {
   const node = (root: Node): string => formatNode(problem, root, maxLength);
-  return { node, number: formatNumber, le: "<=", ge: ">=", eq: "==", perp: "⊥", free: "free", min: "min", max: "max" };
+  return {
+    node,
+    number: formatNumber,
+    le: "<=",
+    ge: ">=",
+    eq: "==",
+    perp: "⊥",
+    free: "free",
+    min: "min",
+    max: "max",
+  };
 }
 
 export function spellBounds(spelling: Spelling, text: string, lower: number, upper: number): string {
@@ -50,7 +60,11 @@ export function spellBounds(spelling: Spelling, text: string, lower: number, upp
 
 type Range = Pick<VariableData, "lower" | "upper" | "lowerNode" | "upperNode">;
 
-export function spellRange(spelling: Spelling, text: string, { lower, upper, lowerNode, upperNode }: Range): string {
+export function spellRange(
+  spelling: Spelling,
+  text: string,
+  { lower, upper, lowerNode, upperNode }: Range,
+): string {
   const { le, ge, eq, free } = spelling;
   const side = (value: number, node: Node | undefined, tighter: string): string | undefined => {
     const number = Number.isFinite(value) ? spelling.number(value) : undefined;
@@ -75,7 +89,8 @@ export function spellRow({ graph }: Named, spelling: Spelling, { node, lower, up
 }
 
 export function spellPair({ graph, variables }: Named, spelling: Spelling, pair: Pair): string {
-  const { lowerNode, upperNode }: Partial<VariableData> = pair.mixed && graph.op[pair.partner] === Op.Variable ? variables[graph.left[pair.partner]] : {};
+  const { lowerNode, upperNode }: Partial<VariableData> =
+    pair.mixed && graph.op[pair.partner] === Op.Variable ? variables[graph.left[pair.partner]] : {};
   const range = { lower: pair.lower, upper: pair.upper, lowerNode, upperNode };
   const hasFloor = pair.lower > -Infinity || lowerNode !== undefined;
   const sign = hasFloor && pair.upper === Infinity && upperNode === undefined ? `0 ${spelling.le} ` : "";

@@ -30,7 +30,9 @@ describe("orthant solve", () => {
   it("writes a table if the file's name ends in .csv", async () => {
     const at = folderWith({});
     await orthant(["solve", MARKET_PATH, "--out", at("a.CSV")]);
-    const [head, ...lines] = readFileSync(at("a.CSV"), "utf8").split("\r\n").map((line) => line.split(","));
+    const [head, ...lines] = readFileSync(at("a.CSV"), "utf8")
+      .split("\r\n")
+      .map((line) => line.split(","));
     expect(head).toEqual(["name", "value", "lower", "upper", "dual"]);
     expect(Number(lines.find(([name]) => name === "price")[1])).toBeCloseTo(2.5, 6);
   });

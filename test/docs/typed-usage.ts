@@ -62,7 +62,9 @@ exactly<PairDual>()(result.dual(model.pairs[0]));
 const [first, second] = result.value([x, x.square()]);
 exactly<number>()(first + second);
 
-const cube = model.vars("cube", ["a", "b"], 2, ["x"], { lower: (label, i, last) => label.length + i + last.length });
+const cube = model.vars("cube", ["a", "b"], 2, ["x"], {
+  lower: (label, i, last) => label.length + i + last.length,
+});
 exactly<Record<"a" | "b", Record<"x", Variable>[]>>()(cube);
 exactly<Record<"a" | "b", Record<"x", number>[]>>()(result.value(cube));
 exactly<Variable[][][][]>()(model.vars(2, 2, 2, 2));
@@ -87,7 +89,12 @@ result.value(cube.a[0].y);
 // @ts-expect-error The second index is a number.
 model.vars("cube", 2, 2, 2, { lower: (_, j) => j.length });
 // @ts-expect-error The data has one level too few.
-model.vars("cube", 2, 2, 2, { lower: [[0, 0], [0, 0]] });
+model.vars("cube", 2, 2, 2, {
+  lower: [
+    [0, 0],
+    [0, 0],
+  ],
+});
 // @ts-expect-error A route has no cost.
 model.varsOver("ship", routes, { upper: (r) => r.cost });
 

@@ -15,11 +15,16 @@ describe("no function drops an argument", () => {
   // No function takes this many, except the few that take any number.
   const stray = Array(5).fill(undefined).concat(7);
   const takesAnyNumber = ["min", "max", "expr", "vars"];
-  const internal = /^(toJSON|constructor|_toMime|of|qualify|admit|own|addRow|[gs]etObjective|optimize|addParameters|mimeBundle|dualExpression|spell)$/;
+  const internal =
+    /^(toJSON|constructor|_toMime|of|qualify|admit|own|addRow|[gs]etObjective|optimize|addParameters|mimeBundle|dualExpression|spell)$/;
 
   function methodsOf(object: object): [string, () => unknown][] {
     const names = new Set<string>();
-    for (let level = object; ![null, Object.prototype, Function.prototype].includes(level); level = Object.getPrototypeOf(level))
+    for (
+      let level = object;
+      ![null, Object.prototype, Function.prototype].includes(level);
+      level = Object.getPrototypeOf(level)
+    )
       for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(level)))
         if (typeof value === "function" && !internal.test(name)) names.add(name);
     return [...names].map((name) => [name, () => object[name](...stray)]);
@@ -27,15 +32,24 @@ describe("no function drops an argument", () => {
 
   const functions = Object.entries({ ...orthant, ...plot, ...node })
     .filter(([name]) => /^[a-z]/.test(name))
-    .map(([name, call]): [string, () => unknown] => [name, () => call(name.startsWith("sweep") ? model : [], ...stray)]);
+    .map(([name, call]): [string, () => unknown] => [
+      name,
+      () => call(name.startsWith("sweep") ? model : [], ...stray),
+    ]);
   const objects = [Model, model, player, x, p, x.le(1), own, row, model.complementarity(x, x), result];
-  const calls = [...functions, ...objects.flatMap(methodsOf)].filter(([name]) => !takesAnyNumber.includes(name));
+  const calls = [...functions, ...objects.flatMap(methodsOf)].filter(
+    ([name]) => !takesAnyNumber.includes(name),
+  );
 
   it("anywhere in the three entries", async () => {
     const silent: string[] = [];
     for (const [name, call] of calls) {
-      const error = await (async () => call())().then(() => undefined, (thrown) => thrown);
-      if (!(error instanceof ModelError && /takes|only argument|is a relation/.test(error.message))) silent.push(name);
+      const error = await (async () => call())().then(
+        () => undefined,
+        (thrown) => thrown,
+      );
+      if (!(error instanceof ModelError && /takes|only argument|is a relation/.test(error.message)))
+        silent.push(name);
     }
     expect(calls.length).toBeGreaterThan(100);
     expect(silent).toEqual([]);

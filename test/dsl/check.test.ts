@@ -65,7 +65,12 @@ describe("check", () => {
       for (const members of rows) model.constraint(sum(members, (j) => x[j]).eq(1));
       // A variable is in doubt if the equations do as well without it.
       const doubtful = x.filter((_, j) => most(rows, [j]) === most(rows, [])).map(String);
-      expect(model.check().join().match(/x\[\d\]/g) ?? []).toEqual(doubtful);
+      expect(
+        model
+          .check()
+          .join()
+          .match(/x\[\d\]/g) ?? [],
+      ).toEqual(doubtful);
     });
     fc.assert(property, { seed: 3, numRuns: 200 });
   });
@@ -98,11 +103,16 @@ describe("check", () => {
 describe("a relation in a mixed pair", () => {
   it("stands for left minus right, and check says if its sign cannot hold", () => {
     const model = new Model();
-    const x = model.vars("x", 4, { lower: [0, -Infinity, -Infinity, 0], upper: [Infinity, 9, Infinity, Infinity] });
+    const x = model.vars("x", 4, {
+      lower: [0, -Infinity, -Infinity, 0],
+      upper: [Infinity, 9, Infinity, Infinity],
+    });
     model.mixedComplementarity([x[0].ge(2), x[1].le(x[0]), expr`${x[2]} == 2 * ${x[1]}`], x.slice(0, 3));
     model.mixedComplementarity("odd", x[3].le(-1), x[3]);
     expectClose(model.solve().value(x), [2, 2, 4, 0]);
-    expect(model.check()).toEqual([expect.stringContaining("odd was written with <=, but x[3] has only a lower bound")]);
+    expect(model.check()).toEqual([
+      expect.stringContaining("odd was written with <=, but x[3] has only a lower bound"),
+    ]);
     expect(() => model.mixedComplementarity(x[0].between(0, 1), x[0])).toThrow("single, finite right side");
   });
 });

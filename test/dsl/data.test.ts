@@ -31,9 +31,17 @@ describe("index sets", () => {
   it("may be sparse, with labels that name the constraints over them too", () => {
     const model = new Model();
     const ship = model.varsOver("ship", routes, { label: (r) => [r.from, r.to], lower: 0 });
-    const room = model.constraint("room", byRoute((r) => ship.get(r).le(r.room)));
+    const room = model.constraint(
+      "room",
+      byRoute((r) => ship.get(r).le(r.room)),
+    );
     model.constraint(sum(ship).eq(5));
-    model.minimize(dot(byRoute((r) => r.cost), ship));
+    model.minimize(
+      dot(
+        byRoute((r) => r.cost),
+        ship,
+      ),
+    );
     const result = model.solve();
     expect([ship.get(routes[1]).name, room.get(routes[0]).name]).toEqual(["ship[a,c]", "room[a,b]"]);
     expect([...result.value(ship).keys()]).toEqual(routes);
@@ -58,8 +66,15 @@ describe("index sets", () => {
     const foreign = runInNewContext('new Map([["b", 3], ["a", 2]])');
     const p = model.params("p", foreign);
     const value = (e) => at(model, [5, 7]).value(e);
-    expect(value([dot(p, x), dot({ a: 1, b: 2 }, x), max(x), expr`sum(${x})`, sum([x, x])])).toEqual([31, 19, 7, 12, 24]);
-    expect(value(add(x, sub(1, p)))).toEqual(new Map([["a", 4], ["b", 5]]));
+    expect(value([dot(p, x), dot({ a: 1, b: 2 }, x), max(x), expr`sum(${x})`, sum([x, x])])).toEqual([
+      31, 19, 7, 12, 24,
+    ]);
+    expect(value(add(x, sub(1, p)))).toEqual(
+      new Map([
+        ["a", 4],
+        ["b", 5],
+      ]),
+    );
     expect(value(matVec(new Map([[0, p]]), x))).toEqual(new Map([[0, 31]]));
     expect(String(sum(foreign, ([key, weight]) => x.get(key).mul(weight)))).toBe("3*x[b] + 2*x[a]");
     expect(model.mixedComplementarity("m", p, x).get("a").name).toBe("m[a]");
@@ -77,7 +92,10 @@ describe("a warm start from another model", () => {
       return model;
     };
     const next = build(["new", "b", "a"], 3);
-    expectClose(next.solve({ warmStart: build(["a", "old", "b"], -3).solve() }).value(next.variables), [2, -2, -2]);
+    expectClose(
+      next.solve({ warmStart: build(["a", "old", "b"], -3).solve() }).value(next.variables),
+      [2, -2, -2],
+    );
     refuses(() => next.solve({ warmStart: build(["c"], 1).solve() }), "none of its variables");
   });
 });
@@ -89,7 +107,10 @@ describe("CSV", () => {
     const [x] = names.map((name) => model.var(name, { lower: -2 }));
     model.constraint("c", x.le(1));
     model.complementarity("p", x, 0);
-    const result = at(model, names.map((_, j) => (j === 0 ? -1 / 3 : -1e-21)));
+    const result = at(
+      model,
+      names.map((_, j) => (j === 0 ? -1 / 3 : -1e-21)),
+    );
     const rest = ",-1e-21,-2,,0";
     const cells = [`"'-x"`, `"'@a"`, `"'007"`, `"'TRUE"`, `"'\tb"`, '"q[a,b]"', '"two\nlines"', "é"];
     expect(result.toCsv().split("\r\n")).toEqual([

@@ -23,13 +23,18 @@ describe("a parameter as a bound", () => {
     expect(first.rows()).toMatchObject([{ name: "x", lower: -3, upper: 6 }]);
     expect(first.rows("constraints")).toEqual([]);
     cap.set(-1);
-    expect(model.solve().message).toMatch(/lower bound of x.*upper bound of x|upper bound of x.*lower bound of x/);
+    expect(model.solve().message).toMatch(
+      /lower bound of x.*upper bound of x|upper bound of x.*lower bound of x/,
+    );
   });
 
   it("is kept by set, replaced by a number, printed and saved", () => {
     const model = new Model();
     const cap = model.param("cap", 3);
-    const [x, open] = [model.var("x", { lower: 0, upper: cap }), model.var("open", { binary: true, upper: cap })];
+    const [x, open] = [
+      model.var("x", { lower: 0, upper: cap }),
+      model.var("open", { binary: true, upper: cap }),
+    ];
     const pair = model.mixedComplementarity("clear", x.sub(5), x);
     x.set({ start: 1 });
     expect(String(pair)).toBe("clear: x - 5 ⊥ 0 <= x <= cap");
@@ -38,7 +43,11 @@ describe("a parameter as a bound", () => {
     expect(model.toLatex()).toContain("0 \\le x \\le \\text{cap}");
     const copy = Model.fromJSON(JSON.stringify(model));
     expect([copy.toJSON().version, String(copy)]).toEqual([2, String(model)]);
-    expect(Model.fromNl(model.toNl()).variables.map(({ upper }) => upper).sort()).toEqual([1, 3]);
+    expect(
+      Model.fromNl(model.toNl())
+        .variables.map(({ upper }) => upper)
+        .sort(),
+    ).toEqual([1, 3]);
     x.fix(cap);
     expect(String(pair)).toBe("clear: x - 5 ⊥ x == cap");
     x.set({ lower: 0, upper: 7 });
@@ -68,28 +77,36 @@ describe("a parameter as a bound", () => {
   it.each(["model", "player", "follower", "pair", "inequality"])("clips a projection, in a %s", (kind) => {
     const side = fc.constantFrom("none", "number", "parameter", "parameter");
     const entry = fc.tuple(side, side, fc.integer({ min: -3, max: 3 }), fc.integer({ min: 0, max: 3 }));
-    const property = fc.property(fc.array(entry, { minLength: 1, maxLength: 3 }), fc.integer({ min: -5, max: 5 }), (entries, k) => {
-      const model = new Model();
-      const shift = model.param("shift", 9);
-      const bound = (how: string, value: number, none: number): Operand =>
-        how === "none" ? none : how === "number" ? value : shift.add(value - 1);
-      const x = model.vars("x", entries.length, {
-        lower: (i) => bound(entries[i][0], entries[i][2], -Infinity),
-        upper: (i) => bound(entries[i][1], entries[i][2] + entries[i][3], Infinity),
-      });
-      shift.set(1);
-      const t = k + 0.5;
-      const slope = x.map((v) => v.sub(t));
-      if (kind === "pair") model.mixedComplementarity(slope, x);
-      else if (kind === "inequality") model.variationalInequality(slope, x);
-      else (kind === "model" ? model : model.player("p").controls(x)).minimize(dot(slope, slope).div(2));
-      if (kind === "follower") model.minimize(sum(x));
-      const result = model.solve();
-      expectSolved(result);
-      const wanted = x.map(({ lower, upper }) => Math.min(upper, Math.max(lower, t)));
-      expectClose(result.value(x), wanted);
-      if (kind !== "pair") expectClose(result.dual(x), wanted.map((value) => value - t));
-    });
+    const property = fc.property(
+      fc.array(entry, { minLength: 1, maxLength: 3 }),
+      fc.integer({ min: -5, max: 5 }),
+      (entries, k) => {
+        const model = new Model();
+        const shift = model.param("shift", 9);
+        const bound = (how: string, value: number, none: number): Operand =>
+          how === "none" ? none : how === "number" ? value : shift.add(value - 1);
+        const x = model.vars("x", entries.length, {
+          lower: (i) => bound(entries[i][0], entries[i][2], -Infinity),
+          upper: (i) => bound(entries[i][1], entries[i][2] + entries[i][3], Infinity),
+        });
+        shift.set(1);
+        const t = k + 0.5;
+        const slope = x.map((v) => v.sub(t));
+        if (kind === "pair") model.mixedComplementarity(slope, x);
+        else if (kind === "inequality") model.variationalInequality(slope, x);
+        else (kind === "model" ? model : model.player("p").controls(x)).minimize(dot(slope, slope).div(2));
+        if (kind === "follower") model.minimize(sum(x));
+        const result = model.solve();
+        expectSolved(result);
+        const wanted = x.map(({ lower, upper }) => Math.min(upper, Math.max(lower, t)));
+        expectClose(result.value(x), wanted);
+        if (kind !== "pair")
+          expectClose(
+            result.dual(x),
+            wanted.map((value) => value - t),
+          );
+      },
+    );
     fc.assert(property, { seed: 15, numRuns: 15 });
   });
 

@@ -26,7 +26,13 @@ export interface JsonObjective {
 export interface ModelJson {
   format: typeof FORMAT;
   version: number;
-  variables: (JsonBounded & { lowerNode?: number; upperNode?: number; start?: JsonNumber; integer?: boolean; definition?: number })[];
+  variables: (JsonBounded & {
+    lowerNode?: number;
+    upperNode?: number;
+    start?: JsonNumber;
+    integer?: boolean;
+    definition?: number;
+  })[];
   parameters: { name: string; value: JsonNumber }[];
   nodes: JsonNode[];
   objective?: JsonObjective;

@@ -100,7 +100,8 @@ function readVariable(item: Cursor, graph: Graph): VariableData {
   const [lowerNode, upperNode] = ["lowerNode", "upperNode"].map((key) =>
     item.at(key).optional((bound) => {
       const node = readNode(bound, graph);
-      if (holdsVariable(graph, node)) throw bound.fault("must be a node over parameters, but a variable occurs in it");
+      if (holdsVariable(graph, node))
+        throw bound.fault("must be a node over parameters, but a variable occurs in it");
       return node;
     }),
   );

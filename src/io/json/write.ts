@@ -1,7 +1,14 @@
 import { reachable } from "../../core/evaluate";
 import { type Node, NONE } from "../../core/graph";
 import { isOperator, Op, OPERATIONS } from "../../core/operations";
-import { allRootsOf, boundNodesOf, hasParameterBound, type Objective, type Problem, type Row } from "../../core/problem";
+import {
+  allRootsOf,
+  boundNodesOf,
+  hasParameterBound,
+  type Objective,
+  type Problem,
+  type Row,
+} from "../../core/problem";
 import {
   FORMAT,
   type JsonBounded,
