@@ -1,64 +1,62 @@
-import { assemblyTree } from "./assembly-tree";
-import { SAFE_GROWTH } from "./front";
-import { kernelFor } from "./kernel-choice";
-import { Multifrontal } from "./multifrontal";
-import { chooseOrder } from "./ordering";
+import { ModelError } from "../errors";
 import type { SymmetricPattern } from "./pattern";
-import { ScaledMatrix } from "./scaled-matrix";
-import { floats } from "./storage";
+import type { EliminationTree } from "./portable/elimination-tree";
+import { SAFE_GROWTH } from "./portable/front";
+import { Verdict } from "./portable/multifrontal";
+import type { System } from "./portable/system";
+import { Exhausted, JAVASCRIPT, type Workspace, workspaceFor } from "./workspace";
 
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
 const GROWTH_LIMITS = [1e30, 1e8, 1e4, SAFE_GROWTH];
 const FIRST_LEVEL = 1;
-/** Refinement stops at this residual, which is far below what a Newton step needs. */
-const ACCURATE = 1e-10;
 /** A residual that refinement cannot bring below this calls for stricter pivoting. */
 const ACCEPTABLE = 1e-8;
-/** Refinement goes on while each step cuts the residual to this share, and for at most so many steps. */
-const PROGRESS = 0.25;
-const MAX_REFINEMENTS = 8;
+/** L then takes 0.8 GB, and its largest front at most twice that. */
+const MAX_NONZEROS = 100_000_000;
+/** The bytes that a matrix with moderate fill needs, for itself, for each row and for each entry. */
+const BYTES = { matrix: 8192, row: 250, entry: 120 };
 
 /** Factors symmetric indefinite matrices that share one pattern, gives their inertia, and solves with them. */
 export class Ldl {
   /** The entries of L and the operations of one factorisation, if no pivot is delayed. */
-  readonly nonzeros: number;
-  readonly flops: number;
+  nonzeros = 0;
+  flops = 0;
   /** How many eigenvalues of the last matrix factored are negative. */
   negatives = 0;
-  private readonly order: Int32Array;
-  private readonly matrix: ScaledMatrix;
-  private readonly method: Multifrontal;
-  private readonly expectedNegatives: number;
+  private readonly system: System;
+  private readonly entries: number;
+  /** A view of the system's, once it is needed. */
+  private vector: Float64Array | undefined = undefined;
   /** The index in GROWTH_LIMITS of the present factors. */
   private level = FIRST_LEVEL;
   private factored = false;
-  private readonly b: Float64Array;
-  private x: Float64Array;
-  private trial: Float64Array;
-  private readonly r: Float64Array;
 
   /** The first `positives` rows are the primal block of a KKT matrix, whose other rows have diagonals ≤ 0. */
-  constructor(size: number, pattern: SymmetricPattern, positives: number) {
-    const elimination = chooseOrder(size, pattern);
-    this.nonzeros = elimination.nonzeros;
-    this.flops = elimination.flops;
-
-    const tree = assemblyTree(pattern, elimination);
-    this.order = tree.order;
-    this.matrix = new ScaledMatrix(tree);
-    const isDamped = (row: number): boolean => this.order[row] >= positives && this.matrix.diagonal(row) < 0;
-    this.method = new Multifrontal(tree, kernelFor(tree.largestFront), isDamped);
-    this.expectedNegatives = size - positives;
-    this.b = floats(size);
-    this.x = floats(size);
-    this.trial = floats(size);
-    this.r = floats(size);
+  constructor(
+    private readonly size: number,
+    pattern: SymmetricPattern,
+    private readonly positives: number,
+    private workspace: Workspace = workspaceFor(
+      BYTES.matrix + BYTES.row * size + BYTES.entry * pattern.row.length,
+    ),
+  ) {
+    this.entries = pattern.row.length;
+    try {
+      this.system = this.plan(pattern);
+    } catch (error) {
+      if (!(error instanceof Exhausted)) throw error;
+      this.workspace = JAVASCRIPT;
+      this.system = this.plan(pattern);
+    }
   }
 
   /** Copies and factors `values`, aligned with the pattern. False if singular to rounding or not finite. */
   factor(values: Float64Array): boolean {
-    this.factored = this.matrix.load(values) && this.factorFrom(FIRST_LEVEL);
-    this.negatives = this.method.factors.negatives;
+    const { workspace, system, entries } = this;
+    const { code } = workspace;
+    this.factored = false;
+    workspace.floats(code.values(system), entries).set(first(values, entries));
+    this.factored = Boolean(code.load(system)) && this.factorFrom(FIRST_LEVEL);
     return this.factored;
   }
 
@@ -68,73 +66,101 @@ export class Ldl {
    */
   solve(rhs: Float64Array, out: Float64Array): number {
     if (!this.factored) {
-      out.fill(NaN, 0, this.order.length);
+      out.fill(NaN, 0, this.size);
       return Infinity;
     }
-    const { order, b } = this;
-    const { scale } = this.matrix;
-    for (let k = 0; k < order.length; k++) b[k] = scale[k] * rhs[order[k]];
-    let error = this.refine();
-    while (error > ACCEPTABLE && this.tighten()) error = this.refine();
-    const { x } = this;
-    for (let k = 0; k < order.length; k++) out[order[k]] = scale[k] * x[k];
+    this.view().set(first(rhs, this.size));
+    let error = this.workspace.code.solve(this.system, false);
+    while (error > ACCEPTABLE && this.tighten()) error = this.workspace.code.solve(this.system, true);
+    out.set(this.view());
     return error;
   }
 
   /** log |det| of the last matrix factored. */
   logAbsDeterminant(): number {
     if (!this.factored) return -Infinity;
-    const { inverse, coupling, partner } = this.method.factors;
-    let sum = 0;
-    for (let i = 0; i < inverse.length; i++) {
-      const paired = coupling[i] !== 0;
-      const determinant = paired ? inverse[i] * inverse[partner[i]] - coupling[i] ** 2 : inverse[i];
-      sum -= Math.log(Math.abs(determinant)) / (paired ? 2 : 1) + 2 * Math.log(this.matrix.scale[i]);
+    const { workspace, system, size } = this;
+    const parts = workspace.floats(workspace.code.inverseDeterminant(system), size);
+    return parts.reduce((sum, part) => sum - Math.log(part), 0);
+  }
+
+  private plan(pattern: SymmetricPattern): System {
+    const [row, column] = [this.copyOf(pattern.row), this.copyOf(pattern.column)];
+    const tree = this.withRoom((code): EliminationTree => code.analyse(this.size, row, column));
+    this.nonzeros = this.workspace.code.nonzeros(tree);
+    this.flops = this.workspace.code.flops(tree);
+    if (this.nonzeros <= MAX_NONZEROS)
+      return this.withRoom((code) => code.newSystem(tree, row, column, this.positives));
+    throw new ModelError(
+      `The model is too large: factoring its ${this.size} variables and constraints would take ` +
+        `${Math.ceil(this.nonzeros / 1e6)} million numbers, and the limit is ${MAX_NONZEROS / 1e6} million. ` +
+        `Use fewer variables, or couple fewer of them to each other.`,
+    );
+  }
+
+  private copyOf(indices: Int32Array): Int32Array {
+    const copy = this.withRoom((code) => code.newInts(this.entries));
+    this.workspace.ints(copy, this.entries).set(indices.subarray(0, this.entries));
+    return copy;
+  }
+
+  /** Runs `work`, and runs it again in a larger workspace for as long as it asks for one. */
+  private withRoom<T>(work: (code: Workspace["code"]) => T): T {
+    for (;;) {
+      try {
+        return work(this.workspace.code);
+      } catch (error) {
+        const larger = error instanceof Exhausted && this.workspace.enlarged(error.bytes);
+        if (!larger) throw error;
+        this.workspace = larger;
+        this.vector = undefined;
+      }
     }
-    return sum;
+  }
+
+  private view(): Float64Array {
+    return (this.vector ??= this.workspace.floats(this.workspace.code.vector(this.system), this.size));
+  }
+
+  private get growth(): number {
+    return this.workspace.code.growth(this.system);
+  }
+
+  private factorAt(level: number): Verdict {
+    this.level = level;
+    try {
+      const verdict = this.withRoom((code) => code.factor(this.system, GROWTH_LIMITS[level]));
+      this.negatives = this.workspace.code.negatives(this.system);
+      return verdict;
+    } catch (error) {
+      if (error instanceof Exhausted) return Verdict.Crowded;
+      this.factored = false;
+      throw error;
+    }
   }
 
   private factorFrom(level: number): boolean {
-    const { method, matrix } = this;
-    let verdict = method.factor(matrix.entries, GROWTH_LIMITS[(this.level = level)]);
-    while (verdict === "crowded" && this.level > 0) {
-      verdict = method.factor(matrix.entries, GROWTH_LIMITS[--this.level]);
-    }
-    if (this.level < level || method.growth <= SAFE_GROWTH) return verdict === "factored";
+    let verdict = this.factorAt(level);
+    while (verdict === Verdict.Crowded && this.level > 0) verdict = this.factorAt(this.level - 1);
+    const factored = verdict === Verdict.Factored;
+    if (this.level < level || this.growth <= SAFE_GROWTH) return factored;
     // Too few negative eigenvalues is impossible in exact arithmetic; that, or a lost pivot, may be our doing.
-    const excess = method.factors.negatives - this.expectedNegatives;
-    if (verdict === "factored" && (excess === 0 || (excess > 0 && !method.assumedSign))) return true;
+    const excess = this.negatives - (this.size - this.positives);
+    if (factored && (excess === 0 || (excess > 0 && !this.workspace.code.assumedSign(this.system))))
+      return true;
     return this.factorFrom(level + 1);
   }
 
   /** Factors again with smaller multipliers, if that is possible. */
   private tighten(): boolean {
     const { level } = this;
-    if (this.method.growth <= SAFE_GROWTH) return false;
+    if (this.growth <= SAFE_GROWTH) return false;
     const stricter = this.factorFrom(level + 1);
     if (!stricter) this.factorFrom(level);
-    this.negatives = this.method.factors.negatives;
     return stricter && this.level > level;
   }
+}
 
-  /** Solves for x from b, with iterative refinement. */
-  private refine(): number {
-    const { matrix, b, r } = this;
-    const { factors } = this.method;
-    this.x.set(b);
-    factors.solve(this.x);
-    let error = matrix.residual(b, this.x, r);
-    for (let step = 0; step < MAX_REFINEMENTS && error > ACCURATE; step++) {
-      const { x, trial } = this;
-      factors.solve(r);
-      for (let k = 0; k < r.length; k++) trial[k] = x[k] + r[k];
-      const reached = matrix.residual(b, trial, r);
-      if (!(reached < error)) break;
-      this.x = trial;
-      this.trial = x;
-      if (reached > PROGRESS * error) return reached;
-      error = reached;
-    }
-    return error;
-  }
+function first(values: Float64Array, length: number): Float64Array {
+  return values.length === length ? values : values.subarray(0, length);
 }

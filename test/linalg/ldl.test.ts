@@ -109,7 +109,7 @@ describe("Ldl", () => {
     expect(factor(n + 1, free, n).factored).toBe(false);
   });
 
-  it("keeps its factors while other matrices use the shared kernel", () => {
+  it("keeps its factors while other matrices use the shared memory", () => {
     const { ldl } = factor(9, grid(3));
     expectSolves(3600, grid(60), 3600, 0);
     const x = new Float64Array(9).fill(1);

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { ModelError } from "../../src/errors";
-import { adjacency } from "../../src/linalg/adjacency";
-import { separators } from "../../src/linalg/dissection";
-import { eliminationTree } from "../../src/linalg/elimination-tree";
+import { adjacency } from "../../src/linalg/portable/adjacency";
+import { separators } from "../../src/linalg/portable/dissection";
+import { eliminationTree } from "../../src/linalg/portable/elimination-tree";
 import { Ldl } from "../../src/linalg/ldl";
-import { minimumDegree } from "../../src/linalg/minimum-degree";
+import { minimumDegree } from "../../src/linalg/portable/minimum-degree";
 import { type Entry, grid, pack, random } from "./matrices";
 
 function randomGraph(seed: number, size: number, edges: number, reach = size): Entry[] {
@@ -18,7 +18,7 @@ function randomGraph(seed: number, size: number, edges: number, reach = size): E
 
 function analyse(size: number, entries: Entry[], dissect: boolean) {
   const graph = adjacency(size, pack(entries).pattern);
-  const order = minimumDegree(size, graph, dissect ? separators(size, graph) : undefined);
+  const order = minimumDegree(size, graph, dissect ? separators(size, graph) : new Int32Array(0));
   expect([...order].sort((a, b) => a - b)).toEqual([...order.keys()]);
   return eliminationTree(graph, order);
 }

@@ -1,8 +1,18 @@
-import type { RowPattern, SymmetricPattern } from "./pattern";
-import { ints } from "./storage";
+import { type int, ints, type Ints, mark, release } from "./machine";
+
+/** A SymmetricPattern. */
+export interface Pattern {
+  readonly row: Ints;
+  readonly column: Ints;
+}
 
 /** The graph of a symmetric matrix: each vertex's neighbours, once each, and never itself. */
-export function adjacency(size: number, pattern: SymmetricPattern): RowPattern {
+export interface Adjacency {
+  readonly start: Ints;
+  readonly column: Ints;
+}
+
+export function adjacency(size: int, pattern: Pattern): Adjacency {
   const { row, column } = pattern;
   const start = ints(size + 1);
   for (let k = 0; k < row.length; k++) {
@@ -18,6 +28,7 @@ export function adjacency(size: number, pattern: SymmetricPattern): RowPattern {
     neighbours[--start[column[k]]] = row[k];
   }
 
+  const scratch = mark();
   const seenBy = ints(size);
   let kept = 0;
   for (let i = 0; i < size; i++) {
@@ -31,5 +42,6 @@ export function adjacency(size: number, pattern: SymmetricPattern): RowPattern {
     }
   }
   start[size] = kept;
+  release(scratch);
   return { start, column: neighbours };
 }

@@ -1,46 +1,50 @@
-import type { RowPattern } from "./pattern";
-import { ints } from "./storage";
+import type { Adjacency } from "./adjacency";
+import { type int, ints, type Ints, mark, release } from "./machine";
 
 export const ROOT = -1;
 
 /** What an order does to a graph. Vertices are numbered by their place in `order`, children first. */
 export interface EliminationTree {
-  readonly order: Int32Array;
-  readonly parent: Int32Array;
+  readonly order: Ints;
+  readonly parent: Ints;
   /** The entries of each column of L, with its diagonal. */
-  readonly count: Int32Array;
+  readonly count: Ints;
   readonly nonzeros: number;
   readonly flops: number;
 }
 
 /** Takes time almost linear in the graph, however large L is. */
-export function eliminationTree(graph: RowPattern, given: Int32Array): EliminationTree {
+export function eliminationTree(graph: Adjacency, given: Ints): EliminationTree {
   const size = given.length;
+  const order = ints(size);
+  const parent = ints(size);
+  const count = ints(size);
+  const scratch = mark();
   const place = ints(size);
   for (let k = 0; k < size; k++) place[given[k]] = k;
   const givenParent = parents(graph, given, place);
 
   const rank = postorder(givenParent, size);
-  const order = ints(size);
-  const parent = ints(size);
   for (let k = 0; k < size; k++) {
     order[rank[k]] = given[k];
     place[given[k]] = rank[k];
     parent[rank[k]] = givenParent[k] === ROOT ? ROOT : rank[givenParent[k]];
   }
 
-  const count = columnCounts(graph, order, place, parent);
-  let nonzeros = 0;
-  let flops = 0;
+  countColumns(graph, order, place, parent, count);
+  release(scratch);
+  let nonzeros: number = 0;
+  let flops: number = 0;
   for (let k = 0; k < size; k++) {
-    nonzeros += count[k];
-    flops += count[k] * count[k];
+    const entries: number = count[k];
+    nonzeros += entries;
+    flops += entries * entries;
   }
   return { order, parent, count, nonzeros, flops };
 }
 
 /** Liu's algorithm, with path compression. */
-function parents(graph: RowPattern, order: Int32Array, place: Int32Array): Int32Array {
+function parents(graph: Adjacency, order: Ints, place: Ints): Ints {
   const { start, column } = graph;
   const parent = ints(order.length);
   const ancestor = ints(order.length);
@@ -60,7 +64,7 @@ function parents(graph: RowPattern, order: Int32Array, place: Int32Array): Int32
 }
 
 /** Each vertex's rank when every subtree is numbered in one run. Parents must come after their children. */
-export function postorder(parent: Int32Array, size: number): Int32Array {
+export function postorder(parent: Ints, size: int): Ints {
   const rank = ints(size);
   // First a vertex's descendants; then, from the top down, the highest rank still free among them.
   const free = ints(size);
@@ -84,15 +88,9 @@ export function postorder(parent: Int32Array, size: number): Int32Array {
  * consecutive ones and above i: the sum over the descendants of k is then 1 just when k is in that subtree
  * (Gilbert, Ng and Peyton, 1994).
  */
-function columnCounts(
-  graph: RowPattern,
-  order: Int32Array,
-  place: Int32Array,
-  parent: Int32Array,
-): Int32Array {
+function countColumns(graph: Adjacency, order: Ints, place: Ints, parent: Ints, count: Ints): void {
   const { start, column } = graph;
   const size = order.length;
-  const count = ints(size);
   const latest = ints(size);
   const ancestor = ints(size);
   for (let k = 0; k < size; k++) {
@@ -118,5 +116,4 @@ function columnCounts(
     ancestor[k] = parent[k];
     count[parent[k]] += count[k] - 1;
   }
-  return count;
 }

@@ -1,6 +1,6 @@
+import type { Adjacency } from "./adjacency";
+import { checkpoint, type int, ints, type Ints, min, toInt } from "./machine";
 import { denseDegree } from "./minimum-degree";
-import type { RowPattern } from "./pattern";
-import { ints } from "./storage";
 
 /** Minimum degree orders a part of this size as well as further cuts would. */
 const SMALLEST_PART = 200;
@@ -12,25 +12,25 @@ const CUT = -1;
  * Nested dissection by level sets (George and Liu, 1978), which suits meshes. Returns the vertices of the
  * separators in their order of elimination: those of the first cut come last.
  */
-export function separators(size: number, graph: RowPattern): Int32Array {
+export function separators(size: int, graph: Adjacency): Ints {
   return new Dissection(size, graph).cutAll();
 }
 
 class Dissection {
   /** A search's vertices, level by level. */
-  private readonly queue: Int32Array;
-  private readonly levelStart: Int32Array;
-  private levels = 0;
+  private readonly queue: Ints;
+  private readonly levelStart: Ints;
+  private levels: int = 0;
   /** The last search that reached each vertex, or CUT once it is in a separator; and at what level. */
-  private readonly reachedBy: Int32Array;
-  private readonly level: Int32Array;
-  private searches = 0;
-  private readonly order: Int32Array;
-  private firstCut: number;
+  private readonly reachedBy: Ints;
+  private readonly level: Ints;
+  private searches: int = 0;
+  private readonly order: Ints;
+  private firstCut: int;
 
   constructor(
-    private readonly size: number,
-    private readonly graph: RowPattern,
+    private readonly size: int,
+    private readonly graph: Adjacency,
   ) {
     this.queue = ints(size);
     this.levelStart = ints(size + 1);
@@ -41,11 +41,12 @@ class Dissection {
   }
 
   /** Each round cuts every connected part that is left, until none is worth cutting. */
-  cutAll(): Int32Array {
+  cutAll(): Ints {
     const { size, reachedBy, queue } = this;
     const { start } = this.graph;
     for (let i = 0; i < size; i++) if (start[i + 1] - start[i] > denseDegree(size)) this.remove(i);
     for (let before = -1; before !== this.firstCut;) {
+      checkpoint();
       before = this.firstCut;
       const earlier = this.searches;
       for (let i = 0; i < size; i++) {
@@ -55,16 +56,18 @@ class Dissection {
         for (let k = 0; k < count; k++) reachedBy[queue[k]] = CUT;
       }
     }
-    return this.order.subarray(this.firstCut);
+    const cut = ints(size - this.firstCut);
+    for (let k = 0; k < cut.length; k++) cut[k] = this.order[this.firstCut + k];
+    return cut;
   }
 
-  private remove(i: number): void {
+  private remove(i: int): void {
     this.reachedBy[i] = CUT;
     this.order[--this.firstCut] = i;
   }
 
   /** Breadth-first search of the part that holds `root`. Returns its size. */
-  private search(root: number): number {
+  private search(root: int): int {
     const { queue, levelStart, reachedBy, level } = this;
     const { start, column } = this.graph;
     const search = ++this.searches;
@@ -88,15 +91,15 @@ class Dissection {
   }
 
   /** Searches again from the far end, and removes the level that is smallest for the balance it gives. */
-  private cutPart(count: number): boolean {
+  private cutPart(count: int): boolean {
     const { queue, levelStart } = this;
     this.search(queue[count - 1]);
     let best = -1;
     let lowestCost = Infinity;
     for (let l = 1; l + 1 < this.levels; l++) {
       const beyond = count - levelStart[l + 1];
-      if (Math.min(levelStart[l], beyond) < LEAST_SHARE * count) continue;
-      let width = 0;
+      if (min(levelStart[l], beyond) < toInt(Math.ceil(LEAST_SHARE * count))) continue;
+      let width: number = 0;
       for (let k = levelStart[l]; k < levelStart[l + 1]; k++) if (this.leadsOn(queue[k])) width++;
       const cost = width / ((count - beyond - width) * beyond);
       if (cost >= lowestCost) continue;
@@ -110,7 +113,7 @@ class Dissection {
   }
 
   /** Whether a vertex has a neighbour in the next level. One that has none need not be in the separator. */
-  private leadsOn(i: number): boolean {
+  private leadsOn(i: int): boolean {
     const { reachedBy, level } = this;
     const { start, column } = this.graph;
     for (let k = start[i]; k < start[i + 1]; k++) {

@@ -1,12 +1,14 @@
-import type { RowPattern } from "./pattern";
-import { ints } from "./storage";
+import type { Adjacency } from "./adjacency";
+import { checkpoint, type int, ints, type Ints, mark, min, release, toInt } from "./machine";
 
 /** A vertex with over this many times √n neighbours goes last: keeping its degree would take quadratic time. */
 const DENSE_FACTOR = 10;
 const NONE = -1;
+/** Pivots from one checkpoint to the next. */
+const CHECKPOINT_PIVOTS = 1024;
 
-export function denseDegree(size: number): number {
-  return DENSE_FACTOR * Math.sqrt(size);
+export function denseDegree(size: int): int {
+  return toInt(DENSE_FACTOR * Math.sqrt(size));
 }
 
 /**
@@ -14,8 +16,12 @@ export function denseDegree(size: number): number {
  * and Duff (1996). order[k] is the k-th vertex to go. The vertices of `last`, which must then include
  * the dense ones, go last in the order given.
  */
-export function minimumDegree(size: number, graph: RowPattern, last?: Int32Array): Int32Array {
-  return new QuotientGraph(size, graph, last).eliminateAll();
+export function minimumDegree(size: int, graph: Adjacency, last: Ints): Ints {
+  const order = ints(size);
+  const scratch = mark();
+  new QuotientGraph(size, graph, last, order).eliminateAll();
+  release(scratch);
+  return order;
 }
 
 /**
@@ -23,42 +29,43 @@ export function minimumDegree(size: number, graph: RowPattern, last?: Int32Array
  * A variable's list holds its elements and then its variables. An element's list holds its variables.
  */
 class QuotientGraph {
-  private pool: Int32Array;
-  private poolEnd: number;
-  private readonly listStart: Int32Array;
-  private readonly listLength: Int32Array;
-  private readonly elementCount: Int32Array;
+  private pool: Ints;
+  /** Where the pool goes when it is compacted. */
+  private sparePool: Ints;
+  private poolEnd: int;
+  private readonly listStart: Ints;
+  private readonly listLength: Ints;
+  private readonly elementCount: Ints;
   /** How many vertices a variable stands for; 0 once it is gone; negated while it is in the new element. */
-  private readonly weight: Int32Array;
+  private readonly weight: Ints;
   /** A bound on a variable's external degree; an element's weight, or 0 once it is absorbed. */
-  private readonly degree: Int32Array;
+  private readonly degree: Ints;
   /** For an element, the weight that it has outside the new element. Valid when `visited` is current. */
-  private readonly outside: Int32Array;
-  private readonly visited: Int32Array;
-  private visit = 0;
+  private readonly outside: Ints;
+  private readonly visited: Ints;
+  private visit: int = 0;
   // Variables by degree, in doubly linked lists. While a variable is out, its links serve the hash table.
-  private readonly head: Int32Array;
-  private readonly next: Int32Array;
-  private readonly previous: Int32Array;
-  private readonly hashHead: Int32Array;
-  private lowest = 0;
+  private readonly head: Ints;
+  private readonly next: Ints;
+  private readonly previous: Ints;
+  private readonly hashHead: Ints;
+  private lowest: int = 0;
   /** The vertices that a variable stands for, as a ring. */
-  private readonly twin: Int32Array;
-  private readonly order: Int32Array;
-  private ordered = 0;
+  private readonly twin: Ints;
+  private ordered: int = 0;
   /** Vertices that go last. Unless they are dense, they still count in their neighbours' degrees. */
-  private readonly held: Int32Array;
-  private freeCount: number;
+  private readonly held: Ints;
+  private freeCount: int;
 
   constructor(
-    private readonly size: number,
-    graph: RowPattern,
-    last: ArrayLike<number> = [],
+    private readonly size: int,
+    graph: Adjacency,
+    last: Ints,
+    private readonly order: Ints,
   ) {
-    const { start, column } = graph;
-    this.poolEnd = start[size];
-    this.pool = ints(2 * (this.poolEnd + size));
-    for (let k = 0; k < this.poolEnd; k++) this.pool[k] = column[k];
+    this.poolEnd = graph.start[size];
+    this.pool = ints(2 * (graph.start[size] + size));
+    this.sparePool = ints(0);
     this.listStart = ints(size);
     this.listLength = ints(size);
     this.elementCount = ints(size);
@@ -71,9 +78,15 @@ class QuotientGraph {
     this.previous = ints(size);
     this.hashHead = ints(size).fill(NONE);
     this.twin = ints(size);
-    this.order = ints(size);
     this.held = ints(size);
     this.freeCount = size - last.length;
+    this.fill(graph, last);
+  }
+
+  private fill(graph: Adjacency, last: Ints): void {
+    const { size, pool } = this;
+    const { start, column } = graph;
+    for (let k = 0; k < start[size]; k++) pool[k] = column[k];
     for (let k = 0; k < last.length; k++) {
       this.order[this.freeCount + k] = last[k];
       this.held[last[k]] = 1;
@@ -95,8 +108,9 @@ class QuotientGraph {
     }
   }
 
-  eliminateAll(): Int32Array {
-    while (this.ordered < this.freeCount) {
+  eliminateAll(): void {
+    for (let pivots = 1; this.ordered < this.freeCount; pivots++) {
+      if (pivots % CHECKPOINT_PIVOTS === 0) checkpoint();
       while (this.head[this.lowest] === NONE) this.lowest++;
       const pivot = this.head[this.lowest];
       this.dequeue(pivot);
@@ -107,10 +121,9 @@ class QuotientGraph {
       this.mergeTwins(pivot);
       this.requeue(pivot);
     }
-    return this.order;
   }
 
-  private enqueue(i: number, degree: number): void {
+  private enqueue(i: int, degree: int): void {
     this.degree[i] = degree;
     if (this.held[i]) return;
     const first = this.head[degree];
@@ -121,7 +134,7 @@ class QuotientGraph {
     if (degree < this.lowest) this.lowest = degree;
   }
 
-  private dequeue(i: number): void {
+  private dequeue(i: int): void {
     if (this.held[i]) return;
     const before = this.previous[i];
     const after = this.next[i];
@@ -130,7 +143,7 @@ class QuotientGraph {
     else this.head[this.degree[i]] = after;
   }
 
-  private emit(i: number): void {
+  private emit(i: int): void {
     let member = i;
     do {
       this.order[this.ordered++] = member;
@@ -140,7 +153,7 @@ class QuotientGraph {
   }
 
   /** Replaces the pivot's list by the union of its variables and those of its elements, which it absorbs. */
-  private formElement(pivot: number): void {
+  private formElement(pivot: int): void {
     if (this.poolEnd + this.degree[pivot] > this.pool.length) this.compact();
     const { pool, listStart, listLength, weight } = this;
     const from = listStart[pivot];
@@ -165,7 +178,8 @@ class QuotientGraph {
   /** The live lists never take more room than the graph did, so a pool of the same size is enough. */
   private compact(): void {
     const { pool, listStart, listLength } = this;
-    this.pool = new Int32Array(pool.length);
+    this.pool = this.sparePool.length > 0 ? this.sparePool : ints(pool.length);
+    this.sparePool = pool;
     let end = 0;
     for (let i = 0; i < this.size; i++) {
       const from = listStart[i];
@@ -175,7 +189,7 @@ class QuotientGraph {
     this.poolEnd = end;
   }
 
-  private measureElements(pivot: number): void {
+  private measureElements(pivot: int): void {
     const { pool, listStart, elementCount, weight, degree, outside, visited } = this;
     const visit = ++this.visit;
     for (let p = listStart[pivot], last = p + this.listLength[pivot]; p < last; p++) {
@@ -189,7 +203,7 @@ class QuotientGraph {
   }
 
   /** Prunes the lists of the new element's variables, bounds their degrees outside it, and hashes them. */
-  private updateVariables(pivot: number): void {
+  private updateVariables(pivot: int): void {
     const { pool, listStart, listLength, elementCount, weight, degree, outside } = this;
     for (let p = listStart[pivot], last = p + listLength[pivot]; p < last; p++) {
       const i = pool[p];
@@ -234,7 +248,7 @@ class QuotientGraph {
   }
 
   /** Variables with equal lists become one. */
-  private mergeTwins(pivot: number): void {
+  private mergeTwins(pivot: int): void {
     const { pool, listStart, listLength, weight, next, twin, visited } = this;
     for (let p = listStart[pivot], last = p + listLength[pivot]; p < last; p++) {
       if (weight[pool[p]] === 0) continue;
@@ -260,7 +274,7 @@ class QuotientGraph {
     }
   }
 
-  private requeue(pivot: number): void {
+  private requeue(pivot: int): void {
     const { pool, weight, degree } = this;
     const from = this.listStart[pivot];
     let end = from;
@@ -275,7 +289,7 @@ class QuotientGraph {
     const remaining = this.size - this.ordered;
     for (let p = from; p < end; p++) {
       const i = pool[p];
-      this.enqueue(i, Math.min(degree[i] + total, remaining) - weight[i]);
+      this.enqueue(i, min(degree[i] + total, remaining) - weight[i]);
     }
     degree[pivot] = total;
     this.listLength[pivot] = end - from;

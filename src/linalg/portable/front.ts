@@ -1,67 +1,65 @@
-import type { Factors } from "./factors";
-import { type Kernel, PADDING } from "./kernel";
+import { clear, copy, largestIn, PADDING, updateColumn, updateTriangle } from "./dense";
+import { type Factors, withSpare } from "./factors";
+import { checkpoint, floats, type Floats, type int, larger } from "./machine";
+import type { ScaledMatrix } from "./scaled-matrix";
 
 /** Pivots between updates of the rest of a front: enough for the kernel's full speed, and within the cache. */
 const PANEL = 32;
+/** Up to this size, one loop over the square is quicker than one for each column of the triangle. */
+const SMALL_FRONT = 16;
+/** A panel of a front this large takes milliseconds, so it is followed by a checkpoint. */
+const LARGE_FRONT = 500;
 /** A pivot whose multipliers are at most this is taken without looking for a better one. */
-export const SAFE_GROWTH = 100;
-/** A pivot this small beside the terms that were summed into it is rounding error, of unknown sign. */
-const NOISE = 4 * Number.EPSILON;
+export const SAFE_GROWTH: number = 100;
+/** A pivot this small beside the terms that were summed into it is rounding error, of unknown sign: 4 ε. */
+const NOISE = 8.881784197001252e-16;
 /** A 2×2 pivot whose determinant cancels below this share of its terms cannot be inverted accurately. */
 const LEAST_DETERMINANT = 0.1;
 
 /**
- * One dense front, the lower triangle of a column-major block at the start of the kernel's memory, and its
+ * One dense front, the lower triangle of a column-major block at the start of `a`, and its
  * partial factorisation with threshold pivoting. The columns of L replace those of the pivots. Updates wait
  * until a panel is full; the panel's columns of W = L D stand after the block.
  */
 export class Front {
-  a: Float64Array = new Float64Array(0);
-  stride = 0;
-  size = 0;
+  a: Floats;
+  stride: int = 0;
+  size: int = 0;
   /** The largest multiplier that was accepted. */
-  growth = 0;
+  growth: number = 0;
   /** Whether the sign of a pivot was lost to rounding and had to be assumed. */
-  assumedSign = false;
+  assumedSign: boolean = false;
   /** Where the front's rows stand in `factors.rows`. */
-  private first = 0;
-  private done = 0;
-  private panelStart = 0;
-  private panel = 0;
+  private first: int = 0;
+  private done: int = 0;
+  private panelStart: int = 0;
+  private panel: int = 0;
 
-  /**
-   * `magnitude` gathers, by row, the absolute values of the updates to its diagonal. `isDamped` tells the
-   * rows of constraints whose own diagonal is negative.
-   */
+  /** `magnitude` gathers, by row, the absolute values of the updates to its diagonal. */
   constructor(
-    private readonly kernel: Kernel,
+    private readonly matrix: ScaledMatrix,
     private readonly factors: Factors,
-    private readonly magnitude: Float64Array,
-    private readonly isDamped: (row: number) => boolean,
-  ) {}
-
-  /** Makes room for fronts up to this size. The kernel is shared, so call it before each factorisation. */
-  reserve(size: number): void {
-    this.a = this.kernel.reserve(memoryFor(size));
+    private readonly magnitude: Floats,
+    plannedSize: int,
+  ) {
+    this.a = floats(withSpare(memoryFor(plannedSize)));
   }
 
   /** Begins a front of zeros. */
-  open(size: number, first: number): void {
-    if (memoryFor(size) > this.a.length) this.reserve(size);
+  open(size: int, first: int): void {
+    if (memoryFor(size) > this.a.length) this.a = floats(withSpare(memoryFor(size)));
     const { a } = this;
     const stride = strideFor(size);
     this.size = size;
     this.stride = stride;
     this.first = first;
     this.panel = stride * (size + PADDING);
-    for (let j = 0, top = 0; j < size; j++, top += stride) {
-      if (size - j > 2 * PANEL) a.fill(0, top + j, top + size);
-      else for (let i = j; i < size; i++) a[top + i] = 0;
-    }
+    if (size <= SMALL_FRONT) clear(a, 0, size * stride);
+    else for (let j = 0; j < size; j++) clear(a, j * stride + j, size - j);
   }
 
   /** Eliminates those of the first `candidates` rows that keep the multipliers within `limit`; counts them. */
-  eliminate(candidates: number, limit: number): number {
+  eliminate(candidates: int, limit: number): int {
     this.done = this.panelStart = 0;
     let refused = 0;
     for (let c = 0; refused < candidates - this.done; c++) {
@@ -77,7 +75,8 @@ export class Front {
     const { done, panelStart, stride, size } = this;
     if (done > panelStart && done < size) {
       const l = panelStart * stride + done;
-      this.kernel.updateTriangle(
+      updateTriangle(
+        this.a,
         done * stride + done,
         l,
         this.panel + done,
@@ -87,22 +86,23 @@ export class Front {
       );
     }
     this.panelStart = done;
+    if (size > LARGE_FRONT) checkpoint();
   }
 
   /**
    * Takes the best of row c, its largest neighbour r among the candidates, and the two together. Their columns
-   * go to u and v in W. The helpers take and return places, since V8 would box each float that crossed a call.
+   * go to u and v in W.
    */
-  private tryPivot(c: number, candidates: number, limit: number): boolean {
+  private tryPivot(c: int, candidates: int, limit: number): boolean {
     const { a, done, stride, size } = this;
     const { rows } = this.factors;
     const u = this.panel + (done - this.panelStart) * stride;
     this.loadColumn(c, u);
     let cc = a[u + c];
     const noiseC = NOISE * this.magnitude[rows[this.first + c]];
+    const largestC = larger(largestIn(a, u + done, c - done), largestIn(a, u + c + 1, size - c - 1));
     a[u + c] = 0;
-    const largestC = Math.abs(a[u + this.largestRow(u, size)]);
-    if (Math.abs(cc) <= noiseC && largestC < limit * noiseC && this.isDamped(rows[this.first + c])) {
+    if (Math.abs(cc) <= noiseC && largestC < limit * noiseC && this.matrix.isDamped(rows[this.first + c])) {
       // A redundant constraint: its pivot would be its small negative diagonal, which rounding has swamped.
       cc = -2 * noiseC;
       this.assumedSign = true;
@@ -112,7 +112,7 @@ export class Front {
     const rc = a[u + r];
     if (rc === 0) {
       if (!(growthC <= limit)) return false;
-      if (growthC > this.growth) this.growth = growthC;
+      this.growth = larger(this.growth, growthC);
       a[u + c] = cc;
       return this.takeSingle(c, u);
     }
@@ -123,8 +123,8 @@ export class Front {
     const off = Math.abs(rc);
     const noiseR = NOISE * this.magnitude[rows[this.first + r]];
     a[u + r] = a[v + r] = a[v + c] = 0;
-    const restC = Math.abs(a[u + this.largestRow(u, size)]);
-    const restR = Math.abs(a[v + this.largestRow(v, size)]);
+    const restC = largestIn(a, u + done, size - done);
+    const restR = largestIn(a, v + done, size - done);
     const growthR = Math.abs(rr) > noiseR ? Math.max(restR, off) / Math.abs(rr) : Infinity;
     const determinant = Math.abs(cc * rr - rc * rc);
     const noise = noiseC * Math.abs(rr) + noiseR * Math.abs(cc) + 2 * off * Math.sqrt(noiseC * noiseR);
@@ -133,32 +133,35 @@ export class Front {
         ? Math.max(Math.abs(rr) * restC + off * restR, off * restC + Math.abs(cc) * restR) / determinant
         : Infinity;
 
-    const growth = Math.min(growthC, growthR, growthBoth);
+    const growth = Math.min(Math.min(growthC, growthR), growthBoth);
     if (!(growth <= limit)) return false;
-    if (growth > this.growth) this.growth = growth;
+    this.growth = larger(this.growth, growth);
     a[u + c] = cc;
     a[u + r] = a[v + c] = rc;
     a[v + r] = rr;
     if (growth === growthBoth) return this.takePair(c, r, u);
     if (growth === growthC) return this.takeSingle(c, u);
-    for (let i = done; i < size; i++) a[u + i] = a[v + i];
+    copy(a, u + done, a, v + done, size - done);
     return this.takeSingle(r, u);
   }
 
   /** Writes column c, with the panel's updates, to `target`. */
-  private loadColumn(c: number, target: number): void {
+  private loadColumn(c: int, target: int): void {
     const { a, done, panelStart, stride, size } = this;
-    for (let i = done; i < c; i++) a[target + i] = a[i * stride + c];
-    for (let i = c, top = c * stride; i < size; i++) a[target + i] = a[top + i];
-    if (done === panelStart) return;
+    let column = c * stride;
+    if (c > done) {
+      for (let i = done; i < c; i++) a[target + i] = a[i * stride + c];
+      copy(a, target + c, a, column + c, size - c);
+      column = target;
+    }
     const l = panelStart * stride + done;
-    this.kernel.updateColumn(target + done, l, this.panel + c, stride, size - done, done - panelStart);
+    updateColumn(a, target + done, column + done, l, this.panel + c, stride, size - done, done - panelStart);
   }
 
   /** The row, before `end`, of the largest entry that is left in a column. */
-  private largestRow(column: number, end: number): number {
+  private largestRow(column: int, end: int): int {
     const { a } = this;
-    let largest = 0;
+    let largest: number = 0;
     let row = this.done;
     for (let i = row; i < end; i++) {
       const value = Math.abs(a[column + i]);
@@ -170,7 +173,7 @@ export class Front {
     return row;
   }
 
-  private takeSingle(c: number, u: number): true {
+  private takeSingle(c: int, u: int): boolean {
     const { a, done, size, first, magnitude, factors } = this;
     const { rows } = factors;
     if (c !== done) this.swap(done, c, u);
@@ -183,12 +186,12 @@ export class Front {
     }
     factors.inverse[rows[first + done]] = inverse;
     factors.coupling[rows[first + done]] = 0;
-    if (inverse < 0) factors.negatives++;
+    factors.negatives += inverse < 0 ? 1 : 0;
     this.done++;
     return true;
   }
 
-  private takePair(c: number, r: number, u: number): true {
+  private takePair(c: int, r: int, u: int): boolean {
     const { a, done, size, stride, first, magnitude, factors } = this;
     const { rows } = factors;
     const v = u + stride;
@@ -226,7 +229,7 @@ export class Front {
   }
 
   /** Exchanges rows and columns p < q, also in L and in W up to the column at `lastW`. Column p is then stale. */
-  private swap(p: number, q: number, lastW: number): void {
+  private swap(p: int, q: int, lastW: int): void {
     const { a, stride, size, first } = this;
     const { rows } = this.factors;
     for (let top = 0; top < p * stride; top += stride) exchange(a, top + p, top + q);
@@ -240,17 +243,17 @@ export class Front {
   }
 }
 
-function exchange(a: Float64Array, i: number, j: number): void {
+function exchange(a: Floats, i: int, j: int): void {
   const value = a[i];
   a[i] = a[j];
   a[j] = value;
 }
 
 /** Twice an odd number, so that the columns of a panel do not fall on the same cache lines. */
-function strideFor(size: number): number {
+function strideFor(size: int): int {
   return ((size + PADDING + 1) & ~3) + 2;
 }
 
-function memoryFor(size: number): number {
+function memoryFor(size: int): int {
   return strideFor(size) * (size + PADDING + PANEL + 2);
 }

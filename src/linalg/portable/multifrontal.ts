@@ -1,11 +1,12 @@
-import type { AssemblyTree } from "./assembly-tree";
-import { Factors, grown, triangle } from "./factors";
+import { type AssemblyTree, triangle } from "./assembly-tree";
+import { clear, copy, PADDING } from "./dense";
+import { Factors, grown, withSpare } from "./factors";
 import { Front } from "./front";
-import type { Kernel } from "./kernel";
-import { floats, ints } from "./storage";
+import { checkpoint, floats, type Floats, type int, ints, type Ints, larger, max, toInt } from "./machine";
+import type { ScaledMatrix } from "./scaled-matrix";
 
 /** Delays may make the fronts' total area this many times the plan's, plus an area that takes milliseconds. */
-const DELAY_FACTOR = 10;
+const DELAY_FACTOR: number = 10;
 const DELAY_ALLOWANCE = 250_000;
 /** A front's time is cubic, so none may outgrow the plan's largest by more than this factor and these rows. */
 const FRONT_FACTOR = 1.5;
@@ -13,8 +14,15 @@ const DELAYED_ROWS = 1000;
 /** In place of a count of delays: the contribution is that of a leaf with one pivot, and has rank one. */
 const RANK_ONE = -1;
 
-/** "crowded": so many pivots were delayed that time and memory would get out of hand. */
-export type Verdict = "factored" | "singular" | "crowded";
+/** The area of fronts from one checkpoint to the next: some milliseconds of work. */
+const CHECKPOINT_AREA = 1_000_000;
+
+export enum Verdict {
+  Factored,
+  Singular,
+  /** So many pivots were delayed that time and memory would get out of hand. */
+  Crowded,
+}
 
 /**
  * The multifrontal method of Duff and Reid (1983). Each front sums its columns of the matrix and its
@@ -22,73 +30,69 @@ export type Verdict = "factored" | "singular" | "crowded";
  */
 export class Multifrontal {
   readonly factors: Factors;
-  private readonly front: Front;
-  private readonly magnitude: Float64Array;
+  readonly front: Front;
   /** The contributions that wait for their parents, as packed lower triangles. */
-  private stack: Float64Array;
-  private stackUsed = 0;
+  private stack: Floats;
+  private stackUsed: int = 0;
   /** For each: its front, how many rows it delays, and where those (or a leaf's column) stand in the factors. */
-  private readonly waitingFront: Int32Array;
-  private readonly waitingDelays: Int32Array;
-  private readonly waitingAt: Int32Array;
-  private waiting = 0;
+  private readonly waitingFront: Ints;
+  private readonly waitingDelays: Ints;
+  private readonly waitingAt: Ints;
+  private waiting: int = 0;
 
+  /** `magnitude` is scratch, with an entry for each row. */
   constructor(
     private readonly tree: AssemblyTree,
-    kernel: Kernel,
-    isDamped: (row: number) => boolean,
+    matrix: ScaledMatrix,
+    private readonly magnitude: Floats,
   ) {
-    this.factors = new Factors(tree);
-    this.magnitude = floats(tree.size);
-    this.front = new Front(kernel, this.factors, this.magnitude, isDamped);
-    this.stack = floats(tree.largestFront * tree.largestFront);
+    const factors = new Factors(tree);
+    this.factors = factors;
+    this.front = new Front(matrix, factors, magnitude, tree.largestFront);
+    this.stack = floats(withSpare(tree.stack));
     this.waitingFront = ints(tree.fronts);
     this.waitingDelays = ints(tree.fronts);
     this.waitingAt = ints(tree.fronts);
   }
 
-  /** The largest multiplier of the last factorisation. */
-  get growth(): number {
-    return this.front.growth;
-  }
-
-  get assumedSign(): boolean {
-    return this.front.assumedSign;
-  }
-
   /** Factors the matrix with these entries, in the tree's order, with no multiplier above `limit`. */
-  factor(entries: Float64Array, limit: number): Verdict {
+  factor(entries: Floats, limit: number): Verdict {
     const { tree, factors, front, waitingDelays } = this;
     const { pivotStart, borderStart, childCount } = tree;
     let room = DELAY_FACTOR * tree.area + DELAY_ALLOWANCE;
+    let nextCheckpoint = room - CHECKPOINT_AREA;
+    const mostRows = toInt(FRONT_FACTOR * tree.largestFront) + DELAYED_ROWS;
     front.assumedSign = false;
     factors.rowsUsed = factors.lowerUsed = factors.negatives = 0;
-    this.stackUsed = this.waiting = front.growth = 0;
+    this.stackUsed = this.waiting = 0;
+    front.growth = 0;
     this.magnitude.fill(0);
-    front.reserve(tree.largestFront);
     for (let f = 0; f < tree.fronts; f++) {
       const isLeaf = childCount[f] === 0 && pivotStart[f + 1] - pivotStart[f] === 1;
       if (isLeaf && this.eliminateLeaf(f, entries, limit)) continue;
       let delays = 0;
-      for (let c = this.waiting - childCount[f]; c < this.waiting; c++)
-        delays += Math.max(0, waitingDelays[c]);
+      for (let c = this.waiting - childCount[f]; c < this.waiting; c++) delays += max(0, waitingDelays[c]);
       const candidates = delays + pivotStart[f + 1] - pivotStart[f];
       const size = candidates + borderStart[f + 1] - borderStart[f];
       room -= size * size;
-      if (room < 0 || size > FRONT_FACTOR * tree.largestFront + DELAYED_ROWS) return "crowded";
+      if (room < 0 || size > mostRows) return Verdict.Crowded;
+      if (room < nextCheckpoint) {
+        nextCheckpoint = room - CHECKPOINT_AREA;
+        checkpoint();
+      }
       factors.reserve(size, candidates * size - triangle(candidates));
       this.assemble(f, size, delays, entries);
       const pivots = front.eliminate(candidates, limit);
       if (size > candidates) this.pushContribution(f, pivots, candidates - pivots);
-      else if (pivots < size) return "singular";
+      else if (pivots < size) return Verdict.Singular;
       this.pack(0, pivots, 1, factors.lower, factors.lowerUsed);
       factors.close(f, size, pivots);
     }
-    return "factored";
+    return Verdict.Factored;
   }
 
   /** Half of all fronts are single columns of the matrix. They need no dense block, unless they are delayed. */
-  private eliminateLeaf(f: number, entries: Float64Array, limit: number): boolean {
+  private eliminateLeaf(f: int, entries: Floats, limit: number): boolean {
     const { factors, front, magnitude } = this;
     const { pivotStart, borderStart, border, entryStart, entryPlace } = this.tree;
     const j = pivotStart[f];
@@ -96,14 +100,14 @@ export class Multifrontal {
     const length = borderStart[f + 1] - from;
     factors.reserve(length + 1, length);
     const { lower, lowerUsed, rows, rowsUsed } = factors;
-    for (let i = 0; i < length; i++) lower[lowerUsed + i] = 0;
-    let pivot = 0;
+    clear(lower, lowerUsed, length);
+    let pivot: number = 0;
     for (let k = entryStart[j], end = entryStart[j + 1]; k < end; k++) {
       if (entryPlace[k] === 0) pivot += entries[k];
       else lower[lowerUsed + entryPlace[k] - 1] += entries[k];
     }
-    let largest = 0;
-    for (let i = 0; i < length; i++) largest = Math.max(largest, Math.abs(lower[lowerUsed + i]));
+    let largest: number = 0;
+    for (let i = 0; i < length; i++) largest = larger(largest, Math.abs(lower[lowerUsed + i]));
     const inverse = 1 / pivot;
     const growth = largest * Math.abs(inverse);
     if (!(growth <= limit)) return false;
@@ -117,15 +121,15 @@ export class Multifrontal {
     }
     factors.inverse[j] = inverse;
     factors.coupling[j] = 0;
-    if (inverse < 0) factors.negatives++;
-    if (growth > front.growth) front.growth = growth;
+    factors.negatives += inverse < 0 ? 1 : 0;
+    front.growth = larger(front.growth, growth);
     if (length > 0) this.wait(f, RANK_ONE, lowerUsed);
     factors.close(f, length + 1, 1);
     return true;
   }
 
   /** Delayed rows come first, so that every child's rows keep their order. */
-  private assemble(f: number, size: number, delays: number, entries: Float64Array): void {
+  private assemble(f: int, size: int, delays: int, entries: Floats): void {
     const { tree, factors, front } = this;
     const { pivotStart, borderStart, border, entryStart, entryPlace } = tree;
     const first = factors.rowsUsed;
@@ -145,7 +149,7 @@ export class Multifrontal {
     }
   }
 
-  private popRankOne(delays: number): void {
+  private popRankOne(delays: int): void {
     const { a, stride } = this.front;
     const { pivotStart, borderStart, placeInParent } = this.tree;
     const { lower, inverse } = this.factors;
@@ -161,7 +165,7 @@ export class Multifrontal {
   }
 
   /** Adds the top of the stack to the front, with its delayed rows from place `placed` on; counts those. */
-  private popContribution(delays: number, placed: number): number {
+  private popContribution(delays: int, placed: int): int {
     const { stack } = this;
     const { a, stride } = this.front;
     const { borderStart, placeInParent } = this.tree;
@@ -184,25 +188,26 @@ export class Multifrontal {
     return own;
   }
 
-  private pushContribution(f: number, pivots: number, delays: number): void {
+  private pushContribution(f: int, pivots: int, delays: int): void {
     const { size } = this.front;
     const end = this.stackUsed + triangle(size - pivots);
-    if (end > this.stack.length) this.stack = grown(this.stack, end);
+    if (end + PADDING > this.stack.length) this.stack = grown(this.stack, end);
     this.stackUsed = this.pack(pivots, size, 0, this.stack, this.stackUsed);
     this.wait(f, delays, this.factors.rowsUsed + pivots);
   }
 
-  private wait(f: number, delays: number, at: number): void {
+  private wait(f: int, delays: int, at: int): void {
     this.waitingFront[this.waiting] = f;
     this.waitingDelays[this.waiting] = delays;
     this.waitingAt[this.waiting++] = at;
   }
 
   /** Copies the front's columns `from` to `to`, starting `skip` rows below the diagonal. */
-  private pack(from: number, to: number, skip: number, target: Float64Array, at: number): number {
+  private pack(from: int, to: int, skip: int, target: Floats, at: int): int {
     const { a, stride, size } = this.front;
     for (let j = from; j < to; j++) {
-      for (let i = j * stride + j + skip, end = j * stride + size; i < end; i++) target[at++] = a[i];
+      copy(target, at, a, j * stride + j + skip, size - j - skip);
+      at += size - j - skip;
     }
     return at;
   }

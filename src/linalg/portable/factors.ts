@@ -1,81 +1,77 @@
-import type { AssemblyTree } from "./assembly-tree";
-import { floats, ints } from "./storage";
+import { type AssemblyTree, triangle } from "./assembly-tree";
+import { PADDING } from "./dense";
+import { floats, type Floats, type int, ints, type Ints, max } from "./machine";
 
-/** An array that must grow takes this much more than it needs, so that it seldom grows again. */
-const SPARE = 1.25;
-
-export function grown(array: Float64Array, length: number): Float64Array {
-  const larger = new Float64Array(Math.ceil(SPARE * length));
-  larger.set(array);
-  return larger;
+/** Room for delayed pivots, which costs nothing until it is used: half as much again. */
+export function withSpare(length: int): int {
+  return length + (length >> 1) + PADDING;
 }
 
-export function triangle(size: number): number {
-  return (size * (size + 1)) >> 1;
+export function grown(array: Floats, length: int): Floats {
+  const longer = floats(withSpare(length));
+  longer.set(array);
+  return longer;
 }
 
 /** L and D⁻¹ of A = L D Lᵀ, front by front in the order of elimination. D has 1×1 and 2×2 blocks. */
 export class Factors {
   /** Each front's rows, its pivots first. */
-  rows: Int32Array;
-  /** The columns of L below the diagonal, over their front's rows. */
-  lower: Float64Array;
-  readonly rowCount: Int32Array;
-  readonly pivotCount: Int32Array;
+  rows: Ints;
+  /** The columns of L below the diagonal, over their front's rows. Between factorisations it carries the values in. */
+  lower: Floats;
+  readonly rowCount: Ints;
+  readonly pivotCount: Ints;
   /** The diagonal of D⁻¹ by row. A row of a 2×2 block also has a partner and their entry of D⁻¹. */
-  readonly inverse: Float64Array;
-  readonly coupling: Float64Array;
-  readonly partner: Int32Array;
-  rowsUsed = 0;
-  lowerUsed = 0;
-  negatives = 0;
-  private readonly middle: Float64Array;
+  readonly inverse: Floats;
+  readonly coupling: Floats;
+  readonly partner: Ints;
+  rowsUsed: int = 0;
+  lowerUsed: int = 0;
+  negatives: int = 0;
 
   constructor(tree: AssemblyTree) {
-    this.rows = ints(tree.size + tree.border.length);
-    this.lower = floats(tree.storage);
+    this.rows = ints(withSpare(tree.size + tree.border.length));
+    this.lower = floats(max(withSpare(tree.storage), tree.entryRow.length));
     this.rowCount = ints(tree.fronts);
     this.pivotCount = ints(tree.fronts);
     this.inverse = floats(tree.size);
     this.coupling = floats(tree.size);
     this.partner = ints(tree.size);
-    this.middle = floats(tree.size);
   }
 
   /** Makes room for another front. Only delayed pivots need more than was planned. */
-  reserve(rows: number, entries: number): void {
+  reserve(rows: int, entries: int): void {
     if (this.rowsUsed + rows > this.rows.length) {
-      const larger = new Int32Array(Math.ceil(SPARE * (this.rowsUsed + rows)));
-      larger.set(this.rows);
-      this.rows = larger;
+      const longer = ints(withSpare(this.rowsUsed + rows));
+      longer.set(this.rows);
+      this.rows = longer;
     }
-    if (this.lowerUsed + entries > this.lower.length)
+    if (this.lowerUsed + entries + PADDING > this.lower.length)
       this.lower = grown(this.lower, this.lowerUsed + entries);
   }
 
   /** Ends front f, whose rows and columns have been written. */
-  close(f: number, rows: number, pivots: number): void {
+  close(f: int, rows: int, pivots: int): void {
     this.rowCount[f] = rows;
     this.pivotCount[f] = pivots;
     this.rowsUsed += rows;
     this.lowerUsed += pivots * rows - triangle(pivots);
   }
 
-  /** x ← A⁻¹x. */
-  solve(x: Float64Array): void {
-    const { middle, inverse, coupling, partner } = this;
-    for (let i = 0; i < x.length; i++) middle[i] = x[i];
-    this.forward(middle);
-    for (let i = 0; i < x.length; i++) x[i] = inverse[i] * middle[i] + coupling[i] * middle[partner[i]];
+  /** x = A⁻¹b. It spoils b. */
+  solve(b: Floats, x: Floats): void {
+    const { inverse, coupling, partner } = this;
+    this.forward(b);
+    for (let i = 0, size = x.length; i < size; i++) x[i] = inverse[i] * b[i] + coupling[i] * b[partner[i]];
     this.backward(x);
   }
 
   /** Columns go four at a time, so that one indirect access to x serves four entries of L. */
-  private forward(x: Float64Array): void {
+  private forward(x: Floats): void {
     const { rows, lower, rowCount, pivotCount } = this;
     let at = 0;
     let k = 0;
-    for (let f = 0; f < rowCount.length; f++) {
+    for (let f = 0, fronts = rowCount.length; f < fronts; f++) {
       const end = k + rowCount[f];
       const pivotEnd = k + pivotCount[f];
       for (; k + 3 < pivotEnd; k += 4) {
@@ -103,7 +99,7 @@ export class Factors {
     }
   }
 
-  private backward(x: Float64Array): void {
+  private backward(x: Floats): void {
     const { rows, lower, rowCount, pivotCount } = this;
     let at = this.lowerUsed;
     let end = this.rowsUsed;
@@ -116,10 +112,10 @@ export class Factors {
         const at2 = at3 - length;
         const at1 = at2 - length - 1;
         const at0 = at1 - length - 2;
-        let sum0 = 0;
-        let sum1 = 0;
-        let sum2 = 0;
-        let sum3 = 0;
+        let sum0: number = 0;
+        let sum1: number = 0;
+        let sum2: number = 0;
+        let sum3: number = 0;
         for (let i = length - 1, below = k + 1; i >= 0; i--) {
           const value = x[rows[below + i]];
           sum0 += lower[at0 + i] * value;
@@ -134,7 +130,7 @@ export class Factors {
         at = at0 - 3;
       }
       for (; k >= first; k--) {
-        let sum = 0;
+        let sum: number = 0;
         for (let i = end - 1; i > k; i--) sum += lower[--at] * x[rows[i]];
         x[rows[k]] -= sum;
       }

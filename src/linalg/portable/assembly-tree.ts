@@ -1,6 +1,6 @@
+import type { Pattern } from "./adjacency";
 import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
-import type { SymmetricPattern } from "./pattern";
-import { ints } from "./storage";
+import { type int, ints, type Ints, mark, max, min, release } from "./machine";
 
 /** A front has a fixed cost of about this many entries of L, so a merge may add as many zeros. */
 const FREE_ZEROS = 4;
@@ -16,38 +16,48 @@ const ROWS_FOR_FULL_SHARE = 60;
  * pivots and then its border: the later rows that they touch, in rising order.
  */
 export interface AssemblyTree {
-  readonly size: number;
-  readonly fronts: number;
+  readonly size: int;
+  readonly fronts: int;
   /** The caller's index of each row. All else here uses the new numbering. */
-  readonly order: Int32Array;
-  readonly pivotStart: Int32Array;
-  readonly childCount: Int32Array;
-  readonly borderStart: Int32Array;
-  readonly border: Int32Array;
+  readonly order: Ints;
+  readonly pivotStart: Ints;
+  readonly childCount: Ints;
+  readonly borderStart: Ints;
+  readonly border: Ints;
   /** Where each row of a border stands in the parent's front. */
-  readonly placeInParent: Int32Array;
+  readonly placeInParent: Ints;
   /** The matrix's lower triangle by columns: each entry's row, place in its front, and index in the pattern. */
-  readonly entryStart: Int32Array;
-  readonly entryRow: Int32Array;
-  readonly entryPlace: Int32Array;
-  readonly entrySource: Int32Array;
+  readonly entryStart: Ints;
+  readonly entryRow: Ints;
+  readonly entryPlace: Ints;
+  readonly entrySource: Ints;
   /** If no pivot is delayed: the most rows in a front, the entries kept of L, and the sum of squared rows. */
-  readonly largestFront: number;
-  readonly storage: number;
+  readonly largestFront: int;
+  readonly storage: int;
   readonly area: number;
+  /** And the most entries of contributions that wait at one time. */
+  readonly stack: int;
 }
 
 interface Fronts {
-  readonly fronts: number;
-  readonly order: Int32Array;
-  readonly parent: Int32Array;
-  readonly pivotStart: Int32Array;
-  readonly borderStart: Int32Array;
+  readonly fronts: int;
+  readonly order: Ints;
+  readonly parent: Ints;
+  readonly pivotStart: Ints;
+  readonly borderStart: Ints;
 }
 
-type Entries = Pick<AssemblyTree, "entryStart" | "entryRow" | "entrySource">;
+interface Entries {
+  readonly entryStart: Ints;
+  readonly entryRow: Ints;
+  readonly entrySource: Ints;
+}
 
-export function assemblyTree(pattern: SymmetricPattern, tree: EliminationTree): AssemblyTree {
+export function triangle(size: int): int {
+  return (size * (size + 1)) >> 1;
+}
+
+export function assemblyTree(pattern: Pattern, tree: EliminationTree): AssemblyTree {
   const size = tree.order.length;
   const grouped = groupPivots(tree);
   const { fronts, order, parent, pivotStart, borderStart } = grouped;
@@ -58,12 +68,15 @@ export function assemblyTree(pattern: SymmetricPattern, tree: EliminationTree): 
   const childCount = ints(fronts);
   const placeInParent = ints(border.length);
   const entryPlace = ints(entryRow.length);
+  const scratch = mark();
   const place = ints(size);
   const waiting = ints(fronts);
   let depth = 0;
   let largestFront = 0;
   let storage = 0;
-  let area = 0;
+  let area: number = 0;
+  let stacked = 0;
+  let stack = 0;
   for (let f = 0; f < fronts; f++) {
     let rows = 0;
     for (let j = pivotStart[f]; j < pivotStart[f + 1]; j++) place[j] = rows++;
@@ -75,13 +88,17 @@ export function assemblyTree(pattern: SymmetricPattern, tree: EliminationTree): 
     while (depth > 0 && parent[waiting[depth - 1]] === f) {
       const child = waiting[--depth];
       childCount[f]++;
+      stacked -= triangle(borderStart[child + 1] - borderStart[child]);
       for (let p = borderStart[child]; p < borderStart[child + 1]; p++) placeInParent[p] = place[border[p]];
     }
     if (parent[f] !== ROOT) waiting[depth++] = f;
-    largestFront = Math.max(largestFront, rows);
+    stacked += triangle(rows - pivots);
+    stack = max(stack, stacked);
+    largestFront = max(largestFront, rows);
     area += rows * rows;
-    storage += pivots * rows - (pivots * (pivots + 1)) / 2;
+    storage += pivots * rows - triangle(pivots);
   }
+  release(scratch);
   return {
     size,
     fronts,
@@ -98,13 +115,21 @@ export function assemblyTree(pattern: SymmetricPattern, tree: EliminationTree): 
     largestFront,
     storage,
     area,
+    stack,
   };
 }
 
 /** Merges a column into its parent's front where that stores few zeros, and numbers the fronts. */
 function groupPivots(tree: EliminationTree): Fronts {
-  const { parent: above, count } = tree;
+  const { count } = tree;
+  const above = tree.parent;
   const size = above.length;
+  // There are at most as many fronts as rows.
+  const order = ints(size);
+  const parent = ints(size);
+  const pivotStart = ints(size + 1);
+  const borderStart = ints(size + 1);
+  const scratch = mark();
   // A front is known by its last column, whose count gives its border.
   const pivots = ints(size).fill(1);
   const hasChild = ints(size);
@@ -113,9 +138,9 @@ function groupPivots(tree: EliminationTree): Fronts {
   for (let k = 0; k < size; k++) {
     const p = above[k];
     if (p === ROOT) continue;
-    const border = count[k] - 1;
-    const rows = pivots[p] + count[p] - 1;
-    const added = pivots[k] * (rows - border);
+    const border: number = count[k] - 1;
+    const rows: number = pivots[p] + count[p] - 1;
+    const added = (rows - border) * pivots[k];
     const share = hasChild[k] ? ZEROS_PER_CONTRIBUTION : ZEROS_PER_LEAF_CONTRIBUTION;
     hasChild[p] = 1;
     if (added > FREE_ZEROS + share * Math.min(1, ROWS_FOR_FULL_SHARE / rows) * border * border) continue;
@@ -131,9 +156,6 @@ function groupPivots(tree: EliminationTree): Fronts {
     if (!merged[k]) unranked[f] = above[k] === ROOT ? ROOT : frontOf[above[k]];
   }
   const rank = postorder(unranked, fronts);
-  const parent = ints(fronts);
-  const pivotStart = ints(fronts + 1);
-  const borderStart = ints(fronts + 1);
   for (let k = 0; k < size; k++) {
     if (merged[k]) continue;
     const f = rank[frontOf[k]];
@@ -145,36 +167,40 @@ function groupPivots(tree: EliminationTree): Fronts {
     pivotStart[f + 1] += pivotStart[f];
     borderStart[f + 1] += borderStart[f];
   }
-  const order = ints(size);
   for (let k = size - 1; k >= 0; k--) order[--pivotStart[rank[frontOf[k]]]] = tree.order[k];
+  release(scratch);
   return { fronts, order, parent, pivotStart, borderStart };
 }
 
-function sortEntries(pattern: SymmetricPattern, order: Int32Array): Entries {
+function sortEntries(pattern: Pattern, order: Ints): Entries {
   const { row, column } = pattern;
   const size = order.length;
-  const place = ints(size);
-  for (let k = 0; k < size; k++) place[order[k]] = k;
   const entryStart = ints(size + 1);
-  for (let k = 0; k < row.length; k++) entryStart[Math.min(place[row[k]], place[column[k]])]++;
-  for (let j = 0; j < size; j++) entryStart[j + 1] += entryStart[j];
   const entryRow = ints(row.length);
   const entrySource = ints(row.length);
+  const scratch = mark();
+  const place = ints(size);
+  for (let k = 0; k < size; k++) place[order[k]] = k;
+  for (let k = 0; k < row.length; k++) entryStart[min(place[row[k]], place[column[k]])]++;
+  for (let j = 0; j < size; j++) entryStart[j + 1] += entryStart[j];
   for (let k = row.length - 1; k >= 0; k--) {
     const i = place[row[k]];
     const j = place[column[k]];
-    const at = --entryStart[Math.min(i, j)];
-    entryRow[at] = Math.max(i, j);
+    const at = --entryStart[min(i, j)];
+    entryRow[at] = max(i, j);
     entrySource[at] = k;
   }
+  release(scratch);
   return { entryStart, entryRow, entrySource };
 }
 
 /** Row by row, so that borders come out sorted: row i is in every front on the way up from its entries. */
-function findBorders(grouped: Fronts, entries: Entries): Int32Array {
+function findBorders(grouped: Fronts, entries: Entries): Ints {
   const { fronts, parent, pivotStart, borderStart } = grouped;
   const { entryStart, entryRow } = entries;
   const size = grouped.order.length;
+  const border = ints(borderStart[fronts]);
+  const scratch = mark();
   const rowStart = ints(size + 1);
   for (let k = 0; k < entryRow.length; k++) rowStart[entryRow[k]]++;
   for (let i = 0; i < size; i++) rowStart[i + 1] += rowStart[i];
@@ -187,7 +213,6 @@ function findBorders(grouped: Fronts, entries: Entries): Int32Array {
     }
   }
 
-  const border = ints(borderStart[fronts]);
   const latestRow = ints(fronts);
   for (let i = 0; i < size; i++) {
     for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
@@ -197,5 +222,6 @@ function findBorders(grouped: Fronts, entries: Entries): Int32Array {
       }
     }
   }
+  release(scratch);
   return border;
 }

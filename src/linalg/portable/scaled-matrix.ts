@@ -1,34 +1,38 @@
 import type { AssemblyTree } from "./assembly-tree";
-import { floats } from "./storage";
+import { floats, type Floats, type int, larger } from "./machine";
 
 /** A row whose terms are below this share of the largest row's is judged against that share instead. */
 const NEGLIGIBLE_ROW = 1e-6;
 
 /** S A S in the order of an assembly tree, with a diagonal S that brings every entry to at most 1. */
 export class ScaledMatrix {
-  readonly entries: Float64Array;
-  readonly scale: Float64Array;
-  private readonly terms: Float64Array;
+  readonly entries: Floats;
+  readonly scale: Floats;
 
-  constructor(private readonly tree: AssemblyTree) {
+  /** The first `positives` rows of the caller's are the primal block of a KKT matrix. */
+  constructor(
+    private readonly tree: AssemblyTree,
+    private readonly positives: int,
+  ) {
     this.entries = floats(tree.entryRow.length);
     this.scale = floats(tree.size);
-    this.terms = floats(tree.size);
   }
 
   /** Takes the values of the caller's pattern. False if one is not finite or a row is zero. */
-  load(values: Float64Array): boolean {
+  load(values: Floats): boolean {
     const { entries, scale } = this;
     const { size, entryStart, entryRow, entrySource } = this.tree;
-    let zeroIfFinite = 0;
+    let zeroIfFinite: number = 0;
     scale.fill(0);
     for (let j = 0; j < size; j++) {
       let largest = scale[j];
       for (let k = entryStart[j], end = entryStart[j + 1]; k < end; k++) {
-        const value = Math.abs((entries[k] = values[entrySource[k]]));
+        const value = values[entrySource[k]];
+        const i = entryRow[k];
+        entries[k] = value;
         zeroIfFinite += 0 * value;
-        if (value > largest) largest = value;
-        if (value > scale[entryRow[k]]) scale[entryRow[k]] = value;
+        largest = larger(largest, Math.abs(value));
+        scale[i] = larger(scale[i], Math.abs(value));
       }
       if (largest === 0) return false;
       scale[j] = 1 / Math.sqrt(largest);
@@ -40,18 +44,19 @@ export class ScaledMatrix {
     return zeroIfFinite === 0;
   }
 
-  diagonal(j: number): number {
-    const { entryStart, entryRow } = this.tree;
-    let sum = 0;
+  /** Whether row j is that of a constraint whose own diagonal is negative. */
+  isDamped(j: int): boolean {
+    const { order, entryStart, entryRow } = this.tree;
+    let sum: number = 0;
     for (let k = entryStart[j]; k < entryStart[j + 1]; k++) if (entryRow[k] === j) sum += this.entries[k];
-    return sum;
+    return order[j] >= this.positives && sum < 0;
   }
 
-  /** Writes r = b − A x, and returns the largest |rᵢ| / (|b| + |A||x|)ᵢ: Infinity if x is not finite. */
-  residual(b: Float64Array, x: Float64Array, r: Float64Array): number {
-    const { entries, terms } = this;
+  /** Writes r = b − A x, and returns the largest |rᵢ| / (|b| + |A||x|)ᵢ: Infinity if x is not finite. `terms` is scratch. */
+  residual(b: Floats, x: Floats, r: Floats, terms: Floats): number {
+    const { entries } = this;
     const { size, entryStart, entryRow } = this.tree;
-    let largest = 0;
+    let largest: number = 0;
     for (let j = size - 1; j >= 0; j--) {
       const xj = x[j];
       let sum = b[j];
@@ -61,21 +66,21 @@ export class ScaledMatrix {
         const term = entries[k] * x[i];
         sum -= term;
         sumOfTerms += Math.abs(term);
-        if (i === j) continue;
+        // What this adds for the diagonal is overwritten below.
         const mirrored = entries[k] * xj;
         r[i] -= mirrored;
         terms[i] += Math.abs(mirrored);
       }
       r[j] = sum;
       terms[j] = sumOfTerms;
-      if (sumOfTerms > largest) largest = sumOfTerms;
+      largest = larger(largest, sumOfTerms);
     }
     const floor = NEGLIGIBLE_ROW * largest + 1e-300;
-    let error = 0;
+    let error: number = 0;
     for (let i = 0; i < size; i++) {
       const ratio = Math.abs(r[i]) / (terms[i] + floor);
       if (ratio <= error) continue;
-      if (Number.isNaN(ratio)) return Infinity;
+      if (isNaN(ratio)) return Infinity;
       error = ratio;
     }
     return error;

@@ -1,0 +1,72 @@
+/** What WebAssembly exports. There an object or an array is an address, so each field that Ldl reads has a function. */
+import { assemblyTree } from "./assembly-tree";
+import type { EliminationTree } from "./elimination-tree";
+import { type Floats, type int, ints, type Ints } from "./machine";
+import type { Verdict } from "./multifrontal";
+import { chooseOrder } from "./ordering";
+import { System } from "./system";
+
+export function newInts(length: int): Ints {
+  return ints(length);
+}
+
+export function analyse(size: int, row: Ints, column: Ints): EliminationTree {
+  return chooseOrder(size, { row, column });
+}
+
+export function nonzeros(tree: EliminationTree): number {
+  return tree.nonzeros;
+}
+
+export function flops(tree: EliminationTree): number {
+  return tree.flops;
+}
+
+export function newSystem(tree: EliminationTree, row: Ints, column: Ints, positives: int): System {
+  return new System(assemblyTree({ row, column }, tree), positives);
+}
+
+/** Where `load` finds the values. */
+export function values(system: System): Floats {
+  return system.method.factors.lower;
+}
+
+export function load(system: System): boolean {
+  return system.matrix.load(values(system));
+}
+
+export function factor(system: System, limit: number): Verdict {
+  return system.method.factor(system.matrix.entries, limit);
+}
+
+export function negatives(system: System): int {
+  return system.method.factors.negatives;
+}
+
+export function growth(system: System): number {
+  return system.method.front.growth;
+}
+
+export function assumedSign(system: System): boolean {
+  return system.method.front.assumedSign;
+}
+
+export function vector(system: System): Floats {
+  return system.vector;
+}
+
+export function solve(system: System, again: boolean): number {
+  return system.solve(again);
+}
+
+/** Numbers whose product is 1 / |det|. They take the place of the solution. */
+export function inverseDeterminant(system: System): Floats {
+  const { vector } = system;
+  const { scale } = system.matrix;
+  const { inverse, coupling, partner } = system.method.factors;
+  for (let i = 0; i < vector.length; i++) {
+    const block = inverse[i] * inverse[partner[i]] - coupling[i] * coupling[i];
+    vector[i] = (coupling[i] === 0 ? Math.abs(inverse[i]) : Math.sqrt(Math.abs(block))) * scale[i] * scale[i];
+  }
+  return vector;
+}

@@ -1,0 +1,31 @@
+/**
+ * The files of this folder are compiled twice: as TypeScript, and by AssemblyScript to WebAssembly. There
+ * wasm/machine.as stands in for this file, and wasm/dense.as for dense.ts. docs/linear-algebra.md has the rules.
+ */
+export { checkpoint } from "../interrupt";
+export { floats, ints } from "../storage";
+
+/** 32 bits in WebAssembly, where `number` is always a float. */
+export type int = number;
+export type Ints = Int32Array;
+export type Floats = Float64Array;
+
+export const min: (a: int, b: int) => int = Math.min;
+export const max: (a: int, b: int) => int = Math.max;
+
+/** The second if it is larger, and so never a NaN in its place. */
+export function larger(a: number, b: number): number {
+  return a < b ? b : a;
+}
+
+export function toInt(value: number): int {
+  return value | 0;
+}
+
+/** A place in the memory of WebAssembly, which is a stack. */
+export function mark(): int {
+  return 0;
+}
+
+/** Frees all that was made since `mark`. Here the garbage collector sees to that. */
+export const release: (place: int) => void = () => {};

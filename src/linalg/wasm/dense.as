@@ -1,0 +1,104 @@
+// portable/dense.ts in SIMD. It adds in the same order, so the two agree to the last bit. A `usize` counts bytes.
+import { Floats, larger } from "./machine";
+
+export const PADDING = 3;
+
+@inline
+function address(a: Floats, index: i32): usize {
+  return changetype<usize>(a) + (<usize>index << 3);
+}
+
+@inline
+function addProduct(sum: v128, a: v128, b: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(a, b));
+}
+
+/** Four rows. */
+@inline
+function subtract(to: usize, from: usize, upper: v128, lower: v128): void {
+  v128.store(to, f64x2.sub(v128.load(from), upper));
+  v128.store(to, f64x2.sub(v128.load(from, 16), lower), 16);
+}
+
+@inline
+export function clear(a: Floats, at: i32, length: i32): void {
+  for (let to = address(a, at), end = address(a, at + length); to < end; to += 32) {
+    v128.store(to, f64x2.splat(0));
+    v128.store(to, f64x2.splat(0), 16);
+  }
+}
+
+@inline
+export function copy(target: Floats, at: i32, source: Floats, from: i32, length: i32): void {
+  let next = address(source, from);
+  for (let to = address(target, at), end = address(target, at + length); to < end; to += 32, next += 32) {
+    v128.store(to, v128.load(next));
+    v128.store(to, v128.load(next, 16), 16);
+  }
+}
+
+@inline
+export function largestIn(a: Floats, at: i32, length: i32): f64 {
+  if (length == 0) return 0;
+  const last = address(a, at + length - 1);
+  let largest = f64x2.pmax(f64x2.splat(0), f64x2.abs(v128.load64_splat(last)));
+  for (let next = address(a, at); next < last; next += 16) largest = f64x2.pmax(largest, f64x2.abs(v128.load(next)));
+  return larger(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
+}
+
+@inline
+export function updateColumn(a: Floats, to: i32, c: i32, l: i32, w: i32, stride: i32, rows: i32, depth: i32): void {
+  const step = <usize>stride << 3;
+  const endW = address(a, w + depth * stride);
+  for (let i = 0; i < rows; i += 4) {
+    let upper = f64x2.splat(0);
+    let lower = upper;
+    for (let atL = address(a, l + i), atW = address(a, w); atW < endW; atL += step, atW += step) {
+      const factor = v128.load64_splat(atW);
+      upper = addProduct(upper, v128.load(atL), factor);
+      lower = addProduct(lower, v128.load(atL, 16), factor);
+    }
+    subtract(address(a, to + i), address(a, c + i), upper, lower);
+  }
+}
+
+/** By tiles of four rows and four columns, whose sums fit in the registers. */
+export function updateTriangle(a: Floats, c: i32, l: i32, w: i32, stride: i32, rows: i32, depth: i32): void {
+  const step = <usize>stride << 3;
+  for (let j = 0; j < rows; j += 4) {
+    const endW = address(a, w + j + depth * stride);
+    for (let i = j; i < rows; i += 4) {
+      const zero = f64x2.splat(0);
+      let upper0 = zero, upper1 = zero, upper2 = zero, upper3 = zero;
+      let lower0 = zero, lower1 = zero, lower2 = zero, lower3 = zero;
+      let atL = address(a, l + i);
+      let atW = address(a, w + j);
+      do {
+        const upper = v128.load(atL);
+        const lower = v128.load(atL, 16);
+        let factor = v128.load64_splat(atW);
+        upper0 = addProduct(upper0, upper, factor);
+        lower0 = addProduct(lower0, lower, factor);
+        factor = v128.load64_splat(atW, 8);
+        upper1 = addProduct(upper1, upper, factor);
+        lower1 = addProduct(lower1, lower, factor);
+        factor = v128.load64_splat(atW, 16);
+        upper2 = addProduct(upper2, upper, factor);
+        lower2 = addProduct(lower2, lower, factor);
+        factor = v128.load64_splat(atW, 24);
+        upper3 = addProduct(upper3, upper, factor);
+        lower3 = addProduct(lower3, lower, factor);
+        atL += step;
+        atW += step;
+      } while (atW < endW);
+      let atC = address(a, c + j * stride + i);
+      subtract(atC, atC, upper0, lower0);
+      atC += step;
+      subtract(atC, atC, upper1, lower1);
+      atC += step;
+      subtract(atC, atC, upper2, lower2);
+      atC += step;
+      subtract(atC, atC, upper3, lower3);
+    }
+  }
+}

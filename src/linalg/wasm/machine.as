@@ -1,0 +1,104 @@
+// portable/machine.ts for WebAssembly. An array is its address, with its length just before, and nothing is checked.
+
+export type int = i32;
+
+@external("host", "checkpoint")
+export declare function checkpoint(): void;
+
+/** Throws. The host copies the memory to a larger one, and calls again. */
+@external("host", "exhausted")
+declare function exhausted(bytes: f64): void;
+
+/** The first words of memory: the top of the stack, and the highest that it has been. Above that are only zeros. */
+const TOP: usize = 0;
+const HIGHEST: usize = 4;
+/** The alignment of a vector. Each array has that much before it, for its length. */
+const ALIGNMENT: usize = 16;
+
+export function allocate(bytes: u64): usize {
+  const start = load<usize>(TOP) + ALIGNMENT;
+  const needed = (<u64>start + bytes + ALIGNMENT - 1) & ~<u64>(ALIGNMENT - 1);
+  if (needed + ALIGNMENT >= <u64>memory.size() << 16) exhausted(<f64>needed);
+  const end = <usize>needed;
+  const highest = load<usize>(HIGHEST);
+  if (start < highest) memory.fill(start, 0, (end < highest ? end : highest) - start);
+  if (end > highest) store<usize>(HIGHEST, end);
+  store<usize>(TOP, end);
+  return start;
+}
+
+@unmanaged
+@final
+export class Numbers<T> {
+  @inline
+  get length(): i32 {
+    return load<i32>(changetype<usize>(this) - 4);
+  }
+
+  @inline
+  @operator("[]")
+  read(index: i32): T {
+    return load<T>(changetype<usize>(this) + (<usize>index << alignof<T>()));
+  }
+
+  @inline
+  @operator("[]=")
+  write(index: i32, value: T): void {
+    store<T>(changetype<usize>(this) + (<usize>index << alignof<T>()), value);
+  }
+
+  fill(value: T): Numbers<T> {
+    for (let k = 0, length = this.length; k < length; k++) this.write(k, value);
+    return this;
+  }
+
+  set(source: Numbers<T>): void {
+    memory.copy(changetype<usize>(this), changetype<usize>(source), <usize>source.length << alignof<T>());
+  }
+}
+
+export type Ints = Numbers<i32>;
+export type Floats = Numbers<f64>;
+
+function numbers<T>(length: i32): Numbers<T> {
+  const start = allocate(<u64><u32>length << alignof<T>());
+  store<i32>(start - 4, length);
+  return changetype<Numbers<T>>(start);
+}
+
+export function ints(length: i32): Ints {
+  return numbers<i32>(length);
+}
+
+export function floats(length: i32): Floats {
+  return numbers<f64>(length);
+}
+
+@inline
+export function min(a: i32, b: i32): i32 {
+  return select(a, b, a < b);
+}
+
+@inline
+export function max(a: i32, b: i32): i32 {
+  return select(a, b, a > b);
+}
+
+/** One instruction, where a comparison would be a branch that is often mispredicted. */
+@inline
+export function larger(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
+@inline
+export function toInt(value: f64): i32 {
+  return <i32>value;
+}
+
+export function mark(): i32 {
+  return load<i32>(TOP);
+}
+
+export function release(place: i32): void {
+  store<i32>(TOP, place);
+}
