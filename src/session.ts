@@ -10,6 +10,8 @@ import type { Settings } from "./core/settings";
 import type { Steps } from "./core/steps";
 import { explainedMessage } from "./diagnose/check";
 import { ModelError } from "./errors";
+import { fixedAt } from "./global/integers";
+import { localSearch } from "./global/local-search";
 import { globalSearch } from "./global/search";
 import { Memory } from "./local/memory";
 import { Sensitivity, type SensitivityReport } from "./sensitivity/sensitivity";
@@ -42,7 +44,7 @@ export class Session {
     const { memory, solver } = this;
     const previous = memory.recall(settings, settings.parameters ?? parameterValues(this.problem));
     const budget = this.budgetFor({ ...settings, previous });
-    const found = yield* solver.solve(budget);
+    const found = yield* localSearch(solver, budget);
     memory.keep(budget.settings, found.solver === solver.local ? found.outcome : undefined);
     return this.publish(found, budget);
   }
@@ -59,7 +61,7 @@ export class Session {
       const { outcome: source, solver } = this.sources.get(outcome) ?? this.sourceOf(outcome);
       if (!source.expanded)
         throw new ModelError("This result has no sensitivities: solve again from it first.");
-      sensitivity = new Sensitivity(solver.expanded, source.expanded, source.parameters);
+      sensitivity = new Sensitivity(fixedAt(solver.expanded, source.x), source.expanded, source.parameters);
       this.sensitivities.set(outcome, sensitivity);
     }
     return sensitivity.of(graph, node, parameterIndex);

@@ -129,7 +129,7 @@ export class Ranges {
 }
 
 /** An infinite bound is never reached, so zero times it is zero. */
-function times(a: number, b: number): number {
+export function times(a: number, b: number): number {
   return a === 0 || b === 0 ? 0 : a * b;
 }
 

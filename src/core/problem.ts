@@ -123,6 +123,11 @@ export function withParameterValues(problem: Problem, values: ArrayLike<number>)
   return { ...problem, parameters: problem.parameters.map(({ name }, k) => ({ name, value: values[k] })) };
 }
 
+/** The factor that turns the objective into a cost, which is to be minimised. */
+export function senseOf({ objective }: { readonly objective?: Objective }): 1 | -1 {
+  return objective?.sense === "maximize" ? -1 : 1;
+}
+
 export function parameterValues(problem: Problem): Float64Array {
   return Float64Array.from(problem.parameters, (parameter) => parameter.value);
 }

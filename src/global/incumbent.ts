@@ -1,19 +1,23 @@
-import { type CheckedSolver, type Found, isSamePoint } from "../bilevel/checked-solver";
+import { CheckedSolver, type Found, isSamePoint } from "../bilevel/checked-solver";
 import { expandKinks } from "../compile/kinks";
 import type { Budget } from "../core/budget";
 import { evaluateNodes, reachable } from "../core/evaluate";
 import { Op } from "../core/operations";
 import type { Judged, Outcome, Solution } from "../core/outcome";
-import { type Problem, rootsOf } from "../core/problem";
+import { parameterValues, type Problem, rootsOf } from "../core/problem";
+import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { verdictOn } from "../verify/verdict";
 import { Verifier } from "../verify/verifier";
+import { fixedAt } from "./integers";
+import { Recombination } from "./recombination";
 import { MAX_SOLUTIONS, OPTIMALITY_GAP } from "./tuning";
 
-/** The best point of a global search. Only one that the verifier and the players' check have passed gets in. */
+/** The best point of a search. Only one that the verifier and the players' check have passed gets in. */
 export class Incumbent {
   /** The problem that is searched: without players or kinks, and without rows that only report a dual. */
   readonly smooth: Problem;
+  readonly parameters: Float64Array;
   /** The size of an objective that counts as ordinary, against which small gaps are measured. */
   unit = 1;
   improvements = 0;
@@ -24,14 +28,16 @@ export class Incumbent {
   /** Solutions of the players' conditions that were already sent to the check. */
   private readonly seen: Judged[] = [];
   private readonly verifier: Verifier;
+  private readonly recombination: Recombination | undefined;
+  private recombined = Infinity;
   private readonly idleDuals: [row: number, variable: number][];
 
   constructor(
     readonly solver: CheckedSolver,
-    readonly parameters: Float64Array,
     private readonly budget: Budget,
   ) {
     const { problem, dualRows } = solver.conditions;
+    this.parameters = Float64Array.from(budget.settings.parameters ?? parameterValues(problem));
     const others = { ...problem, rows: problem.rows.filter((_, i) => !dualRows.has(i)) };
     const used = new Set<number>();
     for (const node of dualRows.size > 0 ? reachable(problem.graph, rootsOf(others)) : []) {
@@ -43,6 +49,18 @@ export class Incumbent {
     for (const [i] of this.idleDuals) rows[i] = { ...rows[i], node: graph.constant(0) };
     this.smooth = expandKinks({ ...problem, graph, rows });
     this.verifier = new Verifier(this.smooth);
+    const { objective } = problem;
+    const recombination = objective && new Recombination({ ...problem, objective }, this.parameters);
+    this.recombination = recombination && recombination.blocks > 1 ? recombination : undefined;
+  }
+
+  get hasBlocks(): boolean {
+    return !!this.recombination;
+  }
+
+  /** True once no search could find anything better. */
+  get isFinal(): boolean {
+    return !!this.endless || (!!this.best && !this.smooth.objective);
   }
 
   get best(): Found | undefined {
@@ -73,6 +91,7 @@ export class Incumbent {
     const { status, x } = found.outcome;
     if (status === "unbounded" && this.solver.checks.areConvex(x, this.parameters)) this.endless = found;
     if (status !== "solved") return;
+    for (const solution of [found.outcome, ...found.outcome.solutions]) this.recombination?.note(solution.x);
     const cost = this.solver.costOf(found.outcome);
     const improves = cost < this.cutoff;
     const twin = this.found.findIndex(({ outcome }) => isSamePoint(outcome, found.outcome));
@@ -88,24 +107,45 @@ export class Incumbent {
 
   /** Solves the model locally from `start`. With `polish`, it stays on the branches that `start` is on. */
   *offerStart(start: Float64Array, polish: boolean = false): Steps<void> {
-    yield* this.offer(yield* this.solveFrom(start, polish), start);
+    const solver = this.solverAt(start);
+    yield* this.offer(
+      solver,
+      yield* solver.local.solve(this.settingsFrom(start, polish), this.budget.monitor),
+      start,
+    );
   }
 
-  /** Offers the optimum of a relaxation that satisfies every pair. */
-  *offerSolution(solution: Solution): Steps<void> {
-    const outcome = this.outcomeAt(solution);
-    if (outcome.stationarity === "none") return yield* this.offerStart(outcome.x, true);
-    yield* this.offer(outcome);
+  /** Offers the point that is made of the best of each block, if that is new and better. */
+  *recombine(): Steps<void> {
+    const { recombination, budget } = this;
+    if (
+      !recombination ||
+      recombination.cost >= Math.min(this.cutoff, this.recombined) ||
+      budget.monitor.halt()
+    )
+      return;
+    this.recombined = recombination.cost;
+    yield* this.offerStart(recombination.x, true);
+  }
+
+  /** Offers a point of `smooth` that satisfies every pair, with each set of multipliers that it may have. */
+  *offerSolutions(x: Float64Array, solutions: readonly Solution[]): Steps<void> {
+    const outcome = solutions
+      .map((solution) => this.outcomeAt(solution))
+      .find(({ status }) => status === "solved");
+    if (outcome) yield* this.offer(this.solverAt(x), outcome);
+    else yield* this.offerStart(x.slice(0, this.solver.conditions.problem.variables.length), true);
   }
 
   /** Solves from the best point if that came from a relaxation, for its class and its sensitivities. */
   *polish(): Steps<void> {
-    const { best, solver, budget } = this;
+    const { best, budget } = this;
     if (!best || best.outcome.expanded) return;
-    const outcome = yield* this.solveFrom(best.outcome.x, true);
+    const solver = this.solverAt(best.outcome.x);
+    const outcome = yield* solver.local.solve(this.settingsFrom(best.outcome.x, true), budget.monitor);
     const limit = 2 * this.cost - this.cutoff;
     if (outcome.status !== "solved" || solver.costOf(outcome) > limit) return;
-    const found = yield* solver.settle(outcome, budget, limit);
+    const found = this.adopted(solver, yield* solver.settle(outcome, budget, limit));
     if (found.outcome.status !== "solved" || solver.costOf(found.outcome) > limit) return;
     if (solver.costOf(found.outcome) < this.cutoff) this.admit(found);
     else this.found[0] = found;
@@ -130,8 +170,14 @@ export class Incumbent {
       partnerDuals: judged.partnerDuals.slice(0, pairs.length),
     };
     const status = verdictOn(judged, "stalled");
+    // Where the engine has the same problem, a strongly stationary point needs no polish.
+    const isComplete =
+      judged.stationarity === "strong" &&
+      this.idleDuals.length === 0 &&
+      this.solver.local.expanded.variables.length === judged.x.length;
     return {
       ...point,
+      expanded: isComplete ? judged : undefined,
       status,
       message: "",
       parameters,
@@ -142,26 +188,50 @@ export class Incumbent {
     };
   }
 
-  private *solveFrom(start: Float64Array, polish: boolean): Steps<Outcome> {
+  /** For a local solve on the way. */
+  settingsFrom(start: Float64Array | undefined, polish: boolean = false): Settings {
     const { method, paper, tolerance } = this.budget.settings;
-    const settings = { method, paper, tolerance, parameters: this.parameters, start, polish };
-    return yield* this.solver.local.solve({ ...settings, warmStart: false }, this.budget.monitor);
+    return { method, paper, tolerance, parameters: this.parameters, start, polish, warmStart: false };
   }
 
-  private *offer(outcome: Outcome, anchor?: Float64Array): Steps<void> {
-    const { solver, budget } = this;
-    if (outcome.status !== "solved" || solver.conditions.players.length === 0) {
-      return this.admit({ outcome, solver: solver.local });
-    }
+  /** A solver for which the integers are fixed at their entries of `x`, rounded. */
+  private solverAt(x: Float64Array): CheckedSolver {
+    const { conditions } = this.solver;
+    const problem = fixedAt(conditions.problem, x);
+    return problem === conditions.problem ? this.solver : new CheckedSolver({ ...conditions, problem });
+  }
+
+  /** What a solver with fixed integers found, as a finding of the model's own solver. */
+  private adopted(finder: CheckedSolver, found: Found): Found {
+    return finder === this.solver
+      ? found
+      : { ...found, solver: this.solver.solverFor(finder.cutPlayersOf(found.solver) ?? []) };
+  }
+
+  private *offer(solver: CheckedSolver, outcome: Outcome, anchor?: Float64Array): Steps<void> {
+    const { budget } = this;
+    const admit = (found: Found): void => this.admit(this.adopted(solver, found));
+    if (outcome.status !== "solved" || solver.conditions.players.length === 0)
+      return admit({ outcome, solver: solver.local });
     const cost = solver.costOf(outcome);
+    if (this.recombination && solver.checks.areConvex(outcome.x, this.parameters))
+      this.recombination.note(outcome.x);
     if (cost >= this.cutoff) return;
     const isRepeat = (other: Judged): boolean =>
       isSamePoint(other, outcome) && solver.costOf(other) <= cost + OPTIMALITY_GAP * this.unit;
     if (!this.seen.some(isRepeat)) {
       this.seen.push(outcome);
-      this.admit(yield* solver.settle(outcome, budget, this.cutoff));
+      admit(yield* solver.settle(outcome, budget, this.cutoff));
     }
     // Many starts end at one point that the players refuse. With cuts, each leads to a point of its own.
-    if (anchor && cost < this.cutoff) this.admit(yield* solver.settle(outcome, budget, this.cutoff, anchor));
+    if (anchor && cost < this.cutoff) admit(yield* solver.settle(outcome, budget, this.cutoff, anchor));
   }
+}
+
+/** The point `x` of `problem`, with every multiplier at zero. */
+export function withoutDuals({ variables, rows, pairs }: Problem, x: Float64Array): Solution {
+  const [boundDuals, rowDuals, bodyDuals, partnerDuals] = [variables, rows, pairs, pairs].map(
+    ({ length }) => new Float64Array(length),
+  );
+  return { x, boundDuals, rowDuals, bodyDuals, partnerDuals };
 }

@@ -1,85 +1,63 @@
-import type { Steps } from "../core/steps";
-import { choosePair } from "./branching";
+import type { Side } from "./choices";
 import { Heap } from "./heap";
-import type { Incumbent } from "./incumbent";
-import { Branch, type Relaxation } from "./relaxation";
-import { ENGINE_VIOLATION, MAX_OPEN_NODES, VERTEX_VIOLATION } from "./tuning";
+import { MAX_OPEN_NODES } from "./tuning";
 
-/** The part of the feasible set where `pair` is on `branch`, and the ancestors' pairs on theirs. */
-interface TreeNode {
-  readonly parent?: TreeNode;
-  readonly pair: number;
-  readonly branch: Branch;
+/** The part of the feasible set where `side`, and that of each ancestor, is not positive. */
+export interface TreeNode<Note> {
+  readonly parent?: TreeNode<Note>;
+  readonly side?: Side;
   readonly depth: number;
   /** No point of it costs less. */
   readonly bound: number;
-  /** The parent's point, for a relaxation that needs a start. */
-  readonly near?: Float64Array;
+  /** What its parent left for it. */
+  readonly note?: Note;
 }
 
-/** Branch and bound on the pairs: it dives along the nearest branches, and then takes the best open node. */
-export class Tree {
-  nodes = 0;
-  /** A feasible point from which the cost falls without limit, once one is found. */
-  endless: Float64Array | undefined;
-  /** The point of the last relaxation that was better than the incumbent. */
-  lastPoint: Float64Array | undefined;
-  private readonly open = new Heap<TreeNode>();
-  private next: TreeNode | undefined = { pair: -1, branch: Branch.Open, depth: 0, bound: -Infinity };
-  /** The least bound of the nodes that were closed without being infeasible. */
+export type Child<Note> = Pick<TreeNode<Note>, "side" | "bound" | "note">;
+
+/** The open nodes of every search over branches. It dives along first children, and then takes the best node. */
+export class Tree<Note> {
+  private readonly open = new Heap<TreeNode<Note>>();
+  private next: TreeNode<Note> | undefined = { depth: 0, bound: -Infinity };
+  private taken: TreeNode<Note> | undefined;
+  /** The least bound of the nodes that were closed. */
   private closed = Infinity;
 
-  constructor(
-    private readonly relaxation: Relaxation,
-    private readonly incumbent: Incumbent,
-  ) {}
-
+  /** True when no node is left, or too many are. */
   get done(): boolean {
-    return !!this.endless || this.open.size > MAX_OPEN_NODES || (!this.next && this.open.size === 0);
+    return this.open.size > MAX_OPEN_NODES || (!this.next && !this.taken && this.open.size === 0);
   }
 
-  /** No feasible point costs less, if the relaxation is exact. Infinity means that there is none. */
+  /** The least bound of any node. Infinity if all are empty. */
   get bound(): number {
-    return Math.min(this.closed, this.next?.bound ?? Infinity, this.open.least?.bound ?? Infinity);
+    return Math.min(
+      this.closed,
+      (this.taken ?? this.next)?.bound ?? Infinity,
+      this.open.least?.bound ?? Infinity,
+    );
   }
 
-  /** Closes or splits one node. */
-  *step(): Steps<void> {
-    const { incumbent, relaxation } = this;
-    const node = this.next ?? (this.open.pop() as TreeNode);
+  /** The caller closes or splits it. */
+  take(): TreeNode<Note> {
+    this.taken = this.next ?? (this.open.pop() as TreeNode<Note>);
     this.next = undefined;
-    if (node.bound >= incumbent.cutoff) return this.close(node.bound);
-
-    const branches = new Uint8Array(incumbent.smooth.pairs.length);
-    for (let above = node; above.parent; above = above.parent) branches[above.pair] ||= above.branch;
-    const relaxed = yield* relaxation.solve(branches, node.near);
-    this.nodes++;
-    const optimal = relaxed.kind === "optimal";
-    if (relaxed.kind === "infeasible") return;
-    const bound = optimal ? relaxed.cost : node.bound;
-    if (bound >= incumbent.cutoff) return this.close(bound);
-
-    const x = optimal ? relaxed.solution.x : relaxed.x;
-    this.lastPoint = x ?? this.lastPoint;
-    const tolerance = relaxation.exact ? VERTEX_VIOLATION : ENGINE_VIOLATION;
-    const choice = choosePair(incumbent.smooth.pairs, branches, x && incumbent.nodeValuesAt(x), tolerance);
-    if (optimal && !choice?.violated) {
-      yield* incumbent.offerSolution(relaxed.solution);
-      // A refused point would be in one of the children too, so splitting cannot raise an exact bound.
-      if (relaxation.exact || bound >= incumbent.cutoff) return this.close(bound);
-    }
-    if (!choice) {
-      if (relaxed.kind === "unbounded" && relaxation.exact) this.endless = relaxed.x;
-      else if (!optimal && x) yield* incumbent.offerStart(x);
-      return this.close(bound);
-    }
-    const near = relaxation.exact ? undefined : x;
-    const child = { parent: node, pair: choice.pair, depth: node.depth + 1, bound, near };
-    this.next = { ...child, branch: choice.nearer };
-    this.open.push({ ...child, branch: choice.farther });
+    return this.taken;
   }
 
-  private close(bound: number): void {
+  close(bound: number): void {
+    this.taken = undefined;
     this.closed = Math.min(this.closed, bound);
   }
+
+  split(parent: TreeNode<Note>, first: Child<Note>, second: Child<Note>): void {
+    this.taken = undefined;
+    this.next = { ...first, parent, depth: parent.depth + 1 };
+    this.open.push({ ...second, parent, depth: parent.depth + 1 });
+  }
+}
+
+export function heldAt(node: TreeNode<unknown>): Side[] {
+  const held: Side[] = [];
+  for (let above = node; above.parent; above = above.parent) held.push(above.side as Side);
+  return held;
 }

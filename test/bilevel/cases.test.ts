@@ -153,7 +153,7 @@ describe("bilevel problems", () => {
     const result = await model.solveGlobal();
     expectSolved(result, 20_000);
     expectClose(result.value([offer, balance.dual]), [20, 1000]);
-    expect([result.proven, result.bound]).toEqual([false, Infinity]);
+    expect(result.proven).toBe(true);
   });
 
   it("tunes a ridge weight", () => {

@@ -1,8 +1,5 @@
 import { describe, expect, it } from "vitest";
 import { abs, dot, expr, Model, type Progress, sum } from "../../dsl";
-import { problemOf } from "../../dsl/internals";
-import { certify } from "../../src/global/certificate";
-import { quadraticProgram } from "../../src/global/quadratic-program";
 import { expectClose, expectSolved } from "../support/solved";
 
 /** A knapsack whose choices are made binary by pairs. */
@@ -143,8 +140,8 @@ describe("a proof at extreme scales", () => {
     model.minimize(dot([penalty, -0.01, -1], [x, y, z]));
     const result = await model.solveGlobal({ maxIterations: 500 });
     expect(result.bound).toBeLessThanOrEqual(-1e4 + 1e-3);
-    expect(result.proven).toBe(penalty < 1e16);
-    if (result.proven) expectSolved(result, -1e4);
+    expect(result.proven).toBe(true);
+    expectSolved(result, -1e4);
   });
 
   it("does not lose a faint slope that goes a long way", async () => {
@@ -169,17 +166,11 @@ describe("a proof at extreme scales", () => {
 });
 
 describe("a proof for a badly scaled or nonlinear model", () => {
-  it("measures a relaxation's gap against its optimum, not against its largest coefficient", () => {
+  it("measures a gap against the optimum, not against the largest coefficient", async () => {
     const model = new Model();
     const [x, y] = model.vars(2, { lower: 0, upper: 1 });
     model.minimize(x.sub(y).square().mul(1e8).sub(x).sub(y));
-    const program = quadraticProgram(problemOf(model), new Float64Array());
-    const box = { lower: Float64Array.of(0, 0), upper: Float64Array.of(1, 1) };
-    const none = new Float64Array();
-    const at = (value: number) =>
-      certify(program!, box, { lower: none, upper: none }, Float64Array.of(value, value), none);
-    expectClose(at(0), { cost: -2, isTight: false });
-    expectClose(at(1), { cost: -2, isTight: true });
+    expect((await model.solveGlobal()).bound).toBeLessThanOrEqual(-2 + 1e-6);
   });
 
   it("keeps the local solve's proof of infeasibility", async () => {

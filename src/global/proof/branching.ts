@@ -1,0 +1,86 @@
+import type { Steps } from "../../core/steps";
+import type { Side, Split } from "../choices";
+import { FAINTEST_GAIN, LOOKAHEAD, RELIABLE_TRIALS } from "../tuning";
+
+/** A split that a relaxation's point violates, and how far the point is from each side. */
+export interface Candidate {
+  readonly split: Split;
+  readonly distances: readonly [number, number];
+}
+
+/** A side that was held, from a node whose relaxation cost `cost`. */
+export interface Trial {
+  readonly key: number;
+  readonly distance: number;
+  readonly cost: number;
+}
+
+export interface Decision {
+  readonly sides: readonly [Side, Side];
+  readonly trials: readonly [Trial, Trial];
+  /** How much each child is expected to cost more than its parent, and what it is proven to cost. */
+  readonly gains: readonly number[];
+  readonly bounds: readonly number[];
+}
+
+/**
+ * Reliability branching (Achterberg, Koch and Martin, 2005): a split is judged by what it has raised the cost
+ * by before, and tried out while there is no such record.
+ */
+export class Branching {
+  private readonly records = new Map<number, { total: number; count: number }>();
+  private readonly overall = { total: 0, count: 0 };
+
+  learn({ key, distance, cost }: Trial, childCost: number): void {
+    if (!Number.isFinite(childCost - cost)) return;
+    if (!this.records.has(key)) this.records.set(key, { total: 0, count: 0 });
+    for (const record of [this.records.get(key) ?? this.overall, this.overall]) {
+      record.total += Math.max(0, childCost - cost) / distance;
+      record.count++;
+    }
+  }
+
+  /** `boundWith` solves the relaxation with one more side held. No child is worth more than `cutoff`. */
+  *choose(
+    candidates: readonly Candidate[],
+    cost: number,
+    cutoff: number,
+    boundWith: (side: Side) => Steps<number>,
+  ): Steps<Decision> {
+    const expected = candidates.map(({ split: { id, sides }, distances }): Decision => {
+      const trial = (k: number): Trial => ({ key: 2 * id + k, distance: distances[k], cost });
+      const trials = [trial(0), trial(1)] as const;
+      return {
+        sides,
+        trials,
+        gains: trials.map((t) => this.expectedGain(t)),
+        bounds: [-Infinity, -Infinity],
+      };
+    });
+    const faintest =
+      FAINTEST_GAIN * expected.reduce((most, { gains }) => Math.max(most, ...gains), Number.EPSILON);
+    const score = ({ gains }: Decision): number =>
+      Math.max(gains[0], faintest) * Math.max(gains[1], faintest);
+    expected.sort((a, b) => score(b) - score(a));
+    if (expected.length === 1) return expected[0];
+
+    let best: Decision | undefined;
+    for (let k = 0, idle = 0; k < expected.length && idle < LOOKAHEAD; k++, idle++) {
+      let decision = expected[k];
+      const { sides, trials } = decision;
+      if (trials.some(({ key }) => (this.records.get(key)?.count ?? 0) < RELIABLE_TRIALS)) {
+        const bounds = [yield* boundWith(sides[0]), yield* boundWith(sides[1])];
+        bounds.forEach((bound, side) => this.learn(trials[side], Math.min(bound, cutoff)));
+        decision = { sides, trials, bounds, gains: bounds.map((bound) => Math.max(0, bound - cost)) };
+        if (Math.max(...bounds) >= cutoff) return decision;
+      }
+      if (!best || score(decision) > score(best)) [best, idle] = [decision, 0];
+    }
+    return best as Decision;
+  }
+
+  private expectedGain({ key, distance }: Trial): number {
+    const { total, count } = this.records.get(key) ?? this.overall;
+    return distance * (count > 0 ? total / count : 1);
+  }
+}

@@ -1,0 +1,147 @@
+import type { Steps } from "../../core/steps";
+import { CORRECTIONS, MAX_IDENTITY_TERMS, SOLVER_ERROR } from "../tuning";
+import { Combination, denoise, type SparseVector } from "./combination";
+import { isConvex } from "./formulation";
+import {
+  columnsOf,
+  factorsOf,
+  isAffine,
+  isProduct,
+  monomial,
+  type Polynomial,
+  product,
+  scaled,
+} from "./polynomial";
+import { normaliser, type Program } from "./program";
+import type { Simplex } from "./simplex";
+
+/**
+ * Rewrites polynomials with identities that hold at every feasible point: the sides of a pair multiply to zero,
+ * and so do an equality and any column. A linear follower's strong duality is one sum of these. They are read
+ * from the rows and pairs alone, so conditions that were written by hand, or came in a file, serve as well.
+ */
+export class Identities {
+  /** The affine equalities, each as a polynomial that is zero, and for each column those that hold it. */
+  private readonly equalities: Polynomial[];
+  private readonly holders: number[][];
+  readonly ofPairs: Polynomial[];
+
+  constructor(
+    private readonly program: Program,
+    private readonly simplex: Simplex,
+  ) {
+    this.equalities = program.rows
+      .filter(({ body, lower, upper }) => lower === upper && isAffine(body))
+      .map(({ body, lower }) => scaled(body, 1, -lower));
+    this.holders = program.columns.map(() => []);
+    this.equalities.forEach((p, r) => columnsOf(p).forEach((j) => this.holders[j].push(r)));
+    this.ofPairs = program.pairs.flatMap(({ sides }) => product(...sides) ?? []);
+  }
+
+  /**
+   * A polynomial that equals `target` at every feasible point, with as few of its products as can be found.
+   * With `mayCurve` it may gain squares that are convex. It uses `seeds`, and the equalities.
+   */
+  *simplified(
+    target: Polynomial,
+    mayCurve: boolean,
+    seeds: readonly Polynomial[] = this.ofPairs,
+  ): Steps<Polynomial> {
+    const isDone = (p: Polynomial): boolean =>
+      mayCurve ? isConvex(p, this.program.columns.length) : isAffine(p);
+    const identities = [...seeds];
+    const [met, taken] = [new Set<number>(), new Set<number>()];
+    let [best, fresh, terms] = [target, [target, ...seeds], 0];
+    // Each round adds the products of an equality and a column that could cancel a monomial of the last.
+    while (!isDone(best) && fresh.length > 0) {
+      const keys = fresh
+        .flatMap((p) => [...p.keys()])
+        .filter((key) => isProduct(key) && !met.has(key) && met.add(key));
+      const isFirst = fresh[0] === target;
+      fresh = [];
+      for (const [i, j] of keys.map(factorsOf).flatMap((pair) => [pair, pair.toReversed()])) {
+        for (const r of this.holders[i]) {
+          if (taken.has(r * this.holders.length + j)) continue;
+          taken.add(r * this.holders.length + j);
+          terms += this.equalities[r].size;
+          if (terms > MAX_IDENTITY_TERMS) return best;
+          fresh.push(product(this.equalities[r], new Map([[monomial(j), 1]])) as Polynomial);
+        }
+      }
+      for (const p of fresh) identities.push(p);
+      if (identities.length === 0 || (fresh.length === 0 && !isFirst)) break;
+      const found = yield* this.cancel(target, identities, mayCurve);
+      if (found && (isDone(found) || countProducts(found) < countProducts(best))) best = found;
+    }
+    return best;
+  }
+
+  /** Adds to `target` the sum of `identities` that leaves the least of its products and brings in no others. */
+  private *cancel(
+    target: Polynomial,
+    identities: readonly Polynomial[],
+    mayCurve: boolean,
+  ): Steps<Polynomial | undefined> {
+    const factor = normaliser(new Map([...target].filter(([key]) => isProduct(key))));
+    const keys = [...new Set([target, ...identities].flatMap((p) => [...p.keys()]))];
+    const places = new Map(keys.map((key, k) => [key, k]));
+    const base = keys.map((key) => factor * (target.get(key) ?? 0));
+    const vectors = identities.map((p): SparseVector => ({
+      indices: Array.from(p.keys(), (key) => places.get(key) as number),
+      values: [...p.values()],
+    }));
+
+    // A column for each identity's weight, and for what is left of a monomial; a row for each product.
+    const rows = keys.map(() => ({ indices: [] as number[], values: [] as number[] }));
+    const cost: number[] = [];
+    const addColumn = ({ indices, values }: SparseVector, price: number): void => {
+      indices.forEach((k, e) => (rows[k].indices.push(cost.length), rows[k].values.push(values[e])));
+      cost.push(price);
+    };
+    for (const vector of vectors) addColumn(vector, 0);
+    const products = [...keys.keys()].filter((k) => isProduct(keys[k]));
+    for (const k of products) {
+      const [i, j] = factorsOf(keys[k]);
+      const isFree = mayCurve && i === j;
+      if (isFree || base[k] !== 0) addColumn({ indices: [k], values: [-1] }, isFree ? 0 : 1);
+      if (base[k] !== 0) addColumn({ indices: [k], values: [1] }, 1);
+    }
+    const sides = products.map((k) => -base[k]);
+    const claim = yield* this.simplex.solve(
+      { rows: products.map((k) => rows[k]), cost: Float64Array.from(cost), curvature: [] },
+      {
+        lower: [...cost.map((_, k) => (k < vectors.length ? -Infinity : 0)), ...sides],
+        upper: [...cost.map(() => Infinity), ...sides],
+      },
+    );
+    this.simplex.dispose();
+    if (claim.kind !== "optimal") return undefined;
+
+    let combination = new Combination(base, vectors, denoise(claim.x.slice(0, vectors.length)));
+    for (let round = 0; round < CORRECTIONS; round++) {
+      const { sums, weights } = combination;
+      const targets = [...keys.keys()].filter((k) => Math.abs(sums[k]) <= SOLVER_ERROR);
+      if (targets.every((k) => sums[k] === 0)) break;
+      combination = new Combination(
+        base,
+        vectors,
+        denoise(combination.corrected(targets, (k) => weights[k] !== 0)),
+      );
+    }
+    return scaled(new Map(keys.map((key, k) => [key, combination.sums[k]])), 1 / factor);
+  }
+}
+
+function countProducts(p: Polynomial): number {
+  return [...p.keys()].filter(isProduct).length;
+}
+
+/** `program` with the products taken out of its cost and its rows, as far as its identities allow. */
+export function* linearised(program: Program, simplex: Simplex): Steps<Program> {
+  if (program.pairs.length === 0 || [program.cost, ...program.rows.map(({ body }) => body)].every(isAffine))
+    return program;
+  const identities = new Identities(program, simplex);
+  const rows = [];
+  for (const row of program.rows) rows.push({ ...row, body: yield* identities.simplified(row.body, false) });
+  return { ...program, rows, cost: yield* identities.simplified(program.cost, true) };
+}

@@ -1,0 +1,44 @@
+import type { Budget } from "../../core/budget";
+import { Graph, type Node } from "../../core/graph";
+import { Op } from "../../core/operations";
+import type { Steps } from "../../core/steps";
+import { LocalSolver } from "../../local/local-solver";
+import type { Bounds } from "../choices";
+import { NODE_ITERATIONS } from "../tuning";
+import type { ConvexProgram } from "./certificate";
+import type { SparseVector } from "./combination";
+import type { Claim } from "./simplex";
+
+/** Our own engine's optimum of a quadratic program on which the active-set method of HiGHS has failed. */
+export function* claimOfEngine(
+  { rows, cost, curvature }: ConvexProgram,
+  { lower, upper }: Bounds,
+  start: Float64Array,
+  budget: Budget,
+): Steps<Claim> {
+  const graph = new Graph();
+  const x = Array.from(cost, (_, j) => graph.variable(j));
+  const linear = ({ indices, values }: SparseVector, weight: number): Node =>
+    graph.sum(indices.map((j, e) => graph.apply(Op.Mul, graph.constant(weight * values[e]), x[j])));
+  const squares = curvature.map((row, j) => graph.apply(Op.Mul, x[j], linear(row, 0.5)));
+  const node = graph.sum([linear({ indices: [...cost.keys()], values: [...cost] }, 1), ...squares]);
+  const limits = (q: number): { name: string; lower: number; upper: number } => ({
+    name: String(q),
+    lower: lower[q],
+    upper: upper[q],
+  });
+  const solver = new LocalSolver({
+    graph,
+    variables: x.map((_, j) => limits(j)),
+    objective: { node, sense: "minimize" },
+    rows: rows.map((row, i) => ({ ...limits(x.length + i), node: linear(row, 1) })),
+    parameters: [],
+    pairs: [],
+    players: [],
+    playerRows: [],
+  });
+  const outcome = yield* solver.solve({ start, warmStart: false }, budget.aside(NODE_ITERATIONS));
+  return outcome.status === "solved"
+    ? { kind: "optimal", x: outcome.x, duals: outcome.rowDuals }
+    : { kind: "failed" };
+}

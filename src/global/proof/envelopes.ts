@@ -1,0 +1,116 @@
+import { ROUNDING } from "../../core/tolerances";
+import { type Bounds, cut, hold, reachOf, type Side } from "../choices";
+import { LEAST_SHARE_OF_CUT, SOLVER_ERROR, VERTEX_VIOLATION } from "../tuning";
+import type { Candidate } from "./branching";
+import type { Formulation, Product } from "./formulation";
+import type { Intervals } from "./intervals";
+
+/** A corner of the factors' box, and on which side of the tangent plane there the product lies. */
+type Corner = readonly [first: number, second: number, isAbove: boolean];
+
+const PLANES = 4;
+
+/** McCormick's planes around each product, as rows of a formulation that follow the bounds of a node. */
+export class Envelopes {
+  private readonly firstRow: number;
+
+  constructor(private readonly formulation: Formulation) {
+    this.firstRow = formulation.rows.length;
+    for (const { column, factors } of formulation.products) {
+      const indices = [column, ...new Set(factors)];
+      for (let k = 0; k < PLANES; k++)
+        formulation.addRow({ indices, values: indices.map((_, e) => Number(e === 0)) });
+    }
+  }
+
+  /** Returns what `bounds` imply, if any point lies within them, and fits the planes and `bounds` to that. */
+  around(bounds: Bounds, intervals: Intervals): Bounds | undefined {
+    const { products, integers, pairs } = this.formulation;
+    const box = intervals.implied(bounds);
+    if (!box) return undefined;
+    // The solver hears only of the bounds that its rows do not imply, so that its last basis stays good.
+    const decided = pairs.flatMap(({ sides }) => sides.filter((side) => reachOf(side, box) <= 0));
+    for (const side of decided) hold(side, bounds);
+    for (const j of [...integers, ...products.flatMap(({ factors }) => factors)]) {
+      [bounds.lower[j], bounds.upper[j]] = [box.lower[j], box.upper[j]];
+    }
+    products.forEach((product, p) => this.fit(product, this.firstRow + PLANES * p, box, bounds));
+    return box;
+  }
+
+  /** The most that a product's column differs from the product. */
+  errorAt(values: Float64Array): number {
+    return this.formulation.products.reduce((most, product) => Math.max(most, errorOf(product, values)), 0);
+  }
+
+  /** Cuts through the ranges of the factors whose products are wrong at `values`. */
+  cutsAt(values: Float64Array, { lower, upper }: Bounds): Candidate[] {
+    const { formulation } = this;
+    const errors = new Map<number, number>();
+    for (const product of formulation.products) {
+      const error = errorOf(product, values);
+      const wide = product.factors.filter((j) => upper[j] - lower[j] > SOLVER_ERROR);
+      const bounded = wide.filter((j) => upper[j] - lower[j] < Infinity);
+      if (error <= VERTEX_VIOLATION) continue;
+      for (const j of bounded.length > 0 ? bounded : wide) errors.set(j, error + (errors.get(j) ?? 0));
+    }
+    return Array.from(errors, ([j, error]) => {
+      const width = upper[j] - lower[j];
+      const margin = width < Infinity ? LEAST_SHARE_OF_CUT * width : 1 + Math.abs(values[j]);
+      const at = Math.min(Math.max(values[j], lower[j] + margin), upper[j] - margin);
+      const isWhole = formulation.program.columns[j].integer;
+      const split = isWhole
+        ? cut(formulation, j, Math.floor(at), Math.floor(at) + 1)
+        : cut(formulation, j, at, at);
+      return { split, distances: [error, error] };
+    });
+  }
+
+  /** Sides that hold one factor of each product at its value, which makes the planes exact. */
+  fixingsAt(values: Float64Array, { lower, upper }: Bounds): Side[] {
+    const { products, integers } = this.formulation;
+    const fixed = new Set(integers);
+    const sides: Side[] = [];
+    for (const {
+      factors: [i, j],
+    } of products) {
+      if (fixed.has(i) || fixed.has(j)) continue;
+      const quantity = upper[i] - lower[i] < upper[j] - lower[j] ? i : j;
+      const zero = Math.min(Math.max(values[quantity], lower[quantity]), upper[quantity]);
+      fixed.add(quantity);
+      sides.push({ quantity, sign: 1, zero }, { quantity, sign: -1, zero });
+    }
+    return sides;
+  }
+
+  private fit({ factors: [i, j] }: Product, first: number, box: Bounds, bounds: Bounds): void {
+    const { rows, cost } = this.formulation;
+    const { lower, upper } = box;
+    // Beside a fixed factor, any value of the other gives the exact plane.
+    const ends = (k: number, other: number): number[] =>
+      k !== other && lower[other] === upper[other] && lower[k] < upper[k] ? [0, 0] : [lower[k], upper[k]];
+    const [[a0, a1], [b0, b1]] = [ends(i, j), ends(j, i)];
+    const middle = Number.isFinite(a0 + a1) ? (a0 + a1) / 2 : Math.min(Math.max(0, a0 + 1), a1 - 1);
+    const corners: Corner[] = [
+      [a0, b0, true],
+      [a1, b1, true],
+      [a0, b1, false],
+      i === j ? [middle, middle, true] : [a1, b0, false],
+    ];
+    corners.forEach(([a, b, isAbove], k) => {
+      // (x − a)(y − b) has one sign in the box, and so has w − b·x − a·y + a·b.
+      const [r, q] = [first + k, cost.length + first + k];
+      const isFinite = Number.isFinite(a * b);
+      const values = i === j ? [1, -a - b] : [1, -b, -a];
+      if (isFinite && values.some((value, e) => value !== rows[r].values[e]))
+        rows[r] = { ...rows[r], values };
+      const margin = ROUNDING * Math.abs(a * b);
+      bounds.lower[q] = lower[q] = isFinite && isAbove ? -a * b - margin : -Infinity;
+      bounds.upper[q] = upper[q] = isFinite && !isAbove ? -a * b + margin : Infinity;
+    });
+  }
+}
+
+function errorOf({ column, factors: [i, j] }: Product, values: Float64Array): number {
+  return Math.abs(values[column] - values[i] * values[j]);
+}

@@ -1,0 +1,163 @@
+import { SemidefiniteTest } from "../../convexity/semidefinite";
+import { CANCELLATION } from "../../core/tolerances";
+import type { Bounds, Choices, Side, Split } from "../choices";
+import { LARGEST_COST, USUAL_LEAST_COST } from "../tuning";
+import type { ConvexProgram } from "./certificate";
+import type { SparseVector } from "./combination";
+import { CONSTANT, factorsOf, isProduct, type Polynomial } from "./polynomial";
+import { powerOfTwo, type Program } from "./program";
+
+/** A column that stands for the product of two others. */
+export interface Product {
+  readonly column: number;
+  readonly factors: readonly [number, number];
+}
+
+/** Whether a polynomial over n columns is convex. */
+export function isConvex(p: Polynomial, n: number): boolean {
+  const terms = [...p].filter(([key]) => isProduct(key));
+  const factors = terms.map(([key]) => factorsOf(key));
+  const pattern = {
+    row: Int32Array.from(factors, ([i]) => i),
+    column: Int32Array.from(factors, ([, j]) => j),
+  };
+  const entries = Float64Array.from(terms, ([, value], k) =>
+    factors[k][0] === factors[k][1] ? 2 * value : value,
+  );
+  return new SemidefiniteTest(n, pattern).holds(entries);
+}
+
+/**
+ * A program as a convex one, with the choices that this leaves out. Each product that is not part of a convex
+ * cost has a column. The program's cost is costScale times this one's, plus costOffset.
+ */
+export class Formulation implements ConvexProgram, Choices {
+  readonly rows: SparseVector[] = [];
+  readonly cost: Float64Array;
+  readonly curvature: { indices: number[]; values: number[] }[] = [];
+  readonly costScale: number;
+  readonly costOffset: number;
+  /** The least that a column of ordinary size adds to the program's cost, or 1 if that is less. */
+  readonly costUnit: number;
+  /** They only ever narrow. */
+  readonly bounds: Bounds = { lower: [], upper: [] };
+  readonly pairs: Split[];
+  readonly integers: number[];
+  readonly products: Product[] = [];
+  /** By quantity, the rows and pairs of the program that restrict it. */
+  readonly names: string[][] = [];
+  private readonly productColumns = new Map<number, number>();
+  /** Rows that are equal but for their sign share a quantity. */
+  private readonly knownRows = new Map<string, number>();
+
+  constructor(readonly program: Program) {
+    const { columns, cost, rows, pairs } = program;
+    const { lower, upper } = this.bounds;
+    for (const column of columns) this.addQuantity(column.lower, column.upper);
+    const convex = isConvex(cost, columns.length);
+    const lifted = [
+      ...rows.map(({ body }) => body),
+      ...pairs.flatMap(({ sides }) => sides),
+      ...(convex ? [] : [cost]),
+    ];
+    for (const p of lifted) for (const key of p.keys()) this.addProduct(key);
+    this.integers = [...columns.keys()].filter((j) => columns[j].integer);
+
+    const terms = [...cost].filter(([key]) => key !== CONSTANT);
+    const least = terms.reduce((size, [, value]) => Math.min(size, Math.abs(value)), Infinity);
+    const most = terms.reduce((size, [, value]) => Math.max(size, Math.abs(value)), 0);
+    this.costScale = powerOfTwo(Math.min(most, Math.max(least / USUAL_LEAST_COST, most / LARGEST_COST)));
+    this.costOffset = cost.get(CONSTANT) ?? 0;
+    this.costUnit = Math.min(1, least);
+    this.cost = new Float64Array(lower.length);
+    for (const [key, value] of terms) {
+      if (convex && isProduct(key)) this.addCurvature(key, value / this.costScale);
+      else this.cost[this.columnOf(key)] = value / this.costScale;
+    }
+
+    const restrict = (name: string, { quantity: q, sign }: Side, from: number, to: number): void => {
+      lower[q] = Math.max(lower[q], sign > 0 ? from : to);
+      upper[q] = Math.min(upper[q], sign > 0 ? to : from);
+      if (lower[q] > upper[q] && lower[q] - upper[q] <= CANCELLATION * Math.abs(upper[q]))
+        lower[q] = upper[q];
+      this.names[q].push(name);
+    };
+    for (const row of rows) {
+      const { side, slope } = this.sideOf(row.body, false);
+      const constant = row.body.get(CONSTANT) ?? 0;
+      restrict(row.name, side, (row.lower - constant) / slope, (row.upper - constant) / slope);
+    }
+    this.pairs = pairs.map(({ name, sides }, id): Split => {
+      const [a, b] = sides.map((p) => this.sideOf(p, true).side);
+      for (const side of [a, b]) restrict(name, side, side.zero, side.sign * Infinity);
+      return { id, sides: [a, b] };
+    });
+  }
+
+  /** Whether the ranges of some factors may have to be cut without end. */
+  get hasContinuousProducts(): boolean {
+    return this.products.some(({ factors }) => factors.every((j) => !this.program.columns[j].integer));
+  }
+
+  /** Returns its quantity. */
+  addRow(row: SparseVector, lower: number = -Infinity, upper: number = Infinity): number {
+    this.rows.push(row);
+    return this.addQuantity(lower, upper);
+  }
+
+  /** A quantity in terms of the columns. */
+  vectorOf(quantity: number): SparseVector {
+    const n = this.cost.length;
+    return quantity < n ? { indices: [quantity], values: [1] } : this.rows[quantity - n];
+  }
+
+  private addQuantity(lower: number, upper: number): number {
+    this.bounds.lower.push(lower);
+    this.bounds.upper.push(upper);
+    return this.names.push([]) - 1;
+  }
+
+  private addProduct(key: number): void {
+    if (!isProduct(key) || this.productColumns.has(key)) return;
+    const column = this.addQuantity(-Infinity, Infinity);
+    this.productColumns.set(key, column);
+    this.products.push({ column, factors: factorsOf(key) });
+  }
+
+  private addCurvature(key: number, value: number): void {
+    const { curvature, cost } = this;
+    while (curvature.length < cost.length) curvature.push({ indices: [], values: [] });
+    const [i, j] = factorsOf(key);
+    for (const [row, column] of i === j
+      ? [[i, i]]
+      : [
+          [i, j],
+          [j, i],
+        ]) {
+      curvature[row].indices.push(column);
+      curvature[row].values.push(i === j ? 2 * value : value);
+    }
+  }
+
+  private columnOf(key: number): number {
+    return this.productColumns.get(key) ?? factorsOf(key)[0];
+  }
+
+  /** `p` as slope·(quantity − zero). */
+  private sideOf(p: Polynomial, mayBeColumn: boolean): { side: Side; slope: number } {
+    const terms = [...p].filter(([key]) => key !== CONSTANT).sort(([a], [b]) => a - b);
+    const indices = terms.map(([key]) => this.columnOf(key));
+    const sign = Math.sign(terms[0]?.[1] ?? 1);
+    const constant = p.get(CONSTANT) ?? 0;
+    if (mayBeColumn && terms.length === 1 && !this.program.columns[indices[0]]?.integer) {
+      return { side: { quantity: indices[0], sign, zero: -constant / terms[0][1] }, slope: terms[0][1] };
+    }
+    const values = terms.map(([, value]) => sign * value);
+    const text = `${indices} ${values}`;
+    if (!this.knownRows.has(text)) this.knownRows.set(text, this.addRow({ indices, values }));
+    return {
+      side: { quantity: this.knownRows.get(text) as number, sign, zero: -constant / sign },
+      slope: sign,
+    };
+  }
+}

@@ -1,0 +1,89 @@
+import { times } from "../../convexity/ranges";
+import { CANCELLATION } from "../../core/tolerances";
+import { type Bounds, narrowed } from "../choices";
+import { INTERVAL_PASSES, SOLVER_ERROR, WORTHWHILE_NARROWING } from "../tuning";
+import type { Formulation } from "./formulation";
+
+/** Narrows bounds to what the rows, products, pairs and whole numbers imply. Rounding only ever widens. */
+export class Intervals {
+  private moved = false;
+  private empty = false;
+  private readonly isInteger: Set<number>;
+
+  constructor(private readonly formulation: Formulation) {
+    this.isInteger = new Set(formulation.integers);
+  }
+
+  /** Undefined if no point lies within `given`. */
+  implied(given: Bounds): Bounds | undefined {
+    const { formulation } = this;
+    let bounds = narrowed(given, [], formulation);
+    [this.moved, this.empty] = [true, false];
+    for (let pass = 0; bounds && this.moved && pass < INTERVAL_PASSES; pass++) {
+      this.moved = false;
+      for (let i = 0; i < formulation.rows.length; i++) this.throughRow(i, bounds);
+      const { lower, upper } = bounds;
+      for (const { column, factors } of formulation.products) {
+        const [i, j] = factors;
+        const corners = [lower[i], upper[i]].flatMap((end) => [times(end, lower[j]), times(end, upper[j])]);
+        const [least, most] = [Math.max(Math.min(...corners), i === j ? 0 : -Infinity), Math.max(...corners)];
+        this.narrow(
+          bounds,
+          column,
+          least - CANCELLATION * Math.abs(least),
+          most + CANCELLATION * Math.abs(most),
+        );
+        const root = Math.sqrt(Math.max(upper[column], 0)) * (1 + CANCELLATION);
+        if (i === j) this.narrow(bounds, i, -root, root);
+      }
+      bounds = this.empty ? undefined : narrowed(bounds, [], formulation);
+    }
+    return bounds;
+  }
+
+  private throughRow(i: number, bounds: Bounds): void {
+    const { lower, upper } = bounds;
+    const { indices, values } = this.formulation.rows[i];
+    const q = this.formulation.cost.length + i;
+    // The finite parts of the row's least and greatest values, and how many of their terms are infinite.
+    let [least, most, below, above, size] = [0, 0, 0, 0, 0];
+    for (let e = 0; e < indices.length; e++) {
+      const a = values[e];
+      if (a === 0) continue;
+      const low = a * (a > 0 ? lower : upper)[indices[e]];
+      const high = a * (a > 0 ? upper : lower)[indices[e]];
+      if (low === -Infinity) below++;
+      else [least, size] = [least + low, size + Math.abs(low)];
+      if (high === Infinity) above++;
+      else [most, size] = [most + high, size + Math.abs(high)];
+    }
+    [least, most] = [least - CANCELLATION * size, most + CANCELLATION * size];
+    const from = lower[q] - CANCELLATION * Math.abs(lower[q]);
+    const to = upper[q] + CANCELLATION * Math.abs(upper[q]);
+    for (let e = 0; e < indices.length && (below < 2 || above < 2); e++) {
+      const [a, j] = [values[e], indices[e]];
+      if (a === 0) continue;
+      const low = a * (a > 0 ? lower : upper)[j];
+      const high = a * (a > 0 ? upper : lower)[j];
+      const top = below === 0 ? to - least + low : below === 1 && low === -Infinity ? to - least : Infinity;
+      const bottom =
+        above === 0 ? from - most + high : above === 1 && high === Infinity ? from - most : -Infinity;
+      if (a > 0) this.narrow(bounds, j, bottom / a, top / a);
+      else this.narrow(bounds, j, top / a, bottom / a);
+    }
+    this.narrow(bounds, q, below > 0 ? -Infinity : least, above > 0 ? Infinity : most);
+  }
+
+  private narrow({ lower, upper }: Bounds, q: number, least: number, most: number): void {
+    if (least <= lower[q] && most >= upper[q]) return;
+    const isInteger = this.isInteger.has(q);
+    const from = isInteger ? Math.ceil(least - SOLVER_ERROR) : least;
+    const to = isInteger ? Math.floor(most + SOLVER_ERROR) : most;
+    if (from > upper[q] + SOLVER_ERROR || to < lower[q] - SOLVER_ERROR) this.empty = true;
+    const width = upper[q] - lower[q];
+    const step = Math.max(SOLVER_ERROR, isInteger ? 0 : WORTHWHILE_NARROWING * Math.min(width, 1));
+    if (from > lower[q] + step && lower[q] < upper[q])
+      [lower[q], this.moved] = [Math.min(from, upper[q]), true];
+    if (to < upper[q] - step && lower[q] < upper[q]) [upper[q], this.moved] = [Math.max(to, lower[q]), true];
+  }
+}

@@ -1,0 +1,164 @@
+import { completePoint } from "../../compile/definitions";
+import type { Budget } from "../../core/budget";
+import type { Solution } from "../../core/outcome";
+import type { Steps } from "../../core/steps";
+import { CANCELLATION } from "../../core/tolerances";
+import { NODES_PER_TURN, OPTIMALITY_GAP } from "../tuning";
+import { type Block, blocksOf } from "./blocks";
+import { conflictOf } from "./conflict";
+import { linearised } from "./duality";
+import { multipliersAt } from "./multipliers";
+import { valueAt } from "./polynomial";
+import { Prover } from "./prover";
+import { type Setting, variablesAt } from "./setting";
+import { Simplex } from "./simplex";
+
+/** Proves a bound on the cost of a whole program, block by block, and finds points on the way. Call `dispose` when done. */
+export class Proof {
+  done = false;
+  private readonly blocks: readonly Block[];
+  /** One for each block, as they are made. */
+  private readonly provers: Prover[] = [];
+  private readonly simplex: Simplex;
+  private readonly work = this.run();
+  private taken = Infinity;
+  private offered: Float64Array | undefined;
+  private closedNodes = 0;
+  private current: Prover | undefined;
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly budget: Budget,
+  ) {
+    this.blocks = blocksOf(setting.program);
+    this.simplex = new Simplex(setting.highs, budget);
+  }
+
+  get nodes(): number {
+    return this.closedNodes + (this.current?.nodes ?? 0);
+  }
+
+  /** No feasible point costs less. Infinity if there is none. */
+  get bound(): number {
+    return this.provers.some(({ bound }) => bound === Infinity)
+      ? Infinity
+      : this.total(({ bound }) => bound, -Infinity);
+  }
+
+  /** Of the best point. */
+  get cost(): number {
+    return this.total(({ cost }) => cost, Infinity);
+  }
+
+  /** The size of a cost beside which a gap is measured where the cost itself is smaller. */
+  get unit(): number {
+    const least = this.provers.reduce((size, { formulation }) => Math.min(size, formulation.costUnit), 1);
+    return Math.max(least, (CANCELLATION / OPTIMALITY_GAP) * this.total(({ costTerms }) => costTerms, 0));
+  }
+
+  get hasProducts(): boolean {
+    return this.provers.some(({ formulation, done }) => !done && formulation.hasContinuousProducts);
+  }
+
+  /** A point near the last relaxations, which need not be feasible. */
+  get lastPoint(): Float64Array | undefined {
+    return this.assemble(({ done, point, lastPoint }) => (done ? point : lastPoint));
+  }
+
+  /** A feasible point from which the cost falls without limit, if there is one. */
+  get endless(): Float64Array | undefined {
+    return this.provers.some(({ endless }) => endless)
+      ? this.assemble(({ endless, point }) => endless ?? point)
+      : undefined;
+  }
+
+  /** Goes on for about one linear program. */
+  advance(): void {
+    this.done ||= !!this.work.next().done;
+  }
+
+  dispose(): void {
+    this.simplex.dispose();
+    for (const prover of this.provers) prover.dispose();
+  }
+
+  /** The best point, unless it was handed out before. */
+  takePoint(): Float64Array | undefined {
+    if (!(this.cost < this.taken)) return undefined;
+    this.taken = this.cost;
+    return this.assemble(({ point }) => point);
+  }
+
+  /** Takes note of a solution that was found elsewhere. It may lack the variables that stand for kinks. */
+  offer(x: Float64Array): void {
+    const { problem, parameters, sizes } = this.setting;
+    const whole = completePoint(
+      problem,
+      sizes.map((_, j) => x[j] ?? NaN),
+      parameters,
+    );
+    this.offered = whole.map((value, j) => value / sizes[j]);
+    this.provers.forEach((_, b) => this.passOn(b));
+  }
+
+  multipliersAt(x: Float64Array): Steps<Solution[]> {
+    return multipliersAt(this.setting, x, this.budget);
+  }
+
+  /** The rows and pairs that cannot hold together, once the bound is infinite. */
+  conflict(): Steps<string[]> {
+    const block = this.blocks[this.provers.findIndex(({ bound }) => bound === Infinity)];
+    return conflictOf(this.setting.highs, block, this.budget);
+  }
+
+  /** The blocks take turns, so that a limit finds each of them with a point and a bound. */
+  private *run(): Steps<void> {
+    const { blocks, provers, budget } = this;
+    do {
+      // Half the gap is kept back, since the cost may yet come nearer to zero.
+      const share = OPTIMALITY_GAP / (2 * blocks.length);
+      let size = Math.abs(this.cost) < Infinity ? Math.max(this.unit, Math.abs(this.cost)) : 0;
+      for (const [b, block] of blocks.entries()) {
+        if (b === provers.length) {
+          provers.push(new Prover(this.setting.highs, yield* linearised(block, this.simplex), budget));
+          this.passOn(b);
+        }
+        const prover = provers[b];
+        [this.current, this.closedNodes] = [prover, this.nodes - prover.nodes];
+        for (let k = 0; k < NODES_PER_TURN && !prover.done; k++) {
+          if (blocks.length === 1 && prover.cost < Infinity)
+            size = Math.max(this.unit, Math.abs(prover.cost));
+          prover.tolerance = Math.max(share * size, CANCELLATION * prover.costTerms);
+          yield* prover.step();
+          yield;
+        }
+        if (prover.bound === Infinity) return;
+        if (prover.done) prover.dispose();
+      }
+    } while (provers.some(({ done }) => !done));
+  }
+
+  private passOn(b: number): void {
+    const { offered } = this;
+    if (!offered) return;
+    const point = Float64Array.from(this.blocks[b].places.keys(), (j) => offered[j] ?? 0);
+    this.provers[b].offer(point, valueAt(this.blocks[b].cost, point));
+  }
+
+  private total(part: (prover: Prover) => number, whileUnknown: number): number {
+    if (this.provers.length < this.blocks.length) return whileUnknown;
+    return this.provers.reduce((sum, prover) => sum + part(prover), 0);
+  }
+
+  /** The problem's variables, from the columns of each block. */
+  private assemble(part: (prover: Prover) => Float64Array | undefined): Float64Array | undefined {
+    const { sizes } = this.setting;
+    const x = new Float64Array(sizes.length);
+    for (const [b, { places }] of this.blocks.entries()) {
+      const columns = this.provers[b] && part(this.provers[b]);
+      if (!columns) return undefined;
+      for (const [j, place] of places) if (j < x.length) x[j] = columns[place];
+    }
+    return variablesAt(this.setting, x);
+  }
+}

@@ -1,0 +1,250 @@
+import type { Highs } from "highs";
+import type { Budget } from "../../core/budget";
+import type { Steps } from "../../core/steps";
+import {
+  type Bounds,
+  byNearness,
+  isViolated,
+  mostViolated,
+  narrowed,
+  openSplits,
+  type Side,
+  type Split,
+  valueOf,
+  violationOf,
+} from "../choices";
+import { heldAt, Tree, type TreeNode } from "../tree";
+import { MAX_FAILURES, NODES_PER_ROUNDING, TIGHTENING_GROWTH, VERTEX_VIOLATION } from "../tuning";
+import { Branching, type Candidate, type Trial } from "./branching";
+import { Envelopes } from "./envelopes";
+import { Formulation } from "./formulation";
+import { Intervals } from "./intervals";
+import { valueAt } from "./polynomial";
+import type { Program } from "./program";
+import { Relaxation, type Relaxed } from "./relaxation";
+import { Tightening } from "./tightening";
+
+/** A node's relaxation, and the bounds that hold in it. */
+interface Visit extends Relaxed {
+  readonly box?: Bounds;
+}
+
+/** Branch and bound on one block, in which every bound is proven. Inside, costs are those of the formulation. */
+export class Prover {
+  readonly formulation: Formulation;
+  nodes = 0;
+  /** The columns of the best point, and of the last relaxation that was better. */
+  point: Float64Array | undefined;
+  lastPoint: Float64Array | undefined;
+  /** The size of the terms that make up the cost of the best point. */
+  costTerms = 0;
+  /** A feasible point from which the cost falls without limit, once one is found. */
+  endless: Float64Array | undefined;
+  /** A node is closed if it cannot gain this much, in the program's unit. */
+  tolerance = 0;
+  private best = Infinity;
+  private solves = 0;
+  private failures = 0;
+  private nextTightening: number;
+  /** True once a node has been given up without any bound, and once no better point is left. */
+  private isHopeless = false;
+  private isExhausted = false;
+  private readonly tree = new Tree<Trial>();
+  private readonly branching = new Branching();
+  private readonly relaxation: Relaxation;
+  private readonly intervals: Intervals;
+  private readonly envelopes: Envelopes;
+  private readonly tightening: Tightening;
+
+  constructor(
+    highs: Highs,
+    program: Program,
+    private readonly budget: Budget,
+  ) {
+    const formulation = (this.formulation = new Formulation(program));
+    this.envelopes = new Envelopes(formulation);
+    this.intervals = new Intervals(formulation);
+    this.relaxation = new Relaxation(highs, formulation, budget);
+    this.tightening = new Tightening(formulation, this.relaxation, this.intervals, this.envelopes, budget);
+    this.nextTightening = formulation.products.length > 0 ? 0 : this.tighteningCost;
+  }
+
+  get done(): boolean {
+    return this.isHopeless || this.isExhausted || this.tree.done || this.tree.bound >= this.cutoff;
+  }
+
+  /** No point of the block costs less. */
+  get bound(): number {
+    return this.inProgram(this.isExhausted ? this.best : Math.min(this.tree.bound, this.best));
+  }
+
+  get cost(): number {
+    return this.inProgram(this.best);
+  }
+
+  dispose(): void {
+    this.relaxation.dispose();
+  }
+
+  /** Takes note of a feasible point that was found elsewhere. */
+  offer(point: Float64Array, cost: number): void {
+    const { costScale, costOffset } = this.formulation;
+    const own = (cost - costOffset) / costScale;
+    if (own < this.cutoff) this.keep(point, own);
+  }
+
+  /** Closes or splits one node. */
+  *step(): Steps<void> {
+    const { tree, formulation } = this;
+    if (this.solves >= this.nextTightening) yield* this.tighten();
+    const node = tree.take();
+    if (this.isExhausted || node.bound >= this.cutoff) return this.close(node.bound);
+    const held = heldAt(node);
+    let at = yield* this.visit(held);
+    if (at.bound === -Infinity && this.nodes === 0 && this.nextTightening <= this.tighteningCost) {
+      yield* this.tighten();
+      at = yield* this.visit(held);
+    }
+    this.nodes++;
+    const { box, values, cost } = at;
+    const bound = Math.max(node.bound, at.bound);
+    if (node.note) this.branching.learn(node.note, Math.min(at.bound, this.cutoff));
+    const isBeaten = (): boolean => Math.max(bound, cost ?? bound) >= this.cutoff;
+    if (!box || isBeaten() || this.budget.halt()) return this.close(bound);
+
+    const splits = openSplits(formulation, box, values ?? box.lower);
+    if (values && bound === -Infinity && (yield* this.isEndless(held, splits, values))) {
+      this.endless = values;
+      return this.close(bound);
+    }
+    if (!values || cost === undefined) return this.splitBlindly(node, bound, splits, values);
+    this.lastPoint = values;
+    const cuts = this.envelopes.cutsAt(values, box);
+    const violated = splits.filter((split) => isViolated(split, values, VERTEX_VIOLATION));
+    const isRounded = this.nodes % NODES_PER_ROUNDING === 1;
+    if (violated.length + cuts.length === 0 || isRounded) yield* this.round(held, splits, at, values);
+    if (isBeaten()) return this.close(bound);
+
+    // A violation within the tolerance counts after all, if the point could not be rounded at no cost.
+    const faint =
+      violated.length + cuts.length > 0 ? [] : splits.filter((split) => violationOf(split, values) > 0);
+    const candidates = [...violated, ...faint].map((split): Candidate => ({
+      split,
+      distances: [valueOf(split.sides[0], values), valueOf(split.sides[1], values)],
+    }));
+    if (candidates.length + cuts.length === 0) return this.close(bound);
+    const boundWith = (side: Side): Steps<number> => this.boundWithin([...held, side]);
+    const { sides, trials, gains, bounds } = yield* this.branching.choose(
+      [...candidates, ...cuts],
+      cost,
+      this.cutoff,
+      boundWith,
+    );
+    const [first, second] = (gains[0] <= gains[1] ? [0, 1] : [1, 0]).map((k) => ({
+      side: sides[k],
+      bound: Math.max(bound, bounds[k]),
+      note: bounds[k] === -Infinity ? trials[k] : undefined,
+    }));
+    tree.split(node, first, second);
+  }
+
+  private get cutoff(): number {
+    return this.best - this.tolerance / this.formulation.costScale;
+  }
+
+  /** In linear programs. */
+  private get tighteningCost(): number {
+    return 2 * this.formulation.pairs.length + 4 * this.formulation.products.length;
+  }
+
+  private inProgram(cost: number): number {
+    return this.formulation.costScale * cost + this.formulation.costOffset;
+  }
+
+  private close(bound: number): void {
+    this.tree.close(bound);
+    this.isHopeless ||= bound === -Infinity;
+  }
+
+  private *tighten(): Steps<void> {
+    this.nextTightening = TIGHTENING_GROWTH * (this.solves + this.tighteningCost + 1);
+    if (this.tighteningCost === 0) return;
+    this.isExhausted = !(yield* this.tightening.run(this.best));
+  }
+
+  private *visit(held: readonly Side[]): Steps<Visit> {
+    const { formulation } = this;
+    const bounds = narrowed(formulation.bounds, held, formulation);
+    const box = bounds && this.envelopes.around(bounds, this.intervals);
+    this.solves++;
+    const relaxed: Relaxed = box ? yield* this.relaxation.solve(bounds, box) : { bound: Infinity };
+    return { ...relaxed, box };
+  }
+
+  private *boundWithin(held: readonly Side[]): Steps<number> {
+    yield;
+    return this.budget.halt() ? -Infinity : (yield* this.visit(held)).bound;
+  }
+
+  /** Looks for a feasible point on the branches that are nearest to `values`. */
+  private *round(
+    held: readonly Side[],
+    splits: readonly Split[],
+    at: Visit,
+    values: Float64Array,
+  ): Steps<void> {
+    const fixed = this.envelopes.fixingsAt(values, at.box as Bounds);
+    const isFeasible =
+      splits.every((split) => violationOf(split, values) === 0) && this.envelopes.errorAt(values) === 0;
+    const rounded = isFeasible
+      ? at
+      : yield* this.visit([...held, ...this.nearestSides(splits, values), ...fixed]);
+    if (!rounded.values || rounded.cost === undefined || rounded.cost >= this.best) return;
+    if (this.envelopes.errorAt(rounded.values) > VERTEX_VIOLATION) return;
+    this.keep(rounded.values.slice(0, this.formulation.program.columns.length), rounded.cost);
+  }
+
+  private keep(point: Float64Array, cost: number): void {
+    const sizes = new Map(
+      Array.from(this.formulation.program.cost, ([key, value]) => [key, Math.abs(value)]),
+    );
+    [this.point, this.best, this.costTerms] = [point, cost, valueAt(sizes, point.map(Math.abs))];
+  }
+
+  private nearestSides(splits: readonly Split[], values: Float64Array): Side[] {
+    const { pairs, integers } = this.formulation;
+    return [
+      ...splits.filter(({ id }) => id < pairs.length).map((split) => byNearness(split, values)[0]),
+      ...integers.flatMap((quantity) =>
+        [1, -1].map((sign) => ({ quantity, sign, zero: Math.round(values[quantity]) })),
+      ),
+    ];
+  }
+
+  /** Whether the cost falls without limit on the branches that a point far out keeps to. */
+  private *isEndless(held: readonly Side[], splits: readonly Split[], values: Float64Array): Steps<boolean> {
+    const { formulation } = this;
+    if (
+      formulation.products.length > 0 ||
+      splits.some((split) => isViolated(split, values, VERTEX_VIOLATION))
+    )
+      return false;
+    const sides = splits
+      .filter(({ id }) => id < formulation.pairs.length)
+      .map((split) => byNearness(split, values)[0]);
+    const branch = narrowed(formulation.bounds, [...held, ...sides], formulation);
+    return !!branch && (yield* this.relaxation.isEndless(branch));
+  }
+
+  /** For a node whose relaxation is unbounded, or could not be solved. */
+  private splitBlindly(
+    node: TreeNode<Trial>,
+    bound: number,
+    splits: readonly Split[],
+    values?: Float64Array,
+  ): void {
+    if (splits.length === 0 || (!values && ++this.failures > MAX_FAILURES)) return this.close(bound);
+    const [first, second] = byNearness(mostViolated(splits, values ?? []), values ?? []);
+    this.tree.split(node, { side: first, bound }, { side: second, bound });
+  }
+}

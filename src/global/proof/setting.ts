@@ -1,0 +1,53 @@
+import type { Highs } from "highs";
+import type { Player } from "../../compile/players/conditions";
+import type { Budget } from "../../core/budget";
+import type { Problem } from "../../core/problem";
+import { Degree, Splitter } from "../../io/nl/forms";
+import type { Incumbent } from "../incumbent";
+import { loadHighs } from "../load-highs";
+import { powerOfTwo, type Program, programOf } from "./program";
+
+/** What every proof about a smooth problem begins from. Variable j is `sizes[j]` times column j of the program. */
+export interface Setting {
+  readonly highs: Highs;
+  readonly problem: Problem;
+  readonly parameters: Float64Array;
+  readonly sizes: Float64Array;
+  readonly program: Program;
+}
+
+/** Undefined for a model that allows no proof, and a clause for the message if only HiGHS is missing. */
+export async function prepareProof(
+  incumbent: Incumbent,
+  budget: Budget,
+): Promise<Setting | string | undefined> {
+  const { smooth: problem, parameters, solver } = incumbent;
+  if (budget.halt() || !solver.conditions.players.every(hasMultipliers)) return undefined;
+  const sizes = Float64Array.from(problem.variables, ({ integer }) => (integer ? 1 : powerOfTwo(1)));
+  const program = programOf(problem, parameters, sizes);
+  if (!program || budget.halt()) return undefined;
+  const highs = await loadHighs();
+  return highs
+    ? { highs, problem, parameters, sizes, program }
+    : '; a proof needs the package "highs", which could not be loaded';
+}
+
+/** Only where a player's rows are affine in its own variables is every optimum sure to satisfy its conditions. */
+function hasMultipliers({ graph, rows, variables, givens }: Player): boolean {
+  const nodes = rows.map(({ node }) => node);
+  const { degree } = new Splitter(
+    graph,
+    nodes,
+    new Float64Array(variables.length),
+    new Float64Array(givens.length),
+  );
+  return nodes.every((node) => degree[node] !== Degree.Nonlinear);
+}
+
+/** The variables at a solver's point: within their bounds, and whole where they must be. */
+export function variablesAt({ sizes, program }: Setting, columns: Float64Array): Float64Array {
+  return sizes.map((size, j) => {
+    const { lower, upper, integer } = program.columns[j];
+    return size * Math.min(Math.max(integer ? Math.round(columns[j]) : columns[j], lower), upper) + 0;
+  });
+}

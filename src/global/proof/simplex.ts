@@ -1,0 +1,144 @@
+import type { HessianInput, Highs, Model, ModelData } from "highs";
+import type { Budget } from "../../core/budget";
+import type { Steps } from "../../core/steps";
+import { type Bounds, copyOf } from "../choices";
+import { HIGHS_TOLERANCE, QP_STEPS_PER_UNKNOWN, SLICE_SECONDS, SMALLEST_ENTRY } from "../tuning";
+import type { ConvexProgram } from "./certificate";
+import type { SparseVector } from "./combination";
+
+/** What a solver says of a convex program. None of it is believed before it is checked. */
+export type Claim =
+  | { readonly kind: "optimal"; readonly x: Float64Array; readonly duals: Float64Array }
+  | { readonly kind: "infeasible"; readonly ray?: Float64Array }
+  | { readonly kind: "unbounded" | "failed" | "slow" };
+
+/** One convex program in HiGHS, solved again from the last basis after each change. Call `dispose` when done. */
+export class Simplex {
+  private model: Model | undefined;
+  /** What the model holds at present. */
+  private loaded: { rows: SparseVector[]; cost: Float64Array; bounds: Bounds } | undefined;
+
+  constructor(
+    private readonly highs: Highs,
+    private readonly budget: Budget,
+  ) {}
+
+  dispose(): void {
+    this.model?.dispose();
+    this.model = this.loaded = undefined;
+  }
+
+  /** From one call to the next, the curvature stays, rows are only added, and a row keeps its pattern. */
+  *solve(program: ConvexProgram, bounds: Bounds): Steps<Claim> {
+    const status = this.highs.constants.modelStatus;
+    try {
+      const model = this.load(program, bounds);
+      for (;;) {
+        model.zeroAllClocks();
+        const { modelStatus } = model.run();
+        if (modelStatus === status.optimal) {
+          const { colValue, rowDual } = model.getSolution();
+          return { kind: "optimal", x: colValue, duals: rowDual };
+        }
+        const isLinear = program.curvature.length === 0;
+        if (modelStatus === status.timeLimit) {
+          // No timer fires while HiGHS runs, so it runs in slices. Only the simplex method can go on from one.
+          yield;
+          if (isLinear && !this.budget.halt()) continue;
+          return { kind: "slow" };
+        }
+        if (modelStatus === status.infeasible)
+          return { kind: "infeasible", ray: isLinear ? model.getDualRay()?.values : undefined };
+        if (modelStatus === status.unbounded || modelStatus === status.unboundedOrInfeasible)
+          return { kind: "unbounded" };
+        break;
+      }
+    } catch (error) {
+      if (!(error instanceof this.highs.errors.HighsError)) throw error;
+    }
+    this.dispose();
+    return { kind: "failed" };
+  }
+
+  private load(program: ConvexProgram, bounds: Bounds): Model {
+    const { rows, cost } = program;
+    const { lower, upper } = bounds;
+    const n = cost.length;
+    const model = (this.model ??= this.highs.createModel());
+    if (!this.loaded) {
+      model.options.set({
+        output_flag: false,
+        // Each node begins from the last basis, and rays exist only without presolve.
+        presolve: "off",
+        // The primal method after a change of cost, and the dual one after a change of bounds.
+        simplex_strategy: 0,
+        time_limit: SLICE_SECONDS,
+        primal_feasibility_tolerance: HIGHS_TOLERANCE,
+        dual_feasibility_tolerance: HIGHS_TOLERANCE,
+        small_matrix_value: SMALLEST_ENTRY,
+        qp_regularization_value: SMALLEST_ENTRY,
+        qp_iteration_limit: QP_STEPS_PER_UNKNOWN * lower.length,
+      });
+      model.passModel(modelData(program, bounds));
+    } else {
+      const before = this.loaded;
+      rows.forEach((row, i) => {
+        if (i >= before.rows.length) model.addRow(lower[n + i], upper[n + i], row);
+        else if (row !== before.rows[i])
+          row.values.forEach(
+            (a, e) => a === before.rows[i].values[e] || model.changeCoefficient(i, row.indices[e], a),
+          );
+      });
+      if (cost !== before.cost) model.changeColsCost({ kind: "range", from: 0, to: n - 1 }, cost);
+      const changed: number[][] = [[], []];
+      for (let q = 0; q < before.bounds.lower.length; q++) {
+        if (lower[q] !== before.bounds.lower[q] || upper[q] !== before.bounds.upper[q])
+          changed[Number(q >= n)].push(q);
+      }
+      changed.forEach((list, isRow) => {
+        if (list.length === 0) return;
+        const selection = { kind: "set", indices: list.map((q) => q - isRow * n) } as const;
+        const ends = [list.map((q) => lower[q]), list.map((q) => upper[q])] as const;
+        if (isRow) model.changeRowsBounds(selection, ...ends);
+        else model.changeColsBounds(selection, ...ends);
+      });
+    }
+    this.loaded = { rows: rows.slice(), cost, bounds: copyOf(bounds) };
+    return model;
+  }
+}
+
+export function modelData({ rows, cost, curvature }: ConvexProgram, { lower, upper }: Bounds): ModelData {
+  const size = { numCols: cost.length, numRows: rows.length };
+  return {
+    ...size,
+    colCost: cost,
+    colLower: lower.slice(0, size.numCols),
+    colUpper: upper.slice(0, size.numCols),
+    rowLower: lower.slice(size.numCols),
+    rowUpper: upper.slice(size.numCols),
+    matrix: { ...size, format: "csr", ...compressed(rows) },
+    hessian: hessianOf(curvature),
+  };
+}
+
+function compressed(vectors: readonly SparseVector[]): SparseVector & { starts: number[] } {
+  const starts = [0];
+  vectors.forEach(({ indices }, k) => starts.push(starts[k] + indices.length));
+  return {
+    starts,
+    indices: vectors.flatMap(({ indices }) => indices),
+    values: vectors.flatMap(({ values }) => values),
+  };
+}
+
+/** The lower triangle by column, each column beginning with its diagonal entry. */
+function hessianOf(curvature: readonly SparseVector[]): HessianInput | undefined {
+  if (curvature.length === 0) return undefined;
+  const columns = curvature.map(({ indices, values }, j) => {
+    const entries = new Map([[j, 0]]);
+    indices.forEach((i, e) => i >= j && entries.set(i, values[e]));
+    return { indices: [...entries.keys()], values: [...entries.values()] };
+  });
+  return { format: "triangular", dimension: columns.length, ...compressed(columns) };
+}

@@ -1,0 +1,94 @@
+import type { Budget } from "../../core/budget";
+import type { Steps } from "../../core/steps";
+import { CANCELLATION } from "../../core/tolerances";
+import { hold, narrowed, reachOf, type Side } from "../choices";
+import { LARGEST_HULL, SOLVER_ERROR } from "../tuning";
+import type { Envelopes } from "./envelopes";
+import type { Formulation } from "./formulation";
+import type { Intervals } from "./intervals";
+import type { Relaxation } from "./relaxation";
+
+/**
+ * Narrows the bounds of a formulation by linear programs, for the points that cost no more than a given one.
+ * A pair whose sides a and b are so proven to be at most A and B gets its convex hull, a/A + b/B ≤ 1.
+ */
+export class Tightening {
+  /** The quantity of each pair's hull. */
+  private readonly hulls = new Map<number, number>();
+  private costRow: number | undefined;
+
+  constructor(
+    private readonly formulation: Formulation,
+    private readonly relaxation: Relaxation,
+    private readonly intervals: Intervals,
+    private readonly envelopes: Envelopes,
+    private readonly budget: Budget,
+  ) {}
+
+  /** False if there turns out to be no such point. */
+  *run(cost: number): Steps<boolean> {
+    const { formulation, budget } = this;
+    const { bounds, pairs, products, curvature } = formulation;
+    if (cost < Infinity && curvature.length === 0) {
+      const indices = [...formulation.cost.keys()].filter((j) => formulation.cost[j] !== 0);
+      this.costRow ??= formulation.addRow({ indices, values: indices.map((j) => formulation.cost[j]) });
+    }
+    for (const quantity of new Set(products.flatMap(({ factors }) => factors))) {
+      for (const sign of budget.halt() ? [] : [1, -1]) {
+        const side = { quantity, sign, zero: 0 };
+        const most = yield* this.most(side, [], cost);
+        const whole = formulation.program.columns[quantity].integer ? Math.floor(most + SOLVER_ERROR) : most;
+        if (most === -Infinity || !hold(side, bounds, whole)) return false;
+      }
+    }
+    for (const { id, sides } of pairs) {
+      if (budget.halt()) break;
+      for (const k of [0, 1]) {
+        if (Math.min(...sides.map((side) => reachOf(side, bounds))) <= 0) break;
+        // A side is positive only where the other is zero.
+        const most = yield* this.most(sides[k], [sides[1 - k]], cost);
+        if (!hold(sides[k], bounds, Math.max(0, most))) return false;
+      }
+      this.setHull(id, sides);
+    }
+    return true;
+  }
+
+  private *most(side: Side, held: readonly Side[], cost: number): Steps<number> {
+    const { formulation, costRow } = this;
+    const bounds = narrowed(formulation.bounds, held, formulation);
+    if (!bounds) return -Infinity;
+    if (costRow !== undefined) bounds.upper[costRow] = cost + SOLVER_ERROR * Math.max(1, Math.abs(cost));
+    const implied = this.envelopes.around(bounds, this.intervals);
+    if (!implied) return -Infinity;
+    const { indices, values } = formulation.vectorOf(side.quantity);
+    const direction = new Float64Array(formulation.cost.length);
+    indices.forEach((j, e) => (direction[j] = -side.sign * values[e]));
+    const { bound } = yield* this.relaxation.minimise(direction, bounds, implied);
+    yield;
+    if (bound === Infinity) return -Infinity;
+    const most = Math.min(-bound - side.sign * side.zero, reachOf(side, implied));
+    // A side that is all but zero would make a hull, or a big M, with wild coefficients.
+    return most > 0 ? Math.max(most * (1 + CANCELLATION), SOLVER_ERROR) : most;
+  }
+
+  private setHull(id: number, sides: readonly Side[]): void {
+    const { formulation, hulls } = this;
+    const reaches = sides.map((side) => reachOf(side, formulation.bounds));
+    if (!reaches.every((reach) => reach > 1 / LARGEST_HULL && reach < LARGEST_HULL)) return;
+    const entries = new Map<number, number>();
+    const least = Math.min(...reaches);
+    let limit = least;
+    sides.forEach(({ quantity, sign, zero }, k) => {
+      const { indices, values } = formulation.vectorOf(quantity);
+      const weight = (sign * least) / reaches[k];
+      indices.forEach((j, e) => entries.set(j, (entries.get(j) ?? 0) + weight * values[e]));
+      limit += weight * zero + CANCELLATION * Math.abs(weight * zero);
+    });
+    const row = { indices: [...entries.keys()], values: [...entries.values()] };
+    const quantity = hulls.get(id) ?? formulation.addRow(row);
+    hulls.set(id, quantity);
+    formulation.rows[quantity - formulation.cost.length] = row;
+    formulation.bounds.upper[quantity] = limit;
+  }
+}
