@@ -1,19 +1,22 @@
 import type { Conditions } from "../compile/players/conditions";
-import type { Budget } from "../core/budget";
-import type { Halt } from "../core/monitor";
+import { Budget } from "../core/budget";
+import { type Halt, Monitor } from "../core/monitor";
 import type { Judged, Outcome } from "../core/outcome";
+import { parameterValues } from "../core/problem";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { LocalSolver } from "../local/local-solver";
 import { Corners } from "./corners";
 import { type Cut, cutParameters, isStale, makeCut, withCuts } from "./cuts";
-import { doubtfullyUnbounded, halted, notOptimal, withGaps, withoutOptimum } from "./findings";
+import { cutShort, doubtfullyUnbounded, halted, notOptimal, withGaps, withoutOptimum } from "./findings";
+import { LowerLevel } from "./lower-level";
 import { PlayerChecks } from "./player-checks";
 import {
   CACHED_CUT_SOLVERS,
   FLAT_TOLERANCE,
   GAP_TOLERANCE,
+  GRACE,
   MAX_CORNERS,
   MAX_CUT_ROUNDS,
   ORDINARY_SIZE,
@@ -32,6 +35,7 @@ export class CheckedSolver {
   readonly local: LocalSolver;
   readonly checks: PlayerChecks;
   private readonly corners: Corners;
+  private readonly lowerLevel: LowerLevel;
   private readonly cutSolvers = new Map<string, LocalSolver>();
   private readonly cutPlayers = new WeakMap<LocalSolver, readonly number[]>();
 
@@ -39,24 +43,109 @@ export class CheckedSolver {
     this.local = new LocalSolver(conditions.problem);
     this.checks = new PlayerChecks(conditions);
     this.corners = new Corners(conditions, this.checks);
+    this.lowerLevel = new LowerLevel(conditions, this.checks, this.local);
   }
 
   *solve(budget: Budget): Steps<Found> {
     const { settings, monitor } = budget;
-    const { local } = this;
-    if (this.conditions.players.length === 0)
-      return { outcome: yield* local.solve(settings, monitor), solver: local };
+    const { local, conditions, lowerLevel } = this;
+    const parameters = Float64Array.from(settings.parameters ?? parameterValues(conditions.problem));
+    const first = yield* this.firstPoint(parameters, budget);
+    const hasLeader = conditions.problem.objective !== undefined;
+    if (first?.status === "solved" && !hasLeader && (settings.starts ?? 1) === 1)
+      return yield* this.check(first, budget);
 
-    const lastStart = SHARE_FOR_STARTS * (settings.timeLimit ?? Infinity);
-    return yield* this.check(yield* local.solve({ ...settings, lastStart }, monitor), budget);
+    const forStarts =
+      conditions.players.length > 0 ? SHARE_FOR_STARTS * (settings.timeLimit ?? Infinity) : Infinity;
+    const lastStart = Math.min(settings.lastStart ?? Infinity, forStarts);
+    const from = first && (lowerLevel.isLarge || !hasLeader) ? { start: first.x, polish: true } : {};
+    const found = yield* this.check(yield* local.solve({ ...settings, ...from, lastStart }, monitor), budget);
+    return hasLeader && settings.method !== "paper"
+      ? yield* this.noWorseThanStart(found, first, parameters, budget)
+      : found;
+  }
+
+  /**
+   * The lower level's answer to the start, for a solve that has no earlier solution to go by. It is worth its
+   * time in a large model, where the leader has said where it stands, and where it is all that the model asks for.
+   */
+  private *firstPoint(parameters: Float64Array, budget: Budget): Steps<Outcome | undefined> {
+    const { problem, leaderVariables } = this.conditions;
+    const { method, warmStart, previous, polish, startDuals } = budget.settings;
+    if (method === "paper" || warmStart || previous || polish || startDuals?.length) return undefined;
+    if (!problem.objective) {
+      const x = yield* this.lowerLevel.solvePlain(this.startOf(budget.settings), parameters, budget);
+      return x && this.local.outcomeAt(x, parameters, budget.monitor);
+    }
+    const hasStart = leaderVariables.some((j) => problem.variables[j].start !== undefined);
+    return this.lowerLevel.isLarge || hasStart ? yield* this.answerToStart(parameters, budget) : undefined;
+  }
+
+  private *answerToStart(parameters: Float64Array, budget: Budget): Steps<Outcome | undefined> {
+    const x = yield* this.lowerLevel.answer(this.startOf(budget.settings), parameters, budget);
+    return x && this.local.outcomeAt(x, parameters, budget.monitor);
+  }
+
+  private startOf({ start, warmStart }: Settings): Float64Array {
+    const given = (warmStart ? warmStart.x : start) ?? [];
+    return Float64Array.from(this.conditions.problem.variables, ({ lower, upper, start = 0 }, j) =>
+      Math.min(upper, Math.max(lower, Number.isFinite(given[j]) ? given[j] : start)),
+    );
+  }
+
+  /** A solve that fails, or ends worse than the followers' answer to the start, goes on from that answer or returns it. */
+  private *noWorseThanStart(
+    found: Found,
+    first: Outcome | undefined,
+    parameters: Float64Array,
+    budget: Budget,
+  ): Steps<Found> {
+    const { outcome } = found;
+    const { settings, monitor } = budget;
+    const halt = monitor.halt();
+    const isSolved = outcome.status === "solved";
+    if (outcome.status === "unbounded" || outcome.conflict?.proven) return found;
+    if (!first && !isSolved && !(halt && this.lowerLevel.isLarge)) {
+      const grace = { timeLimit: GRACE };
+      const left = halt
+        ? new Budget({ ...settings, ...grace, signal: undefined }, new Monitor(grace))
+        : budget;
+      first = yield* this.answerToStart(parameters, left);
+    }
+    if (!first || (isSolved && !(isFeasible(first) && this.beats(first, outcome)))) return found;
+    if (halt) {
+      const stands =
+        isFeasible(outcome) && !this.beats(first, outcome) && this.checks.areConvex(outcome.x, parameters);
+      if (isSolved || stands || !isFeasible(first)) return found;
+      return { outcome: cutShort(first, halt), solver: this.local };
+    }
+    if (this.lowerLevel.isLarge && settings.polish === undefined && !settings.warmStart && !settings.previous)
+      return found;
+    const near = yield* this.solveWith([], first.x, parameters, budget, { polish: true });
+    if (near.outcome.status !== "solved") return found;
+    const other = yield* this.check(near.outcome, budget);
+    if (other.outcome.status !== "solved" || (isSolved && !this.beats(other.outcome, outcome))) return found;
+    return {
+      ...other,
+      outcome: { ...other.outcome, solutions: [...other.outcome.solutions, ...outcome.solutions] },
+    };
+  }
+
+  /** Whether the leader prefers a to b by more than the tolerance. */
+  private beats(a: Judged, b: Judged): boolean {
+    return this.costOf(a) < this.costOf(b) - GAP_TOLERANCE * Math.max(1, Math.abs(b.objective));
   }
 
   /** The best of an outcome's solutions that passes the check, after repair if need be, with all that do. */
   private *check(outcome: Outcome, budget: Budget): Steps<Found> {
+    if (this.conditions.players.length === 0) return { outcome, solver: this.local };
     if (outcome.status !== "solved") return yield* this.review({ ...outcome, solutions: [] }, budget);
 
     const passed: Found[] = [];
-    const first = yield* this.pastCorners(yield* this.settle(outcome, budget), budget);
+    let first = yield* this.settle(outcome, budget);
+    if (first.outcome.status === "follower-not-optimal")
+      first = (yield* this.fromAnswerTo(first.outcome.x, outcome.parameters, budget)) ?? first;
+    first = yield* this.pastCorners(first, outcome.parameters, budget);
     if (first.outcome.status === "solved") passed.push(first);
     for (const solution of outcome.solutions.slice(1)) {
       const other = yield* this.settleOther(outcome, solution, budget);
@@ -127,7 +216,7 @@ export class CheckedSolver {
       // The leader may do best by moving until the players' choices become optimal, or by accepting theirs.
       let next: Found | undefined;
       // From an accepted point the solve stays near, or it would return to the points that were cut off.
-      const starts = isOptimal ? [x] : anchor ? [anchor] : [checks.movedBy(x, responses), x];
+      const starts = isOptimal ? [x] : anchor ? [anchor] : [checks.movedBy(x, responses, parameters), x];
       const polish = isOptimal || !!anchor;
       for (const start of starts) {
         const trial = yield* this.solveWith(cuts, start, parameters, budget, { polish });
@@ -144,16 +233,15 @@ export class CheckedSolver {
   }
 
   /** Goes on from a solution for as long as other multipliers of the followers open a better way. */
-  private *pastCorners(found: Found, budget: Budget): Steps<Found> {
+  private *pastCorners(found: Found, parameters: Float64Array, budget: Budget): Steps<Found> {
     for (let corner = 0; corner < MAX_CORNERS && found.outcome.status === "solved"; corner++) {
-      const start =
-        found.solver === this.local ? yield* this.corners.stepPast(found.outcome, budget) : undefined;
+      const start = yield* this.corners.stepPast(found.outcome, found.solver !== this.local, budget);
       if (!start) break;
       const cost = this.costOf(found.outcome);
       const cutoff = cost - GAP_TOLERANCE * Math.max(1, Math.abs(cost));
       const isBetter = ({ outcome }: Found): boolean =>
         outcome.status === "solved" && this.costOf(outcome) < cutoff;
-      let next = yield* this.solveWith([], start, found.outcome.parameters, budget, { polish: true });
+      let next = yield* this.solveWith([], start, parameters, budget, { polish: true });
       if (isBetter(next)) next = yield* this.settle(next.outcome, budget, cutoff);
       if (!isBetter(next)) break;
       found = next;
@@ -244,16 +332,22 @@ export class CheckedSolver {
         responses[p]?.endless && posed.givens.every((given) => Math.abs(given) < ORDINARY_SIZE),
     );
     if (lost) return { outcome: withoutOptimum(outcome, lost.posed.player.name), solver };
-    if (status === "unbounded" || outcome.conflict?.proven || !responses.some(Boolean))
-      return { outcome, solver };
-    // A lone follower's best response, with its multipliers, satisfies its conditions exactly.
-    const retried = yield* this.solveWith([], checks.movedBy(x, responses), parameters, budget, {
-      polish: true,
-    });
-    return retried.outcome.status === "solved"
-      ? alone(yield* this.settle(retried.outcome, budget))
-      : { outcome, solver };
+    if (status === "unbounded" || outcome.conflict?.proven) return { outcome, solver };
+    const found = yield* this.fromAnswerTo(x, parameters, budget);
+    return found ? alone(found) : { outcome, solver };
   }
+
+  /** A solution that passes the check, if the players' answer to the leader's choice in x leads to one. */
+  private *fromAnswerTo(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<Found | undefined> {
+    const start = yield* this.lowerLevel.answer(x, parameters, budget);
+    const near = start && (yield* this.solveWith([], start, parameters, budget, { polish: true }));
+    const found = near?.outcome.status === "solved" ? yield* this.settle(near.outcome, budget) : undefined;
+    return found?.outcome.status === "solved" ? found : undefined;
+  }
+}
+
+function isFeasible({ residuals }: Judged): boolean {
+  return Math.max(residuals.feasibility, residuals.complementarity) <= TOLERANCE;
 }
 
 function alone({ outcome, solver }: Found): Found {

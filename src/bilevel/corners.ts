@@ -12,6 +12,7 @@ import { CORNER_DIRECTIONS, CORNER_STEP, GAP_TOLERANCE, SMALL_PLAYER } from "./t
  * Where a follower's active constraints are dependent its multipliers are not unique, and a point can be a
  * local optimum for the ones returned although the leader gains by a small move. Such a corner is a surface
  * along which the leader's objective is stationary, so almost any direction or its opposite shows the gain.
+ * The weight of a kink at its corner is such a multiplier, and a cut may hold the leader back just as falsely.
  */
 export class Corners {
   private verifier?: Verifier;
@@ -24,14 +25,18 @@ export class Corners {
   ) {}
 
   /** A better point close to the solution `outcome`, with the followers at their responses, if one is found. */
-  *stepPast(outcome: Outcome, budget: Budget): Steps<Float64Array | undefined> {
+  *stepPast(outcome: Outcome, hasCuts: boolean, budget: Budget): Steps<Float64Array | undefined> {
     const { checks } = this;
     const { problem, leaderVariables } = this.conditions;
-    const { x, parameters, rowDuals } = outcome;
+    const { x, rowDuals } = outcome;
+    const parameters = outcome.parameters.slice(0, problem.parameters.length);
     const isInside = (j: number): boolean =>
       Math.min(x[j] - problem.variables[j].lower, problem.variables[j].upper - x[j]) > TOLERANCE;
     if (!problem.objective || leaderVariables.length === 0) return undefined;
-    const corner = { active: this.dependentConstraints(outcome), parameters: parameters.join() };
+    const corner = {
+      active: hasCuts ? "cuts" : this.dependentConstraints(x, parameters),
+      parameters: parameters.join(),
+    };
     if (corner.active === "") return undefined;
     if (this.barren?.active === corner.active && this.barren.parameters !== corner.parameters)
       return undefined;
@@ -64,7 +69,7 @@ export class Corners {
         });
         if (leaderVariables.every((j) => moved[j] === x[j])) continue;
         const responses = yield* checks.respond(moved, parameters, budget);
-        const point = checks.movedBy(moved, responses);
+        const point = checks.movedBy(moved, responses, parameters);
         if (responses.every(Boolean) && cost(point) < limit) return point;
       }
     }
@@ -72,12 +77,14 @@ export class Corners {
     return undefined;
   }
 
-  /** The active constraints of the players for which they may be dependent, as text to compare. */
-  private dependentConstraints({ x, parameters }: Outcome): string {
+  /** The players' kinks at their corners, and their active constraints where those may be dependent, as text to compare. */
+  private dependentConstraints(x: Float64Array, parameters: Float64Array): string {
     this.checks.moveTo(x, parameters);
     let text = "";
     this.checks.each.forEach(({ posed }, p) => {
       const { player, y, lower, upper, values } = posed;
+      const kinks = player.kinks.filter(({ body }) => this.checks.isAtCorner(body));
+      if (kinks.length > 0) text += `${p}:${kinks.map(({ partner }) => partner)};`;
       if (player.rows.length === 0) return;
       posed.evaluate(y);
       const rows = player.rows.filter(

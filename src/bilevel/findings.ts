@@ -42,6 +42,12 @@ export function halted(outcome: Outcome, halt: Halt): Outcome {
   return { ...outcome, status: halt, message, solutions: [] };
 }
 
+/** For the lower level's answer to the start, when a limit leaves nothing better. */
+export function cutShort(outcome: Outcome, halt: Halt): Outcome {
+  const message = `${describeHalt(halt)}; the point returned is feasible: it is the lower level's answer to the leader's start.`;
+  return { ...outcome, status: halt, message, solutions: [] };
+}
+
 /** Adds to the end of the message's one sentence. */
 export function withClause(outcome: Outcome, clause: string): Outcome {
   return { ...outcome, message: `${outcome.message.replace(/\.$/, "")}${clause}.` };

@@ -1,12 +1,14 @@
 import type { Conditions } from "../compile/players/conditions";
 import type { Budget } from "../core/budget";
 import { evaluateNodes, reachable } from "../core/evaluate";
+import type { Node } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Solution } from "../core/outcome";
+import type { Pair } from "../core/problem";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { PlayerCheck, type Verdict } from "./player-check";
-import type { Response } from "./posed-problem";
+import type { Move, Response } from "./posed-problem";
 import * as tuning from "./tuning";
 
 /** Players between two pauses: a convex one takes microseconds. */
@@ -27,7 +29,13 @@ export class PlayerChecks {
       starts: share(tuning.TOTAL_RESPONSE_STARTS, tuning.MIN_RESPONSE_STARTS, tuning.MAX_RESPONSE_STARTS),
     };
     this.each = players.map((player) => new PlayerCheck(player, problem, effort));
-    const roots = players.flatMap((player) => [...player.givens, ...player.multipliers, ...player.gradient]);
+    const roots = players.flatMap((player) => [
+      ...player.givens,
+      ...player.multipliers,
+      ...player.gradient,
+      ...player.kinks.map((kink) => kink.body),
+    ]);
+    for (const i of conditions.dualRows.keys()) roots.push(problem.rows[i].node);
     this.order = reachable(problem.graph, roots);
     this.nodeValues = new Float64Array(problem.graph.size);
   }
@@ -84,19 +92,34 @@ export class PlayerChecks {
     return responses;
   }
 
-  /** `x` with the players that have a response moved to it, and their multipliers with them. */
-  movedBy(x: Float64Array, responses: readonly (Response | undefined)[]): Float64Array {
-    const { graph } = this.conditions.problem;
+  /** `x` with the players that have a response moved to it, and their multipliers and weights with them. */
+  movedBy(x: Float64Array, moves: readonly (Move | undefined)[], parameters: Float64Array): Float64Array {
+    const { problem, players, dualRows } = this.conditions;
+    const { op, left } = problem.graph;
     const moved = x.slice();
-    responses.forEach((response, p) => {
-      if (!response || response.endless) return;
-      const { variables, multipliers } = this.conditions.players[p];
-      variables.forEach((j, k) => (moved[j] = response.y[k]));
+    const kinks: Pair[] = [];
+    moves.forEach((move, p) => {
+      if (!move || move.endless) return;
+      const { variables, multipliers } = players[p];
+      variables.forEach((j, k) => (moved[j] = move.y[k]));
       multipliers.forEach((node, i) => {
-        if (graph.op[node] === Op.Neg) moved[graph.left[graph.left[node]]] = -response.multipliers[i];
-        else moved[graph.left[node]] = response.multipliers[i];
+        if (op[node] === Op.Neg) moved[left[left[node]]] = -move.multipliers[i];
+        else moved[left[node]] = move.multipliers[i];
       });
+      for (const kink of players[p].kinks) kinks.push(kink);
     });
+    if (kinks.length + dualRows.size === 0) return moved;
+    this.moveTo(moved, parameters);
+    for (const { body, partner, lower, upper } of kinks) {
+      const side = this.isAtCorner(body) ? 0 : Math.sign(this.nodeValues[body]);
+      moved[left[partner]] = (lower + upper - side * (upper - lower)) / 2;
+    }
+    for (const [i, dual] of dualRows) moved[dual] -= this.nodeValues[problem.rows[i].node];
     return moved;
+  }
+
+  /** Whether the body of a kink's pair is zero, at the last point. */
+  isAtCorner(body: Node): boolean {
+    return Math.abs(this.nodeValues[body]) <= TOLERANCE;
   }
 }

@@ -5,14 +5,17 @@ import type { VariableData } from "../core/problem";
 import { SAME_POINT } from "./tuning";
 
 /** Another choice for a player. */
-export interface Response {
+export interface Move {
   readonly y: Float64Array;
-  /** The core of the player's cost there, plus what its violations of the rows are worth. */
-  readonly value: number;
   /** For each of the player's rows, d(least core)/d(right-hand side). */
   readonly multipliers: Float64Array;
   /** True if the cost went on falling as far as the search looked. */
   readonly endless?: boolean;
+}
+
+export interface Response extends Move {
+  /** The core of the player's cost there, plus what its violations of the rows are worth. */
+  readonly value: number;
 }
 
 /** A player's problem at one point of the model: what it is given, what it chose, and what else would cost. */

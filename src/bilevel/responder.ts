@@ -1,6 +1,9 @@
 import type { Budget } from "../core/budget";
+import type { Monitor } from "../core/monitor";
+import type { Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import { randomStream } from "../core/random";
+import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { LocalSolver } from "../local/local-solver";
@@ -32,12 +35,15 @@ export class Responder {
     private readonly model: Problem,
   ) {}
 
+  solve(settings: Settings, monitor: Monitor): Steps<Outcome> {
+    this.solver ??= new LocalSolver(this.ownProblem());
+    return this.solver.solve({ ...settings, parameters: this.posed.givens }, monitor);
+  }
+
   /** The point that a local solve reaches from `start`, if that is feasible. */
   *descend(start: Float64Array, budget: Budget): Steps<Response | undefined> {
     const { posed } = this;
-    this.solver ??= new LocalSolver(this.ownProblem());
-    const settings = { parameters: posed.givens, start, warmStart: false } as const;
-    const outcome = yield* this.solver.solve(settings, budget.aside(RESPONSE_ITERATIONS));
+    const outcome = yield* this.solve({ start }, budget.aside(RESPONSE_ITERATIONS));
     const y = outcome.x.map((value, k) => Math.min(Math.max(value, posed.lower[k]), posed.upper[k]));
     let value = posed.evaluate(y);
     if (!(posed.largestViolation() <= RESPONSE_FEASIBILITY)) return undefined;

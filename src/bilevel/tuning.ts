@@ -59,3 +59,12 @@ export const CORNER_DIRECTIONS = 3;
 export const MAX_CORNERS = 10;
 /** Up to this many variables, trying a corner costs less than finding out whether two constraints are dependent. */
 export const SMALL_PLAYER = 10;
+
+/** From this many variables, or pairs in a model without players, the lower level is solved on its own first. */
+export const LARGE_MODEL = 500;
+/** Rounds of best responses: moves that halve each time then end within the reach of the finishing steps. */
+export const MAX_TURNS = 20;
+/** Node evaluations for those rounds, in which every turn evaluates the whole model: about a second. */
+export const TURN_WORK = 1e8;
+/** Seconds past a limit in which a small model may still get a point at which its followers are optimal. */
+export const GRACE = 0.25;

@@ -1,3 +1,4 @@
+import { reachable } from "../core/evaluate";
 import { type Graph, type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
@@ -11,6 +12,9 @@ const WIDE = 32;
 
 /** WIDE different variables set about this many of a sketch's 32 bits. */
 const WIDE_BITS = 20;
+
+/** A sum of this many terms, in a function that this many rows share, gives them a dense block: 20 costs double. */
+const SHARED = 12;
 
 /** Lifting must save this many times the entries that it keeps, as it also lengthens the solver's path. */
 const GAIN = 4;
@@ -29,14 +33,60 @@ enum Use {
 /**
  * Gives a wide subexpression a variable and an equality of its own where derivatives would otherwise
  * grow quadratically: inside a nonlinear function, shared by many rows or terms, or deep in a nest.
- * Returns `problem` itself unless the matrices of the whole model shrink severalfold.
+ * Returns `stated` itself unless the matrices shrink severalfold.
  */
-export function liftSums(problem: Problem): Problem {
-  if (problem.variables.length <= SMALL_MODEL) return problem;
+export function liftSums(stated: Problem): Problem {
+  if (stated.variables.length <= SMALL_MODEL) return stated;
+  let [problem, widths] = [stated, new Widths(stated)];
+  const totals = sharedTotals(problem, widths);
+  if (totals.size > 0) {
+    problem = liftEach(problem, totals);
+    widths = new Widths(problem);
+  }
   const roots = rootsOf(problem);
-  const widths = new Widths(problem.graph, problem.variables.length);
-  for (let node = 0; node < problem.graph.size; node++) widths.measure(node);
   return isWorthLifting(problem.graph, roots, widths) ? lift(problem, roots, widths) : problem;
+}
+
+/**
+ * The sums of variables that many rows share inside a nonlinear function, as the routes of a network share the
+ * load of a link. There are none if they are about as many as their variables, whose block is dense anyway.
+ */
+function sharedTotals(problem: Problem, widths: Widths): Set<Node> {
+  const { op, left, right, size } = problem.graph;
+  const { width } = widths;
+  const { paths } = countPaths(problem.graph, rootsOf(problem));
+  const totals = new Set<Node>();
+  // For an affine node, the sum that it is a multiple of, up to a constant.
+  const sumIn = new Int32Array(size).fill(NONE);
+  for (let node = 0; node < size; node++) {
+    if (op[node] === Op.Variable) sumIn[node] = node;
+    if (paths[node] === 0 || width[node] === 0 || !isOperator(op[node])) continue;
+    const a = width[left[node]] > 0 ? left[node] : right[node];
+    const b = right[node] !== NONE && width[right[node]] > 0 ? right[node] : a;
+    if (sumIn[a] === NONE || sumIn[b] === NONE) continue;
+    const use = widths.use(node);
+    if (a !== b) sumIn[node] = use === Use.Linear ? node : NONE;
+    else if (use !== Use.Curved && left[node] !== right[node]) sumIn[node] = sumIn[a];
+    else if (width[a] >= SHARED && paths[sumIn[a]] >= SHARED) totals.add(sumIn[a]);
+  }
+  if (GAIN * totals.size > problem.variables.length) totals.clear();
+  return totals;
+}
+
+function liftEach(problem: Problem, nodes: ReadonlySet<Node>): Problem {
+  const rewrite = new Substitution(problem);
+  for (const node of reachable(problem.graph, rootsOf(problem))) {
+    if (isOperator(problem.graph.op[node])) rewrite.rebuild(node);
+    if (nodes.has(node)) giveVariable(rewrite, node);
+  }
+  return rewrite.finish();
+}
+
+function giveVariable(rewrite: Substitution, node: Node): void {
+  const name = rewrite.nameFor("subexpression", node);
+  const variable = rewrite.addVariable(name, node);
+  rewrite.addEquality(name, rewrite.graph.apply(Op.Sub, variable, rewrite.image[node]));
+  rewrite.image[node] = variable;
 }
 
 /** About how many variables each node holds. */
@@ -45,13 +95,15 @@ class Widths {
   readonly width: Int32Array;
   /** One hashed bit for each variable. With no variable it is 0 for a number and 1 otherwise. */
   private readonly sketch: Int32Array;
+  private readonly graph: Graph;
+  private readonly n: number;
 
-  constructor(
-    private readonly graph: Graph,
-    private readonly n: number,
-  ) {
+  constructor({ graph, variables }: Problem) {
+    this.graph = graph;
+    this.n = variables.length;
     this.width = new Int32Array(graph.size);
     this.sketch = new Int32Array(graph.size);
+    for (let node = 0; node < graph.size; node++) this.measure(node);
   }
 
   /** The arguments must have been measured. */
@@ -152,10 +204,7 @@ function lift(problem: Problem, roots: readonly Node[], widths: Widths): Problem
   // How many nonlinear operations on wide arguments are stacked up to each node.
   const nesting = new Int32Array(size);
   const liftNode = (node: Node): void => {
-    const name = rewrite.nameFor("subexpression", node);
-    const variable = rewrite.addVariable(name, node);
-    rewrite.addEquality(name, rewrite.graph.apply(Op.Sub, variable, rewrite.image[node]));
-    rewrite.image[node] = variable;
+    giveVariable(rewrite, node);
     widths.makeVariable(node, node);
     nesting[node] = 0;
   };
@@ -176,13 +225,13 @@ function lift(problem: Problem, roots: readonly Node[], widths: Widths): Problem
   return rewrite.finish();
 }
 
-/** For each node, its direct users and the paths to it from the roots, both counted to just above GAIN. */
+/** For each node, its direct users and the paths to it from the roots, both counted as far as SHARED. */
 function countPaths(graph: Graph, roots: readonly Node[]): { paths: Uint8Array; uses: Uint8Array } {
   const paths = new Uint8Array(graph.size);
   const uses = new Uint8Array(graph.size);
   const reach = (node: Node, count: number): void => {
-    paths[node] = Math.min(paths[node] + count, GAIN + 1);
-    uses[node] = Math.min(uses[node] + 1, GAIN + 1);
+    paths[node] = Math.min(paths[node] + count, SHARED);
+    uses[node] = Math.min(uses[node] + 1, SHARED);
   };
   for (const root of roots) reach(root, 1);
   for (let node = graph.size - 1; node >= 0; node--) {

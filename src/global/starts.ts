@@ -42,7 +42,7 @@ export function* solveNear(
   const { checks, conditions } = incumbent.solver;
   const x = point.slice(0, conditions.problem.variables.length);
   yield* incumbent.offerStart(
-    checks.movedBy(x, yield* checks.respond(x, incumbent.parameters, budget)),
+    checks.movedBy(x, yield* checks.respond(x, incumbent.parameters, budget), incumbent.parameters),
     polish,
   );
 }

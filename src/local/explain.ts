@@ -9,6 +9,8 @@ const NAMES_SHOWN = 6;
 /** A variable runs away if it is within this factor of the largest. */
 const RUNAWAY_SHARE = 1e-4;
 
+export const SATISFIED = "Found a point that satisfies every constraint and pair.";
+
 const KINDS: Readonly<Record<Exclude<Stationarity, "none">, string>> = {
   strong: "a strongly stationary point",
   B: "a B-stationary point: no branch of the pairs descends from it",
@@ -32,8 +34,7 @@ export function explain(job: Job, attempt: Attempt, status: Status): string {
   const { stationarity, x } = attempt.judged;
   switch (status) {
     case "solved":
-      if (!job.hasObjective() || stationarity === "none")
-        return "Found a point that satisfies every constraint and pair.";
+      if (!job.hasObjective() || stationarity === "none") return SATISFIED;
       return `Found ${KINDS[stationarity]}.`;
     case "infeasible":
       return explainConflict(attempt.conflict ?? { names: [], proven: false });

@@ -1,3 +1,4 @@
+import { completePoint } from "../compile/definitions";
 import { Forms } from "../compile/forms";
 import { BROAD } from "../compile/scaling";
 import { Monitor } from "../core/monitor";
@@ -10,7 +11,7 @@ import { verdictOn } from "../verify/verdict";
 import { solveCold } from "./cold-start";
 import { crossedBounds } from "./conflict";
 import { enterDomain } from "./domain";
-import { explain, failureOf } from "./explain";
+import { explain, failureOf, SATISFIED } from "./explain";
 import { type Attempt, Job } from "./job";
 import { Log } from "./log";
 import { furtherStart, Tally } from "./multistart";
@@ -49,6 +50,28 @@ export class LocalSolver {
       monitor.observer = undefined;
       this.busy = false;
     }
+  }
+
+  /** What the verifier makes of the point x as it stands, without multipliers. No step is taken. */
+  outcomeAt(x: Float64Array, parameters: Float64Array, { iterations, history, seconds }: Monitor): Outcome {
+    const { variables, rows, pairs } = this.expanded;
+    const zeros = ({ length }: readonly unknown[]): Float64Array => new Float64Array(length);
+    const point = completePoint(
+      this.expanded,
+      Float64Array.from(variables, (_, j) => x[j] ?? NaN),
+      parameters,
+    );
+    const duals = {
+      rowDuals: zeros(rows),
+      bodyDuals: zeros(pairs),
+      partnerDuals: zeros(pairs),
+      boundDuals: zeros(variables),
+    };
+    const expanded = this.compiled.judge({ x: point, ...duals }, parameters);
+    const judged = this.compiled.restrict(expanded);
+    const status = verdictOn(judged, "stalled");
+    const [message, solutions] = status === "solved" ? [SATISFIED, [judged]] : ["", []];
+    return { ...judged, status, message, solutions, expanded, parameters, iterations, history, seconds };
   }
 
   private *search(job: Job): Steps<Tally> {

@@ -148,6 +148,25 @@ describe("liftSums", () => {
     );
   });
 
+  test.each([12, 20, 36])("the load that %d origins share on each link becomes one variable", (origins) => {
+    const [g, links] = [new Graph(), 10];
+    const q = variablesOf(g, origins * links);
+    const costs = [...zeros(links)].flatMap((_, k) => {
+      const flows = q.slice(k * origins, (k + 1) * origins);
+      const time = g.apply(Op.Square, g.apply(Op.Div, g.sum(flows), g.parameter(0)));
+      return flows.map((flow) => g.apply(Op.Sub, time, flow));
+    });
+    const before = problemOf(g, q.length, undefined, costs);
+    const after = liftSums(before);
+    checkExact(
+      before,
+      after,
+      zeros(q.length).map((_, j) => Math.sin(j)),
+      [0.9],
+    );
+    expect(after.variables.length).toBe(q.length + links);
+  });
+
   const combination = (g: Graph, q: Node[], i: number) =>
     g.sum(q.map((x, j) => g.apply(Op.Mul, g.constant(i + j), x)));
   const ordinary: Record<string, (g: Graph, q: Node[]) => Node[]> = {

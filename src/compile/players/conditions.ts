@@ -1,11 +1,13 @@
 import { Differentiator } from "../../autodiff/symbolic";
 import { type Graph, type Node, NONE } from "../../core/graph";
-import { isKink, isOperator, Op } from "../../core/operations";
+import { Op } from "../../core/operations";
 import type { Pair, PlayerRow, Problem, Row, VariableData } from "../../core/problem";
 import { ModelError } from "../../errors";
 import { coreOf, withSameSign } from "./core";
 import { copyNodes, shifted, signed } from "./graph";
 import { type OwnProblem, ownProblems } from "./own";
+import { withoutKinks } from "./subgradient";
+import type { Match } from "./system";
 
 /** A player's own problem, with the nodes of the rewritten model that state its conditions. */
 export interface Player extends OwnProblem {
@@ -19,17 +21,22 @@ export interface Player extends OwnProblem {
   readonly multipliers: readonly Node[];
   /** For each variable, the derivative of core − Σ multiplier · row. */
   readonly gradient: readonly Node[];
+  /** For each of its kinks, the pair whose partner is the weight of the kink's first side. */
+  readonly kinks: readonly Pair[];
 }
 
 export interface Conditions {
   /** The model without players. Variables, rows and pairs were only appended, so the old indices hold. */
   readonly problem: Problem;
   readonly players: readonly Player[];
-  /** What the players leave to their leader: the variables that are not theirs, and how many of the rows are the model's own. */
+  /** What the players leave to their leader: the variables that are not theirs, and how many rows and pairs are the model's own. */
   readonly leaderVariables: readonly number[];
   readonly leaderRows: number;
+  readonly leaderPairs: number;
   /** Rows that do nothing but give a value to a free dual variable, each with that variable. */
   readonly dualRows: ReadonlyMap<number, number>;
+  /** The equalities among the players' conditions, by row, each with the free variable that it settles. */
+  readonly matches: ReadonlyMap<number, Match>;
 }
 
 /** Replaces each player by its Karush-Kuhn-Tucker conditions. */
@@ -40,7 +47,9 @@ export function playerConditions(problem: Problem): Conditions {
       players: [],
       leaderVariables: [],
       leaderRows: problem.rows.length,
+      leaderPairs: problem.pairs.length,
       dualRows: new Map(),
+      matches: new Map(),
     };
   checkPlayers(problem);
   return new Rewrite(problem).run();
@@ -72,6 +81,7 @@ class Rewrite {
   private readonly rows: Row[];
   private readonly pairs: Pair[];
   private readonly dualRows = new Map<number, number>();
+  private readonly matches = new Map<number, Match>();
   /** The multiplier behind each dual variable that some player's conditions use. */
   private readonly multiplierOf = new Map<number, Node>();
   private readonly stated = new Set<number>();
@@ -84,7 +94,7 @@ class Rewrite {
   }
 
   run(): Conditions {
-    const { model, graph, variables, rows, pairs, dualRows } = this;
+    const { model, graph, variables, rows, pairs, dualRows, matches } = this;
     const duals = this.dualsByPlayer();
     const players = ownProblems(model, graph).map((own, p) => this.addPlayer(own, p, duals[p]));
     model.playerRows.forEach((row, i) => {
@@ -101,7 +111,15 @@ class Rewrite {
       ...model.playerRows.flatMap((row) => row.duals),
     ]);
     const leaderVariables = [...model.variables.keys()].filter((j) => !taken.has(j));
-    return { problem, players, leaderVariables, leaderRows: model.rows.length, dualRows };
+    return {
+      problem,
+      players,
+      leaderVariables,
+      leaderRows: model.rows.length,
+      leaderPairs: model.pairs.length,
+      dualRows,
+      matches,
+    };
   }
 
   /** For each player, its dual variable in each of its rows. */
@@ -128,16 +146,19 @@ class Rewrite {
       const sign = model.players[isCommon(row) ? row.players[0] : p].objective?.sense === "maximize" ? -1 : 1;
       return this.multiplierOf.get(dual) ?? this.addMultiplier(index, dual, sign, slope);
     });
+    const before = this.pairs.length;
     const gradient = this.lagrangianGradient(own, core.node, multipliers);
+    const kinks = this.pairs.slice(before);
     own.variables.forEach((j, k) => {
       const { name: variable, lower, upper } = model.variables[j];
       const name = `optimality of ${variable} for ${own.name}`;
       const body = withSameSign(graph, gradient[k]);
-      if (lower === -Infinity && upper === Infinity) this.rows.push({ name, node: body, lower: 0, upper: 0 });
+      if (lower === -Infinity && upper === Infinity)
+        this.addEquality({ name, node: body, lower: 0, upper: 0 }, j, 1);
       else if (lower < upper) this.pairs.push({ name, body, partner: graph.variable(j), lower, upper });
     });
     const sign = model.players[p].objective?.sense === "maximize" ? -1 : 1;
-    return { ...own, sign, core: core.node, slope: core.slope, multipliers, gradient };
+    return { ...own, sign, core: core.node, slope: core.slope, multipliers, gradient, kinks };
   }
 
   /** States a row with its multiplier, and returns the multiplier as a minimising player has it. */
@@ -154,7 +175,7 @@ class Rewrite {
     }
     const multiplier = signed(graph, variable, sign);
     if (lower === upper) {
-      if (!this.stated.has(index)) this.rows.push({ name, node, lower, upper });
+      if (!this.stated.has(index)) this.addEquality({ name, node, lower, upper }, graph.left[variable], sign);
     } else if (Number.isFinite(lower) !== Number.isFinite(upper)) {
       const isLower = Number.isFinite(lower);
       const body = signed(graph, shifted(graph, node, isLower ? lower : upper), sign);
@@ -181,34 +202,14 @@ class Rewrite {
       return parameter;
     };
 
-    // A kink becomes a mix of its two sides. The weight is a given, so the derivative is a subgradient.
-    const smooth: Node[] = [];
-    for (let node = 0; node < own.graph.size; node++) {
-      const op: Op = work.op[node];
-      smooth[node] = node;
-      if (!isOperator(op)) continue;
-      const a = smooth[work.left[node]];
-      const b = work.right[node] === NONE ? NONE : smooth[work.right[node]];
-      if (isKink(op)) {
-        const weight = given(this.addWeight(own, origin[node] as Node));
-        smooth[node] =
-          op === Op.Abs
-            ? work.apply(Op.Mul, weight, a)
-            : work.apply(Op.Add, b, work.apply(Op.Mul, weight, work.apply(Op.Sub, a, b)));
-      } else if (a !== work.left[node] || b !== work.right[node]) {
-        smooth[node] = work.apply(op, a, b);
-      }
-      if (smooth[node] !== node) origin[smooth[node]] = origin[node];
-    }
-
-    let lagrangian = smooth[core];
-    own.rows.forEach((row, i) => {
-      lagrangian = work.apply(
-        Op.Sub,
-        lagrangian,
-        work.apply(Op.Mul, given(multipliers[i]), smooth[row.node]),
-      );
-    });
+    const roots = [core, ...own.rows.map((row) => row.node)];
+    const [cost, ...rows] = withoutKinks(work, roots, origin, (kink) =>
+      given(this.addWeight(own, origin[kink] as Node)),
+    );
+    const lagrangian = rows.reduce(
+      (total, row, i) => work.apply(Op.Sub, total, work.apply(Op.Mul, given(multipliers[i]), row)),
+      cost,
+    );
     const gradient = new Differentiator(work).gradient(lagrangian, [...own.variables.keys()]);
     return copyNodes(work, gradient, this.graph, this.known(own, work, origin));
   }
@@ -229,6 +230,10 @@ class Rewrite {
           : graph.apply(Op.Sub, b, a);
     this.pairs.push({ name, body, partner, lower, upper: 1 });
     return partner;
+  }
+
+  private addEquality(row: Row, variable: number, sign: number): void {
+    this.matches.set(this.rows.push(row) - 1, { variable, sign });
   }
 
   private addVariable(variable: VariableData): Node {
