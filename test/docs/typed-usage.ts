@@ -11,6 +11,7 @@ import {
   type Pair,
   type PairDual,
 } from "orthant";
+import type { Nested, Operand, Shaped, VariableOptions } from "orthant";
 import { type Parameter, type PlayerConstraint, type Scope, sub, sum, type Variable } from "orthant";
 
 /** Compiles only if `value` has exactly the type T. */
@@ -124,3 +125,15 @@ model.minimize(x + 1);
 model.solve({ parameters: [1] });
 // @ts-expect-error A variable is not a parameter.
 result.sensitivity(x, x);
+
+// Users' own generic helpers, as they were written against release 0.1.0.
+export function generic<Labels extends readonly string[], T extends Nested<Operand>>(
+  all: Labels,
+  options: VariableOptions,
+  terms: T,
+): Shaped<T, Operand, number> {
+  model.vars("three", all, { lower: [1, 2], upper: (label) => label.length, start: 0 });
+  model.vars("four", all, all, options);
+  x.set({ lower: (options.lower ?? 0) + 1 });
+  return result.value(terms);
+}
