@@ -18,7 +18,7 @@ export type { ModelJson } from "../src/io/json";
 export type { Progress } from "../src/core/settings";
 export type { Conflict, PlayerGap, Residuals, Stationarity, Status } from "../src/core/outcome";
 export type { SensitivityReport } from "../src/sensitivity/sensitivity";
-export type { SolveOptions } from "./model/options";
+export type { SolveAllOptions, SolveOptions } from "./model/options";
 export type { Scope } from "./model/scope";
 export type { Nested, Shaped } from "./shapes";
 export type { PairDual, Solution } from "./results/solution";

@@ -10,6 +10,7 @@ import type { Settings } from "./core/settings";
 import type { Steps } from "./core/steps";
 import { explainedMessage } from "./diagnose/check";
 import { ModelError } from "./errors";
+import { allSolutions } from "./global/all";
 import { fixedAt } from "./global/integers";
 import { localSearch } from "./global/local-search";
 import { globalSearch } from "./global/search";
@@ -52,6 +53,11 @@ export class Session {
   async solveGlobal(settings: Settings): Promise<Outcome> {
     const budget = this.budgetFor(settings);
     return this.publish(await globalSearch(this.solver, budget), budget);
+  }
+
+  async solveAll(settings: Settings): Promise<Outcome> {
+    const budget = this.budgetFor(settings);
+    return this.publish(await allSolutions(this.solver, budget), budget);
   }
 
   /** How `node` of `graph`, a graph over the problem's variables, changes with a parameter at a solution. */

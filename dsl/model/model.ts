@@ -16,7 +16,7 @@ import { gradient, hessianVector } from "./derivatives";
 import { problemOfJson, problemOfNl } from "./files";
 import { formulation, latexFormulation } from "./formulation";
 import { Lookup } from "./lookup";
-import type { SolveOptions } from "./options";
+import { type SolveAllOptions, type SolveOptions, splitAllOptions } from "./options";
 import { addPairs } from "./pairs";
 import {
   addPlayer,
@@ -151,10 +151,17 @@ export class Model extends Scope {
     return run.finish(await runAsync(run.session.solve(run.settings)));
   }
 
-  /** Searches over the branches of the pairs. The result's `proven` says whether it is the global optimum. */
+  /** Searches over the branches of the pairs and integers. The result's `proven` says whether it is the global optimum. */
   async solveGlobal(options?: SolveOptions): Promise<Result> {
     const run = new Run(this.compiled, options, "solveGlobal()");
     return run.finish(await run.session.solveGlobal(run.settings));
+  }
+
+  /** Lists the equilibria in the result's `solutions`. Its `proven` says whether none is missing. */
+  async solveAll(options?: SolveAllOptions): Promise<Result> {
+    const [limit, others] = splitAllOptions(options, "solveAll()");
+    const run = new Run(this.compiled, others, "solveAll()");
+    return run.finish(await run.session.solveAll({ ...run.settings, ...limit }));
   }
 
   /** The gradient with respect to `variables` at `point`. All other variables are held at their starts. */
@@ -286,6 +293,14 @@ export class Model extends Scope {
 }
 
 guardMethods(Model, ["fromJSON", "fromNl"]);
-guardMethods(Model.prototype, ["solve", "solveAsync", "solveGlobal", "gradient", "hessianVector", "compile"]);
+guardMethods(Model.prototype, [
+  "solve",
+  "solveAsync",
+  "solveGlobal",
+  "solveAll",
+  "gradient",
+  "hessianVector",
+  "compile",
+]);
 guardMethods(Model.prototype, ["getPlayer", "getVariable", "getParameter", "getConstraint", "getPair"]);
 guardMethods(Model.prototype, ["check", "toNl", "toString", "toLatex"]);

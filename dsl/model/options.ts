@@ -34,6 +34,12 @@ export interface SolveOptions {
   readonly warmStart?: Result | false;
 }
 
+/** The options of `solveAll`. */
+export interface SolveAllOptions extends SolveOptions {
+  /** The most that are listed: 1000 by default. */
+  readonly maxSolutions?: number;
+}
+
 type CheckedOptions = Pick<Settings, Exclude<keyof SolveOptions, "warmStart">> & {
   readonly warmStart?: unknown;
 };
@@ -44,6 +50,7 @@ function number(wanted: string, holds: (value: number) => boolean): Rule {
   return [wanted, (value: unknown): boolean => typeof value === "number" && holds(value)];
 }
 
+const COUNT = number("a whole number, 1 or more", (value) => Number.isSafeInteger(value) && value >= 1);
 const CALLBACK: Rule = ["a function", (value: unknown): boolean => typeof value === "function"];
 
 /** `paper` and `warmStart` are checked by those who know them. */
@@ -51,7 +58,7 @@ const RULES: Readonly<Record<keyof SolveOptions, Rule | undefined>> = {
   tolerance: number("a number above 0 and below 1", (value) => value > 0 && value < 1),
   timeLimit: number("a number of seconds, 0 or more", (value) => value >= 0),
   maxIterations: number("a whole number, 0 or more", (value) => value >= 0 && Math.floor(value) === value),
-  starts: number("a whole number, 1 or more", (value) => Number.isSafeInteger(value) && value >= 1),
+  starts: COUNT,
   seed: number("a whole number", Number.isSafeInteger),
   method: ['"default" or "paper"', (value: unknown): boolean => value === "default" || value === "paper"],
   paper: undefined,
@@ -83,4 +90,12 @@ export function checkSolveOptions(given: unknown, call: string): CheckedOptions 
       throw expected('With the option "paper", the option "method"', '"paper"', options.method);
   }
   return Object.fromEntries(present.map((key) => [key, options[key]]));
+}
+
+/** Checks the option that only `solveAll` has, and returns it apart from the others. */
+export function splitAllOptions(given: unknown, call: string): [Pick<Settings, "maxSolutions">, unknown] {
+  const { maxSolutions, ...others } = checkOptions(given, [...Object.keys(RULES), "maxSolutions"], call);
+  if (maxSolutions === undefined) return [{}, others];
+  if (!COUNT[1](maxSolutions)) throw expected('The option "maxSolutions"', COUNT[0], maxSolutions);
+  return [{ maxSolutions: maxSolutions as number }, others];
 }

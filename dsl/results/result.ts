@@ -26,8 +26,10 @@ export class Result extends Solution {
   readonly gaps?: readonly PlayerGap[];
   /** From `solveGlobal`: no feasible point has a better objective than this. */
   readonly bound?: number;
-  /** From `solveGlobal`: whether the answer is proven to be the global one. */
+  /** From `solveGlobal`: whether the answer is proven to be the global one. From `solveAll`: whether none is missing. */
   readonly proven?: boolean;
+  /** From `solveAll`: true if solutions were found that form a continuum, of which only some points are listed. */
+  readonly continuum?: boolean;
   /** From `solveGlobal`: |objective − bound|, and Infinity while no point is known. */
   readonly gap?: number;
 
@@ -47,6 +49,7 @@ export class Result extends Solution {
     this.gaps = outcome.gaps;
     this.bound = outcome.bound;
     this.proven = outcome.proven;
+    this.continuum = outcome.continuum;
     this.gap = gapOf(outcome);
   }
 
@@ -60,7 +63,7 @@ export class Result extends Solution {
     return this.outcome.history;
   }
 
-  /** The distinct verified solutions, best first. Several need the option `starts`, or `solveGlobal`. */
+  /** The distinct verified solutions, best first. Several need the option `starts`, `solveGlobal` or `solveAll`. */
   get solutions(): readonly Solution[] {
     const { solutions, parameters } = this.outcome;
     return (this.#solutions ??= solutions.map((judged) => new Solution(this.compiled, judged, parameters)));

@@ -8,7 +8,7 @@ import { checkArity } from "../arity";
 import { checkOptions, expected, isIterable } from "../checks";
 import { problemOf, resultMaker, settingsOf, storeOf } from "../internals";
 import type { Model } from "../model/model";
-import type { SolveOptions } from "../model/options";
+import { type SolveAllOptions, splitAllOptions } from "../model/options";
 import { Parameter } from "../model/variable";
 import type { Result } from "../results/result";
 import { assignmentsOf, type Scenario, type StartPoint } from "./scenarios";
@@ -20,13 +20,15 @@ export interface SweepQueue {
 }
 
 /** The options of `solve` apply to each scenario, except `signal` and `onProgress`, which are the whole sweep's. */
-export interface SweepOptions extends Omit<SolveOptions, "onIteration" | "verbose" | "warmStart"> {
+export interface SweepOptions extends Omit<SolveAllOptions, "onIteration" | "verbose" | "warmStart"> {
   /** One for each core by default. */
   readonly threads?: number;
   /** In place of threads: a BullMQ queue that `orthant worker` serves, or the URL of its Redis server. */
   readonly queue?: SweepQueue | string;
   /** Solve each scenario as `solveGlobal` does. */
   readonly global?: boolean;
+  /** Solve each scenario as `solveAll` does. */
+  readonly all?: boolean;
   /** A result of this model that every scenario begins from. By default each begins from the variables' starts. */
   readonly warmStart?: Result | false;
 }
@@ -35,6 +37,8 @@ const OPTIONS = Object.keys({
   threads: true,
   queue: true,
   global: true,
+  all: true,
+  maxSolutions: true,
   tolerance: true,
   timeLimit: true,
   maxIterations: true,
@@ -76,7 +80,7 @@ export async function sweep(model: Model, ...args: unknown[]): Promise<Result[]>
     parameters,
     starts: [],
   }));
-  return solveAll(model, changes, options, "sweep()");
+  return solveEach(model, changes, options, "sweep()");
 }
 
 /**
@@ -86,11 +90,13 @@ export async function sweep(model: Model, ...args: unknown[]): Promise<Result[]>
 export async function sweepStarts(
   model: Model,
   starts: number | Iterable<StartPoint>,
-  options?: Omit<SweepOptions, "starts" | "warmStart" | "global">,
+  options?: Omit<SweepOptions, "starts" | "warmStart" | "global" | "all" | "maxSolutions">,
 ): Promise<Result[]> {
   const store = storeOf(model);
   checkArity("sweepStarts()", 3, arguments);
-  const known = OPTIONS.filter((key) => !["starts", "warmStart", "global"].includes(key));
+  const known = OPTIONS.filter(
+    (key) => !["starts", "warmStart", "global", "all", "maxSolutions"].includes(key),
+  );
   checkOptions(options, known, "sweepStarts()");
   let changes: Changes[];
   if (isIterable(starts)) {
@@ -100,16 +106,26 @@ export async function sweepStarts(
   } else {
     throw expected("The starts of sweepStarts()", `a whole number from 1 to ${MAX_STARTS} or a list`, starts);
   }
-  return solveAll(model, changes, options, "sweepStarts()");
+  return solveEach(model, changes, options, "sweepStarts()");
 }
 
-async function solveAll(model: Model, changes: Changes[], options: unknown, call: string): Promise<Result[]> {
-  const { threads, queue, global = false, ...solveOptions } = checkOptions(options, OPTIONS, call);
+async function solveEach(
+  model: Model,
+  changes: Changes[],
+  options: unknown,
+  call: string,
+): Promise<Result[]> {
+  const { threads, queue, global = false, all = false, ...others } = checkOptions(options, OPTIONS, call);
   if (typeof global !== "boolean") throw expected('The option "global"', "true or false", global);
+  if (typeof all !== "boolean") throw expected('The option "all"', "true or false", all);
+  if (all && global) throw new ModelError('Give "global" or "all", not both.');
+  const [limit, solveOptions] = splitAllOptions(others, call);
+  if (limit.maxSolutions && !all) throw new ModelError('The option "maxSolutions" needs the option "all".');
   const runner = runnerFor(threads, queue);
   const { signal, onProgress, ...settings } = settingsOf(model, solveOptions, call);
   const toResult = resultMaker(model);
-  const outcomes = await runSweep({ problem: problemOf(model), settings, global }, changes, runner, {
+  const plan = { problem: problemOf(model), settings: { ...settings, ...limit }, global, all };
+  const outcomes = await runSweep(plan, changes, runner, {
     signal,
     onProgress,
   });

@@ -9,6 +9,8 @@ export interface SolveFlags {
   starts?: number;
   seed?: number;
   global?: boolean;
+  all?: boolean;
+  maxSolutions?: number;
   /** Counted from 1; 0 for none. */
   objective?: number;
   verbose?: boolean;
@@ -85,6 +87,8 @@ export const FLAGS: readonly Flag[] = [
   flag("starts", "--starts <n>", ["starts"], wholeFrom(1), "solve from this many starts and keep the best"),
   flag("seed", "--seed <n>", ["seed"], wholeFrom(0), "the seed of the random starts"),
   flag("global", "--global", ["global"], switchValue, "search for the global optimum"),
+  flag("all", "--all", ["all"], switchValue, "list all solutions"),
+  flag("maxSolutions", "--max-solutions <n>", ["max_solutions"], wholeFrom(1), "the most that --all lists"),
   flag("timeLimit", "--time-limit <seconds>", ["time_limit", "timelim"], positive, "end within this time"),
   flag(
     "maxIterations",

@@ -1,6 +1,7 @@
 import type { Outcome } from "../core/outcome";
 import type { Settings } from "../core/settings";
 import { runAsync } from "../core/steps";
+import { ModelError } from "../errors";
 import { writeSol } from "../io/sol";
 import { formatNumber } from "../print/text";
 import { Session } from "../session";
@@ -26,7 +27,9 @@ export function solverSeconds(limit: number, spent: number): number {
 
 /** Solves until done, out of time or interrupted. */
 export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host): Promise<Outcome> {
-  const { method, tolerance, maxIterations, starts, seed } = flags;
+  const { method, tolerance, maxIterations, starts, seed, maxSolutions } = flags;
+  if (flags.all && flags.global) throw new ModelError("give --global or --all, not both");
+  if (maxSolutions && !flags.all) throw new ModelError("--max-solutions needs --all");
   const signal = host.catchInterrupt();
   const began = performance.now();
   // Before the limit is worked out: this compiles, and the solver's own clock starts later.
@@ -39,6 +42,7 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
     maxIterations,
     starts,
     seed,
+    maxSolutions,
     timeLimit,
     startDuals: file.startDuals,
     signal,
@@ -47,7 +51,8 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
     onIteration: bar?.onIteration,
   };
   try {
-    const outcome = await (flags.global ? session.solveGlobal(settings) : runAsync(session.solve(settings)));
+    const search = flags.all ? session.solveAll : flags.global ? session.solveGlobal : undefined;
+    const outcome = await (search ? search.call(session, settings) : runAsync(session.solve(settings)));
     return { ...outcome, seconds: (performance.now() - began) / 1000 };
   } finally {
     bar?.clear();

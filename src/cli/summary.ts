@@ -1,4 +1,4 @@
-import type { Outcome } from "../core/outcome";
+import type { Judged, Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import { formatOutcome } from "../print/outcome";
 import { printable } from "./host";
@@ -24,8 +24,10 @@ export function plainSummary(path: string, problem: Problem, outcome: Outcome): 
 /** The result as one line of JSON, in which a number that is not finite is null. */
 export function jsonSummary(problem: Problem, outcome: Outcome): string {
   const { status, objective, iterations, seconds, message, stationarity, residuals } = outcome;
-  const { bound, proven, conflict, gaps } = outcome;
-  const values = Object.fromEntries(problem.variables.map(({ name }, j) => [name, outcome.x[j]]));
+  const { bound, proven, continuum, conflict, gaps } = outcome;
+  const valuesAt = ({ x }: Judged): Record<string, number> =>
+    Object.fromEntries(problem.variables.map(({ name }, j) => [name, x[j]]));
+  const solutions = continuum === undefined ? undefined : outcome.solutions.map(valuesAt);
   const head = { status, objective, iterations, seconds, message, stationarity, residuals };
-  return `${JSON.stringify({ ...head, bound, proven, conflict, gaps, values })}\n`;
+  return `${JSON.stringify({ ...head, bound, proven, continuum, conflict, gaps, values: valuesAt(outcome), solutions })}\n`;
 }

@@ -78,6 +78,8 @@ export interface Outcome extends Judged {
   /** From a global search: no feasible point is better than `bound`. */
   readonly bound?: number;
   readonly proven?: boolean;
+  /** From a search for all solutions: true if some of them lie in a continuum. */
+  readonly continuum?: boolean;
   /**
    * The point over the variables, rows and pairs of the smooth problem that the model was expanded to.
    * Warm starts and sensitivities begin from it.

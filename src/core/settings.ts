@@ -22,6 +22,8 @@ export interface Settings extends Limits {
   readonly tolerance?: number;
   readonly starts?: number;
   readonly seed?: number;
+  /** The most that a search for all solutions lists. */
+  readonly maxSolutions?: number;
   /** Seconds after which no further start is begun, to leave time for what follows. */
   readonly lastStart?: number;
   /** Print a log through `console.log`, or hand its lines to a function. */

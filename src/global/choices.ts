@@ -70,6 +70,16 @@ export function narrowed(root: Bounds, held: readonly Side[], { pairs }: Choices
   return bounds;
 }
 
+/** Copies to `bounds` what `implied` has decided. Other implied bounds would only spoil a solver's last basis. */
+export function impose({ pairs, integers }: Choices, implied: Bounds, bounds: Bounds): void {
+  for (const { sides } of pairs) for (const side of sides) if (!isOpen(side, implied)) hold(side, bounds);
+  for (const j of integers) [bounds.lower[j], bounds.upper[j]] = [implied.lower[j], implied.upper[j]];
+}
+
+function isOpen(side: Side, bounds: Bounds): boolean {
+  return reachOf(side, bounds) > roundingOf(side);
+}
+
 /** Variable j is at most `below`, or at least `above`. */
 export function cut({ pairs }: Choices, j: number, below: number, above: number): Split {
   const sides: [Side, Side] = [
@@ -81,9 +91,7 @@ export function cut({ pairs }: Choices, j: number, below: number, above: number)
 
 /** The splits that `bounds` have not decided. An integer is split at its place in `values`. */
 export function openSplits(choices: Choices, bounds: Bounds, values: ArrayLike<number>): Split[] {
-  const splits = choices.pairs.filter(({ sides }) =>
-    sides.every((side) => reachOf(side, bounds) > roundingOf(side)),
-  );
+  const splits = choices.pairs.filter(({ sides }) => sides.every((side) => isOpen(side, bounds)));
   for (const j of choices.integers) {
     if (bounds.lower[j] >= bounds.upper[j]) continue;
     const below = Math.max(bounds.lower[j], Math.min(Math.floor(values[j] || 0), bounds.upper[j] - 1));

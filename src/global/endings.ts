@@ -1,6 +1,6 @@
 import type { Found } from "../bilevel/checked-solver";
 import { withClause } from "../bilevel/findings";
-import { describeHalt } from "../core/budget";
+import { type Budget, describeHalt } from "../core/budget";
 import type { Halt } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
 import { senseOf } from "../core/problem";
@@ -43,7 +43,7 @@ export function withBest(incumbent: Incumbent, best: Found, work: Work, halt: Ha
 }
 
 /** `first`, a local solve that failed, after a search that did no better. */
-export function withoutSolution(first: Found, work: Work, halt: Halt | undefined): Found {
+export function withoutSolution(first: Found, work: Omit<Work, "bound">, halt: Halt | undefined): Found {
   const ending = halt
     ? {
         status: halt,
@@ -67,7 +67,13 @@ export function provenUnbounded({ solver, smooth }: Incumbent, point: Outcome): 
   return { outcome: { ...point, status: "unbounded", message, proven: true }, solver: solver.local };
 }
 
-export function describe({ nodes, starts }: Pick<Work, "nodes" | "starts">): string {
+/** Adds to the log, if there is one. */
+export function writeLine({ settings: { verbose }, monitor }: Budget, text: string): void {
+  if (verbose)
+    (verbose === true ? console.log : verbose)(`${monitor.seconds.toFixed(2).padStart(8)} s  ${text}`);
+}
+
+export function describe({ nodes, starts }: Omit<Work, "bound">): string {
   return `${count(nodes, "node")} and ${count(starts, "start")}`;
 }
 

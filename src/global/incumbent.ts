@@ -11,13 +11,16 @@ import { verdictOn } from "../verify/verdict";
 import { Verifier } from "../verify/verifier";
 import { fixedAt } from "./integers";
 import { Recombination } from "./recombination";
-import { MAX_SOLUTIONS, OPTIMALITY_GAP } from "./tuning";
+import { MAX_SOLUTIONS, OPTIMALITY_GAP, SAME_SOLUTION, SOLVER_ERROR } from "./tuning";
 
 /** The best point of a search. Only one that the verifier and the players' check have passed gets in. */
 export class Incumbent {
   /** The problem that is searched: without players or kinks, and without rows that only report a dual. */
   readonly smooth: Problem;
   readonly parameters: Float64Array;
+  /** The variables of the model, without the multipliers, and the ordinary size of each variable of `smooth`. */
+  readonly decisions: readonly number[];
+  readonly sizes: Float64Array;
   /** The size of an objective that counts as ordinary, against which small gaps are measured. */
   unit = 1;
   improvements = 0;
@@ -29,12 +32,15 @@ export class Incumbent {
   private readonly seen: Judged[] = [];
   private readonly verifier: Verifier;
   private readonly recombination: Recombination | undefined;
+  private isFull = false;
   private recombined = Infinity;
   private readonly idleDuals: [row: number, variable: number][];
 
+  /** With `room`, every distinct solution is wanted, up to that many. */
   constructor(
     readonly solver: CheckedSolver,
     private readonly budget: Budget,
+    private readonly room?: number,
   ) {
     const { problem, dualRows } = solver.conditions;
     this.parameters = Float64Array.from(budget.settings.parameters ?? parameterValues(problem));
@@ -49,6 +55,12 @@ export class Incumbent {
     for (const [i] of this.idleDuals) rows[i] = { ...rows[i], node: graph.constant(0) };
     this.smooth = expandKinks({ ...problem, graph, rows });
     this.verifier = new Verifier(this.smooth);
+    const { players, leaderVariables } = solver.conditions;
+    this.decisions =
+      players.length > 0
+        ? [...leaderVariables, ...players.flatMap(({ variables }) => variables)]
+        : [...problem.variables.keys()];
+    this.sizes = new Float64Array(this.smooth.variables.length).fill(1);
     const { objective } = problem;
     const recombination = objective && new Recombination({ ...problem, objective }, this.parameters);
     this.recombination = recombination && recombination.blocks > 1 ? recombination : undefined;
@@ -58,9 +70,9 @@ export class Incumbent {
     return !!this.recombination;
   }
 
-  /** True once no search could find anything better. */
+  /** True once no more searching is wanted. */
   get isFinal(): boolean {
-    return !!this.endless || (!!this.best && !this.smooth.objective);
+    return this.room ? this.isFull : !!this.endless || (!!this.best && !this.smooth.objective);
   }
 
   get best(): Found | undefined {
@@ -75,10 +87,14 @@ export class Incumbent {
     return this.best ? this.solver.costOf(this.best.outcome) : Infinity;
   }
 
-  /** What a point must cost less than to be an improvement. */
+  /** What a point must cost less than to be wanted. */
   get cutoff(): number {
-    const { cost } = this;
-    return cost === Infinity ? cost : cost - OPTIMALITY_GAP * Math.max(this.unit, Math.abs(cost));
+    return this.room ? Infinity : this.cost - this.gap;
+  }
+
+  /** Costs that differ by less than this count as equal. */
+  private get gap(): number {
+    return this.best ? OPTIMALITY_GAP * Math.max(this.unit, Math.abs(this.cost)) : 0;
   }
 
   nodeValuesAt(x: Float64Array): Float64Array {
@@ -86,23 +102,39 @@ export class Incumbent {
     return this.verifier.values;
   }
 
-  /** Takes note of a point whose players were already checked. */
-  admit(found: Found): void {
+  /** Whether two points make the same decisions, up to `share` of each one's size. */
+  isSame(a: Float64Array, b: Float64Array, share: number): boolean {
+    const { variables } = this.smooth;
+    return this.decisions.every(
+      (j) => Math.abs(a[j] - b[j]) <= (variables[j].integer ? 0 : share * (this.sizes[j] + Math.abs(a[j]))),
+    );
+  }
+
+  /** Takes note of a point whose players were already checked. It is new if it differs by `share` from the others. */
+  admit(found: Found, share: number = SAME_SOLUTION): void {
     const { status, x } = found.outcome;
     if (status === "unbounded" && this.solver.checks.areConvex(x, this.parameters)) this.endless = found;
     if (status !== "solved") return;
     for (const solution of [found.outcome, ...found.outcome.solutions]) this.recombination?.note(solution.x);
     const cost = this.solver.costOf(found.outcome);
-    const improves = cost < this.cutoff;
-    const twin = this.found.findIndex(({ outcome }) => isSamePoint(outcome, found.outcome));
+    const improves = cost < this.cost - this.gap;
+    const twin = this.found.findIndex(({ outcome }) => this.isSame(outcome.x, x, share));
     if (twin >= 0 && !improves) return;
     if (twin >= 0) this.found.splice(twin, 1);
-    if (improves) this.improvements++;
+    if (improves || this.room) this.improvements++;
     const place = improves
       ? 0
       : this.found.findIndex(({ outcome }, k) => k > 0 && this.solver.costOf(outcome) > cost);
     this.found.splice(place < 0 ? this.found.length : place, 0, found);
-    this.found.splice(MAX_SOLUTIONS);
+    this.isFull ||= this.found.splice(this.room ?? MAX_SOLUTIONS).length > 0 && !!this.room;
+  }
+
+  /** What the verifier and the players' check make of a point of `smooth`, which is not moved. */
+  *check(solution: Solution): Steps<Found> {
+    const outcome = this.outcomeAt(solution);
+    if (outcome.status !== "solved") return { outcome, solver: this.solver.local };
+    const solver = this.solverAt(outcome.x);
+    return this.adopted(solver, yield* solver.settle(outcome, this.budget, -Infinity));
   }
 
   /** Solves the model locally from `start`. With `polish`, it stays on the branches that `start` is on. */
@@ -120,7 +152,7 @@ export class Incumbent {
     const { recombination, budget } = this;
     if (
       !recombination ||
-      recombination.cost >= Math.min(this.cutoff, this.recombined) ||
+      recombination.cost >= Math.min(this.cost - this.gap, this.recombined) ||
       budget.monitor.halt()
     )
       return;
@@ -143,12 +175,12 @@ export class Incumbent {
     if (!best || best.outcome.expanded) return;
     const solver = this.solverAt(best.outcome.x);
     const outcome = yield* solver.local.solve(this.settingsFrom(best.outcome.x, true), budget.monitor);
-    const limit = 2 * this.cost - this.cutoff;
+    const limit = this.cost + this.gap;
     if (outcome.status !== "solved" || solver.costOf(outcome) > limit) return;
     const found = this.adopted(solver, yield* solver.settle(outcome, budget, limit));
     if (found.outcome.status !== "solved" || solver.costOf(found.outcome) > limit) return;
-    if (solver.costOf(found.outcome) < this.cutoff) this.admit(found);
-    else this.found[0] = found;
+    if (solver.costOf(found.outcome) < this.cost - this.gap) this.admit(found);
+    else if (!this.room || this.isSame(found.outcome.x, best.outcome.x, SOLVER_ERROR)) this.found[0] = found;
   }
 
   /** What the verifier makes of a point of `smooth`, as an outcome over the players' conditions. */

@@ -27,6 +27,14 @@ export function* localSearch(solver: CheckedSolver, budget: Budget): Steps<Found
   return { ...best, outcome: { ...best.outcome, solutions: [best.outcome, ...found.outcome.solutions] } };
 }
 
+/** The local solve that a larger search makes, from the model's own start. */
+export function firstSolve(solver: CheckedSolver, { settings, monitor }: Budget): Steps<Found> {
+  return localSearch(
+    solver,
+    new Budget({ ...settings, starts: 1, verbose: false, onProgress: undefined }, monitor),
+  );
+}
+
 function* overIntegers(solver: CheckedSolver, budget: Budget): Steps<Found> {
   const { conditions } = solver;
   const { monitor } = budget;

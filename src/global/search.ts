@@ -1,29 +1,26 @@
 import type { CheckedSolver, Found } from "../bilevel/checked-solver";
 import { withClause } from "../bilevel/findings";
-import { Budget } from "../core/budget";
+import type { Budget } from "../core/budget";
 import { senseOf } from "../core/problem";
 import { runAsync, type Steps } from "../core/steps";
 import {
-  count,
+  describe,
   figure,
+  writeLine,
   provenInfeasible,
   provenUnbounded,
   withBest,
   withoutSolution,
   type Work,
 } from "./endings";
+import { Exploration, solveNear } from "./exploration";
 import { Incumbent, withoutDuals } from "./incumbent";
-import { localSearch } from "./local-search";
-import { LocalTree } from "./local-tree";
+import { firstSolve } from "./local-search";
 import { Proof } from "./proof/proof";
 import { prepareProof } from "./proof/setting";
-import { solveNear, Starts } from "./starts";
 import {
   HEAD_START_NODES,
   HEAD_START_SHARE,
-  IDLE_NODES,
-  IDLE_STARTS,
-  NODES_PER_START,
   NODES_WITH_PRODUCTS,
   PROGRESS_SECONDS,
   ROUNDING_GROWTH,
@@ -120,8 +117,7 @@ class Search implements Work {
   private *solveLocally(): Steps<Found> {
     const { incumbent, budget } = this;
     if (this.first) return this.first;
-    const quiet = { ...budget.settings, starts: 1, verbose: false, onProgress: undefined };
-    this.first = yield* localSearch(incumbent.solver, new Budget(quiet, budget.monitor));
+    this.first = yield* firstSolve(incumbent.solver, budget);
     this.starts++;
     incumbent.admit(this.first);
     this.report();
@@ -163,28 +159,13 @@ class Search implements Work {
       yield* incumbent.offerSolutions(point, yield* proof.multipliersAt(point));
   }
 
-  /** Starts and nodes by turns, until neither has improved anything for a while. */
   private *explore(): Steps<void> {
-    const { incumbent, budget } = this;
     if (this.isOver()) return;
-    const tree = new LocalTree(incumbent, true, budget);
-    const starts = new Starts(incumbent, (yield* this.solveLocally()).outcome.x, budget);
-    let last = { improvements: incumbent.improvements, starts: 0, nodes: 0 };
-    while (!this.isOver()) {
-      const maySample = starts.count < Math.max(last.starts + IDLE_STARTS, (budget.settings.starts ?? 1) - 1);
-      const mayBranch = (): boolean => !tree.done && tree.nodes < last.nodes + IDLE_NODES;
-      if (!maySample && !mayBranch()) break;
-      for (let k = 0; k < NODES_PER_START && mayBranch() && !this.isOver(); k++) yield* tree.step();
-      if (maySample && !this.isOver()) {
-        this.starts++;
-        yield* starts.step();
-      }
-      yield* incumbent.recombine();
-      if (incumbent.improvements > last.improvements) {
-        yield* incumbent.polish();
-        last = { improvements: incumbent.improvements, starts: starts.count, nodes: tree.nodes };
-      }
-      this.localNodes = tree.nodes;
+    const exploration = new Exploration(this.incumbent, (yield* this.solveLocally()).outcome.x, this.budget);
+    const before = this.starts;
+    while (!exploration.done && !this.isOver()) {
+      yield* exploration.step();
+      [this.localNodes, this.starts] = [exploration.nodes, before + exploration.starts];
       this.report();
       yield;
     }
@@ -206,12 +187,7 @@ class Search implements Work {
     const least = Math.min(this.bound, incumbent.cost);
     const bound = Number.isFinite(least) ? senseOf(incumbent.smooth) * least : undefined;
     settings.onProgress?.({ task: "global", done: nodes + starts, objective, bound, seconds });
-    if (settings.verbose && (improved || isLast)) {
-      const write = settings.verbose === true ? console.log : settings.verbose;
-      const work = `${count(nodes, "node")}, ${count(starts, "start")}`;
-      write(
-        `${seconds.toFixed(2).padStart(8)} s  best ${figure(objective)}  bound ${figure(bound)}  ${work}`,
-      );
-    }
+    if (improved || isLast)
+      writeLine(this.budget, `best ${figure(objective)}  bound ${figure(bound)}  ${describe(this)}`);
   }
 }

@@ -75,7 +75,10 @@ export const FRUITLESS_NODES = 4000;
 export const NODES_PER_START = 4;
 /** Further starts get this share of a time limit where the best of each block is put together after them. */
 export const SHARE_BEFORE_RECOMBINING = 0.85;
-/** The distinct solutions that a result lists. */
+/** The distinct solutions that a result lists, and that `solveAll` lists by default. */
 export const MAX_SOLUTIONS = 20;
+export const ALL_SOLUTIONS = 1000;
+/** Two local solutions are one if they differ by this share. At a degenerate one the engine is no more exact. */
+export const SAME_SOLUTION = 1e-3;
 /** As often as a progress bar is worth redrawing. */
 export const PROGRESS_SECONDS = 0.1;

@@ -43,7 +43,8 @@ export function formulaWriter(problem: Problem): (text: string) => string {
     let written = "";
     for (let at = 0; at < text.length;) {
       const name = /[\w.]/.test(text[at - 1] ?? "") ? undefined : nameAt(text, at);
-      written += name === undefined ? text[at] : `"${formulas?.get(name)?.()}"`;
+      const quote = text[at - 1] === '"' ? "" : '"';
+      written += name === undefined ? text[at] : `${quote}${formulas?.get(name)?.()}${quote}`;
       at += name?.length ?? 1;
     }
     return written;

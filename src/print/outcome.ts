@@ -37,6 +37,9 @@ const DIGITS = 7;
 /** Smaller numbers are rounding error, and print as 0. */
 const NOISE = 1e-12;
 
+/** As many variables as fit side by side on a screen. */
+const COLUMNS = 8;
+
 export function pointTables(written: Problem, point: Judged, parameters: Float64Array): PointTables {
   const problem = withPresentBounds(written, parameters);
   let known: Float64Array | undefined;
@@ -144,7 +147,21 @@ function outcomeReport(problem: Problem, outcome: Outcome): Report {
     formatNumber(Math.abs(player.gap) < NOISE ? 0 : player.gap, 2),
     player.proven ? "yes" : "no",
   ]);
-  return { facts, tables: [...point.tables, gaps] };
+  const listed =
+    outcome.continuum !== undefined && solutions.length > 1 ? [solutionTable(problem, solutions)] : [];
+  return { facts, tables: [...listed, ...point.tables, gaps] };
+}
+
+/** A row for each solution, with the first few of the variables in which they differ. */
+function solutionTable({ variables, playerRows }: Problem, solutions: readonly Judged[]): Table {
+  const multipliers = new Set(playerRows.flatMap((row) => row.duals));
+  const differs = (j: number): boolean => solutions.some(({ x }) => show(x[j]) !== show(solutions[0].x[j]));
+  const shown = [...variables.keys()].filter((j) => !multipliers.has(j) && differs(j)).slice(0, COLUMNS);
+  return table(
+    ["solution", ...shown.map((j) => variables[j].name)],
+    [...solutions.entries()],
+    ([k, { x }]) => [String(k + 1), ...shown.map((j) => show(x[j]))],
+  );
 }
 
 function table<T>(header: string[], rows: readonly T[], cells: (row: T) => string[]): Table {

@@ -7,7 +7,16 @@ import { decode, encode } from "./codec";
 /** The settings that can be sent to another thread or machine. */
 export type SentSettings = Pick<
   Settings,
-  "method" | "paper" | "tolerance" | "starts" | "seed" | "maxIterations" | "timeLimit" | "start" | "warmStart"
+  | "method"
+  | "paper"
+  | "tolerance"
+  | "starts"
+  | "seed"
+  | "maxSolutions"
+  | "maxIterations"
+  | "timeLimit"
+  | "start"
+  | "warmStart"
 >;
 
 /** What the scenarios of a sweep have in common. */
@@ -15,6 +24,7 @@ export interface Plan {
   readonly problem: Problem;
   readonly settings: SentSettings;
   readonly global: boolean;
+  readonly all?: boolean;
 }
 
 /** A Plan on its way. A thread compiles it once and knows it again by its id. */

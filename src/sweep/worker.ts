@@ -34,6 +34,7 @@ export async function solveScenario({ plan: packed, scenario, stop }: Task): Pro
     signal: Object.defineProperty(new AbortController().signal, "aborted", { get: aborted }),
   };
   try {
+    if (plan.all) return await session.solveAll(settings);
     return plan.global ? await session.solveGlobal(settings) : runSync(session.solve(settings));
   } catch (error) {
     current = undefined; // The session may have been left halfway.

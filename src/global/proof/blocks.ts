@@ -59,9 +59,9 @@ export function blocksOf(program: Program): Block[] {
     const block = blockOf(ofRows[i]);
     block.rows.push({ ...row, body: block.renumbered(row.body) });
   });
-  pairs.forEach(({ name, sides: [a, b] }, p) => {
+  pairs.forEach(({ sides: [a, b], ...pair }, p) => {
     const block = blockOf(ofPairs[p]);
-    block.pairs.push({ name, sides: [block.renumbered(a), block.renumbered(b)] });
+    block.pairs.push({ ...pair, sides: [block.renumbered(a), block.renumbered(b)] });
   });
   [...cost].forEach(([key, coefficient], k) => {
     const block = blockOf(ofTerms[k]);

@@ -18,6 +18,14 @@ export function dot({ indices, values }: SparseVector, x: ArrayLike<number>): nu
   return total;
 }
 
+/** The columns `x`, and then the rows at them. */
+export function quantitiesAt({ rows }: ConvexProgram, x: Float64Array): Float64Array {
+  const values = new Float64Array(x.length + rows.length);
+  values.set(x);
+  rows.forEach((row, i) => (values[x.length + i] = dot(row, x)));
+  return values;
+}
+
 export function costAt({ cost, curvature }: ConvexProgram, x: ArrayLike<number>): number {
   let total = 0;
   for (let j = 0; j < cost.length; j++) total += cost[j] * x[j];

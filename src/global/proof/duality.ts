@@ -3,6 +3,7 @@ import { CORRECTIONS, MAX_IDENTITY_TERMS, SOLVER_ERROR } from "../tuning";
 import { Combination, denoise, type SparseVector } from "./combination";
 import { isConvex } from "./formulation";
 import {
+  addTerm,
   columnsOf,
   factorsOf,
   isAffine,
@@ -144,4 +145,21 @@ export function* linearised(program: Program, simplex: Simplex): Steps<Program> 
   const rows = [];
   for (const row of program.rows) rows.push({ ...row, body: yield* identities.simplified(row.body, false) });
   return { ...program, rows, cost: yield* identities.simplified(program.cost, true) };
+}
+
+/**
+ * Whether the pairs' products, in the problem's own units, add up to a convex function where the equalities hold.
+ * Then Σ (a − a′)(b − b′) ≥ 0 at any two points, so at two solutions each a·b′ is zero.
+ */
+export function* isMonotone(program: Program, simplex: Simplex): Steps<boolean> {
+  const total: Polynomial = new Map();
+  for (const { sides, unit } of program.pairs) {
+    const terms = product(...sides);
+    if (!terms) return false;
+    for (const [key, coefficient] of terms) addTerm(total, key, unit * coefficient);
+  }
+  return isConvex(
+    yield* new Identities(program, simplex).simplified(total, true, []),
+    program.columns.length,
+  );
 }

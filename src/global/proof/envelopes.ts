@@ -1,5 +1,5 @@
 import { ROUNDING } from "../../core/tolerances";
-import { type Bounds, cut, hold, reachOf, type Side } from "../choices";
+import { type Bounds, cut, impose, type Side } from "../choices";
 import { LEAST_SHARE_OF_CUT, SOLVER_ERROR, VERTEX_VIOLATION } from "../tuning";
 import type { Candidate } from "./branching";
 import type { Formulation, Product } from "./formulation";
@@ -25,15 +25,12 @@ export class Envelopes {
 
   /** Returns what `bounds` imply, if any point lies within them, and fits the planes and `bounds` to that. */
   around(bounds: Bounds, intervals: Intervals): Bounds | undefined {
-    const { products, integers, pairs } = this.formulation;
+    const { products } = this.formulation;
     const box = intervals.implied(bounds);
     if (!box) return undefined;
-    // The solver hears only of the bounds that its rows do not imply, so that its last basis stays good.
-    const decided = pairs.flatMap(({ sides }) => sides.filter((side) => reachOf(side, box) <= 0));
-    for (const side of decided) hold(side, bounds);
-    for (const j of [...integers, ...products.flatMap(({ factors }) => factors)]) {
+    impose(this.formulation, box, bounds);
+    for (const j of products.flatMap(({ factors }) => factors))
       [bounds.lower[j], bounds.upper[j]] = [box.lower[j], box.upper[j]];
-    }
     products.forEach((product, p) => this.fit(product, this.firstRow + PLANES * p, box, bounds));
     return box;
   }

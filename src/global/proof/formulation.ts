@@ -111,6 +111,16 @@ export class Formulation implements ConvexProgram, Choices {
     return quantity < n ? { indices: [quantity], values: [1] } : this.rows[quantity - n];
   }
 
+  /** `weight` times the sum of `sides`, without its constant, as a cost. */
+  costOf(sides: readonly Side[], weight: number): Float64Array {
+    const cost = new Float64Array(this.cost.length);
+    for (const { quantity, sign } of sides) {
+      const { indices, values } = this.vectorOf(quantity);
+      indices.forEach((j, e) => (cost[j] += weight * sign * values[e]));
+    }
+    return cost;
+  }
+
   private addQuantity(lower: number, upper: number): number {
     this.bounds.lower.push(lower);
     this.bounds.upper.push(upper);

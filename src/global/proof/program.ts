@@ -6,6 +6,8 @@ export interface Column {
   readonly lower: number;
   readonly upper: number;
   readonly integer?: boolean;
+  /** For the column of a pair with two bounds, the body of that pair. */
+  readonly negativePartOf?: Polynomial;
 }
 
 /** lower ≤ body ≤ upper. */
@@ -20,6 +22,8 @@ export interface ProgramRow {
 export interface ProgramPair {
   readonly name: string;
   readonly sides: readonly [Polynomial, Polynomial];
+  /** What the product of the sides is to be multiplied by, to be in the problem's units. */
+  readonly unit: number;
 }
 
 /**
@@ -70,8 +74,9 @@ export function programOf(
     const factor = normaliser(body);
     rows.push({ name, body: scaled(body, factor), lower: factor * lower, upper: factor * upper });
   };
-  const addPair = (name: string, a: Polynomial, b: Polynomial): void => {
-    pairs.push({ name, sides: [scaled(a, normaliser(a)), scaled(b, normaliser(b))] });
+  const addPair = (name: string, a: Polynomial, b: Polynomial, unit: number = 1): void => {
+    const [first, second] = [normaliser(a), normaliser(b)];
+    pairs.push({ name, sides: [scaled(a, first), scaled(b, second)], unit: unit / (first * second) });
   };
   for (const { name, node, lower, upper } of problem.rows) {
     const body = expander.expand(node);
@@ -87,9 +92,12 @@ export function programOf(
     else if (lower === -Infinity) addPair(name, scaled(body, -1), scaled(partner, -1, upper));
     else {
       // The body's negative part gets a column, so that each bound has a pair of its own.
-      const negative = monomial(columns.push({ lower: 0, upper: Infinity }) - 1);
-      addPair(name, addTerm(scaled(body, normaliser(body)), negative, 1), scaled(partner, 1, -lower));
-      addPair(name, new Map([[negative, 1]]), scaled(partner, -1, upper));
+      const factor = normaliser(body);
+      const negative = monomial(
+        columns.push({ lower: 0, upper: Infinity, negativePartOf: scaled(body, factor) }) - 1,
+      );
+      addPair(name, addTerm(scaled(body, factor), negative, 1), scaled(partner, 1, -lower), 1 / factor);
+      addPair(name, new Map([[negative, 1]]), scaled(partner, -1, upper), 1 / factor);
     }
   }
   return { columns, cost: scaled(objective, senseOf(problem)), rows, pairs };

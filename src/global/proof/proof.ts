@@ -1,4 +1,3 @@
-import { completePoint } from "../../compile/definitions";
 import type { Budget } from "../../core/budget";
 import type { Solution } from "../../core/outcome";
 import type { Steps } from "../../core/steps";
@@ -10,7 +9,7 @@ import { linearised } from "./duality";
 import { multipliersAt } from "./multipliers";
 import { valueAt } from "./polynomial";
 import { Prover } from "./prover";
-import { type Setting, variablesAt } from "./setting";
+import { columnsAt, type Setting, variablesAt } from "./setting";
 import { Simplex } from "./simplex";
 
 /** Proves a bound on the cost of a whole program, block by block, and finds points on the way. Call `dispose` when done. */
@@ -89,15 +88,9 @@ export class Proof {
     return this.assemble(({ point }) => point);
   }
 
-  /** Takes note of a solution that was found elsewhere. It may lack the variables that stand for kinks. */
+  /** Takes note of a solution that was found elsewhere. */
   offer(x: Float64Array): void {
-    const { problem, parameters, sizes } = this.setting;
-    const whole = completePoint(
-      problem,
-      sizes.map((_, j) => x[j] ?? NaN),
-      parameters,
-    );
-    this.offered = whole.map((value, j) => value / sizes[j]);
+    this.offered = columnsAt(this.setting, x);
     this.provers.forEach((_, b) => this.passOn(b));
   }
 
@@ -141,7 +134,7 @@ export class Proof {
   private passOn(b: number): void {
     const { offered } = this;
     if (!offered) return;
-    const point = Float64Array.from(this.blocks[b].places.keys(), (j) => offered[j] ?? 0);
+    const point = Float64Array.from(this.blocks[b].places.keys(), (j) => offered[j]);
     this.provers[b].offer(point, valueAt(this.blocks[b].cost, point));
   }
 

@@ -7,7 +7,7 @@ import { HIGHS_TOLERANCE, LOOKING_BOX } from "../tuning";
 import {
   type ConvexProgram,
   costAt,
-  dot,
+  quantitiesAt,
   provenBound,
   provesInfeasible,
   provesUnbounded,
@@ -120,9 +120,7 @@ export class Relaxation {
     }
     if (claim.kind !== "optimal") return UNKNOWN;
     const { x, duals } = claim;
-    const values = new Float64Array(x.length + program.rows.length);
-    values.set(x);
-    program.rows.forEach((row, i) => (values[x.length + i] = dot(row, x)));
+    const values = quantitiesAt(program, x);
     const cost = costAt(program, x);
     return { bound: provenBound(program, bounds, duals, x, lowered(cost)), values, cost };
   }

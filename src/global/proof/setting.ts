@@ -1,10 +1,12 @@
 import type { Highs } from "highs";
+import { completePoint } from "../../compile/definitions";
 import type { Player } from "../../compile/players/conditions";
 import type { Budget } from "../../core/budget";
 import type { Problem } from "../../core/problem";
 import { Degree, Splitter } from "../../io/nl/forms";
 import type { Incumbent } from "../incumbent";
 import { loadHighs } from "../load-highs";
+import { valueAt } from "./polynomial";
 import { powerOfTwo, type Program, programOf } from "./program";
 
 /** What every proof about a smooth problem begins from. Variable j is `sizes[j]` times column j of the program. */
@@ -23,7 +25,9 @@ export async function prepareProof(
 ): Promise<Setting | string | undefined> {
   const { smooth: problem, parameters, solver } = incumbent;
   if (budget.halt() || !solver.conditions.players.every(hasMultipliers)) return undefined;
-  const sizes = Float64Array.from(problem.variables, ({ integer }) => (integer ? 1 : powerOfTwo(1)));
+  const sizes = Float64Array.from(problem.variables, ({ integer }, j) =>
+    integer ? 1 : powerOfTwo(incumbent.sizes[j]),
+  );
   const program = programOf(problem, parameters, sizes);
   if (!program || budget.halt()) return undefined;
   const highs = await loadHighs();
@@ -42,6 +46,20 @@ function hasMultipliers({ graph, rows, variables, givens }: Player): boolean {
     new Float64Array(givens.length),
   );
   return nodes.every((node) => degree[node] !== Degree.Nonlinear);
+}
+
+/** The columns at a solution, which may lack the variables that stand for kinks. */
+export function columnsAt({ problem, parameters, sizes, program }: Setting, x: Float64Array): Float64Array {
+  const whole = completePoint(
+    problem,
+    sizes.map((_, j) => x[j] ?? NaN),
+    parameters,
+  );
+  const columns = Float64Array.from(program.columns, (_, j) => (j < sizes.length ? whole[j] / sizes[j] : 0));
+  program.columns.forEach(({ negativePartOf }, j) => {
+    if (negativePartOf) columns[j] = Math.max(0, -valueAt(negativePartOf, columns));
+  });
+  return columns;
 }
 
 /** The variables at a solver's point: within their bounds, and whole where they must be. */

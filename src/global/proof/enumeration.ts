@@ -1,0 +1,175 @@
+import type { Budget } from "../../core/budget";
+import { randomStream } from "../../core/random";
+import type { Steps } from "../../core/steps";
+import {
+  type Bounds,
+  byNearness,
+  copyOf,
+  hold,
+  impose,
+  isViolated,
+  mostViolated,
+  narrowed,
+  openSplits,
+  type Side,
+  type Split,
+  valueOf,
+} from "../choices";
+import { heldAt, Tree } from "../tree";
+import { LOOKING_BOX, SOLVER_ERROR, VERTEX_VIOLATION } from "../tuning";
+import { quantitiesAt } from "./certificate";
+import { isMonotone } from "./duality";
+import { Formulation } from "./formulation";
+import { Intervals } from "./intervals";
+import { Relaxation } from "./relaxation";
+import { columnsAt, type Setting, variablesAt } from "./setting";
+import { Simplex } from "./simplex";
+
+/** The solutions on one branch of all the pairs and integers: one point, or a few points of a continuum. */
+export interface Piece {
+  readonly points: readonly Float64Array[];
+  /** True if it is proven that there is no other. */
+  readonly isPoint: boolean;
+}
+
+/** Goes through every branch of a program with affine rows and pairs that has a solution. Call `dispose` when done. */
+export class Enumeration {
+  nodes = 0;
+  private readonly tree = new Tree<never>();
+  private readonly formulation: Formulation;
+  private readonly relaxation: Relaxation;
+  private readonly intervals: Intervals;
+  /** The sum of all sides, whose least is near a solution, and a direction that tells any two points apart. */
+  private readonly guide: Float64Array;
+  private readonly probe: Float64Array;
+  private isNarrowed = false;
+
+  /** Two points are one solution if they agree in the columns `decisions`. */
+  constructor(
+    private readonly setting: Setting,
+    private readonly decisions: readonly number[],
+    private readonly budget: Budget,
+  ) {
+    const formulation = (this.formulation = new Formulation({ ...setting.program, cost: new Map() }));
+    this.relaxation = new Relaxation(setting.highs, formulation, budget);
+    this.intervals = new Intervals(formulation);
+    this.guide = this.sumOf(formulation.pairs, 1);
+    this.probe = new Float64Array(formulation.cost.length);
+    const random = randomStream(0, 0);
+    for (const j of decisions) this.probe[j] = (1 + random()) * (random() < 0.5 ? -1 : 1);
+  }
+
+  get done(): boolean {
+    return this.tree.done;
+  }
+
+  /** True once every branch is proven to be empty or has been handed out. */
+  get isComplete(): boolean {
+    return this.tree.bound === Infinity;
+  }
+
+  dispose(): void {
+    this.relaxation.dispose();
+  }
+
+  /** Makes use of a solution that was found elsewhere, before the first step. */
+  *beginAt(x: Float64Array): Steps<void> {
+    const { formulation } = this;
+    const columns = columnsAt(this.setting, x);
+    const values = quantitiesAt(formulation, columns);
+    const held = formulation.pairs.map((split) => byNearness(split, values)[0]);
+    const bounds = narrowed(formulation.bounds, held, formulation);
+    const vertex = bounds && (yield* this.relaxation.minimise(this.guide, bounds)).values;
+    if (vertex) yield* this.narrowBy(vertex);
+  }
+
+  /** Closes or splits one node. */
+  *step(): Steps<Piece | undefined> {
+    const { tree, formulation, relaxation } = this;
+    const node = tree.take();
+    const bounds = narrowed(formulation.bounds, heldAt(node), formulation);
+    const box = bounds && this.intervals.implied(bounds);
+    if (!box) return void tree.close(Infinity);
+    impose(formulation, box, bounds);
+    this.nodes++;
+    const { bound, values } = yield* relaxation.minimise(this.guide, bounds, box);
+    if (!values) return void tree.close(bound);
+
+    const splits = openSplits(formulation, box, values);
+    let split = splitAt(splits, values);
+    if (!split && splits.length > 0) {
+      // Both sides of each open pair are zero here. If they are so throughout, there is nothing to split.
+      const far = yield* relaxation.minimise(this.sumOf(splits, -1), bounds, box);
+      const zeros = splits
+        .flatMap(({ sides }) => sides)
+        .reduce((sum, { sign, zero }) => sum + sign * zero, 0);
+      if (-far.bound - zeros > VERTEX_VIOLATION)
+        split = (far.values && splitAt(splits, far.values)) ?? splits[0];
+    }
+    if (split) {
+      const [first, second] = byNearness(split, values);
+      return void tree.split(node, { side: first, bound: 0 }, { side: second, bound: 0 });
+    }
+    const piece = yield* this.pieceAt(values, bounds);
+    yield* this.narrowBy(values);
+    tree.close(Infinity);
+    return piece;
+  }
+
+  /** In a monotone program, a side is zero in every solution if the other is positive in any. */
+  private *narrowBy(solution: Float64Array): Steps<void> {
+    const { formulation, setting } = this;
+    if (this.isNarrowed) return;
+    this.isNarrowed = true;
+    if (!(yield* isMonotone(setting.program, new Simplex(setting.highs, this.budget)))) return;
+    for (const split of formulation.pairs) {
+      const [zero, other] = byNearness(split, solution);
+      if (valueOf(other, solution) > SOLVER_ERROR) hold(zero, formulation.bounds);
+    }
+  }
+
+  /** Looks from `values` to both ends of its branch, along the probe. */
+  private *pieceAt(values: Float64Array, bounds: Bounds): Steps<Piece> {
+    const { relaxation, probe, decisions, setting } = this;
+    const near = copyOf(bounds);
+    const radius = (j: number): number => LOOKING_BOX * (1 + Math.abs(values[j]));
+    for (const j of decisions) {
+      near.lower[j] = Math.max(near.lower[j], values[j] - radius(j));
+      near.upper[j] = Math.min(near.upper[j], values[j] + radius(j));
+    }
+    const ends = [
+      yield* relaxation.minimise(probe, near),
+      yield* relaxation.minimise(
+        probe.map((weight) => -weight),
+        near,
+      ),
+    ];
+    const isPoint =
+      -ends[0].bound - ends[1].bound <=
+      SOLVER_ERROR * decisions.reduce((most, j) => Math.max(most, Math.abs(values[j])), 1);
+    const points = ends.flatMap(({ values: end }) => {
+      if (isPoint || !end) return [];
+      // An end that only the box has made is drawn back to an ordinary distance.
+      const isOpen = decisions.some((j) => Math.abs(end[j] - values[j]) > radius(j) / 2);
+      return isOpen ? [end.map((value, q) => values[q] + (value - values[q]) / LOOKING_BOX)] : [end];
+    });
+    return { points: [values, ...points].map((point) => variablesAt(setting, point)), isPoint };
+  }
+
+  /** `weight` times the sum of the sides of `splits`, as a cost. */
+  private sumOf(splits: readonly Split[], weight: number): Float64Array {
+    return this.formulation.costOf(
+      splits.flatMap(({ sides }): readonly Side[] => sides),
+      weight,
+    );
+  }
+}
+
+/** The most violated split, or else the one with the largest side. Undefined if all their sides are zero. */
+function splitAt(splits: readonly Split[], values: Float64Array): Split | undefined {
+  if (splits.some((split) => isViolated(split, values, VERTEX_VIOLATION)))
+    return mostViolated(splits, values);
+  const size = ({ sides }: Split): number => Math.max(valueOf(sides[0], values), valueOf(sides[1], values));
+  const largest = splits.reduce((best, split) => (size(split) > size(best) ? split : best), splits[0]);
+  return largest && size(largest) > VERTEX_VIOLATION ? largest : undefined;
+}
