@@ -1,9 +1,9 @@
 import type { Judged, Solution } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
-import { TOLERANCE } from "../core/tolerances";
+import { UnitCache } from "../core/units";
 import { Path } from "../engine/path";
-import { Verifier } from "../verify/verifier";
+import { type Verdict, Verifier } from "../verify/verifier";
 import { expandKinks } from "./kinks";
 import { liftSums } from "./lift";
 import { Lowered } from "./lower";
@@ -20,10 +20,11 @@ export class Forms {
   constructor(readonly stated: Problem) {
     const began = beginPhase();
     this.expanded = liftSums(expandKinks(stated));
-    this.verifier = new Verifier(this.expanded);
-    this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated);
+    const units = new UnitCache(this.expanded);
+    this.verifier = new Verifier(this.expanded, units);
+    this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated, units);
     endPhase("lowering", began);
-    this.lowered = new Lowered(this.expanded);
+    this.lowered = new Lowered(this.expanded, units);
   }
 
   get path(): Path {
@@ -31,17 +32,20 @@ export class Forms {
   }
 
   /** Stationarity is judged on the smooth form, and feasibility on that and on the model as it was written. */
-  judge(solution: Solution, parameters: Float64Array): Judged {
+  judge(solution: Solution, parameters: Float64Array): Verdict {
     const judged = this.verifier.judge(solution, parameters);
     if (!this.statedVerifier) return judged;
     const stated = this.statedVerifier.measure(solution.x, parameters);
     const feasibility = Math.max(stated.feasibility, judged.residuals.feasibility);
     const complementarity = Math.max(stated.complementarity, judged.residuals.complementarity);
+    const breach =
+      judged.breach ?? this.statedVerifier.worstBreach(this.statedVerifier.sizesAt(solution.x, parameters));
     return {
       ...judged,
+      breach,
       objective: stated.objective,
       residuals: { ...judged.residuals, feasibility, complementarity },
-      stationarity: Math.max(feasibility, complementarity) <= TOLERANCE ? judged.stationarity : "none",
+      stationarity: breach ? "none" : judged.stationarity,
     };
   }
 

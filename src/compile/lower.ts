@@ -1,18 +1,23 @@
 import { createEvaluator } from "../autodiff/evaluator";
 import type { Evaluator } from "../autodiff/functions";
 import type { Solution } from "../core/outcome";
-import type { Problem } from "../core/problem";
+import { parameterValues, type Problem } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
+import { ownUnits, UnitCache, type Units } from "../core/units";
 import type { Point, Program } from "../engine/program";
 import { pushInside } from "../engine/sides";
 import { completePoint } from "./definitions";
 import { type Layout, layOut } from "./layout";
-import { bodyOf, Presolve } from "./presolve";
+import { bodyOf, Presolve, unitOfSource } from "./presolve";
 import { ScaledFunctions } from "./scaled-functions";
 import { BROAD, chooseScales, NARROW, type SlopeRanges } from "./scaling";
 
 /** How far inside its bounds a variable starts. Nearer, and the first steps are cut short. */
 const START_MARGIN = 0.03;
+/** A narrow range far from zero is its variable's unit, down to this share of the value, where rounding would show. */
+const NARROWEST = 1e-4;
+/** A path copes with a solution that is this many units from zero. */
+const WIDEST = 3;
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {
@@ -25,9 +30,15 @@ export class Lowered {
   readonly sign: number;
   /** The Program's start, strictly inside its bounds, as of the last `prepare`. */
   start: Float64Array = new Float64Array(0);
+  /** The least slope that the scaled objective has in any variable at the start, unless that is zero. */
+  gentlestSlope = 1;
+  private widened: { readonly from: Units; readonly to: Units } | undefined;
   private parameters: Float64Array = new Float64Array(0);
 
-  constructor(readonly problem: Problem) {
+  constructor(
+    readonly problem: Problem,
+    readonly unitCache: UnitCache = new UnitCache(problem),
+  ) {
     const sources = problem.rows.map((row) => row.node);
     for (const pair of problem.pairs) sources.push(pair.body, pair.partner);
     const traced = beginPhase();
@@ -42,9 +53,13 @@ export class Lowered {
     endPhase("tracing", traced);
     const began = beginPhase();
     this.sign = problem.objective?.sense === "maximize" ? -1 : 1;
-    const presolve = (this.presolve = new Presolve(problem, this.evaluator));
+    const presolve = (this.presolve = new Presolve(
+      problem,
+      this.evaluator,
+      unitCache.at(parameterValues(problem)),
+    ));
     const layout = (this.layout = layOut(problem, presolve));
-    const functions = (this.functions = new ScaledFunctions(this.evaluator, layout, presolve.lower));
+    const functions = (this.functions = new ScaledFunctions(this.evaluator, layout, presolve));
     const { n, m } = functions;
     const program = (this.program = {
       functions,
@@ -58,12 +73,33 @@ export class Lowered {
       isFlat: problem.objective === undefined,
       leastScale: 1,
     });
-    layout.variables.forEach((j, k) => {
-      program.lower[k] = presolve.lower[j];
-      program.upper[k] = presolve.upper[j];
-    });
     layout.slacks.forEach((slack, k) => (program.slackRow[layout.variables.length + k] = slack.row));
     endPhase("lowering", began);
+  }
+
+  get units(): Units {
+    const found = this.unitCache.near(this.parameters);
+    return found === this.widened?.from ? this.widened.to : found;
+  }
+
+  /** Finds the units afresh, for a solve from the start. */
+  resetUnits(): void {
+    this.unitCache.at(this.parameters);
+    this.widened = undefined;
+  }
+
+  /** Raises the units that the Program's point `reach` shows to be far too small. False if there are none. */
+  widenUnits(reach: Float64Array): boolean {
+    const from = this.units;
+    const variables = from.variables.slice();
+    let isWider = false;
+    this.layout.variables.forEach((j, k) => {
+      if (!(Math.abs(reach[k]) > WIDEST)) return;
+      variables[j] = (Math.abs(reach[k]) / WIDEST) * this.functions.variableScale[k];
+      isWider = true;
+    });
+    this.widened = { from, to: { ...from, variables } };
+    return isWider;
   }
 
   setParameters(parameters: Float64Array): void {
@@ -78,15 +114,16 @@ export class Lowered {
    */
   startOf(given: ArrayLike<number> = [], margin: number = START_MARGIN): Float64Array {
     const { variables } = this.problem;
+    const units = this.units.variables;
     const x = new Float64Array(variables.length);
     for (let j = 0; j < x.length; j++) {
       const { start, definition } = variables[j];
       x[j] = Number.isFinite(given[j]) ? given[j] : (start ?? (definition === undefined ? 0 : NaN));
     }
-    pushInside(this.presolve, x, margin);
+    pushInside(this.presolve, x, margin, 0, x.length, units);
     completePoint(this.problem, x, this.parameters);
     for (let j = 0; j < x.length; j++) if (!Number.isFinite(x[j])) x[j] = 0;
-    pushInside(this.presolve, x, margin);
+    pushInside(this.presolve, x, margin, 0, x.length, units);
     return x;
   }
 
@@ -94,9 +131,25 @@ export class Lowered {
   prepare(x: Float64Array, slopes: SlopeRanges = NARROW, margin: number = START_MARGIN): void {
     const { program, functions, layout, presolve } = this;
     const free = layout.variables.length;
-    chooseScales(functions, this.sign, this.withoutSlacks(x), program, free, slopes);
-    const { rowScale } = functions;
-    program.leastScale = rowScale.reduce((a, b) => Math.min(a, b), Math.abs(functions.objectiveScale));
+    const { units } = this;
+    const { rowScale, variableScale } = functions;
+    // The units follow a point that has moved far out.
+    layout.variables.forEach((j, k) => {
+      const size = Math.max(units.variables[j], Math.abs(x[j]) || 0);
+      const range = presolve.upper[j] - presolve.lower[j];
+      variableScale[k] = slopes.keepsVariables ? 1 : Math.max(NARROWEST * size, Math.min(size, range));
+      program.lower[k] = presolve.lower[j] / variableScale[k];
+      program.upper[k] = presolve.upper[j] / variableScale[k];
+    });
+    layout.rows.forEach((source, i) => (rowScale[i] = 1 / unitOfSource(units, source)));
+    functions.objectiveScale = this.sign / units.objective;
+    functions.forget();
+    this.gentlestSlope = chooseScales(functions, this.withoutSlacks(x), program, free, slopes);
+    const leastUnit = variableScale.subarray(0, free).reduce((a, b) => Math.min(a, b), Infinity);
+    program.leastScale = rowScale.reduce(
+      (a, b) => Math.min(a, b),
+      Math.abs(functions.objectiveScale) * leastUnit,
+    );
     layout.rows.forEach((source, i) => {
       program.rowLower[i] = rowScale[i] * presolve.sourceLower[source];
       program.rowUpper[i] = rowScale[i] * presolve.sourceUpper[source];
@@ -140,14 +193,14 @@ export class Lowered {
   private withoutSlacks(x: Float64Array): Float64Array {
     const { variables } = this.layout;
     const point = new Float64Array(this.functions.n);
-    for (let k = 0; k < variables.length; k++) point[k] = x[variables[k]];
+    for (let k = 0; k < variables.length; k++) point[k] = x[variables[k]] / this.functions.variableScale[k];
     return point;
   }
 }
 
-/** Lowers a smooth Problem without players, scaled for its own start and the paper's method. */
+/** Lowers a smooth Problem without players, in the units that it is written in, for its own start. */
 export function lower(problem: Problem, parameters: Float64Array): Lowered {
-  const lowered = new Lowered(problem);
+  const lowered = new Lowered(problem, new UnitCache(problem, ownUnits));
   lowered.setParameters(parameters);
   lowered.prepare(lowered.startOf(), BROAD);
   return lowered;

@@ -1,7 +1,9 @@
 import { type Evaluator, RowKind } from "../autodiff/functions";
 import type { Problem } from "../core/problem";
+import { TOLERANCE } from "../core/tolerances";
+import type { Units } from "../core/units";
 
-/** Two bounds this close, relative to their size, are taken to be equal. */
+/** Two bounds this close, relative to the terms that they come from, are taken to be equal. */
 const SAME = 1e-11;
 /** Each pass costs one sweep over the rows, and almost all reductions come in the first few. */
 const MAX_PASSES = 12;
@@ -19,6 +21,11 @@ export interface Tightening {
  */
 export function bodyOf(problem: Problem, pair: number): number {
   return problem.rows.length + 2 * pair;
+}
+
+export function unitOfSource({ rows, bodies, partners }: Units, source: number): number {
+  const offset = source - rows.length;
+  return offset < 0 ? rows[source] : (offset & 1 ? partners : bodies)[offset >> 1];
 }
 
 /**
@@ -42,12 +49,15 @@ export class Presolve {
   /** The range of each source over the bounds. */
   private readonly least: Float64Array;
   private readonly most: Float64Array;
+  /** The size of the finite terms that went into that range. */
+  private readonly terms: Float64Array;
   private readonly constants: Float64Array;
   private readonly jacobian: Float64Array;
 
   constructor(
     private readonly problem: Problem,
     private readonly evaluator: Evaluator,
+    private readonly units: Units,
   ) {
     const { n, m } = evaluator;
     this.lower = new Float64Array(n);
@@ -60,6 +70,7 @@ export class Presolve {
     this.open = new Uint8Array(2 * problem.pairs.length);
     this.least = new Float64Array(m).fill(-Infinity);
     this.most = new Float64Array(m).fill(Infinity);
+    this.terms = new Float64Array(m);
     this.constants = new Float64Array(m);
     this.jacobian = new Float64Array(evaluator.jacobianPattern.column.length);
     const origin = new Float64Array(n);
@@ -81,7 +92,9 @@ export class Presolve {
     if (!this.absorbed[source] || j < 0 || this.lower[j] === this.upper[j]) return -1;
     const side = 2 * j + (atUpper === this.coefficient[source] > 0 ? 1 : 0);
     const bound = side & 1 ? this.upper[j] : this.lower[j];
-    return same(this.fixedPart(source) + this.coefficient[source] * bound, value) ? side : -1;
+    return same(this.fixedPart(source) + this.coefficient[source] * bound, value, this.terms[source])
+      ? side
+      : -1;
   }
 
   private readBounds(): void {
@@ -123,6 +136,7 @@ export class Presolve {
     const { start, column } = this.evaluator.jacobianPattern;
     let least = this.constants[k];
     let most = least;
+    let terms = Math.abs(least);
     let free = 0;
     let entry = -1;
     for (let e = start[k]; e < start[k + 1]; e++) {
@@ -131,6 +145,7 @@ export class Presolve {
       if (a === 0) continue;
       least += a * (a > 0 ? lower[j] : upper[j]);
       most += a * (a > 0 ? upper[j] : lower[j]);
+      terms += Math.abs(a) * nearestBound(lower[j], upper[j]);
       if (lower[j] === upper[j]) continue;
       free++;
       entry = e;
@@ -138,8 +153,9 @@ export class Presolve {
     if (Number.isNaN(least) || Number.isNaN(most)) return false;
     this.least[k] = least;
     this.most[k] = most;
+    this.terms[k] = terms;
     if (free > 1 || this.absorbed[k]) return false;
-    if (above(least, this.sourceUpper[k]) || above(this.sourceLower[k], most)) return false;
+    if (above(least, this.sourceUpper[k], terms) || above(this.sourceLower[k], most, terms)) return false;
     this.absorbed[k] = 1;
     if (free === 0) return false;
     const j = (this.variable[k] = column[entry]);
@@ -150,11 +166,11 @@ export class Presolve {
     const changed = from > lower[j] || to < upper[j];
     // A tie goes to the source, so that a pair or a row gets the multiplier and not the bound beside it.
     if (from >= lower[j] && from > -Infinity) {
-      lower[j] = same(from, upper[j]) ? upper[j] : Math.min(from, upper[j]);
+      lower[j] = same(from, upper[j], terms / Math.abs(a)) ? upper[j] : Math.min(from, upper[j]);
       this.tightenings.push({ source: k, side: 2 * j, coefficient: a });
     }
     if (to <= upper[j] && to < Infinity) {
-      upper[j] = same(to, lower[j]) ? lower[j] : Math.max(to, lower[j]);
+      upper[j] = same(to, lower[j], terms / Math.abs(a)) ? lower[j] : Math.max(to, lower[j]);
       this.tightenings.push({ source: k, side: 2 * j + 1, coefficient: a });
     }
     return changed;
@@ -165,19 +181,23 @@ export class Presolve {
     const body = bodyOf(this.problem, p);
     const partner = body + 1;
     const { lower, upper } = this.problem.pairs[p];
+    const [g, y] = [this.terms[body], this.terms[partner]];
+    // A side that would pass for zero does not force the other one.
+    const clearG = TOLERANCE * this.units.bodies[p];
+    const clearY = TOLERANCE * this.units.partners[p];
     let changed = false;
     if (this.open[2 * p]) {
-      if (above(this.low(partner), lower)) this.restrict(body, -Infinity, 0);
-      else if (above(this.low(body), 0)) this.restrict(partner, -Infinity, lower);
-      if (!above(this.high(body), 0) || !above(this.high(partner), lower)) {
+      if (above(this.low(partner), lower + clearY, y)) this.restrict(body, -Infinity, 0);
+      else if (above(this.low(body), clearG, g)) this.restrict(partner, -Infinity, lower);
+      if (!above(this.high(body), 0, g) || !above(this.high(partner), lower, y)) {
         this.open[2 * p] = 0;
         changed = true;
       }
     }
     if (this.open[2 * p + 1]) {
-      if (above(upper, this.high(partner))) this.restrict(body, 0, Infinity);
-      else if (above(0, this.high(body))) this.restrict(partner, upper, Infinity);
-      if (!above(0, this.low(body)) || !above(upper, this.low(partner))) {
+      if (above(upper - clearY, this.high(partner), y)) this.restrict(body, 0, Infinity);
+      else if (above(-clearG, this.high(body), g)) this.restrict(partner, upper, Infinity);
+      if (!above(0, this.low(body), g) || !above(upper, this.low(partner), y)) {
         this.open[2 * p + 1] = 0;
         changed = true;
       }
@@ -203,10 +223,16 @@ export class Presolve {
   }
 }
 
-function same(a: number, b: number): boolean {
-  return Math.abs(a - b) <= SAME * Math.max(1, Math.min(Math.abs(a), Math.abs(b)));
+/** The size of the finite bound that is nearer to zero, or 0. The other may stand for infinity. */
+function nearestBound(lower: number, upper: number): number {
+  const size = Math.min(Math.abs(lower), Math.abs(upper));
+  return size < Infinity ? size : 0;
 }
 
-function above(a: number, b: number): boolean {
-  return a > b && !same(a, b);
+function same(a: number, b: number, terms: number): boolean {
+  return Math.abs(a - b) <= SAME * Math.max(terms, Math.min(Math.abs(a), Math.abs(b)));
+}
+
+function above(a: number, b: number, terms: number): boolean {
+  return a > b && !same(a, b, terms);
 }

@@ -1,5 +1,6 @@
 import type { Evaluator, Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
+import type { Box } from "../engine/sides";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
 import type { Layout } from "./layout";
 
@@ -11,6 +12,8 @@ export class ScaledFunctions implements Functions {
   /** Negative for a maximised objective. */
   objectiveScale = 1;
   readonly rowScale: Float64Array;
+  /** The Problem's variable is this times the Program's. It is 1 for a slack. */
+  readonly variableScale: Float64Array;
   /** The evaluator's own point and results, as of the last calls. */
   readonly x: Float64Array;
   readonly sources: Float64Array;
@@ -19,6 +22,8 @@ export class ScaledFunctions implements Functions {
   /** What the evaluator has already worked out at `x`: the last point of a solve is asked for several times. */
   private known: "nothing" | "values" | "slopes" = "nothing";
   private objective = 0;
+  /** The Program's point behind `x`. */
+  private readonly scaled: Float64Array;
   private readonly weights: Float64Array;
   /** Made on first use: a solve by products never needs the one, nor any other solve the other. */
   private keptHessian: KeptHessian | undefined = undefined;
@@ -34,7 +39,7 @@ export class ScaledFunctions implements Functions {
   constructor(
     private readonly evaluator: Evaluator,
     layout: Layout,
-    fixedValues: Float64Array,
+    private readonly bounds: Box,
   ) {
     const { position, slacks } = layout;
     const variables = (this.variables = Int32Array.from(layout.variables));
@@ -43,7 +48,9 @@ export class ScaledFunctions implements Functions {
     this.n = variables.length + slacks.length;
     this.m = rows.length;
     this.rowScale = new Float64Array(this.m).fill(1);
-    this.x = fixedValues.slice();
+    this.variableScale = new Float64Array(this.n).fill(1);
+    this.scaled = new Float64Array(variables.length);
+    this.x = bounds.lower.slice();
     this.sources = new Float64Array(evaluator.m);
     this.weights = new Float64Array(evaluator.m);
     this.gradient = new Float64Array(evaluator.n);
@@ -87,12 +94,12 @@ export class ScaledFunctions implements Functions {
 
   values(x: Float64Array, out: Float64Array): number {
     const began = beginPhase();
-    const { variables, rows, rowScale, sources, slackStart, slackSign, x: full } = this;
+    const { variables, rows, rowScale, sources, slackStart, slackSign, scaled, x: full } = this;
     const { start, column } = this.jacobianPattern;
     let same = 0;
-    while (same < variables.length && Object.is(full[variables[same]], x[same])) same++;
+    while (same < variables.length && Object.is(scaled[same], x[same])) same++;
     if (same < variables.length || this.known === "nothing") {
-      for (let j = same; j < variables.length; j++) full[variables[j]] = x[j];
+      for (let k = 0; k < variables.length; k++) full[variables[k]] = this.unscaled(k, (scaled[k] = x[k]));
       this.objective = this.evaluator.values(full, sources);
       this.known = "values";
     }
@@ -105,6 +112,14 @@ export class ScaledFunctions implements Functions {
     return this.objectiveScale * this.objective;
   }
 
+  /** The Problem's value for a value of free variable k. A bound maps to the bound itself, whatever rounding says. */
+  unscaled(k: number, value: number): number {
+    const scale = this.variableScale[k];
+    const lower = this.bounds.lower[this.variables[k]];
+    const upper = this.bounds.upper[this.variables[k]];
+    return value === lower / scale ? lower : value === upper / scale ? upper : value * scale;
+  }
+
   /** Brings `gradient` and `jacobian` to the point of the last `values`. */
   differentiate(): void {
     if (this.known === "slopes") return;
@@ -114,36 +129,39 @@ export class ScaledFunctions implements Functions {
 
   derivatives(gradient: Float64Array, jacobian: Float64Array): void {
     const began = beginPhase();
-    const { variables, rowScale, slackStart, slackSign, jacobianEntry, jacobian: full } = this;
+    const { variables, variableScale, rowScale, slackStart, slackSign, jacobianEntry, jacobian: full } = this;
     const { start, column } = this.jacobianPattern;
     this.differentiate();
     for (let j = 0; j < variables.length; j++)
-      gradient[j] = this.objectiveScale * this.gradient[variables[j]];
+      gradient[j] = this.objectiveScale * variableScale[j] * this.gradient[variables[j]];
     gradient.fill(0, variables.length);
     for (let i = 0; i < this.m; i++) {
       const scale = rowScale[i];
       const split = slackStart[i];
-      for (let e = start[i]; e < split; e++) jacobian[e] = scale * full[jacobianEntry[e]];
+      for (let e = start[i]; e < split; e++)
+        jacobian[e] = scale * variableScale[column[e]] * full[jacobianEntry[e]];
       for (let e = split; e < start[i + 1]; e++) jacobian[e] = -slackSign[column[e]];
     }
     endPhase("evaluation", began);
   }
 
   hessian(weight: number, multipliers: Float64Array, out: Float64Array): void {
-    const { entry, values } = this.needHessian();
+    const { entry, values, pattern } = this.needHessian();
     if (entry.length === 0) return;
     const began = beginPhase();
     this.evaluator.hessian(weight * this.objectiveScale, this.weightsOf(multipliers), values);
-    for (let e = 0; e < entry.length; e++) out[e] = values[entry[e]];
+    const { row, column } = pattern;
+    const scale = this.variableScale;
+    for (let e = 0; e < entry.length; e++) out[e] = values[entry[e]] * scale[row[e]] * scale[column[e]];
     endPhase("evaluation", began);
   }
 
   hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void {
-    const { variables, evaluator } = this;
+    const { variables, variableScale, evaluator } = this;
     const [full, product] = (this.productSpace ??= [0, 1].map(() => new Float64Array(evaluator.n)));
-    for (let j = 0; j < variables.length; j++) full[variables[j]] = vector[j];
+    for (let j = 0; j < variables.length; j++) full[variables[j]] = variableScale[j] * vector[j];
     evaluator.hessianVector(weight * this.objectiveScale, this.weightsOf(multipliers), full, product);
-    for (let j = 0; j < variables.length; j++) out[j] = product[variables[j]];
+    for (let j = 0; j < variables.length; j++) out[j] = variableScale[j] * product[variables[j]];
     out.fill(0, variables.length, this.n);
   }
 

@@ -1,15 +1,17 @@
 import type { ScaledFunctions } from "./scaled-functions";
 
-/** Ranges for the largest gradient entry after scaling. Within its range a function keeps the units that it has. */
+/** Ranges for the largest gradient entry after scaling. Within its range a function keeps its unit. */
 export interface SlopeRanges {
   readonly objective: readonly [number, number];
   readonly row: readonly [number, number];
+  /** True to leave the variables as the model has them. */
+  readonly keepsVariables?: boolean;
 }
 
-/** The default method's ν, μ and c are set for these sizes. */
+/** The engine's ν, μ and c are set for these sizes. */
 export const NARROW: SlopeRanges = { objective: [3, 10], row: [1, 5] };
-/** For the paper's method and for `model.compile()`, which leave a reasonable model as it was written. */
-export const BROAD: SlopeRanges = { objective: [1, 100], row: [1, 100] };
+/** For `model.compile()`, which leaves a reasonable model as it was written. */
+export const BROAD: SlopeRanges = { objective: [1, 100], row: [1, 100], keepsVariables: true };
 
 /** A row is not scaled up beyond this value: a flat function far from its bound is not a small one. */
 const LARGEST_VALUE = 100;
@@ -19,7 +21,7 @@ const MAX_FACTOR = 1e8;
 const PROBE = 1;
 
 /** A share between ½ and 1 for variable j. Its irrational stride keeps variables from moving in step, which could cancel. */
-export function stagger(j: number): number {
+function stagger(j: number): number {
   return 0.5 + (((j + 1) * Math.SQRT2) % 1) / 2;
 }
 
@@ -31,17 +33,17 @@ function factorFor(size: number, [low, high]: readonly number[]): number {
 }
 
 /**
- * Scales the objective and each row by its gradient. A gradient may vanish at the start by chance,
- * so a small one is checked against a second point nearby.
+ * Corrects the scales of the objective and of each row, which come in their units, by their gradients. A gradient may
+ * vanish at the start by chance, so a small one is checked against a second point nearby. Returns the least slope
+ * that the scaled objective has in any variable that it depends on.
  */
 export function chooseScales(
   functions: ScaledFunctions,
-  sign: number,
   x: Float64Array,
   bounds: { readonly lower: Float64Array; readonly upper: Float64Array },
   free: number,
   slopes: SlopeRanges,
-): void {
+): number {
   const { m, n, rowScale } = functions;
   const { start, column } = functions.jacobianPattern;
   const rows = new Float64Array(m);
@@ -62,9 +64,8 @@ export function chooseScales(
     for (let i = 0; i < m; i++)
       for (let e = start[i]; e < start[i + 1]; e++) if (column[e] < free) note(i, jacobian[e]);
   };
-  functions.objectiveScale = 1;
-  rowScale.fill(1);
   sample(x, false);
+  const atStart = gradient.slice();
   const nearby = x.slice();
   for (let j = 0; j < free; j++) {
     const reach = PROBE * Math.max(1, Math.abs(x[j])) * stagger(j);
@@ -72,10 +73,15 @@ export function chooseScales(
     nearby[j] += above >= below ? Math.min(reach, above / 2) : -Math.min(reach, below / 2);
   }
   sample(nearby, true);
-  functions.objectiveScale = sign * factorFor(sizes[m], slopes.objective);
+  const factor = factorFor(sizes[m], slopes.objective);
+  functions.objectiveScale *= factor;
   for (let i = 0; i < m; i++)
-    rowScale[i] = Math.min(
+    rowScale[i] *= Math.min(
       factorFor(sizes[i], slopes.row),
       Math.max(1, LARGEST_VALUE / Math.abs(rows[i])) || 1,
     );
+  let gentlest = Infinity;
+  for (let j = 0; j < free; j++)
+    gentlest = Math.min(gentlest, Math.max(Math.abs(atStart[j]), Math.abs(gradient[j])) || Infinity);
+  return factor * gentlest;
 }

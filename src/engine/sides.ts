@@ -21,15 +21,23 @@ export function distance(box: Box, x: Float64Array, side: Side): number {
 }
 
 /** Moves x at least `margin` inside its bounds, relative to their size and to the room between them. */
-export function pushInside(box: Box, x: Float64Array, margin: number, from = 0, to: number = x.length): void {
+export function pushInside(
+  box: Box,
+  x: Float64Array,
+  margin: number,
+  from = 0,
+  to: number = x.length,
+  units?: Float64Array,
+): void {
   for (let j = from; j < to; j++) {
     const lower = box.lower[j];
     const upper = box.upper[j];
     const room = upper - lower;
+    const unit = units ? units[j] : 1;
     if (lower > -Infinity)
-      x[j] = Math.max(x[j], lower + margin * Math.min(room, Math.max(1, Math.abs(lower))));
+      x[j] = Math.max(x[j], lower + margin * Math.min(room, Math.max(unit, Math.abs(lower))));
     if (upper < Infinity)
-      x[j] = Math.min(x[j], upper - margin * Math.min(room, Math.max(1, Math.abs(upper))));
+      x[j] = Math.min(x[j], upper - margin * Math.min(room, Math.max(unit, Math.abs(upper))));
   }
 }
 

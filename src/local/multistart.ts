@@ -2,9 +2,10 @@ import { randomStream } from "../core/random";
 import type { Steps } from "../core/steps";
 import type { Program } from "../engine/program";
 import { boundOf, pushInside, signOf } from "../engine/sides";
-import { type Attempt, isSolved, type Job } from "./job";
+import { type Candidate, isFeasible, isSolved } from "./candidate";
+import type { Instance } from "./instance";
 import { type Plan, runFrom } from "./plans";
-import { randomStart } from "./starts";
+import { isRunaway } from "./rays";
 
 /** Two solutions are the same if no variable differs by more than this, relative to its size. */
 const SAME_POINT = 1e-4;
@@ -14,13 +15,14 @@ const PLANS: readonly Plan[] = [
   { phase: "start", pairs: "relaxed", nu: 1e-2, mu: 1e-1, penalty: 1e2 },
 ];
 
-/** Start number k ≥ 1: a random point, and for odd k a random branch of the pairs too. */
-export function furtherStart(job: Job, centre: Float64Array, k: number): Steps<Attempt> {
-  const { lowered, expanded } = job.compiled;
-  const seed = job.settings.seed ?? 0;
-  const x = randomStart(expanded.variables, seed, k, centre);
-  if (k % 2 === 0) return runFrom(job, x, PLANS[1]);
-  return runFrom(job, x, PLANS[0], (start) => chooseBranch(lowered.program, start, randomStream(seed, -k)));
+/** Start number k ≥ 1, from the random point x, and for odd k on a random branch of the pairs too. */
+export function furtherStart(instance: Instance, x: Float64Array, k: number): Steps<Candidate> {
+  const { lowered } = instance.forms;
+  const seed = instance.settings.seed ?? 0;
+  if (k % 2 === 0) return runFrom(instance, x, PLANS[1]);
+  return runFrom(instance, x, PLANS[0], (start) =>
+    chooseBranch(lowered.program, start, randomStream(seed, -k)),
+  );
 }
 
 function chooseBranch(program: Program, x: Float64Array, random: () => number): void {
@@ -34,20 +36,20 @@ function chooseBranch(program: Program, x: Float64Array, random: () => number): 
   pushInside(program, x, PLANS[0].mu);
 }
 
-/** The best attempt of a solve so far, and its distinct solutions. */
+/** The best candidate of a solve so far, and its distinct solutions. */
 export class Tally {
-  readonly solutions: Attempt[] = [];
-  private leader: Attempt;
+  readonly solutions: Candidate[] = [];
+  private leader: Candidate;
 
   constructor(
-    private readonly job: Job,
-    first: Attempt,
+    private readonly instance: Instance,
+    first: Candidate,
   ) {
     this.leader = first;
     if (isSolved(first)) this.solutions.push(first);
   }
 
-  get best(): Attempt {
+  get best(): Candidate {
     return this.leader;
   }
 
@@ -56,24 +58,26 @@ export class Tally {
     return this.leader.conflict?.proven === true || this.leader.unbounded === true;
   }
 
-  add(attempt: Attempt): void {
-    const { job, solutions } = this;
-    if (attempt.exit === "diverged" && job.isFeasible(attempt) && job.isImproving(attempt))
-      this.leader = { ...attempt, unbounded: true };
-    else if (!isSolved(attempt)) {
+  add(candidate: Candidate): void {
+    const { instance, solutions } = this;
+    if (isFeasible(candidate) && isRunaway(instance, candidate))
+      this.leader = { ...candidate, unbounded: true };
+    else if (!isSolved(candidate)) {
       // A feasible point refutes a local conflict; short of that, the first start's diagnosis stands.
-      if (job.isFeasible(attempt)) this.leader = job.better(this.leader, attempt);
+      if (isFeasible(candidate)) this.leader = instance.better(this.leader, candidate);
     } else {
-      if (solutions.some((known) => this.same(known.judged.x, attempt.judged.x))) return;
-      const worse = solutions.findIndex((known) => job.better(known, attempt) === attempt);
-      solutions.splice(worse < 0 ? solutions.length : worse, 0, attempt);
+      if (solutions.some((known) => this.same(known.judged.x, candidate.judged.x))) return;
+      const worse = solutions.findIndex((known) => instance.better(known, candidate) === candidate);
+      solutions.splice(worse < 0 ? solutions.length : worse, 0, candidate);
       this.leader = solutions[0];
     }
   }
 
   private same(a: Float64Array, b: Float64Array): boolean {
-    return this.job.compiled.stated.variables.every(
-      (_, j) => Math.abs(a[j] - b[j]) <= SAME_POINT * Math.max(1, Math.abs(a[j])),
+    const { stated, lowered } = this.instance.forms;
+    const units = lowered.units.variables;
+    return stated.variables.every(
+      (_, j) => Math.abs(a[j] - b[j]) <= SAME_POINT * Math.max(units[j], Math.abs(a[j])),
     );
   }
 }

@@ -1,9 +1,9 @@
-import { NARROW } from "../compile/scaling";
 import type { Steps } from "../core/steps";
 import type { Outset } from "../engine/interior/interior";
 import { FIRST_PENALTY } from "../engine/interior/penalty";
-import { enterDomain } from "./domain";
-import type { Attempt, Job } from "./job";
+import { enterDomain } from "../diagnose/domain";
+import type { Candidate } from "./candidate";
+import type { Instance } from "./instance";
 
 /** How a path begins, apart from its point. */
 export type Plan = Pick<Outset, "phase" | "pairs" | "nu" | "mu" | "adapts" | "penalty"> & {
@@ -47,22 +47,22 @@ export const SMOOTHED: Plan = { phase: "recover", pairs: "smoothed", nu: 1, mu: 
 
 /** One path from the Problem's point x, scaled afresh, to its judged end. `adjust` may move the Program's start. */
 export function* runFrom(
-  job: Job,
+  instance: Instance,
   x: Float64Array,
   plan: Plan,
   adjust?: (start: Float64Array) => void,
-): Steps<Attempt> {
-  const { lowered, path } = job.compiled;
-  function* run(from: Float64Array): Steps<Attempt> {
-    job.prepare(from, NARROW, plan.margin);
+): Steps<Candidate> {
+  const { lowered, path } = instance.forms;
+  function* run(from: Float64Array): Steps<Candidate> {
+    instance.prepare(from, plan.margin);
     adjust?.(lowered.start);
     const cutoff = plan.rival === undefined ? undefined : plan.rival * lowered.functions.objectiveScale;
     const outset: Outset = { ...plan, cutoff, x: lowered.start, box: lowered.program };
-    return yield* job.conclude(yield* path.follow(outset, job.tolerance, job.monitor));
+    return yield* instance.conclude(yield* path.follow(outset, instance.tolerance, instance.monitor));
   }
   const start = lowered.startOf(x, plan.margin);
-  const attempt = yield* run(start);
-  if (attempt.exit !== "undefined") return attempt;
-  const inside = yield* enterDomain(job, start);
-  return inside ? yield* run(inside) : attempt;
+  const candidate = yield* run(start);
+  if (candidate.exit !== "undefined") return candidate;
+  const inside = yield* enterDomain(instance, start);
+  return inside ? yield* run(inside) : candidate;
 }

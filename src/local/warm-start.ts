@@ -1,48 +1,77 @@
 import type { Solution } from "../core/outcome";
 import type { Steps } from "../core/steps";
-import { TOLERANCE } from "../core/tolerances";
 import { activeSetAt, nearestBranch } from "../engine/finish/identify";
 import { WorkingSet } from "../engine/finish/working-set";
 import { pushInside } from "../engine/sides";
-import { type Attempt, isSolved, type Job } from "./job";
+import { type Candidate, isSolved } from "./candidate";
+import type { Instance } from "./instance";
 import { NEARBY } from "./plans";
+import type { Search } from "./search";
 
-/** Solves from a point that is nearly a solution, in the scaling that the Program has; undefined if that fails. */
+export function hasEarlierPoint({ instance: { settings } }: Search): boolean {
+  return Boolean(settings.previous || settings.warmStart || settings.polish || settings.startDuals?.length);
+}
+
+/** From an earlier solution with its multipliers if it fits this problem, and otherwise from the given point. */
+export function fromEarlierPoint({ instance, given }: Search): Steps<Candidate | undefined> {
+  const { forms, settings, parameters } = instance;
+  const { variables, rows, pairs } = forms.expanded;
+  const outcome = settings.warmStart || settings.previous;
+  const earlier = outcome?.expanded;
+  const fits =
+    earlier?.x.length === variables.length &&
+    earlier.rowDuals.length === rows.length &&
+    earlier.bodyDuals.length === pairs.length &&
+    outcome?.parameters.length === parameters.length;
+  if (fits) return solveFromSolution(instance, earlier, outcome.parameters);
+  const none = new Float64Array(0);
+  const rowDuals = Float64Array.from(settings.startDuals ?? [], (dual) => dual || 0);
+  const x = forms.lowered.startOf(outcome?.x ?? given, 0);
+  return solveFromSolution(
+    instance,
+    { x, rowDuals, bodyDuals: none, partnerDuals: none, boundDuals: none },
+    parameters,
+  );
+}
+
+/** Solves from a point that is nearly a solution, and was one for `parameters`. Undefined if that fails. */
 export function* solveFromSolution(
-  job: Job,
+  instance: Instance,
   from: Solution,
   parameters: Float64Array,
-): Steps<Attempt | undefined> {
-  const { lowered, path } = job.compiled;
+  tolerance: number = instance.tolerance,
+): Steps<Candidate | undefined> {
+  const { forms, monitor, settings } = instance;
+  const { lowered, path } = forms;
   const { program } = lowered;
+  instance.prepare(lowered.startOf(from.x));
   // The slacks and the active set are those of the earlier parameters, for which they were exact.
   lowered.setParameters(parameters);
   const point = lowered.pointOf(from);
   const active = activeSetAt(program, point);
-  lowered.setParameters(job.parameters);
+  lowered.setParameters(instance.parameters);
   const box = nearestBranch(program, point.x);
   const finished = yield* path.finisher.finish(
     point,
     new WorkingSet(program, box, active, true),
-    job.tolerance,
-    job.monitor,
+    tolerance,
+    monitor,
   );
-  const quick = finished && (yield* job.conclude(finished));
+  const quick = finished && (yield* instance.conclude(finished));
   const solved = quick && isSolved(quick) ? quick : undefined;
   // The finishing steps have no line search, so from a rough point they may climb to a worse solution.
-  if (solved && !(job.settings.polish && hasClimbed(job, from.x, solved))) return solved;
-  const plan = job.settings.polish
-    ? { ...NEARBY, pairs: "ignored" as const, box }
-    : { ...NEARBY, box: program };
+  if (solved && !(settings.polish && hasClimbed(instance, from.x, solved))) return solved;
+  const plan = settings.polish ? { ...NEARBY, pairs: "ignored" as const, box } : { ...NEARBY, box: program };
   pushInside(plan.box, point.x, plan.nu);
-  const end = yield* path.follow({ ...plan, ...point, phase: "warm" }, job.tolerance, job.monitor);
-  const attempt = yield* job.conclude(end);
-  return isSolved(attempt) ? job.better(solved, attempt) : solved;
+  const found = yield* instance.conclude(
+    yield* path.follow({ ...plan, ...point, phase: "warm" }, tolerance, monitor),
+  );
+  return isSolved(found) ? instance.better(solved, found) : solved;
 }
 
-function hasClimbed({ compiled, parameters }: Job, x: Float64Array, { judged }: Attempt): boolean {
-  const { objective } = compiled.verifier.measure(x, parameters);
-  return (
-    compiled.lowered.sign * (judged.objective - objective) > TOLERANCE * Math.max(1, Math.abs(objective))
+function hasClimbed(instance: Instance, x: Float64Array, { judged }: Candidate): boolean {
+  return instance.improvesOn(
+    instance.forms.verifier.measure(x, instance.parameters).objective,
+    judged.objective,
   );
 }

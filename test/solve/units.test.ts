@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { dot, expr, Model, sum } from "../../dsl";
-import { Balance } from "../../src/compile/balance";
+import { Balance } from "../../src/core/units/balance";
 import { expectClose, expectSolved } from "../support/solved";
 
 describe("variables in awkward units", () => {
@@ -10,8 +10,9 @@ describe("variables in awkward units", () => {
     const recovers = fc.property(list, (answer) => {
       const balance = new Balance(answer.length);
       answer.forEach((value, k) => {
-        balance.pin(k, value);
-        if (k > 0) balance.link(k - 1, k, answer[k - 1] + value);
+        balance.add(k, 1);
+        if (k > 0) balance.add(k - 1, 1);
+        balance.equals((answer[k - 1] ?? 0) + value, 1);
       });
       expect([...balance.solve()].map((value) => Math.round(value) + 0)).toEqual(answer);
     });

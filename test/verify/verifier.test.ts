@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { expr, log, Model } from "../../dsl";
 import { isKink, Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { problemFromJson } from "../../src/io/json";
-import { checkFarkas } from "../../src/verify/farkas";
+import { checkFarkas } from "../../src/verify/infeasibility";
 import { byFirst, bySecond } from "../../src/verify/partials";
 import { Verifier } from "../../src/verify/verifier";
 
@@ -110,7 +110,7 @@ describe("a proof of infeasibility", () => {
     const x = model.var("x", { upper: 1 });
     const y = model.var("y", { upper: cap });
     model.constraint(x.add(y.mul(slope)).ge(3));
-    return checkFarkas(problemOf(model), point([0, 0], { rows: [weight] }), NO_PARAMETERS);
+    return checkFarkas(new Verifier(problemOf(model)), point([0, 0], { rows: [weight] }), NO_PARAMETERS);
   }
 
   it("names the bounds that it uses", () => {

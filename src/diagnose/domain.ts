@@ -1,11 +1,11 @@
 import type { Graph, Node } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import type { Row } from "../core/problem";
-import { randomStream } from "../core/random";
+import { nudged } from "../core/random";
 import type { Steps } from "../core/steps";
 import { findFaults } from "../verify/domain";
-import { leastViolation } from "./feasibility";
-import type { Job } from "./job";
+import { leastViolation } from "./least-violation";
+import type { Context } from "./context";
 
 /** Each round reaches one level further into functions of functions, or shakes harder. */
 const ROUNDS = 8;
@@ -20,11 +20,11 @@ function domainOf(graph: Graph, node: Node, values: Float64Array): readonly [num
     case Op.Log:
     case Op.Log10:
     case Op.Sqrt:
-      return [MARGIN, Infinity];
+      return [0, Infinity];
     case Op.Pow:
       return graph.op[graph.right[node]] !== Op.Variable && Number.isInteger(values[graph.right[node]])
         ? undefined
-        : [MARGIN, Infinity];
+        : [0, Infinity];
     case Op.Asin:
     case Op.Acos:
     case Op.Atanh:
@@ -45,32 +45,32 @@ function domainOf(graph: Graph, node: Node, values: Float64Array): readonly [num
  * Moves a start at which a function or a derivative is undefined to one where all are defined, if it can.
  * The domains become the rows of a small problem of their own; a pole is left by a shake.
  */
-export function* enterDomain(job: Job, start: Float64Array): Steps<Float64Array | undefined> {
-  const { expanded, verifier, lowered } = job.compiled;
+export function* enterDomain(context: Context, start: Float64Array): Steps<Float64Array | undefined> {
+  const { expanded, verifier, lowered } = context.forms;
   const { graph } = expanded;
   const { values, order } = verifier;
-  const random = randomStream(0, 0);
   let x = start;
-  for (let round = 0; round < ROUNDS && !job.monitor.halt(); round++) {
-    verifier.measure(x, job.parameters);
+  for (let round = 0; round < ROUNDS && !context.monitor.halt(); round++) {
+    verifier.measure(x, context.parameters);
     const faults = findFaults(graph, order, values);
     if (faults.length === 0) return x === start ? undefined : x;
+    const sizes = verifier.sizesAt(x, context.parameters);
     const faulty = new Set(faults.map((fault) => fault.node));
     const spoilt = new Uint8Array(graph.size);
     const rows: Row[] = [];
+    const terms = sizes.widely((point) => sizes.nodesAt(point));
     for (const node of order) {
       if (!isOperator(graph.op[node])) continue;
       const argument = graph.left[node];
       const inherited = spoilt[argument] | (spoilt[graph.right[node]] ?? 0);
       spoilt[node] = inherited | Number(faulty.has(node));
       const domain = inherited ? undefined : domainOf(graph, node, values);
-      if (domain) rows.push({ name: "", node: argument, lower: domain[0], upper: domain[1] });
+      if (!domain) continue;
+      // A domain that begins at zero has no size of its own.
+      rows.push({ name: "", node: argument, lower: domain[0] || MARGIN * terms[argument], upper: domain[1] });
     }
     const shake = 0.01 * 3 ** round;
-    if (round > 0 || rows.length === 0)
-      x = lowered.startOf(
-        x.map((value) => value + shake * Math.max(1, Math.abs(value)) * (1.5 * random() - 0.5)),
-      );
+    if (round > 0 || rows.length === 0) x = lowered.startOf(nudged(x, lowered.units.variables, shake, round));
     if (!faults.some((fault) => domainOf(graph, fault.node, values))) continue;
     const { lower, upper } = lowered.presolve;
     const variables = expanded.variables.map((variable, j) => ({
@@ -79,7 +79,7 @@ export function* enterDomain(job: Job, start: Float64Array): Steps<Float64Array 
       upper: upper[j],
     }));
     const found = yield* leastViolation(
-      job,
+      context,
       { ...expanded, variables, objective: undefined, rows, pairs: [] },
       x,
     );

@@ -12,7 +12,7 @@ export interface Gradient {
  * One reverse sweep over the graph. `weights` holds each root's weight by node, and is used up.
  * A zero weight is never multiplied out, so a function that plays no part cannot spoil the result.
  */
-export function sweep(
+export function weightedGradient(
   graph: Graph,
   order: Int32Array,
   values: Float64Array,

@@ -1,0 +1,96 @@
+import { type Equations, leastSquares, missOf } from "../../linalg/least-squares";
+import { bytes, floats, ints } from "../../linalg/storage";
+
+/** An equation that misses by this much (a factor of 10) counts half, and one that misses by far more hardly at all. */
+const OUTLIER = 2.3;
+/** The first round counts all equations, and each later one discounts those that missed. */
+const ROUNDS = 3;
+const STEPS = 30;
+/** The unknowns are logarithms, so this is 1%. */
+const SETTLED = 0.01;
+
+/** Linear equations between the logarithms of sizes, to be met as well as they can be together (Curtis and Reid). */
+export class Balance implements Equations {
+  readonly start: number[] = [0];
+  readonly column: number[] = [];
+  readonly value: number[] = [];
+  readonly target: number[] = [];
+  readonly weight: number[] = [];
+
+  constructor(public unknowns: number) {}
+
+  /** Adds power·log(size of `unknown`) to the equation being written. */
+  add(unknown: number, power: number): void {
+    this.column.push(unknown);
+    this.value.push(power);
+  }
+
+  /** Ends the equation being written. A weight below 1 marks a mere hint. */
+  equals(target: number, weight: number): void {
+    this.start.push(this.column.length);
+    this.target.push(target);
+    this.weight.push(weight);
+  }
+
+  /** Says that `unknown` is about as large as `size`, unless that is zero or no number. */
+  pin(unknown: number, size: number, weight: number): void {
+    const target = Math.log(Math.abs(size));
+    if (!Number.isFinite(target)) return;
+    this.add(unknown, 1);
+    this.equals(target, weight);
+  }
+
+  /** The logarithms. */
+  solve(): Float64Array {
+    const logs = this.propagate();
+    const { start, column, value, target } = this;
+    const weight = Float64Array.from(this.weight);
+    const equations = { start, column, value, target, weight };
+    for (let round = 1; ; round++) {
+      leastSquares(equations, logs, STEPS, SETTLED);
+      if (round === ROUNDS) return logs;
+      for (let i = 0; i < weight.length; i++)
+        weight[i] = this.weight[i] / (1 + (missOf(equations, i, logs) / OUTLIER) ** 2);
+    }
+  }
+
+  /**
+   * A first answer that already moves with the units, as a start from zero would not. Each equation with one open
+   * unknown settles it, and hints come last. What nothing settles is a symmetry of the model, and any size will do.
+   */
+  private propagate(): Float64Array {
+    const { start, column, value, weight, unknowns } = this;
+    const count = weight.length;
+    // The entries of each unknown, as linked lists.
+    const [first, next, equationOf] = [ints(unknowns).fill(-1), ints(column.length), ints(column.length)];
+    const open = ints(count);
+    const ready: number[] = [];
+    const hints: number[] = [];
+    for (let i = count - 1; i >= 0; i--) {
+      for (let e = start[i]; e < start[i + 1]; e++) {
+        next[e] = first[column[e]];
+        first[column[e]] = e;
+        equationOf[e] = i;
+      }
+      open[i] = start[i + 1] - start[i];
+      if (open[i] === 1) (weight[i] < 1 ? hints : ready).push(i);
+    }
+    const logs = floats(unknowns);
+    const known = bytes(unknowns);
+    const settle = (j: number, log: number): void => {
+      logs[j] = log;
+      known[j] = 1;
+      for (let e = first[j]; e >= 0; e = next[e])
+        if (--open[equationOf[e]] === 1) (weight[equationOf[e]] < 1 ? hints : ready).push(equationOf[e]);
+    };
+    for (let r = 0, h = 0, free = 0; free < unknowns;) {
+      const i = r < ready.length ? ready[r++] : h < hints.length ? hints[h++] : -1;
+      if (i < 0 && !known[free++]) settle(free - 1, 0);
+      if (i < 0 || open[i] !== 1) continue;
+      let e = start[i];
+      while (known[column[e]]) e++;
+      if (value[e] !== 0) settle(column[e], missOf(this, i, logs) / value[e]);
+    }
+    return logs;
+  }
+}

@@ -1,0 +1,124 @@
+import { reachable } from "../evaluate";
+import type { Objective, Problem, Row } from "../problem";
+import { Balance } from "./balance";
+import { Multiples } from "./multiples";
+import { HINT, type Root, Terms } from "./terms";
+
+/** By the custom of .nl files and of other solvers, a bound this large stands for none. */
+const NO_BOUND = 1e19;
+/** Units stay within e to this power either way, so that their squares are numbers too. */
+const LARGEST_LOG = 200;
+/** Units that were found for parameters within this factor serve as well as new ones. */
+const DRIFT = 2;
+
+/**
+ * A typical size, above zero, for each variable and for the terms of each function. Writing a variable or a function
+ * in another unit changes its size in step and no other, so whatever is measured against these is a pure number.
+ */
+export interface Units {
+  readonly variables: Float64Array;
+  readonly rows: Float64Array;
+  readonly bodies: Float64Array;
+  readonly partners: Float64Array;
+  readonly objective: number;
+  /** Of each player's objective. */
+  readonly players: Float64Array;
+  readonly playerRows: Float64Array;
+}
+
+/** Dimensional analysis by least squares, from the model's numbers alone: no function is evaluated at any point. */
+export function findUnits(problem: Problem, parameters: ArrayLike<number>): Units {
+  const { graph, variables, rows, pairs, players, playerRows } = problem;
+  const ofRow = ({ node, lower, upper }: Omit<Row, "name">): Root => ({
+    node,
+    level: largestBound(lower, upper),
+    isEquality: lower === upper,
+  });
+  const ofCost = (node: number): Root => ({ node, level: NaN, isEquality: false });
+  const costs = [problem.objective, ...players.map((player) => player.objective)];
+  const roots: Root[] = [
+    ...rows.map(ofRow),
+    ...pairs.map(({ body }) => ofRow({ node: body, lower: 0, upper: 0 })),
+    ...pairs.map(({ partner, lower, upper }) => ofRow({ node: partner, lower, upper })),
+    ...playerRows.map(ofRow),
+    ...costs.flatMap((cost) => (cost ? [ofCost(cost.node)] : [])),
+    ...players.flatMap(({ field = [] }) => field.map((node) => ofRow({ node, lower: 0, upper: 0 }))),
+  ];
+  const order = reachable(
+    graph,
+    roots.map((root) => root.node),
+  );
+  const balance = new Balance(variables.length);
+  const fixed = new Float64Array(variables.length);
+  variables.forEach(({ lower, upper, start = 0, integer }, j) => {
+    fixed[j] = lower === upper ? lower : NaN;
+    balance.pin(j, largestBound(lower, upper), HINT);
+    if (start >= lower && start <= upper) balance.pin(j, start, HINT);
+    if (integer) balance.pin(j, 1, HINT);
+  });
+  new Terms(graph, new Multiples(graph, order, fixed, parameters), balance).write(roots, order);
+
+  const sizes = balance.solve().map((log) => Math.exp(Math.max(-LARGEST_LOG, Math.min(LARGEST_LOG, log))));
+  variables.forEach(({ lower, upper }, j) => {
+    sizes[j] = Math.min(sizes[j], Math.max(Math.abs(lower), Math.abs(upper)) || Infinity);
+  });
+  let taken = 0;
+  const take = ({ length }: readonly unknown[]): Float64Array => sizes.subarray(taken, (taken += length));
+  const found = {
+    variables: take(variables),
+    rows: take(rows),
+    bodies: take(pairs),
+    partners: take(pairs),
+    playerRows: take(playerRows),
+  };
+  const ofCosts = Float64Array.from(costs, (cost: Objective | undefined) => (cost ? sizes[taken++] : 1));
+  return { ...found, objective: ofCosts[0], players: ofCosts.subarray(1) };
+}
+
+/** The units that a model is written in. */
+export function ownUnits({ variables, rows, pairs, players, playerRows }: Problem): Units {
+  const ones = ({ length }: readonly unknown[]): Float64Array => new Float64Array(length).fill(1);
+  return {
+    variables: ones(variables),
+    rows: ones(rows),
+    bodies: ones(pairs),
+    partners: ones(pairs),
+    objective: 1,
+    players: ones(players),
+    playerRows: ones(playerRows),
+  };
+}
+
+/** The bound that is furthest from zero, among those that mean something. */
+function largestBound(lower: number, upper: number): number {
+  const below = Math.abs(lower) < NO_BOUND ? lower : 0;
+  const above = Math.abs(upper) < NO_BOUND ? upper : 0;
+  return Math.abs(below) > Math.abs(above) ? below : above;
+}
+
+/** The units of one Problem, found again only when its parameters call for it. */
+export class UnitCache {
+  private last: { readonly parameters: Float64Array; readonly units: Units } | undefined;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly find: typeof findUnits = findUnits,
+  ) {}
+
+  /** For a solve from the start, whose answer must not depend on earlier solves. */
+  at(parameters: Float64Array): Units {
+    return this.within(1, parameters);
+  }
+
+  near(parameters: Float64Array): Units {
+    return this.within(DRIFT, parameters);
+  }
+
+  private within(factor: number, parameters: Float64Array): Units {
+    const isNear = (was: number, k: number): boolean =>
+      was === parameters[k] || (parameters[k] / was <= factor && parameters[k] / was >= 1 / factor);
+    if (!this.last?.parameters.every(isNear))
+      this.last = { parameters: parameters.slice(), units: this.find(this.problem, parameters) };
+    return this.last.units;
+  }
+}

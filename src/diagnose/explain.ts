@@ -1,0 +1,113 @@
+import type { Conflict, Failure, Stationarity, Status } from "../core/outcome";
+import { TOLERANCE } from "../core/tolerances";
+import { formatNode, formatNumber } from "../print/text";
+import { findFaults, userOf } from "../verify/domain";
+import type { Exit } from "../engine/program";
+import type { Verdict } from "../verify/verifier";
+import type { Context } from "./context";
+
+/** More names than this in a sentence are no longer read. `result.conflict` has them all. */
+const NAMES_SHOWN = 6;
+/** A variable runs away if it is within this factor of the largest. */
+const RUNAWAY_SHARE = 1e-4;
+
+export const SATISFIED = "Found a point that satisfies every constraint and pair.";
+
+const KINDS: Readonly<Record<Exclude<Stationarity, "none">, string>> = {
+  strong: "a strongly stationary point",
+  B: "a B-stationary point: no branch of the pairs descends from it",
+  M: "an M-stationary point; a branch of the pairs may still descend from it",
+  C: "a C-stationary point; a branch of the pairs may still descend from it",
+  weak: "a weakly stationary point; a branch of the pairs may still descend from it",
+};
+
+/** Where a solve ended, and what is known of why. */
+export interface Ending {
+  readonly exit: Exit;
+  readonly judged: Verdict;
+  /** Why the point is not feasible, if it locally minimises the violation or there is a proof. */
+  readonly conflict?: Conflict;
+  /** True where feasible iterates ran away while the objective improved. */
+  readonly unbounded?: boolean;
+}
+
+/** What to call an ending that the verifier has not passed. */
+export function failureOf(context: Context, ending: Ending): Failure {
+  if (ending.unbounded) return "unbounded";
+  if (ending.conflict?.proven) return "infeasible";
+  const halt = context.monitor.halt();
+  if (halt) return halt;
+  if (ending.conflict) return "infeasible";
+  return ending.exit === "undefined" ? "undefined" : "stalled";
+}
+
+/** One sentence on how a solve ended, in the model's own names. */
+export function explain(context: Context, ending: Ending, status: Status): string {
+  const { stationarity, x } = ending.judged;
+  switch (status) {
+    case "solved":
+      if (!context.forms.expanded.objective || stationarity === "none") return SATISFIED;
+      return `Found ${KINDS[stationarity]}.`;
+    case "infeasible":
+      return explainConflict(ending.conflict ?? { names: [], proven: false });
+    case "unbounded":
+      return `The objective keeps improving as ${runaways(context, x)} without limit.`;
+    case "undefined":
+      return `${describeFault(context, x) ?? "A function is undefined at the start"}, and no point was found where every function is defined; give other starts or bounds.`;
+    case "iteration-limit":
+      return `Reached the limit of ${context.monitor.iterations} iterations; ${describePoint(context, ending)}.`;
+    case "time-limit":
+      return `Reached the time limit; ${describePoint(context, ending)}.`;
+    case "stopped":
+      return `Stopped on request; ${describePoint(context, ending)}.`;
+    default:
+      return `Made no further progress; ${describePoint(context, ending)}.`;
+  }
+}
+
+function list(names: readonly string[]): string {
+  if (names.length > NAMES_SHOWN)
+    return `${names.slice(0, NAMES_SHOWN - 1).join(", ")} and ${names.length - NAMES_SHOWN + 1} more`;
+  return names.length > 1
+    ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}`
+    : (names[0] ?? "the constraints");
+}
+
+function explainConflict({ names, proven }: Conflict): string {
+  const clash = `${list(names)} cannot ${names.length === 1 ? "hold" : "hold together"}`;
+  if (proven) return `The model is infeasible: ${clash}, and this is proven.`;
+  return `No feasible point was found: ${clash} near the point returned, which is a local finding and no proof; other starts may succeed.`;
+}
+
+function runaways(context: Context, x: Float64Array): string {
+  const { variables } = context.forms.stated;
+  const units = context.forms.lowered.units.variables;
+  const reach = (j: number): number => Math.abs(x[j]) / units[j];
+  const most = variables.reduce((largest, _, j) => Math.max(largest, reach(j)), 0);
+  const names = variables.filter((_, j) => reach(j) >= RUNAWAY_SHARE * most).map(({ name }) => name);
+  return `${list(names)} ${names.length === 1 ? "runs" : "run"} away`;
+}
+
+function describeFault(context: Context, x: Float64Array): string | undefined {
+  const { expanded, verifier } = context.forms;
+  verifier.measure(x, context.parameters);
+  const [fault] = findFaults(expanded.graph, verifier.order, verifier.values);
+  if (!fault) return undefined;
+  const place = userOf(expanded, verifier.order, fault.node);
+  const argument = `${formatNode(expanded, fault.argument, 60)} = ${formatNumber(verifier.values[fault.argument])}`;
+  return `${formatNode(expanded, fault.node, 80)} in ${place} has no ${fault.kind} at ${argument}`;
+}
+
+function describePoint(context: Context, ending: Ending): string {
+  const { x, residuals, breach } = ending.judged;
+  const fault = describeFault(context, x);
+  if (fault) return `at the best point ${fault}`;
+  if (breach)
+    return `the best point violates ${breach.name} by ${formatNumber(breach.amount, 2)}${beside(breach.amount)}`;
+  const miss = residuals.stationarity;
+  return `the best point is feasible, but misses stationarity by ${formatNumber(miss, 2)}${beside(miss)}`;
+}
+
+function beside(error: number): string {
+  return error <= TOLERANCE ? ", which is much beside the size of its terms" : "";
+}

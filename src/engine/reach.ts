@@ -1,0 +1,59 @@
+import { floats, ints } from "../linalg/storage";
+import { Sample, Slopes } from "./iterate";
+import type { Program } from "./program";
+import type { Projection } from "./projection";
+import { boundOf } from "./sides";
+
+/** The weight of the step's length against the rows' residual: a step may be a million times that residual. */
+const DAMPING = 1e-6;
+
+/**
+ * Where one Newton step would lead if the bounds were ignored and each pair's slack were zero, as in Mehrotra's start.
+ * A discretised equation has a solution that is far larger than its constants, and only such a solve shows it.
+ * Undefined if the step does not bring the rows nearer to holding.
+ */
+export function reachFrom(
+  program: Program,
+  projection: Projection,
+  start: Float64Array,
+): Float64Array | undefined {
+  const { functions, rowLower, rowUpper, ySide, wSide } = program;
+  const { n, m } = functions;
+  const { removed, diagonal } = projection;
+  const at = new Sample(n, m);
+  const slopes = new Slopes(functions);
+  at.x.set(start);
+  removed.fill(0);
+  const entries = ints(n);
+  for (const j of functions.jacobianPattern.column) entries[j]++;
+  for (let p = 0; p < ySide.length; p++) {
+    const side = entries[ySide[p] >> 1] < entries[wSide[p] >> 1] ? ySide[p] : wSide[p];
+    at.x[side >> 1] = boundOf(program, side);
+    removed[side >> 1] = 1;
+  }
+  if (!at.evaluate(functions) || !slopes.evaluate(functions, at.x, program)) return undefined;
+
+  const residual = floats(n + m);
+  const measure = (): number => {
+    let squares = 0;
+    for (let i = 0; i < m; i++) {
+      residual[n + i] = removed[n + i]
+        ? 0
+        : Math.min(Math.max(at.rows[i], rowLower[i]), rowUpper[i]) - at.rows[i];
+      squares += residual[n + i] ** 2;
+    }
+    return squares;
+  };
+  const before = measure();
+  if (before === 0) return undefined;
+  for (let i = 0; i < m; i++) removed[n + i] = residual[n + i] === 0 && rowLower[i] < rowUpper[i] ? 1 : 0;
+  projection.loadHessian(functions, 0, floats(m));
+  projection.cross.fill(0);
+  diagonal.fill(DAMPING);
+  projection.loadJacobian(slopes.jacobian);
+  if (!projection.factor(0)) return undefined;
+  const step = floats(n + m);
+  projection.solve(residual, step);
+  for (let j = 0; j < n; j++) at.x[j] += step[j];
+  return at.evaluate(functions) && measure() < before ? at.x : undefined;
+}

@@ -1,0 +1,48 @@
+import type { Steps } from "../core/steps";
+import { enterDomain } from "../diagnose/domain";
+import { paperMethod } from "../engine/paper/method";
+import type { Candidate } from "./candidate";
+import { FIRST, runFrom } from "./plans";
+import type { Search } from "./search";
+
+export function* firstPath(search: Search): Steps<Candidate> {
+  const { monitor } = search.instance;
+  const began = monitor.iterations;
+  const end = yield* runFrom(search.instance, search.start, FIRST);
+  search.first = { end, iterations: monitor.iterations - began };
+  return end;
+}
+
+/** Whether all the pairs come from abs, min and max. */
+export function hasOnlyKinks({ isOpen, instance: { forms } }: Search): boolean {
+  return isOpen && forms.stated.pairs.length === 0 && forms.expanded.pairs.length > 0;
+}
+
+/**
+ * Where abs, min and max are used as in a convex model, the objective alone keeps their pairs
+ * complementary, and the path without the pairs is much shorter. The verifier tells whether that was so.
+ */
+export function* withoutKinks({ instance, start }: Search): Steps<Candidate | undefined> {
+  const { stated, lowered, path } = instance.forms;
+  instance.prepare(start);
+  const end = yield* path.follow(
+    { ...FIRST, pairs: "ignored", x: lowered.start, box: lowered.program },
+    instance.tolerance,
+    instance.monitor,
+  );
+  if (end.exit !== "converged") return undefined;
+  const { x } = instance.judge(end).judged;
+  const exact = lowered.startOf(x.subarray(0, stated.variables.length), 0);
+  const found = instance.judge({ ...end, x: lowered.place(exact) });
+  return found.judged.stationarity === "strong" ? { ...found, saddle: end.saddle } : undefined;
+}
+
+/** Algorithms A and B from the start, or from a point near it where the functions are defined. */
+export function* byPaper({ instance, start }: Search): Steps<Candidate> {
+  const { forms, settings, tolerance, monitor } = instance;
+  const { lowered } = forms;
+  instance.prepare((yield* enterDomain(instance, start)) ?? start);
+  return instance.judge(
+    yield* paperMethod(lowered.program, lowered.start, settings.paper ?? {}, 10 * tolerance, monitor),
+  );
+}

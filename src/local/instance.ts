@@ -1,0 +1,95 @@
+import type { Forms } from "../compile/forms";
+import { raise } from "../compile/raise";
+import { NARROW } from "../compile/scaling";
+import type { Monitor } from "../core/monitor";
+import type { Settings } from "../core/settings";
+import type { Steps } from "../core/steps";
+import { TOLERANCE } from "../core/tolerances";
+import type { Context } from "../diagnose/context";
+import { descend } from "../engine/branches/descend";
+import type { PathEnd } from "../engine/finish/finish";
+import type { Exit, Run } from "../engine/program";
+import { closePairs } from "../engine/sides";
+import { type Candidate, isFeasible, isSolved, violationOf } from "./candidate";
+
+const DEFAULT_TOLERANCE = 1e-8;
+/** A pair whose scaled sides multiply to more than this is judged with its smaller side at zero. */
+const LARGEST_PRODUCT = 1e-4;
+
+/** A compiled problem with the parameter values, options and limits of one solve. It judges every point of that solve. */
+export class Instance implements Context {
+  /** For the engine, on the scaled problem: a digit beyond what was asked, and never looser than "solved" needs. */
+  readonly tolerance: number;
+
+  constructor(
+    readonly forms: Forms,
+    readonly parameters: Float64Array,
+    readonly settings: Settings,
+    readonly monitor: Monitor,
+  ) {
+    this.tolerance = 0.1 * Math.min(settings.tolerance ?? DEFAULT_TOLERANCE, TOLERANCE);
+    forms.lowered.setParameters(parameters);
+  }
+
+  get hasObjective(): boolean {
+    return this.forms.expanded.objective !== undefined;
+  }
+
+  /** Scales the Program for a start at x. */
+  prepare(x: Float64Array, margin?: number): void {
+    const { lowered } = this.forms;
+    lowered.prepare(x, NARROW, margin);
+    this.monitor.objectiveFactor = 1 / lowered.functions.objectiveScale;
+  }
+
+  judge(run: Run): Candidate {
+    const { forms, parameters } = this;
+    const { lowered } = forms;
+    // With nothing to optimise, zero multipliers are the right ones at every feasible point.
+    const multipliers = this.hasObjective ? run.multipliers : new Float64Array(run.multipliers.length);
+    let judged = forms.judge(raise(lowered, { x: run.x, multipliers }), parameters);
+    // 1e-9 ⊥ 1e9 is within the tolerance, and yet it may be all that satisfies a row such as xy ≥ 1.
+    const closed =
+      isFeasible({ exit: run.exit, judged }) && closePairs(lowered.program, run.x, LARGEST_PRODUCT);
+    if (closed) judged = forms.judge(raise(lowered, { x: closed, multipliers }), parameters);
+    return { exit: run.exit, judged };
+  }
+
+  /** The Problem's point x as it stands, with no multipliers. */
+  judgePoint(x: Float64Array, exit: Exit): Candidate {
+    const { lowered } = this.forms;
+    this.prepare(x);
+    return this.judge({ exit, x: lowered.place(x), multipliers: new Float64Array(lowered.functions.m) });
+  }
+
+  /** Goes on to better branches from where a path converged, and judges the last point. */
+  *conclude(end: PathEnd): Steps<Candidate> {
+    if (end.exit !== "converged" || !this.hasObjective) return this.judge(end);
+    // One huge cost must not hide the slopes of the others.
+    const flat = TOLERANCE * Math.min(0.1, this.forms.lowered.gentlestSlope);
+    const last = yield* descend(this.forms.path, end, flat, this.tolerance, this.monitor);
+    const found = this.judge(last);
+    if (!isSolved(found)) return last.exit === "diverged" || last.x === end.x ? found : this.judge(end);
+    const isB = last.certified && found.judged.stationarity !== "strong";
+    return {
+      ...found,
+      saddle: last.saddle,
+      judged: isB ? { ...found.judged, stationarity: "B" } : found.judged,
+    };
+  }
+
+  /** Solved beats feasible beats the rest; within a kind, a clearly better objective or a smaller violation wins. */
+  better(a: Candidate | undefined, b: Candidate): Candidate {
+    if (!a) return b;
+    const rank = (candidate: Candidate): number => (isSolved(candidate) ? 0 : isFeasible(candidate) ? 1 : 2);
+    if (rank(a) !== rank(b)) return rank(a) < rank(b) ? a : b;
+    if (rank(a) === 2) return violationOf(b) < violationOf(a) ? b : a;
+    return this.improvesOn(b.judged.objective, a.judged.objective) ? b : a;
+  }
+
+  /** Whether one value of the objective is better than another by more than the engine resolves. */
+  improvesOn(objective: number, other: number): boolean {
+    const { sign, units } = this.forms.lowered;
+    return sign * (other - objective) > this.tolerance * Math.max(units.objective, Math.abs(other));
+  }
+}

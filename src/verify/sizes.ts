@@ -1,0 +1,92 @@
+import { evaluateNodes } from "../core/evaluate";
+import type { Node } from "../core/graph";
+import { type Problem, rootsOf } from "../core/problem";
+import { TOLERANCE } from "../core/tolerances";
+import { probe, type Reading } from "./probe";
+
+/** A variable at zero counts as this share of its unit, which errs on the strict side of an estimate. */
+const FLOOR = 0.1;
+/** Probes this wide see curvature: a double root passes within 2e-4 of its variables' sizes. */
+const WIDE = 0.03;
+/** Probes this narrow stay in every function's domain, and still rise above rounding. */
+const NARROW = 1e-9;
+/** What rounding explains, as a share of the probed terms: a few ulps, and room for the probe's low estimate. */
+export const NOISE = 1e-14;
+
+/** How large the variables and the terms of the functions are at one point, and what error that allows them. */
+export class Sizes {
+  readonly variables: Float64Array;
+  private readonly roots: Node[];
+  private readonly values: Float64Array;
+  private terms: Float64Array | undefined;
+  private ownTerms: Float64Array | undefined;
+
+  /** `values` are those of the nodes at x. */
+  constructor(
+    private readonly problem: Problem,
+    private readonly order: Int32Array,
+    readonly x: Float64Array,
+    private readonly parameters: Float64Array,
+    units: Float64Array,
+    values: Float64Array,
+    private readonly scratch: Float64Array,
+  ) {
+    this.variables = x.map((value, j) => Math.max(Math.abs(value), FLOOR * units[j]));
+    this.roots = rootsOf(problem);
+    this.values = this.pick(values);
+  }
+
+  /** The size of the terms of function k, counted as `rootsOf` does, without its value. */
+  termsOf(k: number): number {
+    this.terms ??= this.widely(this.readRoots);
+    return this.terms[k];
+  }
+
+  /** The same with its value, which stands for its constants. */
+  of(k: number): number {
+    return this.termsOf(k) + Math.abs(this.values[k]);
+  }
+
+  /** Whether an error of function k passes both tests: the absolute one with its rounding, and the one without units. */
+  allows(k: number, error: number): boolean {
+    if (error <= 0) return true;
+    if (!(error <= TOLERANCE * this.of(k))) return false;
+    if (error <= TOLERANCE) return true;
+    // No floor here: a unit is an estimate, and must not loosen the absolute test.
+    this.ownTerms ??= probe(this.problem.variables, this.x, this.x.map(Math.abs), NARROW, this.readRoots);
+    return error <= TOLERANCE + NOISE * ((this.ownTerms[k] || 0) + Math.abs(this.values[k]));
+  }
+
+  /** The same for a variable's distance from a bound. */
+  allowsVariable(j: number, error: number): boolean {
+    return error <= Math.min(TOLERANCE * this.variables[j], TOLERANCE + NOISE * Math.abs(this.x[j]));
+  }
+
+  /** The terms of some readings to first order. */
+  narrowly(read: Reading): Float64Array {
+    return probe(this.problem.variables, this.x, this.variables, NARROW, read).map((value) => value || 0);
+  }
+
+  /** The terms of some readings with their curvature, or to first order where wide probes leave the domain. */
+  widely(read: Reading): Float64Array {
+    const terms = probe(this.problem.variables, this.x, this.variables, WIDE, read);
+    if (!terms.some(Number.isNaN)) return terms;
+    const narrow = this.narrowly(read);
+    return terms.map((value, k) => (Number.isNaN(value) ? narrow[k] : value));
+  }
+
+  /** The values of the nodes at another point. They last until the next call. */
+  nodesAt(x: Float64Array): Float64Array {
+    return evaluateNodes(this.problem.graph, this.order, x, this.parameters, this.scratch);
+  }
+
+  private readonly readRoots: Reading = (x: Float64Array): Float64Array =>
+    x === this.x ? this.values : this.pick(this.nodesAt(x));
+
+  private pick(values: Float64Array): Float64Array {
+    const { roots } = this;
+    const picked = new Float64Array(roots.length);
+    for (let k = 0; k < roots.length; k++) picked[k] = values[roots[k]];
+    return picked;
+  }
+}
