@@ -85,12 +85,15 @@ export class Ldl {
   }
 
   private plan(pattern: SymmetricPattern): System {
+    const since = this.workspace.code.top();
     const [row, column] = [this.copyOf(pattern.row), this.copyOf(pattern.column)];
     const tree = this.withRoom((code): EliminationTree => code.analyse(this.size, row, column));
     this.nonzeros = this.workspace.code.nonzeros(tree);
     this.flops = this.workspace.code.flops(tree);
-    if (this.nonzeros <= MAX_NONZEROS)
-      return this.withRoom((code) => code.newSystem(tree, row, column, this.positives));
+    if (this.nonzeros <= MAX_NONZEROS) {
+      const fronts = this.withRoom((code) => code.plan(tree, row, column, since));
+      return this.withRoom((code) => code.newSystem(fronts, this.positives));
+    }
     throw new ModelError(
       `The model is too large: factoring its ${this.size} variables and constraints would take ` +
         `${Math.ceil(this.nonzeros / 1e6)} million numbers, and the limit is ${MAX_NONZEROS / 1e6} million. ` +

@@ -1,6 +1,6 @@
 import type { Pattern } from "./adjacency";
 import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
-import { type int, ints, type Ints, mark, max, min, release } from "./machine";
+import { type int, ints, type Ints, keep, mark, max, min, release } from "./machine";
 
 /** A front has a fixed cost of about this many entries of L, so a merge may add as many zeros. */
 const FREE_ZEROS = 4;
@@ -57,7 +57,8 @@ export function triangle(size: int): int {
   return (size * (size + 1)) >> 1;
 }
 
-export function assemblyTree(pattern: Pattern, tree: EliminationTree): AssemblyTree {
+/** Frees all else that was made since the mark `since`, the arguments included. */
+export function assemblyTree(pattern: Pattern, tree: EliminationTree, since: int): AssemblyTree {
   const size = tree.order.length;
   const grouped = groupPivots(tree);
   const { fronts, order, parent, pivotStart, borderStart } = grouped;
@@ -68,7 +69,6 @@ export function assemblyTree(pattern: Pattern, tree: EliminationTree): AssemblyT
   const childCount = ints(fronts);
   const placeInParent = ints(border.length);
   const entryPlace = ints(entryRow.length);
-  const scratch = mark();
   const place = ints(size);
   const waiting = ints(fronts);
   let depth = 0;
@@ -98,20 +98,23 @@ export function assemblyTree(pattern: Pattern, tree: EliminationTree): AssemblyT
     area += rows * rows;
     storage += pivots * rows - triangle(pivots);
   }
-  release(scratch);
+  const count = entryRow.length;
+  const borderCount = border.length;
+  release(since);
+  // The object itself is made first, where the pattern was.
   return {
     size,
     fronts,
-    order,
-    pivotStart,
-    childCount,
-    borderStart,
-    border,
-    placeInParent,
-    entryStart,
-    entryRow,
-    entryPlace,
-    entrySource,
+    order: keep(order, size),
+    pivotStart: keep(pivotStart, fronts + 1),
+    borderStart: keep(borderStart, fronts + 1),
+    entryStart: keep(entryStart, size + 1),
+    entryRow: keep(entryRow, count),
+    entrySource: keep(entrySource, count),
+    border: keep(border, borderCount),
+    childCount: keep(childCount, fronts),
+    placeInParent: keep(placeInParent, borderCount),
+    entryPlace: keep(entryPlace, count),
     largestFront,
     storage,
     area,

@@ -1,7 +1,7 @@
 /** What WebAssembly exports. There an object or an array is an address, so each field that Ldl reads has a function. */
-import { assemblyTree } from "./assembly-tree";
+import { assemblyTree, type AssemblyTree } from "./assembly-tree";
 import type { EliminationTree } from "./elimination-tree";
-import { type Floats, type int, ints, type Ints } from "./machine";
+import { type Floats, type int, ints, type Ints, mark } from "./machine";
 import type { Verdict } from "./multifrontal";
 import { chooseOrder } from "./ordering";
 import { System } from "./system";
@@ -22,8 +22,16 @@ export function flops(tree: EliminationTree): number {
   return tree.flops;
 }
 
-export function newSystem(tree: EliminationTree, row: Ints, column: Ints, positives: int): System {
-  return new System(assemblyTree({ row, column }, tree), positives);
+export function top(): int {
+  return mark();
+}
+
+export function plan(tree: EliminationTree, row: Ints, column: Ints, since: int): AssemblyTree {
+  return assemblyTree({ row, column }, tree, since);
+}
+
+export function newSystem(tree: AssemblyTree, positives: int): System {
+  return new System(tree, positives);
 }
 
 /** Where `load` finds the values. */

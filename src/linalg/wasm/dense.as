@@ -13,6 +13,12 @@ function addProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 
+/** Four rows. Merged fronts have blocks of zeros, which the updates skip. */
+@inline
+function areZero(at: usize): bool {
+  return !v128.any_true(f64x2.ne(v128.or(v128.load(at), v128.load(at, 16)), f64x2.splat(0)));
+}
+
 /** Four rows. */
 @inline
 function subtract(to: usize, from: usize, upper: v128, lower: v128): void {
@@ -49,11 +55,14 @@ export function largestIn(a: Floats, at: i32, length: i32): f64 {
 @inline
 export function updateColumn(a: Floats, to: i32, c: i32, l: i32, w: i32, stride: i32, rows: i32, depth: i32): void {
   const step = <usize>stride << 3;
-  const endW = address(a, w + depth * stride);
+  let firstW = address(a, w);
+  let endW = address(a, w + depth * stride);
+  while (firstW < endW && load<f64>(firstW) == 0) firstW += step;
+  while (firstW < endW && load<f64>(endW - step) == 0) endW -= step;
   for (let i = 0; i < rows; i += 4) {
     let upper = f64x2.splat(0);
     let lower = upper;
-    for (let atL = address(a, l + i), atW = address(a, w); atW < endW; atL += step, atW += step) {
+    for (let atL = firstW + (<usize>(l + i - w) << 3), atW = firstW; atW < endW; atL += step, atW += step) {
       const factor = v128.load64_splat(atW);
       upper = addProduct(upper, v128.load(atL), factor);
       lower = addProduct(lower, v128.load(atL, 16), factor);
@@ -66,13 +75,17 @@ export function updateColumn(a: Floats, to: i32, c: i32, l: i32, w: i32, stride:
 export function updateTriangle(a: Floats, c: i32, l: i32, w: i32, stride: i32, rows: i32, depth: i32): void {
   const step = <usize>stride << 3;
   for (let j = 0; j < rows; j += 4) {
-    const endW = address(a, w + j + depth * stride);
+    let firstW = address(a, w + j);
+    let endW = address(a, w + j + depth * stride);
+    while (firstW < endW && areZero(firstW)) firstW += step;
+    if (firstW == endW) continue;
+    while (areZero(endW - step)) endW -= step;
     for (let i = j; i < rows; i += 4) {
       const zero = f64x2.splat(0);
       let upper0 = zero, upper1 = zero, upper2 = zero, upper3 = zero;
       let lower0 = zero, lower1 = zero, lower2 = zero, lower3 = zero;
-      let atL = address(a, l + i);
-      let atW = address(a, w + j);
+      let atL = firstW + (<usize>(l + i - w - j) << 3);
+      let atW = firstW;
       do {
         const upper = v128.load(atL);
         const lower = v128.load(atL, 16);

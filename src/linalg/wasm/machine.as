@@ -102,3 +102,12 @@ export function mark(): i32 {
 export function release(place: i32): void {
   store<i32>(TOP, place);
 }
+
+export function keep(array: Ints, length: i32): Ints {
+  const start = load<usize>(TOP) + ALIGNMENT;
+  const bytes = <usize>length << 2;
+  memory.copy(start, changetype<usize>(array), bytes);
+  store<i32>(start - 4, length);
+  store<usize>(TOP, (start + bytes + ALIGNMENT - 1) & ~(ALIGNMENT - 1));
+  return changetype<Ints>(start);
+}
