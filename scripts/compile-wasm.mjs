@@ -10,10 +10,12 @@ const TARGET = pathOf("wasm/module.json");
 /** Spells out what AssemblyScript lacks of TypeScript. Lines keep their numbers. */
 function lower(source) {
   const fields = (names, owner) => names.match(/\w+/g).map((name) => `${name} = ${owner}.${name}`);
+  const initialised = (body) =>
+    body.replaceAll("readonly ", "").replace(/: ([A-Z]\w*);/g, ": $1 = changetype<$1>(0);");
   return source
     .replace(/^import [^;]*;/gm, (statement) => statement.replace(/\btype /g, ""))
     .replace(/const \{([^}]*)\} = ([\w.]+);/g, (_, names, owner) => `const ${fields(names, owner)};`)
-    .replace(/interface (\w+ \{[^}]*\})/g, (_, body) => `class ${body.replace(/readonly (\w+):/g, "$1!:")}`)
+    .replace(/interface (\w+ \{[^}]*\})/g, (_, body) => `class ${initialised(body)}`)
     .replace(/^(export )?class /gm, "@unmanaged $&");
 }
 
@@ -39,6 +41,16 @@ const { error } = await asc.main(
   { readFile, writeFile: (_, bytes) => void (binary = bytes), stderr: process.stderr },
 );
 if (error) throw error;
+const memory = new WebAssembly.Memory({ initial: 1 });
+new WebAssembly.Instance(new WebAssembly.Module(binary), {
+  env: { memory },
+  host: { checkpoint() {}, exhausted() {} },
+});
+if (new Uint8Array(memory.buffer).some(Boolean)) {
+  throw new Error(
+    "The module has static data, such as a string, but its allocator takes fresh memory for zeros.",
+  );
+}
 const text = `${JSON.stringify(toWords(binary))}\n`;
 if (!process.argv.includes("--check")) writeFileSync(TARGET, text);
 else if (readFileSync(TARGET, "utf8") !== text)

@@ -56,3 +56,13 @@ it("an ordering and a factorisation can be interrupted, and the matrix stays usa
   expect(ended(() => ldl.factor(values))).toThrow(Interrupted);
   expect([ldl.factor(values), ldl.negatives]).toEqual([true, 0]);
 });
+
+it("a small matrix is right wherever in a fresh memory it begins", () => {
+  const entries = kkt(3, 3, 2);
+  const expected = answers(5, entries, 3, JAVASCRIPT);
+  for (let before = 0; before < 400; before += 8) {
+    const fresh = workspaceFor(2 ** 22);
+    fresh.code.newInts(before);
+    expect(answers(5, entries, 3, fresh)).toEqual(expected);
+  }
+});
