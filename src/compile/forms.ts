@@ -12,9 +12,9 @@ import { Lowered } from "./lower";
 export class Forms {
   /** Smooth: its kinks are pairs, and its large inner sums are variables. */
   readonly expanded: Problem;
-  readonly lowered: Lowered;
   readonly verifier: Verifier;
   private readonly statedVerifier: Verifier | undefined;
+  private program: Lowered | undefined;
   private engine: Path | undefined;
 
   constructor(readonly stated: Problem) {
@@ -24,7 +24,10 @@ export class Forms {
     this.verifier = new Verifier(this.expanded, units);
     this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated, units);
     endPhase("lowering", began);
-    this.lowered = new Lowered(this.expanded, units);
+  }
+
+  get lowered(): Lowered {
+    return (this.program ??= new Lowered(this.expanded, this.verifier.units));
   }
 
   get path(): Path {

@@ -32,7 +32,6 @@ export class Lowered {
   start: Float64Array = new Float64Array(0);
   /** The least slope that the scaled objective has in any variable at the start, unless that is zero. */
   gentlestSlope = 1;
-  private widened: { readonly from: Units; readonly to: Units } | undefined;
   private parameters: Float64Array = new Float64Array(0);
 
   constructor(
@@ -78,27 +77,19 @@ export class Lowered {
   }
 
   get units(): Units {
-    const found = this.unitCache.near(this.parameters);
-    return found === this.widened?.from ? this.widened.to : found;
-  }
-
-  /** Finds the units afresh, for a solve from the start. */
-  resetUnits(): void {
-    this.unitCache.at(this.parameters);
-    this.widened = undefined;
+    return this.unitCache.widened(this.parameters);
   }
 
   /** Raises the units that the Program's point `reach` shows to be far too small. False if there are none. */
   widenUnits(reach: Float64Array): boolean {
-    const from = this.units;
-    const variables = from.variables.slice();
+    const variables = this.units.variables.slice();
     let isWider = false;
     this.layout.variables.forEach((j, k) => {
       if (!(Math.abs(reach[k]) > WIDEST)) return;
       variables[j] = (Math.abs(reach[k]) / WIDEST) * this.functions.variableScale[k];
       isWider = true;
     });
-    this.widened = { from, to: { ...from, variables } };
+    this.unitCache.widen(variables);
     return isWider;
   }
 

@@ -1,4 +1,4 @@
-import { type Candidate, isFeasible, violationOf } from "./candidate";
+import { type Candidate, isFeasible } from "./candidate";
 import type { Instance } from "./instance";
 
 /** For log(x) at 1e12 the share is 0.04, and for an objective with a finite limit it vanishes. */
@@ -10,10 +10,11 @@ const FAR = 1e6;
 
 /** Whether a path ran away, near the feasible set, with an objective that still improves by a real share of itself. */
 export function isRunaway({ forms, parameters }: Instance, candidate: Candidate): boolean {
-  if (candidate.exit !== "diverged" || violationOf(candidate) > NEARLY_HOLDS) return false;
+  if (candidate.exit !== "diverged") return false;
   const { verifier, lowered } = forms;
   const { x, objective } = candidate.judged;
   verifier.measure(x, parameters);
+  if ((verifier.worstBreach(verifier.sizesAt(x, parameters, true))?.share ?? 0) > NEARLY_HOLDS) return false;
   const outwards = verifier.gradient(lowered.sign).total.reduce((total, slope, j) => total + slope * x[j], 0);
   return outwards < -IMPROVING * Math.max(lowered.units.objective, Math.abs(objective));
 }

@@ -35,7 +35,7 @@ export function randomStart(
 /** Settles the units for a solve from `given` or the model's own starts, and returns its start. */
 export function coldStart(instance: Instance, given: ArrayLike<number>): Float64Array {
   const { lowered, path } = instance.forms;
-  lowered.resetUnits();
+  lowered.unitCache.at(instance.parameters);
   const x = offCentre(lowered, lowered.startOf(given), given);
   instance.prepare(x);
   const reach = reachFrom(lowered.program, path.projection, lowered.start);

@@ -6,6 +6,8 @@ import { probe, type Reading } from "./probe";
 
 /** A variable at zero counts as this share of its unit, which errs on the strict side of an estimate. */
 const FLOOR = 0.1;
+/** Beyond this many units a variable excuses no more error in a row: far enough out, any contradiction looks small. */
+const CEILING = 100;
 /** Probes this wide see curvature: a double root passes within 2e-4 of its variables' sizes. */
 const WIDE = 0.03;
 /** Probes this narrow stay in every function's domain, and still rise above rounding. */
@@ -18,6 +20,8 @@ export class Sizes {
   readonly variables: Float64Array;
   private readonly roots: Node[];
   private readonly values: Float64Array;
+  private readonly capped: Float64Array;
+  private cappedTerms: Float64Array | undefined;
   private terms: Float64Array | undefined;
   private ownTerms: Float64Array | undefined;
 
@@ -27,11 +31,14 @@ export class Sizes {
     private readonly order: Int32Array,
     readonly x: Float64Array,
     private readonly parameters: Float64Array,
-    units: Float64Array,
+    units: { readonly least: Float64Array; readonly most?: Float64Array },
     values: Float64Array,
     private readonly scratch: Float64Array,
   ) {
-    this.variables = x.map((value, j) => Math.max(Math.abs(value), FLOOR * units[j]));
+    this.variables = x.map((value, j) => Math.max(Math.abs(value), FLOOR * units.least[j]));
+    const { most } = units;
+    const isFar = most && this.variables.some((size, j) => size > CEILING * most[j]);
+    this.capped = isFar ? this.variables.map((size, j) => Math.min(size, CEILING * most[j])) : this.variables;
     this.roots = rootsOf(problem);
     this.values = this.pick(values);
   }
@@ -42,9 +49,11 @@ export class Sizes {
     return this.terms[k];
   }
 
-  /** The same with its value, which stands for its constants. */
+  /** What an error of function k is measured against: its terms, and its value for its constants. */
   of(k: number): number {
-    return this.termsOf(k) + Math.abs(this.values[k]);
+    if (this.capped === this.variables) return this.termsOf(k) + Math.abs(this.values[k]);
+    this.cappedTerms ??= this.widely(this.readRoots, this.capped);
+    return this.cappedTerms[k] + Math.abs(this.values[k]);
   }
 
   /** Whether an error of function k passes both tests: the absolute one with its rounding, and the one without units. */
@@ -68,8 +77,8 @@ export class Sizes {
   }
 
   /** The terms of some readings with their curvature, or to first order where wide probes leave the domain. */
-  widely(read: Reading): Float64Array {
-    const terms = probe(this.problem.variables, this.x, this.variables, WIDE, read);
+  widely(read: Reading, sizes: Float64Array = this.variables): Float64Array {
+    const terms = probe(this.problem.variables, this.x, sizes, WIDE, read);
     if (!terms.some(Number.isNaN)) return terms;
     const narrow = this.narrowly(read);
     return terms.map((value, k) => (Number.isNaN(value) ? narrow[k] : value));

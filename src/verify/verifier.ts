@@ -66,11 +66,15 @@ export class Verifier {
     return { objective, feasibility, complementarity };
   }
 
-  /** The sizes at x, which must be the point that was last measured. */
-  sizesAt(x: Float64Array, parameters: Float64Array): Sizes {
-    const { problem, order, values } = this;
+  /** The sizes at x, which must be the point that was last measured. `isOnRay` lets them grow without limit. */
+  sizesAt(x: Float64Array, parameters: Float64Array, isOnRay = false): Sizes {
+    const { problem, order, values, units } = this;
     const scratch = (this.scratch ??= new Float64Array(values.length));
-    return new Sizes(problem, order, x, parameters, this.units.near(parameters).variables, values, scratch);
+    const expected = {
+      least: units.near(parameters).variables,
+      most: isOnRay ? undefined : units.widened(parameters).variables,
+    };
+    return new Sizes(problem, order, x, parameters, expected, values, scratch);
   }
 
   /** What fails worst at the point that was last measured, or undefined if it is feasible. */

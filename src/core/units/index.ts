@@ -96,9 +96,15 @@ function largestBound(lower: number, upper: number): number {
   return Math.abs(below) > Math.abs(above) ? below : above;
 }
 
+interface Found {
+  readonly parameters: Float64Array;
+  readonly found: Units;
+  widened: Units;
+}
+
 /** The units of one Problem, found again only when its parameters call for it. */
 export class UnitCache {
-  private last: { readonly parameters: Float64Array; readonly units: Units } | undefined;
+  private last: Found | undefined;
 
   constructor(
     private readonly problem: Problem,
@@ -107,18 +113,29 @@ export class UnitCache {
 
   /** For a solve from the start, whose answer must not depend on earlier solves. */
   at(parameters: Float64Array): Units {
-    return this.within(1, parameters);
+    const { found } = this.within(1, parameters);
+    this.widen(found.variables);
+    return found;
   }
 
   near(parameters: Float64Array): Units {
-    return this.within(DRIFT, parameters);
+    return this.within(DRIFT, parameters).found;
   }
 
-  private within(factor: number, parameters: Float64Array): Units {
+  /** The same, with the variables as large as they were last seen to be. */
+  widened(parameters: Float64Array): Units {
+    return this.within(DRIFT, parameters).widened;
+  }
+
+  widen(variables: Float64Array): void {
+    if (this.last) this.last.widened = { ...this.last.found, variables };
+  }
+
+  private within(factor: number, parameters: Float64Array): Found {
     const isNear = (was: number, k: number): boolean =>
       was === parameters[k] || (parameters[k] / was <= factor && parameters[k] / was >= 1 / factor);
-    if (!this.last?.parameters.every(isNear))
-      this.last = { parameters: parameters.slice(), units: this.find(this.problem, parameters) };
-    return this.last.units;
+    if (this.last?.parameters.every(isNear)) return this.last;
+    const found = this.find(this.problem, parameters);
+    return (this.last = { parameters: parameters.slice(), found, widened: found });
   }
 }

@@ -27,6 +27,8 @@ export class Terms {
   private readonly constant: number[] = [];
   private readonly count: number[] = [];
   private readonly weight: number[] = [];
+  /** By unknown of a sum, its terms factor·log(argument). */
+  private readonly logarithms = new Map<number, [factor: number, argument: Node][]>();
   private readonly firstSum: number;
 
   constructor(
@@ -50,6 +52,8 @@ export class Terms {
     for (let k = order.length - 1; k >= 0; k--)
       if (multiples.core[order[k]] === order[k] && isOperator(this.graph.op[order[k]])) this.open(order[k]);
     constant.forEach((value, k) => {
+      const logarithms = this.logarithms.get(firstSum + k);
+      if (k < roots.length && logarithms?.length === count[k]) this.addLogarithms(logarithms, value);
       const isBound = k < roots.length && !roots[k].isEquality && count[k] === 1;
       // Terms of mixed sign add up like a random walk.
       balance.pin(firstSum + k, value / Math.sqrt(count[k] || 1), isBound ? HINT : 1);
@@ -102,9 +106,27 @@ export class Terms {
       return;
     }
     this.count[k]++;
+    if (op === Op.Log || op === Op.Log10) {
+      const terms = this.logarithms.get(sum) ?? [];
+      terms.push([op === Op.Log ? factor : factor * Math.LOG10E, this.graph.left[core]]);
+      this.logarithms.set(sum, terms);
+    }
     this.addCore(core, 1);
     balance.add(sum, -1);
     balance.equals(-Math.log(Math.abs(factor)), this.weight[k]);
+  }
+
+  /** Σ factor·log(argument) + constant = 0 is itself an equation between the logarithms of sizes. */
+  private addLogarithms(terms: readonly [number, Node][], constant: number): void {
+    const { multiples } = this;
+    const most = terms.reduce((size, [factor]) => Math.max(size, Math.abs(factor)), 0);
+    const total = terms.reduce(
+      (sum, [factor, node]) => sum + factor * Math.log(Math.abs(multiples.factor[node])),
+      constant,
+    );
+    if (!Number.isFinite(total)) return;
+    for (const [factor, node] of terms) this.addCore(multiples.core[node], factor / most);
+    this.balance.equals(-total / most, 1);
   }
 
   private isAboutOne(node: Node, weight: number): void {
