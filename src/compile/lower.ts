@@ -17,7 +17,7 @@ const START_MARGIN = 0.03;
 /** A narrow range far from zero is its variable's unit, down to this share of the value, where rounding would show. */
 const NARROWEST = 1e-4;
 /** A path copes with a solution that is this many units from zero. */
-const WIDEST = 3;
+const WIDEST = 10;
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {
