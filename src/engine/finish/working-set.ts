@@ -93,6 +93,9 @@ export class WorkingSet {
   }
 
   private isActive(side: Side): boolean {
+    const { program, box } = this;
+    // A variable that the branch fixes is marked as at its lower bound, also where it is held at its upper one.
+    if (box.lower[side >> 1] === box.upper[side >> 1]) return isHeld(program, box, side);
     return this.active[side >> 1] === -signOf(side);
   }
 
