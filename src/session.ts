@@ -1,6 +1,8 @@
 import { CheckedSolver, type Found } from "./bilevel/checked-solver";
+import { Leaders } from "./bilevel/leaders";
 import { ParameterBounds } from "./compile/parameter-bounds";
-import { playerConditions } from "./compile/players/conditions";
+import { checkPlayers, playerConditions } from "./compile/players/conditions";
+import { hasLeaders, withoutLeaders } from "./compile/players/leaders";
 import { Budget } from "./core/budget";
 import type { Graph, Node } from "./core/graph";
 import { Monitor } from "./core/monitor";
@@ -26,14 +28,17 @@ interface Published extends Outcome {
 export class Session {
   private readonly bounds: ParameterBounds;
   private readonly solver: CheckedSolver;
+  private readonly leaders: Leaders | undefined;
   private readonly memory = new Memory();
   /** Behind each outcome handed out, the one over the players' conditions and cuts. */
   private readonly sources = new WeakMap<Outcome, Found>();
   private readonly sensitivities = new WeakMap<Outcome, Sensitivity>();
 
   constructor(private readonly problem: Problem) {
+    checkPlayers(problem);
     this.bounds = new ParameterBounds(problem);
-    this.solver = new CheckedSolver(playerConditions(this.bounds.problem));
+    this.solver = new CheckedSolver(playerConditions(withoutLeaders(this.bounds.problem)));
+    if (hasLeaders(problem)) this.leaders = new Leaders(this.bounds.problem, this.solver, localSearch);
   }
 
   /** The smooth problem without players that the engine is given. */
@@ -45,23 +50,30 @@ export class Session {
     const { memory, solver } = this;
     const previous = memory.recall(settings, settings.parameters ?? parameterValues(this.problem));
     const budget = this.budgetFor({ ...settings, previous });
-    const found = yield* localSearch(solver, budget);
+    const found = yield* this.leaders?.solve(budget) ?? localSearch(solver, budget);
     memory.keep(budget.settings, found.solver === solver.local ? found.outcome : undefined);
     return this.publish(found, budget);
   }
 
   async solveGlobal(settings: Settings): Promise<Outcome> {
     const budget = this.budgetFor(settings);
-    return this.publish(await globalSearch(this.solver, budget), budget);
+    return this.publish(
+      await (this.leaders?.solveGlobal(budget, globalSearch) ?? globalSearch(this.solver, budget)),
+      budget,
+    );
   }
 
   async solveAll(settings: Settings): Promise<Outcome> {
     const budget = this.budgetFor(settings);
-    return this.publish(await allSolutions(this.solver, budget), budget);
+    return this.publish(await (this.leaders?.solveAll(budget) ?? allSolutions(this.solver, budget)), budget);
   }
 
   /** How `node` of `graph`, a graph over the problem's variables, changes with a parameter at a solution. */
   sensitivity(outcome: Outcome, graph: Graph, node: Node, parameterIndex: number): SensitivityReport {
+    if (this.leaders)
+      throw new ModelError(
+        "A model with leaders has no sensitivities: solve it again with another value of the parameter.",
+      );
     let sensitivity = this.sensitivities.get(outcome);
     if (!sensitivity) {
       const { outcome: source, solver } = this.sources.get(outcome) ?? this.sourceOf(outcome);

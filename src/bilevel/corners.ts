@@ -1,12 +1,15 @@
 import type { Conditions } from "../compile/players/conditions";
 import type { Budget } from "../core/budget";
 import type { Outcome } from "../core/outcome";
+import { senseOf } from "../core/problem";
 import { randomStream } from "../core/random";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
+import type { Units } from "../core/units";
 import { Verifier } from "../verify/verifier";
+import { allowance, leastGain } from "./allowance";
 import type { PlayerChecks } from "./player-checks";
-import { CORNER_DIRECTIONS, CORNER_STEP, GAP_TOLERANCE, SMALL_PLAYER } from "./tuning";
+import { CORNER_DIRECTIONS, CORNER_STEP, SMALL_PLAYER } from "./tuning";
 
 /**
  * Where a follower's active constraints are dependent its multipliers are not unique, and a point can be a
@@ -25,13 +28,20 @@ export class Corners {
   ) {}
 
   /** A better point close to the solution `outcome`, with the followers at their responses, if one is found. */
-  *stepPast(outcome: Outcome, hasCuts: boolean, budget: Budget): Steps<Float64Array | undefined> {
+  *stepPast(
+    outcome: Outcome,
+    hasCuts: boolean,
+    units: Units,
+    budget: Budget,
+  ): Steps<Float64Array | undefined> {
     const { checks } = this;
     const { problem, leaderVariables } = this.conditions;
     const { x, rowDuals } = outcome;
     const parameters = outcome.parameters.slice(0, problem.parameters.length);
+    const sizeOf = (j: number): number => units.variables[j] + Math.abs(x[j]);
     const isInside = (j: number): boolean =>
-      Math.min(x[j] - problem.variables[j].lower, problem.variables[j].upper - x[j]) > TOLERANCE;
+      Math.min(x[j] - problem.variables[j].lower, problem.variables[j].upper - x[j]) >
+      allowance(TOLERANCE, sizeOf(j));
     if (!problem.objective || leaderVariables.length === 0) return undefined;
     const corner = {
       active: hasCuts ? "cuts" : this.dependentConstraints(x, parameters),
@@ -43,14 +53,13 @@ export class Corners {
 
     // The leader's Lagrangian, so that a step off one of its own rows neither gains nor loses.
     const verifier = (this.verifier ??= new Verifier(problem));
-    const sign = problem.objective.sense === "minimize" ? 1 : -1;
     const cost = (point: Float64Array): number => {
       let total = verifier.measure(point, parameters).objective;
       for (let i = 0; i < this.conditions.leaderRows; i++)
         total -= rowDuals[i] * verifier.values[problem.rows[i].node];
-      return sign * total;
+      return senseOf(problem) * total;
     };
-    const limit = cost(x) - GAP_TOLERANCE * Math.max(1, Math.abs(outcome.objective));
+    const limit = cost(x) - leastGain(outcome.objective, units.objective);
     const random = randomStream(budget.settings.seed ?? 0, 0);
     for (let k = 0; k < Math.min(CORNER_DIRECTIONS, leaderVariables.length); k++) {
       // Leaving a bound has a cost that could hide the gain, so only the last direction does.
@@ -62,10 +71,7 @@ export class Corners {
         const moved = x.slice();
         leaderVariables.forEach((j, i) => {
           const { lower, upper } = problem.variables[j];
-          moved[j] = Math.min(
-            upper,
-            Math.max(lower, x[j] + way * steps[i] * CORNER_STEP * (1 + Math.abs(x[j]))),
-          );
+          moved[j] = Math.min(upper, Math.max(lower, x[j] + way * steps[i] * CORNER_STEP * sizeOf(j)));
         });
         if (leaderVariables.every((j) => moved[j] === x[j])) continue;
         const responses = yield* checks.respond(moved, parameters, budget);
@@ -79,7 +85,7 @@ export class Corners {
 
   /** The players' kinks at their corners, and their active constraints where those may be dependent, as text to compare. */
   private dependentConstraints(x: Float64Array, parameters: Float64Array): string {
-    this.checks.moveTo(x, parameters);
+    this.checks.measureAt(x, parameters);
     let text = "";
     this.checks.each.forEach(({ posed }, p) => {
       const { player, y, lower, upper, values } = posed;
@@ -88,9 +94,12 @@ export class Corners {
       if (player.rows.length === 0) return;
       posed.evaluate(y);
       const rows = player.rows.filter(
-        ({ node, lower, upper }) => Math.min(values[node] - lower, upper - values[node]) <= TOLERANCE,
+        ({ node, lower, upper }, i) =>
+          Math.min(values[node] - lower, upper - values[node]) <= allowance(TOLERANCE, posed.rowSizes[i]),
       );
-      const bounds = [...y.keys()].filter((k) => Math.min(y[k] - lower[k], upper[k] - y[k]) <= TOLERANCE);
+      const bounds = [...y.keys()].filter((k) =>
+        posed.isAtBound(k, Math.min(y[k] - lower[k], upper[k] - y[k])),
+      );
       const most = y.length <= SMALL_PLAYER ? 1 : y.length;
       if (rows.length > 0 && rows.length + bounds.length > most)
         text += `${p}:${rows.map((row) => row.index)}:${bounds};`;

@@ -3,6 +3,7 @@ import { copyNodes } from "../compile/players/graph";
 import { type Node, NONE } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Problem } from "../core/problem";
+import { allowance } from "./allowance";
 import type { Response, PosedProblem } from "./posed-problem";
 import { STALE_CUT } from "./tuning";
 
@@ -31,7 +32,11 @@ export function isStale({ response, levels }: Cut, posed: PosedProblem): boolean
   posed.evaluate(response.y);
   return posed.player.rows.some(({ node }, i) => {
     const moved = Math.abs(posed.values[node] - levels[i]);
-    return posed.violation(i) > STALE_CUT || moved * Math.abs(response.multipliers[i]) > STALE_CUT;
+    const worth = moved * Math.abs(response.multipliers[i]);
+    return (
+      posed.violation(i) > allowance(STALE_CUT, posed.rowSizes[i]) ||
+      worth > allowance(STALE_CUT, posed.coreSize)
+    );
   });
 }
 

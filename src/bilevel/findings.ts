@@ -48,6 +48,33 @@ export function cutShort(outcome: Outcome, halt: Halt): Outcome {
   return { ...outcome, status: halt, message, solutions: [] };
 }
 
+export function withoutEquilibrium(outcome: Outcome): Outcome {
+  const { name, gap } = (outcome.gaps ?? []).reduce((worst, other) =>
+    other.gap > worst.gap ? other : worst,
+  );
+  const why =
+    gap > 0 ? `"${name}" can gain ${Number(gap.toPrecision(3))}` : "their constraints do not all hold";
+  const message = `No equilibrium was found, and there may be none: the leaders' best responses do not settle, and at the last point ${why}.`;
+  return { ...outcome, status: "follower-not-optimal", message, solutions: [] };
+}
+
+/** For a leader whose own problem ended as `own`. That proves nothing about other choices of its rivals. */
+export function leaderFailed(outcome: Outcome, leader: string, own: Outcome): Outcome {
+  const { status, conflict } = own;
+  const failure =
+    status === "infeasible"
+      ? "no choice was found that meets its constraints"
+      : `its problem ended "${status}"`;
+  const message = `Leader "${leader}" has no best choice at the last point: ${status === "unbounded" ? ENDLESS : failure}.`;
+  return {
+    ...outcome,
+    status: status === "unbounded" ? "follower-not-optimal" : status,
+    message,
+    conflict: conflict && { ...conflict, proven: false },
+    solutions: [],
+  };
+}
+
 /** Adds to the end of the message's one sentence. */
 export function withClause(outcome: Outcome, clause: string): Outcome {
   return { ...outcome, message: `${outcome.message.replace(/\.$/, "")}${clause}.` };

@@ -42,7 +42,7 @@ export function scanLine(posed: PosedProblem, line: Line, samples: number): Resp
   };
   const [first, last] = feasibleInterval(posed, line);
   const y = first.at <= last.at ? Math.min(Math.max(base[axis], first.at), last.at) : base[axis];
-  const size = 1 + Math.abs(y);
+  const size = posed.sizeOf(axis, y);
   const from = Math.max(first.at, y - REACH * size);
   const to = Math.min(last.at, y + REACH * size);
 
@@ -78,7 +78,7 @@ export function scanLine(posed: PosedProblem, line: Line, samples: number): Resp
   const multipliers = new Float64Array(posed.player.rows.length);
   const end = [first, last].find(({ at }) => at === best.at);
   if (end?.row !== undefined && end.slope !== undefined) {
-    const step = SLOPE_STEP * (1 + Math.abs(end.at)) * (end === first ? 1 : -1);
+    const step = SLOPE_STEP * posed.sizeOf(axis, end.at) * (end === first ? 1 : -1);
     const rise = cost(end.at + step) - best.value;
     if (Number.isFinite(rise)) multipliers[end.row] = rise / step / end.slope;
   }
@@ -102,7 +102,7 @@ function feasibleInterval(posed: PosedProblem, { base, axis, affine }: Line): [E
     return rows.map((row) => posed.values[row.node]);
   };
   // The rows are known to be affine only within the bounds.
-  const step = 1 + Math.abs(y);
+  const step = posed.sizeOf(axis, y);
   const other = last.at - y > y - first.at ? Math.min(y + step, last.at) : Math.max(y - step, first.at);
   const here = rowValues(y);
   rowValues(other).forEach((there, row) => {

@@ -4,9 +4,8 @@ import { givenAt, restoreGiven, withGiven } from "../compile/players/given";
 import { Potential } from "../compile/players/potential";
 import { systemOf } from "../compile/players/system";
 import type { Budget } from "../core/budget";
-import { reachable } from "../core/evaluate";
+import { variablesUnder } from "../core/evaluate";
 import type { Monitor } from "../core/monitor";
-import { Op } from "../core/operations";
 import type { Outcome } from "../core/outcome";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
@@ -71,13 +70,12 @@ export class LowerLevel {
   private areIndependent(): boolean {
     if (this.independent !== undefined) return this.independent;
     const { problem, players, leaderVariables } = this.conditions;
-    const { op, left } = problem.graph;
     const leaders = new Set(leaderVariables);
-    const given = reachable(
+    const given = variablesUnder(
       problem.graph,
       players.flatMap((player) => player.givens),
     );
-    return (this.independent = given.every((node) => op[node] !== Op.Variable || leaders.has(left[node])));
+    return (this.independent = given.every((j) => leaders.has(j)));
   }
 
   private *byPotential(
@@ -129,6 +127,7 @@ export class LowerLevel {
     let x = start;
     while (moves.length < Math.min(MAX_TURNS, affordable) && !budget.halt()) {
       let move = 0;
+      checks.measureAt(x, parameters);
       for (const [p, check] of checks.each.entries()) {
         checks.moveTo(x, parameters);
         const response = yield* check.respond(budget);

@@ -8,10 +8,11 @@ import type { PlayerGap } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import type { Steps } from "../core/steps";
 import { ROUNDING } from "../core/tolerances";
+import { leastGain } from "./allowance";
 import { scanLine } from "./line-scan";
 import { type Effort, Responder } from "./responder";
 import { type Response, PosedProblem } from "./posed-problem";
-import { FLAT_PROBES, FLAT_STEP, GAP_TOLERANCE, SAME_VALLEY } from "./tuning";
+import { FLAT_PROBES, FLAT_STEP, SAME_VALLEY } from "./tuning";
 
 export interface Verdict extends PlayerGap {
   readonly optimal: boolean;
@@ -44,7 +45,7 @@ export class PlayerCheck {
     const cost = posed.values[player.cost];
     if (!Number.isFinite(core))
       return { name, gap: Infinity, proven: false, optimal: false, imprecise: false };
-    const tolerance = GAP_TOLERANCE * Math.max(1, Math.abs(core));
+    const tolerance = leastGain(core, posed.coreSize);
     const slope = player.slope === undefined ? 1 : posed.values[player.slope];
     const bound = this.firstOrderGap(nodeValues);
 
@@ -126,13 +127,13 @@ export class PlayerCheck {
     for (let k = 0; k < y.length; k++) {
       const slope = nodeValues[gradient[k]];
       const room = slope > 0 ? y[k] - lower[k] : upper[k] - y[k];
-      gap += Math.abs(slope) * (room < Infinity ? Math.max(room, 0) : 1 + Math.abs(y[k]));
+      gap += Math.abs(slope) * (room < Infinity ? Math.max(room, 0) : this.posed.sizeOf(k));
     }
     rows.forEach((row, i) => {
       const multiplier = nodeValues[multipliers[i]];
       const value = values[row.node];
       const slack = multiplier > 0 ? value - row.lower : row.upper - value;
-      gap += Math.abs(multiplier) * (slack < Infinity ? Math.max(slack, 0) : 1 + Math.abs(value));
+      gap += Math.abs(multiplier) * (slack < Infinity ? Math.max(slack, 0) : this.posed.rowSizes[i]);
     });
     return gap;
   }
@@ -154,8 +155,8 @@ export class PlayerCheck {
     };
     const y = posed.y.slice();
     const target = (k: number): number =>
-      y[k] - Math.sign(nodeValues[gradient[k]]) * FLAT_STEP * (1 + Math.abs(y[k]));
-    const steepness = (k: number): number => Math.abs(nodeValues[gradient[k]]);
+      y[k] - Math.sign(nodeValues[gradient[k]]) * FLAT_STEP * posed.sizeOf(k, y[k]);
+    const steepness = (k: number): number => Math.abs(nodeValues[gradient[k]]) * posed.sizeOf(k);
     const probes = [...y.keys()]
       .filter((k) => steepness(k) > 0 && target(k) >= posed.lower[k] && target(k) <= posed.upper[k])
       .sort((a, b) => steepness(b) - steepness(a))

@@ -7,6 +7,9 @@ import type { Solution } from "../core/outcome";
 import type { Pair } from "../core/problem";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
+import type { LocalSolver } from "../local/local-solver";
+import { probe } from "../verify/probe";
+import { allowance } from "./allowance";
 import { PlayerCheck, type Verdict } from "./player-check";
 import type { Move, Response } from "./posed-problem";
 import * as tuning from "./tuning";
@@ -19,8 +22,15 @@ export class PlayerChecks {
   readonly each: readonly PlayerCheck[];
   private readonly order: Int32Array;
   private readonly nodeValues: Float64Array;
+  /** The nodes whose terms are measured, and by node their sizes at the point last measured. */
+  private readonly measured: Int32Array;
+  private readonly nodeSizes: Float64Array;
+  private measuredAt?: Float64Array;
 
-  constructor(private readonly conditions: Conditions) {
+  constructor(
+    private readonly conditions: Conditions,
+    private readonly local: LocalSolver,
+  ) {
     const { problem, players } = conditions;
     const share = (total: number, least: number, most: number): number =>
       Math.min(most, Math.max(least, Math.round(total / players.length)));
@@ -29,12 +39,14 @@ export class PlayerChecks {
       starts: share(tuning.TOTAL_RESPONSE_STARTS, tuning.MIN_RESPONSE_STARTS, tuning.MAX_RESPONSE_STARTS),
     };
     this.each = players.map((player) => new PlayerCheck(player, problem, effort));
-    const roots = players.flatMap((player) => [
-      ...player.givens,
-      ...player.multipliers,
-      ...player.gradient,
-      ...player.kinks.map((kink) => kink.body),
+    const measured = players.flatMap(({ gradient, rows, origin, kinks }) => [
+      ...gradient,
+      ...rows.map(({ node }) => origin[node] as Node),
+      ...kinks.map(({ body }) => body),
     ]);
+    this.measured = Int32Array.from(measured);
+    this.nodeSizes = new Float64Array(players.length > 0 ? problem.graph.size : 0);
+    const roots = measured.concat(players.flatMap((player) => [...player.givens, ...player.multipliers]));
     for (const i of conditions.dualRows.keys()) roots.push(problem.rows[i].node);
     this.order = reachable(problem.graph, roots);
     this.nodeValues = new Float64Array(problem.graph.size);
@@ -46,9 +58,37 @@ export class PlayerChecks {
     for (const check of this.each) check.posed.moveTo(x, this.nodeValues);
   }
 
+  /** Moves to `x`, and measures the terms there by which the players' tolerances go. */
+  measureAt(x: Float64Array, parameters: Float64Array): void {
+    const { measured, nodeValues, nodeSizes } = this;
+    const { graph, variables } = this.conditions.problem;
+    if (this.each.length === 0) return;
+    const units = this.local.unitsAt(parameters).variables;
+    const place = new Float64Array(x.length + parameters.length);
+    place.set(x);
+    place.set(parameters, x.length);
+    if (this.measuredAt?.every((value, k) => value === place[k])) return this.moveTo(x, parameters);
+    const read = (point: Float64Array): Float64Array => {
+      evaluateNodes(graph, this.order, point, parameters, nodeValues);
+      return new Float64Array(measured.length).map((_, k) => nodeValues[measured[k]]);
+    };
+    const terms = probe(
+      variables,
+      x,
+      x.map((value, j) => units[j] + Math.abs(value)),
+      tuning.SIZE_PROBE,
+      read,
+    );
+    this.moveTo(x, parameters);
+    const finite = (value: number): number => (Number.isFinite(value) ? Math.abs(value) : 0);
+    measured.forEach((node, k) => (nodeSizes[node] = finite(terms[k]) + finite(nodeValues[node])));
+    for (const { posed } of this.each) posed.measure(units, nodeSizes);
+    this.measuredAt = place;
+  }
+
   /** A verdict for each player, or undefined if time ran out first. */
   *judge(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<Verdict[] | undefined> {
-    this.moveTo(x, parameters);
+    this.measureAt(x, parameters);
     const verdicts: Verdict[] = [];
     for (const check of this.each) {
       const verdict = yield* check.judge(this.nodeValues, budget);
@@ -61,7 +101,7 @@ export class PlayerChecks {
   /** `point` with the duals of the players' variables as their owners have them, like those of their rows. */
   withPlayersDuals<T extends Solution>(point: T, parameters: Float64Array): T {
     if (this.each.length === 0) return point;
-    this.moveTo(point.x, parameters);
+    this.measureAt(point.x, parameters.slice(0, this.conditions.problem.parameters.length));
     const boundDuals = point.boundDuals.slice();
     for (const { posed } of this.each) {
       const { player, y, lower, upper, values } = posed;
@@ -70,7 +110,7 @@ export class PlayerChecks {
       player.variables.forEach((j, k) => {
         const slope = this.nodeValues[player.gradient[k]];
         const room = slope > 0 ? y[k] - lower[k] : upper[k] - y[k];
-        boundDuals[j] = room <= TOLERANCE ? factor * slope : 0;
+        boundDuals[j] = posed.isAtBound(k, room) ? factor * slope : 0;
       });
     }
     return { ...point, boundDuals };
@@ -83,7 +123,7 @@ export class PlayerChecks {
 
   /** Each player's best response to `x`, which need not satisfy anything, as far as time allows. */
   *respond(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<(Response | undefined)[]> {
-    this.moveTo(x, parameters);
+    this.measureAt(x, parameters);
     const responses: (Response | undefined)[] = [];
     for (const check of this.each) {
       responses.push(budget.halt() ? undefined : yield* check.respond(budget));
@@ -109,7 +149,7 @@ export class PlayerChecks {
       for (const kink of players[p].kinks) kinks.push(kink);
     });
     if (kinks.length + dualRows.size === 0) return moved;
-    this.moveTo(moved, parameters);
+    this.measureAt(moved, parameters);
     for (const { body, partner, lower, upper } of kinks) {
       const side = this.isAtCorner(body) ? 0 : Math.sign(this.nodeValues[body]);
       moved[left[partner]] = (lower + upper - side * (upper - lower)) / 2;
@@ -118,8 +158,8 @@ export class PlayerChecks {
     return moved;
   }
 
-  /** Whether the body of a kink's pair is zero, at the last point. */
+  /** Whether the body of a kink's pair is zero, at the point last measured. */
   isAtCorner(body: Node): boolean {
-    return Math.abs(this.nodeValues[body]) <= TOLERANCE;
+    return Math.abs(this.nodeValues[body]) <= allowance(TOLERANCE, this.nodeSizes[body]);
   }
 }

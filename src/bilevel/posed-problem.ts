@@ -1,7 +1,10 @@
 import type { Player } from "../compile/players/conditions";
 import type { Box } from "../convexity/ranges";
 import { evaluateNodes, reachable } from "../core/evaluate";
+import type { Node } from "../core/graph";
 import type { VariableData } from "../core/problem";
+import { TOLERANCE } from "../core/tolerances";
+import { allowance } from "./allowance";
 import { SAME_POINT } from "./tuning";
 
 /** Another choice for a player. */
@@ -27,6 +30,10 @@ export class PosedProblem implements Box {
   readonly y: Float64Array;
   /** The values of the player's nodes at the point last evaluated. */
   readonly values: Float64Array;
+  readonly units: Float64Array;
+  /** The size of each row's terms, and of the core's, as of the last `measure`. */
+  readonly rowSizes: Float64Array;
+  coreSize = 0;
 
   constructor(
     readonly player: Player,
@@ -38,6 +45,8 @@ export class PosedProblem implements Box {
     this.order = reachable(graph, [cost, core, slope, ...rows.map((row) => row.node)]);
     this.givens = new Float64Array(player.givens.length);
     this.y = new Float64Array(player.variables.length);
+    this.units = new Float64Array(player.variables.length);
+    this.rowSizes = new Float64Array(rows.length);
     this.values = new Float64Array(player.graph.size);
   }
 
@@ -46,6 +55,30 @@ export class PosedProblem implements Box {
     const { givens, variables } = this.player;
     for (let k = 0; k < givens.length; k++) this.givens[k] = nodeValues[givens[k]];
     for (let k = 0; k < variables.length; k++) this.y[k] = x[variables[k]];
+  }
+
+  /**
+   * Takes the model's units, and the sizes of the terms of its nodes. Those include the others' terms, so a cost whose
+   * slope they have cancelled still has a size.
+   */
+  measure(units: Float64Array, nodeSizes: Float64Array): void {
+    const { variables, gradient, rows, origin } = this.player;
+    this.coreSize = 0;
+    variables.forEach((j, k) => {
+      this.units[k] = units[j];
+      this.coreSize += nodeSizes[gradient[k]] * Math.min(this.sizeOf(k), this.upper[k] - this.lower[k]);
+    });
+    rows.forEach(({ node }, i) => (this.rowSizes[i] = nodeSizes[origin[node] as Node]));
+  }
+
+  /** The size of variable k where it has the value `at`. */
+  sizeOf(k: number, at: number = this.y[k]): number {
+    return this.units[k] + Math.abs(at);
+  }
+
+  /** Whether variable k is at the bound that lies `room` away. */
+  isAtBound(k: number, room: number): boolean {
+    return room <= allowance(TOLERANCE, this.sizeOf(k));
   }
 
   /** Fills `values` and returns the core of the cost, or Infinity where the cost is undefined. */
@@ -62,16 +95,20 @@ export class PosedProblem implements Box {
     return Number.isNaN(value) ? Infinity : Math.max(lower - value, value - upper, 0);
   }
 
-  largestViolation(): number {
-    return this.player.rows.reduce((largest, _, i) => Math.max(largest, this.violation(i)), 0);
+  /** The largest violation there, as a multiple of what the tolerance `share` allows. */
+  excess(share: number): number {
+    return this.rowSizes.reduce(
+      (most, size, i) => Math.max(most, this.violation(i) / allowance(share, size) || 0),
+      0,
+    );
   }
 
   /** The largest difference of `other` from the player's choice, relative to each variable's size. */
-  distanceTo(other: Float64Array): number {
-    return this.y.reduce((most, y, k) => Math.max(most, Math.abs(other[k] - y) / (1 + Math.abs(y))), 0);
+  distanceTo(other: Float64Array, from: Float64Array = this.y): number {
+    return from.reduce((most, y, k) => Math.max(most, Math.abs(other[k] - y) / this.sizeOf(k, y)), 0);
   }
 
   isAt(other: Float64Array): boolean {
-    return this.distanceTo(other) <= SAME_POINT;
+    return this.y.every((y, k) => Math.abs(other[k] - y) <= allowance(SAME_POINT, this.sizeOf(k)));
   }
 }

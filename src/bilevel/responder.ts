@@ -46,7 +46,7 @@ export class Responder {
     const outcome = yield* this.solve({ start }, budget.aside(RESPONSE_ITERATIONS));
     const y = outcome.x.map((value, k) => Math.min(Math.max(value, posed.lower[k]), posed.upper[k]));
     let value = posed.evaluate(y);
-    if (!(posed.largestViolation() <= RESPONSE_FEASIBILITY)) return undefined;
+    if (!(posed.excess(RESPONSE_FEASIBILITY) <= 1)) return undefined;
     outcome.rowDuals.forEach((dual, i) => (value += VIOLATION_PRICE * Math.abs(dual) * posed.violation(i)));
     if (!(value < Infinity)) return undefined;
     const multipliers = outcome.status === "solved" ? outcome.rowDuals : outcome.rowDuals.map(() => 0);
@@ -63,9 +63,9 @@ export class Responder {
     const random = randomStream(budget.settings.seed ?? 0, 0);
     const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / posed.order.length));
     const drawn = Array.from({ length: count }, () => {
-      const y = samplePoint(posed, posed.y, random);
+      const y = samplePoint(posed, posed.y, posed.units, random);
       const value = posed.evaluate(y);
-      return { y, value, violation: value < Infinity ? posed.largestViolation() : Infinity };
+      return { y, value, violation: value < Infinity ? posed.excess(TOLERANCE) : Infinity };
     });
     const ranked = drawn.toSorted((a, b) => a.violation - b.violation || a.value - b.value || 0);
 
@@ -73,7 +73,7 @@ export class Responder {
     const starts = swept ? [swept.y] : [];
     for (const { y } of ranked) {
       if (starts.length >= (2 * effort.starts) / 3) break;
-      if (starts.every((other) => areApart(y, other))) starts.push(y);
+      if (starts.every((other) => posed.distanceTo(other, y) > START_SPACING)) starts.push(y);
     }
     for (let k = 0; starts.length < effort.starts; k++) starts.push(drawn[k].y);
 
@@ -101,7 +101,7 @@ export class Responder {
       value: posed.evaluate(posed.y),
       multipliers: new Float64Array(affine.length),
     };
-    if (!(posed.largestViolation() <= TOLERANCE)) return undefined;
+    if (!(posed.excess(TOLERANCE) <= 1)) return undefined;
     for (let k = 0; k < axes && !best.endless && !budget.halt(); k++) {
       const line = { base: best.y, axis: Math.floor((k * n) / axes), affine };
       const next = scanLine(posed, line, Math.min(effort.samples, SWEEP_SAMPLES));
@@ -124,8 +124,4 @@ export class Responder {
       playerRows: [],
     };
   }
-}
-
-function areApart(a: Float64Array, b: Float64Array): boolean {
-  return a.some((value, k) => Math.abs(value - b[k]) > START_SPACING * (1 + Math.abs(value)));
 }

@@ -13,7 +13,12 @@ const FARTHEST = 30;
  * A point of the box. A third of the draws are uniform, a third favour the bounds, where concave problems
  * have their optima, and a third lie around `centre` at a random scale, as all do in an unbounded direction.
  */
-export function samplePoint(box: Box, centre: ArrayLike<number>, random: Random): Float64Array {
+export function samplePoint(
+  box: Box,
+  centre: ArrayLike<number>,
+  units: ArrayLike<number>,
+  random: Random,
+): Float64Array {
   const kind = Math.floor(3 * random());
   const farthest = kind === 1 && random() < 0.75 ? REACH : FARTHEST;
   const radius = kind === 0 ? farthest ** random() : NEAREST * (farthest / NEAREST) ** random();
@@ -25,7 +30,7 @@ export function samplePoint(box: Box, centre: ArrayLike<number>, random: Random)
       if (Number.isFinite(bound)) return bound;
     }
     if (kind < 2 && Number.isFinite(upper - lower)) return lower + (upper - lower) * random();
-    const step = radius * (1 + Math.abs(middle));
+    const step = radius * (units[j] + Math.abs(middle));
     const from = Math.max(lower, middle - step);
     return from + (Math.min(upper, middle + step) - from) * random();
   });

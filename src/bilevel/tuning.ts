@@ -1,11 +1,15 @@
 /**
- * A gain counts from this share of the player's objective, or of 1. A leader can exploit its square root
+ * A gain counts from this share of the player's objective, or of its terms. A leader can exploit its square root
  * where two optima meet, so it is tighter than the verifier's 1e-6.
  */
 export const GAP_TOLERANCE = 1e-7;
+/** A solve leaves errors of this share of a function's terms, however large those are. */
+export const UNRESOLVED = 1e-11;
+/** The share of its size by which each variable is moved to measure those terms: enough to see curvature. */
+export const SIZE_PROBE = 0.03;
 /** A response nearer than this share of each variable's size is the same point, seen through rounding. */
 export const SAME_POINT = 1e-6;
-/** The most that a better response may violate a row. What that buys is taken off its gain. */
+/** The share of a row's terms by which a better response may violate it. What that buys is taken off its gain. */
 export const RESPONSE_FEASIBILITY = 1e-7;
 /** If a step of this relative size still helps, the objective is too flat for its gradient to be trusted. */
 export const FLAT_STEP = 1e-4;
@@ -16,7 +20,7 @@ export const FLAT_TOLERANCE = 1e-13;
 
 /** How far an unbounded variable is sampled, in units of its size. Farther out, rounding fakes gains. */
 export const REACH = 1e6;
-/** A player that is given larger numbers may have an optimum beyond the reach of the samples. */
+/** Where a variable is this many units large, a player may have an optimum beyond the reach of the samples. */
 export const ORDINARY_SIZE = 1e5;
 /** Samples for one player, and for all together; a sample costs about a thousandth of a solve. */
 export const MAX_SAMPLES = 1000;
@@ -34,7 +38,7 @@ export const SHARE_FOR_STARTS = 0.7;
 
 /** Cuts halve the distance to a point where two optima meet, and 2⁻¹² squared is the gap tolerance. */
 export const MAX_CUT_ROUNDS = 20;
-/** A cut is made afresh when the rows that held its response have moved by more than this. */
+/** A cut is made afresh when the rows that held its response have moved by more than this share. */
 export const STALE_CUT = 1e-5;
 /** Solvers kept for later solves, one for each list of players that were cut. */
 export const CACHED_CUT_SOLVERS = 64;
@@ -68,3 +72,19 @@ export const MAX_TURNS = 20;
 export const TURN_WORK = 1e8;
 /** Seconds past a limit in which a small model may still get a point at which its followers are optimal. */
 export const GRACE = 0.25;
+
+/** Leaders that move by less than this share of their variables' sizes have come to rest. */
+export const AT_REST = 1e-9;
+/** Their turns end after this many rounds in which the moves did not fall below this share of the least so far. */
+export const LEADERS_PATIENCE = 6;
+export const SHRINKING = 0.9;
+export const MAX_LEADERS_ROUNDS = 200;
+/** A move this many times the last shows that the earlier rounds were on another piece of the leaders' responses. */
+export const SETBACK = 2;
+/** Starts of each leader's own problem, when a point of rest is put to the test. */
+export const LEADER_STARTS = 8;
+/** Points of rest that may fail that test on one way, and ways that are tried before the search is given up. */
+export const LEADERS_JUMPS = 4;
+export const LEADERS_TRIES = 3;
+/** Starts when all equilibria of the leaders are asked for. */
+export const STARTS_FOR_ALL = 20;

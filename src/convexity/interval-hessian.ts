@@ -1,7 +1,7 @@
 import { Differentiator } from "../autodiff/symbolic";
-import { reachable } from "../core/evaluate";
-import { type Graph, type Node, NONE } from "../core/graph";
-import { isKink, isOperator, Op } from "../core/operations";
+import { reachable, variablesUnder } from "../core/evaluate";
+import { type Graph, type Node } from "../core/graph";
+import { isKink } from "../core/operations";
 import { type Box, Ranges } from "./ranges";
 import { SemidefiniteTest } from "./semidefinite";
 
@@ -93,16 +93,4 @@ function halves({ lower, upper }: Box, sides: readonly number[]): Box[] {
     { lower, upper: Array.from(upper).with(j, middle) },
     { lower: Array.from(lower).with(j, middle), upper },
   ];
-}
-
-function variablesUnder(graph: Graph, roots: readonly Node[]): number[] {
-  const variables = new Set<number>();
-  const seen = new Set(roots);
-  for (const node of seen) {
-    if (graph.op[node] === Op.Variable) variables.add(graph.left[node]);
-    if (!isOperator(graph.op[node])) continue;
-    seen.add(graph.left[node]);
-    if (graph.right[node] !== NONE) seen.add(graph.right[node]);
-  }
-  return [...variables];
 }

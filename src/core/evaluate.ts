@@ -29,6 +29,19 @@ export function holdsVariable({ op, left, right }: Graph, root: Node): boolean {
   return false;
 }
 
+/** The variables that `roots` depend on. It visits only the nodes under them. */
+export function variablesUnder(graph: Graph, roots: readonly Node[]): number[] {
+  const variables = new Set<number>();
+  const seen = new Set(roots);
+  for (const node of seen) {
+    if (graph.op[node] === Op.Variable) variables.add(graph.left[node]);
+    if (!isOperator(graph.op[node])) continue;
+    seen.add(graph.left[node]);
+    if (graph.right[node] !== NONE) seen.add(graph.right[node]);
+  }
+  return [...variables];
+}
+
 /** Evaluates the nodes of `order` into `values`, which is indexed by node. Undefined values are not finite. */
 export function evaluateNodes(
   graph: Graph,

@@ -67,7 +67,8 @@ export class Exploration {
     const centre = (incumbent.best?.outcome.x ?? this.first).map((value, j) =>
       Math.min(Math.max(Number.isFinite(value) ? value : 0, box.lower[j]), box.upper[j]),
     );
-    yield* solveNear(incumbent, samplePoint(box, centre, random), turn % 2 === 1, budget);
+    const units = incumbent.solver.local.unitsAt(incumbent.parameters).variables;
+    yield* solveNear(incumbent, samplePoint(box, centre, units, random), turn % 2 === 1, budget);
   }
 }
 

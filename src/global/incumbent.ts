@@ -1,4 +1,4 @@
-import { CheckedSolver, type Found, isSamePoint } from "../bilevel/checked-solver";
+import { CheckedSolver, type Found } from "../bilevel/checked-solver";
 import { expandKinks } from "../compile/kinks";
 import type { Budget } from "../core/budget";
 import { evaluateNodes, reachable } from "../core/evaluate";
@@ -250,7 +250,8 @@ export class Incumbent {
       this.recombination.note(outcome.x);
     if (cost >= this.cutoff) return;
     const isRepeat = (other: Judged): boolean =>
-      isSamePoint(other, outcome) && solver.costOf(other) <= cost + OPTIMALITY_GAP * this.unit;
+      solver.isSamePoint(other, outcome, this.parameters) &&
+      solver.costOf(other) <= cost + OPTIMALITY_GAP * this.unit;
     if (!this.seen.some(isRepeat)) {
       this.seen.push(outcome);
       admit(yield* solver.settle(outcome, budget, this.cutoff));

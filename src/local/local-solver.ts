@@ -5,9 +5,11 @@ import type { Outcome } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
+import type { Units } from "../core/units";
 import { crossedBounds } from "../diagnose/conflict";
 import { explain, failureOf, SATISFIED } from "../diagnose/explain";
 import { verdictOn } from "../verify/verdict";
+import type { Verdict } from "../verify/verifier";
 import { Instance } from "./instance";
 import { Log } from "./log";
 import { furtherStart, Tally } from "./multistart";
@@ -31,6 +33,10 @@ export class LocalSolver {
     return this.forms.expanded;
   }
 
+  unitsAt(parameters: Float64Array): Units {
+    return this.forms.verifier.units.near(parameters);
+  }
+
   *solve(settings: Settings, monitor: Monitor = new Monitor(settings)): Steps<Outcome> {
     // Asynchronous solves of one model may overlap, and each needs working space of its own.
     if (this.busy) return yield* new LocalSolver(this.problem).solve(settings, monitor);
@@ -50,7 +56,11 @@ export class LocalSolver {
   }
 
   /** What the verifier makes of the point x as it stands, without multipliers. No step is taken. */
-  outcomeAt(x: Float64Array, parameters: Float64Array, { iterations, history, seconds }: Monitor): Outcome {
+  outcomeAt(
+    x: Float64Array,
+    parameters: Float64Array,
+    { iterations, history, seconds }: Monitor,
+  ): Outcome & Verdict {
     const { variables, rows, pairs } = this.expanded;
     const zeros = ({ length }: readonly unknown[]): Float64Array => new Float64Array(length);
     const point = completePoint(

@@ -5,6 +5,7 @@ import type { Pair, PlayerRow, Problem, Row, VariableData } from "../../core/pro
 import { ModelError } from "../../errors";
 import { coreOf, withSameSign } from "./core";
 import { copyNodes, shifted, signed } from "./graph";
+import { checkLeaders, hasLeaders } from "./leaders";
 import { type OwnProblem, ownProblems } from "./own";
 import { withoutKinks } from "./subgradient";
 import type { Match } from "./system";
@@ -52,6 +53,10 @@ export function playerConditions(problem: Problem): Conditions {
       matches: new Map(),
     };
   checkPlayers(problem);
+  if (hasLeaders(problem))
+    throw new ModelError(
+      "A model with leaders is one problem for each of them, and cannot be written as a single one.",
+    );
   return new Rewrite(problem).run();
 }
 
@@ -73,6 +78,7 @@ export function checkPlayers(problem: Problem): void {
       owners.set(j, name);
     }
   }
+  checkLeaders(problem);
 }
 
 class Rewrite {

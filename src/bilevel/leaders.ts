@@ -1,0 +1,300 @@
+import { playerConditions } from "../compile/players/conditions";
+import { givenAt, restoreGiven } from "../compile/players/given";
+import { type LeaderProblem, leaderProblems } from "../compile/players/leaders";
+import { Budget } from "../core/budget";
+import { evaluateNodes, reachable } from "../core/evaluate";
+import type { Judged, Outcome, PlayerGap, Stationarity } from "../core/outcome";
+import { type Objective, parameterValues, type Problem, senseOf } from "../core/problem";
+import type { Settings } from "../core/settings";
+import { runAsync, type Steps } from "../core/steps";
+import { UnitCache } from "../core/units";
+import { randomStart } from "../local/starts";
+import { leastGain } from "./allowance";
+import { CheckedSolver, type Found } from "./checked-solver";
+import { Extrapolation } from "./extrapolation";
+import { halted, leaderFailed, withoutEquilibrium } from "./findings";
+import * as tuning from "./tuning";
+
+/** How one leader's bilevel problem is solved. */
+export type Search<Result> = (solver: CheckedSolver, budget: Budget) => Result;
+
+interface Leader extends LeaderProblem {
+  readonly name: string;
+  readonly solver: CheckedSolver;
+}
+
+/** A leader's answer to a point: its own outcome, the model's point after its move, and what it gains by that. */
+interface Reply {
+  readonly outcome: Outcome;
+  readonly x: Float64Array;
+  readonly gain: number;
+  readonly isGain: boolean;
+}
+
+const WEAKEST_FIRST: readonly Stationarity[] = ["weak", "C", "M", "B", "strong"];
+
+/**
+ * Several leaders over shared followers. They take turns at solving their own bilevel problems until none moves, and
+ * then each solves its problem afresh from several starts. Their conditions are never solved together: those hold at
+ * many points that a leader would leave.
+ */
+export class Leaders {
+  private readonly leaders: readonly Leader[];
+  private readonly units: UnitCache;
+  /** The variables that the leaders choose. */
+  private readonly choices: readonly number[];
+
+  /** `followers` solves the problem without its leaders, and has the last word on a point. */
+  constructor(
+    private readonly problem: Problem,
+    private readonly followers: CheckedSolver,
+    private readonly search: Search<Steps<Found>>,
+  ) {
+    this.leaders = leaderProblems(problem).map((leader) => ({
+      ...leader,
+      name: problem.players[leader.player].name,
+      solver: new CheckedSolver(playerConditions(leader.problem)),
+    }));
+    this.units = new UnitCache(problem);
+    this.choices = this.leaders.flatMap(({ player }) => problem.players[player].variables);
+  }
+
+  /** Lists the equilibria that `starts` starts lead to. While there is none, it takes a few starts more. */
+  *solve(budget: Budget): Steps<Found> {
+    const { problem, followers } = this;
+    const { starts = 1, seed = 0, onProgress } = budget.settings;
+    const parameters = Float64Array.from(budget.settings.parameters ?? parameterValues(problem));
+    const start = followers.startOf(budget.settings);
+    const first = yield* this.playFrom(start, parameters, budget);
+    const found = first.status === "solved" ? [first] : [];
+    const total = (): number => Math.max(starts, found.length > 0 ? 1 : tuning.LEADERS_TRIES);
+    for (let k = 1; k < total() && !budget.monitor.halt(); k++) {
+      if (starts > 1)
+        onProgress?.({ task: "multistart", done: k, total: total(), seconds: budget.monitor.seconds });
+      const drawn = randomStart(problem.variables, this.units.near(parameters).variables, seed, k, start);
+      const other = yield* this.playFrom(restoreGiven(start, this.choices, drawn), parameters, budget);
+      const isKnown = found.some(({ x }) => this.distance(x, other.x, parameters) <= tuning.SAME_VALLEY);
+      if (other.status === "solved" && !isKnown) found.push(other);
+    }
+    const halt = budget.monitor.halt();
+    const outcome = found[0] ?? (halt ? halted(first, halt) : first);
+    return { outcome: { ...outcome, solutions: found }, solver: followers.local };
+  }
+
+  /** The equilibria that many starts lead to. Others may exist. */
+  async solveAll({ settings, monitor }: Budget): Promise<Found> {
+    const starts = Math.max(settings.starts ?? 1, tuning.STARTS_FOR_ALL);
+    const found = await runAsync(this.solve(new Budget({ ...settings, starts }, monitor)));
+    return { ...found, outcome: { ...found.outcome, proven: false } };
+  }
+
+  /** As `solve`, and then a global search for each leader, which proves its gap or gives the turns a new start. */
+  async solveGlobal(budget: Budget, search: Search<Promise<Found>>): Promise<Found> {
+    let found = await runAsync(this.solve(budget));
+    for (let jumps = 0; found.outcome.status === "solved"; jumps++) {
+      const { outcome } = found;
+      const { x, parameters } = outcome;
+      const replies: Reply[] = [];
+      for (const leader of this.leaders) {
+        const own = await search(leader.solver, this.budgetFor(leader, x, parameters, budget, { start: x }));
+        replies.push(this.replyOf(leader, own.outcome, x, parameters));
+      }
+      const gaps = this.gapsOf(
+        replies,
+        outcome.gaps?.filter((_, p) => !this.problem.players[p].leader),
+      );
+      const better = replies.find((reply) => reply.isGain);
+      if (!better)
+        return {
+          ...found,
+          outcome: { ...outcome, gaps, solutions: [outcome], proven: gaps.every((gap) => gap.proven) },
+        };
+      const halt = budget.monitor.halt();
+      const refuted = withoutEquilibrium({ ...outcome, gaps });
+      if (halt || jumps === tuning.LEADERS_TRIES)
+        found = { ...found, outcome: halt ? halted(refuted, halt) : refuted };
+      else
+        found = await runAsync(
+          this.solve(
+            new Budget({ ...budget.settings, start: better.x, warmStart: false, starts: 1 }, budget.monitor),
+          ),
+        );
+    }
+    return { ...found, outcome: { ...found.outcome, proven: false } };
+  }
+
+  /** Takes turns from x. Where a leader then finds a better choice elsewhere, the turns go on from that. */
+  private *playFrom(start: Float64Array, parameters: Float64Array, budget: Budget): Steps<Outcome> {
+    const left: Float64Array[] = [];
+    for (let x = start; ;) {
+      const rest = yield* this.takeTurns(
+        x,
+        parameters,
+        budget,
+        left.length > 0 || !!budget.settings.warmStart,
+      );
+      const replies: Reply[] = [];
+      for (const leader of this.leaders)
+        replies.push(yield* this.bestReply(leader, rest, parameters, budget));
+      const better = replies.find((reply) => reply.isGain && reply.outcome.status === "solved");
+      const isCircle = left.some((earlier) => this.distance(earlier, rest, parameters) <= tuning.SAME_VALLEY);
+      if (!better || isCircle || left.push(rest) > tuning.LEADERS_JUMPS || budget.monitor.halt())
+        return yield* this.conclude(rest, replies, parameters, budget);
+      x = better.x;
+    }
+  }
+
+  /** Rounds of local moves, until they vanish or no longer shrink. `isNear` if the followers have answered x. */
+  private *takeTurns(
+    start: Float64Array,
+    parameters: Float64Array,
+    budget: Budget,
+    isNear: boolean,
+  ): Steps<Float64Array> {
+    const { verbose } = budget.settings;
+    const { variables } = this.problem;
+    const units = this.units.near(parameters).variables;
+    const continuous = this.choices.filter((j) => !variables[j].integer);
+    const inUnits = (x: Float64Array): Float64Array => Float64Array.from(continuous, (j) => x[j] / units[j]);
+    const extrapolation = new Extrapolation();
+    let best = { x: start, move: Infinity, round: 0 };
+    for (let round = 1, from = start, last = Infinity; round <= tuning.MAX_LEADERS_ROUNDS; round++) {
+      let x = from;
+      for (const leader of this.leaders)
+        x = (yield* this.reply(leader, x, parameters, budget, { start: x, polish: isNear || round > 1 })).x;
+      const move = this.distance(from, x, parameters);
+      if (verbose)
+        (verbose === true ? console.log : verbose)(
+          `Round ${round}: the leaders move by ${move.toExponential(1)}.`,
+        );
+      if (move <= tuning.AT_REST || budget.monitor.halt()) return x;
+      if (move < tuning.SHRINKING * best.move) best = { x, move, round };
+      else if (round - best.round >= tuning.LEADERS_PATIENCE) break;
+
+      if (move > tuning.SETBACK * last) extrapolation.forget();
+      last = move;
+      const next = extrapolation.next(inUnits(from), inUnits(x));
+      from = x.slice();
+      continuous.forEach(
+        (j, k) => (from[j] = Math.min(variables[j].upper, Math.max(variables[j].lower, next[k] * units[j]))),
+      );
+    }
+    return best.x;
+  }
+
+  /** The better of a solve that stays near x and of several from afar. */
+  private *bestReply(
+    leader: Leader,
+    x: Float64Array,
+    parameters: Float64Array,
+    budget: Budget,
+  ): Steps<Reply> {
+    const near = yield* this.reply(leader, x, parameters, budget, { start: x, polish: true });
+    if (near.isGain) return near;
+    const far = yield* this.reply(leader, x, parameters, budget, { starts: tuning.LEADER_STARTS });
+    return far.isGain || near.outcome.status !== "solved" ? far : near;
+  }
+
+  private *reply(
+    leader: Leader,
+    x: Float64Array,
+    parameters: Float64Array,
+    budget: Budget,
+    how: Settings,
+  ): Steps<Reply> {
+    const { outcome } = yield* this.search(leader.solver, this.budgetFor(leader, x, parameters, budget, how));
+    return this.replyOf(leader, outcome, x, parameters);
+  }
+
+  private budgetFor(
+    { given }: Leader,
+    x: Float64Array,
+    parameters: Float64Array,
+    budget: Budget,
+    how: Settings,
+  ): Budget {
+    const { method, paper, tolerance, seed, timeLimit, signal } = budget.settings;
+    const own = { parameters: givenAt(parameters, given, x), warmStart: false, ...how } as const;
+    return new Budget({ method, paper, tolerance, seed, timeLimit, signal, ...own }, budget.monitor);
+  }
+
+  private replyOf(
+    { player, given }: Leader,
+    outcome: Outcome,
+    x: Float64Array,
+    parameters: Float64Array,
+  ): Reply {
+    if (outcome.status !== "solved")
+      return { outcome, x, gain: Infinity, isGain: outcome.status === "unbounded" };
+    const { graph, players } = this.problem;
+    const { node } = players[player].objective as Objective;
+    const value = evaluateNodes(graph, reachable(graph, [node]), x, parameters)[node];
+    const gain = senseOf(players[player]) * (value - outcome.objective);
+    const isGain = !(gain <= leastGain(value, this.units.near(parameters).players[player]));
+    return { outcome, x: restoreGiven(outcome.x, given, x), gain: Math.max(0, gain), isGain };
+  }
+
+  /** The outcome at x, where the leaders have given these replies. */
+  private *conclude(
+    x: Float64Array,
+    replies: readonly Reply[],
+    parameters: Float64Array,
+    budget: Budget,
+  ): Steps<Outcome> {
+    const { followers, leaders, problem } = this;
+    const point = x.slice();
+    leaders.forEach(({ duals }, l) =>
+      duals.forEach((j, k) => (point[j] = replies[l].outcome.rowDuals[problem.rows.length + k])),
+    );
+    const standing = followers.local.outcomeAt(point, parameters, budget.monitor);
+    const halt = budget.monitor.halt();
+    if (halt) return halted(standing, halt);
+    const stuck = replies.findIndex(({ outcome }) => outcome.status !== "solved");
+    if (stuck >= 0) return leaderFailed(standing, leaders[stuck].name, replies[stuck].outcome);
+
+    const verdicts = yield* followers.checks.judge(point, parameters, budget);
+    if (!verdicts) return halted(standing, budget.halt() ?? "time-limit");
+    const outcome = { ...standing, gaps: this.gapsOf(replies, verdicts) };
+    const isRefuted = replies.some((reply) => reply.isGain) || verdicts.some((verdict) => !verdict.optimal);
+    if (isRefuted || outcome.status !== "solved") return withoutEquilibrium(outcome);
+    const message = "Found an equilibrium: each leader's problem was solved again, and none could gain.";
+    return { ...outcome, ...this.leadersView(outcome, replies), message };
+  }
+
+  /** The duals of the leaders' own bounds, and the weakest of their classes. */
+  private leadersView(point: Judged, replies: readonly Reply[]): Pick<Judged, "boundDuals" | "stationarity"> {
+    const boundDuals = point.boundDuals.slice();
+    this.leaders.forEach(({ player }, l) => {
+      for (const j of this.problem.players[player].variables)
+        boundDuals[j] = replies[l].outcome.boundDuals[j];
+    });
+    const weakest = WEAKEST_FIRST.find((kind) =>
+      replies.some(({ outcome }) => outcome.stationarity === kind),
+    );
+    return { boundDuals, stationarity: weakest ?? point.stationarity };
+  }
+
+  /** In the order of the model's players. */
+  private gapsOf(replies: readonly Reply[], ofFollowers: readonly PlayerGap[] = []): PlayerGap[] {
+    const gaps = ofFollowers.map(({ name, gap, proven }) => ({ name, gap, proven }));
+    this.leaders.forEach(({ name, player }, l) => {
+      const { gain, outcome } = replies[l];
+      const isUnknown = outcome.status !== "solved" && outcome.status !== "unbounded";
+      gaps.splice(player, 0, {
+        name,
+        gap: isUnknown ? 0 : gain,
+        proven: !isUnknown && outcome.proven === true,
+      });
+    });
+    return gaps;
+  }
+
+  /** The largest difference between two choices of the leaders, relative to each variable's size. */
+  private distance(a: Float64Array, b: Float64Array, parameters: Float64Array): number {
+    const units = this.units.near(parameters).variables;
+    return this.choices.reduce(
+      (most, j) => Math.max(most, Math.abs(a[j] - b[j]) / (units[j] + Math.abs(a[j]))),
+      0,
+    );
+  }
+}
