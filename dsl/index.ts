@@ -13,7 +13,7 @@ export { Parameter, Variable, type VariableOptions } from "./model/variable";
 export type { CompiledProblem } from "../src/compile/paper-form";
 export type { Iteration } from "../src/core/monitor";
 export type { PaperOptions } from "../src/core/paper-options";
-export type { ConstraintRow, PairRow, VariableRow } from "../src/print/outcome";
+export type { ConstraintRow, PairRow, VariableRow } from "../src/print/point";
 export type { ModelJson } from "../src/io/json";
 export type { Progress } from "../src/core/settings";
 export type { Conflict, PlayerGap, Residuals, Stationarity, Status } from "../src/core/outcome";

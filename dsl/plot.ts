@@ -5,7 +5,7 @@ import { loadPlotting } from "../src/plot/load";
 import { drawPairs, pairPoints } from "../src/plot/pairs";
 import { renderReport } from "../src/plot/report";
 import { drawSweep } from "../src/plot/sweep";
-import { valuesAt } from "../src/plot/values";
+import { PointTables } from "../src/print/point";
 import { checkArity } from "./arity";
 import { checkOptions, expected } from "./checks";
 import { Expr } from "./expressions/expr";
@@ -35,20 +35,21 @@ function figureOptions(options: unknown, call: string, known = ["width", "title"
   return { width, title };
 }
 
-/** SVG of the objective, the residual, the optimality error and μ, by iteration. */
+/** SVG of the objective, the residual, the optimality error and μ by iteration, with the paths and the returned point marked. */
 export async function plotConvergence(result: Result, options?: PlotOptions): Promise<string> {
   checkArity("plotConvergence()", 2, arguments);
-  const { history } = outcomeOf(result);
+  const outcome = outcomeOf(result);
   const figure = figureOptions(options, "plotConvergence()");
-  return drawConvergence(await loadPlotting(), history, figure);
+  return drawConvergence(await loadPlotting(), outcome, figure);
 }
 
 /** SVG of G against y, one dot for each pair. At a solution every dot lies on an axis. */
 export async function plotPairs(result: Result, options?: PlotOptions): Promise<string> {
   checkArity("plotPairs()", 2, arguments);
-  const problem = problemOfResult(result);
+  const outcome = outcomeOf(result);
+  const tables = new PointTables(result.compiled.problem, outcome, outcome.parameters, "tidy");
   const figure = figureOptions(options, "plotPairs()");
-  return drawPairs(await loadPlotting(), pairPoints(problem, valuesAt(problem, outcomeOf(result))), figure);
+  return drawPairs(await loadPlotting(), pairPoints(tables), figure);
 }
 
 /**

@@ -51,7 +51,7 @@ export class Session {
     const previous = memory.recall(settings, settings.parameters ?? parameterValues(this.problem));
     const budget = this.budgetFor({ ...settings, previous });
     const found = yield* this.leaders?.solve(budget) ?? localSearch(solver, budget);
-    memory.keep(budget.settings, found.solver === solver.local ? found.outcome : undefined);
+    memory.keep({ ...settings, previous }, found.solver === solver.local ? found.outcome : undefined);
     return this.publish(found, budget);
   }
 
@@ -90,7 +90,9 @@ export class Session {
     return { outcome: { ...outcome, expanded, parameters }, solver: this.solver.solverFor(cutPlayers) };
   }
 
-  private budgetFor(settings: Settings): Budget {
+  private budgetFor(given: Settings): Budget {
+    const start = this.bounds.startWithin(given.start, given.parameters ?? parameterValues(this.problem));
+    const settings = { ...given, start };
     const earlier = settings.warmStart && this.sources.get(settings.warmStart);
     const monitor = new Monitor(settings);
     if (!earlier) return new Budget(settings, monitor);
@@ -115,6 +117,7 @@ export class Session {
       withCuts: cutPlayers && { cutPlayers, expanded: source.expanded, parameters: source.parameters },
       iterations: monitor.iterations,
       history: monitor.history,
+      paths: monitor.paths,
       seconds: monitor.seconds,
     };
     this.sources.set(outcome, found);

@@ -17,19 +17,25 @@ export function settingsFor(compiled: Snapshot, options: unknown, call: string):
   if (!(warmStart instanceof Result))
     throw expected('The option "warmStart"', "an earlier result or false", warmStart);
   if (warmStart.compiled === compiled) return { ...settings, warmStart: warmStart.outcome };
-  // The old multipliers belong to other rows, so only the point is taken.
-  return { ...settings, start: startFrom(warmStart, compiled) };
+  return { ...settings, ...carriedOver(warmStart, compiled) };
 }
 
-/** The values of the result's variables, matched by name. NaN keeps a variable's own start. */
-function startFrom({ compiled: source, outcome }: Result, { store, problem }: Snapshot): Float64Array {
-  const x = outcome.x.map((value) => (Number.isFinite(value) ? value : NaN));
-  if (source.store === store) return x;
-  const values = new Map(source.problem.variables.map(({ name }, j) => [name, x[j]]));
-  if (!problem.variables.some(({ name }) => values.has(name))) {
+/** The point and the rows' multipliers of a result of another model, or of this one before a change, by name. */
+function carriedOver({ compiled: source, outcome }: Result, { store, problem }: Snapshot): Settings {
+  const x = byName(source.problem.variables, outcome.x, problem.variables);
+  if (source.store !== store && x.every(Number.isNaN)) {
     throw new ModelError(
       'The option "warmStart" is a result of another model, and none of its variables has the name of one here.',
     );
   }
-  return Float64Array.from(problem.variables, ({ name }) => values.get(name) ?? NaN);
+  const startDuals = byName(source.problem.rows, outcome.rowDuals, problem.rows);
+  return { warmStart: { ...outcome, x, expanded: undefined }, startDuals };
+}
+
+type Named = readonly { readonly name: string }[];
+
+/** NaN where there is no value, which keeps a variable's own start. */
+function byName(from: Named, values: Float64Array, to: Named): Float64Array {
+  const known = new Map(from.map(({ name }, i) => [name, Number.isFinite(values[i]) ? values[i] : NaN]));
+  return Float64Array.from(to, ({ name }) => known.get(name) ?? NaN);
 }

@@ -1,4 +1,4 @@
-import { holdsVariable } from "../../src/core/evaluate";
+import { variablesUnder } from "../../src/core/evaluate";
 import { presentBounds } from "../../src/core/present-bounds";
 import { holdsInteger, type PlayerData, type VariableData, whyNotInteger } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
@@ -192,7 +192,7 @@ function bound(store: Store, given: unknown, side: string, name: string): Operan
   if (value === undefined || (typeof value === "number" && !Number.isNaN(value))) return value;
   const what = `The ${side} bound of ${name}`;
   if (!(value instanceof Expr)) throw expected(what, "a number", value);
-  if (!holdsVariable(store.graph, nodeIn(store, termOf(value, what)))) return value;
+  if (variablesUnder(store.graph, [nodeIn(store, termOf(value, what))]).length === 0) return value;
   throw expected(
     what,
     "a number or made of parameters",

@@ -2,14 +2,14 @@ import type { Point } from "../../src/core/evaluate";
 import type { Judged, Residuals, Stationarity } from "../../src/core/outcome";
 import { ModelError } from "../../src/errors";
 import { pointCsv } from "../../src/print/csv";
+import { formatPoint } from "../../src/print/outcome";
 import {
   type ConstraintRow,
-  formatPoint,
   type PairRow,
-  type PointTables,
-  pointTables,
+  PointTables,
+  type TableName,
   type VariableRow,
-} from "../../src/print/outcome";
+} from "../../src/print/point";
 import { guardMethods } from "../arity";
 import { describe, DESCRIBE, expected } from "../checks";
 import { foreign, type Operand, termOf } from "../expressions/expr";
@@ -136,7 +136,7 @@ export class Solution extends Printable {
   }
 
   get #tables(): PointTables {
-    return pointTables(this.#compiled.problem, this.#judged, this.#parameters);
+    return new PointTables(this.#compiled.problem, this.#judged, this.#parameters, "exact");
   }
 
   toString(): string {
@@ -158,7 +158,7 @@ export class Solution extends Printable {
 guardMethods(Solution.prototype, ["value", "dual"], "Give it one array.");
 guardMethods(Solution.prototype, ["rows", "toCsv", "toString"]);
 
-function tableName(given: unknown, call: string): keyof PointTables {
+function tableName(given: unknown, call: string): TableName {
   if (given === undefined) return "variables";
   if (given === "variables" || given === "constraints" || given === "pairs") return given;
   throw expected(`The argument of ${call}`, '"variables", "constraints" or "pairs"', given);

@@ -4,7 +4,7 @@ import { ModelError } from "../errors";
 import { loadPlotting } from "../plot/load";
 import { renderReport } from "../plot/report";
 import { pointCsv } from "../print/csv";
-import { pointTables } from "../print/outcome";
+import { PointTables } from "../print/point";
 import { checkWritable, writeText } from "./files";
 import type { SolveFlags } from "./flags";
 import { Exit, type Host } from "./host";
@@ -31,7 +31,8 @@ export async function solveCommand(path: string, flags: SolveCommandFlags, host:
 
   const outcome = await solveFile(file, flags, host);
   try {
-    const csv = (): string => pointCsv(pointTables(problem, outcome, outcome.parameters), "variables");
+    const csv = (): string =>
+      pointCsv(new PointTables(problem, outcome, outcome.parameters, "exact"), "variables");
     if (out !== undefined) writeText(out, /\.csv$/i.test(out) ? csv() : solText(file, outcome));
     if (report !== undefined) writeText(report, await renderReport(problem, outcome, basename(path)));
   } finally {

@@ -1,5 +1,6 @@
 import type { Graph, Node } from "../core/graph";
 import { Op } from "../core/operations";
+import { withPresentBounds } from "../core/present-bounds";
 import type { Solution } from "../core/outcome";
 import {
   hasParameterBound,
@@ -9,6 +10,9 @@ import {
   type Row,
   type VariableData,
 } from "../core/problem";
+
+/** A moved start lies this share of the bound inside it, where a function such as log(x − lower) has a value. */
+const INSIDE = 0.01;
 
 /** One bound of a variable that depends on parameters: `sign`·(x − node) ≥ 0. */
 interface Side {
@@ -38,6 +42,25 @@ export class ParameterBounds {
     const [boundDuals, partnerDuals] = [point.boundDuals.slice(), point.partnerDuals.slice()];
     for (const restorer of this.restorers) restorer(point, boundDuals, partnerDuals);
     return { ...point, boundDuals, partnerDuals };
+  }
+
+  /** The given starts, with the model's own moved inside these bounds, as they would be inside any other. */
+  startWithin(
+    given: ArrayLike<number> | undefined,
+    parameters: ArrayLike<number>,
+  ): ArrayLike<number> | undefined {
+    if (this.problem === this.written) return given;
+    const { variables } = withPresentBounds(this.written, parameters);
+    const moved = Float64Array.from(variables, ({ lower, upper, start = 0 }, j) => {
+      const value = Number.isFinite(given?.[j]) ? given![j] : start;
+      if (!hasParameterBound(this.written.variables[j]) || (value >= lower && value <= upper))
+        return given?.[j] ?? NaN;
+      const nearest = value < lower ? lower : upper;
+      const inside =
+        nearest + Math.sign(nearest - value) * INSIDE * Math.min(Math.abs(nearest), upper - lower);
+      return Number.isFinite(inside) ? inside : NaN;
+    });
+    return moved.every(Number.isNaN) ? given : moved;
   }
 
   private rewrite(): Problem {

@@ -19,16 +19,6 @@ export function reachable(graph: Graph, roots: ArrayLike<Node>): Int32Array {
   return order;
 }
 
-/** Whether a variable occurs in `root`. The cost is the size of that expression, not of the graph. */
-export function holdsVariable({ op, left, right }: Graph, root: Node): boolean {
-  const seen = new Set([root]);
-  for (const node of seen) {
-    if (op[node] === Op.Variable) return true;
-    if (isOperator(op[node])) seen.add(left[node]).add(right[node] === NONE ? node : right[node]);
-  }
-  return false;
-}
-
 /** The variables that `roots` depend on. It visits only the nodes under them. */
 export function variablesUnder(graph: Graph, roots: readonly Node[]): number[] {
   const variables = new Set<number>();

@@ -16,6 +16,13 @@ export interface Iteration {
   readonly step: number;
 }
 
+/** A run of iterations that one attempt took. */
+export interface PathMark {
+  readonly name: string;
+  /** The number of its first iteration. */
+  readonly from: number;
+}
+
 export type Halt = "iteration-limit" | "time-limit" | "stopped";
 
 export interface Limits {
@@ -31,6 +38,7 @@ export interface Limits {
 export class Monitor {
   iterations = 0;
   readonly history: Iteration[] = [];
+  readonly paths: PathMark[] = [];
   /** Turns the engine's objective into the model's. */
   objectiveFactor = 1;
   /** The log, if there is one. */
@@ -52,6 +60,13 @@ export class Monitor {
     else if (timeLimit !== undefined && this.seconds >= timeLimit) this.reason = "time-limit";
     else if (maxIterations !== undefined && this.iterations >= maxIterations) this.reason = "iteration-limit";
     return this.reason;
+  }
+
+  /** The iterations from here on belong to this attempt. One that took none leaves no mark. */
+  beginPath(name: string): void {
+    const from = this.iterations + 1;
+    if (this.paths.at(-1)?.from === from) this.paths.pop();
+    if (from <= HISTORY_LIMIT) this.paths.push({ name, from });
   }
 
   /** Reports a step that was taken, with the objective as the engine sees it. */

@@ -1,4 +1,4 @@
-import type { Halt, Iteration } from "./monitor";
+import type { Halt, Iteration, PathMark } from "./monitor";
 
 export type Status =
   | "solved"
@@ -46,6 +46,8 @@ export interface Judged extends Solution {
   readonly objective: number;
   readonly residuals: Residuals;
   readonly stationarity: Stationarity;
+  /** The iteration that arrived at it, where that is known. */
+  readonly foundAt?: number;
 }
 
 /** Constraints that cannot hold together. */
@@ -71,6 +73,7 @@ export interface Outcome extends Judged {
   readonly iterations: number;
   readonly seconds: number;
   readonly history: readonly Iteration[];
+  readonly paths?: readonly PathMark[];
   /** The distinct verified solutions, best first. */
   readonly solutions: readonly Judged[];
   readonly conflict?: Conflict;

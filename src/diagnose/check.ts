@@ -20,20 +20,24 @@ export function checkProblem(problem: Problem): string[] {
 export function explainedMessage(problem: Problem, { status, message, parameters }: Outcome): string {
   const write = formulaWriter(problem);
   if (status === "solved" || status === "stopped" || status === "time-limit") return write(message);
-  const [slip] = slips(withParameterValues(problem, parameters), usedVariables(problem));
+  // Too much freedom can stall a solve, but it cannot make a model infeasible.
+  const solved = withParameterValues(problem, parameters);
+  const [slip] = status === "infeasible" ? clashes(solved) : slips(solved, usedVariables(problem));
   return write(slip === undefined ? message : `${message} A likely cause: ${slip}`);
 }
 
 /** Those that can make a solve fail, the surest first. Each kind is looked for only when it is asked for. */
 function* slips(problem: Problem, used: Uint8Array): Generator<string> {
-  yield* abridged(idlePlayers(problem));
-  yield* abridged(matchedTwice(problem));
-  yield* abridged(againstBounds(problem));
+  yield* clashes(problem);
   if (problem.pairs.length + problem.players.length === 0) return;
   if (!problem.objective) yield* unmatched(problem, used);
   const scalable = namesOf(problem, scalableVariables(problem, used));
   if (scalable)
     yield `Nothing fixes the level of ${scalable}: they can all be multiplied by one factor. Fix one of them as the numeraire.`;
+}
+
+function clashes(problem: Problem): string[] {
+  return [idlePlayers, matchedTwice, againstBounds].flatMap((find) => abridged(find(problem)));
 }
 
 function abridged(sentences: string[]): string[] {

@@ -52,7 +52,7 @@ export class Instance implements Context {
     const closed =
       isFeasible({ exit: run.exit, judged }) && closePairs(lowered.program, run.x, LARGEST_PRODUCT);
     if (closed) judged = forms.judge(raise(lowered, { x: closed, multipliers }), parameters);
-    return { exit: run.exit, judged };
+    return { exit: run.exit, judged: { ...judged, foundAt: this.monitor.iterations } };
   }
 
   /** The Problem's point x as it stands, with no multipliers. */

@@ -97,6 +97,7 @@ export class LocalSolver {
       settings.onProgress?.({ task: "multistart", done, total: starts, objective, seconds: monitor.seconds });
       if (done >= starts || tally.settled || monitor.halt() || monitor.seconds > lastStart) break;
       yield;
+      monitor.beginPath(`start ${done + 1}`);
       const x = randomStart(expanded.variables, lowered.units.variables, seed, done, lowered.startOf(given));
       tally.add(
         yield* method === "paper"

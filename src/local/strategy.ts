@@ -53,13 +53,14 @@ export const PAPER_METHOD: readonly Attempt[] = [
 
 export function* follow(strategy: readonly Attempt[], search: Search): Steps<Candidate> {
   const { monitor } = search.instance;
-  for (const { when, run, rounds, share } of strategy) {
+  for (const { name, when, run, rounds, share } of strategy) {
     const stop = monitor.iterations + Math.max(LEAST_SHARE, share * (search.first?.iterations || 1));
     for (
       let round = 0;
       round < rounds && monitor.iterations <= stop && !monitor.halt() && when(search);
       round++
     ) {
+      monitor.beginPath(name);
       const found = yield* run(search, round);
       if (found) search.note(found);
     }

@@ -1,5 +1,15 @@
-import type { Iteration } from "../core/monitor";
-import { COLOURS, drawFigure, type FigureOptions, LABELLED_MARGIN, linearAxis, type Panel } from "./figure";
+import type { PathMark } from "../core/monitor";
+import type { Outcome } from "../core/outcome";
+import {
+  COLOURS,
+  DEFAULT_WIDTH,
+  MARGINS,
+  drawFigure,
+  type FigureOptions,
+  LABELLED_MARGIN,
+  linearAxis,
+  type Panel,
+} from "./figure";
 import type { PlotOptions, Plotting } from "./load";
 
 /** Zero has no logarithm, and anything below this is rounding. Both are drawn at this level. */
@@ -7,6 +17,11 @@ const LOG_FLOOR = 1e-16;
 /** With more iterations than this, dots would merge into a thick line. */
 const MAX_DOTS = 60;
 const MAX_TICKS = 8;
+/** More paths than this, as in a global search, would cover the picture in lines. */
+const MAX_PATHS = 60;
+/** Pixels that a letter of a path's name takes, with some room to spare. */
+const LETTER_WIDTH = 6;
+const NAME_HEIGHT = 14;
 
 /** The three often coincide, so each is drawn thinner than the one beneath it. */
 const ERRORS = [
@@ -26,30 +41,79 @@ function logAxis(values: readonly number[]): PlotOptions["y"] {
   return { type: "log", domain: [10 ** low, 10 ** high], ticks, tickFormat, grid: true, label: null };
 }
 
+/** A line before each path but the first, and its name where that fits. */
+function pathMarks(
+  { Plot }: Plotting,
+  paths: readonly PathMark[],
+  last: number,
+  width: number,
+): { rules: PlotOptions["marks"]; names: PlotOptions["marks"] } {
+  if (paths.length < 2 || paths.length > MAX_PATHS) return { rules: [], names: [] };
+  const x = ({ from }: PathMark): number => Math.max(1, from - 0.5);
+  const pixels = (width - MARGINS.marginLeft - MARGINS.marginRight) / (last - 1);
+  const roomy = paths.filter(
+    (path, k) => ((paths[k + 1]?.from ?? last) - path.from) * pixels >= LETTER_WIDTH * path.name.length,
+  );
+  return {
+    rules: [Plot.ruleX(paths.slice(1), { x, stroke: COLOURS.grey, strokeDasharray: "3 3" })],
+    names: [
+      Plot.text(roomy, {
+        x,
+        text: "name",
+        frameAnchor: "top",
+        textAnchor: "start",
+        dx: 3,
+        dy: -NAME_HEIGHT,
+        fill: COLOURS.grey,
+      }),
+    ],
+  };
+}
+
 /** The objective by iteration, above the residual, the optimality error and μ on a logarithmic scale. */
-export function drawConvergence(
-  plotting: Plotting,
-  history: readonly Iteration[],
-  options: FigureOptions,
-): string {
+export function drawConvergence(plotting: Plotting, outcome: Outcome, options: FigureOptions): string {
   const { Plot } = plotting;
+  const { history, foundAt } = outcome;
   const iterations = history.map((_, k) => k + 1);
   const last = Math.max(history.length, 2);
   const x = { domain: [1, last], ticks: Math.min(last - 1, MAX_TICKS), tickFormat: "d", label: null };
+  const paths = (outcome.paths ?? []).filter(({ from }) => from <= history.length);
+  const { rules, names } = pathMarks(plotting, paths, last, options.width ?? DEFAULT_WIDTH);
+  const z = iterations.map(() => 0);
+  paths.forEach(({ from }, k) => z.fill(k + 1, from - 1, paths[k + 1] && paths[k + 1].from - 1));
   const curve = (y: readonly number[], colour: string, weight = 1.5): PlotOptions["marks"] => [
-    Plot.line(iterations, { x: iterations, y, stroke: colour, strokeWidth: weight }),
+    Plot.line(iterations, {
+      x: iterations,
+      y,
+      z,
+      stroke: colour,
+      strokeWidth: weight,
+      strokeLinecap: "round",
+    }),
     history.length <= MAX_DOTS
       ? Plot.dot(iterations, { x: iterations, y, fill: colour, r: weight + 0.75 })
       : null,
   ];
+  // A point that no recorded iteration arrived at, such as that of a relaxation, is shown by its level.
+  const isPlaced = foundAt !== undefined && foundAt >= 1 && foundAt <= history.length;
+  const returned = isPlaced
+    ? Plot.dot([[foundAt, outcome.objective]], { symbol: "diamond2", r: 6, stroke: "currentColor" })
+    : Plot.ruleY([outcome.objective], { strokeDasharray: "1 3" });
+  const legend = isPlaced ? `◇ returned, from iteration ${foundAt}` : "┄ returned";
   const objective = history.map((step) => step.objective);
   const errors = ERRORS.map(({ key }) => history.map((step) => Math.max(step[key], LOG_FLOOR)));
   const empty =
     history.length === 0 ? Plot.text(["No iterations were taken."], { frameAnchor: "middle" }) : null;
   const panels: Panel[] = [
     {
-      caption: [{ text: "objective", colour: COLOURS.blue }],
-      plot: { height: 150, x, y: linearAxis(objective), marks: [curve(objective, COLOURS.blue), empty] },
+      caption: [{ text: "objective", colour: COLOURS.blue }, { text: legend }],
+      plot: {
+        height: 165,
+        marginTop: MARGINS.marginTop + NAME_HEIGHT,
+        x,
+        y: linearAxis([...objective, outcome.objective]),
+        marks: [rules, names, curve(objective, COLOURS.blue), returned, empty],
+      },
     },
     {
       caption: ERRORS,
@@ -58,7 +122,7 @@ export function drawConvergence(
         marginBottom: LABELLED_MARGIN,
         x: { ...x, label: "iteration", labelAnchor: "center", labelArrow: "none" },
         y: logAxis(errors.flat()),
-        marks: ERRORS.map(({ colour, weight }, k) => curve(errors[k], colour, weight)),
+        marks: [rules, ...ERRORS.map(({ colour, weight }, k) => curve(errors[k], colour, weight))],
       },
     },
   ];

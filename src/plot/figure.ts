@@ -34,7 +34,7 @@ const LINE_HEIGHT = 24;
 const TICK_DIGITS = 8;
 /** Values that differ by less than this share of their size differ only by the solver's rounding. */
 const FLAT_RANGE = 1e-6;
-/** What a solve leaves of an exact zero. */
+/** What a solve leaves of an exact zero, on either side of it. */
 const NOISE = 1e-10;
 
 export function formatTick(value: number): string {
@@ -47,7 +47,12 @@ export function linearAxis(values: readonly number[]): NonNullable<PlotOptions["
   const low = finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
   const high = finite.reduce((a, b) => Math.max(a, b), low);
   const size = Math.max(Math.abs(low), Math.abs(high));
-  const pad = size <= NOISE ? 1 : high - low <= FLAT_RANGE * size ? size / 10 : 0;
+  const pad =
+    size === 0 || (size <= NOISE && low <= 0 && high >= 0)
+      ? 1
+      : high - low <= FLAT_RANGE * size
+        ? size / 10
+        : 0;
   return {
     domain: [low - pad, high + pad],
     nice: 4,

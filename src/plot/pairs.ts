@@ -1,4 +1,4 @@
-import type { Problem } from "../core/problem";
+import type { PointTables } from "../print/point";
 import { formatNumber } from "../print/text";
 import {
   COLOURS,
@@ -16,11 +16,11 @@ export interface PairPoint {
   readonly name: string;
   readonly y: number;
   readonly G: number;
+  readonly state: State;
 }
 
 /** Pairs that would be drawn on top of each other. The first gives its name and place. */
 interface Spot extends PairPoint {
-  readonly state: State;
   count: number;
 }
 
@@ -32,8 +32,8 @@ const STATES = {
 } as const;
 type State = keyof typeof STATES;
 
-/** What "solved" allows for |min(G, y)|. */
-const ZERO = 1e-6;
+const STATE_OF = { body: "G = 0", partner: "y = 0", both: "both zero", neither: "violated" } as const;
+
 const HEIGHT = 380;
 /** Pixels: dots nearer than this are one dot, and labels nearer than this would overlap. */
 const DOT_GAP = 3;
@@ -44,26 +44,25 @@ const MAX_LABEL_LENGTH = 28;
 /** The share of each axis that is left free for the labels of the outermost dots. */
 const HEADROOM = 0.15;
 
-/** `values` is indexed by node. A pair whose partner has no bound is an equation, and is left out. */
-export function pairPoints(problem: Problem, values: Float64Array): PairPoint[] {
-  return problem.pairs
-    .filter(({ lower, upper }) => lower < upper && (lower > -Infinity || upper < Infinity))
-    .map(({ name, body, partner, lower, upper }) => {
-      const above = values[partner] - lower;
-      const below = upper - values[partner];
-      return above <= below ? { name, y: above, G: values[body] } : { name, y: below, G: -values[body] };
-    });
+/** A pair whose partner has no bound is an equation, and is left out. */
+export function pairPoints(tables: PointTables): PairPoint[] {
+  return tables.pairs().flatMap(({ name, body, partner, active }, k): PairPoint[] => {
+    const { lower, upper } = tables.problem.pairs[k];
+    if (lower === upper || (lower === -Infinity && upper === Infinity)) return [];
+    const [y, G] = partner - lower <= upper - partner ? [partner - lower, body] : [upper - partner, 0 - body];
+    const hasWrongSign = !tables.isVerified && (active === "body" ? y < 0 : active === "partner" && G < 0);
+    return [{ name, y, G, state: hasWrongSign ? "violated" : STATE_OF[active] }];
+  });
 }
 
-export function stateOf({ y, G }: PairPoint): State {
-  if (!(Math.abs(Math.min(y, G)) <= ZERO)) return "violated";
-  return y > ZERO ? "G = 0" : G > ZERO ? "y = 0" : "both zero";
-}
-
-function domainOf(values: readonly number[]): [number, number] {
+/** `zero` is the state in which this side is zero. What is left of it then is rounding, and sets no scale. */
+function domainOf(pairs: readonly PairPoint[], side: "y" | "G", zero: State): [number, number] {
+  const values = pairs
+    .filter(({ state }) => state !== zero && state !== "both zero")
+    .map((pair) => pair[side]);
   const low = values.reduce((a, b) => Math.min(a, b), 0);
   const high = values.reduce((a, b) => Math.max(a, b), 0);
-  const span = high - low > ZERO ? high - low : 1;
+  const span = high - low || 1;
   return [low - span / 25, low + span * (1 + HEADROOM)];
 }
 
@@ -77,19 +76,18 @@ function labelOf({ name, count }: Spot, maxLength: number): string {
 export function drawPairs(plotting: Plotting, pairs: readonly PairPoint[], options: FigureOptions): string {
   const { Plot } = plotting;
   const finite = pairs.filter(({ y, G }) => Number.isFinite(y + G));
-  const across = domainOf(finite.map((pair) => pair.y));
-  const up = domainOf(finite.map((pair) => pair.G));
+  const across = domainOf(finite, "y", "y = 0");
+  const up = domainOf(finite, "G", "G = 0");
   const width = (options.width ?? DEFAULT_WIDTH) - MARGINS.marginLeft - MARGINS.marginRight;
   const pixelY = (pair: PairPoint): number => (pair.y * width) / (across[1] - across[0]);
   const pixelG = (pair: PairPoint): number => (pair.G * (HEIGHT - LABELLED_MARGIN)) / (up[1] - up[0]);
 
   const cells = new Map<string, Spot>();
   for (const pair of finite) {
-    const state = stateOf(pair);
-    const key = `${Math.round(pixelY(pair) / DOT_GAP)} ${Math.round(pixelG(pair) / DOT_GAP)} ${state}`;
+    const key = `${Math.round(pixelY(pair) / DOT_GAP)} ${Math.round(pixelG(pair) / DOT_GAP)} ${pair.state}`;
     const spot = cells.get(key);
     if (spot) spot.count++;
-    else cells.set(key, { ...pair, state, count: 1 });
+    else cells.set(key, { ...pair, count: 1 });
   }
   const spots = [...cells.values()];
   // Names on the horizontal axis stand up, so they can collide only sideways; the others only vertically.
@@ -128,7 +126,7 @@ export function drawPairs(plotting: Plotting, pairs: readonly PairPoint[], optio
     pairs.length === 0 ? Plot.text(["The model has no pairs."], { frameAnchor: "middle" }) : null,
   ];
   const caption = Object.entries(STATES).flatMap(([state, colour]) => {
-    const count = pairs.filter((pair) => stateOf(pair) === state).length;
+    const count = pairs.filter((pair) => pair.state === state).length;
     return count > 0 ? [{ text: `● ${state} (${count})`, colour }] : [];
   });
   const plot = {

@@ -1,17 +1,19 @@
 import type { Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
+import { CANCELLATION } from "../core/tolerances";
+import { formulaWriter } from "../print/message";
+import { show } from "../print/outcome";
+import { PointTables, type VariableRow } from "../print/point";
 import { formatNumber } from "../print/text";
 import { drawConvergence } from "./convergence";
 import { loadPlotting } from "./load";
 import { escapeMarkup } from "./markup";
-import { drawPairs, pairPoints, stateOf } from "./pairs";
-import { valuesAt } from "./values";
+import { drawPairs, pairPoints } from "./pairs";
 
 type Cell = string | number;
 
-/** A longer table slows the page and is not read. The .sol file and the Result hold every value. */
+/** A longer table slows the page and is not read. A CSV file holds every value. */
 const MAX_TABLE_ROWS = 500;
-const DIGITS = 7;
 const PICTURE = { width: 720 };
 
 const STYLE = `
@@ -30,9 +32,7 @@ svg { max-width: 100%; height: auto; }
 `;
 
 function tableRow(tag: "th" | "td", cells: readonly Cell[]): string {
-  const texts = cells.map((cell) =>
-    typeof cell === "number" ? formatNumber(cell, DIGITS) : escapeMarkup(cell),
-  );
+  const texts = cells.map((cell) => (typeof cell === "number" ? show(cell) : escapeMarkup(cell)));
   return `<tr>${texts.map((text) => `<${tag}>${text}</${tag}>`).join("")}</tr>`;
 }
 
@@ -51,50 +51,54 @@ function section(heading: string, content: string): string {
   return content && `<h2>${heading}</h2>\n${content}\n`;
 }
 
-function summary({ objective }: Problem, outcome: Outcome): string {
+function summary(point: PointTables, outcome: Outcome): string {
+  const { objective } = point.problem;
   const { feasibility, complementarity, stationarity } = outcome.residuals;
+  const residual = (size: number): string =>
+    point.isVerified && size > 0 && size < CANCELLATION ? `below ${CANCELLATION}` : formatNumber(size, 2);
   const facts: Cell[][] = [];
-  if (objective) facts.push([`Objective (${objective.sense})`, outcome.objective]);
-  if (outcome.bound !== undefined) facts.push(["Bound on the objective", outcome.bound]);
+  if (objective) facts.push([`Objective (${objective.sense})`, point.objective]);
+  if (outcome.bound !== undefined)
+    facts.push(["Bound on the objective", Number.isFinite(outcome.bound) ? outcome.bound : "none"]);
   if (outcome.proven !== undefined)
     facts.push(["Proven by the global search", outcome.proven ? "yes" : "no"]);
   facts.push(
     ["Stationarity", outcome.stationarity],
-    ["Largest violation of a bound or a constraint", formatNumber(feasibility, 2)],
-    ["Largest violation of a pair", formatNumber(complementarity, 2)],
-    ["Error in stationarity", formatNumber(stationarity, 2)],
+    ["Largest violation of a bound or a constraint", residual(feasibility)],
+    ["Largest violation of a pair", residual(complementarity)],
+    ["Error in stationarity", residual(stationarity)],
     ["Iterations", outcome.iterations],
     ["Seconds", formatNumber(outcome.seconds, 3)],
   );
   return table(facts, [], (fact) => fact);
 }
 
-function tables(problem: Problem, outcome: Outcome, values: Float64Array): string {
-  const { x, parameters, rowDuals, boundDuals, gaps = [], conflict } = outcome;
-  const columns = ["Name", "Value", "Lower", "Upper", "Dual"];
+function tables(point: PointTables, { parameters, gaps = [], conflict }: Outcome): string {
+  const { problem } = point;
+  const write = formulaWriter(problem);
+  const bound = (value: number): Cell => (Number.isFinite(value) ? value : "");
+  const bounded = (rows: VariableRow[]): string =>
+    table(rows, ["Name", "Value", "Lower", "Upper", "Dual"], ({ name, value, lower, upper, dual }) => [
+      write(name),
+      value,
+      bound(lower),
+      bound(upper),
+      dual,
+    ]);
   const sections = {
     [conflict?.proven ? "Conflict (proven)" : "Conflict (near this point)"]: table(
       conflict?.names ?? [],
       [],
-      (name) => [name],
+      (name) => [write(name)],
     ),
-    Players: table(gaps, ["Name", "Could still gain", "Proven"], (p) => [
-      p.name,
-      p.gap,
-      p.proven ? "yes" : "no",
+    Players: table(gaps, ["Name", "Could still gain", "Proven"], ({ name, gap, proven }) => [
+      name,
+      formatNumber(point.gap(gap, name), 2),
+      proven ? "yes" : "no",
     ]),
     Parameters: table(problem.parameters, ["Name", "Value"], ({ name }, k) => [name, parameters[k]]),
-    Variables: table(problem.variables, columns, (v, j) => [v.name, x[j], v.lower, v.upper, boundDuals[j]]),
-    Constraints: table(problem.rows, columns, (r, i) => [
-      r.name,
-      values[r.node],
-      r.lower,
-      r.upper,
-      rowDuals[i],
-    ]),
-    "Players' constraints": table(problem.playerRows, columns, ({ name, node, lower, upper, duals }) => {
-      return [name, values[node], lower, upper, duals.map((j) => formatNumber(x[j], DIGITS)).join(", ")];
-    }),
+    Variables: bounded(point.variables()),
+    Constraints: bounded(point.constraints()),
   };
   return Object.entries(sections)
     .map(([heading, content]) => section(heading, content))
@@ -108,20 +112,18 @@ export async function renderReport(
   title = "orthant report",
 ): Promise<string> {
   const plotting = await loadPlotting();
-  const values = valuesAt(problem, outcome);
-  const pairs = pairPoints(problem, values);
+  const point = new PointTables(problem, outcome, outcome.parameters, "tidy");
+  const pairs = pairPoints(point);
   const pairTable = table(pairs, ["Name", "G", "y", "State"], (pair) => [
     pair.name,
     pair.G,
     pair.y,
-    stateOf(pair),
+    pair.state,
   ]);
   const body = [
-    section("Summary", summary(problem, outcome)),
-    outcome.history.length > 0
-      ? section("Convergence", drawConvergence(plotting, outcome.history, PICTURE))
-      : "",
-    tables(problem, outcome, values),
+    section("Summary", summary(point, outcome)),
+    outcome.history.length > 0 ? section("Convergence", drawConvergence(plotting, outcome, PICTURE)) : "",
+    tables(point, outcome),
     pairs.length > 0 ? section("Pairs", drawPairs(plotting, pairs, PICTURE) + pairTable) : "",
   ];
   return `<!doctype html>

@@ -1,4 +1,4 @@
-import type { PointTables } from "./outcome";
+import type { PointTables, TableName } from "./point";
 
 export type Cell = string | number;
 
@@ -22,7 +22,7 @@ export function formatCsv(lines: readonly (readonly Cell[])[]): string {
 const BOUNDED = ["name", "value", "lower", "upper", "dual"];
 const COLUMNS = { variables: BOUNDED, constraints: BOUNDED, pairs: ["name", "body", "partner", "active"] };
 
-export function pointCsv(tables: PointTables, of: keyof PointTables): string {
+export function pointCsv(tables: PointTables, of: TableName): string {
   const rows = tables[of]() as unknown as Record<string, Cell>[];
   return formatCsv([COLUMNS[of], ...rows.map((row) => COLUMNS[of].map((column) => row[column]))]);
 }

@@ -2,6 +2,7 @@ import { DOMParser, parseHTML } from "linkedom";
 import { describe, expect, it } from "vitest";
 import { Model, ModelError, type Result } from "../../dsl";
 import { plotConvergence, plotPairs, plotSweep, report } from "../../dsl/plot";
+import { at } from "../dsl/helpers";
 
 const HOSTILE = ['<b>&"_%', "</text><script>x</script>", "&lt; two  spaces"];
 
@@ -31,6 +32,18 @@ describe("pictures", () => {
     expect(texts(svg)).toEqual(expect.arrayContaining(["objective", "residual", "optimality", "μ"]));
     expect(dots(svg)).toHaveLength(4 * result.history.length);
     expect(svg).not.toMatch(/NaN|Infinity/);
+  });
+
+  it("convergence marks each path, and the point that was returned", async () => {
+    const model = new Model();
+    const x = model.var("x", { lower: -2, upper: 2, start: -1.5 });
+    model.minimize(x.square().sub(1).square().add(x.div(4)));
+    const result = model.solve({ starts: 3 });
+    const svg = await plotConvergence(result, { width: 1600 });
+    expect(texts(svg)).toEqual(expect.arrayContaining(["first path", "start 2", "start 3"]));
+    const [, at] = /returned, from iteration (\d+)/.exec(svg);
+    expect(+at).toBeLessThan(result.iterations);
+    expect(result.history[+at - 1].objective).toBeCloseTo(result.objective, 6);
   });
 
   it("pairs lie on the axes, and a box pair is seen from its nearer bound", async () => {
@@ -113,6 +126,18 @@ describe("the report", () => {
       Array.from(row.children, (c) => c.textContent),
     );
     expect(rows.find(([first]) => first === `${name}.y`)![1]).toBe("2");
+  });
+
+  it.each([1, 1e-15])("is as tidy as the terminal's tables, in units of %d", async (unit) => {
+    const model = new Model();
+    const [x, y] = [model.var("x"), model.var("y")];
+    model.constraint([x.add(y).eq(2 * unit), x.sub(y).le(3 * unit)]);
+    const result = at(model, [2 * unit, -1.8e-21 * unit]);
+    const cells = (await report(result)).replaceAll("</td><td>", "|");
+    expect(cells).toContain(`x|${2 * unit}|||0`);
+    expect(cells).toContain("y|0|||0");
+    expect(cells).toContain("x - y &lt;= ");
+    expect(String(result)).toMatch(new RegExp(`x +${2 * unit}\ny +0\n`));
   });
 
   it("shows a game's players and their constraints", async () => {

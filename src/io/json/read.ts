@@ -1,4 +1,4 @@
-import { holdsVariable } from "../../core/evaluate";
+import { variablesUnder } from "../../core/evaluate";
 import { Graph, type Node, NONE } from "../../core/graph";
 import { Op, OPERATIONS, type Operator } from "../../core/operations";
 import {
@@ -100,7 +100,7 @@ function readVariable(item: Cursor, graph: Graph): VariableData {
   const [lowerNode, upperNode] = ["lowerNode", "upperNode"].map((key) =>
     item.at(key).optional((bound) => {
       const node = readNode(bound, graph);
-      if (holdsVariable(graph, node))
+      if (variablesUnder(graph, [node]).length > 0)
         throw bound.fault("must be a node over parameters, but a variable occurs in it");
       return node;
     }),
