@@ -43,10 +43,11 @@ export class Family<T extends { readonly name: string }> {
 
   /** The same shape with what `add` makes of each member, whose name is now unique. `add` must not throw. */
   commit(shape: unknown, add: (member: T) => unknown): unknown {
-    const family = this.names.claim(this.wanted, this.madeUp);
     const named = (member: T, name: string): T => (name === member.name ? member : { ...member, name });
     this.store.changed();
-    if (typeof shape === "number") return add(named(this.members[shape], family));
+    if (typeof shape === "number")
+      return add(named(this.members[shape], this.names.claim(this.wanted, this.madeUp)));
+    const family = this.names.claimFamily(this.wanted, this.madeUp);
     // A function among the options may have taken the family's name meanwhile.
     const distinct = this.distinct && family === this.name;
     return mapLeaves(shape, (position) => {

@@ -8,15 +8,25 @@ const LIKE_OURS = /(^|\.)_|\[/;
 export class Names {
   /** Each name in use, with the last number that was appended to it. */
   private readonly used = new Map<string, number>();
-  /** Made-up names wait here, unhashed, until a user's name could clash with one. Few ever do. */
-  private waiting: string[] | undefined = [];
+  /** Made-up names are not hashed until a user's name could clash with one. Few ever do. */
+  private isComplete = false;
+  /** Those made-up names that no entry has, since they are a family's. */
+  private readonly families: string[] = [];
 
-  /** `ours` promises that the name was made up, and that no other made-up name is the same. */
+  constructor(private readonly entries: () => readonly (readonly { readonly name: string }[])[]) {}
+
+  /** As `claim`, for a name that only its members' names will show. */
+  claimFamily(name: string, ours: boolean): string {
+    if (ours && !this.isComplete) this.families.push(name);
+    return this.claim(name, ours);
+  }
+
+  /**
+   * `ours` promises that the name was made up, that no other made-up name is the same, and that it will be among
+   * the entries before the next call.
+   */
   claim(name: string, ours: boolean = false): string {
-    if (this.waiting && ours) {
-      this.waiting.push(name);
-      return name;
-    }
+    if (ours && !this.isComplete) return name;
     const unique = this.available(name, ours);
     if (unique !== name) this.used.set(name, this.nextNumber(name));
     this.used.set(unique, 1);
@@ -25,10 +35,11 @@ export class Names {
 
   /** What `claim` would return. */
   available(name: string, ours: boolean): string {
-    if (this.waiting && ours) return name;
-    if (this.waiting && LIKE_OURS.test(name)) {
-      for (const other of this.waiting) this.used.set(other, 1);
-      this.waiting = undefined;
+    if (ours && !this.isComplete) return name;
+    if (!this.isComplete && LIKE_OURS.test(name)) {
+      const names = this.entries().flatMap((list) => list.map((entry) => entry.name));
+      for (const other of names.concat(this.families)) if (!this.used.has(other)) this.used.set(other, 1);
+      this.isComplete = true;
     }
     return this.used.has(name) ? `${name}#${this.nextNumber(name)}` : name;
   }

@@ -4,10 +4,13 @@ import { expected } from "../checks";
 import { type Expr, nodeIn, Relation, termOf } from "../expressions/expr";
 import { type Path, subscript, zipLeaves } from "../shapes";
 import { pairAt } from "./constraint";
+import { PairEntry } from "./entries";
 import { Family } from "./family";
 import { splitName } from "./names";
 import type { Store } from "./store";
 import { Variable } from "./variable";
+
+const SIGN = { lower: 0, upper: Infinity };
 
 /** The work of `complementarity` and, if `mixed`, of `mixedComplementarity`. */
 export function addPairs(store: Store, args: readonly unknown[], mixed: boolean): unknown {
@@ -30,9 +33,8 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
     const relation = mixed && first instanceof Relation ? first : undefined;
     const body = side(relation ? leftMinusRight(relation, call) : first, "first", path);
     const partner = side(second, "second", path);
-    if (!mixed) return family.hold({ name, body, partner, lower: 0, upper: Infinity });
-    const { lower, upper } = store.variables[(second as Variable).index];
-    const pair = { name, body, partner, lower, upper, mixed };
+    const { lower, upper } = mixed ? store.variables[(second as Variable).index] : SIGN;
+    const pair = new PairEntry(name, body, partner, lower, upper, mixed);
     if (!relation || relation.lower === relation.upper) return family.hold(pair);
     return family.hold({ ...pair, written: relation.lower === -Infinity ? "<=" : ">=" });
   };

@@ -8,6 +8,7 @@ import { Typeset } from "../printable";
 import { type Collection, mapLeaves, type Nested, type Path, type Shaped, subscript } from "../shapes";
 import type { Along, Axes, Axis, ItemOptions, Over, TableOptions } from "./axes";
 import type { Constraint } from "./constraint";
+import { RowEntry } from "./entries";
 import { Family } from "./family";
 import { splitName } from "./names";
 import { addOverItems, addTable, addVariable } from "./new-variables";
@@ -180,7 +181,7 @@ export function addConstraints(store: Store, args: readonly unknown[], call: str
       throw expected(subject, "a relation", relation, RELATION_HINT);
     }
     const { body, lower, upper } = relation;
-    return family.hold({ name: family.nameAt(path), node: nodeIn(store, termOf(body, call)), lower, upper });
+    return family.hold(new RowEntry(family.nameAt(path), nodeIn(store, termOf(body, call)), lower, upper));
   };
   return family.commit(mapLeaves(relations, hold, family.labelOf), sink.add);
 }

@@ -15,7 +15,7 @@ import type {
 import { Names } from "./names";
 
 /** What a variable, row or pair takes on the heap while its family is made, with its name and its handle. */
-const ENTRY_BYTES = 260;
+const ENTRY_BYTES = 200;
 /** Asking for the heap's size costs as much as making a few dozen entries. */
 const ROOM_INTERVAL = 1024;
 
@@ -28,21 +28,21 @@ type Kind = "variable" | "parameter" | "row" | "pair" | "player" | "playerRow";
  */
 export class Store {
   readonly graph: Graph;
-  readonly variables: VariableData[];
-  readonly parameters: ParameterData[];
-  readonly rows: Row[];
-  readonly pairs: Pair[];
+  readonly variables: VariableData[] = [];
+  readonly parameters: ParameterData[] = [];
+  readonly rows: Row[] = [];
+  readonly pairs: Pair[] = [];
   readonly players: PlayerData[];
-  readonly playerRows: PlayerRow[];
+  readonly playerRows: PlayerRow[] = [];
   objective: Objective | undefined;
   /** For results and bounds alike, so that its scratch space is made once. */
   readonly evaluator: PointEvaluator;
 
   /** Of variables and parameters. */
-  readonly symbolNames = new Names();
+  readonly symbolNames = new Names(() => [this.variables, this.parameters]);
   /** Of rows, pairs and players' rows. */
-  readonly constraintNames = new Names();
-  readonly playerNames = new Names();
+  readonly constraintNames = new Names(() => [this.rows, this.pairs, this.playerRows]);
+  readonly playerNames = new Names(() => []);
 
   /** The labels that `varsOver` was given for its items, which name constraints over the same items too. */
   readonly labels = new WeakMap<object, string>();
@@ -60,7 +60,7 @@ export class Store {
     if (problem) checkHeap(2 * ENTRY_BYTES * sizeOf(problem), "Loading the model");
     const adopt = <T extends { name: string }>(items: readonly T[] | undefined, names: Names): T[] =>
       (items ?? []).map((item) => ({ ...item, name: names.claim(item.name) }));
-    this.graph = problem?.graph.clone() ?? new Graph();
+    this.graph = problem?.graph.view() ?? new Graph();
     this.evaluator = new PointEvaluator(this.graph);
     this.variables = adopt(problem?.variables, this.symbolNames);
     this.parameters = adopt(problem?.parameters, this.symbolNames);
@@ -119,7 +119,7 @@ export class Store {
   /** The model as it is now. Later changes do not show in it. */
   problem(): Problem {
     return {
-      graph: frozenView(this.graph),
+      graph: this.graph.view(),
       variables: [...this.variables],
       parameters: [...this.parameters],
       objective: this.objective,
@@ -133,15 +133,4 @@ export class Store {
 
 export function sizeOf({ variables, parameters, rows, pairs, playerRows }: Problem | Store): number {
   return variables.length + parameters.length + rows.length + pairs.length + playerRows.length;
-}
-
-/** Shares the nodes so far. The view has no spare room, so appending to it copies the columns first. */
-function frozenView(graph: Graph): Graph {
-  const view = new Graph(0);
-  const size = (view.size = graph.size);
-  view.op = graph.op.subarray(0, size);
-  view.left = graph.left.subarray(0, size);
-  view.right = graph.right.subarray(0, size);
-  view.number = graph.number.subarray(0, size);
-  return view;
 }

@@ -5,6 +5,7 @@ import { ModelError } from "../../src/errors";
 import { guardMethods } from "../arity";
 import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber, refuseAssignment } from "../checks";
 import { Expr, nodeIn, type Operand, termOf, unwrapped } from "../expressions/expr";
+import { VariableEntry } from "./entries";
 import type { Store } from "./store";
 
 /** With `Operand` for `Bound`, as `var` takes them, a bound may be a parameter or an expression of parameters. */
@@ -165,7 +166,7 @@ export function variableData(store: Store, name: string, options: UncheckedOptio
     throw new ModelError(`${name} is ${values} lies within its bounds.`);
   }
   // Most variables have none of the other fields, and each would take room.
-  let data: VariableData = { name, lower, upper };
+  let data: VariableData = new VariableEntry(name, lower, upper);
   if (below instanceof Expr) data = { ...data, lowerNode: below.node };
   if (above instanceof Expr) data = { ...data, upperNode: above.node };
   if (integer) data = { ...data, integer };

@@ -66,7 +66,7 @@ export class ParameterBounds {
   private rewrite(): Problem {
     const { written } = this;
     const draft: Draft = {
-      graph: written.graph.clone(),
+      graph: written.graph.view(),
       variables: written.variables.map(withoutNodes),
       rows: [...written.rows],
       pairs: [...written.pairs],

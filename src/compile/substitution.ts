@@ -19,7 +19,7 @@ export class Substitution {
 
   constructor(private readonly problem: Problem) {
     const { op, left, right, size } = problem.graph;
-    this.graph = problem.graph.clone();
+    this.graph = problem.graph.view();
     this.variables = [...problem.variables];
     this.image = new Int32Array(size);
     const roots = rootsOf(problem);

@@ -55,7 +55,21 @@ export class Graph {
     return total;
   }
 
-  /** A copy with the same node numbers, for a rewrite to append to. */
+  /**
+   * The nodes so far, shared, for a rewrite that only appends. It has no spare room, so its first append copies
+   * the columns; until then it costs nothing.
+   */
+  view(): Graph {
+    const view = new Graph(0);
+    const size = (view.size = this.size);
+    view.op = this.op.subarray(0, size);
+    view.left = this.left.subarray(0, size);
+    view.right = this.right.subarray(0, size);
+    view.number = this.number.subarray(0, size);
+    return view;
+  }
+
+  /** A copy with the same node numbers, for a rewrite that alters nodes. */
   clone(): Graph {
     const copy = new Graph(this.size + INITIAL_CAPACITY);
     copy.copyFrom(this);

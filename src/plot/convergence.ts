@@ -103,7 +103,7 @@ export function drawConvergence(plotting: Plotting, outcome: Outcome, options: F
   const objective = history.map((step) => step.objective);
   const errors = ERRORS.map(({ key }) => history.map((step) => Math.max(step[key], LOG_FLOOR)));
   const empty =
-    history.length === 0 ? Plot.text(["No iterations were taken."], { frameAnchor: "middle" }) : null;
+    history.length === 0 ? Plot.text(["No iterations were taken."], { frameAnchor: "top" }) : null;
   const panels: Panel[] = [
     {
       caption: [{ text: "objective", colour: COLOURS.blue }, { text: legend }],

@@ -93,7 +93,7 @@ class Rewrite {
   private readonly stated = new Set<number>();
 
   constructor(private readonly model: Problem) {
-    this.graph = model.graph.clone();
+    this.graph = model.graph.view();
     this.variables = [...model.variables];
     this.rows = [...model.rows];
     this.pairs = [...model.pairs];
