@@ -7,6 +7,7 @@ import type { Judged, Outcome, Solution } from "../core/outcome";
 import { parameterValues, type Problem, rootsOf } from "../core/problem";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
+import type { Units } from "../core/units";
 import { verdictOn } from "../verify/verdict";
 import { Verifier } from "../verify/verifier";
 import { fixedAt } from "./integers";
@@ -18,11 +19,10 @@ export class Incumbent {
   /** The problem that is searched: without players or kinks, and without rows that only report a dual. */
   readonly smooth: Problem;
   readonly parameters: Float64Array;
-  /** The variables of the model, without the multipliers, and the ordinary size of each variable of `smooth`. */
+  /** The variables of the model, without the multipliers. */
   readonly decisions: readonly number[];
-  readonly sizes: Float64Array;
-  /** The size of an objective that counts as ordinary, against which small gaps are measured. */
-  unit = 1;
+  /** What gaps are measured against where the objective itself is smaller, if a proof knows better than `units`. */
+  unit: number | undefined;
   improvements = 0;
   /** A local solve that found the objective to improve without limit, which beats any solution. */
   endless: Found | undefined;
@@ -32,6 +32,7 @@ export class Incumbent {
   private readonly seen: Judged[] = [];
   private readonly verifier: Verifier;
   private readonly recombination: Recombination | undefined;
+  private foundUnits: Units | undefined;
   private isFull = false;
   private recombined = Infinity;
   private readonly idleDuals: [row: number, variable: number][];
@@ -60,10 +61,14 @@ export class Incumbent {
       players.length > 0
         ? [...leaderVariables, ...players.flatMap(({ variables }) => variables)]
         : [...problem.variables.keys()];
-    this.sizes = new Float64Array(this.smooth.variables.length).fill(1);
     const { objective } = problem;
     const recombination = objective && new Recombination({ ...problem, objective }, this.parameters);
     this.recombination = recombination && recombination.blocks > 1 ? recombination : undefined;
+  }
+
+  /** Of `smooth`. */
+  get units(): Units {
+    return (this.foundUnits ??= this.verifier.units.at(this.parameters));
   }
 
   get hasBlocks(): boolean {
@@ -94,7 +99,9 @@ export class Incumbent {
 
   /** Costs that differ by less than this count as equal. */
   private get gap(): number {
-    return this.best ? OPTIMALITY_GAP * Math.max(this.unit, Math.abs(this.cost)) : 0;
+    return this.best
+      ? OPTIMALITY_GAP * Math.max(this.unit ?? Math.min(1, this.units.objective), Math.abs(this.cost))
+      : 0;
   }
 
   nodeValuesAt(x: Float64Array): Float64Array {
@@ -105,8 +112,9 @@ export class Incumbent {
   /** Whether two points make the same decisions, up to `share` of each one's size. */
   isSame(a: Float64Array, b: Float64Array, share: number): boolean {
     const { variables } = this.smooth;
+    const sizes = this.units.variables;
     return this.decisions.every(
-      (j) => Math.abs(a[j] - b[j]) <= (variables[j].integer ? 0 : share * (this.sizes[j] + Math.abs(a[j]))),
+      (j) => Math.abs(a[j] - b[j]) <= (variables[j].integer ? 0 : share * (sizes[j] + Math.abs(a[j]))),
     );
   }
 
@@ -250,8 +258,7 @@ export class Incumbent {
       this.recombination.note(outcome.x);
     if (cost >= this.cutoff) return;
     const isRepeat = (other: Judged): boolean =>
-      solver.isSamePoint(other, outcome, this.parameters) &&
-      solver.costOf(other) <= cost + OPTIMALITY_GAP * this.unit;
+      solver.isSamePoint(other, outcome, this.parameters) && solver.costOf(other) <= cost + this.gap;
     if (!this.seen.some(isRepeat)) {
       this.seen.push(outcome);
       admit(yield* solver.settle(outcome, budget, this.cutoff));

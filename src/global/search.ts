@@ -73,7 +73,7 @@ class Search implements Work {
     if (proof && incumbent.smooth.objective) {
       yield* this.prove(
         proof,
-        () => proof.nodes >= HEAD_START_NODES || budget.monitor.seconds > HEAD_START_SHARE * timeLimit,
+        () => proof.nodesOfBlock >= HEAD_START_NODES || budget.monitor.seconds > HEAD_START_SHARE * timeLimit,
       );
     }
     if (!this.isOver() && !proof?.endless) yield* this.solveLocally();
@@ -138,8 +138,7 @@ class Search implements Work {
       proof.advance();
       monitor.iterations += proof.nodes - before;
       if (isWatched && this.isReportDue()) yield* this.takePoint(proof);
-      const near =
-        proof.nodes >= nextRounding && (proof.hasProducts || proof.cost === Infinity) && proof.lastPoint;
+      const near = proof.nodes >= nextRounding && proof.lastPoint;
       if (near && !monitor.halt()) {
         nextRounding = proof.nodes * ROUNDING_GROWTH;
         this.starts++;

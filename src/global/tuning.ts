@@ -34,7 +34,7 @@ export const MAX_IDENTITY_TERMS = 1_000_000;
 /** Later passes over the rows seldom decide a pair, and a smaller share of a range is not worth another. */
 export const INTERVAL_PASSES = 5;
 export const WORTHWHILE_NARROWING = 1e-3;
-/** Bounds are tightened once the tree has cost as much as that does, and again after this many times the work. */
+/** Tightening waits until the tree has solved this many times its linear programs, which are much the dearer. */
 export const TIGHTENING_GROWTH = 8;
 /** A hull with a side this far from ordinary size would cut off little, and make the rows ill-conditioned. */
 export const LARGEST_HULL = 1e5;
@@ -58,11 +58,11 @@ export const EXPLAINING_NODES = 2000;
 /** Without a time limit, cutting the ranges of products is given up after some tens of seconds. */
 export const NODES_WITH_PRODUCTS = 20_000;
 
-/** A proof gets this many nodes, or this share of the time, before the first local solve. */
-export const HEAD_START_NODES = 1000;
+/** A proof gets this many nodes in one block, or this share of the time, before the first local solve. */
+export const HEAD_START_NODES = 250;
 export const HEAD_START_SHARE = 0.25;
-/** A proof that lacks good points tries a local solve from a node's point now and then, ever more rarely. */
-export const ROUNDING_GROWTH = 1.3;
+/** A proof that takes long tries a local solve from a node's point now and then, ever more rarely. */
+export const ROUNDING_GROWTH = 2;
 
 /** A relaxation that takes the engine longer is better split further. */
 export const NODE_ITERATIONS = 150;

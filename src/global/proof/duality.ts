@@ -5,6 +5,7 @@ import { isConvex } from "./formulation";
 import {
   addTerm,
   columnsOf,
+  CONSTANT,
   factorsOf,
   isAffine,
   isProduct,
@@ -34,6 +35,9 @@ export class Identities {
     this.equalities = program.rows
       .filter(({ body, lower, upper }) => lower === upper && isAffine(body))
       .map(({ body, lower }) => scaled(body, 1, -lower));
+    program.columns.forEach(({ lower, upper }, j) => {
+      if (lower === upper) this.equalities.push(addTerm(new Map([[monomial(j), 1]]), CONSTANT, -lower));
+    });
     this.holders = program.columns.map(() => []);
     this.equalities.forEach((p, r) => columnsOf(p).forEach((j) => this.holders[j].push(r)));
     this.ofPairs = program.pairs.flatMap(({ sides }) => product(...sides) ?? []);
@@ -71,7 +75,7 @@ export class Identities {
       }
       for (const p of fresh) identities.push(p);
       if (identities.length === 0 || (fresh.length === 0 && !isFirst)) break;
-      const found = yield* this.cancel(target, identities, mayCurve);
+      const found = yield* this.cancel(target, usable(identities, target, mayCurve), mayCurve);
       if (found && (isDone(found) || countProducts(found) < countProducts(best))) best = found;
     }
     return best;
@@ -131,6 +135,27 @@ export class Identities {
     }
     return scaled(new Map(keys.map((key, k) => [key, combination.sums[k]])), 1 / factor);
   }
+}
+
+/** Without each identity that has a product which nothing else could cancel. */
+function usable(identities: readonly Polynomial[], target: Polynomial, mayCurve: boolean): Polynomial[] {
+  const holders = new Map<number, Set<Polynomial>>();
+  for (const p of identities) {
+    for (const key of p.keys()) {
+      const [i, j] = factorsOf(key);
+      if (!isProduct(key) || target.has(key) || (mayCurve && i === j)) continue;
+      holders.set(key, (holders.get(key) ?? new Set<Polynomial>()).add(p));
+    }
+  }
+  const kept = new Set(identities);
+  const lone = [...holders.values()].filter(({ size }) => size === 1);
+  for (const [p] of lone) {
+    if (!p || !kept.delete(p)) continue;
+    for (const others of Array.from(p.keys(), (key) => holders.get(key))) {
+      if (others?.delete(p) && others.size === 1) lone.push(others);
+    }
+  }
+  return [...kept];
 }
 
 function countProducts(p: Polynomial): number {

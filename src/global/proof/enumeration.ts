@@ -86,7 +86,7 @@ export class Enumeration {
   /** Closes or splits one node. */
   *step(): Steps<Piece | undefined> {
     const { tree, formulation, relaxation } = this;
-    const node = tree.take();
+    const node = tree.take(true);
     const bounds = narrowed(formulation.bounds, heldAt(node), formulation);
     const box = bounds && this.intervals.implied(bounds);
     if (!box) return void tree.close(Infinity);

@@ -34,7 +34,12 @@ export class Proof {
   }
 
   get nodes(): number {
-    return this.closedNodes + (this.current?.nodes ?? 0);
+    return this.closedNodes + this.nodesOfBlock;
+  }
+
+  /** Those of the block whose turn it is. */
+  get nodesOfBlock(): number {
+    return this.current?.nodes ?? 0;
   }
 
   /** No feasible point costs less. Infinity if there is none. */

@@ -66,7 +66,7 @@ export class Prover {
     this.intervals = new Intervals(formulation);
     this.relaxation = new Relaxation(highs, formulation, budget);
     this.tightening = new Tightening(formulation, this.relaxation, this.intervals, this.envelopes, budget);
-    this.nextTightening = formulation.products.length > 0 ? 0 : this.tighteningCost;
+    this.nextTightening = formulation.products.length > 0 ? 0 : TIGHTENING_GROWTH * this.tighteningCost;
   }
 
   get done(): boolean {
@@ -97,11 +97,11 @@ export class Prover {
   *step(): Steps<void> {
     const { tree, formulation } = this;
     if (this.solves >= this.nextTightening) yield* this.tighten();
-    const node = tree.take();
+    const node = tree.take(!this.point);
     if (this.isExhausted || node.bound >= this.cutoff) return this.close(node.bound);
     const held = heldAt(node);
     let at = yield* this.visit(held);
-    if (at.bound === -Infinity && this.nodes === 0 && this.nextTightening <= this.tighteningCost) {
+    if (at.bound === -Infinity && this.nodes === 0 && formulation.products.length === 0) {
       yield* this.tighten();
       at = yield* this.visit(held);
     }

@@ -26,7 +26,7 @@ export async function prepareProof(
   const { smooth: problem, parameters, solver } = incumbent;
   if (budget.halt() || !solver.conditions.players.every(hasMultipliers)) return undefined;
   const sizes = Float64Array.from(problem.variables, ({ integer }, j) =>
-    integer ? 1 : powerOfTwo(incumbent.sizes[j]),
+    integer ? 1 : powerOfTwo(incumbent.units.variables[j]),
   );
   const program = programOf(problem, parameters, sizes);
   if (!program || budget.halt()) return undefined;

@@ -72,6 +72,9 @@ export class Simplex {
         presolve: "off",
         // The primal method after a change of cost, and the dual one after a change of bounds.
         simplex_strategy: 0,
+        // The program is scaled already. Devex weights cost less to start again than exact ones.
+        simplex_scale_strategy: 0,
+        simplex_dual_edge_weight_strategy: 1,
         time_limit: SLICE_SECONDS,
         primal_feasibility_tolerance: HIGHS_TOLERANCE,
         dual_feasibility_tolerance: HIGHS_TOLERANCE,
