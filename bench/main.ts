@@ -16,6 +16,8 @@ interface Options {
   readonly maxVars?: number;
   readonly timeLimit: number;
   readonly wholeProcess: boolean;
+  readonly warm: boolean;
+  readonly peerResults?: string;
 }
 
 function peerVersion(): string {
@@ -28,6 +30,8 @@ async function run(folder: string, options: Options, command: Command): Promise<
   if (!existsSync(folder)) command.error(`There is no folder ${folder}.`);
   if (!existsSync(peer))
     command.error(`There is no peer at ${peer}. Build it: bench/peer/build-ipopt.sh ${peer}`);
+  if (!options.warm && !options.wholeProcess)
+    command.error("--no-warm and --no-whole-process leave nothing to time.");
   const corpus = readCorpus(folder, console.error);
   const only = options.only?.split(",");
   const unknown = only?.find((name) => !corpus.some((entry) => entry.name === name));
@@ -60,5 +64,7 @@ void new Command("npm run bench --")
   .option("--max-vars <count>", "skip larger models", positive)
   .option("--time-limit <seconds>", "for each solver on each model", positive, 30)
   .option("--no-whole-process", "do not also time the orthant command from launch to exit")
+  .option("--no-warm", "time only the orthant command, and judge its answers")
+  .option("--peer-results <folder>", "keep the peer's answers and times here, and reuse those that are there")
   .action(run)
   .parseAsync();

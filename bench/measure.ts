@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Entry } from "./corpus";
@@ -9,6 +9,8 @@ import type { Job, Timing } from "./warmed";
 const LARGEST_WARM_UP_MODEL = 300;
 /** A process is killed this many seconds after its own time limit. */
 const GRACE_SECONDS = 10;
+const CLI = join(__dirname, "../../dist/cli.js");
+const NOT_TIMED = { seconds: NaN, iterations: NaN, process: NaN };
 const ONE_THREAD = { OPENBLAS_NUM_THREADS: "1", OMP_NUM_THREADS: "1" };
 
 export type Grade = "best" | "feasible" | "failed" | "false-success";
@@ -31,27 +33,26 @@ export interface Plan {
   readonly peer: string;
   readonly timeLimit: number;
   readonly wholeProcess: boolean;
+  readonly warm: boolean;
+  readonly peerResults?: string;
   readonly report: (line: string) => void;
 }
 
 /** Runs both solvers on `chosen`, one process at a time, and has the answers judged. */
 export function measure(corpus: readonly Entry[], chosen: readonly Entry[], plan: Plan): Measurement[] {
   const scratch = mkdtempSync(join(tmpdir(), "orthant-bench-"));
+  const peerFolder = plan.peerResults ?? scratch;
+  mkdirSync(peerFolder, { recursive: true });
   const sol = (entry: Entry, solver: string): string => join(scratch, `${entry.name}.${solver}.sol`);
   try {
-    const timings = timeWarmed(corpus, chosen, (entry) => sol(entry, "orthant"), plan);
+    const timings = plan.warm ? timeWarmed(corpus, chosen, (entry) => sol(entry, "warm"), plan) : undefined;
     const launches = chosen.map((entry, k) => {
       plan.report(`${k + 1} of ${chosen.length}: ${entry.name}`);
-      const peer = launch(plan.peer, [entry.path, "--sol", sol(entry, "peer"), "--mode", "scholtes"], plan);
-      const command = [
-        join(__dirname, "../../dist/cli.js"),
-        "solve",
-        entry.path,
-        "--out",
-        sol(entry, "cli"),
-        "--json",
-      ];
-      return { peer, process: plan.wholeProcess ? launch(process.execPath, command, plan).process : NaN };
+      const command = [CLI, "solve", entry.path, "--out", sol(entry, "command"), "--json"];
+      return {
+        peer: launchPeer(entry, join(peerFolder, entry.name), plan),
+        ours: plan.wholeProcess ? launch(process.execPath, command, plan) : NOT_TIMED,
+      };
     });
     const grades = ask<Grade[][]>(
       "python3",
@@ -59,12 +60,12 @@ export function measure(corpus: readonly Entry[], chosen: readonly Entry[], plan
       chosen.map((entry) => ({
         nl: entry.path,
         best: entry.best,
-        sols: [sol(entry, "orthant"), sol(entry, "peer")],
+        sols: [sol(entry, plan.warm ? "warm" : "command"), join(peerFolder, `${entry.name}.sol`)],
       })),
     );
     return chosen.map((entry, k) => ({
       entry,
-      ours: { ...timings.get(entry)!, process: launches[k].process, grade: grades[k][0] },
+      ours: { profile: {}, ...launches[k].ours, ...timings?.get(entry), grade: grades[k][0] },
       peer: { ...launches[k].peer, grade: grades[k][1] },
     }));
   } finally {
@@ -105,12 +106,23 @@ export function ask<T>(interpreter: string, script: string, question: unknown): 
   ) as T;
 }
 
+/** Leaves STEM.sol and STEM.json, and does not run again where the latter is there. */
+function launchPeer(entry: Entry, stem: string, plan: Plan): Omit<Attempt, "grade"> {
+  const record = `${stem}.json`;
+  if (existsSync(record)) return JSON.parse(readFileSync(record, "utf8")) as Attempt;
+  const attempt = launch(plan.peer, [entry.path, "--sol", `${stem}.sol`, "--mode", "scholtes"], plan);
+  writeFileSync(record, JSON.stringify(attempt));
+  return attempt;
+}
+
 /** Runs a solver whose last line of output is JSON with `seconds` and `iterations`. */
 function launch(command: string, args: readonly string[], { timeLimit }: Plan): Omit<Attempt, "grade"> {
   const began = performance.now();
   const { stdout } = spawnSync(command, [...args, "--time-limit", String(timeLimit)], {
     encoding: "utf8",
-    env: { ...process.env, ...ONE_THREAD },
+    // With extra certificates named, Node 20 reads all of its own at start, which takes longer than most solves.
+    env: { ...process.env, ...ONE_THREAD, NODE_EXTRA_CA_CERTS: undefined },
+    maxBuffer: Infinity,
     timeout: Math.ceil(1000 * (timeLimit + GRACE_SECONDS)),
     killSignal: "SIGKILL",
   });
@@ -119,6 +131,6 @@ function launch(command: string, args: readonly string[], { timeLimit }: Plan): 
     const { seconds, iterations } = JSON.parse(stdout.trim().split("\n").pop()!) as Attempt;
     return { seconds, iterations, process: elapsed };
   } catch {
-    return { seconds: NaN, iterations: NaN, process: elapsed };
+    return { ...NOT_TIMED, process: elapsed };
   }
 }

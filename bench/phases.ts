@@ -1,14 +1,4 @@
-import type { Phase, Profile } from "../src/core/profile";
-
-const PHASES: readonly Phase[] = [
-  "tracing",
-  "lowering",
-  "evaluation",
-  "ordering",
-  "factorisation",
-  "solves",
-  "verification",
-];
+import { PHASES, type Profile } from "../src/core/profile";
 
 export const PHASE_COLUMNS = [...PHASES, "other"];
 

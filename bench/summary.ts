@@ -51,6 +51,7 @@ function phases(all: readonly Measurement[]): string {
 }
 
 export function summary(all: readonly Measurement[]): string {
+  const isProfiled = all.some(({ ours }) => Object.keys(ours.profile).length > 0);
   return [
     `Answers (${GRADES.join(" / ")})`,
     grades(all),
@@ -58,8 +59,7 @@ export function summary(all: readonly Measurement[]): string {
     times(all, "seconds"),
     "Whole-process times, geometric means",
     times(all, "process"),
-    "Mean share of orthant's time by phase",
-    phases(all),
+    ...(isProfiled ? ["Mean share of orthant's time by phase", phases(all)] : []),
   ].join("\n\n");
 }
 

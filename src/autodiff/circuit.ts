@@ -3,7 +3,7 @@ import type { Graph } from "../core/graph";
 import { floats } from "../linalg/storage";
 import { run, type Template } from "./template";
 
-export enum Unit {
+export enum Gate {
   /** cell + Σ weight·source. */
   Form,
   Product,
@@ -29,8 +29,8 @@ export interface Links {
 }
 
 /**
- * A graph with its linear parts collapsed. Slots below n are the variables, and slot n + u is unit u, which
- * reads earlier slots through its edges start[u] ≤ e < start[u + 1]. The last units are one form for each root.
+ * A graph with its linear parts collapsed. Slots below n are the variables, and slot n + g is gate g, which
+ * reads earlier slots through its edges start[g] ≤ e < start[g + 1]. The last gates are one form for each root.
  */
 export interface Wiring {
   readonly n: number;
@@ -38,11 +38,11 @@ export interface Wiring {
   readonly start: Int32Array;
   readonly cell: Int32Array;
   readonly source: Int32Array;
-  /** The derivative of a unit in each source: fixed for a form. One more entry at the end holds 1. */
+  /** The derivative of a gate in each source: fixed for a form. One more entry at the end holds 1. */
   readonly weight: Float64Array;
   readonly registers: Float64Array;
   readonly templates: readonly Template[];
-  /** The units that are not forms, and those among them that are traced. */
+  /** The gates that are not forms, and those among them that are traced. */
   readonly terms: Int32Array;
   readonly traced: Int32Array;
   /** By slot: the degree in the variables, with 3 for anything above 2. */
@@ -53,7 +53,7 @@ export interface Wiring {
   readonly links: Links;
 }
 
-/** Computes the value of every unit, and its derivatives in its own sources. */
+/** Computes the value of every gate, and its derivatives in its own sources. */
 export class Circuit {
   readonly values: Float64Array;
   /** The linked registers before any link is added. */
@@ -87,26 +87,26 @@ export class Circuit {
     const { values } = this;
     if (x.length === n) values.set(x);
     else for (let j = 0; j < n; j++) values[j] = x[j];
-    for (let u = 0; u < kind.length; u++) {
-      const first = start[u];
-      const type = kind[u];
+    for (let g = 0; g < kind.length; g++) {
+      const first = start[g];
+      const type = kind[g];
       let y: number;
-      if (type === Unit.Form) {
+      if (type === Gate.Form) {
         y = 0;
-        for (let e = first, end = start[u + 1]; e < end; e++) y += weight[e] * values[source[e]];
-        y += registers[cell[u]];
-      } else if (type === Unit.Product) y = values[source[first]] * values[source[first + 1]];
-      else if (type === Unit.Square) y = values[source[first]] * values[source[first]];
-      else if (type === Unit.Multiple) y = registers[cell[u]] * values[source[first]];
-      else if (type === Unit.Fraction) y = values[source[first]] / registers[cell[u]];
+        for (let e = first, end = start[g + 1]; e < end; e++) y += weight[e] * values[source[e]];
+        y += registers[cell[g]];
+      } else if (type === Gate.Product) y = values[source[first]] * values[source[first + 1]];
+      else if (type === Gate.Square) y = values[source[first]] * values[source[first]];
+      else if (type === Gate.Multiple) y = registers[cell[g]] * values[source[first]];
+      else if (type === Gate.Fraction) y = values[source[first]] / registers[cell[g]];
       else {
-        const template = templates[type - Unit.Traced];
-        const frame = cell[u];
+        const template = templates[type - Gate.Traced];
+        const frame = cell[g];
         for (let k = 0; k < template.inputs; k++) registers[frame + k] = values[source[first + k]];
         run(template.valueCode, registers, frame);
         y = registers[frame + template.value];
       }
-      values[n + u] = y;
+      values[n + g] = y;
     }
   }
 
@@ -115,18 +115,18 @@ export class Circuit {
     const { kind, start, cell, source, weight, registers, templates, terms } = this.wiring;
     const { values } = this;
     for (let t = 0; t < terms.length; t++) {
-      const u = terms[t];
-      const first = start[u];
-      const type = kind[u];
-      if (type === Unit.Product) {
+      const g = terms[t];
+      const first = start[g];
+      const type = kind[g];
+      if (type === Gate.Product) {
         weight[first] = values[source[first + 1]];
         weight[first + 1] = values[source[first]];
-      } else if (type === Unit.Square) weight[first] = 2 * values[source[first]];
-      else if (type === Unit.Multiple) weight[first] = registers[cell[u]];
-      else if (type === Unit.Fraction) weight[first] = 1 / registers[cell[u]];
+      } else if (type === Gate.Square) weight[first] = 2 * values[source[first]];
+      else if (type === Gate.Multiple) weight[first] = registers[cell[g]];
+      else if (type === Gate.Fraction) weight[first] = 1 / registers[cell[g]];
       else {
-        const template = templates[type - Unit.Traced];
-        const frame = cell[u];
+        const template = templates[type - Gate.Traced];
+        const frame = cell[g];
         run(template.firstCode, registers, frame);
         for (let k = 0; k < template.inputs; k++) weight[first + k] = registers[frame + template.first[k]];
       }
@@ -137,8 +137,8 @@ export class Circuit {
   differentiateTwice(): void {
     const { kind, cell, registers, templates, traced } = this.wiring;
     for (let t = 0; t < traced.length; t++) {
-      const u = traced[t];
-      run(templates[kind[u] - Unit.Traced].secondCode, registers, cell[u]);
+      const g = traced[t];
+      run(templates[kind[g] - Gate.Traced].secondCode, registers, cell[g]);
     }
   }
 }

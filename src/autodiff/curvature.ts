@@ -1,6 +1,6 @@
 import { NONE } from "../core/graph";
 import { floats, ints } from "../linalg/storage";
-import { REGISTER_OF_ONE, REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
+import { REGISTER_OF_ONE, REGISTER_OF_TWO, Gate, type Wiring } from "./circuit";
 
 /**
  * The second derivatives of the terms in their own inputs. With h = adjoint[slot]·registers[register],
@@ -19,24 +19,24 @@ export function findBlocks(wiring: Wiring): Blocks {
   let count = 0;
   for (let t = 0; t < terms.length; t++) {
     const type = kind[terms[t]];
-    if (type === Unit.Product || type === Unit.Square) count++;
-    else if (type >= Unit.Traced) count += templates[type - Unit.Traced].second.length / 3;
+    if (type === Gate.Product || type === Gate.Square) count++;
+    else if (type >= Gate.Traced) count += templates[type - Gate.Traced].second.length / 3;
   }
   const blocks = { slot: ints(count), register: ints(count), first: ints(count), second: ints(count) };
   let next = 0;
-  const add = (u: number, register: number, i: number, j: number): void => {
-    blocks.slot[next] = n + u;
+  const add = (g: number, register: number, i: number, j: number): void => {
+    blocks.slot[next] = n + g;
     blocks.register[next] = register;
-    blocks.first[next] = source[start[u] + i];
-    blocks.second[next++] = i === j ? NONE : source[start[u] + j];
+    blocks.first[next] = source[start[g] + i];
+    blocks.second[next++] = i === j ? NONE : source[start[g] + j];
   };
   for (let t = 0; t < terms.length; t++) {
-    const u = terms[t];
-    if (kind[u] === Unit.Product) add(u, REGISTER_OF_ONE, 0, 1);
-    else if (kind[u] === Unit.Square) add(u, REGISTER_OF_TWO, 0, 0);
-    else if (kind[u] >= Unit.Traced) {
-      const { second } = templates[kind[u] - Unit.Traced];
-      for (let k = 0; k < second.length; k += 3) add(u, cell[u] + second[k + 2], second[k], second[k + 1]);
+    const g = terms[t];
+    if (kind[g] === Gate.Product) add(g, REGISTER_OF_ONE, 0, 1);
+    else if (kind[g] === Gate.Square) add(g, REGISTER_OF_TWO, 0, 0);
+    else if (kind[g] >= Gate.Traced) {
+      const { second } = templates[kind[g] - Gate.Traced];
+      for (let k = 0; k < second.length; k += 3) add(g, cell[g] + second[k + 2], second[k], second[k + 1]);
     }
   }
   return blocks;
@@ -78,20 +78,20 @@ export class HessianProduct {
     const { n, kind, start, source, weight, registers } = this.wiring;
     const { tangent, adjoint, change, blocks } = this;
     for (let j = 0; j < n; j++) tangent[j] = vector[j];
-    for (let u = 0; u < kind.length; u++) {
+    for (let g = 0; g < kind.length; g++) {
       let total = 0;
-      for (let e = start[u]; e < start[u + 1]; e++) total += times(tangent[source[e]], weight[e]);
-      tangent[n + u] = total;
+      for (let e = start[g]; e < start[g + 1]; e++) total += times(tangent[source[e]], weight[e]);
+      tangent[n + g] = total;
     }
     seed(adjoint, this.m, objectiveWeight, multipliers);
     change.fill(0);
-    for (let u = kind.length - 1, k = blocks.slot.length - 1; u >= 0; u--) {
-      for (let e = start[u]; e < start[u + 1]; e++) {
-        adjoint[source[e]] += times(adjoint[n + u], weight[e]);
-        change[source[e]] += times(change[n + u], weight[e]);
+    for (let g = kind.length - 1, k = blocks.slot.length - 1; g >= 0; g--) {
+      for (let e = start[g]; e < start[g + 1]; e++) {
+        adjoint[source[e]] += times(adjoint[n + g], weight[e]);
+        change[source[e]] += times(change[n + g], weight[e]);
       }
-      for (; k >= 0 && blocks.slot[k] === n + u; k--) {
-        const h = times(adjoint[n + u], registers[blocks.register[k]]);
+      for (; k >= 0 && blocks.slot[k] === n + g; k--) {
+        const h = times(adjoint[n + g], registers[blocks.register[k]]);
         const a = blocks.first[k];
         const b = blocks.second[k];
         change[a] += times(tangent[b === NONE ? a : b], h);

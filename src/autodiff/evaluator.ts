@@ -1,13 +1,13 @@
 import { type Graph, type Node, NONE } from "../core/graph";
+import { IntList } from "../linalg/lists";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
 import { bytes, floats, ints } from "../linalg/storage";
-import { Circuit, Unit, type Wiring } from "./circuit";
+import { Circuit, Gate, type Wiring } from "./circuit";
 import { HessianProduct } from "./curvature";
 import { type Evaluator, RowKind } from "./functions";
 import { Gradients } from "./gradients";
 import { SparseHessian } from "./hessian";
 import { curvedVariables, isHessianCostly } from "./hessian-cost";
-import { IntList } from "./lists";
 import { wire } from "./wire";
 
 /**
@@ -39,8 +39,8 @@ class CircuitEvaluator implements Evaluator {
   readonly objectiveKind: RowKind;
   readonly rowKinds: Uint8Array;
   private readonly wiring: Wiring;
-  /** The units under the objective, from the top down. */
-  private readonly objectiveUnits: Int32Array;
+  /** The gates under the objective, from the top down. */
+  private readonly objectiveGates: Int32Array;
   private readonly adjoint: Float64Array;
   private gradients: Gradients | undefined = undefined;
   /** Where the Hessian is costly, so are the gradients that only it needs, and the Jacobian goes without them. */
@@ -61,7 +61,7 @@ class CircuitEvaluator implements Evaluator {
     this.objectiveKind = kindOf(wiring, last);
     this.rowKinds = bytes(m);
     for (let i = 0; i < m; i++) this.rowKinds[i] = kindOf(wiring, last - m + i);
-    this.objectiveUnits = unitsUnderLast(wiring);
+    this.objectiveGates = gatesUnderLast(wiring);
     this.adjoint = floats(wiring.kind.length);
   }
 
@@ -116,14 +116,14 @@ class CircuitEvaluator implements Evaluator {
 
   private objectiveGradient(gradient: Float64Array): void {
     const { n, kind, start, source, weight } = this.wiring;
-    const { adjoint, objectiveUnits } = this;
+    const { adjoint, objectiveGates } = this;
     gradient.fill(0, 0, n);
     adjoint[kind.length - 1] = 1;
-    for (let k = 0; k < objectiveUnits.length; k++) {
-      const u = objectiveUnits[k];
-      const above = adjoint[u];
-      adjoint[u] = 0;
-      for (let e = start[u], end = start[u + 1]; e < end; e++) {
+    for (let k = 0; k < objectiveGates.length; k++) {
+      const g = objectiveGates[k];
+      const above = adjoint[g];
+      adjoint[g] = 0;
+      for (let e = start[g], end = start[g + 1]; e < end; e++) {
         const slot = source[e];
         if (slot < n) gradient[slot] += above * weight[e];
         else adjoint[slot - n] += above * weight[e];
@@ -162,16 +162,16 @@ function kindOf({ degree, parametric }: Wiring, slot: number): RowKind {
 }
 
 /** What lies under a coefficient of zero is left out, so that 0·√x has the derivative 0 at 0. */
-function unitsUnderLast({ n, kind, start, source, weight }: Wiring): Int32Array {
+function gatesUnderLast({ n, kind, start, source, weight }: Wiring): Int32Array {
   const reached = bytes(kind.length);
-  const units = new IntList();
+  const gates = new IntList();
   reached[kind.length - 1] = 1;
-  for (let u = kind.length - 1; u >= 0; u--) {
-    if (!reached[u]) continue;
-    units.push(u);
-    for (let e = start[u]; e < start[u + 1]; e++) {
-      if (source[e] >= n && (kind[u] !== Unit.Form || weight[e] !== 0)) reached[source[e] - n] = 1;
+  for (let g = kind.length - 1; g >= 0; g--) {
+    if (!reached[g]) continue;
+    gates.push(g);
+    for (let e = start[g]; e < start[g + 1]; e++) {
+      if (source[e] >= n && (kind[g] !== Gate.Form || weight[e] !== 0)) reached[source[e] - n] = 1;
     }
   }
-  return units.view();
+  return gates.view();
 }

@@ -1,7 +1,8 @@
+import { checkpointAt } from "../linalg/interrupt";
+import { FloatList, IntList, sortRange } from "../linalg/lists";
 import type { RowPattern } from "../linalg/pattern";
 import { bytes, floats, ints } from "../linalg/storage";
-import { Unit, type Wiring } from "./circuit";
-import { FloatList, IntList, sortRange } from "./lists";
+import { Gate, type Wiring } from "./circuit";
 
 /**
  * A shared form gets a gradient of its own once that is at most this many times the work of walking
@@ -36,7 +37,7 @@ export class Gradients {
   private readonly moving: Int32Array;
   private readonly fixed: Float64Array;
 
-  /** The rows are the m units before the last. Unless it is `forHessian`, it keeps only what they need. */
+  /** The rows are the m gates before the last. Unless it is `forHessian`, it keeps only what they need. */
   constructor(
     private readonly wiring: Wiring,
     m: number,
@@ -123,12 +124,12 @@ class Planner {
     const { n, kind, start, source } = this.wiring;
     const need = bytes(n + kind.length).fill(Need.Stored, 0, n);
     need.fill(Need.Stored, n + this.firstRow, need.length - 1);
-    for (let u = kind.length - 2; u >= 0; u--) {
-      const type = kind[u];
-      const straight = type === Unit.Form || type === Unit.Multiple || type === Unit.Fraction;
-      if ((straight || !this.forHessian) && need[n + u] === Need.None) continue;
-      const below = type === Unit.Form ? Need.Passed : Need.Stored;
-      for (let e = start[u]; e < start[u + 1]; e++) if (need[source[e]] < below) need[source[e]] = below;
+    for (let g = kind.length - 2; g >= 0; g--) {
+      const type = kind[g];
+      const straight = type === Gate.Form || type === Gate.Multiple || type === Gate.Fraction;
+      if ((straight || !this.forHessian) && need[n + g] === Need.None) continue;
+      const below = type === Gate.Form ? Need.Passed : Need.Stored;
+      for (let e = start[g]; e < start[g + 1]; e++) if (need[source[e]] < below) need[source[e]] = below;
     }
     return need;
   }
@@ -136,51 +137,52 @@ class Planner {
   private storeAll(): void {
     const { n, kind, start, source } = this.wiring;
     const { need, begin, end } = this;
-    // For an unstored unit: the edges walked to assemble its gradient, and the entries met on the way.
+    // For an unstored gate: the edges walked to assemble its gradient, and the entries met on the way.
     const walk = floats(this.firstRow);
     const size = floats(this.firstRow);
-    for (let u = 0; u < kind.length; u++) {
-      if (need[n + u] === Need.Passed) {
-        for (let e = start[u]; e < start[u + 1]; e++) {
+    for (let g = 0; g < kind.length; g++) {
+      checkpointAt(g);
+      if (need[n + g] === Need.Passed) {
+        for (let e = start[g]; e < start[g + 1]; e++) {
           const slot = source[e];
           const stored = need[slot] === Need.Stored;
-          walk[u] += stored ? 1 : 1 + walk[slot - n];
-          size[u] += stored ? end[slot] - begin[slot] : size[slot - n];
+          walk[g] += stored ? 1 : 1 + walk[slot - n];
+          size[g] += stored ? end[slot] - begin[slot] : size[slot - n];
         }
-        const worthIt = size[u] <= STORE_RATIO * walk[u] && size[u] < Infinity;
-        if (kind[u] === Unit.Form && worthIt) need[n + u] = Need.Stored;
+        const worthIt = size[g] <= STORE_RATIO * walk[g] && size[g] < Infinity;
+        if (kind[g] === Gate.Form && worthIt) need[n + g] = Need.Stored;
       }
-      if (need[n + u] === Need.Stored) this.store(u);
+      if (need[n + g] === Need.Stored) this.store(g);
     }
   }
 
-  private store(u: number): void {
+  private store(g: number): void {
     const { passed, passedFactor } = this;
     this.parts.length = this.partFactors.length = passed.length = 0;
     const first = this.column.length;
-    if (this.wiring.kind[u] !== Unit.Form) this.addTerm(u, 1);
-    else if (this.addForm(u, 1)) {
-      this.findPassed(u);
+    if (this.wiring.kind[g] !== Gate.Form) this.addTerm(g, 1);
+    else if (this.addForm(g, 1)) {
+      this.findPassed(g);
       for (let k = passed.length - 1; k >= 0; k--) {
         const form = passed.data[k];
         this.addForm(form, passedFactor[form]);
         passedFactor[form] = 0;
       }
     }
-    this.placeColumns(u, first);
+    this.placeColumns(g, first);
     this.emitParts();
   }
 
   /** Returns whether the form reads an unstored form. */
-  private addForm(u: number, factor: number): boolean {
+  private addForm(g: number, factor: number): boolean {
     const { n, kind, start, source, weight } = this.wiring;
     let passes = false;
-    for (let e = start[u]; e < start[u + 1]; e++) {
+    for (let e = start[g]; e < start[g + 1]; e++) {
       const slot = source[e];
       const c = factor * weight[e];
       if (c === 0) continue;
       if (this.need[slot] === Need.Stored) this.addPart(slot, this.edgeOfOne, c);
-      else if (kind[slot - n] !== Unit.Form) this.addTerm(slot - n, c);
+      else if (kind[slot - n] !== Gate.Form) this.addTerm(slot - n, c);
       else {
         this.passedFactor[slot - n] += c;
         passes = true;
@@ -189,9 +191,9 @@ class Planner {
     return passes;
   }
 
-  private addTerm(u: number, factor: number): void {
+  private addTerm(g: number, factor: number): void {
     const { start, source } = this.wiring;
-    for (let e = start[u]; e < start[u + 1]; e++) this.addPart(source[e], e, factor);
+    for (let e = start[g]; e < start[g + 1]; e++) this.addPart(source[e], e, factor);
   }
 
   private addPart(slot: number, edge: number, factor: number): void {
@@ -205,10 +207,10 @@ class Planner {
     const { n, kind, start, source } = this.wiring;
     const { passed, passedBy, need } = this;
     for (let k = -1; k < passed.length; k++) {
-      const u = k < 0 ? root : passed.data[k];
-      for (let e = start[u]; e < start[u + 1]; e++) {
+      const g = k < 0 ? root : passed.data[k];
+      for (let e = start[g]; e < start[g + 1]; e++) {
         const form = source[e] - n;
-        if (need[source[e]] === Need.Stored || kind[form] !== Unit.Form || passedBy[form] === root) continue;
+        if (need[source[e]] === Need.Stored || kind[form] !== Gate.Form || passedBy[form] === root) continue;
         passedBy[form] = root;
         passed.push(form);
       }
@@ -216,7 +218,7 @@ class Planner {
     sortRange(passed.data, 0, passed.length);
   }
 
-  private placeColumns(u: number, first: number): void {
+  private placeColumns(g: number, first: number): void {
     const { begin, end, column, position, parts } = this;
     for (let p = 0; p < parts.length; p += 2) {
       const slot = parts.data[p];
@@ -228,9 +230,9 @@ class Planner {
         this.value.push(0);
       }
     }
-    begin[this.wiring.n + u] = first;
-    end[this.wiring.n + u] = column.length;
-    if (u >= this.firstRow) return;
+    begin[this.wiring.n + g] = first;
+    end[this.wiring.n + g] = column.length;
+    if (g >= this.firstRow) return;
     sortRange(column.data, first, column.length);
     for (let k = first; k < column.length; k++) position[column.data[k]] = k;
   }

@@ -1,7 +1,7 @@
 import { NONE } from "../core/graph";
 import { randomStream } from "../core/random";
 import { bytes, floats } from "../linalg/storage";
-import { Unit, type Wiring } from "./circuit";
+import { Gate, type Wiring } from "./circuit";
 import { type Blocks, findBlocks } from "./curvature";
 
 /** Below this many operations an iteration takes hundredths of a second, and factors are the safer way. */
@@ -28,10 +28,10 @@ export function curvedVariables(wiring: Wiring): Uint8Array {
   const curved = bytes(n + kind.length);
   for (let b = 0; b < first.length; b++)
     curved[first[b]] = curved[second[b] === NONE ? first[b] : second[b]] = 1;
-  for (let u = kind.length - 1; u >= 0; u--) {
-    if (!curved[n + u]) continue;
-    for (let e = start[u]; e < start[u + 1]; e++)
-      if (kind[u] !== Unit.Form || weight[e] !== 0) curved[source[e]] = 1;
+  for (let g = kind.length - 1; g >= 0; g--) {
+    if (!curved[n + g]) continue;
+    for (let e = start[g]; e < start[g + 1]; e++)
+      if (kind[g] !== Gate.Form || weight[e] !== 0) curved[source[e]] = 1;
   }
   return curved.subarray(0, n);
 }
@@ -52,10 +52,10 @@ function workOf({ first, second }: Blocks, width: Float64Array): number {
 /** Quick, but it counts a variable once for every path to it. */
 function widthBounds({ n, kind, start, source }: Wiring): Float64Array {
   const width = floats(n + kind.length).fill(1, 0, n);
-  for (let u = 0; u < kind.length; u++) {
+  for (let g = 0; g < kind.length; g++) {
     let total = 0;
-    for (let e = start[u]; e < start[u + 1]; e++) total += width[source[e]];
-    width[n + u] = Math.min(total, n);
+    for (let e = start[g]; e < start[g + 1]; e++) total += width[source[e]];
+    width[n + g] = Math.min(total, n);
   }
   return width;
 }
@@ -67,10 +67,10 @@ function widthEstimates({ n, kind, start, source }: Wiring): Float64Array {
   const total = floats(n + kind.length);
   for (let draw = 0; draw < DRAWS; draw++) {
     for (let j = 0; j < n; j++) total[j] += least[j] = -Math.log(1 - random());
-    for (let u = 0; u < kind.length; u++) {
+    for (let g = 0; g < kind.length; g++) {
       let own = Infinity;
-      for (let e = start[u]; e < start[u + 1]; e++) if (least[source[e]] < own) own = least[source[e]];
-      total[n + u] += least[n + u] = own;
+      for (let e = start[g]; e < start[g + 1]; e++) if (least[source[e]] < own) own = least[source[e]];
+      total[n + g] += least[n + g] = own;
     }
   }
   return total.map((sum) => Math.min(n, DRAWS / sum));

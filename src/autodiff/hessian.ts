@@ -1,10 +1,11 @@
 import { NONE } from "../core/graph";
+import { checkpointAt } from "../linalg/interrupt";
+import { FloatList, IntList } from "../linalg/lists";
 import type { SymmetricPattern } from "../linalg/pattern";
 import { bytes, floats, ints } from "../linalg/storage";
-import { Unit, type Wiring } from "./circuit";
+import { Gate, type Wiring } from "./circuit";
 import { type Blocks, findBlocks, seed } from "./curvature";
 import type { Gradients } from "./gradients";
-import { FloatList, IntList } from "./lists";
 import { findOwners } from "./owners";
 
 /**
@@ -126,6 +127,7 @@ export class SparseHessian {
       const firstPart = coefficients.length;
       const firstStripe = stripes.length;
       for (; s < rowEnd[i]; s++) {
+        checkpointAt(s);
         const b = sorted[3 * s];
         const other = sorted[3 * s + 2];
         const h = factor[b] * value[sorted[3 * s + 1]];
@@ -168,14 +170,14 @@ export class SparseHessian {
     for (let b = 0; b < owner.length; b++) wanted[owner[b] === NONE ? this.blocks.slot[b] : owner[b]] = 1;
     const descent = new IntList();
     // Listed upwards and back to front, then reversed.
-    for (let u = 0; u < kind.length; u++) {
-      if (!varying[n + u]) continue;
-      for (let e = start[u]; e < start[u + 1]; e++) {
-        if (!wanted[source[e]] || (kind[u] === Unit.Form && this.wiring.weight[e] === 0)) continue;
-        wanted[n + u] = 1;
+    for (let g = 0; g < kind.length; g++) {
+      if (!varying[n + g]) continue;
+      for (let e = start[g]; e < start[g + 1]; e++) {
+        if (!wanted[source[e]] || (kind[g] === Gate.Form && this.wiring.weight[e] === 0)) continue;
+        wanted[n + g] = 1;
         descent.push(source[e]);
         descent.push(e);
-        descent.push(n + u);
+        descent.push(n + g);
       }
     }
     return descent.view().reverse();

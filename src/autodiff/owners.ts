@@ -1,6 +1,6 @@
 import { NONE } from "../core/graph";
 import { floats, ints } from "../linalg/storage";
-import { REGISTER_OF_TWO, Unit, type Wiring } from "./circuit";
+import { REGISTER_OF_TWO, Gate, type Wiring } from "./circuit";
 import type { Blocks } from "./curvature";
 import type { Gradients } from "./gradients";
 
@@ -34,9 +34,9 @@ export function findOwners(wiring: Wiring, { begin, end }: Gradients, blocks: Bl
     const a = first[k];
     const b = second[k] === NONE ? a : second[k];
     if (register[k] > REGISTER_OF_TWO || varying[a] || varying[b]) continue;
-    const u = slot[k] - n;
-    owner[k] = user[u] > 0 ? n + user[u] : slot[k];
-    factor[k] = registers[register[k]] * (user[u] > 0 ? weight[through[u]] : 1);
+    const g = slot[k] - n;
+    owner[k] = user[g] > 0 ? n + user[g] : slot[k];
+    factor[k] = registers[register[k]] * (user[g] > 0 ? weight[through[g]] : 1);
     if (Math.min(end[a] - begin[a], end[b] - begin[b]) <= THIN) continue;
     thick.push(k);
     const total = (work.get(owner[k]) ?? 0) + (end[a] - begin[a]) * (end[b] - begin[b]);
@@ -47,16 +47,16 @@ export function findOwners(wiring: Wiring, { begin, end }: Gradients, blocks: Bl
   return { owner, factor };
 }
 
-/** For each unit that one form alone reads, that form and its edge. For any other, `user` is not positive. */
+/** For each gate that one form alone reads, that form and its edge. For any other, `user` is not positive. */
 function soleUsers({ n, kind, start, source, varying }: Wiring): { user: Int32Array; through: Int32Array } {
   const user = ints(kind.length);
   const through = ints(kind.length);
-  for (let u = 0; u < kind.length; u++) {
-    if (!varying[n + u]) continue;
-    for (let e = start[u]; e < start[u + 1]; e++) {
+  for (let g = 0; g < kind.length; g++) {
+    if (!varying[n + g]) continue;
+    for (let e = start[g]; e < start[g + 1]; e++) {
       const below = source[e] - n;
       if (below < 0) continue;
-      user[below] = user[below] === 0 && kind[u] === Unit.Form ? u : SHARED;
+      user[below] = user[below] === 0 && kind[g] === Gate.Form ? g : SHARED;
       through[below] = e;
     }
   }

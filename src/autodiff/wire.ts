@@ -1,21 +1,22 @@
 import { type Graph, type Node, NONE } from "../core/graph";
 import { Op } from "../core/operations";
+import { checkpointAt } from "../linalg/interrupt";
+import { FloatList, IntList } from "../linalg/lists";
 import { ints } from "../linalg/storage";
-import { Unit, type Wiring } from "./circuit";
+import { Gate, type Wiring } from "./circuit";
 import { Classification, isTerm, Role } from "./classify";
-import { FloatList, IntList } from "./lists";
+import { Gates } from "./gates";
 import { DATUM, INPUT, shapeOf } from "./template";
-import { Units } from "./terms";
 
 /** Collapses what `roots` depend on into forms and terms. A root of NONE is the form 0. */
 export function wire(graph: Graph, n: number, roots: Int32Array): Wiring {
   const nodes = new Classification(graph, roots);
-  const unitCount = 2 * nodes.termCount + roots.length;
-  const units = new Units(n, unitCount, nodes.sumCount + nodes.termCount + unitCount + 1);
-  const builder = new Builder(graph, nodes, units);
+  const gateCount = 2 * nodes.termCount + roots.length;
+  const gates = new Gates(n, gateCount, nodes.sumCount + nodes.termCount + gateCount + 1);
+  const builder = new Builder(graph, nodes, gates);
   builder.addCores();
   builder.addRoots(roots);
-  return units.finish(nodes.parameterCount);
+  return gates.finish(nodes.parameterCount);
 }
 
 class Builder {
@@ -28,7 +29,7 @@ class Builder {
   constructor(
     private readonly graph: Graph,
     private readonly nodes: Classification,
-    private readonly units: Units,
+    private readonly gates: Gates,
   ) {
     this.slot = ints(nodes.size);
   }
@@ -37,12 +38,13 @@ class Builder {
     const { nodes, slot, graph } = this;
     const { role, uses, depth } = nodes;
     for (let node = 0; node < nodes.size; node++) {
+      checkpointAt(node);
       if (uses[node] === 0) continue;
       if (role[node] === Role.Variable) slot[node] = graph.left[node];
       else if (role[node] === Role.Sum) {
         if (uses[node] === 1) continue;
         this.openForm(node, 1, true);
-        slot[node] = this.units.close(Unit.Form);
+        slot[node] = this.gates.close(Gate.Form);
       } else if (isTerm(role[node]) && depth[node] === 0) slot[node] = this.term(node);
     }
   }
@@ -50,10 +52,11 @@ class Builder {
   addRoots(roots: Int32Array): void {
     const { role, base, scale } = this.nodes;
     for (let i = 0; i < roots.length; i++) {
+      checkpointAt(i);
       const root = roots[i];
-      if (root === NONE) this.units.register(0);
+      if (root === NONE) this.gates.register(0);
       else this.openForm(base[root], role[base[root]] === Role.Number ? 1 : scale[root], false);
-      this.units.close(Unit.Form, true);
+      this.gates.close(Gate.Form, true);
     }
   }
 
@@ -61,8 +64,8 @@ class Builder {
   private openForm(core: Node, factor: number, isOwn: boolean): void {
     const { op, left, right } = this.graph;
     const { role, uses, base, scale } = this.nodes;
-    const { units, pending, factors } = this;
-    const cell = units.register(0);
+    const { gates, pending, factors } = this;
+    const cell = gates.register(0);
     for (let node = core, c = factor; ; isOwn = false) {
       const type = role[node];
       if (type === Role.Sum && (isOwn || uses[node] === 1)) {
@@ -75,9 +78,9 @@ class Builder {
         if (role[node] !== Role.Number) c *= scale[a];
         continue;
       }
-      if (type === Role.Number) units.registers.data[cell] += c * scale[node];
-      else if (type === Role.Datum) units.link(cell, node, c);
-      else units.addend(this.slot[node], c);
+      if (type === Role.Number) gates.registers.data[cell] += c * scale[node];
+      else if (type === Role.Datum) gates.link(cell, node, c);
+      else gates.addend(this.slot[node], c);
       if (pending.length === 0) return;
       node = pending.data[--pending.length];
       c = factors.data[--factors.length];
@@ -91,11 +94,11 @@ class Builder {
     const factor = factored[user] ? 1 : scale[argument];
     if (factor === 1 && (role[core] !== Role.Sum || uses[core] > 1)) return this.slot[core];
     this.openForm(core, factor, false);
-    return this.units.close(Unit.Form);
+    return this.gates.close(Gate.Form);
   }
 
   private term(node: Node): number {
-    const { units } = this;
+    const { gates } = this;
     const { role, base, depth } = this.nodes;
     const a = this.graph.left[node];
     const b = this.nodes.second(node);
@@ -105,20 +108,20 @@ class Builder {
     if (type === Role.Product) {
       const first = this.operand(node, a);
       const second = this.operand(node, b);
-      units.input(Math.min(first, second));
-      units.input(Math.max(first, second));
-      return units.close(Unit.Product);
+      gates.input(Math.min(first, second));
+      gates.input(Math.max(first, second));
+      return gates.close(Gate.Product);
     }
     const swapped = role[base[a]] === Role.Datum;
-    units.input(this.operand(node, swapped ? b : a));
-    if (type === Role.Square) return units.close(Unit.Square);
-    units.link(units.register(0), swapped ? a : b, 1);
-    return units.close(type === Role.Multiple ? Unit.Multiple : Unit.Fraction);
+    gates.input(this.operand(node, swapped ? b : a));
+    if (type === Role.Square) return gates.close(Gate.Square);
+    gates.link(gates.register(0), swapped ? a : b, 1);
+    return gates.close(type === Role.Multiple ? Gate.Multiple : Gate.Fraction);
   }
 
   /** An instance of the template for the tree of terms under `root`. */
   private tree(root: Node): number {
-    const { units } = this;
+    const { gates } = this;
     const { role, base, depth, scale } = this.nodes;
     const inputs: number[] = [];
     const data: Node[] = [];
@@ -141,15 +144,15 @@ class Builder {
         inputs.push(this.operand(user, argument));
       }
     }
-    const kind = units.kindOf(shape);
-    const { frame } = units.templates[kind - Unit.Traced];
-    const firstDatum = units.registers.length + inputs.length;
-    for (let k = 0; k < frame.length; k++) units.register(frame[k]);
+    const kind = gates.kindOf(shape);
+    const { frame } = gates.templates[kind - Gate.Traced];
+    const firstDatum = gates.registers.length + inputs.length;
+    for (let k = 0; k < frame.length; k++) gates.register(frame[k]);
     for (let k = 0; k < data.length; k++) {
-      if (role[data[k]] === Role.Datum) units.link(firstDatum + k, data[k], 1);
-      else units.registers.data[firstDatum + k] = scale[data[k]];
+      if (role[data[k]] === Role.Datum) gates.link(firstDatum + k, data[k], 1);
+      else gates.registers.data[firstDatum + k] = scale[data[k]];
     }
-    for (let k = 0; k < inputs.length; k++) units.input(inputs[k]);
-    return units.close(kind);
+    for (let k = 0; k < inputs.length; k++) gates.input(inputs[k]);
+    return gates.close(kind);
   }
 }

@@ -1,6 +1,7 @@
 import type { Judged, Solution } from "../core/outcome";
-import type { Problem } from "../core/problem";
+import { parameterValues, type Problem } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
+import type { Steps } from "../core/steps";
 import { UnitCache } from "../core/units";
 import { Path } from "../engine/path";
 import { type Verdict, Verifier } from "../verify/verifier";
@@ -28,6 +29,16 @@ export class Forms {
 
   get lowered(): Lowered {
     return (this.program ??= new Lowered(this.expanded, this.verifier.units));
+  }
+
+  /** Makes `lowered` with pauses, in which an asynchronous solve can hear of an abort. */
+  *compile(): Steps<void> {
+    if (this.program) return;
+    yield;
+    this.verifier.units.at(parameterValues(this.expanded));
+    yield;
+    void this.lowered;
+    yield;
   }
 
   get path(): Path {

@@ -44,6 +44,7 @@ export class Monitor {
   /** The log, if there is one. */
   observer: ((iteration: Iteration) => void) | undefined;
   private reason: Halt | undefined;
+  private abortedAt = Infinity;
   private readonly started = performance.now();
 
   constructor(private readonly limits: Limits) {}
@@ -69,6 +70,15 @@ export class Monitor {
     if (from <= HISTORY_LIMIT) this.paths.push({ name, from });
   }
 
+  /** Whether the time or the signal ended the solve so long ago that even the step under way must be given up. */
+  readonly isOverdue = (): boolean => {
+    const { signal, timeLimit = Infinity } = this.limits;
+    if (timeLimit === Infinity && !signal?.aborted) return false;
+    const { seconds } = this;
+    if (signal?.aborted) this.abortedAt = Math.min(this.abortedAt, seconds);
+    return seconds > Math.min(timeLimit, this.abortedAt) + GRACE_SECONDS;
+  };
+
   /** Reports a step that was taken, with the objective as the engine sees it. */
   record(step: Omit<Iteration, "iteration">): void {
     const iteration: Iteration = {
@@ -86,6 +96,9 @@ export class Monitor {
     if (this.limits.onIteration?.(iteration) === false) this.reason ??= "stopped";
   }
 }
+
+/** Enough for the step under way to end in all but large models, and then its point is kept. */
+const GRACE_SECONDS = 0.2;
 
 /** A long search would otherwise keep millions of records that no picture can show. */
 const HISTORY_LIMIT = 10_000;

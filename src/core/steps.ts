@@ -1,3 +1,5 @@
+import { Interrupted, interruptibly } from "../linalg/interrupt";
+
 /** Work that pauses after each iteration, so that one code path serves `solve` and `solveAsync`. */
 export type Steps<T> = Generator<void, T, void>;
 
@@ -21,5 +23,29 @@ export async function runAsync<T>(steps: Steps<T>): Promise<T> {
     // A timer idles for a millisecond or more; setImmediate does not, but browsers lack it.
     await new Promise<void>((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
     sliceEnd = performance.now() + SLICE_MILLISECONDS;
+  }
+}
+
+/** Runs `steps` so that the checkpoints of long work inside one step throw once `mustEnd` holds. */
+export function* watched<T>(steps: Steps<T>, mustEnd: () => boolean): Steps<T> {
+  const advance = (): IteratorResult<void, T> => steps.next();
+  try {
+    for (;;) {
+      const next = interruptibly(mustEnd, advance);
+      if (next.done) return next.value;
+      yield;
+    }
+  } finally {
+    steps.return(undefined as T);
+  }
+}
+
+/** What `steps` come to, or `instead` if a checkpoint ends them. */
+export function* unlessInterrupted<T>(steps: Steps<T>, instead: () => T): Steps<T> {
+  try {
+    return yield* steps;
+  } catch (error) {
+    if (error instanceof Interrupted) return instead();
+    throw error;
   }
 }

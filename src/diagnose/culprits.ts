@@ -77,11 +77,11 @@ function sharpen({ lowered }: LeastViolation, verifier: Verifier, weights: Solut
   const start = [0];
   for (const j of open) start.push(start[start.length - 1] + entries[j].length);
   const equations = {
-    start,
-    column: open.flatMap((j) => entries[j].map(([row]) => row)),
-    value: open.flatMap((j) => entries[j].map(([, term]) => term / size[j])),
-    target: open.map((j) => -total[j] / size[j]),
-    weight: open.map(() => 1),
+    start: Int32Array.from(start),
+    column: Int32Array.from(open.flatMap((j) => entries[j].map(([row]) => row))),
+    value: Float64Array.from(open.flatMap((j) => entries[j].map(([, term]) => term / size[j]))),
+    target: Float64Array.from(open, (j) => -total[j] / size[j]),
+    weight: new Float64Array(open.length).fill(1),
   };
   const change = new Float64Array(rowDuals.length);
   leastSquares(equations, change, Math.min(SHARPENING_STEPS, 2 * open.length), Number.EPSILON / 16);

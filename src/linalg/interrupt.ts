@@ -18,3 +18,11 @@ export function interruptibly<T>(condition: (() => unknown) | undefined, work: (
 export function checkpoint(): void {
   if (mustEnd?.()) throw new Interrupted();
 }
+
+/** A loop over nodes, rows or entries takes milliseconds for this many. */
+const TURNS = 1 << 14;
+
+/** For turn k of such a loop. */
+export function checkpointAt(k: number): void {
+  if (k % TURNS === TURNS - 1) checkpoint();
+}

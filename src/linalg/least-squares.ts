@@ -1,12 +1,13 @@
+import { checkpoint } from "./interrupt";
 import { floats } from "./storage";
 
 /** Sparse equations Σ value·x[column] = target, each with a weight, stored by row. */
 export interface Equations {
-  readonly start: ArrayLike<number>;
-  readonly column: ArrayLike<number>;
-  readonly value: ArrayLike<number>;
-  readonly target: ArrayLike<number>;
-  readonly weight: ArrayLike<number>;
+  readonly start: Int32Array;
+  readonly column: Int32Array;
+  readonly value: Float64Array;
+  readonly target: Float64Array;
+  readonly weight: Float64Array;
 }
 
 /** How far equation i is from holding at x. */
@@ -34,6 +35,7 @@ export function leastSquares(equations: Equations, x: Float64Array, maxSteps: nu
   }
   for (let j = 0; j < n; j++) diagonal[j] ||= 1;
   for (let step = 0, last = Infinity; step < maxSteps; step++) {
+    checkpoint();
     let error = 0;
     let move = 0;
     for (let j = 0; j < n; j++) {

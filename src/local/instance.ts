@@ -2,6 +2,7 @@ import type { Forms } from "../compile/forms";
 import { raise } from "../compile/raise";
 import { NARROW } from "../compile/scaling";
 import type { Monitor } from "../core/monitor";
+import { beginPhase, endPhase, inPhase } from "../core/profile";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
@@ -38,13 +39,16 @@ export class Instance implements Context {
   /** Scales the Program for a start at x. */
   prepare(x: Float64Array, margin?: number): void {
     const { lowered } = this.forms;
+    const began = beginPhase();
     lowered.prepare(x, NARROW, margin);
+    endPhase("lowering", began);
     this.monitor.objectiveFactor = 1 / lowered.functions.objectiveScale;
   }
 
   judge(run: Run): Candidate {
     const { forms, parameters } = this;
     const { lowered } = forms;
+    const began = beginPhase();
     // With nothing to optimise, zero multipliers are the right ones at every feasible point.
     const multipliers = this.hasObjective ? run.multipliers : new Float64Array(run.multipliers.length);
     let judged = forms.judge(raise(lowered, { x: run.x, multipliers }), parameters);
@@ -52,6 +56,7 @@ export class Instance implements Context {
     const closed =
       isFeasible({ exit: run.exit, judged }) && closePairs(lowered.program, run.x, LARGEST_PRODUCT);
     if (closed) judged = forms.judge(raise(lowered, { x: closed, multipliers }), parameters);
+    endPhase("verification", began);
     return { exit: run.exit, judged: { ...judged, foundAt: this.monitor.iterations } };
   }
 
@@ -67,7 +72,10 @@ export class Instance implements Context {
     if (end.exit !== "converged" || !this.hasObjective) return this.judge(end);
     // One huge cost must not hide the slopes of the others.
     const flat = TOLERANCE * Math.min(0.1, this.forms.lowered.gentlestSlope);
-    const last = yield* descend(this.forms.path, end, flat, this.tolerance, this.monitor);
+    const last = yield* inPhase(
+      "branches",
+      descend(this.forms.path, end, flat, this.tolerance, this.monitor),
+    );
     const found = this.judge(last);
     if (!isSolved(found)) return last.exit === "diverged" || last.x === end.x ? found : this.judge(end);
     const isB = last.certified && found.judged.stationarity !== "strong";

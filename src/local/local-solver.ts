@@ -4,7 +4,7 @@ import { Monitor } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
-import type { Steps } from "../core/steps";
+import { type Steps, unlessInterrupted, watched } from "../core/steps";
 import type { Units } from "../core/units";
 import { crossedBounds } from "../diagnose/conflict";
 import { explain, failureOf, SATISFIED } from "../diagnose/explain";
@@ -16,6 +16,7 @@ import { furtherStart, Tally } from "./multistart";
 import { Search } from "./search";
 import { randomStart } from "./starts";
 import { DEFAULT_METHOD, follow, PAPER_METHOD } from "./strategy";
+import { unstarted } from "./unstarted";
 
 /** Finds and verifies local solutions of a Problem without players. It compiles once, for any number of solves. */
 export class LocalSolver {
@@ -45,8 +46,10 @@ export class LocalSolver {
     monitor.observer = log && ((iteration): void => log.step(iteration));
     try {
       const parameters = Float64Array.from(settings.parameters ?? parameterValues(this.problem));
-      const instance = new Instance(this.forms, parameters, settings, monitor);
-      const outcome = this.outcomeOf(instance, yield* this.search(instance));
+      const outcome = yield* unlessInterrupted(
+        watched(this.run(parameters, settings, monitor), monitor.isOverdue),
+        () => unstarted(this.problem, parameters, settings, monitor),
+      );
       log?.close(outcome);
       return outcome;
     } finally {
@@ -79,6 +82,12 @@ export class LocalSolver {
     const status = verdictOn(judged, "stalled");
     const [message, solutions] = status === "solved" ? [SATISFIED, [judged]] : ["", []];
     return { ...judged, status, message, solutions, expanded, parameters, iterations, history, seconds };
+  }
+
+  private *run(parameters: Float64Array, settings: Settings, monitor: Monitor): Steps<Outcome> {
+    yield* this.forms.compile();
+    const instance = new Instance(this.forms, parameters, settings, monitor);
+    return this.outcomeOf(instance, yield* this.search(instance));
   }
 
   private *search(instance: Instance): Steps<Tally> {

@@ -1,4 +1,4 @@
-import type { Steps } from "../core/steps";
+import { type Steps, unlessInterrupted } from "../core/steps";
 import { alongArc, isEquilibrium } from "./arcs";
 import type { Candidate } from "./candidate";
 import { byPaper, firstPath, hasOnlyKinks, withoutKinks } from "./first-path";
@@ -61,7 +61,7 @@ export function* follow(strategy: readonly Attempt[], search: Search): Steps<Can
       round++
     ) {
       monitor.beginPath(name);
-      const found = yield* run(search, round);
+      const found = yield* unlessInterrupted(run(search, round), () => undefined);
       if (found) search.note(found);
     }
   }

@@ -1,3 +1,4 @@
+import { ROUNDING } from "../core/tolerances";
 import { largest } from "../linalg/largest";
 import { Ldl } from "../linalg/ldl";
 import type { Linearisation } from "./linearisation";
@@ -17,8 +18,8 @@ const MAX_REFINEMENTS = 50;
 /** A residual above this share of the right-hand side means that the equations have no solution. */
 const CONSISTENT = 1e-6;
 
-/** The residual that rounding leaves, as a share of the solution. */
-const ROUNDING = 1e-14;
+/** The residual that the roundings of a solve leave, as a share of the solution. */
+const RESIDUAL_NOISE = 10 * ROUNDING;
 
 export interface KktSolution {
   /** "conflict": the constraints contradict each other. "flat": the objective falls along a line. */
@@ -97,7 +98,7 @@ export class Kkt {
     const x = new Float64Array(rhs.length);
     const change = new Float64Array(rhs.length);
     const residual = rhs.slice();
-    for (let round = 1, error = size; round <= MAX_REFINEMENTS && error > ROUNDING * size; round++) {
+    for (let round = 1, error = size; round <= MAX_REFINEMENTS && error > RESIDUAL_NOISE * size; round++) {
       this.ldl.solve(residual, change);
       for (let k = 0; k < x.length; k++) x[k] += change[k];
       residual.set(rhs);
@@ -109,8 +110,8 @@ export class Kkt {
       error = largest(residual);
       if (round >= MIN_REFINEMENTS && !(error < before / 2)) break;
     }
-    const conflict = largest(residual, n) > CONSISTENT * size + ROUNDING * largest(x, 0, n);
-    const flat = !(largest(residual, 0, n) <= CONSISTENT * size + ROUNDING * largest(x));
+    const conflict = largest(residual, n) > CONSISTENT * size + RESIDUAL_NOISE * largest(x, 0, n);
+    const flat = !(largest(residual, 0, n) <= CONSISTENT * size + RESIDUAL_NOISE * largest(x));
     const answer = conflict || flat ? change : x;
     return {
       kind: conflict ? "conflict" : flat ? "flat" : "solved",

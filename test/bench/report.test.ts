@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import type { Grade, Measurement } from "../../bench/measure";
 import { manyTerms, MODELS } from "../../bench/models";
 import { drawProfile, performanceRatios } from "../../bench/performance-profile";
+import { PHASE_COLUMNS } from "../../bench/phases";
 import { csv, summary } from "../../bench/summary";
 
 function model(name: string, ours: number, peer: number, peerGrade: Grade = "best"): Measurement {
@@ -30,7 +31,9 @@ describe("the benchmark's report", () => {
     expect(grades).toEqual(["3", "3 / 0 / 0 / 0", "2 / 1 / 0 / 0"]);
     expect(solve).toEqual(["2", "1000", "4000", "4"]);
     expect(whole).toEqual(["2", "1000", "500", "0.5"]);
-    expect(phases).toEqual(["0%", "0%", "0%", "0%", "25%", "0%", "0%", "75%"]);
+    expect(phases).toEqual(
+      PHASE_COLUMNS.map((name) => ({ factorisation: "25%", other: "75%" })[name] ?? "0%"),
+    );
   });
 
   it("gives no credit in the profile for a quick but worse answer", async () => {

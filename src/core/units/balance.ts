@@ -1,4 +1,5 @@
 import { type Equations, leastSquares, missOf } from "../../linalg/least-squares";
+import { FloatList, IntList } from "../../linalg/lists";
 import { bytes, floats, ints } from "../../linalg/storage";
 
 /** An equation that misses by this much (a factor of 10) counts half, and one that misses by far more hardly at all. */
@@ -10,14 +11,25 @@ const STEPS = 30;
 const SETTLED = 0.01;
 
 /** Linear equations between the logarithms of sizes, to be met as well as they can be together (Curtis and Reid). */
-export class Balance implements Equations {
-  readonly start: number[] = [0];
-  readonly column: number[] = [];
-  readonly value: number[] = [];
-  readonly target: number[] = [];
-  readonly weight: number[] = [];
+export class Balance {
+  private readonly start: IntList;
+  private readonly column: IntList;
+  private readonly value: FloatList;
+  private readonly target: FloatList;
+  private readonly weight: FloatList;
 
-  constructor(public unknowns: number) {}
+  /** The number of `equations` is an estimate, which only sizes the lists. */
+  constructor(
+    public unknowns: number,
+    equations: number,
+  ) {
+    this.start = new IntList(equations + 1);
+    this.column = new IntList(2 * equations);
+    this.value = new FloatList(2 * equations);
+    this.target = new FloatList(equations);
+    this.weight = new FloatList(equations);
+    this.start.push(0);
+  }
 
   /** Adds power·log(size of `unknown`) to the equation being written. */
   add(unknown: number, power: number): void {
@@ -42,15 +54,17 @@ export class Balance implements Equations {
 
   /** The logarithms. */
   solve(): Float64Array {
-    const logs = this.propagate();
-    const { start, column, value, target } = this;
-    const weight = Float64Array.from(this.weight);
+    const [start, column, value] = [this.start.view(), this.column.view(), this.value.view()];
+    const [target, given] = [this.target.view(), this.weight.view()];
+    const weight = floats(given.length);
+    weight.set(given);
     const equations = { start, column, value, target, weight };
+    const logs = this.propagate(equations);
     for (let round = 1; ; round++) {
       leastSquares(equations, logs, STEPS, SETTLED);
       if (round === ROUNDS) return logs;
       for (let i = 0; i < weight.length; i++)
-        weight[i] = this.weight[i] / (1 + (missOf(equations, i, logs) / OUTLIER) ** 2);
+        weight[i] = given[i] / (1 + (missOf(equations, i, logs) / OUTLIER) ** 2);
     }
   }
 
@@ -58,14 +72,14 @@ export class Balance implements Equations {
    * A first answer that already moves with the units, as a start from zero would not. Each equation with one open
    * unknown settles it, and hints come last. What nothing settles is a symmetry of the model, and any size will do.
    */
-  private propagate(): Float64Array {
-    const { start, column, value, weight, unknowns } = this;
+  private propagate(equations: Equations): Float64Array {
+    const { start, column, value, weight } = equations;
+    const { unknowns } = this;
     const count = weight.length;
     // The entries of each unknown, as linked lists.
     const [first, next, equationOf] = [ints(unknowns).fill(-1), ints(column.length), ints(column.length)];
     const open = ints(count);
-    const ready: number[] = [];
-    const hints: number[] = [];
+    const [ready, hints] = [new IntList(count), new IntList(count)];
     for (let i = count - 1; i >= 0; i--) {
       for (let e = start[i]; e < start[i + 1]; e++) {
         next[e] = first[column[e]];
@@ -84,12 +98,12 @@ export class Balance implements Equations {
         if (--open[equationOf[e]] === 1) (weight[equationOf[e]] < 1 ? hints : ready).push(equationOf[e]);
     };
     for (let r = 0, h = 0, free = 0; free < unknowns;) {
-      const i = r < ready.length ? ready[r++] : h < hints.length ? hints[h++] : -1;
+      const i = r < ready.length ? ready.data[r++] : h < hints.length ? hints.data[h++] : -1;
       if (i < 0 && !known[free++]) settle(free - 1, 0);
       if (i < 0 || open[i] !== 1) continue;
       let e = start[i];
       while (known[column[e]]) e++;
-      if (value[e] !== 0) settle(column[e], missOf(this, i, logs) / value[e]);
+      if (value[e] !== 0) settle(column[e], missOf(equations, i, logs) / value[e]);
     }
     return logs;
   }

@@ -1,5 +1,6 @@
 import { reachable } from "../evaluate";
 import type { Objective, Problem, Row } from "../problem";
+import { beginPhase, endPhase } from "../profile";
 import { Balance } from "./balance";
 import { Multiples } from "./multiples";
 import { HINT, type Root, Terms } from "./terms";
@@ -48,7 +49,7 @@ export function findUnits(problem: Problem, parameters: ArrayLike<number>): Unit
     graph,
     roots.map((root) => root.node),
   );
-  const balance = new Balance(variables.length);
+  const balance = new Balance(variables.length, variables.length + (order.length >> 1));
   const fixed = new Float64Array(variables.length);
   variables.forEach(({ lower, upper, start = 0, integer }, j) => {
     fixed[j] = lower === upper ? lower : NaN;
@@ -135,7 +136,9 @@ export class UnitCache {
     const isNear = (was: number, k: number): boolean =>
       was === parameters[k] || (parameters[k] / was <= factor && parameters[k] / was >= 1 / factor);
     if (this.last?.parameters.every(isNear)) return this.last;
+    const began = beginPhase();
     const found = this.find(this.problem, parameters);
+    endPhase("units", began);
     return (this.last = { parameters: parameters.slice(), found, widened: found });
   }
 }

@@ -1,3 +1,4 @@
+import { checkpointAt } from "../../linalg/interrupt";
 import { floats, ints } from "../../linalg/storage";
 import { type Graph, type Node, NONE } from "../graph";
 import { isOperator, Op } from "../operations";
@@ -49,8 +50,10 @@ export class Terms {
       constant[this.newSum(Number.isNaN(level) ? COST : 1) - firstSum] = -level;
     }
     roots.forEach(({ node }, k) => this.addTerm(firstSum + k, node, 1, true));
-    for (let k = order.length - 1; k >= 0; k--)
+    for (let k = order.length - 1; k >= 0; k--) {
+      checkpointAt(k);
       if (multiples.core[order[k]] === order[k] && isOperator(this.graph.op[order[k]])) this.open(order[k]);
+    }
     constant.forEach((value, k) => {
       const logarithms = this.logarithms.get(firstSum + k);
       if (k < roots.length && logarithms?.length === count[k]) this.addLogarithms(logarithms, value);

@@ -1,7 +1,7 @@
 import { type Node, NONE } from "../core/graph";
+import { FloatList, IntList } from "../linalg/lists";
 import { bytes, ints } from "../linalg/storage";
-import { Unit, type Wiring } from "./circuit";
-import { FloatList, IntList } from "./lists";
+import { Gate, type Wiring } from "./circuit";
 import { type Shape, type Template, templateOf } from "./template";
 
 const MAX_DEGREE = 3;
@@ -10,10 +10,10 @@ const MAX_DEGREE = 3;
 const MAX_TABLE_BITS = 15;
 
 /**
- * The units of a Wiring, as they are added: first a unit's registers and edges, then `close`. A unit that
+ * The gates of a Wiring, as they are added: first a gate's registers and edges, then `close`. A gate that
  * repeats an earlier one is dropped, since files and loops write the same subexpression again and again.
  */
-export class Units {
+export class Gates {
   private readonly kind: IntList;
   private readonly start: IntList;
   private readonly cell: IntList;
@@ -25,13 +25,13 @@ export class Units {
   readonly templates: Template[] = [];
   private readonly kindOfShape = new Map<Shape, number>();
   private readonly links = { register: [] as number[], node: [] as number[], coefficient: [] as number[] };
-  private readonly linkedUnits: number[] = [];
+  private readonly linkedGates: number[] = [];
   /** By slot, one more than the edge at which a form last read it. */
   private readonly lastEdge: IntList;
-  /** By hash, one more than the latest unit. */
+  /** By hash, one more than the latest gate. */
   private readonly table: Int32Array;
   private readonly tableShift: number;
-  /** Where the open unit's edges and registers begin. */
+  /** Where the open gate's edges and registers begin. */
   private firstEdge = 0;
   private firstRegister: number;
   private hasCancelled = false;
@@ -39,19 +39,19 @@ export class Units {
   /** The counts are estimates, which only size the lists. */
   constructor(
     private readonly n: number,
-    unitCount: number,
+    gateCount: number,
     edgeCount: number,
   ) {
-    this.kind = new IntList(unitCount);
-    this.start = new IntList(unitCount + 1);
-    this.cell = new IntList(unitCount);
+    this.kind = new IntList(gateCount);
+    this.start = new IntList(gateCount + 1);
+    this.cell = new IntList(gateCount);
     this.source = new IntList(edgeCount);
     this.weight = new FloatList(edgeCount);
-    this.registers = new FloatList(unitCount + 2);
-    this.terms = new IntList(unitCount);
-    this.lastEdge = new IntList(n + unitCount);
+    this.registers = new FloatList(gateCount + 2);
+    this.terms = new IntList(gateCount);
+    this.lastEdge = new IntList(n + gateCount);
     this.lastEdge.length = n;
-    this.tableShift = Math.max(Math.clz32(unitCount + 1) - 1, 32 - MAX_TABLE_BITS);
+    this.tableShift = Math.max(Math.clz32(gateCount + 1) - 1, 32 - MAX_TABLE_BITS);
     this.table = ints(1 << (32 - this.tableShift));
     this.start.push(0);
     this.registers.push(1);
@@ -62,7 +62,7 @@ export class Units {
   kindOf(shape: Shape): number {
     let kind = this.kindOfShape.get(shape);
     if (kind === undefined) {
-      this.kindOfShape.set(shape, (kind = Unit.Traced + this.templates.length));
+      this.kindOfShape.set(shape, (kind = Gate.Traced + this.templates.length));
       this.templates.push(templateOf(shape));
     }
     return kind;
@@ -77,7 +77,7 @@ export class Units {
     this.links.register.push(register);
     this.links.node.push(node);
     this.links.coefficient.push(coefficient);
-    this.linkedUnits.push(this.kind.length);
+    this.linkedGates.push(this.kind.length);
   }
 
   /** An edge of a term. */
@@ -99,11 +99,11 @@ export class Units {
     this.lastEdge.data[slot] = source.length;
   }
 
-  /** Ends the open unit and returns its slot. A root always gets a slot of its own. */
+  /** Ends the open gate and returns its slot. A root always gets a slot of its own. */
   close(kind: number, isRoot: boolean = false): number {
     if (this.hasCancelled) this.dropZeros();
-    const u = this.kind.length;
-    if (!isRoot && this.linkedUnits.at(-1) !== u) {
+    const g = this.kind.length;
+    if (!isRoot && this.linkedGates.at(-1) !== g) {
       const entry = this.hash(kind) >>> this.tableShift;
       const earlier = this.table[entry] - 1;
       if (earlier !== NONE && this.repeats(earlier, kind)) {
@@ -111,16 +111,16 @@ export class Units {
         this.registers.length = this.firstRegister;
         return this.n + earlier;
       }
-      this.table[entry] = u + 1;
+      this.table[entry] = g + 1;
     }
-    if (kind !== Unit.Form) this.terms.push(u);
-    if (kind >= Unit.Traced) this.traced.push(u);
+    if (kind !== Gate.Form) this.terms.push(g);
+    if (kind >= Gate.Traced) this.traced.push(g);
     this.kind.push(kind);
     this.cell.push(this.firstRegister);
     this.start.push((this.firstEdge = this.source.length));
     this.firstRegister = this.registers.length;
     this.lastEdge.push(0);
-    return this.n + u;
+    return this.n + g;
   }
 
   finish(parameterCount: number): Wiring {
@@ -142,7 +142,7 @@ export class Units {
       varying: bytes(slots),
       links: { ...this.links, parameterCount },
     };
-    for (const u of this.linkedUnits) wiring.parametric[this.n + u] = 1;
+    for (const g of this.linkedGates) wiring.parametric[this.n + g] = 1;
     describeSlots(wiring);
     return wiring;
   }
@@ -165,15 +165,15 @@ export class Units {
     let hash = kind;
     for (let e = this.firstEdge; e < source.length; e++)
       hash = mix(mix(hash, source.data[e]), digits(weight.data[e]));
-    if (kind === Unit.Form) hash = mix(hash, digits(registers.data[this.firstRegister]));
+    if (kind === Gate.Form) hash = mix(hash, digits(registers.data[this.firstRegister]));
     return hash;
   }
 
-  private repeats(u: number, kind: number): boolean {
+  private repeats(g: number, kind: number): boolean {
     const { source, weight, registers, firstEdge, firstRegister } = this;
-    const edges = this.start.data[u] - firstEdge;
-    const cells = this.cell.data[u] - firstRegister;
-    if (this.kind.data[u] !== kind || this.start.data[u + 1] !== source.length + edges) return false;
+    const edges = this.start.data[g] - firstEdge;
+    const cells = this.cell.data[g] - firstRegister;
+    if (this.kind.data[g] !== kind || this.start.data[g + 1] !== source.length + edges) return false;
     for (let e = firstEdge; e < source.length; e++) {
       if (source.data[e] !== source.data[e + edges] || weight.data[e] !== weight.data[e + edges])
         return false;
@@ -195,20 +195,20 @@ function digits(value: number): number {
 
 /** Fills in `degree`, `parametric` and `varying`. */
 function describeSlots({ n, kind, start, source, degree, parametric, varying }: Wiring): void {
-  for (let u = 0; u < kind.length; u++) {
-    const type = kind[u];
+  for (let g = 0; g < kind.length; g++) {
+    const type = kind[g];
     let own = 0;
-    for (let e = start[u], end = start[u + 1]; e < end; e++) {
+    for (let e = start[g], end = start[g + 1]; e < end; e++) {
       const slot = source[e];
-      own = type === Unit.Product ? own + degree[slot] : Math.max(own, degree[slot]);
+      own = type === Gate.Product ? own + degree[slot] : Math.max(own, degree[slot]);
       if (slot < n) continue;
-      parametric[n + u] |= parametric[slot];
-      varying[n + u] |= varying[slot];
+      parametric[n + g] |= parametric[slot];
+      varying[n + g] |= varying[slot];
     }
-    if (type !== Unit.Form) varying[n + u] = 1;
+    if (type !== Gate.Form) varying[n + g] = 1;
     // A term is never taken for a constant, so that the degree 1 with no parameter means a fixed gradient.
-    if (type === Unit.Product || type === Unit.Square)
-      own = Math.max(2, type === Unit.Square ? 2 * own : own);
-    degree[n + u] = type >= Unit.Traced ? MAX_DEGREE : Math.min(own, MAX_DEGREE);
+    if (type === Gate.Product || type === Gate.Square)
+      own = Math.max(2, type === Gate.Square ? 2 * own : own);
+    degree[n + g] = type >= Gate.Traced ? MAX_DEGREE : Math.min(own, MAX_DEGREE);
   }
 }

@@ -1,4 +1,4 @@
-import { floats, ints } from "../linalg/storage";
+import { floats, ints } from "./storage";
 
 const MIN_CAPACITY = 16;
 
