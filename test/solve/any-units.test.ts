@@ -62,6 +62,29 @@ const CASES: Record<string, Case> = {
     model.minimize(expr`${9 * unit} / ${q} + ${q} / ${unit}`);
     return [q, 3 * unit];
   },
+  "a steady state of growth, where each period follows from the one before"(model, unit) {
+    const steady = (0.3 * 0.95) ** (1 / 0.7) * unit;
+    const capital = model.vars(41, { lower: 0 });
+    const spent = model.vars(40, { lower: 0 });
+    capital[0].fix(steady);
+    capital[40].fix(steady);
+    spent.forEach((c, t) => model.constraint(c.add(capital[t + 1]).le(capital[t].pow(0.3).mul(unit ** 0.7))));
+    model.maximize(sum(spent, (c, t) => log(c).mul(0.95 ** t)));
+    return [capital[20], steady];
+  },
+  "a long straight line between two fixed ends"(model, unit) {
+    const y = model.vars(201, { lower: 0 });
+    y[0].fix(unit);
+    y[200].fix(3 * unit);
+    for (let i = 1; i < 200; i++) model.complementarity(dot([-1, 2, -1], y.slice(i - 1, i + 2)), y[i]);
+    return [y[100], 2 * unit];
+  },
+  "a trace of an ion"(model, unit) {
+    const [h, oh] = model.vars(2, { lower: 0 });
+    model.complementarity(h.mul(oh).sub(1e-14 * unit * unit), oh);
+    model.complementarity(h.sub(oh).sub(0.1 * unit), h);
+    return [oh, 1e-13 * unit];
+  },
   "bounds that stand for none"(model, unit) {
     const [x, y] = model.vars(2, { lower: -1e30, upper: 1e20 });
     model.minimize(expr`(${x} - ${3 * unit})^2 + (${y} - ${x})^2`);

@@ -1,5 +1,6 @@
 import { type Equations, leastSquares, missOf } from "../../linalg/least-squares";
 import { FloatList, IntList } from "../../linalg/lists";
+import { NormalEquations } from "../../linalg/normal-equations";
 import { bytes, floats, ints } from "../../linalg/storage";
 
 /** An equation that misses by this much (a factor of 10) counts half, and one that misses by far more hardly at all. */
@@ -7,6 +8,8 @@ const OUTLIER = 2.3;
 /** The first round counts all equations, and each later one discounts those that missed. */
 const ROUNDS = 3;
 const STEPS = 30;
+/** Errors add up along a chain of equations, and so few steps mend them only in a chain no longer than this. */
+const LONGEST_CHAIN = 12;
 /** The unknowns are logarithms, so this is 1%. */
 const SETTLED = 0.01;
 
@@ -59,9 +62,12 @@ export class Balance {
     const weight = floats(given.length);
     weight.set(given);
     const equations = { start, column, value, target, weight };
-    const logs = this.propagate(equations);
+    const guess = this.propagate(equations);
+    const normal = guess ? undefined : new NormalEquations(equations, this.unknowns);
+    const logs = guess ?? floats(this.unknowns);
     for (let round = 1; ; round++) {
-      leastSquares(equations, logs, STEPS, SETTLED);
+      if (normal) normal.solve(logs);
+      else leastSquares(equations, logs, STEPS, SETTLED);
       if (round === ROUNDS) return logs;
       for (let i = 0; i < weight.length; i++)
         weight[i] = given[i] / (1 + (missOf(equations, i, logs) / OUTLIER) ** 2);
@@ -71,8 +77,9 @@ export class Balance {
   /**
    * A first answer that already moves with the units, as a start from zero would not. Each equation with one open
    * unknown settles it, and hints come last. What nothing settles is a symmetry of the model, and any size will do.
+   * Undefined if that takes a long chain of equations.
    */
-  private propagate(equations: Equations): Float64Array {
+  private propagate(equations: Equations): Float64Array | undefined {
     const { start, column, value, weight } = equations;
     const { unknowns } = this;
     const count = weight.length;
@@ -90,20 +97,26 @@ export class Balance {
       if (open[i] === 1) (weight[i] < 1 ? hints : ready).push(i);
     }
     const logs = floats(unknowns);
+    /** The length of the chain that settled each unknown, or 0. */
     const known = bytes(unknowns);
-    const settle = (j: number, log: number): void => {
+    const settle = (j: number, log: number, chain: number): void => {
       logs[j] = log;
-      known[j] = 1;
+      known[j] = chain;
       for (let e = first[j]; e >= 0; e = next[e])
         if (--open[equationOf[e]] === 1) (weight[equationOf[e]] < 1 ? hints : ready).push(equationOf[e]);
     };
     for (let r = 0, h = 0, free = 0; free < unknowns;) {
       const i = r < ready.length ? ready.data[r++] : h < hints.length ? hints.data[h++] : -1;
-      if (i < 0 && !known[free++]) settle(free - 1, 0);
+      if (i < 0 && !known[free++]) settle(free - 1, 0, 1);
       if (i < 0 || open[i] !== 1) continue;
-      let e = start[i];
-      while (known[column[e]]) e++;
-      if (value[e] !== 0) settle(column[e], missOf(equations, i, logs) / value[e]);
+      let last = 0;
+      let chain = 0;
+      for (let e = start[i]; e < start[i + 1]; e++) {
+        if (!known[column[e]]) last = e;
+        chain = Math.max(chain, known[column[e]]);
+      }
+      if (chain === LONGEST_CHAIN) return undefined;
+      if (value[last] !== 0) settle(column[last], missOf(equations, i, logs) / value[last], chain + 1);
     }
     return logs;
   }

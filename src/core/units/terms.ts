@@ -7,6 +7,8 @@ import type { Multiples } from "./multiples";
 
 /** The weight of a bound or a start: it may be a stand-in, and decides only what the functions leave open. */
 export const HINT = 0.1;
+/** The weight of a guess that counts only where nothing else does. */
+const LAST_RESORT = 1e-6;
 /** The weight of an objective's terms, which need not balance as a row's must. */
 const COST = 0.3;
 
@@ -90,7 +92,7 @@ export class Terms {
       this.addTerm(sum, b, op === Op.Sub ? -factor : factor, merges);
     } else {
       // A logarithm takes any size, and so does the base of a power.
-      this.isAboutOne(a, op === Op.Log || op === Op.Log10 || b !== NONE ? HINT : 1);
+      this.isAboutOne(a, op === Op.Log || op === Op.Log10 || b !== NONE ? LAST_RESORT : 1);
       if (op === Op.Pow) this.isAboutOne(b, 1);
     }
   }
