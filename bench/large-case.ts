@@ -1,5 +1,6 @@
 /** A process that runs one Case, so that its peak memory is that case's. It prints a CaseResult. */
 import { readFileSync } from "node:fs";
+import type { PaperOptions } from "../src/core/paper-options";
 import { type Profile, withProfile } from "../src/core/profile";
 import { manyTerms, MODELS } from "./models";
 
@@ -12,6 +13,8 @@ export interface Case {
   readonly family: keyof typeof MODELS | "terms";
   readonly size: number;
   readonly timeLimit: number;
+  /** If given, the method is the paper's. */
+  readonly paper?: Partial<PaperOptions>;
 }
 
 export interface Solve {
@@ -33,12 +36,14 @@ function timed<T>(work: () => T): [T, number] {
   return [work(), (performance.now() - began) / 1000];
 }
 
-function run({ family, size, timeLimit }: Case): Omit<CaseResult, "peakMegabytes"> {
+function run({ family, size, timeLimit, paper }: Case): Omit<CaseResult, "peakMegabytes"> {
   if (family === "terms") return { buildSeconds: timed(() => manyTerms(size))[1], solves: [] };
   const [{ model, nudge }, buildSeconds] = timed(() => MODELS[family](size));
   const solve = (): Solve => {
     const profile: Profile = {};
-    const [result, seconds] = timed(() => withProfile(profile, () => model.solve({ timeLimit })));
+    const [result, seconds] = timed(() =>
+      withProfile(profile, () => model.solve({ timeLimit, method: paper && "paper", paper })),
+    );
     return { status: result.status, iterations: result.iterations, seconds, profile };
   };
   const first = solve();

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { Command } from "commander";
+import { paperOption } from "../src/cli/flags";
 import type { Case, CaseResult } from "./large-case";
 import { ask } from "./measure";
 import { positive } from "./options";
@@ -12,23 +13,26 @@ const SIZES: Readonly<Record<Case["family"], readonly number[]>> = {
   "obstacle-control": [100, 300],
   "dense-row": [10_000, 100_000],
   price: [10_000, 100_000],
+  network: [2000],
   terms: [10_000, 100_000, 1_000_000],
 };
 
-function parseCases(texts: readonly string[], timeLimit: number, command: Command): Case[] {
+type Options = Pick<Case, "timeLimit" | "paper">;
+
+function parseCases(texts: readonly string[], options: Options, command: Command): Case[] {
   return (texts.length > 0 ? texts : Object.keys(SIZES)).flatMap((text) => {
     const [, name, size] = /^([a-z-]+)(?::([1-9]\d*))?$/.exec(text) ?? [];
     if (!Object.hasOwn(SIZES, name)) command.error(`"${text}" is not a case. See --help.`);
     const family = name as Case["family"];
-    return (size ? [Number(size)] : SIZES[family]).map((size) => ({ family, size, timeLimit }));
+    return (size ? [Number(size)] : SIZES[family]).map((size) => ({ family, size, ...options }));
   });
 }
 
-function run(texts: string[], { timeLimit }: { timeLimit: number }, command: Command): void {
+function run(texts: string[], options: Options, command: Command): void {
   const totals: Row[] = [];
   const phases: Row[] = [];
   const repeats: Row[] = [];
-  for (const task of parseCases(texts, timeLimit, command)) {
+  for (const task of parseCases(texts, options, command)) {
     const name = `${task.family}:${task.size}`;
     console.error(name);
     const result = ask<CaseResult>(process.execPath, join(__dirname, "large-case.js"), task);
@@ -60,5 +64,6 @@ new Command("npm run bench:large --")
   .description("Time large models written in the language, each in a process of its own.")
   .argument("[cases...]", `FAMILY or FAMILY:SIZE; by default all of ${Object.keys(SIZES).join(", ")}`)
   .option("--time-limit <seconds>", "for each solve", positive, 600)
+  .option("--paper <key=value>", "use the paper's algorithm, with this option; may be repeated", paperOption)
   .action(run)
   .parse();

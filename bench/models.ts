@@ -1,4 +1,5 @@
-import { exp, type Expr, Model, sin, sum } from "../dsl";
+import { exp, type Expr, Model, sin, sum, tanh } from "../dsl";
+import { randomStream } from "../src/core/random";
 
 /** A model, and a way to change one of its parameters by 1%. */
 export interface Built {
@@ -6,13 +7,14 @@ export interface Built {
   readonly nudge: () => void;
 }
 
-/** Each family by its size: pairs, or the side of the grid. */
+/** Each family by its size: pairs, the side of the grid, or the inputs of the network. */
 export const MODELS = {
   chain,
   obstacle,
   "obstacle-control": obstacleControl,
   "dense-row": denseRow,
   price,
+  network,
 };
 
 /** Numbers spread evenly over [0, 1) without a period, so that no two parts of a model are alike. */
@@ -107,6 +109,29 @@ function price(firms: number): Built {
       const marginalRevenue = price.sub(price.mul(q).div(firms));
       model.complementarity(q.add(0.5 + 2 * spread(k)).sub(marginalRevenue), q);
     });
+  });
+}
+
+/** The network has one hidden unit, and the model one pair, for so many inputs. */
+const INPUTS_PER_UNIT = 5;
+const INPUTS_PER_PAIR = 10;
+
+/**
+ * Find inputs near a given point that a smooth network scores well. Some inputs pay a charge on what they
+ * exceed a limit by. Every hidden unit reads every input, so the Hessian is dense.
+ */
+function network(inputs: number): Built {
+  return withParameter(0.2, (model, limit) => {
+    const random = randomStream(1, inputs);
+    const x = model.vars("input", inputs, { lower: -1, upper: 1 });
+    const units = Array.from({ length: Math.ceil(inputs / INPUTS_PER_UNIT) }, () => {
+      const weighted = sum(x.map((xk) => xk.mul((4 * random() - 2) / Math.sqrt(inputs))));
+      return tanh(weighted.add(random() - 0.5)).mul(2 * random() - 1);
+    });
+    const excess = model.vars("excess", Math.ceil(inputs / INPUTS_PER_PAIR), { lower: 0 });
+    excess.forEach((y, k) => model.complementarity(y.add(limit).sub(x[INPUTS_PER_PAIR * k]), y));
+    const distance = sum(x.map((xk, k) => xk.sub(spread(k) - 0.5).square()));
+    model.minimize(sum(units).add(distance).add(sum(excess).mul(0.3)));
   });
 }
 

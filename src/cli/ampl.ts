@@ -3,7 +3,7 @@ import { InvalidArgumentError } from "commander";
 import { ModelError } from "../errors";
 import { VERSION } from "../version";
 import { checkWritable, writeText } from "./files";
-import { FLAGS, type SolveFlags } from "./flags";
+import { FLAGS, paperOption, type SolveFlags, spelling } from "./flags";
 import { Exit, type Host } from "./host";
 import { loadModel } from "./model-file";
 import { solText, solveFile, solveMessage } from "./solve-file";
@@ -27,24 +27,23 @@ export function readKeywords(text: string, flags: SolveFlags): void {
     const flag = FLAGS.find(({ keywords }) =>
       keywords.some((known) => spelling(known) === spelling(keyword)),
     );
+    const paperKey = /^paper[-_](.+)/i.exec(keyword)?.[1];
     // Every solver built on the AMPL Solver Library takes this one. Under -AMPL the file is written anyway.
-    if (!flag && keyword !== "wantsol") {
+    if (!flag && !paperKey && keyword !== "wantsol") {
       const known = FLAGS.map(({ keywords }) => keywords[0]).join(", ");
       throw new ModelError(`unknown option "${keyword}"; the options are ${known}`);
     }
     const value = words.shift()?.replace(/^(["'])(.*)\1$/, "$2");
     if (value === undefined) throw new ModelError(`the option ${keyword} needs a value, as in ${keyword}=1`);
     try {
-      if (flag) Object.assign(flags, { [flag.key]: flag.parse(value) });
+      if (paperKey) flags.paper = paperOption(`${paperKey}=${value}`, flags.paper);
+      else if (flag) Object.assign(flags, { [flag.key]: flag.parse(value) });
     } catch (error) {
       if (!(error instanceof InvalidArgumentError)) throw error;
       throw new ModelError(`the option ${keyword} cannot be "${value}". ${error.message}`);
     }
   }
 }
-
-/** time_limit, time-limit and timeLimit are one keyword. */
-const spelling = (keyword: string): string => keyword.toLowerCase().replace(/[-_]/g, "");
 
 /** `orthant STUB -AMPL [key=value ...]`: reads STUB.nl and writes STUB.sol, which holds the verdict. */
 export async function amplCommand(args: readonly string[], host: Host): Promise<Exit> {

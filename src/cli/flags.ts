@@ -1,8 +1,11 @@
 import { InvalidArgumentError } from "commander";
+import { checkPaperOption, PAPER_DEFAULTS, type PaperOptions } from "../core/paper-options";
+import { ModelError } from "../errors";
 
 /** What may be asked of a solve, by `orthant solve` and by the AMPL protocol alike. */
 export interface SolveFlags {
   method?: "default" | "paper";
+  paper?: Partial<PaperOptions>;
   tolerance?: number;
   timeLimit?: number;
   maxIterations?: number;
@@ -23,8 +26,8 @@ export interface Flag {
   /** Its names in the AMPL protocol: ours first, then those that other solvers have made habits. */
   readonly keywords: readonly string[];
   readonly help: string;
-  /** Throws InvalidArgumentError. */
-  readonly parse: (text: string) => string | number | boolean;
+  /** Throws InvalidArgumentError. A flag that may be repeated adds to its `earlier` value. */
+  readonly parse: (text: string, earlier?: unknown) => unknown;
 }
 
 const toNumber = (text: string): number => (text.trim() === "" ? NaN : Number(text));
@@ -62,6 +65,23 @@ function method(text: string): string {
   throw new InvalidArgumentError('It must be "default" or "paper".');
 }
 
+/** time_limit, time-limit and timeLimit are one keyword. */
+export const spelling = (keyword: string): string => keyword.toLowerCase().replace(/[-_]/g, "");
+
+/** Adds KEY=VALUE to the options of the paper's method so far. */
+export function paperOption(text: string, earlier: unknown = {}): Partial<PaperOptions> {
+  const [, given, word] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (given === undefined) throw new InvalidArgumentError("It must be KEY=VALUE.");
+  const key = Object.keys(PAPER_DEFAULTS).find((known) => spelling(known) === spelling(given)) ?? given;
+  const value = Number.isNaN(toNumber(word)) ? word : toNumber(word);
+  try {
+    checkPaperOption(key, value);
+  } catch (error) {
+    throw error instanceof ModelError ? new InvalidArgumentError(error.message) : error;
+  }
+  return { ...(earlier as object), [key]: value };
+}
+
 function switchValue(text: string): boolean {
   if (/^(true|yes|[1-9]\d*)$/i.test(text)) return true;
   if (/^(false|no|0)$/i.test(text)) return false;
@@ -83,7 +103,14 @@ const flag = (
 });
 
 export const FLAGS: readonly Flag[] = [
-  flag("method", "--method <name>", ["method"], method, '"default", or "paper" for the method as printed'),
+  flag("method", "--method <name>", ["method"], method, '"default", or "paper" for the paper\'s algorithm'),
+  flag(
+    "paper",
+    "--paper <key=value>",
+    ["paper_KEY"],
+    paperOption,
+    "an option of the paper's algorithm; may be repeated",
+  ),
   flag("starts", "--starts <n>", ["starts"], wholeFrom(1), "solve from this many starts and keep the best"),
   flag("seed", "--seed <n>", ["seed"], wholeFrom(0), "the seed of the random starts"),
   flag("global", "--global", ["global"], switchValue, "search for the global optimum"),

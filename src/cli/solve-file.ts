@@ -1,4 +1,5 @@
 import type { Outcome } from "../core/outcome";
+import { checkPaperOptions } from "../core/paper-options";
 import type { Settings } from "../core/settings";
 import { runAsync } from "../core/steps";
 import { ModelError } from "../errors";
@@ -27,7 +28,9 @@ export function solverSeconds(limit: number, spent: number): number {
 
 /** Solves until done, out of time or interrupted. */
 export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host): Promise<Outcome> {
-  const { method, tolerance, maxIterations, starts, seed, maxSolutions } = flags;
+  const { method, paper, tolerance, maxIterations, starts, seed, maxSolutions } = flags;
+  if (paper && method !== "paper") throw new ModelError('the options of "paper" need the method "paper"');
+  checkPaperOptions(paper);
   if (flags.all && flags.global) throw new ModelError("give --global or --all, not both");
   if (maxSolutions && !flags.all) throw new ModelError("--max-solutions needs --all");
   const signal = host.catchInterrupt();
@@ -38,6 +41,7 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
   const bar = host.columns && !flags.verbose ? new ProgressBar(host.err, host.columns, timeLimit) : undefined;
   const settings: Settings = {
     method,
+    paper,
     tolerance,
     maxIterations,
     starts,

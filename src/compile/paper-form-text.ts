@@ -12,6 +12,8 @@ export interface CompiledVariable {
   /** "y" and "w" are the two sides of a pair, "mu" is μ, and "x" is any other variable. */
   readonly kind: "x" | "y" | "w" | "mu";
   readonly start: number;
+  /** A solve divides the variable by this. */
+  readonly unit: number;
 }
 
 /** A row r ≤ 0. Those of kind "g" are kept as they are; θ_c drives the others to zero. */
@@ -21,6 +23,15 @@ export interface CompiledRow {
   readonly kind: "g" | "c" | "phi" | "mu";
   /** r as text, abridged if it is long. */
   readonly formula: string;
+  /** A solve divides the row by this. It is 1 for φ, whose two sides a solve takes in their own units. */
+  readonly unit: number;
+}
+
+/** What a solve divides the objective, each of the model's variables and each row of the Program by. */
+export interface SolveUnits {
+  readonly objective: number;
+  readonly variables: Float64Array;
+  readonly rows: Float64Array;
 }
 
 /** A coefficient and what it multiplies; a constant has no text. A `loose` text needs brackets after a factor. */
@@ -49,22 +60,29 @@ export class PaperText {
   constructor(
     private readonly lowered: Lowered,
     { rows, start }: Formulation,
+    private readonly units: SolveUnits,
   ) {
     const { problem, program, layout } = lowered;
+    const sizes = layout.variables.map((_, k) => units.variables[k]);
     const names = layout.variables.map((j) => problem.variables[j].name);
     for (const { row, sign } of layout.slacks) {
       const { name, letter } = this.source(row);
       const slack = `${letter}${sign < 0 ? "⁻" : ""}[${name}]`;
       names.push(slack);
+      sizes.push(units.rows[row]);
       this.slackTerms.set(row, [...(this.slackTerms.get(row) ?? []), [-sign, slack]]);
     }
-    for (const { index, slack } of rows) if (slack >= 0) names[slack] = `s[${this.source(index).name}]`;
+    for (const { index, slack } of rows) {
+      if (slack < 0) continue;
+      names[slack] = `s[${this.source(index).name}]`;
+      sizes[slack] = units.rows[index];
+    }
     const kinds = names.map((): CompiledVariable["kind"] => "x");
     for (const side of program.wSide) kinds[side >> 1] = "w";
     for (const side of program.ySide) kinds[side >> 1] = "y";
     names.push("μ");
     kinds.push("mu");
-    this.variables = names.map((name, j) => ({ name, kind: kinds[j], start: start[j] }));
+    this.variables = names.map((name, j) => ({ name, kind: kinds[j], start: start[j], unit: sizes[j] ?? 1 }));
   }
 
   /** f, with its scale and sign. */
@@ -77,23 +95,28 @@ export class PaperText {
     const { problem, program, layout, functions } = this.lowered;
     const signed = (terms: readonly Term[]): string =>
       sumText(terms.map(([coefficient, text, loose]) => [sign * coefficient, text, loose]));
-    if (kind === "mu") return { name: "μ", kind, formula: "1 - exp(μ)" };
+    if (kind === "mu") return { name: "μ", kind, formula: "1 - exp(μ)", unit: 1 };
     if (kind === "phi") {
       const call = `φ(${this.distance(program.ySide[index])}, ${this.distance(program.wSide[index])}, μ)`;
-      return { name: problem.pairs[layout.pairs[index]].name, kind, formula: signed([[1, call]]) };
+      return { name: problem.pairs[layout.pairs[index]].name, kind, formula: signed([[1, call]]), unit: 1 };
     }
     if (kind === "bound") {
-      const { name } = this.variables[index >> 1];
+      const { name, unit } = this.variables[index >> 1];
       const formula = signed([
         [1, name],
         [-offset, ""],
       ]);
-      return { name: `${sign < 0 ? "lower" : "upper"} bound of ${name}`, kind: "g", formula };
+      return { name: `${sign < 0 ? "lower" : "upper"} bound of ${name}`, kind: "g", formula, unit };
     }
     const { name, node } = this.source(index);
     const last: Term = slack < 0 ? [-offset, ""] : [-1, this.variables[slack].name];
     const terms = [this.term(functions.rowScale[index], node), ...(this.slackTerms.get(index) ?? []), last];
-    return { name, kind: kind === "equality" ? "c" : "g", formula: signed(terms) };
+    return {
+      name,
+      kind: kind === "equality" ? "c" : "g",
+      formula: signed(terms),
+      unit: this.units.rows[index],
+    };
   }
 
   private term(coefficient: number, node: Node): Term {

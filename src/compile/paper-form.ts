@@ -4,11 +4,11 @@ import { AuxiliaryProblem } from "../engine/paper/auxiliary";
 import { formulate } from "../engine/paper/formulate";
 import { ModelError } from "../errors";
 import { formatNumber } from "../print/text";
-import { expandKinks } from "./kinks";
-import { liftSums } from "./lift";
-import { lower } from "./lower";
-import { type CompiledRow, type CompiledVariable, PaperText } from "./paper-form-text";
+import { Forms } from "./forms";
+import { lower, type Lowered } from "./lower";
+import { type CompiledRow, type CompiledVariable, PaperText, type SolveUnits } from "./paper-form-text";
 import { playerConditions } from "./players/conditions";
+import { coldStart } from "./start";
 
 /** The functions of (1.5) at one point. Where one is undefined, its numbers are not finite. */
 export interface CompiledValues {
@@ -22,7 +22,10 @@ export interface CompiledValues {
   readonly feasible: boolean;
 }
 
-/** Problem (1.5) of the paper, as `method: "paper"` solves it: min θ_c with every row ≤ 0. A snapshot. */
+/**
+ * Problem (1.5) of the paper: min θ_c with every row ≤ 0. Both methods start from it, once they have divided
+ * f, each variable and each row by its `unit`. A snapshot.
+ */
 export interface CompiledProblem {
   /** μ is the last. */
   readonly variables: readonly CompiledVariable[];
@@ -32,6 +35,8 @@ export interface CompiledProblem {
   readonly rows: readonly CompiledRow[];
   /** The objective f as text, scaled, and negated if the model maximises. */
   readonly f: string;
+  /** A solve divides f by this. */
+  readonly unit: number;
   /** θ_c as text. */
   readonly theta: string;
   /** A point of X₁ near the model's start. */
@@ -50,7 +55,7 @@ function abridged<T>(items: readonly T[], text: (item: T) => string): string[] {
   return items.length > shown.length ? [...shown, `… ${items.length - shown.length} more`] : shown;
 }
 
-function print({ variables, fixed, rows, f, theta }: CompiledProblem): string {
+function print({ variables, fixed, rows, f, theta, unit }: CompiledProblem): string {
   const lines = [`minimize θ_c = ${theta}`, `  f = ${f}`, "subject to"];
   const label = (kind: string): string => (kind === "phi" ? "φ" : kind === "mu" ? "μ" : kind);
   for (const kind of ["g", "c", "phi", "mu"]) {
@@ -74,6 +79,11 @@ function print({ variables, fixed, rows, f, theta }: CompiledProblem): string {
     );
   }
   list("fixed", fixed);
+  lines.push("solved in the units");
+  const unitsOf = (items: readonly { name: string; unit: number }[]): { name: string; value: number }[] =>
+    items.map(({ name, unit: value }) => ({ name, value }));
+  list("of", unitsOf([{ name: "f", unit }, ...variables.slice(0, -1)]));
+  list("of rows", unitsOf(rows.filter(({ kind }) => kind === "g" || kind === "c")));
   return lines.join("\n");
 }
 
@@ -95,13 +105,32 @@ function valuesAt(auxiliary: AuxiliaryProblem, point: ArrayLike<number>, c: numb
   };
 }
 
+/** The step from the Program as it is `shown` to the same Program as it is `solved`. */
+function unitsBetween(shown: Lowered, solved: Lowered): SolveUnits {
+  const { layout, functions } = solved;
+  const rowScales = new Map(layout.rows.map((source, i) => [source, functions.rowScale[i]]));
+  return {
+    objective: shown.functions.objectiveScale / functions.objectiveScale,
+    variables: Float64Array.from(
+      shown.layout.variables,
+      (j) => functions.variableScale[layout.position[j]] ?? 1,
+    ),
+    rows: shown.functions.rowScale.map((scale, i) => scale / (rowScales.get(shown.layout.rows[i]) ?? scale)),
+  };
+}
+
 /** Lowers any Problem to (1.5), at its own parameter values and from its own start. */
 export function paperForm(given: Problem): CompiledProblem {
-  const problem = liftSums(expandKinks(playerConditions(given).problem));
-  const lowered = lower(problem, parameterValues(problem));
+  const forms = new Forms(playerConditions(given).problem);
+  const { expanded: problem } = forms;
+  const parameters = parameterValues(problem);
+  forms.lowered.setParameters(parameters);
+  forms.lowered.prepare(coldStart(forms, parameters));
+  const lowered = lower(problem, parameters);
+  const units = unitsBetween(lowered, forms.lowered);
   const formulation = formulate(lowered.program, lowered.start, PAPER_DEFAULTS.mu1);
   const auxiliary = new AuxiliaryProblem(lowered.program, formulation);
-  const text = new PaperText(lowered, formulation);
+  const text = new PaperText(lowered, formulation, units);
   const compiled: CompiledProblem = {
     variables: text.variables,
     fixed: problem.variables.flatMap(({ name }, j) =>
@@ -109,6 +138,7 @@ export function paperForm(given: Problem): CompiledProblem {
     ),
     rows: formulation.rows.map((row) => text.row(row)),
     f: text.objective(),
+    unit: units.objective,
     theta: "f - c*(Σ cⱼ + Σ φⱼ) + c*(exp(μ) - 1)",
     start: Array.from(formulation.start),
     evaluate: (point = formulation.start, c = PAPER_DEFAULTS.c1): CompiledValues =>

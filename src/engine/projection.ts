@@ -1,8 +1,10 @@
 import type { Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
 import { Ldl } from "../linalg/ldl";
-import type { SymmetricPattern } from "../linalg/pattern";
+import { diagonalPattern, type SymmetricPattern } from "../linalg/pattern";
 import { bytes, floats, ints } from "../linalg/storage";
+import { ConjugateGradients, type Product } from "./conjugate-gradients";
+import { HessianProducts } from "./hessian-products";
 import { allFinite } from "./iterate";
 import type { Program } from "./program";
 
@@ -26,6 +28,9 @@ const LEAST_SHARE = 1e-4;
  * S is diagonal and follows the sizes of the Hessian's rows, so that one sharply curved function does
  * not slow every variable. The pattern is analysed once. Bounds and φ rows are eliminated beforehand,
  * so they appear only in `diagonal` and `cross`. Unknowns are numbered variables first, then rows.
+ *
+ * Where the Hessian is costly to assemble, a diagonal stands in for it, and conjugate gradients on its
+ * products make up the difference.
  */
 export class Projection {
   /** For a variable, what is added to B; for a row, its D. */
@@ -38,16 +43,20 @@ export class Projection {
   shift = 0;
   private lastShift = 0;
   private hasShares = false;
+  private isCurved = false;
   private readonly shares: Float64Array;
   private readonly values: Float64Array;
   private readonly hessian: Float64Array;
   private readonly jacobian: Float64Array;
   private readonly pattern: SymmetricPattern;
   private readonly ldl: Ldl;
+  private readonly products: HessianProducts | undefined;
+  private readonly gradients: ConjugateGradients | undefined;
 
   constructor({ functions, ySide, wSide }: Program) {
     const began = beginPhase();
-    const { n, m, hessianPattern, jacobianPattern } = functions;
+    const { n, m, jacobianPattern, isHessianCostly } = functions;
+    const hessianPattern = isHessianCostly ? diagonalPattern(n) : functions.hessianPattern;
     const size = n + m;
     const hessianAt = size + ySide.length;
     const jacobianAt = hessianAt + hessianPattern.row.length;
@@ -74,16 +83,26 @@ export class Projection {
     this.removed = bytes(size);
     this.pattern = { row, column };
     this.ldl = new Ldl(size, this.pattern, n);
+    this.products = isHessianCostly ? new HessianProducts(functions) : undefined;
+    this.gradients = this.products && new ConjugateGradients(n, size, this.pattern, this.values, this.ldl);
     endPhase("ordering", began);
   }
 
   /** Takes the Hessian of the Lagrangian for B. An infinite curvature, as of x^1.5 at 0, counts as none. */
   loadHessian(functions: Functions, weight: number, multipliers: Float64Array): void {
     const { hessian } = this;
-    functions.hessian(weight, multipliers, hessian);
+    if (this.products) hessian.set(this.products.load(weight, multipliers));
+    else functions.hessian(weight, multipliers, hessian);
     if (!allFinite(hessian))
       for (let e = 0; e < hessian.length; e++) if (!Number.isFinite(hessian[e])) hessian[e] = 0;
     this.hasShares = false;
+    this.isCurved = true;
+  }
+
+  /** Takes B = 0, for a step that only has to meet the rows. */
+  clearHessian(): void {
+    this.hessian.fill(0);
+    this.hasShares = this.isCurved = false;
   }
 
   /** Takes A, and clears the entries of what is removed. Call it once all else is filled. */
@@ -112,7 +131,7 @@ export class Projection {
     this.shift = shift;
     const right = this.ldl.factor(values) && this.ldl.negatives === removed.length - n;
     endPhase("factorisation", began);
-    return right;
+    return right && !(this.isCurved && this.gradients?.findsNegativeCurvature(this.rest, removed));
   }
 
   /** Factors with a δ that is just large enough, given one that was too small; false if there is none. */
@@ -127,14 +146,27 @@ export class Projection {
     return false;
   }
 
-  /** Solves with the current factors; `rhs` is cleared where an unknown is removed. */
+  /** Solves with the current factors; `rhs` is cleared where an unknown is removed. Products may raise δ. */
   solve(rhs: Float64Array, out: Float64Array): void {
+    const { gradients, removed } = this;
+    if (!gradients || !this.isCurved) return this.correct(rhs, out);
+    for (let k = 0; k < removed.length; k++) if (removed[k]) rhs[k] = 0;
+    while (gradients.solve(this.rest, rhs, out) !== undefined) if (!this.factorAbove(this.shift)) return;
+  }
+
+  /** As `solve`, but with no products: a correction needs only to meet the rows, and the functions have moved on. */
+  correct(rhs: Float64Array, out: Float64Array): void {
     const began = beginPhase();
     const { removed } = this;
     for (let k = 0; k < removed.length; k++) if (removed[k]) rhs[k] = 0;
     this.ldl.solve(rhs, out);
     endPhase("solves", began);
   }
+
+  private readonly rest: Product = (v, out) => {
+    this.products?.restTimes(v, out);
+    for (let j = 0; j < this.shares.length; j++) if (this.removed[j]) out[j] = 0;
+  };
 
   private findShares(): void {
     const { shares, hessian } = this;

@@ -47,7 +47,7 @@ export function reachFrom(
   const before = measure();
   if (before === 0) return undefined;
   for (let i = 0; i < m; i++) removed[n + i] = residual[n + i] === 0 && rowLower[i] < rowUpper[i] ? 1 : 0;
-  projection.loadHessian(functions, 0, floats(m));
+  projection.clearHessian();
   projection.cross.fill(0);
   diagonal.fill(DAMPING);
   projection.loadJacobian(slopes.jacobian);

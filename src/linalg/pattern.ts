@@ -9,3 +9,8 @@ export interface SymmetricPattern {
   readonly row: Int32Array;
   readonly column: Int32Array;
 }
+
+export function diagonalPattern(size: number): SymmetricPattern {
+  const index = Int32Array.from({ length: size }, (_, j) => j);
+  return { row: index, column: index };
+}

@@ -1,7 +1,8 @@
 import type { Steps } from "../core/steps";
 import { enterDomain } from "../diagnose/domain";
 import { paperMethod } from "../engine/paper/method";
-import type { Candidate } from "./candidate";
+import type { Run } from "../engine/program";
+import { type Candidate, isSolved } from "./candidate";
 import { FIRST, runFrom } from "./plans";
 import type { Search } from "./search";
 
@@ -42,7 +43,8 @@ export function* byPaper({ instance, start }: Search): Steps<Candidate> {
   const { forms, settings, tolerance, monitor } = instance;
   const { lowered } = forms;
   instance.prepare((yield* enterDomain(instance, start)) ?? start);
+  const passes = (run: Run): boolean => isSolved(instance.judge(run));
   return instance.judge(
-    yield* paperMethod(lowered.program, lowered.start, settings.paper ?? {}, 10 * tolerance, monitor),
+    yield* paperMethod(lowered.program, lowered.start, settings.paper ?? {}, 10 * tolerance, passes, monitor),
   );
 }

@@ -1,7 +1,8 @@
+import { coldStart } from "../compile/start";
 import { type Candidate, isFeasible, isSolved } from "./candidate";
 import type { Instance } from "./instance";
 import { isRunaway } from "./rays";
-import { coldStart, randomStart } from "./starts";
+import { randomStart } from "./starts";
 
 /** What the attempts of one local solve have found so far. */
 export class Search {
@@ -25,7 +26,7 @@ export class Search {
   ) {}
 
   get start(): Float64Array {
-    return (this.coldStart ??= coldStart(this.instance, this.given));
+    return (this.coldStart ??= coldStart(this.instance.forms, this.instance.parameters, this.given));
   }
 
   get isSolved(): boolean {

@@ -78,7 +78,16 @@ describe("the AMPL protocol", () => {
     });
   });
 
+  it("reads the options of the paper's method", () => {
+    const flags = {};
+    readKeywords("paper_projection=weighted paper_max_steps 50 paper_tau=2.5 paper_tau=2.1", flags);
+    expect(flags).toEqual({ paper: { projection: "weighted", maxSteps: 50, tau: 2.1 } });
+  });
+
   it.each([
+    ["paper_speed=9", 'Unknown option "paper.speed"'],
+    ["paper_hessian=dense", '"bfgs" or "exact" or "products", not "dense"'],
+    ["paper_tau=2.5", 'need the method "paper"'],
     ["speed=9", 'unknown option "speed"'],
     ["starts", "needs a value"],
     ["starts=many", 'starts cannot be "many"'],

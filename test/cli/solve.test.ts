@@ -75,14 +75,16 @@ describe("orthant solve", () => {
     expect(parseSol(readFileSync(at("m.sol"), "utf8"))).toMatchObject({ code: 402, x: { length: 2 } });
   });
 
-  it.each([[["--method", "paper"]], [["--starts", "5", "--seed", "3"]], [["--global"]]])(
-    "takes %j",
-    async (flags) => {
-      const result = JSON.parse((await orthant(["solve", MARKET_PATH, "--json", ...flags])).out);
-      expect(result).toMatchObject({ status: "solved", objective: expect.closeTo(-0.5, 5) });
-      expect(result.proven).toBe(flags[0] === "--global" ? true : undefined);
-    },
-  );
+  it.each([
+    [["--method", "paper"]],
+    [["--method", "paper", "--paper", "hessian=products", "--paper", "c1=5"]],
+    [["--starts", "5", "--seed", "3"]],
+    [["--global"]],
+  ])("takes %j", async (flags) => {
+    const result = JSON.parse((await orthant(["solve", MARKET_PATH, "--json", ...flags])).out);
+    expect(result).toMatchObject({ status: "solved", objective: expect.closeTo(-0.5, 5) });
+    expect(result.proven).toBe(flags[0] === "--global" ? true : undefined);
+  });
 
   it("solves a saved model with players, at other parameter values too", async () => {
     const at = folderWith({ "game.json": Buffer.from(`\uFEFF${savedGame()}`, "utf16le") });

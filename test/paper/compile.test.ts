@@ -35,6 +35,24 @@ describe("model.compile()", () => {
     expect(inspect(compiled)).toContain("φ(y, w[balance], μ) <= 0");
   });
 
+  it("gives the units that make one problem of a model, however it is written", () => {
+    const inUnits = (metre: number, cost: number) => {
+      const model = new Model();
+      const x = model.var("x", { upper: 4 * metre, start: metre });
+      const y = model.var("y", { lower: 0, start: 2 });
+      model.maximize(expr`${cost / metre} * ${x} * ${y}`);
+      model.constraint("disc", expr`${x}^2 + (${metre} * ${y})^2 <= ${9 * metre ** 2}`);
+      const compiled = model.compile();
+      const { f, rows } = compiled.evaluate();
+      return [
+        f / compiled.unit,
+        ...compiled.variables.map(({ start, unit }) => start / unit),
+        ...compiled.rows.map(({ unit }, i) => rows[i] / unit),
+      ];
+    };
+    expectClose(inUnits(1e4, 1e-5), inUnits(1, 1), 1e-3);
+  });
+
   it("evaluates the paper's formulas", () => {
     const [x, y, w, mu, c] = [1, 2, 0.5, 0.25, 7];
     const phi = y + w - Math.sqrt(y * y + w * w + 2 * mu);

@@ -1,12 +1,15 @@
 import { describe, expect, it } from "vitest";
 import { expr, Model, ModelError, sum } from "../../dsl";
-import { PAPER_DEFAULTS } from "../../src/core/paper-options";
+import { checkPaperOptions, PAPER_DEFAULTS } from "../../src/core/paper-options";
+import { DENSE_LIMIT } from "../../src/engine/paper/bfgs";
 import { expectClose, expectSolved } from "../support/solved";
-import { regularModel } from "./support";
+import { regularModel, VARIANTS } from "./support";
 
 const PAPER = { method: "paper" } as const;
 
-describe('method: "paper"', () => {
+describe.each(VARIANTS)('method: "paper" with $projection and $hessian', (variant) => {
+  const PAPER = { method: "paper", paper: variant } as const;
+
   it.each([[[0.5, 1, 1, 0]], [[0, 0, 0, 0]], [[3, -2, 5, 1]]])(
     "finds the point and its dual from %j",
     (start) => {
@@ -54,6 +57,21 @@ describe('method: "paper"', () => {
     expectClose(result.value(x), expected);
   });
 
+  it("takes a model past the dense limit", () => {
+    // The pair gives y = max(x, 0). With t = 1 the least of (x − t)² + y² is ½, and with t = −1 it is 0.
+    const model = new Model();
+    const costs = Array.from({ length: 340 }, (_, k) => {
+      const [x, y] = [model.var({ start: k % 2 ? 1 : -1 }), model.var({ lower: 0 })];
+      model.complementarity(y.sub(x), y);
+      return expr`(${x} - ${k % 2 ? 1 : -1})^2 + ${y}^2`;
+    });
+    model.minimize(sum(costs));
+    expect(model.compile().variables.length).toBeGreaterThan(DENSE_LIMIT);
+    expectSolved(model.solve(PAPER), 85);
+  });
+});
+
+describe('method: "paper"', () => {
   it("shortens a step that leaves a function's domain", () => {
     const model = new Model();
     const x = model.var({ start: 30 });
@@ -92,17 +110,10 @@ describe('method: "paper"', () => {
       iterations: 3,
     });
   });
-
-  it("refuses a model too large for a dense matrix, which the default method then solves", () => {
-    const model = new Model();
-    model.minimize(sum(model.vars("x", 1000).map((x) => x.sub(1).square())));
-    expect(() => model.solve(PAPER)).toThrow(/at most 1000 variables.*default method/);
-    expectSolved(model.solve(), 0);
-  });
 });
 
 describe("its options", () => {
-  it.each(Object.keys(PAPER_DEFAULTS))("%s must be a number in its range", (name) => {
+  it.each(Object.keys(PAPER_DEFAULTS))("%s must be in its range", (name) => {
     const { model } = regularModel();
     for (const value of [0, NaN, Infinity, "1", null]) {
       const solve = () => model.solve({ ...PAPER, paper: { [name]: value } });
@@ -112,9 +123,20 @@ describe("its options", () => {
   });
 
   it.each([
+    [{}, "active-set", "bfgs"],
+    [{ projection: "weighted" }, "weighted", "exact"],
+    [{ hessian: "products" }, "weighted", "products"],
+    [{ projection: "active-set", hessian: "exact" }, "active-set", "exact"],
+  ])("%j means %s with %s", (given, projection, hessian) => {
+    expect(checkPaperOptions(given)).toMatchObject({ projection, hessian });
+  });
+
+  it.each([
     [{ tau: 3 }, /between 2 and 3/],
     [{ alpha: 0.5 }, /between 0 and 0.5/],
     [{ maxSteps: 1.5 }, /whole number/],
+    [{ hessian: "dense" }, /"bfgs" or "exact" or "products", not "dense"/],
+    [{ hessian: "exact", tau: 2.5 }, /"paper.tau" has no effect with the projection "weighted"/],
     [{ toString: 1 }, /Unknown option "paper.toString"/],
     [[], /must be an object/],
   ])("%j is refused", (paper, message) => {

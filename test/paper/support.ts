@@ -3,9 +3,8 @@ import { problemOf } from "../../dsl/internals";
 import { lower } from "../../src/compile/lower";
 import { checkPaperOptions, type PaperOptions } from "../../src/core/paper-options";
 import { algorithmB } from "../../src/engine/paper/algorithm-b";
-import { AuxiliaryProblem } from "../../src/engine/paper/auxiliary";
-import { formulate } from "../../src/engine/paper/formulate";
-import { norm } from "../../src/engine/paper/vectors";
+import { pose } from "../../src/engine/paper/method";
+import { add, norm } from "../../src/engine/paper/vectors";
 
 /**
  * A model that meets the paper's assumptions at its solution. With x² ≤ b the pairs give y = x² and v = 0, and
@@ -21,16 +20,20 @@ export function regularModel(start = [0.5, 1, 1, 0]) {
   return { model, variables: [x, y, v, u], cap, solution: [1, 1, 0, 1] };
 }
 
-/** The iterates of Algorithm B, until d₀ is so short that rounding would blur the paper's inequalities. */
+export const VARIANTS = (["active-set", "weighted"] as const).flatMap((projection) =>
+  (["bfgs", "exact", "products"] as const).map((hessian) => ({ projection, hessian })),
+);
+
+/** The iterates of Algorithm B in the model's own units, until d₀ is so short that rounding would blur the claims. */
 export function iterates(model: Model, given: Partial<PaperOptions> = {}, shortest = 1e-7, most = 80) {
   const options = checkPaperOptions(given);
-  const { program, start } = lower(problemOf(model), new Float64Array(0));
-  const formulation = formulate(program, start, options.mu1);
-  const problem = new AuxiliaryProblem(program, formulation);
-  const first = problem.differentiate(problem.evaluate(formulation.start))!;
+  const lowered = lower(problemOf(model), new Float64Array(0));
+  const { problem, start } = pose(lowered.program, lowered.start, options);
   const states = [];
-  for (const state of algorithmB(problem, first, options)) {
-    states.push({ ...state, q: state.q() });
+  for (const state of algorithmB(problem, problem.differentiate(start)!, options)) {
+    // Step 4's direction, which the weighted projection would have to factor again for.
+    const [end] = options.projection === "active-set" ? (state.feasible()?.trials(1) ?? []) : [];
+    states.push({ ...state, q: end && add(end.z, state.at.z, -1) });
     if (norm(state.d0) < shortest || states.length === most) break;
   }
   return { problem, states };

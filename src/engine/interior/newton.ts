@@ -137,7 +137,7 @@ export class Newton {
     rhs.fill(0);
     for (let t = 0; t < rowTerms; t++) rhs[n + row[t]] = -sign[t] * errors[t];
     for (let t = rowTerms; t < count; t++) this.pull(row[t], this.weight[t] * errors[t]);
-    this.projection.solve(rhs, out);
+    this.projection.correct(rhs, out);
   }
 
   /** Completes the residual with the drift, and measures all of Newton's equations. */

@@ -1,78 +1,99 @@
 import type { PaperOptions } from "../../core/paper-options";
 import { largest } from "../../linalg/largest";
+import { AlgorithmA } from "./algorithm-a";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
-import { identity, REGULARISATION, Saddle, zero } from "./saddle";
+import type { Hessian } from "./metric";
+import type { Projected, Projection } from "./projection";
+import { type Entries, REGULARISATION, Saddle, type SaddleSolution, zero } from "./saddle";
+import type { Ray } from "./search";
+import { add, dot, norm, roundingAt } from "./vectors";
 
-export interface ActiveSet {
-  /** L = J ∪ (T∖I₁), the rows whose gradients make up A. */
-  readonly rows: readonly number[];
-  /** π̃ = −(AᵀA)⁻¹Aᵀ∇f of Step 5, indexed by row. */
-  readonly estimate: Float64Array;
+/** c_{k+1} of (2.22). */
+function nextPenalty(c: number, estimates: Float64Array, { delta1, delta2 }: PaperOptions): number {
+  const needed = estimates.reduce((most, value) => Math.max(most, -value), -Infinity) + delta1;
+  return needed > c ? Math.max(needed, c + delta2) : c;
 }
 
-/**
- * The least ϱᵢ far from a K-T point. With none, the steps jam against a row whose estimate has the wrong
- * sign; with 10, d₁ pulls the iterates towards rows that are nowhere near active.
- */
-const LEAST_MULTIPLIER = 0.1;
-
-/** Algorithm A, with the multiplier function that the paper leaves open. */
-export class AlgorithmA {
-  private readonly all: readonly number[];
-  private readonly leastSquares: Saddle;
-  private readonly gram: Saddle;
+/** The projection as printed, (2.12) to (2.17). P and Q are never formed: each product is a solve with [B A; Aᵀ 0]. */
+export class ActiveSetProjection implements Projection {
+  private readonly algorithmA: AlgorithmA;
+  private readonly saddle: Saddle;
+  private c: number;
+  private last: Projected | undefined;
 
   constructor(
     private readonly problem: AuxiliaryProblem,
+    private readonly B: Hessian,
     private readonly options: PaperOptions,
   ) {
-    const { size, pattern, rows } = problem;
-    this.all = rows.map((_, i) => i);
-    this.leastSquares = new Saddle(size, identity(size), pattern);
-    this.gram = new Saddle(size, identity(size), pattern);
+    this.algorithmA = new AlgorithmA(problem, options);
+    this.saddle = new Saddle(problem, B);
+    this.c = options.c1;
   }
 
-  /** Undefined if the rows that cannot be left out are dependent beyond repair. */
-  select(at: Iterate): ActiveSet | undefined {
-    const { p } = this.problem;
-    const rho = this.multiplierFunction(at);
-    let rows: number[] = [];
-    let logDeterminant = -Infinity;
-    // Steps 1 to 3. Where H 2.3 fails at active rows, the loop ends when ε underflows.
-    for (let epsilon = this.options.epsilon0; epsilon > 0; epsilon /= 2) {
-      const within = this.all.filter((i) => i >= p || -epsilon * rho[i] <= at.r[i]); // (2.10)
-      if (within.length !== rows.length) logDeterminant = this.logDeterminant((rows = within), at);
-      if (logDeterminant >= Math.log(epsilon)) break;
-    }
-    if (logDeterminant === -Infinity && !this.gram.factor(rows, at.h, () => REGULARISATION)) return undefined;
-    return { rows, estimate: this.gram.solve((j) => -at.gradient[j], zero).v };
+  project(at: Iterate): Projected | undefined {
+    const { problem, last, options } = this;
+    const active = this.algorithmA.select(at);
+    if (!active) return undefined;
+    const c = (this.c = nextPenalty(this.c, active.estimate.subarray(problem.p), options));
+    this.B.moveTo(at, last?.c ?? 0, last?.pi ?? active.estimate);
+
+    const projected = this.projectGradient(at, active.includes);
+    if (!projected) return undefined;
+    // ∇θ_c is ∇f less c times columns of A, so c only shifts π, as in (3.4). Leaving it out avoids cancellation.
+    const pi = projected.v.map((value, i) => (i < problem.p ? value : value + c));
+    const V: Entries = (i) => (pi[i] > 0 ? -at.r[i] : pi[i]);
+    const d0 = add(projected.u, this.saddle.solve(zero, V).u); // (2.14)
+    const rho = -dot(problem.gradient(at, c), d0);
+    if (!Number.isFinite(rho)) return undefined;
+    return (this.last = {
+      at,
+      c,
+      pi,
+      d0,
+      merit: (trial) => problem.theta(trial, c),
+      corrected: () => this.corrected(at, d0, rho),
+      feasible: () => (rho > 0 ? this.feasible(at, pi, d0, rho) : undefined),
+    });
   }
 
-  /**
-   * log det AᵀA. If the penalised rows are dependent among themselves, no choice of J can help, so the
-   * result is then the factor that J adds to their regularised determinant.
-   */
-  private logDeterminant(rows: readonly number[], { h }: Iterate): number {
-    const of = (subset: readonly number[], shift: number): number =>
-      this.gram.factor(subset, h, () => shift) ? this.gram.logAbsDeterminant() : -Infinity;
-    const plain = of(rows, 0);
-    const penalised = this.all.slice(this.problem.p);
-    if (plain > -Infinity || of(penalised, 0) > -Infinity) return plain;
-    const base = of(penalised, REGULARISATION);
-    return base > -Infinity ? of(rows, REGULARISATION) - base : base;
+  /** Factors the matrix for the rows L, and gives −P∇f and −Q∇f. */
+  private projectGradient(at: Iterate, L: (row: number) => boolean): SaddleSolution | undefined {
+    const { saddle, B, last, options } = this;
+    const descent: Entries = (j) => -at.gradient[j];
+    // The paper's B is positive definite. A Hessian gets a shift, which vanishes with d₀ and so keeps the rate.
+    const shift = B.isDefinite ? 0 : options.b1 * Math.min(1, last ? Math.sqrt(largest(last.d0)) : 1);
+    if (B.isDefinite && saddle.factor(at.h, (i) => (L(i) ? 0 : Infinity))) return saddle.solve(descent, zero);
+    const first = saddle.solveConvex(at.h, (i) => (L(i) ? REGULARISATION : Infinity), shift, descent, zero);
+    // One refinement takes out what the regularisation adds to Aᵀd₀.
+    return first && saddle.solve(descent, (i) => -REGULARISATION * first.v[i]);
   }
 
-  /**
-   * ϱ of Definition 2.2, for the rows g. The estimate λ minimises ‖∇f + Σ λᵢhᵢ‖² + γ Σ (λᵢgᵢ)², and is
-   * kept above a floor that vanishes at a K-T point.
-   */
-  private multiplierFunction(at: Iterate): Float64Array {
-    const { p } = this.problem;
-    if (p === 0) return new Float64Array(0);
-    const weight = (i: number): number => REGULARISATION + (i < p ? this.options.gamma * at.r[i] ** 2 : 0);
-    if (!this.leastSquares.factor(this.all, at.h, weight)) return new Float64Array(p).fill(LEAST_MULTIPLIER);
-    const { u: residual, v: lambda } = this.leastSquares.solve((j) => -at.gradient[j], zero);
-    const error = Math.min(1, Math.max(largest(residual), largest(at.r.subarray(p))));
-    return lambda.slice(0, p).map((value) => Math.max(value, LEAST_MULTIPLIER * error));
+  /** Along d = d₀ + d₁ of (2.15). It is not finite where the rows are undefined at z + d₀. */
+  private corrected(at: Iterate, d0: Float64Array, rho: number): Ray | undefined {
+    const { tau, unit, xi, delta0, alpha, sigma } = this.options;
+    const F = this.problem.evaluate(add(at.z, d0)).r;
+    const margin = Math.max((norm(d0) / unit) ** tau, roundingAt(at.z));
+    const d = add(d0, this.saddle.solveFactored(zero, (i) => -margin - F[i]).u);
+    const isSteep = rho >= xi * (Math.max(norm(d0), norm(d)) / unit) ** delta0; // (2.17)
+    return isSteep ? this.straight(at, d, alpha * rho, sigma) : undefined;
+  }
+
+  /** Along q = ρ(d₀ + d₂) of (2.16). A ρ below 1 would only make the search begin too short, so it counts as 1. */
+  private feasible(at: Iterate, pi: Float64Array, d0: Float64Array, rho: number): Ray | undefined {
+    const inward = rho / (1 + 2 * Math.abs(pi.reduce((total, value) => total + value, 0)));
+    const q = add(d0, this.saddle.solve(zero, () => -inward).u).map((value) => Math.max(1, rho) * value);
+    const descent = -this.options.upsilon * dot(this.problem.gradient(at, this.c), q);
+    return this.straight(at, q, descent, Number.MIN_VALUE);
+  }
+
+  private straight(at: Iterate, direction: Float64Array, descent: number, shortest: number): Ray | undefined {
+    if (!direction.every(Number.isFinite)) return undefined;
+    return {
+      descent,
+      longest: 1,
+      shortest,
+      trials: (length) => [this.problem.evaluate(add(at.z, direction, length))],
+    };
   }
 }

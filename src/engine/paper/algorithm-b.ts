@@ -1,27 +1,29 @@
 import type { PaperOptions } from "../../core/paper-options";
-import { AlgorithmA } from "./active-set";
+import { ActiveSetProjection } from "./active-set";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
-import { Bfgs } from "./bfgs";
-import { Directions, type Projected } from "./directions";
-import { search } from "./search";
-import { add, dot, norm } from "./vectors";
+import { bfgs } from "./bfgs";
+import { ExactHessian, ProductHessian } from "./exact";
+import type { Hessian } from "./metric";
+import type { Projected, Projection } from "./projection";
+import { search, type Step } from "./search";
+import { WeightedProjection } from "./weighted";
 
 /** The state of iteration k at the stop test of Step 2. */
 export interface State extends Projected {
-  /** L_k. */
-  readonly rows: readonly number[];
-  readonly c: number;
-  /** The direction q of (2.16) at this point. Valid until the algorithm goes on. */
-  readonly q: () => Float64Array;
   /** How this point was reached; absent at the start. */
-  readonly arrival?: { readonly by: "step 3" | "step 4"; readonly length: number };
+  readonly arrival?: Step & { readonly by: "step 3" | "step 4" };
 }
 
-/** c_{k+1} of (2.22). */
-function nextPenalty(c: number, estimates: Float64Array, { delta1, delta2 }: PaperOptions): number {
-  const needed = estimates.reduce((most, value) => Math.max(most, -value), -Infinity) + delta1;
-  return needed > c ? Math.max(needed, c + delta2) : c;
-}
+const HESSIANS: Record<PaperOptions["hessian"], (problem: AuxiliaryProblem, b1: number) => Hessian> = {
+  bfgs,
+  exact: (problem) => new ExactHessian(problem),
+  products: (problem) => new ProductHessian(problem),
+};
+
+const PROJECTIONS: Record<
+  PaperOptions["projection"],
+  new (problem: AuxiliaryProblem, B: Hessian, options: PaperOptions) => Projection
+> = { "active-set": ActiveSetProjection, weighted: WeightedProjection };
 
 /**
  * Algorithm B from a point of X₁. It yields each iterate, and the caller applies the stop test d₀ = 0.
@@ -32,45 +34,28 @@ export function* algorithmB(
   start: Iterate,
   options: PaperOptions,
 ): Generator<State, void> {
-  const { xi, sigma, upsilon, alpha, delta0, unit } = options;
   // Step 0.
-  const B = new Bfgs(problem.size, options.b1);
-  const algorithmA = new AlgorithmA(problem, options);
-  const directions = new Directions(problem, B, options);
+  const B = HESSIANS[options.hessian](problem, options.b1);
+  const projection = new PROJECTIONS[options.projection](problem, B, options);
   let at = start;
-  let c = options.c1;
   let arrival: State["arrival"];
 
   for (;;) {
-    // Step 1. The penalty of Step 5 is raised here, so that d₀ = 0 cannot occur with c too small.
-    const active = algorithmA.select(at);
-    if (!active) return;
-    const { rows, estimate } = active;
-    c = nextPenalty(c, estimate.subarray(problem.p), options);
-
-    // Step 2.
-    const projected = directions.project(at, rows, c);
+    // Steps 1 and 2, after the updates of c and B that end Step 5.
+    const projected = projection.project(at, arrival);
     if (!projected) return;
-    const { pi, d0, rho } = projected;
-    yield { ...projected, rows, c, arrival, q: (): Float64Array => directions.feasible(projected) };
-    const d = directions.corrected(projected);
-    const steep = rho >= xi * (Math.max(norm(d0), norm(d)) / unit) ** delta0; // (2.17)
+    yield { ...projected, arrival };
+    const { c, merit } = projected;
 
     // Step 3.
-    let step = steep ? search(problem, at, c, d, alpha * rho, sigma) : undefined;
-    const by = step ? "step 3" : "step 4";
+    const fast = search(problem, at, c, merit, projected.corrected());
 
     // Step 4.
-    if (!step && rho > 0) {
-      const q = directions.feasible(projected);
-      step = search(problem, at, c, q, -upsilon * dot(problem.gradient(at, c), q), Number.MIN_VALUE);
-    }
+    const step = fast ?? search(problem, at, c, merit, projected.feasible());
     if (!step) return;
 
     // Step 5.
-    const { next, length } = step;
-    B.update(add(next.z, at.z, -1), add(problem.gradient(next, c, pi), problem.gradient(at, c, pi), -1));
-    at = next;
-    arrival = { by, length };
+    at = step.next;
+    arrival = { ...step, by: fast ? "step 3" : "step 4" };
   }
 }

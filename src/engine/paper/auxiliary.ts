@@ -1,3 +1,4 @@
+import { ROUNDING } from "../../core/tolerances";
 import type { RowPattern } from "../../linalg/pattern";
 import { phi, phiSlope } from "../phi";
 import type { Program } from "../program";
@@ -25,6 +26,7 @@ export class AuxiliaryProblem {
   /** The first p rows are g, the set I₁. The others, T∖I₁, are penalised. */
   readonly p: number;
   readonly pattern: RowPattern;
+  private evaluated: Float64Array | undefined;
   private readonly x: Float64Array;
   private readonly rowValues: Float64Array;
   private readonly jacobian: Float64Array;
@@ -46,11 +48,27 @@ export class AuxiliaryProblem {
   }
 
   evaluate(z: Float64Array): Trial {
+    this.evaluated = z;
     this.x.set(z.subarray(0, this.x.length));
     const f = this.program.functions.values(this.x, this.rowValues);
     const r = new Float64Array(this.rows.length);
     for (let i = 0; i < r.length; i++) r[i] = this.valueOf(this.rows[i], z);
     return { z, f, r };
+  }
+
+  /** Takes the functions back to an iterate, for its second derivatives. It is free if they are still there. */
+  returnTo({ z }: Iterate): void {
+    if (this.evaluated !== z) this.evaluate(z);
+  }
+
+  /** How far rounding may move each row: a few units in the last place of its terms. */
+  roundingAt({ z, r, h }: Iterate): Float64Array {
+    const { start, column } = this.pattern;
+    return r.map((value, i) => {
+      let terms = Math.abs(value);
+      for (let e = start[i]; e < start[i + 1]; e++) terms += Math.abs(h[e] * z[column[e]]);
+      return ROUNDING * terms;
+    });
   }
 
   /** The derivatives at `trial`, which must be the last point evaluated. Undefined if one is not finite. */
@@ -100,17 +118,17 @@ export class AuxiliaryProblem {
     return multipliers;
   }
 
-  private columnsOf({ kind, index, slack }: AuxiliaryRow): number[] {
+  private columnsOf({ kind, index, slack, give }: AuxiliaryRow): number[] {
     const { functions, ySide, wSide } = this.program;
     if (kind === "bound") return [index >> 1];
     if (kind === "phi") return [ySide[index] >> 1, wSide[index] >> 1, this.size - 1];
     if (kind === "mu") return [this.size - 1];
     const { start, column } = functions.jacobianPattern;
     const own = Array.from(column.subarray(start[index], start[index + 1]));
-    return slack < 0 ? own : [...own, slack];
+    return [...own, ...(slack < 0 ? [] : [slack]), ...(give ? [this.size - 1] : [])];
   }
 
-  private valueOf({ kind, index, sign, offset, slack }: AuxiliaryRow, z: Float64Array): number {
+  private valueOf({ kind, index, sign, offset, slack, give = 0 }: AuxiliaryRow, z: Float64Array): number {
     const { program } = this;
     const mu = z[this.size - 1];
     switch (kind) {
@@ -124,12 +142,12 @@ export class AuxiliaryProblem {
       case "mu":
         return -Math.expm1(mu);
       default:
-        return sign * (this.rowValues[index] - (slack < 0 ? offset : z[slack]));
+        return sign * (this.rowValues[index] - (slack < 0 ? offset : z[slack])) - give * mu;
     }
   }
 
   private writeGradient(
-    { kind, index, sign, slack }: AuxiliaryRow,
+    { kind, index, sign, slack, give }: AuxiliaryRow,
     z: Float64Array,
     h: Float64Array,
     at: number,
@@ -147,7 +165,8 @@ export class AuxiliaryProblem {
     } else {
       const { start } = program.functions.jacobianPattern;
       for (let e = start[index]; e < start[index + 1]; e++) h[at++] = sign * this.jacobian[e];
-      if (slack >= 0) h[at] = -sign;
+      if (slack >= 0) h[at++] = -sign;
+      if (give) h[at] = -give;
     }
   }
 }

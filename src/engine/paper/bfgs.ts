@@ -1,18 +1,65 @@
-import type { SymmetricPattern } from "../../linalg/pattern";
-import { dot } from "./vectors";
+import { diagonalPattern, type SymmetricPattern } from "../../linalg/pattern";
+import type { AuxiliaryProblem, Iterate } from "./auxiliary";
+import type { Hessian } from "./metric";
+import { add, dot } from "./vectors";
 
+/** A dense B makes an iteration cost the cube of the size: a few tenths of a second at this limit. */
+export const DENSE_LIMIT = 1000;
 /** Powell's value: the update keeps at least this share of the curvature that B had along the step. */
 const DAMPING = 0.2;
+/** The steps that B remembers past the dense limit. Each costs two more steps of conjugate gradients. */
+const MEMORY = 6;
 
-/** The positive definite matrix B, dense, as its lower triangle by rows. */
-export class Bfgs {
+/** A step, and the change of the Lagrangian's gradient along it. */
+interface Secant {
+  readonly s: Float64Array;
+  readonly y: Float64Array;
+}
+
+/** One term weight·vvᵀ of an update. */
+interface Outer {
+  readonly weight: number;
+  readonly v: Float64Array;
+}
+
+/** Powell's damped BFGS update, as the terms that it adds to B. */
+function update({ s, y }: Secant, Bs: Float64Array): Outer[] {
+  const sBs = dot(s, Bs);
+  const sy = dot(s, y);
+  if (!(sBs > 0 && Number.isFinite(sBs + sy))) return [];
+  const share = sy >= DAMPING * sBs ? 1 : ((1 - DAMPING) * sBs) / (sBs - sy);
+  const u = y.map((value, j) => share * value + (1 - share) * Bs[j]);
+  return [
+    { weight: 1 / dot(s, u), v: u },
+    { weight: -1 / sBs, v: Bs },
+  ];
+}
+
+abstract class QuasiNewton {
+  readonly isDefinite = true;
+  private last: Iterate | undefined;
+
+  constructor(protected readonly problem: AuxiliaryProblem) {}
+
+  moveTo(at: Iterate, c: number, pi: Float64Array): void {
+    const { problem, last } = this;
+    this.last = at;
+    if (!last || last === at) return;
+    const y = add(problem.gradient(at, c, pi), problem.gradient(last, c, pi), -1);
+    this.learn({ s: add(at.z, last.z, -1), y });
+  }
+
+  protected abstract learn(secant: Secant): void;
+}
+
+/** B as its lower triangle by rows. */
+class DenseBfgs extends QuasiNewton implements Hessian {
   readonly pattern: SymmetricPattern;
   readonly values: Float64Array;
 
-  constructor(
-    private readonly size: number,
-    first: number,
-  ) {
+  constructor(problem: AuxiliaryProblem, first: number) {
+    super(problem);
+    const { size } = problem;
     const count = (size * (size + 1)) / 2;
     this.pattern = { row: new Int32Array(count), column: new Int32Array(count) };
     for (let i = 0, e = 0; i < size; i++) {
@@ -25,27 +72,17 @@ export class Bfgs {
     for (let i = 0; i < size; i++) this.values[(i * (i + 3)) / 2] = first;
   }
 
-  /** Powell's damped BFGS update for a step s along which the Lagrangian's gradient changed by y. */
-  update(s: Float64Array, y: Float64Array): void {
-    const { size, values } = this;
-    const Bs = this.times(s);
-    const sBs = dot(s, Bs);
-    const sy = dot(s, y);
-    if (!(sBs > 0 && Number.isFinite(sBs + sy))) return;
-    const share = sy >= DAMPING * sBs ? 1 : ((1 - DAMPING) * sBs) / (sBs - sy);
-    const u = y.map((value, j) => share * value + (1 - share) * Bs[j]);
-    const su = dot(s, u);
-    for (let i = 0, e = 0; i < size; i++) {
-      const up = u[i] / su;
-      const down = Bs[i] / sBs;
-      for (let j = 0; j <= i; j++) values[e++] += up * u[j] - down * Bs[j];
-    }
+  protected learn(secant: Secant): void {
+    const { values } = this;
+    for (const { weight, v } of update(secant, this.times(secant.s)))
+      for (let i = 0, e = 0; i < v.length; i++)
+        for (let j = 0; j <= i; j++) values[e++] += weight * v[i] * v[j];
   }
 
   private times(s: Float64Array): Float64Array {
-    const { size, values } = this;
-    const product = new Float64Array(size);
-    for (let i = 0, e = 0; i < size; i++) {
+    const { values } = this;
+    const product = new Float64Array(s.length);
+    for (let i = 0, e = 0; i < s.length; i++) {
       for (let j = 0; j < i; j++, e++) {
         product[i] += values[e] * s[j];
         product[j] += values[e] * s[i];
@@ -54,4 +91,44 @@ export class Bfgs {
     }
     return product;
   }
+}
+
+/** B as a multiple of the identity and the updates of the last few steps, which are only ever multiplied by. */
+class LimitedBfgs extends QuasiNewton implements Hessian {
+  readonly pattern: SymmetricPattern;
+  readonly values: Float64Array;
+  private readonly secants: Secant[] = [];
+  private terms: Outer[] = [];
+
+  constructor(problem: AuxiliaryProblem, first: number) {
+    super(problem);
+    this.pattern = diagonalPattern(problem.size);
+    this.values = new Float64Array(problem.size).fill(first);
+  }
+
+  readonly rest = (vector: Float64Array, out: Float64Array): void => {
+    out.fill(0, 0, this.problem.size);
+    for (const { weight, v } of this.terms) {
+      const along = weight * dot(v, vector);
+      for (let j = 0; j < v.length; j++) out[j] += along * v[j];
+    }
+  };
+
+  protected learn(latest: Secant): void {
+    const { secants, values } = this;
+    if (secants.push(latest) > MEMORY) secants.shift();
+    const curvature = dot(latest.s, latest.y) / dot(latest.s, latest.s);
+    if (Number.isFinite(curvature)) values.fill(Math.max(curvature, DAMPING * values[0]));
+    this.terms = [];
+    const product = new Float64Array(values.length);
+    for (const secant of secants) {
+      this.rest(secant.s, product);
+      this.terms.push(...update(secant, add(product, secant.s, values[0])));
+    }
+  }
+}
+
+/** The paper's quasi-Newton matrix, starting from `first` times the identity. */
+export function bfgs(problem: AuxiliaryProblem, first: number): Hessian {
+  return problem.size <= DENSE_LIMIT ? new DenseBfgs(problem, first) : new LimitedBfgs(problem, first);
 }

@@ -13,6 +13,8 @@ export interface AuxiliaryRow {
   readonly offset: number;
   /** The variable that turns an inequality into this equality, or -1. */
   readonly slack: number;
+  /** The row is lowered by this times μ. */
+  readonly give?: number;
 }
 
 /** The rows of (1.5), g first, and a point of X₁: the Program's variables, any added slacks, then μ. */
@@ -22,7 +24,9 @@ export interface Formulation {
 }
 
 /** How far inside its bounds a variable starts. On a bound, a row would be active whatever its multiplier. */
-const START_MARGIN = 0.01;
+const START_MARGIN = 0.1;
+/** How far below zero a loosened row starts, at the least. */
+const GIVE = 0.01;
 /** How far beyond a bound the functions are probed: well past rounding, and as far as iterates stray. */
 const PROBE_DISTANCE = 0.1;
 
@@ -99,4 +103,16 @@ export function formulate(program: Program, given: Float64Array, mu: number): Fo
   });
   penalised.push({ kind: "mu", index: 0, sign: 1, offset: 0, slack: -1 });
   return { rows: [...g, ...penalised], start: Float64Array.from([...start, mu]) };
+}
+
+/**
+ * A barrier needs a start strictly inside X₁, so each equality that nearly holds there is lowered by a multiple
+ * of μ. That changes nothing at μ = 0. `r` holds the rows' values at the start.
+ */
+export function loosened({ rows, start }: Formulation, r: Float64Array): Formulation {
+  const give = GIVE / start[start.length - 1];
+  return {
+    start,
+    rows: rows.map((row, i) => (row.kind === "equality" && r[i] > -GIVE ? { ...row, give } : row)),
+  };
 }

@@ -1,29 +1,20 @@
 import type { Monitor } from "../../core/monitor";
 import { checkPaperOptions, type PaperOptions } from "../../core/paper-options";
 import type { Steps } from "../../core/steps";
-import { ModelError } from "../../errors";
 import { largest } from "../../linalg/largest";
 import type { Exit, Program, Run } from "../program";
 import { distance } from "../sides";
 import { algorithmB, type State } from "./algorithm-b";
-import { AuxiliaryProblem } from "./auxiliary";
-import { formulate } from "./formulate";
+import { AuxiliaryProblem, type Trial } from "./auxiliary";
+import { formulate, loosened } from "./formulate";
 import { add, roundingAt } from "./vectors";
 
-/** B is dense, so an iteration costs the cube of this: a few tenths of a second at the limit. */
-export const MAX_VARIABLES = 1000;
 /** Iterates this large have lost the digits that a tolerance of 1e-6 needs. */
 const DIVERGED = 1e12;
-/** Steps that move nothing but rounding still update B, which sometimes frees the run within this many. */
-const MAX_IDLE_STEPS = 50;
-
-function checkSize(variables: number): void {
-  if (variables <= MAX_VARIABLES) return;
-  throw new ModelError(
-    `The method "paper" keeps a dense matrix and takes at most ${MAX_VARIABLES} variables, slacks and μ ` +
-      `included. This model needs ${variables} or more. Use the default method.`,
-  );
-}
+/** Steps that gain nothing but rounding still update B, which sometimes frees the run within this many. */
+const MAX_IDLE_STEPS = 30;
+/** A point with this error in the scaled problem may well pass the verifier. */
+const NEARLY_EXACT = 1e-6;
 
 /** How far the iterate is from feasibility for (1.1): the penalised rows, and |min(y, w)|. */
 function residualOf({ program, p }: AuxiliaryProblem, { at }: State): number {
@@ -38,45 +29,57 @@ function residualOf({ program, p }: AuxiliaryProblem, { at }: State): number {
   );
 }
 
-/** The error in (3.2), which is zero exactly when d₀ is. Unlike ‖d₀‖ it does not shrink as B grows. */
+/**
+ * The error in (3.2) that is left once the penalised rows hold, so without μ and the signs of their multipliers.
+ * Unlike ‖d₀‖ it does not shrink as B grows.
+ */
 function optimalityOf(problem: AuxiliaryProblem, { at, pi, c }: State): number {
   const scale = Math.max(1, largest(at.gradient));
-  const signs = pi.map((value, i) => Math.min(value / scale, -at.r[i]));
-  return Math.max(largest(problem.gradient(at, c, pi)) / scale, largest(signs));
+  const signs = pi.subarray(0, problem.p).map((value, i) => Math.min(value / scale, -at.r[i]));
+  return Math.max(largest(problem.gradient(at, c, pi), 0, problem.size - 1) / scale, largest(signs));
 }
 
-/** Solves a Program with Algorithms A and B of the paper, from any start. */
+/** Problem (1.5) for a Program, as the projection needs it, and a point of X₁ near `near`. */
+export function pose(
+  program: Program,
+  near: Float64Array,
+  { mu1, projection }: PaperOptions,
+): { problem: AuxiliaryProblem; start: Trial } {
+  const formulation = formulate(program, near, mu1);
+  let problem = new AuxiliaryProblem(program, formulation);
+  if (projection === "weighted")
+    problem = new AuxiliaryProblem(program, loosened(formulation, problem.evaluate(formulation.start).r));
+  return { problem, start: problem.evaluate(formulation.start) };
+}
+
+/** Solves a Program with Algorithm B of the paper, from any start. It stops within `tolerance`, at a point that `passes`. */
 export function* paperMethod(
   program: Program,
-  start: Float64Array,
+  near: Float64Array,
   given: Partial<PaperOptions>,
   tolerance: number,
+  passes: (run: Run) => boolean,
   monitor: Monitor,
 ): Steps<Run> {
   const options = checkPaperOptions(given);
   const { n, m } = program.functions;
-  checkSize(n + 1);
-  const formulation = formulate(program, start, options.mu1);
-  checkSize(formulation.start.length);
-  const problem = new AuxiliaryProblem(program, formulation);
-  const trial = problem.evaluate(formulation.start);
-  const first = Number.isFinite(trial.f + largest(trial.r)) && problem.differentiate(trial);
-
-  let last: State | undefined;
-  const end = (exit: Exit): Run => ({
+  const { problem, start } = pose(program, near, options);
+  const first = Number.isFinite(start.f + largest(start.r)) && problem.differentiate(start);
+  const end = (exit: Exit, state?: State): Run => ({
     exit,
-    x: (last?.at ?? trial).z.slice(0, n),
-    multipliers: last ? problem.programMultipliers(last.pi, last.c) : new Float64Array(m),
+    x: (state?.at ?? start).z.slice(0, n),
+    multipliers: state ? problem.programMultipliers(state.pi, state.c) : new Float64Array(m),
   });
   if (!first) return end("undefined");
 
-  let steps = 0;
-  let idle = 0;
-  let previous = first.z;
-  for (last of algorithmB(problem, first, options)) {
-    const { at, c, arrival } = last;
-    const residual = residualOf(problem, last);
-    const optimality = optimalityOf(problem, last);
+  let last: State | undefined;
+  // Rounding can spoil a run that has all but converged, so the most exact point that passed is kept.
+  let best: { readonly run: Run; readonly error: number } | undefined;
+  let [leastError, steps, idle] = [NEARLY_EXACT, 0, 0];
+  for (const state of algorithmB(problem, first, options)) {
+    const { at, c, arrival } = state;
+    const residual = residualOf(problem, state);
+    const optimality = optimalityOf(problem, state);
     if (arrival) {
       const mu = at.z[problem.size - 1];
       monitor.record({
@@ -90,12 +93,17 @@ export function* paperMethod(
       });
       yield;
     }
-    if (Math.max(residual, optimality) <= tolerance) return end("converged");
-    if (largest(at.z) > DIVERGED) return end("diverged");
-    if (monitor.halt()) return end("halted");
-    idle = largest(add(at.z, previous, -1)) <= roundingAt(at.z) ? idle + 1 : 0;
-    previous = at.z;
+    const error = Math.max(residual, optimality);
+    if (error < (best?.error ?? NEARLY_EXACT) && passes(end("converged", state)))
+      best = { run: end("converged", state), error };
+    if (best && best.error <= tolerance) break;
+    if (largest(at.z) > DIVERGED) return end("diverged", state);
+    if (monitor.halt()) return best?.run ?? end("halted", state);
+    const hasMoved = !last || largest(add(at.z, last.at.z, -1)) > roundingAt(at.z);
+    idle = (leastError < NEARLY_EXACT ? error < leastError / 2 : hasMoved) ? 0 : idle + 1;
+    leastError = Math.min(leastError, error);
+    last = state;
     if (steps++ >= options.maxSteps || idle > MAX_IDLE_STEPS) break;
   }
-  return end("stalled");
+  return best?.run ?? end("stalled", last);
 }

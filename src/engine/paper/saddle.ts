@@ -1,11 +1,8 @@
+import { beginPhase, endPhase } from "../../core/profile";
 import { Ldl } from "../../linalg/ldl";
-import type { RowPattern, SymmetricPattern } from "../../linalg/pattern";
-
-/** The top left block of a Saddle. Its values may change between factorisations. */
-export interface Metric {
-  readonly pattern: SymmetricPattern;
-  readonly values: Float64Array;
-}
+import { ConjugateGradients } from "../conjugate-gradients";
+import type { AuxiliaryProblem } from "./auxiliary";
+import type { Metric } from "./metric";
 
 /** The solution (u, v) of a Saddle; v is indexed by row, and is zero for the rows that are not in A. */
 export interface SaddleSolution {
@@ -13,78 +10,129 @@ export interface SaddleSolution {
   readonly v: Float64Array;
 }
 
+/** The entries of a vector, by variable or by row. */
+export type Entries = (index: number) => number;
+
 /** D for rows that are dependent: far above rounding in AᵀA for scaled rows, and far below any tolerance. */
 export const REGULARISATION = 1e-12;
+/** The shifts δ that are tried: the first ever, the share of the last one that worked, their growth and their range. */
+const SHIFT = { first: 1e-4, recall: 1 / 3, growth: 8, least: 1e-12, most: 1e20 };
 
 export function zero(): number {
   return 0;
 }
 
-export function identity(size: number): Metric {
-  const index = Int32Array.from({ length: size }, (_, j) => j);
-  return { pattern: { row: index, column: index }, values: new Float64Array(size).fill(1) };
-}
-
-/** The matrix [M A; Aᵀ −D], where A holds the gradients of some rows. It is analysed when those rows change. */
+/**
+ * The matrix [B + δE, A; Aᵀ, −D] behind P and Q of (2.12). A holds the gradient of every row, and D = ∞ leaves
+ * a row out, so the pattern is analysed once. μ meets every φ row; the ordering puts it last, as a border.
+ */
 export class Saddle {
-  private rows: readonly number[] = [];
-  private ldl!: Ldl;
-  private values = new Float64Array(0);
+  /** The δ of the current factors. */
+  shift = 0;
+  private lastShift = 0;
+  private readonly ldl: Ldl;
+  private readonly gradients: ConjugateGradients | undefined;
+  /** The diagonal, then B, then A. */
+  private readonly values: Float64Array;
+  private weights: Entries = zero;
 
   constructor(
-    private readonly size: number,
+    private readonly problem: AuxiliaryProblem,
     private readonly metric: Metric,
-    private readonly gradients: RowPattern,
-  ) {}
-
-  /** False if the matrix is singular, or M is not positive definite on the rows' null space. */
-  factor(rows: readonly number[], h: Float64Array, diagonal: (row: number) => number): boolean {
-    if (rows.length !== this.rows.length || rows.some((i, k) => i !== this.rows[k])) this.analyse(rows);
-    const { values } = this;
-    const { start } = this.gradients;
-    values.set(this.metric.values);
-    let next = this.metric.values.length;
-    for (const i of rows) {
-      for (let e = start[i]; e < start[i + 1]; e++) values[next++] = h[e];
-      values[next++] = -diagonal(i);
-    }
-    return this.ldl.factor(values) && this.ldl.negatives === rows.length;
+  ) {
+    const began = beginPhase();
+    const { size, pattern, rows } = problem;
+    const order = size + rows.length;
+    const first = order + metric.values.length;
+    const row = new Int32Array(first + pattern.column.length);
+    const column = new Int32Array(row.length);
+    for (let k = 0; k < order; k++) row[k] = column[k] = k;
+    row.set(metric.pattern.row, order);
+    column.set(metric.pattern.column, order);
+    rows.forEach((_, i) => row.fill(size + i, first + pattern.start[i], first + pattern.start[i + 1]));
+    column.set(pattern.column, first);
+    this.values = new Float64Array(row.length);
+    this.ldl = new Ldl(order, { row, column }, size);
+    this.gradients =
+      metric.rest && new ConjugateGradients(size, order, { row, column }, this.values, this.ldl);
+    endPhase("ordering", began);
   }
 
-  /** With M = E and D = 0 this is log det AᵀA. */
+  /** False if the matrix is singular, or B + δE is not positive definite along the rows. */
+  factor(h: Float64Array, D: Entries, shift = 0): boolean {
+    const began = beginPhase();
+    const { values, metric } = this;
+    const { size, pattern, rows } = this.problem;
+    const first = values.length - h.length;
+    this.weights = D;
+    values.fill((this.shift = shift), 0, size);
+    values.set(metric.values, size + rows.length);
+    values.set(h, first);
+    for (let i = 0; i < rows.length; i++) {
+      const isOut = D(i) === Infinity;
+      values[size + i] = isOut ? -1 : -D(i);
+      if (isOut) values.fill(0, first + pattern.start[i], first + pattern.start[i + 1]);
+    }
+    const isRight = this.ldl.factor(values) && this.ldl.negatives === rows.length;
+    endPhase("factorisation", began);
+    return isRight;
+  }
+
+  /** Factors and solves with the least δ from `least` on at which no negative curvature shows. */
+  solveConvex(
+    h: Float64Array,
+    D: Entries,
+    least: number,
+    top: Entries,
+    bottom: Entries,
+  ): SaddleSolution | undefined {
+    for (let shift = least; shift < SHIFT.most;) {
+      const found = this.factor(h, D, shift) ? this.solve(top, bottom) : undefined;
+      if (found && found.downward === undefined) {
+        if (shift > least) this.lastShift = shift;
+        return found;
+      }
+      if (this.metric.flatten?.()) continue;
+      const recalled =
+        this.lastShift > 0 ? Math.max(SHIFT.least, SHIFT.recall * this.lastShift) : SHIFT.first;
+      shift = Math.max(recalled, SHIFT.growth * shift, 2 * (shift - (found?.downward || 0)));
+    }
+    return undefined;
+  }
+
+  /** With B = E and D = 0 this is log det AᵀA. */
   logAbsDeterminant(): number {
     return this.ldl.logAbsDeterminant();
   }
 
-  /** Solves Mu + Av = top, Aᵀu − Dv = bottom. */
-  solve(top: (j: number) => number, bottom: (row: number) => number): SaddleSolution {
-    const { size, rows } = this;
-    const both = new Float64Array(size + rows.length);
-    for (let j = 0; j < size; j++) both[j] = top(j);
-    rows.forEach((i, k) => (both[size + k] = bottom(i)));
-    this.ldl.solve(both, both);
-    const v = new Float64Array(this.gradients.start.length - 1);
-    rows.forEach((i, k) => (v[i] = both[size + k]));
-    return { u: both.subarray(0, size), v };
+  /** Solves Bu + Av = top, Aᵀu − Dv = bottom. Conjugate gradients may stop short, at a `downward` curvature. */
+  solve(top: Entries, bottom: Entries): SaddleSolution & { readonly downward?: number } {
+    const { gradients, metric } = this;
+    if (!gradients || !metric.rest) return this.solveFactored(top, bottom);
+    const rhs = this.stacked(top, bottom);
+    const both = new Float64Array(rhs.length);
+    const downward = gradients.solve(metric.rest, rhs, both);
+    return { ...this.split(both), downward };
   }
 
-  private analyse(rows: readonly number[]): void {
-    const { size, gradients } = this;
-    let next = this.metric.values.length;
-    const count = rows.reduce((total, i) => total + gradients.start[i + 1] - gradients.start[i] + 1, next);
-    const row = new Int32Array(count);
-    const column = new Int32Array(count);
-    row.set(this.metric.pattern.row);
-    column.set(this.metric.pattern.column);
-    rows.forEach((i, k) => {
-      const own = gradients.column.subarray(gradients.start[i], gradients.start[i + 1]);
-      row.fill(size + k, next, next + own.length + 1);
-      column.set(own, next);
-      next += own.length;
-      column[next++] = size + k;
-    });
-    this.rows = rows;
-    this.values = new Float64Array(count);
-    this.ldl = new Ldl(size + rows.length, { row, column }, size);
+  /** As `solve`, with only the entries of B. The rows are met all the same, which is all that a correction needs. */
+  solveFactored(top: Entries, bottom: Entries): SaddleSolution {
+    const began = beginPhase();
+    const both = this.stacked(top, bottom);
+    this.ldl.solve(both, both);
+    endPhase("solves", began);
+    return this.split(both);
+  }
+
+  private stacked(top: Entries, bottom: Entries): Float64Array {
+    const { size, rows } = this.problem;
+    const both = new Float64Array(size + rows.length);
+    for (let j = 0; j < size; j++) both[j] = top(j);
+    for (let i = 0; i < rows.length; i++) if (this.weights(i) < Infinity) both[size + i] = bottom(i);
+    return both;
+  }
+
+  private split(both: Float64Array): SaddleSolution {
+    return { u: both.subarray(0, this.problem.size), v: both.subarray(this.problem.size) };
   }
 }

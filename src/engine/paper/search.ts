@@ -1,5 +1,19 @@
-import type { AuxiliaryProblem, Iterate } from "./auxiliary";
-import { add, ROUNDING, roundingAt } from "./vectors";
+import { ROUNDING } from "../../core/tolerances";
+import type { AuxiliaryProblem, Iterate, Trial } from "./auxiliary";
+
+/** What a step must lower: θ_c, with its barrier if the projection is weighted. */
+export type Merit = (trial: Trial) => number;
+
+/** The points along a direction, and the terms of the search among them. */
+export interface Ray {
+  /** The fall of the merit that a unit length must bring. */
+  readonly descent: number;
+  /** The first length, and the share of it at which the search gives up. */
+  readonly longest: number;
+  readonly shortest: number;
+  /** The point at a length, and then any corrections of it. */
+  trials(length: number): Iterable<Trial>;
+}
 
 export interface Step {
   readonly next: Iterate;
@@ -7,30 +21,35 @@ export interface Step {
   readonly length: number;
 }
 
+/** What rounding may add to a merit. The last steps gain less than this, and must not be refused for that. */
+export function noiseAt(problem: AuxiliaryProblem, at: Iterate, c: number, merit: number): number {
+  const rounding = problem.roundingAt(at).subarray(problem.p);
+  return c * rounding.reduce((a, b) => a + b) + ROUNDING * Math.abs(merit);
+}
+
 /**
- * The first of the lengths 1, 1/2, 1/4, … down to `shortest` at which the point is in X₁ and θ_c has fallen
- * by `descent` times the length: (2.18) with (2.19), or (2.20) with (2.21). An undefined function fails the test.
+ * Halves the length until the point is in X₁ and the merit has fallen enough: (2.18) with (2.19), or (2.20)
+ * with (2.21). An undefined function fails the test.
  */
 export function search(
   problem: AuxiliaryProblem,
   at: Iterate,
   c: number,
-  direction: Float64Array,
-  descent: number,
-  shortest: number,
+  merit: Merit,
+  ray?: Ray,
 ): Step | undefined {
-  if (!direction.every(Number.isFinite)) return undefined;
-  const theta = problem.theta(at, c);
-  // The last steps gain less than θ_c loses to rounding, and must not be refused for that.
-  const noise = c * (at.r.length - problem.p) * roundingAt(at.z) + ROUNDING * Math.abs(theta);
-  for (let length = 1; length >= shortest; length /= 2) {
-    const z = add(at.z, direction, length);
-    if (z.every((value, j) => value === at.z[j])) break;
-    const trial = problem.evaluate(z);
-    const value = problem.theta(trial, c);
-    if (!(Number.isFinite(value) && value <= theta - length * descent + noise)) continue;
-    const next = trial.r.every((r) => r <= 0 && r > -Infinity) && problem.differentiate(trial);
-    if (next) return { next, length };
+  if (!ray) return undefined;
+  const before = merit(at);
+  const ceiling = before + noiseAt(problem, at, c, before);
+  for (let share = 1; share >= ray.shortest; share /= 2) {
+    const length = share * ray.longest;
+    for (const trial of ray.trials(length)) {
+      if (share < 1 && trial.z.every((value, j) => value === at.z[j])) return undefined;
+      const value = merit(trial);
+      if (!(value > -Infinity && value <= ceiling - length * ray.descent)) continue;
+      const next = trial.r.every((r) => r <= 0 && r > -Infinity) && problem.differentiate(trial);
+      if (next) return { next, length };
+    }
   }
   return undefined;
 }

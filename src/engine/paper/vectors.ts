@@ -1,3 +1,4 @@
+import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 
 export function dot(a: Float64Array, b: Float64Array): number {
@@ -9,9 +10,6 @@ export function dot(a: Float64Array, b: Float64Array): number {
 export function norm(a: Float64Array): number {
   return Math.sqrt(dot(a, a));
 }
-
-/** Four units in the last place: what a short sum may lose, as a share of its terms. */
-export const ROUNDING = 4 * Number.EPSILON;
 
 /** How far rounding may move a scaled row at the point z. */
 export function roundingAt(z: Float64Array): number {

@@ -1,0 +1,120 @@
+import { randomStream } from "../core/random";
+import type { Ldl } from "../linalg/ldl";
+import type { SymmetricPattern } from "../linalg/pattern";
+
+/** out = M·v for a symmetric M. */
+export type Product = (v: Float64Array, out: Float64Array) => void;
+
+/** The residual falls to this share of the step, or to the step's square root if that is less: a superlinear rate. */
+const FORCING = 0.01;
+/** Squared residuals cannot fall below this share of the first. */
+const LEAST_SHARE = 1e-20;
+/** Rounding can delay convergence well past n steps. Beyond the most, a fresh point is the better investment. */
+const STEPS_PER_VARIABLE = 3;
+const MOST_STEPS = 300;
+/** The ends of the spectrum show first, so a few steps find any negative curvature that is not slight. */
+const PROBE_STEPS = 8;
+
+/**
+ * Solves [B A; Aᵀ −D] where B is known only by its products, given the factors of [G A; Aᵀ −D] for a sparse G.
+ * Each residual goes through those factors, which apply the projection P of (2.12) in the metric G, so
+ * every iterate meets the rows exactly. The multipliers take up each residual's part along A as it
+ * appears, which keeps the inner products free of cancellation.
+ */
+export class ConjugateGradients {
+  /** The entries of G, and for each row its entry −D. */
+  private readonly metricEntries: number[] = [];
+  private readonly rowEntry: Int32Array;
+
+  /** The first n unknowns are the variables. `values` is the matrix that `ldl` holds the factors of. */
+  constructor(
+    private readonly n: number,
+    size: number,
+    private readonly pattern: SymmetricPattern,
+    private readonly values: Float64Array,
+    private readonly ldl: Ldl,
+  ) {
+    this.rowEntry = new Int32Array(size);
+    pattern.row.forEach((i, e) => {
+      if (i < n && pattern.column[e] < n) this.metricEntries.push(e);
+      else if (i === pattern.column[e]) this.rowEntry[i] = e;
+    });
+  }
+
+  /**
+   * `rest` multiplies by B − G. It stops at a direction of negative curvature, and returns that curvature
+   * for a unit length; otherwise it returns undefined.
+   */
+  solve(rest: Product, rhs: Float64Array, out: Float64Array, steps = MOST_STEPS): number | undefined {
+    const { n, ldl } = this;
+    const size = this.rowEntry.length;
+    const [residual, z, Gz, p, Gp, Bp, Bd] = Array.from({ length: 7 }, () => new Float64Array(size));
+    ldl.solve(rhs, out);
+    rest(out, residual);
+    this.metricTimes(out, Bd);
+    for (let j = 0; j < n; j++) {
+      Bd[j] += residual[j];
+      residual[j] = -residual[j];
+    }
+    // For a row, `lead` is how far its multiplier is ahead of its share of the step, and the residual is D times that.
+    const lead = new Float64Array(size);
+    const most = Math.min(steps, STEPS_PER_VARIABLE * n);
+    for (let step = 0, first = 0, last = 0; ; step++) {
+      ldl.solve(residual, z);
+      for (let k = n; k < size; k++) {
+        out[k] += z[k];
+        z[k] = lead[k] += z[k];
+      }
+      this.metricTimes(z, Gz);
+      const square = dot(z, Gz, size);
+      first ||= square;
+      const energy = Math.min(first, Math.abs(dot(out, Bd, n)));
+      const goal = Math.max(Math.min(FORCING ** 2, Math.sqrt(energy)) * energy, LEAST_SHARE * first);
+      if (square < 0) return square / dot(z, z, n);
+      if (!(square > goal) || step >= most) return undefined;
+
+      const beta = step === 0 ? 0 : square / last;
+      last = square;
+      for (let k = 0; k < size; k++) {
+        p[k] = z[k] + beta * p[k];
+        Gp[k] = Gz[k] + beta * Gp[k];
+      }
+      rest(p, Bp);
+      for (let k = 0; k < size; k++) Bp[k] = k < n ? Bp[k] + Gp[k] : Gp[k];
+      const curvature = dot(p, Bp, size);
+      if (!(curvature > 0)) return curvature / dot(p, p, n);
+      const alpha = square / curvature;
+      for (let k = 0; k < size; k++) residual[k] = Gz[k] - alpha * Bp[k];
+      for (let k = n; k < size; k++) lead[k] -= alpha * p[k];
+      for (let j = 0; j < n; j++) {
+        out[j] += alpha * p[j];
+        Bd[j] += alpha * Bp[j];
+      }
+    }
+  }
+
+  /** Stands in for the inertia of a factorisation: a few steps from a random start, over the variables not `held`. */
+  findsNegativeCurvature(rest: Product, held: Uint8Array): boolean {
+    const random = randomStream(0, 1);
+    const rhs = Float64Array.from(held, (isHeld, k) => (k < this.n && !isHeld ? random() - 0.5 : 0));
+    return this.solve(rest, rhs, new Float64Array(rhs.length), PROBE_STEPS) !== undefined;
+  }
+
+  /** G on the variables, and D on the rows. */
+  private metricTimes(v: Float64Array, out: Float64Array): void {
+    const { n, values, rowEntry } = this;
+    const { row, column } = this.pattern;
+    out.fill(0, 0, n);
+    for (const e of this.metricEntries) {
+      out[row[e]] += values[e] * v[column[e]];
+      if (row[e] !== column[e]) out[column[e]] += values[e] * v[row[e]];
+    }
+    for (let k = n; k < out.length; k++) out[k] = -values[rowEntry[k]] * v[k];
+  }
+}
+
+function dot(a: Float64Array, b: Float64Array, length: number): number {
+  let total = 0;
+  for (let k = 0; k < length; k++) total += a[k] * b[k];
+  return total;
+}

@@ -1,0 +1,88 @@
+import type { PaperOptions } from "../../core/paper-options";
+import { largest } from "../../linalg/largest";
+import type { AuxiliaryProblem, Iterate } from "./auxiliary";
+import { identity } from "./metric";
+import { REGULARISATION, Saddle, zero } from "./saddle";
+
+/** Whether a row belongs to a set. */
+type RowSet = (row: number) => boolean;
+
+export interface ActiveSet {
+  /** L = J ∪ (T∖I₁), the rows whose gradients make up A. */
+  readonly includes: RowSet;
+  /** π̃ = −(AᵀA)⁻¹Aᵀ∇f of Step 5, indexed by row. */
+  readonly estimate: Float64Array;
+}
+
+/**
+ * The least ϱᵢ far from a K-T point. With none, the steps jam against a row whose estimate has the wrong
+ * sign; with 10, d₁ pulls the iterates towards rows that are nowhere near active.
+ */
+const LEAST_MULTIPLIER = 0.1;
+
+/** Algorithm A, with the multiplier function that the paper leaves open. */
+export class AlgorithmA {
+  private readonly gram: Saddle;
+
+  constructor(
+    private readonly problem: AuxiliaryProblem,
+    private readonly options: PaperOptions,
+  ) {
+    this.gram = new Saddle(problem, identity(problem.size));
+  }
+
+  /** Undefined if the rows that cannot be left out are dependent beyond repair. */
+  select(at: Iterate): ActiveSet | undefined {
+    const { p } = this.problem;
+    const rho = this.multiplierFunction(at);
+    let includes: RowSet = (i) => i >= p;
+    let size = -1;
+    let logDeterminant = -Infinity;
+    // Steps 1 to 3. Where H 2.3 fails at active rows, the loop ends when ε underflows.
+    for (let epsilon = this.options.epsilon0; epsilon > 0; epsilon /= 2) {
+      let count = 0;
+      for (let i = 0; i < p; i++) if (-epsilon * rho[i] <= at.r[i]) count++; // (2.10)
+      if (count !== size) {
+        const width = epsilon;
+        includes = (i): boolean => i >= p || -width * rho[i] <= at.r[i];
+        logDeterminant = this.logDeterminant(includes, at);
+        size = count;
+      }
+      if (logDeterminant >= Math.log(epsilon) || count === 0) break;
+    }
+    if (logDeterminant === -Infinity && !this.factor(includes, at, REGULARISATION)) return undefined;
+    return { includes, estimate: this.gram.solve((j) => -at.gradient[j], zero).v };
+  }
+
+  private factor(rows: RowSet, { h }: Iterate, D: number): boolean {
+    return this.gram.factor(h, (i) => (rows(i) ? D : Infinity));
+  }
+
+  /**
+   * log det AᵀA. If the penalised rows are dependent among themselves, no choice of J can help, so the
+   * result is then the factor that J adds to their regularised determinant.
+   */
+  private logDeterminant(rows: RowSet, at: Iterate): number {
+    const of = (subset: RowSet, D: number): number =>
+      this.factor(subset, at, D) ? this.gram.logAbsDeterminant() : -Infinity;
+    const plain = of(rows, 0);
+    const penalised: RowSet = (i) => i >= this.problem.p;
+    if (plain > -Infinity || of(penalised, 0) > -Infinity) return plain;
+    const base = of(penalised, REGULARISATION);
+    return base > -Infinity ? of(rows, REGULARISATION) - base : base;
+  }
+
+  /**
+   * ϱ of Definition 2.2, for the rows g. The estimate λ minimises ‖∇f + Σ λᵢhᵢ‖² + γ Σ (λᵢgᵢ)², and is
+   * kept above a floor that vanishes at a K-T point.
+   */
+  private multiplierFunction(at: Iterate): Float64Array {
+    const { p } = this.problem;
+    if (p === 0) return new Float64Array(0);
+    const weight = (i: number): number => REGULARISATION + (i < p ? this.options.gamma * at.r[i] ** 2 : 0);
+    if (!this.gram.factor(at.h, weight)) return new Float64Array(p).fill(LEAST_MULTIPLIER);
+    const { u: residual, v: lambda } = this.gram.solve((j) => -at.gradient[j], zero);
+    const error = Math.min(1, Math.max(largest(residual), largest(at.r.subarray(p))));
+    return lambda.slice(0, p).map((value) => Math.max(value, LEAST_MULTIPLIER * error));
+  }
+}

@@ -1,0 +1,164 @@
+import type { PaperOptions } from "../../core/paper-options";
+import { largest } from "../../linalg/largest";
+import type { AuxiliaryProblem, Iterate } from "./auxiliary";
+import { Barrier, type Stage } from "./barrier";
+import type { Hessian } from "./metric";
+import type { Projected, Projection } from "./projection";
+import { Saddle } from "./saddle";
+import type { Ray, Step } from "./search";
+import { firstStage, Stages } from "./stages";
+import { add, dot } from "./vectors";
+import { WeightedRay } from "./weighted-ray";
+
+/** A step leaves this share of the way to a row's edge; the share follows ν, for fast convergence at the end. */
+const MOST_KEPT = 0.05;
+const LEAST_KEPT = 1e-3;
+/** A multiplier stays within this factor of the barrier's own, which keeps the matrix near the merit's Hessian. */
+const SPREAD = 1e10;
+/** Multipliers above this size on average loosen the test for a centred point in proportion. */
+const LARGE_MULTIPLIER = 100;
+/** Step 4 takes this many times the δ of Step 3, and at least the least, which turns d₀ towards the projected gradient. */
+const FALLBACK_GROWTH = 100;
+const LEAST_FALLBACK = 1e-4;
+/** That δ then fades by this factor at each step, like a trust region that grows again. */
+const FADE = 0.1;
+
+/**
+ * The projection with a weight for each row: Q = (AᵀB⁻¹A + D)⁻¹AᵀB⁻¹ over all rows, with D = diag(−rᵢ/πᵢ).
+ * D = 0 on L and ∞ elsewhere would be (2.12). d₀ is then Newton's step on θ_c with a barrier, and no rows
+ * need be independent.
+ */
+export class WeightedProjection implements Projection {
+  private readonly saddle: Saddle;
+  private readonly stages: Stages;
+  private barrier!: Barrier;
+  private pi!: Float64Array;
+  /** Of the last direction: the change of π that goes with it, and the merit's slope along it. */
+  private piStep!: Float64Array;
+  private slope = 0;
+  private leastShift = 0;
+
+  constructor(
+    private readonly problem: AuxiliaryProblem,
+    private readonly B: Hessian,
+    private readonly options: PaperOptions,
+  ) {
+    this.saddle = new Saddle(problem, B);
+    this.stages = new Stages(problem);
+  }
+
+  project(at: Iterate, arrival?: Step): Projected | undefined {
+    const { problem, options } = this;
+    if (arrival) this.advance(at, arrival.length);
+    else {
+      this.pi = at.r.map((_, i) => (i < problem.p ? 1 : options.c1));
+      this.enter(firstStage(options), at);
+    }
+    const { barrier } = this;
+    const { c } = barrier.stage;
+    this.B.moveTo(at, c, this.pi);
+    const d0 = this.direct(at, (this.leastShift *= FADE));
+    if (!d0) return undefined;
+    return {
+      at,
+      c,
+      pi: add(this.pi, this.piStep),
+      d0,
+      merit: (trial) => barrier.merit(trial),
+      corrected: () => this.ray(at, d0, options.alpha, options.sigma),
+      feasible: (): Ray | undefined => {
+        const q = this.direct(
+          at,
+          (this.leastShift = Math.max(LEAST_FALLBACK, FALLBACK_GROWTH * this.saddle.shift)),
+        );
+        return q && this.ray(at, q, options.upsilon, Number.EPSILON);
+      },
+    };
+  }
+
+  private get keep(): number {
+    return Math.max(LEAST_KEPT, Math.min(MOST_KEPT, this.barrier.stage.nu));
+  }
+
+  private enter(stage: Stage, at: Iterate): void {
+    this.barrier = new Barrier(this.problem, stage, at, this.pi);
+    this.pi[this.barrier.last] = this.barrier.multiplier(at, this.barrier.last);
+  }
+
+  /** Takes π along with a step, or further if each keeps a share of itself, and moves on if the stage is over. */
+  private advance(at: Iterate, length: number): void {
+    const { barrier, pi, piStep, keep, problem } = this;
+    let fastest = 1 - keep;
+    for (let i = 0; i < barrier.last; i++) fastest = Math.max(fastest, -piStep[i] / pi[i]);
+    const share = Math.max(length, (1 - keep) / fastest);
+    for (let i = 0; i < barrier.last; i++) {
+      const own = barrier.multiplier(at, i);
+      pi[i] = Math.min(SPREAD * own, Math.max(own / SPREAD, keep * pi[i], pi[i] + share * piStep[i]));
+    }
+    pi[barrier.last] = barrier.multiplier(at, barrier.last);
+    const next = this.stages.after(barrier, at, pi, { error: this.error(at), gain: -this.slope, length });
+    if (!next) return;
+    // The model's own multipliers are π − c, as in (3.4), and they stay.
+    for (let i = problem.p; i < pi.length; i++) pi[i] += next.c - barrier.stage.c;
+    this.enter(next, at);
+  }
+
+  /** The gradient of the Lagrangian. */
+  private residual(at: Iterate): Float64Array {
+    const { barrier } = this;
+    return this.problem.gradient(
+      at,
+      barrier.stage.c,
+      this.pi.map((value, i) => value - barrier.drift(i)),
+    );
+  }
+
+  /** The error in the optimality conditions of the merit, but for that in μ, which the barrier holds. */
+  private error(at: Iterate): number {
+    const { pi, barrier, problem } = this;
+    const { c, nu } = barrier.stage;
+    let total = 0;
+    let gap = 0;
+    for (let i = 0; i < barrier.last; i++) {
+      total += Math.abs(i < problem.p ? pi[i] : pi[i] - c);
+      gap = Math.max(gap, Math.abs(pi[i] / barrier.multiplier(at, i) - 1));
+    }
+    const scale = Math.max(1, total / (LARGE_MULTIPLIER * pi.length));
+    return Math.max(nu * gap, largest(this.residual(at), 0, problem.size - 1) / scale);
+  }
+
+  /** Solves [B + δE, A; Aᵀ, −D] for a direction and the change of π, with δ ≥ `shift`. */
+  private direct(at: Iterate, shift: number): Float64Array | undefined {
+    const { pi, barrier, problem } = this;
+    const residual = this.residual(at);
+    const D = pi.map((value, i) => barrier.softness(at, i, value));
+    const lag = pi.map((value, i) => barrier.multiplier(at, i) - value);
+    const solution = this.saddle.solveConvex(
+      at.h,
+      (i) => D[i],
+      shift,
+      (j) => -residual[j],
+      (i) => -D[i] * lag[i],
+    );
+    if (!solution?.u.every(Number.isFinite)) return undefined;
+    const { u: direction } = solution;
+    this.piStep = solution.v;
+    this.slope = lag.reduce(
+      (total, value, i) => total + value * problem.slope(at, i, direction),
+      dot(residual, direction),
+    );
+    return direction;
+  }
+
+  private ray(at: Iterate, direction: Float64Array, share: number, shortest: number): Ray {
+    return new WeightedRay(
+      this.problem,
+      this.saddle,
+      at,
+      direction,
+      this.keep,
+      -share * Math.min(0, this.slope),
+      shortest,
+    );
+  }
+}
