@@ -1,17 +1,26 @@
 import { Budget } from "../core/budget";
 import { variablesUnder } from "../core/evaluate";
-import { Monitor } from "../core/monitor";
+import { type Ceiling, Monitor } from "../core/monitor";
 import type { Judged, Outcome } from "../core/outcome";
-import { parameterValues } from "../core/problem";
+import { parameterValues, type Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
+import type { Verdict } from "../verify/verifier";
 import { allowance, leastGain } from "./allowance";
 import { Corners } from "./corners";
 import { CutSolver, type Found } from "./cut-solver";
-import { cutShort, doubtfullyUnbounded, withoutOptimum } from "./findings";
+import { doubtfullyUnbounded, merelyFeasible, unfinished, withoutOptimum } from "./findings";
 import { LowerLevel } from "./lower-level";
 import type { PlayerCheck } from "./player-check";
-import { GRACE, MAX_CORNERS, ORDINARY_SIZE, SAME_VALLEY, SHARE_FOR_STARTS } from "./tuning";
+import {
+  GRACE,
+  MAX_CORNERS,
+  ORDINARY_SIZE,
+  PATH_ITERATIONS,
+  PATH_WORK,
+  SAME_VALLEY,
+  SHARE_FOR_STARTS,
+} from "./tuning";
 
 export type { Found };
 
@@ -36,6 +45,9 @@ export class CheckedSolver extends CutSolver {
       ? yield* this.lowerLevel.solvePlain(this.startOf(settings), parameters, budget)
       : undefined;
     const outcome = x && this.local.outcomeAt(x, parameters, budget.monitor);
+    const halt = budget.monitor.halt();
+    if (outcome && outcome.status !== "solved" && halt)
+      return { outcome: unfinished(outcome, halt), solver: this.local };
     const isDone = outcome?.status === "solved" && (settings.starts ?? 1) === 1;
     return yield* isDone ? this.check(outcome, budget) : this.solveFrom(x, budget);
   }
@@ -57,60 +69,76 @@ export class CheckedSolver extends CutSolver {
   }
 
   /**
-   * The lower level's answer to the leader's start is a feasible point, unless the leader's own rows forbid it. A
-   * large model goes on from there. A small one follows the relaxed path first, which finds better branches, and
-   * turns to that answer if the path fails, or ends worse than a start that the user gave.
+   * The lower level's answer to the leader's start is a feasible point, unless the leader's own rows forbid it. The
+   * relaxed path finds better branches, so it goes first if it can be afforded. Where it fails, or ends worse, the
+   * solve goes on from that answer.
    */
   private *solveForLeader(isCold: boolean, parameters: Float64Array, budget: Budget): Steps<Found> {
     const { problem, leaderVariables } = this.conditions;
     const { settings, monitor } = budget;
     const { isLarge } = this.lowerLevel;
-    const hasStart = leaderVariables.some((j) => problem.variables[j].start !== undefined);
-    const isFirst = isCold && (isLarge || hasStart);
+    // A small model can find the answer later, and needs it only if the path fails or has a start to beat.
+    const isFirst =
+      isCold && (isLarge || leaderVariables.some((j) => problem.variables[j].start !== undefined));
     let answer = isFirst ? yield* this.answerToStart(parameters, budget) : undefined;
-    const found = yield* this.solveFrom(isLarge ? answer?.x : undefined, budget);
-    const { outcome } = found;
-    const [isSolved, halt] = [outcome.status === "solved", monitor.halt()];
-    if (outcome.status === "unbounded" || outcome.conflict?.proven) return found;
-    if (!answer && !isSolved && !isLarge) {
+    const ceiling = isLarge && answer && !answer.breach ? ceilingOfPath(problem, budget) : undefined;
+    const isSkipped = answer && (ceiling?.iterations === 0 || monitor.halt());
+    const path = isSkipped ? undefined : yield* this.solveFrom(undefined, budget, ceiling);
+    if (path && isFinal(path)) return path;
+    if (path && !isSolved(path) && !isFirst && !isLarge) {
       const grace = { timeLimit: GRACE, signal: undefined };
-      answer = yield* this.answerToStart(
-        parameters,
-        halt ? new Budget({ ...settings, ...grace }, new Monitor(grace)) : budget,
-      );
+      const left = monitor.halt() ? new Budget({ ...settings, ...grace }, new Monitor(grace)) : budget;
+      answer = yield* this.answerToStart(parameters, left);
     }
-    if (!answer) return found;
-    const isFeasible = ({ x }: Judged): boolean => !this.local.outcomeAt(x, parameters, monitor).breach;
-    const isWorse = isFeasible(answer) && this.beats(answer, outcome, parameters);
-    if (halt) {
-      const stands =
-        isSolved || (!isWorse && isFeasible(outcome) && this.checks.areConvex(outcome.x, parameters));
-      return stands || !isFeasible(answer) ? found : { outcome: cutShort(answer, halt), solver: this.local };
+    if (!answer) return path as Found;
+    if (path && isSolved(path) && (answer.breach || !this.beats(answer, path.outcome, parameters)))
+      return path;
+
+    const fresh = {
+      ...settings,
+      warmStart: false,
+      previous: undefined,
+      starts: path ? 1 : settings.starts,
+    } as const;
+    const standing = {
+      outcome: { ...answer, status: "stalled", solutions: [] },
+      solver: this.local,
+    } as const;
+    const near: Found = monitor.halt()
+      ? standing
+      : yield* this.solveFrom(answer.x, new Budget(fresh, monitor));
+    if (path && isSolved(path) && !(isSolved(near) && this.beats(near.outcome, path.outcome, parameters)))
+      return path;
+    if (isSolved(near) || isFinal(near)) {
+      const lesser = path && (settings.starts ?? 1) > 1 ? path.outcome.solutions : [];
+      return { ...near, outcome: { ...near.outcome, solutions: [...near.outcome.solutions, ...lesser] } };
     }
-    if (isLarge || (isSolved && !isWorse)) return found;
-    const other = yield* this.check(
-      (yield* this.solveWith([], answer.x, parameters, budget, { polish: true })).outcome,
-      budget,
-    );
-    if (other.outcome.status !== "solved" || (isSolved && !this.beats(other.outcome, outcome, parameters)))
-      return found;
-    const lesser = (settings.starts ?? 1) > 1 ? outcome.solutions : [];
-    return { ...other, outcome: { ...other.outcome, solutions: [...other.outcome.solutions, ...lesser] } };
+    const failed = path && !ceiling ? path : near;
+    const halt = monitor.halt();
+    if (halt && answer.breach && !path) return { ...near, outcome: unfinished(near.outcome, halt) };
+    if (answer.breach || !(halt || failed.outcome.status === "infeasible")) return failed;
+    const isBetter = (outcome: Outcome): boolean =>
+      this.beats(outcome, answer, parameters) &&
+      !this.local.outcomeAt(outcome.x, parameters, monitor).breach &&
+      this.checks.areConvex(outcome.x, parameters);
+    const better = [path, near].find((found) => found && isBetter(found.outcome));
+    return { solver: better?.solver ?? this.local, outcome: merelyFeasible(better?.outcome ?? answer, halt) };
   }
 
   /** A checked local solve, which stays near `start` if there is one. */
-  private *solveFrom(start: Float64Array | undefined, budget: Budget): Steps<Found> {
+  private *solveFrom(start: Float64Array | undefined, budget: Budget, ceiling?: Ceiling): Steps<Found> {
     const { settings, monitor } = budget;
     const forStarts =
       this.conditions.players.length > 0 ? SHARE_FOR_STARTS * (settings.timeLimit ?? Infinity) : Infinity;
     const lastStart = Math.min(settings.lastStart ?? Infinity, forStarts);
-    return yield* this.check(
-      yield* this.local.solve({ ...settings, ...(start && { start, polish: true }), lastStart }, monitor),
-      budget,
+    const steps = this.local.solve(
+      { ...settings, ...(start && { start, polish: true }), lastStart },
+      monitor,
     );
+    return yield* this.check(yield* ceiling ? monitor.below(ceiling, steps) : steps, budget);
   }
 
-  private *answerToStart(parameters: Float64Array, budget: Budget): Steps<Outcome | undefined> {
+  private *answerToStart(parameters: Float64Array, budget: Budget): Steps<(Outcome & Verdict) | undefined> {
     const x = yield* this.lowerLevel.answer(this.startOf(budget.settings), parameters, budget);
     return x && this.local.outcomeAt(x, parameters, budget.monitor);
   }
@@ -134,11 +162,11 @@ export class CheckedSolver extends CutSolver {
     if (first.outcome.status === "follower-not-optimal")
       first = (yield* this.fromAnswerTo(first.outcome.x, outcome.parameters, budget)) ?? first;
     first = yield* this.pastCorners(first, outcome.parameters, budget);
-    if (first.outcome.status === "solved") passed.push(first);
+    if (isSolved(first)) passed.push(first);
     for (const solution of outcome.solutions.slice(1)) {
       const other = yield* this.settleOther(outcome, solution, budget);
       if (
-        other.outcome.status === "solved" &&
+        isSolved(other) &&
         !passed.some((p) => this.isSamePoint(p.outcome, other.outcome, outcome.parameters))
       ) {
         passed.push(other);
@@ -151,7 +179,7 @@ export class CheckedSolver extends CutSolver {
 
   /** Goes on from a solution for as long as other multipliers of the followers open a better way. */
   private *pastCorners(found: Found, parameters: Float64Array, budget: Budget): Steps<Found> {
-    for (let corner = 0; corner < MAX_CORNERS && found.outcome.status === "solved"; corner++) {
+    for (let corner = 0; corner < MAX_CORNERS && isSolved(found); corner++) {
       const start = yield* this.corners.stepPast(
         found.outcome,
         found.solver !== this.local,
@@ -211,6 +239,24 @@ export class CheckedSolver extends CutSolver {
     const found = near?.outcome.status === "solved" ? yield* this.settle(near.outcome, budget) : undefined;
     return found?.outcome.status === "solved" ? found : undefined;
   }
+}
+
+/** How far the path of a large model may go while a feasible point is in hand. It has no iterations if it would not end. */
+function ceilingOfPath({ variables }: Problem, { settings, monitor, secondsLeft }: Budget): Ceiling {
+  const affordable = Math.min(PATH_ITERATIONS.most, PATH_WORK / variables.length);
+  const iterations = monitor.iterations + affordable * (settings.starts ?? 1);
+  return {
+    iterations: affordable < PATH_ITERATIONS.least ? 0 : iterations,
+    seconds: monitor.seconds + SHARE_FOR_STARTS * secondsLeft,
+  };
+}
+
+function isSolved({ outcome }: Found): boolean {
+  return outcome.status === "solved";
+}
+
+function isFinal({ outcome }: Found): boolean {
+  return outcome.status === "unbounded" || outcome.conflict?.proven === true;
 }
 
 function alone({ outcome, solver }: Found): Found {

@@ -1,6 +1,7 @@
 import { describeHalt } from "../core/budget";
 import type { Halt } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
+import { formatNumber } from "../print/text";
 import type { Verdict } from "./player-check";
 
 const ENDLESS =
@@ -42,9 +43,17 @@ export function halted(outcome: Outcome, halt: Halt): Outcome {
   return { ...outcome, status: halt, message, solutions: [] };
 }
 
-/** For the lower level's answer to the start, when a limit leaves nothing better. */
-export function cutShort(outcome: Outcome, halt: Halt): Outcome {
-  const message = `${describeHalt(halt)}; the point returned is feasible: it is the lower level's answer to the leader's start.`;
+/** For a point that is no solution, but at which the lower level has answered the leader. */
+export function merelyFeasible(outcome: Outcome, halt: Halt | undefined): Outcome {
+  const ending = halt ? describeHalt(halt) : "Made no further progress";
+  const message = `${ending}; the point returned is feasible, and no worse for the leader than its start.`;
+  return { ...outcome, status: halt ?? "stalled", message, conflict: undefined, solutions: [] };
+}
+
+/** For a point at which a limit ended the solve of the lower level. */
+export function unfinished(outcome: Outcome, halt: Halt): Outcome {
+  const violation = Math.max(outcome.residuals.feasibility, outcome.residuals.complementarity);
+  const message = `${describeHalt(halt)}; the last point violates a constraint or a pair by ${formatNumber(violation, 2)}.`;
   return { ...outcome, status: halt, message, solutions: [] };
 }
 

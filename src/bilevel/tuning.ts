@@ -66,6 +66,10 @@ export const SMALL_PLAYER = 10;
 
 /** From this many variables, or pairs in a model without players, the lower level is solved on its own first. */
 export const LARGE_MODEL = 500;
+/** The relaxed path of a large model gets this many iterations times variables, some twenty seconds' worth. */
+export const PATH_WORK = 2e6;
+/** A path seldom ends in fewer iterations than the least, and one that has not ended by the most seldom does. */
+export const PATH_ITERATIONS = { least: 100, most: 1000 };
 /** Rounds of best responses: moves that halve each time then end within the reach of the finishing steps. */
 export const MAX_TURNS = 20;
 /** Node evaluations for those rounds, in which every turn evaluates the whole model: about a second. */

@@ -1,3 +1,5 @@
+import type { Steps } from "./steps";
+
 /** One iteration, as `onIteration`, the log and the history see it. */
 export interface Iteration {
   readonly iteration: number;
@@ -34,6 +36,12 @@ export interface Limits {
   readonly onIteration?: (iteration: Iteration) => boolean | void;
 }
 
+/** Limits for one part of a solve, counted from the start of the whole. */
+export interface Ceiling {
+  readonly iterations: number;
+  readonly seconds: number;
+}
+
 /** Counts iterations and watches the limits, for every method and across all the runs of one solve. */
 export class Monitor {
   iterations = 0;
@@ -43,6 +51,7 @@ export class Monitor {
   objectiveFactor = 1;
   /** The log, if there is one. */
   observer: ((iteration: Iteration) => void) | undefined;
+  private ceiling: Ceiling | undefined;
   private reason: Halt | undefined;
   private abortedAt = Infinity;
   private readonly started = performance.now();
@@ -53,14 +62,26 @@ export class Monitor {
     return (performance.now() - this.started) / 1000;
   }
 
-  /** Why the solve must end now, if it must. Once set it stays. */
+  /** Why the solve must end now, if it must. Once set it stays, unless it is due to a ceiling. */
   halt(): Halt | undefined {
     if (this.reason) return this.reason;
     const { signal, timeLimit, maxIterations } = this.limits;
     if (signal?.aborted) this.reason = "stopped";
     else if (timeLimit !== undefined && this.seconds >= timeLimit) this.reason = "time-limit";
     else if (maxIterations !== undefined && this.iterations >= maxIterations) this.reason = "iteration-limit";
-    return this.reason;
+    if (this.reason || !this.ceiling) return this.reason;
+    if (this.iterations >= this.ceiling.iterations) return "iteration-limit";
+    return this.seconds >= this.ceiling.seconds ? "time-limit" : undefined;
+  }
+
+  /** Runs a part of the solve, which halts at the ceiling while the rest may go on. */
+  *below<Result>(ceiling: Ceiling, part: Steps<Result>): Steps<Result> {
+    this.ceiling = ceiling;
+    try {
+      return yield* part;
+    } finally {
+      this.ceiling = undefined;
+    }
   }
 
   /** The iterations from here on belong to this attempt. One that took none leaves no mark. */

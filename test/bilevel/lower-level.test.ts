@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { dot, exp, type Expr, expr, log, Model, type Scope, sqrt, sum, type Variable } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
 import { playerConditions } from "../../src/compile/players/conditions";
@@ -57,8 +57,12 @@ describe("the followers' answer to the leader's start", () => {
     expectClose(result.objective, hours * 1800);
   });
 
-  it("leads a large model to a solution that is no worse", () => {
-    const result = bidding(110).model.solve();
+  it("leads a large model to a solution that is no worse, when its path uses up its share of the time", () => {
+    let now = 0;
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+    onTestFinished(() => clock.mockRestore());
+    const result = bidding(110).model.solve({ timeLimit: 10, onIteration: () => void (now = 8000) });
+    expect(result.history.filter(({ mu }) => mu > 0)).toHaveLength(1);
     expectSolved(result);
     expect(result.objective).toBeGreaterThanOrEqual(110 * 1800 - 1e-3);
   });

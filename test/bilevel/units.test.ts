@@ -113,5 +113,5 @@ it.each(Object.keys(FAMILIES))("%s has the same status, point and duals in any u
     expect(plain.status).toBe("solved");
     expectClose(solve(data, exponents), plain, 1e-5);
   });
-  fc.assert(property, { seed: 21, numRuns: Number(process.env.RUNS ?? 8), endOnFailure: true });
+  fc.assert(property, { seed: 21, numRuns: 8, endOnFailure: true });
 });
