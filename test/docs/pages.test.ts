@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import * as orthant from "../../dsl";
 import { filesIn, PAGES, ROOT, run, scriptOf } from "./scripts";
@@ -50,7 +50,12 @@ describe("the examples", () => {
     "examples/transport.ts": ["newYork: 0.225", "153.675"],
   };
 
-  it.each(filesIn("examples", ".ts"))("%s runs and prints its answer", async (example) => {
+  // Those that read data have tests of their own.
+  const small = filesIn("examples", ".ts").filter(
+    (path) => !existsSync(join(ROOT, "examples/data", basename(path, ".ts"))),
+  );
+
+  it.each(small)("%s runs and prints its answer", async (example) => {
     const printed = await run(readFileSync(join(ROOT, example), "utf8"), example);
     expect(printed).toMatch(/\d/);
     expect(printed).not.toMatch(/NaN|undefined|stalled|infeasible|-limit|\[object/);
