@@ -7,6 +7,7 @@ export default defineConfig({
   entry: {
     main: "bench/main.ts",
     warmed: "bench/warmed.ts",
+    global: "bench/global/main.ts",
     large: "bench/large.ts",
     "large-case": "bench/large-case.ts",
   },

@@ -12,6 +12,7 @@ export class SemidefiniteTest {
   constructor(
     private readonly size: number,
     private readonly pattern: SymmetricPattern,
+    private readonly shift: number = SEMIDEFINITE_SHIFT,
   ) {}
 
   holds(values: Float64Array): boolean {
@@ -34,7 +35,7 @@ export class SemidefiniteTest {
     if (!diagonal.every((value, j) => value > 0 || (value === 0 && others[j] === 0))) return false;
 
     const scale = diagonal.map((value) => (value > 0 ? 1 / Math.sqrt(value) : 0));
-    const entries = new Float64Array(values.length + size).fill(1 + SEMIDEFINITE_SHIFT);
+    const entries = new Float64Array(values.length + size).fill(1 + this.shift);
     values.forEach((value, k) => {
       entries[k] = row[k] === column[k] ? 0 : value * scale[row[k]] * scale[column[k]];
     });

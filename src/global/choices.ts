@@ -1,4 +1,4 @@
-import { CANCELLATION } from "../core/tolerances";
+import { ROUNDING } from "../core/tolerances";
 
 /** Bounds on the quantities of a relaxation: its variables first, and then the functions that it restricts. */
 export interface Bounds {
@@ -55,7 +55,7 @@ function exceeds(side: Side, bounds: Bounds): boolean {
 }
 
 function roundingOf({ zero }: Side): number {
-  return CANCELLATION * Math.abs(zero);
+  return ROUNDING * Math.abs(zero);
 }
 
 /** `root` with `held` kept from being positive, and then each side whose partner is. Undefined if nothing is left. */

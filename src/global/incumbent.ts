@@ -104,6 +104,11 @@ export class Incumbent {
       : 0;
   }
 
+  /** Whether the verifier takes a point of `smooth` for feasible. */
+  isFeasible(x: Float64Array): boolean {
+    return !this.verifier.judge(withoutDuals(this.smooth, x), this.parameters).breach;
+  }
+
   nodeValuesAt(x: Float64Array): Float64Array {
     this.verifier.measure(x, this.parameters);
     return this.verifier.values;

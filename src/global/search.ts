@@ -88,7 +88,11 @@ class Search implements Work {
     if (proof) {
       const most = isSearchedFirst && timeLimit === Infinity ? NODES_WITH_PRODUCTS : Infinity;
       yield* this.prove(proof, () => proof.nodes >= most);
-      const far = proof.endless && incumbent.outcomeAt(withoutDuals(incumbent.smooth, proof.endless));
+      const { endless } = proof;
+      const far =
+        endless &&
+        incumbent.isFeasible(endless) &&
+        incumbent.outcomeAt(withoutDuals(incumbent.smooth, endless));
       // With a player that is not convex, the points on the way down may be no optima of it.
       if (far && incumbent.solver.checks.areConvex(far.x, incumbent.parameters))
         return provenUnbounded(incumbent, far);

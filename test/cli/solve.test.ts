@@ -27,6 +27,16 @@ describe("orthant solve", () => {
     expect(out).toMatch(/status +solved\n[^]*objective +-0.5 [^]*price +2.5\n[^]*balance/);
   });
 
+  it("lists all solutions with --all", async () => {
+    const model = new Model();
+    const x = model.var("x");
+    model.complementarity(expr`2 - ${x}`, x);
+    const path = folderWith({ "m.nl": model.toNl() })("m.nl");
+    const { solutions, proven } = JSON.parse((await orthant(["solve", path, "--all", "--json"])).out);
+    expect([solutions.map((values: { x: number }) => values.x).sort(), proven]).toEqual([[0, 2], true]);
+    expect((await orthant(["solve", path, "--all", "--global"])).code).toBe(2);
+  });
+
   it("writes a table if the file's name ends in .csv", async () => {
     const at = folderWith({});
     await orthant(["solve", MARKET_PATH, "--out", at("a.CSV")]);

@@ -26,6 +26,17 @@ describe("a sweep on threads", () => {
     expect(results[0].sensitivity(middle, toll)).toBeCloseTo(-2 / 13, 6);
   });
 
+  it("lists the solutions of each scenario, with integers too", async () => {
+    const model = new Model();
+    const [x, cap] = [model.var({ integer: true, lower: 0 }), model.param("cap", 1)];
+    model.constraint(x.le(cap));
+    const results = await sweep(model, cap, [1.5, 9], { all: true, maxSolutions: 4, threads: 1 });
+    expect(results.map(({ solutions, proven }) => [solutions.length, proven])).toEqual([
+      [2, true],
+      [4, false],
+    ]);
+  });
+
   it("loses nothing to a scenario that fails, and keeps what it has when it is aborted", async () => {
     const model = new Model();
     const x = model.var("x", { lower: 0 });

@@ -1,4 +1,5 @@
 import type { Steps } from "../../core/steps";
+import { CANCELLATION } from "../../core/tolerances";
 import { CORRECTIONS, MAX_IDENTITY_TERMS, SOLVER_ERROR } from "../tuning";
 import { Combination, denoise, type SparseVector } from "./combination";
 import { isConvex } from "./formulation";
@@ -125,7 +126,9 @@ export class Identities {
     let combination = new Combination(base, vectors, denoise(claim.x.slice(0, vectors.length)));
     for (let round = 0; round < CORRECTIONS; round++) {
       const { sums, weights } = combination;
-      const targets = [...keys.keys()].filter((k) => Math.abs(sums[k]) <= SOLVER_ERROR);
+      const targets = [...keys.keys()].filter(
+        (k) => Math.abs(sums[k]) <= (isProduct(keys[k]) ? SOLVER_ERROR : CANCELLATION),
+      );
       if (targets.every((k) => sums[k] === 0)) break;
       combination = new Combination(
         base,

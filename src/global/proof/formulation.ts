@@ -1,5 +1,6 @@
 import { SemidefiniteTest } from "../../convexity/semidefinite";
-import { CANCELLATION } from "../../core/tolerances";
+import { CANCELLATION, ROUNDING } from "../../core/tolerances";
+import { largest } from "../../linalg/largest";
 import type { Bounds, Choices, Side, Split } from "../choices";
 import { LARGEST_COST, USUAL_LEAST_COST } from "../tuning";
 import type { ConvexProgram } from "./certificate";
@@ -24,7 +25,10 @@ export function isConvex(p: Polynomial, n: number): boolean {
   const entries = Float64Array.from(terms, ([, value], k) =>
     factors[k][0] === factors[k][1] ? 2 * value : value,
   );
-  return new SemidefiniteTest(n, pattern).holds(entries);
+  // A bound must not lose a faint concave direction, so only the rounding of the widest row is forgiven.
+  const widths = new Float64Array(n);
+  for (const j of factors.flat()) widths[j]++;
+  return new SemidefiniteTest(n, pattern, ROUNDING * largest(widths)).holds(entries);
 }
 
 /**
