@@ -1,11 +1,10 @@
-// Compiles src/linalg/portable to src/linalg/wasm/module.json. With --check, fails if that file is out of date.
+// Compiles each src/PART/portable to src/PART/wasm/module.json. With --check, fails if that file is out of date.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
 import { fileURLToPath, URL } from "node:url";
 import asc from "assemblyscript/asc";
 
-const pathOf = (name) => fileURLToPath(new URL(`../src/linalg/${name}`, import.meta.url));
-const TARGET = pathOf("wasm/module.json");
+const PARTS = ["linalg", "autodiff"];
+const pathOf = (name) => fileURLToPath(new URL(`../src/${name}`, import.meta.url));
 
 /** Spells out what AssemblyScript lacks of TypeScript. Lines keep their numbers. */
 function lower(source) {
@@ -19,11 +18,11 @@ function lower(source) {
     .replace(/^(export )?class /gm, "@unmanaged $&");
 }
 
+/** A file wasm/NAME.as stands in for portable/NAME.ts. */
 function readFile(name) {
-  const stem = basename(name, ".ts");
-  const [own, portable] = [pathOf(`wasm/${stem}.as`), pathOf(`portable/${stem}.ts`)];
-  if (existsSync(own)) return readFileSync(own, "utf8");
-  return existsSync(portable) ? lower(readFileSync(portable, "utf8")) : null;
+  const own = pathOf(name.replace(/portable\/(.*)\.ts$/, "wasm/$1.as"));
+  if (own.endsWith(".as") && existsSync(own)) return readFileSync(own, "utf8");
+  return existsSync(pathOf(name)) ? lower(readFileSync(pathOf(name), "utf8")) : null;
 }
 
 /** The module as 32-bit words, which load quicker than any text decodes. A nameless custom section fills the last. */
@@ -33,25 +32,38 @@ function toWords(bytes) {
   return [...new Int32Array(padded.buffer)];
 }
 
-let binary;
-const flags =
-  "index.ts -o module.wasm -O3 --enable simd --importMemory --noExportMemory --noAssert --use abort=";
-const { error } = await asc.main(
-  [...flags.split(" "), "--runtime", "./runtime", ...(process.argv.includes("--names") ? ["--debug"] : [])],
-  { readFile, writeFile: (_, bytes) => void (binary = bytes), stderr: process.stderr },
-);
-if (error) throw error;
-const memory = new WebAssembly.Memory({ initial: 1 });
-new WebAssembly.Instance(new WebAssembly.Module(binary), {
-  env: { memory },
-  host: { checkpoint() {}, exhausted() {} },
-});
-if (new Uint8Array(memory.buffer).some(Boolean)) {
-  throw new Error(
-    "The module has static data, such as a string, but its allocator takes fresh memory for zeros.",
-  );
+async function compile(part) {
+  let binary;
+  const flags = [
+    `${part}/portable/index.ts -o module.wasm --runtime ./linalg/portable/runtime -O3 --enable simd`,
+    "--importMemory --noExportMemory --noAssert --use abort=",
+    // For a profiler.
+    ...(process.argv.includes("--names") ? ["--debug"] : []),
+  ];
+  const writeFile = (_, bytes) => void (binary = bytes);
+  const { error } = await asc.main(flags.join(" ").split(" "), {
+    readFile,
+    writeFile,
+    stderr: process.stderr,
+  });
+  if (error) throw error;
+  const memory = new WebAssembly.Memory({ initial: 1 });
+  new WebAssembly.Instance(new WebAssembly.Module(binary), {
+    env: { memory },
+    host: new Proxy({}, { get: () => Number }),
+  });
+  if (new Uint8Array(memory.buffer).some(Boolean)) {
+    throw new Error(
+      `${part} has static data, such as a string, but the allocator takes fresh memory for zeros.`,
+    );
+  }
+  return binary;
 }
-const text = `${JSON.stringify(toWords(binary))}\n`;
-if (!process.argv.includes("--check")) writeFileSync(TARGET, text);
-else if (readFileSync(TARGET, "utf8") !== text)
-  throw new Error(`${TARGET} is out of date. Run: npm run build:wasm`);
+
+for (const part of PARTS) {
+  const target = pathOf(`${part}/wasm/module.json`);
+  const text = `${JSON.stringify(toWords(await compile(part)))}\n`;
+  if (!process.argv.includes("--check")) writeFileSync(target, text);
+  else if (readFileSync(target, "utf8") !== text)
+    throw new Error(`${target} is out of date. Run: npm run build:wasm`);
+}

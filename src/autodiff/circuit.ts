@@ -1,20 +1,19 @@
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Graph } from "../core/graph";
 import { floats } from "../linalg/storage";
-import { run, type Template } from "./template";
+import { Library, MOST_COPIED_BYTES, type Workspace } from "../linalg/workspace";
+import * as portable from "./portable";
+import { operate } from "./portable/host";
+import type { Board } from "./portable/sweeps";
+import { programOf, type Template } from "./template";
+import words from "./wasm/module.json";
 
-export enum Gate {
-  /** cell + Σ weight·source. */
-  Form,
-  Product,
-  Square,
-  /** cell·source. */
-  Multiple,
-  /** source / cell. */
-  Fraction,
-  /** Traced + k is an instance of template k, whose frame begins at the cell. */
-  Traced,
-}
+export { Gate } from "./portable/sweeps";
+
+export const SWEEPS = new Library(portable, words, { operate });
+
+/** What a circuit with its gradients and its Hessian usually takes. */
+const BYTES = { circuit: 2048, slot: 64, edge: 64, register: 8 };
 
 /** The first registers hold the second derivatives of a product and of a square. */
 export const REGISTER_OF_ONE = 0;
@@ -53,92 +52,86 @@ export interface Wiring {
   readonly links: Links;
 }
 
-/** Computes the value of every gate, and its derivatives in its own sources. */
+/** A Wiring in a workspace, with the value of every gate and its derivatives in its own sources. */
 export class Circuit {
-  readonly values: Float64Array;
+  readonly workspace: Workspace<typeof portable>;
+  readonly board: Board;
+  readonly slots: number;
+  /** By slot, for any sweep to use. Like all that follow, it is an array of the workspace. */
+  readonly adjoint: Float64Array;
+  private readonly values: Float64Array;
+  private readonly registers: Float64Array;
+  private readonly traced: Int32Array;
   /** The linked registers before any link is added. */
   private readonly unlinked: number[];
   private data?: { readonly order: Int32Array; readonly values: Float64Array; readonly x: Float64Array };
 
+  /** The roots are `m` rows and then the objective. */
   constructor(
     private readonly graph: Graph,
     readonly wiring: Wiring,
+    readonly m: number,
   ) {
-    this.values = floats(wiring.n + wiring.kind.length);
-    this.unlinked = wiring.links.register.map((register) => wiring.registers[register]);
+    const { n, kind, start, cell, source, terms, registers } = wiring;
+    const slots = (this.slots = n + kind.length);
+    const bytes =
+      BYTES.circuit + BYTES.slot * slots + BYTES.edge * source.length + BYTES.register * registers.length;
+    const workspace = (this.workspace = bytes > MOST_COPIED_BYTES ? SWEEPS.plain : SWEEPS.workspace(bytes));
+    const take = (array: Int32Array): Int32Array => workspace.takeInts(array);
+    const indices = [
+      take(kind),
+      take(start),
+      take(cell),
+      take(source),
+      take(terms),
+      take(programOf(wiring.templates)),
+    ] as const;
+    const weight = workspace.takeFloats(wiring.weight);
+    this.registers = workspace.takeFloats(registers);
+    this.traced = workspace.takeInts(wiring.traced);
+    this.values = workspace.zeros(slots);
+    this.adjoint = workspace.zeros(slots);
+    this.board = workspace.withRoom((code) => code.newBoard(...indices, weight, this.registers, this.values));
+    this.unlinked = wiring.links.register.map((register) => registers[register]);
     if (this.unlinked.length > 0) this.setParameters(floats(wiring.links.parameterCount));
   }
 
   setParameters(parameters: ArrayLike<number>): void {
-    const { registers, links, n } = this.wiring;
-    const { register, node, coefficient } = links;
+    const { register, node, coefficient } = this.wiring.links;
     if (register.length === 0) return;
     if (!this.data) {
       const order = reachable(this.graph, node);
-      this.data = { order, values: floats(order[order.length - 1] + 1), x: floats(n) };
+      this.data = { order, values: floats(order[order.length - 1] + 1), x: floats(this.wiring.n) };
     }
     const values = evaluateNodes(this.graph, this.data.order, this.data.x, parameters, this.data.values);
+    const registers = this.workspace.view(this.registers, this.wiring.registers.length);
     for (let k = 0; k < register.length; k++) registers[register[k]] = this.unlinked[k];
     for (let k = 0; k < register.length; k++) registers[register[k]] += coefficient[k] * values[node[k]];
   }
 
-  evaluate(x: Float64Array): void {
-    const { n, kind, start, cell, source, weight, registers, templates } = this.wiring;
-    const { values } = this;
-    if (x.length === n) values.set(x);
-    else for (let j = 0; j < n; j++) values[j] = x[j];
-    for (let g = 0; g < kind.length; g++) {
-      const first = start[g];
-      const type = kind[g];
-      let y: number;
-      if (type === Gate.Form) {
-        y = 0;
-        for (let e = first, end = start[g + 1]; e < end; e++) y += weight[e] * values[source[e]];
-        y += registers[cell[g]];
-      } else if (type === Gate.Product) y = values[source[first]] * values[source[first + 1]];
-      else if (type === Gate.Square) y = values[source[first]] * values[source[first]];
-      else if (type === Gate.Multiple) y = registers[cell[g]] * values[source[first]];
-      else if (type === Gate.Fraction) y = values[source[first]] / registers[cell[g]];
-      else {
-        const template = templates[type - Gate.Traced];
-        const frame = cell[g];
-        for (let k = 0; k < template.inputs; k++) registers[frame + k] = values[source[first + k]];
-        run(template.valueCode, registers, frame);
-        y = registers[frame + template.value];
-      }
-      values[n + g] = y;
-    }
+  /** Fills `rows` and returns the objective. */
+  evaluate(x: Float64Array, rows: Float64Array): number {
+    const { workspace, m } = this;
+    workspace.write(this.values, x, this.wiring.n);
+    workspace.code.evaluate(this.board);
+    const roots = workspace.view(this.values, m + 1, this.slots - 1 - m);
+    rows.set(roots.subarray(0, m));
+    return roots[m];
   }
 
-  /** Sets the weights of the terms' edges. */
   differentiate(): void {
-    const { kind, start, cell, source, weight, registers, templates, terms } = this.wiring;
-    const { values } = this;
-    for (let t = 0; t < terms.length; t++) {
-      const g = terms[t];
-      const first = start[g];
-      const type = kind[g];
-      if (type === Gate.Product) {
-        weight[first] = values[source[first + 1]];
-        weight[first + 1] = values[source[first]];
-      } else if (type === Gate.Square) weight[first] = 2 * values[source[first]];
-      else if (type === Gate.Multiple) weight[first] = registers[cell[g]];
-      else if (type === Gate.Fraction) weight[first] = 1 / registers[cell[g]];
-      else {
-        const template = templates[type - Gate.Traced];
-        const frame = cell[g];
-        run(template.firstCode, registers, frame);
-        for (let k = 0; k < template.inputs; k++) weight[first + k] = registers[frame + template.first[k]];
-      }
-    }
+    this.workspace.code.differentiate(this.board);
   }
 
-  /** Puts the second derivatives of the traced terms into their registers. */
   differentiateTwice(): void {
-    const { kind, cell, registers, templates, traced } = this.wiring;
-    for (let t = 0; t < traced.length; t++) {
-      const g = traced[t];
-      run(templates[kind[g] - Gate.Traced].secondCode, registers, cell[g]);
-    }
+    this.workspace.code.differentiateTwice(this.board, this.traced);
+  }
+
+  /** Sets the adjoints of the roots, and clears the others. */
+  seed(objectiveWeight: number, multipliers: Float64Array): void {
+    const { m, slots } = this;
+    const adjoint = this.workspace.view(this.adjoint, slots).fill(0);
+    adjoint.set(multipliers.length > m ? multipliers.subarray(0, m) : multipliers, slots - 1 - m);
+    adjoint[slots - 1] = objectiveWeight;
   }
 }

@@ -1,6 +1,6 @@
 import { NONE } from "../core/graph";
-import { floats, ints } from "../linalg/storage";
-import { REGISTER_OF_ONE, REGISTER_OF_TWO, Gate, type Wiring } from "./circuit";
+import { ints } from "../linalg/storage";
+import { type Circuit, REGISTER_OF_ONE, REGISTER_OF_TWO, Gate, type Wiring } from "./circuit";
 
 /**
  * The second derivatives of the terms in their own inputs. With h = adjoint[slot]·registers[register],
@@ -42,31 +42,20 @@ export function findBlocks(wiring: Wiring): Blocks {
   return blocks;
 }
 
-/** Sets the adjoints of the roots, which are the rows and then the objective, and clears the others. */
-export function seed(adjoint: Float64Array, m: number, weight: number, multipliers: Float64Array): void {
-  const firstRow = adjoint.length - 1 - m;
-  adjoint.fill(0, 0, firstRow);
-  for (let i = 0; i < m; i++) adjoint[firstRow + i] = multipliers[i];
-  adjoint[firstRow + m] = weight;
-}
-
-/** Multiplies the Hessian of the Lagrangian by a vector, with one sweep up the circuit and one down. */
+/** Multiplies the Hessian of the Lagrangian by a vector. */
 export class HessianProduct {
-  private readonly blocks: Blocks;
+  /** These are arrays of the circuit's workspace. */
+  private readonly blocks: readonly [Int32Array, Int32Array, Int32Array, Int32Array];
   private readonly tangent: Float64Array;
-  private readonly adjoint: Float64Array;
-  /** The derivative of the adjoint along the vector. */
   private readonly change: Float64Array;
 
-  constructor(
-    private readonly wiring: Wiring,
-    private readonly m: number,
-  ) {
-    const slots = wiring.n + wiring.kind.length;
-    this.blocks = findBlocks(wiring);
-    this.tangent = floats(slots);
-    this.adjoint = floats(slots);
-    this.change = floats(slots);
+  constructor(private readonly circuit: Circuit) {
+    const { workspace, slots } = circuit;
+    const { slot, register, first, second } = findBlocks(circuit.wiring);
+    const take = (array: Int32Array): Int32Array => workspace.takeInts(array);
+    this.blocks = [take(slot), take(register), take(first), take(second)];
+    this.tangent = workspace.zeros(slots);
+    this.change = workspace.zeros(slots);
   }
 
   multiply(
@@ -75,34 +64,10 @@ export class HessianProduct {
     vector: Float64Array,
     out: Float64Array,
   ): void {
-    const { n, kind, start, source, weight, registers } = this.wiring;
-    const { tangent, adjoint, change, blocks } = this;
-    for (let j = 0; j < n; j++) tangent[j] = vector[j];
-    for (let g = 0; g < kind.length; g++) {
-      let total = 0;
-      for (let e = start[g]; e < start[g + 1]; e++) total += times(tangent[source[e]], weight[e]);
-      tangent[n + g] = total;
-    }
-    seed(adjoint, this.m, objectiveWeight, multipliers);
-    change.fill(0);
-    for (let g = kind.length - 1, k = blocks.slot.length - 1; g >= 0; g--) {
-      for (let e = start[g]; e < start[g + 1]; e++) {
-        adjoint[source[e]] += times(adjoint[n + g], weight[e]);
-        change[source[e]] += times(change[n + g], weight[e]);
-      }
-      for (; k >= 0 && blocks.slot[k] === n + g; k--) {
-        const h = times(adjoint[n + g], registers[blocks.register[k]]);
-        const a = blocks.first[k];
-        const b = blocks.second[k];
-        change[a] += times(tangent[b === NONE ? a : b], h);
-        if (b !== NONE) change[b] += times(tangent[a], h);
-      }
-    }
-    for (let j = 0; j < n; j++) out[j] = change[j];
+    const { workspace, board, adjoint, wiring } = this.circuit;
+    workspace.write(this.tangent, vector, wiring.n);
+    this.circuit.seed(objectiveWeight, multipliers);
+    workspace.code.multiplyHessian(board, ...this.blocks, this.tangent, adjoint, this.change);
+    out.set(workspace.view(this.change, wiring.n));
   }
-}
-
-/** A product in which a zero silences an undefined factor. */
-function times(a: number, b: number): number {
-  return a === 0 || b === 0 ? 0 : a * b;
 }

@@ -1,7 +1,7 @@
 import { type Graph, type Node, NONE } from "../core/graph";
 import { IntList } from "../linalg/lists";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
-import { bytes, floats, ints } from "../linalg/storage";
+import { bytes, ints } from "../linalg/storage";
 import { Circuit, Gate, type Wiring } from "./circuit";
 import { HessianProduct } from "./curvature";
 import { type Evaluator, RowKind } from "./functions";
@@ -24,7 +24,7 @@ export function createEvaluator(
   const roots = ints(rows.length + 1);
   roots.set(rows);
   roots[rows.length] = objective ?? NONE;
-  return new CircuitEvaluator(new Circuit(graph, wire(graph, n, roots)), rows.length);
+  return new CircuitEvaluator(new Circuit(graph, wire(graph, n, roots), rows.length));
 }
 
 /** How much has been computed at the current point. */
@@ -36,12 +36,12 @@ enum Stage {
 
 class CircuitEvaluator implements Evaluator {
   readonly n: number;
+  readonly m: number;
   readonly objectiveKind: RowKind;
   readonly rowKinds: Uint8Array;
   private readonly wiring: Wiring;
   /** The gates under the objective, from the top down. */
   private readonly objectiveGates: Int32Array;
-  private readonly adjoint: Float64Array;
   private gradients: Gradients | undefined = undefined;
   /** Where the Hessian is costly, so are the gradients that only it needs, and the Jacobian goes without them. */
   private hessianGradients: Gradients | undefined = undefined;
@@ -51,18 +51,15 @@ class CircuitEvaluator implements Evaluator {
   private stage = Stage.Values;
   private gradientsAreCurrent = false;
 
-  constructor(
-    private readonly circuit: Circuit,
-    readonly m: number,
-  ) {
+  constructor(private readonly circuit: Circuit) {
     const wiring = (this.wiring = circuit.wiring);
-    const last = circuit.values.length - 1;
+    const m = (this.m = circuit.m);
+    const last = circuit.slots - 1;
     this.n = wiring.n;
     this.objectiveKind = kindOf(wiring, last);
     this.rowKinds = bytes(m);
     for (let i = 0; i < m; i++) this.rowKinds[i] = kindOf(wiring, last - m + i);
-    this.objectiveGates = gatesUnderLast(wiring);
-    this.adjoint = floats(wiring.kind.length);
+    this.objectiveGates = circuit.workspace.takeInts(gatesUnderLast(wiring));
   }
 
   get jacobianPattern(): RowPattern {
@@ -86,18 +83,16 @@ class CircuitEvaluator implements Evaluator {
   }
 
   values(x: Float64Array, rows: Float64Array): number {
-    const { values } = this.circuit;
-    const firstRow = values.length - 1 - this.m;
-    this.circuit.evaluate(x);
     this.stage = Stage.Values;
     this.gradientsAreCurrent = false;
-    for (let i = 0; i < this.m; i++) rows[i] = values[firstRow + i];
-    return values[firstRow + this.m];
+    return this.circuit.evaluate(x, rows);
   }
 
   derivatives(gradient: Float64Array, jacobian: Float64Array): void {
     this.reach(Stage.First);
-    this.objectiveGradient(gradient);
+    const { workspace, board, adjoint } = this.circuit;
+    workspace.code.lastGradient(board, this.objectiveGates, adjoint);
+    gradient.set(workspace.view(adjoint, this.n));
     if (this.m > 0) jacobian.set(this.currentGradients().jacobian);
   }
 
@@ -111,24 +106,7 @@ class CircuitEvaluator implements Evaluator {
 
   hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void {
     this.reach(Stage.Second);
-    (this.product ??= new HessianProduct(this.wiring, this.m)).multiply(weight, multipliers, vector, out);
-  }
-
-  private objectiveGradient(gradient: Float64Array): void {
-    const { n, kind, start, source, weight } = this.wiring;
-    const { adjoint, objectiveGates } = this;
-    gradient.fill(0, 0, n);
-    adjoint[kind.length - 1] = 1;
-    for (let k = 0; k < objectiveGates.length; k++) {
-      const g = objectiveGates[k];
-      const above = adjoint[g];
-      adjoint[g] = 0;
-      for (let e = start[g], end = start[g + 1]; e < end; e++) {
-        const slot = source[e];
-        if (slot < n) gradient[slot] += above * weight[e];
-        else adjoint[slot - n] += above * weight[e];
-      }
-    }
+    (this.product ??= new HessianProduct(this.circuit)).multiply(weight, multipliers, vector, out);
   }
 
   private reach(stage: Stage): void {
@@ -138,13 +116,13 @@ class CircuitEvaluator implements Evaluator {
   }
 
   private needGradients(): Gradients {
-    return (this.gradients ??= new Gradients(this.wiring, this.m, !this.isHessianCostly));
+    return (this.gradients ??= new Gradients(this.circuit, !this.isHessianCostly));
   }
 
   private needHessian(): SparseHessian {
-    if (this.isHessianCostly) this.hessianGradients ??= new Gradients(this.wiring, this.m, true);
+    if (this.isHessianCostly) this.hessianGradients ??= new Gradients(this.circuit, true);
     const gradients = this.hessianGradients ?? this.needGradients();
-    return (this.sparseHessian ??= new SparseHessian(this.wiring, gradients, this.m));
+    return (this.sparseHessian ??= new SparseHessian(this.circuit, gradients));
   }
 
   private currentGradients(): Gradients {

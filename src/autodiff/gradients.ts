@@ -2,7 +2,7 @@ import { checkpointAt } from "../linalg/interrupt";
 import { FloatList, IntList, sortRange } from "../linalg/lists";
 import type { RowPattern } from "../linalg/pattern";
 import { bytes, floats, ints } from "../linalg/storage";
-import { Gate, type Wiring } from "./circuit";
+import { type Circuit, Gate, type Wiring } from "./circuit";
 
 /**
  * A shared form gets a gradient of its own once that is at most this many times the work of walking
@@ -26,10 +26,11 @@ export class Gradients {
   readonly begin: Int32Array;
   readonly end: Int32Array;
   readonly column: Int32Array;
+  /** Right for the entries that are fixed. */
   readonly value: Float64Array;
   readonly jacobianPattern: RowPattern;
-  /** The rows' part of `value`. */
-  readonly jacobian: Float64Array;
+  /** The values as of the last `update`. Like all that follow, it is an array of the circuit's workspace. */
+  readonly current: Float64Array;
   /** Triples of to, edge and from. */
   private readonly steps: Int32Array;
   private readonly factors: Float64Array;
@@ -39,10 +40,10 @@ export class Gradients {
 
   /** The rows are the m gates before the last. Unless it is `forHessian`, it keeps only what they need. */
   constructor(
-    private readonly wiring: Wiring,
-    m: number,
+    private readonly circuit: Circuit,
     forHessian: boolean,
   ) {
+    const { wiring, workspace, m } = circuit;
     const { n, kind } = wiring;
     const firstRow = kind.length - 1 - m;
     const plan = new Planner(wiring, firstRow, forHessian);
@@ -50,27 +51,31 @@ export class Gradients {
     this.end = plan.end;
     this.column = plan.column.view();
     this.value = plan.value.view();
-    this.steps = plan.steps.view();
-    this.factors = plan.factors.view();
-    this.moving = plan.moving.view();
-    this.fixed = floats(this.moving.length);
-    for (let k = 0; k < this.moving.length; k++) this.fixed[k] = this.value[this.moving[k]];
+    const moving = plan.moving.view();
+    const fixed = floats(moving.length);
+    for (let k = 0; k < moving.length; k++) fixed[k] = this.value[moving[k]];
+    this.current = workspace.takeFloats(this.value);
+    this.steps = workspace.takeInts(plan.steps.view());
+    this.factors = workspace.takeFloats(plan.factors.view());
+    this.moving = workspace.takeInts(moving);
+    this.fixed = workspace.takeFloats(fixed);
 
     const offset = m > 0 ? this.begin[n + firstRow] : this.value.length;
     const start = ints(m + 1);
     for (let i = 0; i < m; i++) start[i + 1] = this.end[n + firstRow + i] - offset;
     this.jacobianPattern = { start, column: this.column.subarray(offset) };
-    this.jacobian = this.value.subarray(offset);
+  }
+
+  /** The rows' part of the current values. */
+  get jacobian(): Float64Array {
+    const { length } = this.jacobianPattern.column;
+    return this.circuit.workspace.view(this.current, length, this.value.length - length);
   }
 
   /** Follows a change of the terms' weights. */
   update(): void {
-    const { value, steps, factors, moving, fixed } = this;
-    const { weight } = this.wiring;
-    for (let k = 0; k < moving.length; k++) value[moving[k]] = fixed[k];
-    for (let k = 0, s = 0; k < factors.length; k++, s += 3) {
-      value[steps[s]] += factors[k] * weight[steps[s + 1]] * value[steps[s + 2]];
-    }
+    const { workspace, board } = this.circuit;
+    workspace.code.updateGradients(board, this.current, this.steps, this.factors, this.moving, this.fixed);
   }
 }
 

@@ -2,9 +2,9 @@ import { NONE } from "../core/graph";
 import { checkpointAt } from "../linalg/interrupt";
 import { FloatList, IntList } from "../linalg/lists";
 import type { SymmetricPattern } from "../linalg/pattern";
-import { bytes, floats, ints } from "../linalg/storage";
-import { Gate, type Wiring } from "./circuit";
-import { type Blocks, findBlocks, seed } from "./curvature";
+import { bytes, ints } from "../linalg/storage";
+import { type Circuit, Gate, type Wiring } from "./circuit";
+import { type Blocks, findBlocks } from "./curvature";
 import type { Gradients } from "./gradients";
 import { findOwners } from "./owners";
 
@@ -15,71 +15,73 @@ import { findOwners } from "./owners";
  */
 export class SparseHessian {
   readonly pattern: SymmetricPattern;
-  private readonly blocks: Blocks;
-  private readonly adjoint: Float64Array;
-  /** The edges that adjoints must travel, from the roots down: triples of user, edge and source. */
+  /** The rest are arrays of the circuit's workspace. They are explained in Layout. */
   private readonly descent: Int32Array;
-  /** Fixed parts: pairs of an entry and the slot whose adjoint multiplies the coefficient. */
-  private readonly fixed: IntList;
-  private readonly coefficients: FloatList;
-  /** The other stripes: block, entry of the one gradient, and range of the other. */
-  private readonly stripes = new IntList();
-  /** The rows that have such stripes: the range of their entries, and the end of their stripes. */
-  private readonly rows = new IntList();
+  private readonly fixed: Int32Array;
+  private readonly coefficients: Float64Array;
+  private readonly stripes: readonly [
+    rows: Int32Array,
+    stripes: Int32Array,
+    entries: Int32Array,
+    column: Int32Array,
+  ];
   private readonly work: Float64Array;
+  private readonly out: Float64Array;
+
+  constructor(
+    private readonly circuit: Circuit,
+    private readonly gradients: Gradients,
+  ) {
+    const { workspace, wiring } = circuit;
+    const take = (array: Int32Array): Int32Array => workspace.takeInts(array);
+    const { pattern, descent, fixed, coefficients, rows, stripes } = new Layout(wiring, gradients);
+    this.pattern = pattern;
+    this.descent = take(descent);
+    this.fixed = take(fixed.view());
+    this.coefficients = workspace.takeFloats(coefficients.view());
+    const needed = (array: Int32Array): Int32Array => take(rows.length > 0 ? array : ints(0));
+    this.stripes = [
+      take(rows.view()),
+      take(stripes.view()),
+      needed(pattern.column),
+      needed(gradients.column),
+    ];
+    this.work = workspace.zeros(wiring.n);
+    this.out = workspace.zeros(pattern.row.length);
+  }
+
+  evaluate(objectiveWeight: number, multipliers: Float64Array, out: Float64Array): void {
+    const { workspace, board, adjoint } = this.circuit;
+    this.circuit.seed(objectiveWeight, multipliers);
+    workspace.code.fixedCurvature(board, adjoint, this.descent, this.fixed, this.coefficients, this.out);
+    workspace.code.addStripes(board, adjoint, ...this.stripes, this.gradients.current, this.work, this.out);
+    out.set(workspace.view(this.out, this.pattern.row.length));
+  }
+}
+
+class Layout {
+  readonly pattern: SymmetricPattern;
+  /** The edges that adjoints must travel, from the roots down: triples of user, edge and source. */
+  readonly descent: Int32Array;
+  /** Fixed parts: pairs of an entry and the slot whose adjoint multiplies the coefficient. */
+  readonly fixed: IntList;
+  readonly coefficients: FloatList;
+  /** The other stripes: the block's slot and register, an entry of the one gradient, and a range of the other. */
+  readonly stripes = new IntList();
+  /** The rows that have such stripes: the range of their entries, and the end of their stripes. */
+  readonly rows = new IntList();
+  private readonly blocks: Blocks;
 
   constructor(
     private readonly wiring: Wiring,
     private readonly gradients: Gradients,
-    private readonly m: number,
   ) {
     const blocks = (this.blocks = findBlocks(wiring));
-    this.adjoint = floats(wiring.n + wiring.kind.length);
-    this.work = floats(wiring.n);
     this.fixed = new IntList(2 * blocks.slot.length);
     this.coefficients = new FloatList(blocks.slot.length);
     const { owner, factor } = findOwners(wiring, gradients, blocks);
     this.pattern = this.layOut(owner, factor);
     this.descent = this.findDescent(owner);
-  }
-
-  evaluate(objectiveWeight: number, multipliers: Float64Array, out: Float64Array): void {
-    const { adjoint, descent } = this;
-    const { weight } = this.wiring;
-    seed(adjoint, this.m, objectiveWeight, multipliers);
-    for (let k = 0; k < descent.length; k += 3) {
-      const above = adjoint[descent[k]];
-      if (above !== 0) adjoint[descent[k + 2]] += above * weight[descent[k + 1]];
-    }
-    out.fill(0, 0, this.pattern.row.length);
-    const fixed = this.fixed.data;
-    const coefficients = this.coefficients.data;
-    for (let k = 0, count = this.coefficients.length; k < count; k++) {
-      out[fixed[2 * k]] += coefficients[k] * adjoint[fixed[2 * k + 1]];
-    }
-    this.addStripes(out);
-  }
-
-  private addStripes(out: Float64Array): void {
-    const { adjoint, work } = this;
-    const { slot, register } = this.blocks;
-    const { registers } = this.wiring;
-    const { column, value } = this.gradients;
-    const entries = this.pattern.column;
-    const stripes = this.stripes.data;
-    const rows = this.rows.data;
-    for (let r = 0, s = 0; r < this.rows.length; r += 3) {
-      for (const end = rows[r + 2]; s < end; s += 4) {
-        const above = adjoint[slot[stripes[s]]];
-        if (above === 0) continue;
-        const h = above * registers[register[stripes[s]]] * value[stripes[s + 1]];
-        for (let k = stripes[s + 2], last = stripes[s + 3]; k < last; k++) work[column[k]] += h * value[k];
-      }
-      for (let k = rows[r], last = rows[r + 1]; k < last; k++) {
-        out[k] += work[entries[k]];
-        work[entries[k]] = 0;
-      }
-    }
   }
 
   /** Sorts the stripes by row, as triples of block, entry and the other slot. */
@@ -151,7 +153,8 @@ export class SparseHessian {
           }
         }
         if (owner[b] !== NONE) continue;
-        stripes.push(b);
+        stripes.push(this.blocks.slot[b]);
+        stripes.push(this.blocks.register[b]);
         stripes.push(sorted[3 * s + 1]);
         stripes.push(begin[other]);
         stripes.push(k);

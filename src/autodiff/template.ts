@@ -1,5 +1,7 @@
 import { NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
+import { IntList } from "../linalg/lists";
+import { Header, Step } from "./portable/program";
 import { Indicator, Tape } from "./tape";
 import { traceDerivatives } from "./trace";
 
@@ -113,49 +115,38 @@ function parse(tape: Tape, shape: Shape, inputs: number[], data: number[]): numb
   return stack[0];
 }
 
-/** Runs code on the frame that begins at `frame`. */
-export function run(code: Code, registers: Float64Array, frame: number): void {
-  for (let k = 0; k < code.length; k += 4) {
-    const a = registers[frame + code[k + 2]];
-    const b = registers[frame + code[k + 3]];
-    let y: number;
-    switch (code[k]) {
-      case Op.Mul:
-        y = a * b;
-        break;
-      case Op.Add:
-        y = a + b;
-        break;
-      case Op.Div:
-        y = a / b;
-        break;
-      case Op.Neg:
-        y = -a;
-        break;
-      case Indicator.IsZero:
-        y = a === 0 ? 1 : 0;
-        break;
-      case Op.Pow:
-        y = b === 1 ? a : b === 2 ? a * a : b === 3 ? a * a * a : Math.pow(a, b);
-        break;
-      case Op.Sub:
-        y = a - b;
-        break;
-      case Op.Square:
-        y = a * a;
-        break;
-      case Op.Sqrt:
-        y = Math.sqrt(a);
-        break;
-      case Op.Exp:
-        y = Math.exp(a);
-        break;
-      case Indicator.Step:
-        y = a >= 0 ? 1 : a < 0 ? 0 : NaN;
-        break;
-      default:
-        y = OPERATIONS[code[k] as Operator].value(a, b);
+const STEPS: Readonly<Record<number, Step>> = {
+  [Op.Mul]: Step.Mul,
+  [Op.Add]: Step.Add,
+  [Op.Sub]: Step.Sub,
+  [Op.Div]: Step.Div,
+  [Op.Neg]: Step.Neg,
+  [Op.Square]: Step.Square,
+  [Op.Sqrt]: Step.Sqrt,
+  [Op.Pow]: Step.Pow,
+  [Indicator.IsZero]: Step.IsZero,
+  [Indicator.Step]: Step.AtLeastZero,
+};
+
+/** Templates in the form that portable/program.ts runs. */
+export function programOf(templates: readonly Template[]): Int32Array {
+  const headers = new IntList();
+  const parts = new IntList();
+  const next = (): void => headers.push(Header.Length * templates.length + parts.length);
+  for (const { inputs, value, first, valueCode, firstCode, secondCode } of templates) {
+    headers.push(inputs);
+    headers.push(value);
+    next();
+    for (const register of first) parts.push(register);
+    for (const code of [valueCode, firstCode, secondCode]) {
+      next();
+      for (let k = 0; k < code.length; k++) {
+        if (k % 4 === 0) parts.push(STEPS[code[k]] ?? Step.Other);
+        parts.push(code[k]);
+      }
     }
-    registers[frame + code[k + 1]] = y;
+    next();
   }
+  for (const word of parts.view()) headers.push(word);
+  return headers.view();
 }

@@ -1,10 +1,11 @@
 import { ModelError } from "../errors";
+import { LINALG, type Linalg } from "./library";
 import type { SymmetricPattern } from "./pattern";
 import type { EliminationTree } from "./portable/elimination-tree";
 import { SAFE_GROWTH } from "./portable/front";
 import { Verdict } from "./portable/multifrontal";
 import type { System } from "./portable/system";
-import { Exhausted, JAVASCRIPT, type Workspace, workspaceFor } from "./workspace";
+import { Exhausted, type Workspace } from "./workspace";
 
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
 const GROWTH_LIMITS = [1e30, 1e8, 1e4, SAFE_GROWTH];
@@ -25,8 +26,7 @@ export class Ldl {
   negatives = 0;
   private readonly system: System;
   private readonly entries: number;
-  /** A view of the system's, once it is needed. */
-  private vector: Float64Array | undefined = undefined;
+  private readonly vector: Float64Array;
   /** The index in GROWTH_LIMITS of the present factors. */
   private level = FIRST_LEVEL;
   private factored = false;
@@ -36,7 +36,7 @@ export class Ldl {
     private readonly size: number,
     pattern: SymmetricPattern,
     private readonly positives: number,
-    private workspace: Workspace = workspaceFor(
+    private workspace: Workspace<Linalg> = LINALG.workspace(
       BYTES.matrix + BYTES.row * size + BYTES.entry * pattern.row.length,
     ),
   ) {
@@ -45,9 +45,10 @@ export class Ldl {
       this.system = this.plan(pattern);
     } catch (error) {
       if (!(error instanceof Exhausted)) throw error;
-      this.workspace = JAVASCRIPT;
+      this.workspace = LINALG.plain;
       this.system = this.plan(pattern);
     }
+    this.vector = this.workspace.code.vector(this.system);
   }
 
   /** Copies and factors `values`, aligned with the pattern. False if singular to rounding or not finite. */
@@ -55,7 +56,7 @@ export class Ldl {
     const { workspace, system, entries } = this;
     const { code } = workspace;
     this.factored = false;
-    workspace.floats(code.values(system), entries).set(first(values, entries));
+    workspace.write(code.values(system), values, entries);
     this.factored = Boolean(code.load(system)) && this.factorFrom(FIRST_LEVEL);
     return this.factored;
   }
@@ -69,10 +70,10 @@ export class Ldl {
       out.fill(NaN, 0, this.size);
       return Infinity;
     }
-    this.view().set(first(rhs, this.size));
+    this.workspace.write(this.vector, rhs, this.size);
     let error = this.workspace.code.solve(this.system, false);
     while (error > ACCEPTABLE && this.tighten()) error = this.workspace.code.solve(this.system, true);
-    out.set(this.view());
+    out.set(this.workspace.view(this.vector, this.size));
     return error;
   }
 
@@ -80,49 +81,27 @@ export class Ldl {
   logAbsDeterminant(): number {
     if (!this.factored) return -Infinity;
     const { workspace, system, size } = this;
-    const parts = workspace.floats(workspace.code.inverseDeterminant(system), size);
+    const parts = workspace.view(workspace.code.inverseDeterminant(system), size);
     return parts.reduce((sum, part) => sum - Math.log(part), 0);
   }
 
   private plan(pattern: SymmetricPattern): System {
-    const since = this.workspace.code.top();
-    const [row, column] = [this.copyOf(pattern.row), this.copyOf(pattern.column)];
-    const tree = this.withRoom((code): EliminationTree => code.analyse(this.size, row, column));
+    const { workspace } = this;
+    const since = workspace.code.mark();
+    const row = workspace.takeInts(pattern.row);
+    const column = workspace.takeInts(pattern.column.subarray(0, this.entries));
+    const tree = this.workspace.withRoom((code): EliminationTree => code.analyse(this.size, row, column));
     this.nonzeros = this.workspace.code.nonzeros(tree);
     this.flops = this.workspace.code.flops(tree);
     if (this.nonzeros <= MAX_NONZEROS) {
-      const fronts = this.withRoom((code) => code.plan(tree, row, column, since));
-      return this.withRoom((code) => code.newSystem(fronts, this.positives));
+      const fronts = this.workspace.withRoom((code) => code.plan(tree, row, column, since));
+      return this.workspace.withRoom((code) => code.newSystem(fronts, this.positives));
     }
     throw new ModelError(
       `The model is too large: factoring its ${this.size} variables and constraints would take ` +
         `${Math.ceil(this.nonzeros / 1e6)} million numbers, and the limit is ${MAX_NONZEROS / 1e6} million. ` +
         `Use fewer variables, or couple fewer of them to each other.`,
     );
-  }
-
-  private copyOf(indices: Int32Array): Int32Array {
-    const copy = this.withRoom((code) => code.newInts(this.entries));
-    this.workspace.ints(copy, this.entries).set(indices.subarray(0, this.entries));
-    return copy;
-  }
-
-  /** Runs `work`, and runs it again in a larger workspace for as long as it asks for one. */
-  private withRoom<T>(work: (code: Workspace["code"]) => T): T {
-    for (;;) {
-      try {
-        return work(this.workspace.code);
-      } catch (error) {
-        const larger = error instanceof Exhausted && this.workspace.enlarged(error.bytes);
-        if (!larger) throw error;
-        this.workspace = larger;
-        this.vector = undefined;
-      }
-    }
-  }
-
-  private view(): Float64Array {
-    return (this.vector ??= this.workspace.floats(this.workspace.code.vector(this.system), this.size));
   }
 
   private get growth(): number {
@@ -132,7 +111,7 @@ export class Ldl {
   private factorAt(level: number): Verdict {
     this.level = level;
     try {
-      const verdict = this.withRoom((code) => code.factor(this.system, GROWTH_LIMITS[level]));
+      const verdict = this.workspace.withRoom((code) => code.factor(this.system, GROWTH_LIMITS[level]));
       this.negatives = this.workspace.code.negatives(this.system);
       return verdict;
     } catch (error) {
@@ -162,8 +141,4 @@ export class Ldl {
     if (!stricter) this.factorFrom(level);
     return stricter && this.level > level;
   }
-}
-
-function first(values: Float64Array, length: number): Float64Array {
-  return values.length === length ? values : values.subarray(0, length);
 }

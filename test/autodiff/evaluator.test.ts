@@ -1,5 +1,6 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { SWEEPS } from "../../src/autodiff/circuit";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { RowKind } from "../../src/autodiff/functions";
 import { Graph } from "../../src/core/graph";
@@ -54,6 +55,28 @@ test("random graphs agree with finite differences", () => {
     },
   );
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test("WebAssembly and JavaScript agree to the last bit, also where the memory has to move", () => {
+  const n = VARIABLES;
+  const choice = vi.spyOn(SWEEPS, "workspace");
+  onTestFinished(() => choice.mockRestore());
+  const property = fc.property(
+    randomGraph(),
+    point(n),
+    point(4),
+    fc.nat(300),
+    ({ graph, roots }, x, w, room) => {
+      const cramped = SWEEPS.ownWorkspace(1);
+      cramped.zeros(8180 - room);
+      const [first, second] = [cramped, SWEEPS.plain].map((workspace) => {
+        choice.mockReturnValue(workspace);
+        return dense(createEvaluator(graph, n, roots[0], roots.slice(1)), x, w[0], w.slice(1));
+      });
+      expect(first).toEqual(second);
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 100 });
 });
 
 test("rows are classified by degree and by their parameters", () => {

@@ -2,12 +2,13 @@ import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
 import { Interrupted, interruptibly } from "../../src/linalg/interrupt";
 import { Ldl } from "../../src/linalg/ldl";
-import { JAVASCRIPT, type Workspace, workspaceFor } from "../../src/linalg/workspace";
+import { LINALG, type Linalg } from "../../src/linalg/library";
+import type { Workspace } from "../../src/linalg/workspace";
 import { type Entry, grid, kkt, pack, random } from "./matrices";
 
 afterEach(() => vi.unstubAllGlobals());
 
-function answers(size: number, entries: Entry[], positives: number, workspace?: Workspace) {
+function answers(size: number, entries: Entry[], positives: number, workspace?: Workspace<Linalg>) {
   const { pattern, values } = pack(entries);
   const ldl = new Ldl(size, pattern, positives, workspace);
   const x = Float64Array.from({ length: size }, random(size));
@@ -15,11 +16,11 @@ function answers(size: number, entries: Entry[], positives: number, workspace?: 
 }
 
 it("WebAssembly and JavaScript agree to the last bit", () => {
-  expect(workspaceFor(1)).not.toBe(JAVASCRIPT);
+  expect(LINALG.workspace(1)).not.toBe(LINALG.plain);
   fc.assert(
     fc.property(fc.integer(), fc.integer({ min: 1, max: 150 }), fc.nat(120), (seed, n, m) => {
       const entries = kkt(seed, n, m);
-      expect(answers(n + m, entries, n)).toEqual(answers(n + m, entries, n, JAVASCRIPT));
+      expect(answers(n + m, entries, n)).toEqual(answers(n + m, entries, n, LINALG.plain));
     }),
     { seed: 1, numRuns: 40 },
   );
@@ -27,20 +28,20 @@ it("WebAssembly and JavaScript agree to the last bit", () => {
 
 it("a matrix that outgrows its memory moves to a larger one, at whatever step, and detaches no buffer", () => {
   const entries = kkt(5, 400, 300);
-  const expected = answers(700, entries, 400, JAVASCRIPT);
+  const expected = answers(700, entries, 400, LINALG.plain);
   for (let pages = 1; pages < 60; pages += 3) {
-    const cramped = workspaceFor(2 ** 22).enlarged(pages * 2 ** 15)!;
-    const view = cramped.ints(cramped.code.newInts(1), 1);
+    const cramped = LINALG.ownWorkspace(pages * 2 ** 16);
+    const view = cramped.view(cramped.zeros(1), 1);
     expect(answers(700, entries, 400, cramped)).toEqual(expected);
     expect(view.length).toBe(1);
   }
 });
 
 it("JavaScript takes over where there is no WebAssembly, or no more of it", () => {
-  const cramped = workspaceFor(2 ** 22).enlarged(2 ** 15)!;
+  const cramped = LINALG.ownWorkspace(1);
   const expected = answers(900, grid(30), 900);
   vi.stubGlobal("WebAssembly", undefined);
-  expect(workspaceFor(2 ** 22)).toBe(JAVASCRIPT);
+  expect(LINALG.workspace(2 ** 22)).toBe(LINALG.plain);
   expect(answers(900, grid(30), 900, cramped)).toEqual(expected);
 });
 
@@ -59,9 +60,9 @@ it("an ordering and a factorisation can be interrupted, and the matrix stays usa
 
 it("a small matrix is right wherever in a fresh memory it begins", () => {
   const entries = kkt(3, 3, 2);
-  const expected = answers(5, entries, 3, JAVASCRIPT);
+  const expected = answers(5, entries, 3, LINALG.plain);
   for (let before = 0; before < 400; before += 8) {
-    const fresh = workspaceFor(2 ** 22);
+    const fresh = LINALG.workspace(2 ** 22);
     fresh.code.newInts(before);
     expect(answers(5, entries, 3, fresh)).toEqual(expected);
   }

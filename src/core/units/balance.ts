@@ -24,7 +24,7 @@ export class Balance {
   /** The number of `equations` is an estimate, which only sizes the lists. */
   constructor(
     public unknowns: number,
-    equations: number,
+    equations: number = 0,
   ) {
     this.start = new IntList(equations + 1);
     this.column = new IntList(2 * equations);

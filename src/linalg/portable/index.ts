@@ -1,14 +1,13 @@
 /** What WebAssembly exports. There an object or an array is an address, so each field that Ldl reads has a function. */
 import { assemblyTree, type AssemblyTree } from "./assembly-tree";
 import type { EliminationTree } from "./elimination-tree";
-import { type Floats, type int, ints, type Ints, mark } from "./machine";
+import type { Floats, int, Ints } from "./machine";
 import type { Verdict } from "./multifrontal";
 import { chooseOrder } from "./ordering";
 import { System } from "./system";
 
-export function newInts(length: int): Ints {
-  return ints(length);
-}
+export { conjugateGradients } from "./conjugate-gradients";
+export { floats as newFloats, ints as newInts, mark, release } from "./machine";
 
 export function analyse(size: int, row: Ints, column: Ints): EliminationTree {
   return chooseOrder(size, { row, column });
@@ -20,10 +19,6 @@ export function nonzeros(tree: EliminationTree): number {
 
 export function flops(tree: EliminationTree): number {
   return tree.flops;
-}
-
-export function top(): int {
-  return mark();
 }
 
 export function plan(tree: EliminationTree, row: Ints, column: Ints, since: int): AssemblyTree {

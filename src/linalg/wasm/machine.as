@@ -48,7 +48,8 @@ export class Numbers<T> {
   }
 
   fill(value: T): Numbers<T> {
-    for (let k = 0, length = this.length; k < length; k++) this.write(k, value);
+    if (value == 0) memory.fill(changetype<usize>(this), 0, <usize>this.length << alignof<T>());
+    else for (let k = 0, length = this.length; k < length; k++) this.write(k, value);
     return this;
   }
 

@@ -1,0 +1,11 @@
+/** The loops that run at every iteration. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
+export { floats as newFloats, ints as newInts } from "../../linalg/portable/machine";
+export { addStripes, fixedCurvature, multiplyHessian } from "./second-order";
+export {
+  differentiate,
+  differentiateTwice,
+  evaluate,
+  lastGradient,
+  newBoard,
+  updateGradients,
+} from "./sweeps";
