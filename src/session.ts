@@ -105,7 +105,7 @@ export class Session {
   private publish(found: Found, { monitor }: Budget): Outcome {
     const source = found.outcome;
     const shown = (point: Judged): Judged =>
-      this.bounds.restore(this.solver.checks.withPlayersDuals(point, source.parameters));
+      this.bounds.restore(this.solver.checks.withPlayersDuals(point, source.parameters), source.parameters);
     const cutPlayers = this.solver.cutPlayersOf(found.solver);
     const outcome: Published = {
       ...source,

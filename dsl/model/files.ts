@@ -3,9 +3,11 @@ import type { Pair, Problem } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { problemFromJson } from "../../src/io/json";
 import { type NameFiles, readNl } from "../../src/io/nl";
+import { decodeText } from "../../src/io/text";
 import { checkOptions, expected } from "../checks";
 
 export function problemOfJson(json: unknown): Problem {
+  if (ArrayBuffer.isView(json)) return problemOfJson(decodeText(json as Uint8Array).text);
   return problemFromJson(typeof json === "string" ? parse(json) : json);
 }
 

@@ -53,7 +53,7 @@ export class Model extends Scope {
       );
   }
 
-  /** Reads what `JSON.stringify(model)` wrote, parsed or as text. */
+  /** Reads what `JSON.stringify(model)` wrote, parsed, as text or as a file's bytes. */
   static fromJSON(json: unknown): Model {
     return Model.of(problemOfJson(json));
   }

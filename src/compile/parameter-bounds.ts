@@ -10,6 +10,7 @@ import {
   type Row,
   type VariableData,
 } from "../core/problem";
+import { ROUNDING } from "../core/tolerances";
 
 /** A moved start lies this share of the bound inside it, where a function such as log(x − lower) has a value. */
 const INSIDE = 0.01;
@@ -36,12 +37,18 @@ export class ParameterBounds {
     this.problem = written.variables.some(hasParameterBound) ? this.rewrite() : written;
   }
 
-  /** The same point, with the multipliers of these bounds where those of any other bound are. */
-  restore<T extends Solution>(point: T): T {
-    if (this.restorers.length === 0) return point;
+  /** The same point as with any other bounds: on them to the last bit, and with their multipliers in place. */
+  restore<T extends Solution>(point: T, parameters: Float64Array): T {
+    if (this.problem === this.written) return point;
+    const { variables } = withPresentBounds(this.written, parameters);
+    const x = point.x.map((value, j) => {
+      if (j >= variables.length || !hasParameterBound(this.written.variables[j])) return value;
+      const isAt = (bound: number): boolean => Math.abs(value - bound) <= ROUNDING * Math.abs(value);
+      return [variables[j].lower, variables[j].upper].find(isAt) ?? value;
+    });
     const [boundDuals, partnerDuals] = [point.boundDuals.slice(), point.partnerDuals.slice()];
     for (const restorer of this.restorers) restorer(point, boundDuals, partnerDuals);
-    return { ...point, boundDuals, partnerDuals };
+    return { ...point, x, boundDuals, partnerDuals };
   }
 
   /** The given starts, with the model's own moved inside these bounds, as they would be inside any other. */
@@ -102,7 +109,7 @@ export class ParameterBounds {
   /** F ⊥ l ≤ x ≤ u is F + v ⊥ x − l ≥ 0 with 0 ≤ u − x ⊥ v ≥ 0. Beside a number, each side needs its own v. */
   private splitPair({ graph, variables, pairs }: Draft, p: number, variable: VariableData): void {
     let pair: Pair = { ...pairs[p], mixed: false };
-    const { partner: x, lower, upper } = pair;
+    const { body, partner: x, lower, upper } = pair;
     const sides = sidesOf(variable);
     if (lower === -Infinity && upper === Infinity) {
       const isFixed = variable.lowerNode === variable.upperNode;
@@ -110,8 +117,10 @@ export class ParameterBounds {
       pair = { ...pair, partner: graph.apply(Op.Sub, x, node), ...rangeOf(isFixed ? 0 : sign) };
     }
     for (const { name, node, sign } of sides) {
+      const push = sign > 0 ? body : graph.apply(Op.Neg, body);
+      const definition = graph.apply(Op.Max, push, graph.constant(0));
       const v = graph.variable(
-        variables.push({ name: `the multiplier of ${name}`, lower: 0, upper: Infinity }) - 1,
+        variables.push({ name: `the multiplier of ${name}`, lower: 0, upper: Infinity, definition }) - 1,
       );
       const room = sign > 0 ? graph.apply(Op.Sub, x, node) : graph.apply(Op.Sub, node, x);
       const added = pairs.push({ name, body: room, partner: v, lower: 0, upper: Infinity }) - 1;

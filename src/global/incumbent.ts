@@ -57,10 +57,11 @@ export class Incumbent {
     this.smooth = expandKinks({ ...problem, graph, rows });
     this.verifier = new Verifier(this.smooth);
     const { players, leaderVariables } = solver.conditions;
-    this.decisions =
+    const chosen =
       players.length > 0
         ? [...leaderVariables, ...players.flatMap(({ variables }) => variables)]
         : [...problem.variables.keys()];
+    this.decisions = chosen.filter((j) => problem.variables[j].definition === undefined);
     const { objective } = problem;
     const recombination = objective && new Recombination({ ...problem, objective }, this.parameters);
     this.recombination = recombination && recombination.blocks > 1 ? recombination : undefined;

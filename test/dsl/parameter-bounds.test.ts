@@ -110,6 +110,22 @@ describe("a parameter as a bound", () => {
     fc.assert(property, { seed: 15, numRuns: 15 });
   });
 
+  it("leaves solveAll a complete list, also when it meets the other bound", async () => {
+    const model = new Model();
+    const cap = model.param("cap", 2);
+    const x = model.var("x", { lower: 0, upper: cap });
+    model.mixedComplementarity(x.neg().add(1), x);
+    for (const wanted of [[0, 1, 2], [0]]) {
+      cap.set(wanted.at(-1));
+      const { solutions, proven } = await model.solveAll();
+      expectClose(
+        solutions.map((solution) => solution.value(x)).sort((a, b) => a - b),
+        wanted,
+      );
+      expect(proven).toBe(true);
+    }
+  });
+
   it("gives a mixed pair under an objective the multiplier of a plain bound", () => {
     // y = min(x, cap) and the leader wants y = 5, so the optimum (cap − 5)² has the slope 2(cap − 5).
     const model = new Model();

@@ -12,6 +12,7 @@ describe("JSON", () => {
   it("of version 1 loads, solves and saves as it was", () => {
     const model = Model.fromJSON(`\uFEFF${fixture}`);
     expect(model.toJSON()).toEqual(JSON.parse(fixture));
+    expect(Model.fromJSON(Buffer.from(`\uFEFF${fixture}`, "utf16le")).toJSON()).toEqual(model.toJSON());
     // The follower takes y = x + margin, so the leader takes x = 2; the excess is max(y − 4, 0).
     const result = model.solve();
     expectSolved(result, 7);

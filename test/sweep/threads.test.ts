@@ -1,9 +1,25 @@
 import { describe, expect, it } from "vitest";
 import { expr, Model, ModelError } from "../../dsl";
 import { sweep, sweepStarts } from "../../dsl/node";
+import { expectClose } from "../support/solved";
 import { braess, middleFlow } from "./braess";
 
 describe("a sweep on threads", () => {
+  it("sweeps a parameter that is a bound", async () => {
+    const model = new Model();
+    const cap = model.param("cap", 3);
+    const price = model.var("price", { lower: 0, upper: cap });
+    model.mixedComplementarity(price.mul(3).ge(12), price);
+    const results = await sweep(model, cap, [1, 5], { threads: 1 });
+    expectClose(
+      results.map((result) => [result.value(price), result.sensitivity(price, cap)]),
+      [
+        [1, 1],
+        [4, 0],
+      ],
+    );
+  });
+
   it("gives each scenario's answer in order, to the last bit whatever the number of threads", async () => {
     const { model, toll, middle } = braess();
     const tolls = [9, 0, 20, 6.5, 6.501, 3, 12, 1];
