@@ -26,8 +26,9 @@ const SHARED_BYTES = 2 ** 22;
 interface Instance<Code> {
   readonly code: Code;
   readonly buffer: ArrayBuffer;
-  /** Its first word counts the bytes in use, and its second those that ever were. */
-  readonly head: Uint32Array;
+  /** The first word counts the bytes in use, and the second those that ever were. */
+  readonly words: Uint32Array;
+  readonly floats: Float64Array;
 }
 
 /** One portable folder, as JavaScript and as the words of a WebAssembly module. */
@@ -49,7 +50,7 @@ export class Library<Code extends Portable> {
   /** A workspace with about this many bytes free. Those that are never used cost nothing. */
   workspace(bytes: number): Workspace<Code> {
     if (bytes > SHARED_BYTES / 2) return this.ownWorkspace(bytes);
-    if (!this.shared || this.shared.head[0] + bytes > SHARED_BYTES)
+    if (!this.shared || this.shared.words[0] + bytes > SHARED_BYTES)
       this.shared = this.instantiate(SHARED_BYTES);
     return this.shared ? new Workspace(this, this.shared.code, this.shared) : this.plain;
   }
@@ -66,10 +67,12 @@ export class Library<Code extends Portable> {
       const memory = new WebAssembly.Memory({ initial: Math.ceil(Math.min(bytes, MAX_BYTES) / PAGE_BYTES) });
       const host = { ...this.imports, checkpoint, exhausted };
       const { exports } = new WebAssembly.Instance(this.module, { env: { memory }, host });
+      const { buffer } = memory;
       return {
         code: exports as unknown as Code,
-        buffer: memory.buffer,
-        head: new Uint32Array(memory.buffer, 0, 2),
+        buffer,
+        words: new Uint32Array(buffer),
+        floats: new Float64Array(buffer),
       };
     } catch {
       this.module ??= null;
@@ -106,14 +109,14 @@ export class Workspace<Code extends Portable> {
   takeInts(array: Int32Array): Int32Array {
     if (!this.instance) return array;
     const copy = this.withRoom((code) => code.newInts(array.length));
-    new Int32Array(this.instance.buffer, addressOf(copy), array.length).set(array);
+    this.instance.words.set(array, addressOf(copy) / 4);
     return copy;
   }
 
   takeFloats(array: Float64Array): Float64Array {
     if (!this.instance) return array;
     const copy = this.zeros(array.length);
-    this.view(copy, array.length).set(array);
+    this.write(copy, array, array.length);
     return copy;
   }
 
@@ -128,16 +131,18 @@ export class Workspace<Code extends Portable> {
   }
 
   /** Copies the first `length` values into one of the code's arrays. */
-  write(array: Float64Array, values: Float64Array, length: number, from: number = 0): void {
-    this.view(array, length, from).set(values.length > length ? values.subarray(0, length) : values);
+  write(array: Float64Array, values: Float64Array, length: number): void {
+    const first = values.length > length ? values.subarray(0, length) : values;
+    if (this.instance) this.instance.floats.set(first, addressOf(array) / 8);
+    else array.set(first);
   }
 
   private move(bytes: number): boolean {
     const old = this.instance!;
     const larger = old.buffer.byteLength < MAX_BYTES && this.library.instantiate(bytes);
     if (!larger) return false;
-    new Uint8Array(larger.buffer).set(new Uint8Array(old.buffer, 0, old.head[0]));
-    larger.head[1] = old.head[0];
+    new Uint8Array(larger.buffer).set(new Uint8Array(old.buffer, 0, old.words[0]));
+    larger.words[1] = old.words[0];
     this.instance = larger;
     this.code = larger.code;
     return true;
