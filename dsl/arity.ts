@@ -38,17 +38,24 @@ export function unaryCheck(call: string, hint?: string): (args: ArrayLike<unknow
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
-/** Makes the named methods of `holder` check that they get no more arguments than they declare. */
+/**
+ * Makes the named methods of `holder` check that they get no more arguments than they declare. `strict` is for
+ * arithmetic, where a stray 0 is more likely a slip than the index from `Array.from`.
+ */
 export function guardMethods<T extends object>(
   holder: T,
   names: readonly (keyof T & string)[],
-  hint?: string,
+  { hint, strict }: { readonly hint?: string; readonly strict?: boolean } = {},
 ): void {
   for (const name of names) {
     const method = holder[name] as Method;
     const [call, most] = [`${name}()`, method.length];
+    const check =
+      most === 1 && !strict
+        ? unaryCheck(call, hint)
+        : (args: unknown[]): void => checkArity(call, most, args, hint);
     const checked: Method = function (...args) {
-      if (args.length > most) checkArity(call, most, args, hint);
+      if (args.length > most) check(args);
       return method.apply(this, args);
     };
     // An asynchronous method rejects instead of throwing.

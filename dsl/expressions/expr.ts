@@ -162,7 +162,7 @@ export class Relation extends Typeset {
 
 const METHODS = ["add", "sub", "mul", "div", "pow", "neg", "square", "le", "ge", "eq", "between"] as const;
 
-guardMethods(Expr.prototype, [...METHODS, "toString", "toLatex"]);
+guardMethods(Expr.prototype, [...METHODS, "toString", "toLatex"], { strict: true });
 guardMethods(Relation.prototype, ["toString", "toLatex"]);
 
 // The type of `expr` cannot tell a relation from an expression, so these calls compile and must explain.

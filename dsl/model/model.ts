@@ -102,15 +102,13 @@ export class Model extends Scope {
   }
 
   /** A new player. Players alone are a Nash game; with an objective on the model they are its followers. */
-  player(name?: string): Player;
-  player(...args: unknown[]): Player {
-    return addPlayer(this.store, args, false);
+  player(name?: string): Player {
+    return addPlayer(this.store, name, false);
   }
 
   /** A new player that anticipates the plain players' equilibrium, and takes the other leaders' choices as given. */
-  leader(name?: string): Player;
-  leader(...args: unknown[]): Player {
-    return addPlayer(this.store, args, true);
+  leader(name?: string): Player {
+    return addPlayer(this.store, name, true);
   }
 
   /** A constraint that is part of several players' problems. */
@@ -303,4 +301,4 @@ guardMethods(Model.prototype, [
   "compile",
 ]);
 guardMethods(Model.prototype, ["getPlayer", "getVariable", "getParameter", "getConstraint", "getPair"]);
-guardMethods(Model.prototype, ["check", "toNl", "toString", "toLatex"]);
+guardMethods(Model.prototype, ["player", "leader", "check", "toNl", "toString", "toLatex"]);

@@ -1,6 +1,6 @@
 import type { Objective, PlayerData, PlayerRow, Row, VariableData } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
-import { guardMethods, isCallbackCall } from "../arity";
+import { guardMethods } from "../arity";
 import { checkOptions, DESCRIBE, expected } from "../checks";
 import { type Expr, nodeIn, termOf } from "../expressions/expr";
 import { mapLeaves, type Nested, subscript, zipLeaves } from "../shapes";
@@ -174,7 +174,7 @@ export class PlayerConstraint extends Constraint {
   }
 }
 
-guardMethods(Player.prototype, ["controls"], "Give it one array.");
+guardMethods(Player.prototype, ["controls"], { hint: "Give it one array." });
 guardMethods(Player.prototype, ["toString", "toLatex"]);
 guardMethods(PlayerConstraint.prototype, ["dualOf"]);
 
@@ -187,11 +187,10 @@ export function playerConstraintAt(store: Store, index: number): PlayerConstrain
 }
 
 /** The work of `player` and `leader`. */
-export function addPlayer(store: Store, args: readonly unknown[], leader: boolean): Player {
+export function addPlayer(store: Store, given: unknown, leader: boolean): Player {
   const kind = leader ? "leader" : "player";
-  const [name = `${kind}${store.players.length + 1}`, ...rest] = splitName(args, `${kind}()`);
-  if (!(typeof args[0] === "string" && isCallbackCall(args)) && rest.some((value) => value !== undefined))
-    throw expected(`The name in ${kind}()`, "a string, and the only argument", rest[0]);
+  const [name = `${kind}${store.players.length + 1}`, other] = splitName([given], `${kind}()`);
+  if (other !== undefined) throw expected(`The name in ${kind}()`, "a string", other);
   return pushPlayer(store, { name, variables: [], ...(leader && { leader }) });
 }
 

@@ -135,8 +135,8 @@ export class Parameter extends Expr {
   }
 }
 
-guardMethods(Variable.prototype, ["set", "fix"]);
-guardMethods(Parameter.prototype, ["set"]);
+guardMethods(Variable.prototype, ["set", "fix"], { strict: true });
+guardMethods(Parameter.prototype, ["set"], { strict: true });
 refuseAssignment(Variable.prototype, VARIABLE_OPTIONS, (key) => `Write variable.set({ ${key}: value }).`);
 refuseAssignment(Parameter.prototype, ["value"], () => "Write parameter.set(value).");
 

@@ -155,7 +155,7 @@ export class Solution extends Printable {
   }
 }
 
-guardMethods(Solution.prototype, ["value", "dual"], "Give it one array.");
+guardMethods(Solution.prototype, ["value", "dual"], { hint: "Give it one array." });
 guardMethods(Solution.prototype, ["rows", "toCsv", "toString"]);
 
 function tableName(given: unknown, call: string): TableName {

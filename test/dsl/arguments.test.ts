@@ -48,8 +48,7 @@ describe("no function drops an argument", () => {
         () => undefined,
         (thrown) => thrown,
       );
-      if (!(error instanceof ModelError && /takes|only argument|is a relation/.test(error.message)))
-        silent.push(name);
+      if (!(error instanceof ModelError && /takes|is a relation/.test(error.message))) silent.push(name);
     }
     expect(calls.length).toBeGreaterThan(100);
     expect(silent).toEqual([]);
@@ -75,7 +74,7 @@ describe("no function drops an argument", () => {
     expect(["x"].map(model.getVariable, model)).toEqual([x]);
     expect([x, p].map(result.value, result)).toEqual([1, 1]);
     const other = new Model();
-    const firm = other.player();
+    const [firm] = Array.from(["a", "b"], other.player, other);
     new Set([other.var()]).forEach(firm.controls, firm);
     other.varsOver(["a"]).forEach(firm.controls, firm);
     expect(firm.variables).toHaveLength(2);
