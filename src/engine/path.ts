@@ -3,33 +3,36 @@ import type { Steps } from "../core/steps";
 import { Finisher, type PathEnd } from "./finish/finish";
 import { Identifier } from "./finish/identify";
 import { WorkingSet } from "./finish/working-set";
-import { FEASIBLE, Interior, type Outset } from "./interior/interior";
-import { FIRST_PENALTY } from "./interior/penalty";
-import type { Point, Program } from "./program";
+import { FEASIBLE, Interior } from "./interior/interior";
+import { type Exit, negligibleViolation, type PathStart, type Point, type Program } from "./program";
 import { Projection } from "./projection";
+import { LEAST_NU, Schedule } from "./schedule";
 import { type Box, pairGaps, pushInside } from "./sides";
 
-/** ν falls by √ν at each stage, which is superlinear, but by a factor between these two. */
-const SLOWEST_FALL = 0.2;
-const FASTEST_FALL = 0.03;
-/** Below this ν, rounding outweighs the barrier. μ then falls alone, a hundredfold at a time. */
-const LEAST_NU = 1e-11;
-const LEAST_MU = 1e-22;
-/** The smaller side of a pair counts as zero below this. */
-const CLOSED = 1e-8;
-/** μ may jump down to the largest product y·w, but not to below this many times ν, or the pairs pinch. */
-const MU_OVER_NU = 10;
-/** The finishing steps are tried at every stage from this ν on. A failed try costs a few factorisations. */
+/** The finishing steps are tried from this ν and these products y·w on. */
 const FINISH_NU = 3e-3;
+const FINISH_PRODUCT = 0.03;
+/** Tries that fail may cost this many iterations, plus this share of the path's own. */
+const FIRST_CREDIT = 3;
+const CREDIT_SHARE = 0.25;
+/** From this μ on, a failed finish is followed by a run on its branch; the next when μ has fallen by this factor. */
+const COMMIT_MU = 1e-6;
+const COMMIT_FALL = 1e-3;
 /** A run on one branch begins with this ν, since it begins near its end. */
 const BRANCH_NU = 1e-6;
+/** The search for a feasible point begins with this ν, divides it by this at each stage, and raises c alike up to a limit. */
+const SEEK = { nu: 0.01, factor: 30, penalty: 1e6 };
 /** A least violation is believed only if it held down to this ν. */
 const CONVINCED_NU = 1e-6;
+
+const NO_GAPS = { product: 0, overlap: 0 };
 
 /** The default method: follows ν and μ down to zero, and hands over to the finishing steps as soon as they work. */
 export class Path {
   readonly finisher: Finisher;
   private readonly interior: Interior;
+  /** Tries a branch while this path keeps its place. */
+  private scout: Path | undefined;
 
   constructor(
     readonly program: Program,
@@ -39,82 +42,65 @@ export class Path {
     this.finisher = new Finisher(program, projection);
   }
 
-  *follow(outset: Outset, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+  *follow(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
     const { interior, program } = this;
     const { merit } = interior;
-    if (!interior.begin(outset)) return interior.position("undefined");
+    if (!interior.begin(start)) return interior.position("undefined");
     const identifier = new Identifier(interior);
-    for (let stageNu = merit.nu; ;) {
+    const schedule = new Schedule(merit.hasPairs, start.muOverNu);
+    for (let stage = 0, credit = FIRST_CREDIT, commitMu = COMMIT_MU; ; stage++) {
       const began = monitor.iterations;
-      const exit = yield* interior.centre(monitor);
+      const exit = yield* interior.reach(monitor);
+      const taken = monitor.iterations - began;
+      const isNew = taken > 0 || stage === 0;
+      if (isNew) identifier.observe();
       // A relaxation may be unbounded where no branch is, so a runaway has to be repeated on one.
       if (exit === "diverged" && merit.hasPairs)
-        return yield* this.again(outset, identifier.branch(), tolerance, monitor);
+        return yield* this.again(start, identifier.branch(), tolerance, monitor);
       if (exit === "halted" || exit === "diverged") return interior.position(exit);
-      // The relaxation only tightens from here, and the barrier hides at most ν for each logarithm.
-      const isBeaten =
-        exit !== "converged" || interior.at.objective - merit.nu * merit.size > (outset.cutoff ?? 0);
-      if (outset.cutoff !== undefined && isBeaten) return interior.position("stalled");
-      const isNew = monitor.iterations > began || !identifier.hasHistory;
-      const { product, overlap } = merit.hasPairs
-        ? pairGaps(program, interior.at.x)
-        : { product: 0, overlap: 0 };
-      const isLast =
-        exit !== "converged" || (merit.nu <= LEAST_NU && (overlap <= CLOSED || merit.mu <= LEAST_MU));
-      if (merit.nu <= FINISH_NU && (isNew || isLast)) {
-        const end = interior.position(exit);
-        const box = merit.hasPairs ? identifier.branch() : outset.box;
-        const set = new WorkingSet(program, box, identifier.activeSet(), merit.hasPairs);
-        const finished = yield* this.finisher.finish(end, set, tolerance, monitor);
-        // Along a flat way down, one finishing step can go so far that rounding excuses any error.
-        if (finished) return interior.hasRunAway(finished.x) ? { ...finished, exit: "diverged" } : finished;
-        if (exit !== "converged" && merit.hasPairs) return yield* this.onBranch(end, box, tolerance, monitor);
-        if (isLast) return { ...end, box };
+      if (this.isLost(start, exit)) return interior.position("stalled");
+
+      const gaps = merit.hasPairs ? pairGaps(program, interior.at.x) : NO_GAPS;
+      const isLast = exit !== "converged" || schedule.isLast(merit, gaps);
+      const commits = merit.hasPairs && (isLast || merit.mu <= commitMu);
+      credit += CREDIT_SHARE * taken;
+      const isDue = isNew && credit > 0 && Math.min(gaps.product, merit.mu) <= FINISH_PRODUCT;
+      if (merit.nu <= FINISH_NU && (isLast || commits || isDue)) {
+        const end = yield* this.conclude(identifier, exit, commits, isLast, tolerance, monitor);
+        if (end) return end;
+        credit -= monitor.iterations - began - taken;
+        if (commits) commitMu = COMMIT_FALL * merit.mu;
         interior.resume();
-      }
-      if (isLast) return interior.position(exit);
-      if (isNew) identifier.remember();
-      const fall = fallAt(merit.nu);
-      const nu = Math.max(LEAST_NU, fall * merit.nu);
-      // Where ν rose to free a jam, it comes back down before μ moves on.
-      if (merit.nu > stageNu) interior.tighten(Math.max(nu, stageNu), merit.mu);
-      else if (merit.nu <= LEAST_NU) interior.tighten(nu, merit.mu / 100);
-      else
-        interior.tighten(
-          (stageNu = nu),
-          fall * Math.min(merit.mu, Math.max(2 * product, MU_OVER_NU * merit.nu)),
-        );
+      } else if (isLast) return interior.position(exit);
+
+      const { nu, mu } = schedule.after(merit, gaps, taken);
+      interior.tighten(nu, mu);
     }
   }
 
-  private *again(outset: Outset, box: Box, tolerance: number, monitor: Monitor): Steps<PathEnd> {
-    const x = outset.x.slice();
-    pushInside(box, x, 0);
-    return yield* this.follow({ ...outset, phase: "branch", x, box, pairs: "ignored" }, tolerance, monitor);
-  }
-
   /** Solves the smooth problem of one branch, from a point near it. */
-  *onBranch({ x: near, multipliers }: Point, box: Box, tolerance: number, monitor: Monitor): Steps<PathEnd> {
-    const x = near.slice();
+  onBranch(near: Point, box: Box, tolerance: number, monitor: Monitor, isTentative = false): Steps<PathEnd> {
+    const x = near.x.slice();
     pushInside(box, x, BRANCH_NU);
-    const outset = { phase: "branch", x, multipliers, box, nu: BRANCH_NU, mu: 0, penalty: FIRST_PENALTY };
-    return yield* this.follow({ ...outset, pairs: "ignored" }, tolerance, monitor);
+    const start = {
+      phase: "branch",
+      x,
+      multipliers: near.multipliers,
+      box,
+      nu: BRANCH_NU,
+      mu: 0,
+      isTentative,
+    };
+    return this.follow({ ...start, pairs: "ignored" }, tolerance, monitor);
   }
 
-  /** Minimises the rows' violation alone. Ends "converged" at a feasible point, and "infeasible" at a local least. */
+  /** Minimises the squares of the rows' violations. Ends "converged" at a feasible point, and "infeasible" at a local least. */
   *seekFeasibility(x: Float64Array, monitor: Monitor): Steps<PathEnd> {
     const { interior } = this;
     const { merit } = interior;
-    const outset = {
-      phase: "restore",
-      x,
-      box: this.program,
-      nu: 0.01,
-      mu: 0,
-      penalty: 1,
-      ignoresObjective: true,
-    };
-    if (!interior.begin({ ...outset, pairs: "ignored" })) return interior.position("undefined");
+    const start = { phase: "restore", x, box: this.program, nu: SEEK.nu, mu: 0, ignoresObjective: true };
+    if (!interior.begin({ ...start, pairs: "ignored" })) return interior.position("undefined");
+    interior.restore();
     for (;;) {
       const exit = yield* interior.centre(monitor);
       const violation = merit.violation(interior.at);
@@ -124,11 +110,51 @@ export class Path {
         if (violation <= 100 * FEASIBLE) return interior.position("converged");
         return interior.position(merit.nu <= CONVINCED_NU ? "infeasible" : "stalled");
       }
-      interior.tighten(Math.max(LEAST_NU, Math.min(SLOWEST_FALL, Math.sqrt(merit.nu)) * merit.nu), 0);
+      const penalty = Math.min(SEEK.penalty, SEEK.factor * merit.penalty);
+      interior.tighten(Math.max(LEAST_NU, merit.nu / SEEK.factor), 0, penalty);
     }
   }
-}
 
-function fallAt(nu: number): number {
-  return Math.max(FASTEST_FALL, Math.min(SLOWEST_FALL, Math.sqrt(nu)));
+  /** Whether a path that is allowed to give up should. The relaxation only tightens, and each logarithm hides at most ν. */
+  private isLost({ cutoff, isTentative }: PathStart, exit: Exit): boolean {
+    const { at, merit } = this.interior;
+    if (exit !== "converged") return cutoff !== undefined || isTentative === true;
+    return cutoff !== undefined && at.objective - merit.nu * merit.size > cutoff;
+  }
+
+  /**
+   * Tries the finishing steps on the branch that the path points to, and if it `commits`, a run on that branch: where
+   * multipliers are not unique the steps may cycle, and a run does not. Undefined if the path is to go on.
+   */
+  private *conclude(
+    identifier: Identifier,
+    exit: Exit,
+    commits: boolean,
+    isLast: boolean,
+    tolerance: number,
+    monitor: Monitor,
+  ): Steps<PathEnd | undefined> {
+    const { interior, program } = this;
+    const { hasPairs } = interior.merit;
+    const here = interior.position(exit);
+    const box = hasPairs ? identifier.branch() : here.box;
+    const set = new WorkingSet(program, box, identifier.activeSet(), hasPairs);
+    const finished = yield* this.finisher.finish(here, set, tolerance, monitor);
+    // Along a flat way down, one finishing step can go so far that rounding excuses any error.
+    if (finished) return interior.hasRunAway(finished.x) ? { ...finished, exit: "diverged" } : finished;
+    if (!commits) return isLast ? here : undefined;
+    const scout = (this.scout ??= new Path(program, this.projection));
+    const end = yield* scout.onBranch(here, box, tolerance, monitor, !isLast);
+    const { merit, at } = scout.interior;
+    const holds =
+      end.exit === "converged" && (end.exact || merit.violation(at) <= negligibleViolation(program));
+    if (holds) return end;
+    return isLast ? (end.exit === "undefined" ? here : end) : undefined;
+  }
+
+  private again(start: PathStart, box: Box, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+    const x = start.x.slice();
+    pushInside(box, x, 0);
+    return this.follow({ ...start, phase: "branch", x, box, pairs: "ignored" }, tolerance, monitor);
+  }
 }

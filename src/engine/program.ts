@@ -1,4 +1,6 @@
 import type { Functions } from "../autodiff/functions";
+import { TOLERANCE } from "../core/tolerances";
+import type { Box } from "./sides";
 
 /** A bound of a variable: 2j is the lower bound of variable j, and 2j + 1 its upper bound. */
 export type Side = number;
@@ -39,4 +41,47 @@ export type Exit = "converged" | "infeasible" | "diverged" | "stalled" | "undefi
 
 export interface Run extends Point {
   readonly exit: Exit;
+}
+
+/** Where a run stands. */
+export interface Position extends Run {
+  readonly objective: number;
+  /** The bounds of the branch, once there is one. */
+  readonly box: Box;
+}
+
+/**
+ * How a run treats the φ rows. "smoothed" holds them at 0 as (1.5) does, so that yw = μ; "relaxed" keeps
+ * φ ≤ 0, so that yw ≤ μ; "ignored" is for a run on one branch.
+ */
+export type PairMode = "relaxed" | "smoothed" | "ignored";
+
+/** How a path of the default method begins. */
+export interface PathStart {
+  readonly phase: string;
+  /** Strictly inside `box`, except where it fixes a variable. */
+  readonly x: Float64Array;
+  readonly multipliers?: Float64Array;
+  readonly box: Box;
+  readonly pairs: PairMode;
+  readonly nu: number;
+  readonly mu: number;
+  /** μ waits until ν is this many times smaller. */
+  readonly muOverNu?: number;
+  /** Scale ν and μ down for a large model, and up for a start that is far from feasible. */
+  readonly adapts?: boolean;
+  /** Give up on anything that cannot beat this objective. */
+  readonly cutoff?: number;
+  /** Give up at the first sign that the rows cannot be met. */
+  readonly isTentative?: boolean;
+  /** Seek feasibility alone. */
+  readonly ignoresObjective?: boolean;
+}
+
+/** Rounding alone leaves violations of this size, whatever the model's units. */
+const LEAST_VIOLATION = 1e-11;
+
+/** Data that came out of an earlier solve contradict each other by a trifle. This much is well within "solved". */
+export function negligibleViolation({ leastScale = 1 }: Program): number {
+  return Math.max(LEAST_VIOLATION, 0.1 * TOLERANCE * Math.min(1, leastScale));
 }

@@ -42,7 +42,12 @@ export function pushInside(
 }
 
 /** The largest product of a pair's two sides, and the largest of the smaller sides. */
-export function pairGaps(program: Program, x: Float64Array): { product: number; overlap: number } {
+export interface Gaps {
+  readonly product: number;
+  readonly overlap: number;
+}
+
+export function pairGaps(program: Program, x: Float64Array): Gaps {
   let product = 0;
   let overlap = 0;
   for (let p = 0; p < program.ySide.length; p++) {

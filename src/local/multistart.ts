@@ -11,8 +11,8 @@ import { isRunaway } from "./rays";
 const SAME_POINT = 1e-4;
 /** A wide relaxation forgets where it began, so further starts use narrow ones. */
 const PLANS: readonly Plan[] = [
-  { phase: "start", pairs: "relaxed", nu: 1e-3, mu: 1e-3, penalty: 1e3 },
-  { phase: "start", pairs: "relaxed", nu: 1e-2, mu: 1e-1, penalty: 1e2 },
+  { phase: "start", pairs: "relaxed", nu: 1e-3, mu: 1e-3 },
+  { phase: "start", pairs: "relaxed", nu: 1e-2, mu: 1e-1 },
 ];
 
 /** Start number k ≥ 1, from the random point x, and for odd k on a random branch of the pairs too. */

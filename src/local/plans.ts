@@ -1,12 +1,11 @@
 import type { Steps } from "../core/steps";
-import type { Outset } from "../engine/interior/interior";
-import { FIRST_PENALTY } from "../engine/interior/penalty";
+import type { PathStart } from "../engine/program";
 import { enterDomain } from "../diagnose/domain";
 import type { Candidate } from "./candidate";
 import type { Instance } from "./instance";
 
 /** How a path begins, apart from its point. */
-export type Plan = Pick<Outset, "phase" | "pairs" | "nu" | "mu" | "adapts" | "penalty"> & {
+export type Plan = Pick<PathStart, "phase" | "pairs" | "nu" | "mu" | "adapts" | "muOverNu"> & {
   /** The objective of a known solution, which the path is to beat or give up. */
   readonly rival?: number;
   /** How far inside its bounds the start is moved, if not the usual distance. */
@@ -14,36 +13,15 @@ export type Plan = Pick<Outset, "phase" | "pairs" | "nu" | "mu" | "adapts" | "pe
 };
 
 /** μ well above ν lets the objective choose the branches, which finds better solutions than the centre would. */
-export const FIRST: Plan = {
-  phase: "path",
-  pairs: "relaxed",
-  nu: 0.1,
-  mu: 1,
-  adapts: true,
-  penalty: FIRST_PENALTY,
-};
+export const FIRST: Plan = { phase: "path", pairs: "relaxed", nu: 0.1, mu: 1, adapts: true };
 /** For a second path: the pairs hardly bind at first. */
-export const WIDE: Plan = { phase: "second", pairs: "relaxed", nu: 0.1, mu: 30, adapts: true, penalty: 1e3 };
+export const WIDE: Plan = { phase: "second", pairs: "relaxed", nu: 0.1, mu: 30, muOverNu: 100, adapts: true };
 /** For a start that is nearly right: a small μ keeps it on its branch. */
-export const NEARBY: Plan = {
-  phase: "recover",
-  pairs: "relaxed",
-  nu: 1e-4,
-  mu: 1e-3,
-  penalty: 1e4,
-  margin: 1e-4,
-};
+export const NEARBY: Plan = { phase: "recover", pairs: "relaxed", nu: 1e-4, mu: 1e-3, margin: 1e-4 };
 /** For a path that the objective led astray: feasibility counts for more, and the pairs bind sooner. */
-export const CAUTIOUS: Plan = {
-  phase: "recover",
-  pairs: "relaxed",
-  nu: 1,
-  mu: 0.1,
-  penalty: 1e4,
-  margin: 1e-3,
-};
+export const CAUTIOUS: Plan = { phase: "recover", pairs: "relaxed", nu: 1, mu: 0.1, margin: 1e-3 };
 /** The paper's own treatment of the pairs, which follows the central path of an equilibrium. */
-export const SMOOTHED: Plan = { phase: "recover", pairs: "smoothed", nu: 1, mu: 10, penalty: 1e4 };
+export const SMOOTHED: Plan = { phase: "recover", pairs: "smoothed", nu: 1, mu: 10 };
 
 /** One path from the Problem's point x, scaled afresh, to its judged end. `adjust` may move the Program's start. */
 export function* runFrom(
@@ -57,8 +35,8 @@ export function* runFrom(
     instance.prepare(from, plan.margin);
     adjust?.(lowered.start);
     const cutoff = plan.rival === undefined ? undefined : plan.rival * lowered.functions.objectiveScale;
-    const outset: Outset = { ...plan, cutoff, x: lowered.start, box: lowered.program };
-    return yield* instance.conclude(yield* path.follow(outset, instance.tolerance, instance.monitor));
+    const first = { ...plan, cutoff, x: lowered.start, box: lowered.program };
+    return yield* instance.conclude(yield* path.follow(first, instance.tolerance, instance.monitor));
   }
   const start = lowered.startOf(x, plan.margin);
   const candidate = yield* run(start);

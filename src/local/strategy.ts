@@ -42,7 +42,7 @@ export const DEFAULT_METHOD: readonly Attempt[] = [
     name: "leave saddle",
     when: (s): boolean => s.best?.saddle === true,
     run: leaveSaddle,
-    rounds: 2,
+    rounds: 1,
     share: 1,
   },
 ];

@@ -12,8 +12,6 @@ const STILL = 1e-7;
 
 /** Each node is a linear program. With more than this, the point keeps the class that its multipliers show. */
 const MAX_NODES = 40;
-/** Any multipliers will do for the certificate, so the penalty starts high and seldom has to rise. */
-const PENALTY = 1e4;
 
 export type Verdict =
   /** Multipliers that have the right sign on every doubly zero pair. */
@@ -97,7 +95,7 @@ function* solveNode(
   const x = new Float64Array(box.lower.length);
   pushInside(box, x, 0.1);
   return yield* path.follow(
-    { phase: "certify", x, box, pairs: "ignored", nu: 0.01, mu: 0, penalty: PENALTY },
+    { phase: "certify", x, box, pairs: "ignored", nu: 0.01, mu: 0 },
     tolerance,
     monitor,
   );

@@ -1,10 +1,10 @@
 import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
+import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import { floats } from "../../linalg/storage";
-import type { Position } from "../interior/interior";
 import { Sample, Slopes } from "../iterate";
-import type { Point, Program } from "../program";
+import { negligibleViolation, type Point, type Position, type Program } from "../program";
 import type { Projection } from "../projection";
 import type { WorkingSet } from "./working-set";
 
@@ -15,6 +15,8 @@ const MAX_SETBACKS = 2;
 const HOPELESS = 1e3;
 /** With the set unchanged, an error that falls less than this shows equations that have no solution. */
 const STAGNANT = 0.7;
+/** One that changes by less than this share is in the data, and is accepted if it is a trifle. */
+const IRREDUCIBLE = 1e-3;
 /** Once within tolerance the steps go on, for free digits, unless the last one gained this much. */
 const QUADRATIC = 1e-4;
 /** They also go on until the error in the model's own units is within this many tolerances. */
@@ -25,7 +27,6 @@ const ROW_WEIGHT = 1e-6;
 const LEAST_WEIGHT = 1e-11;
 /** Curvature below minus this, along the active constraints, marks a saddle and not just a flat direction. */
 const SADDLE = 1e-4;
-const ROUNDING = 1e-15;
 
 /** Where a path ended. */
 export interface PathEnd extends Position {
@@ -61,10 +62,22 @@ export class Finisher {
 
   /** Undefined if the steps do not converge from `from`. */
   *finish(from: Point, set: WorkingSet, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
-    const { at, multipliers, projection } = this;
+    const { at, multipliers, program } = this;
     at.x.set(from.x);
-    if (this.program.isFlat) multipliers.fill(0);
+    if (program.isFlat) multipliers.fill(0);
     else multipliers.set(from.multipliers);
+    let end = yield* this.converge(set, tolerance, monitor);
+    // A change of branch may lead anywhere, so it is tried only from a solution, which is kept if it leads nowhere.
+    while (end && !program.isFlat && set.swapDoublyZero(this.residual, 10 * tolerance)) {
+      const next = yield* this.converge(set, tolerance, monitor);
+      if (!next || next.objective > end.objective + tolerance) break;
+      end = next;
+    }
+    return end;
+  }
+
+  private *converge(set: WorkingSet, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
+    const { at, multipliers, projection } = this;
     const unscaled = UNSCALED_SLACK * tolerance * (this.program.leastScale ?? 1);
     let best = Infinity;
     let last = Infinity;
@@ -88,7 +101,10 @@ export class Finisher {
         const isExact =
           error > 0.5 * last || (error <= unscaled && error <= Math.max(1e-3 * tolerance, QUADRATIC * last));
         if (isWithin && (isExact || taken >= MAX_STEPS)) return this.result(set);
-        if (taken > 1 && set.changes === changesBefore && error > STAGNANT * last) return undefined;
+        if (taken > 1 && set.changes === changesBefore && error > STAGNANT * last) {
+          const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(this.program);
+          return isTrifle && Math.abs(error - last) < IRREDUCIBLE * last ? this.result(set) : undefined;
+        }
         if (error > 0.5 * best) setbacks++;
         if (setbacks > MAX_SETBACKS || taken >= MAX_STEPS || !(error < HOPELESS)) return undefined;
         best = Math.min(best, error);
@@ -104,15 +120,12 @@ export class Finisher {
   /** Evaluates the functions, and brings the set up to date with the point. False where they are undefined. */
   private settle(set: WorkingSet, tolerance: number, mayRelease: boolean): boolean {
     const { at, slopes, multipliers, residual } = this;
-    const { functions, isFlat } = this.program;
-    const before = set.changes;
+    const { functions } = this.program;
     set.clamp(at.x);
     if (!at.evaluate(functions) || !slopes.evaluate(functions, at.x, set.box)) return false;
     set.reviseRows(at.rows, multipliers, 0.1 * tolerance, mayRelease);
     slopes.lagrangian(1, multipliers, residual);
-    if (!mayRelease) return true;
-    set.releaseBounds(residual, 0.1 * tolerance);
-    if (!isFlat && set.changes === before) set.swapDoublyZero(residual, 10 * tolerance);
+    if (mayRelease) set.releaseBounds(residual, 0.1 * tolerance);
     return true;
   }
 

@@ -1,9 +1,14 @@
+import { floats } from "../../linalg/storage";
 import type { Interior } from "../interior/interior";
 import type { Point, Program, Side } from "../program";
 import { boundOf, type Box, distance, signOf } from "../sides";
 
 /** The finishing steps leave active constraints exact, so this need only cover rounding. */
 const AT_BOUND = 1e-9;
+/** A trend is carried on for this many stages, and for more once ν is so small that the path has settled. */
+const EARLY_TREND = 2;
+const LATE_TREND = 4;
+const SETTLED_NU = 1e-8;
 
 /** For each variable and then each row: -1 held at its lower bound, 1 at its upper bound, 0 free. */
 export type ActiveSet = Int8Array;
@@ -59,19 +64,18 @@ function sideOf(value: number, lower: number, upper: number): number {
  * The trend does not depend on units, so it is right where a small value is not a zero.
  */
 export class Identifier {
-  /** The ratios of the bounds, then the terms, as of the last `remember`. */
+  /** The ratios of the bounds, then the terms, at the last centred point and at the one before. */
+  private ratios: Float64Array | undefined;
   private earlier: Float64Array | undefined;
 
   constructor(private readonly interior: Interior) {}
 
-  get hasHistory(): boolean {
-    return this.earlier !== undefined;
-  }
-
-  remember(): void {
+  /** Takes note of a new centred point. */
+  observe(): void {
     const { sideCount, count } = this.interior.merit;
-    const earlier = (this.earlier ??= new Float64Array(sideCount + count));
-    for (let k = 0; k < earlier.length; k++) earlier[k] = this.ratio(k);
+    const ratios = this.earlier ?? floats(sideCount + count);
+    for (let k = 0; k < ratios.length; k++) ratios[k] = this.ratio(k);
+    [this.earlier, this.ratios] = [this.ratios, ratios];
   }
 
   branch(): Box {
@@ -96,10 +100,10 @@ export class Identifier {
   }
 
   private vanishes(k: number): boolean {
-    const ratio = this.ratio(k);
+    const ratio = this.ratios?.[k] ?? 1;
     const before = this.earlier?.[k] ?? 0;
     const trend = before > 0 ? ratio / before : 1;
-    return ratio * trend * trend < 1;
+    return ratio * trend ** (this.interior.merit.nu > SETTLED_NU ? EARLY_TREND : LATE_TREND) < 1;
   }
 
   /** Gap over multiplier for a bound or a row, and y over w for a pair. */
@@ -107,7 +111,7 @@ export class Identifier {
     const { merit, pi, at } = this.interior;
     if (k < merit.sideCount) return distance(merit.box, at.x, merit.sides[k]) / pi.bound[merit.sides[k]];
     const t = k - merit.sideCount;
-    if (t < merit.rowTerms) return -at.terms[t] / pi.term[t];
+    if (t < merit.rowTerms) return at.slack[t] / pi.term[t];
     const { ySide, wSide } = merit.program;
     return distance(merit.box, at.x, ySide[merit.row[t]]) / distance(merit.box, at.x, wSide[merit.row[t]]);
   }

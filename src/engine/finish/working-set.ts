@@ -67,15 +67,15 @@ export class WorkingSet {
       if (lower[j] < upper[j] && this.active[j] * gradient[j] > slack) this.set(j, 0);
   }
 
-  /** Changes the branch of each doubly zero pair whose held side has a multiplier of the wrong sign. */
-  swapDoublyZero(gradient: Float64Array, slack: number): void {
-    this.swapWhere(
+  /** Changes the branch of each doubly zero pair whose held side has a multiplier of the wrong sign; false if there is none. */
+  swapDoublyZero(gradient: Float64Array, slack: number): boolean {
+    return this.swapWhere(
       MAX_SWAPS,
       (free, held) => this.isActive(free) && signOf(held) * gradient[held >> 1] < -slack,
     );
   }
 
-  private swapWhere(limit: number, should: (free: Side, held: Side) => boolean): void {
+  private swapWhere(limit: number, should: (free: Side, held: Side) => boolean): boolean {
     const { program, box, swaps } = this;
     const { ySide, wSide } = program;
     let swapped: Set<number> | undefined;
@@ -85,11 +85,12 @@ export class WorkingSet {
       (swapped ??= new Set()).add(p);
       swaps[p]++;
     }
-    if (!swapped) return;
+    if (!swapped) return false;
     const next = (this.box = branchBox(program, (p) => isHeld(program, box, ySide[p]) !== swapped.has(p)));
     for (let j = 0; j < next.lower.length; j++)
       if (box.lower[j] === box.upper[j] && next.lower[j] < next.upper[j]) this.active[j] = 0;
     this.changes += swapped.size;
+    return true;
   }
 
   private isActive(side: Side): boolean {

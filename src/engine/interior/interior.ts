@@ -2,74 +2,64 @@ import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
 import { Slopes } from "../iterate";
-import type { Exit, Program, Run } from "../program";
+import { type Exit, negligibleViolation, type PathStart, type Position, type Program } from "../program";
 import type { Projection } from "../projection";
-import type { Box } from "../sides";
-import { Damping } from "./damping";
 import { LineSearch } from "./line-search";
-import { Merit, type PairMode, type Trial } from "./merit";
+import { Merit, type Trial } from "./merit";
 import { Multipliers } from "./multipliers";
 import { Newton } from "./newton";
-import { MAX_PENALTY, OUTBID, PENALTY_GROWTH, PENALTY_MARGIN, PenaltyRule, SATURATED } from "./penalty";
 
+/** c is this over ν. The excess π/c then falls with ν, and multipliers stay bounded where the rows leave no interior. */
+const STIFFNESS = 1e5;
+/** With a larger c, the D of a redundant equality is lost in rounding. */
+const MAX_PENALTY = 1e17;
 /** A point is centred when its optimality error is below this many times ν, or below what rounding allows. */
 const CENTRED = 10;
 const LEAST_ERROR = 1e-9;
-/** Or when two steps together gain less than this share of what the barrier costs anyway. */
-const SLOW = 0.3;
+/** Or when a step gains less than the barrier costs anyway; δ holds a step back, so it must then gain far less. */
+const SLOW = 1;
+const SLOW_IF_SHIFTED = 0.005;
+/** After this many such steps in a row the point is as good as it gets, whatever its error. */
+const CRAWL = 15;
+/** Otherwise either is believed only after a step of this length. */
+const LONG_STEP = 0.5;
 /** Below this ν the point may be the answer, so only a small error will do. */
-const EXACT_NU = 1e-9;
+const EXACT_NU = 1e-10;
 /** Iterations for one value of ν. Centring that takes longer is not going to succeed. */
-const BUDGET = 200;
-const RIVAL_BUDGET = 60;
-/** A step may end above the last merit, but not above the worst of this many: curved rows allow longer steps so. */
-const MEMORY = 4;
+const BUDGET = 300;
+const RIVAL_BUDGET = 150;
 /** A step leaves this share of the way to a bound; the share follows ν, for fast convergence at the end. */
 const MOST_KEPT = 0.05;
 const LEAST_KEPT = 1e-3;
-/** This many steps in a row, each cut this short by a bound, show a ν too small for the violation. */
-const JAM_STEPS = 3;
-const JAM_LENGTH = 0.1;
-const JAM_RISE = 10;
+/** This many steps in a row, each cut this short by a bound, show a ν too small for the mismatch. */
+const SHORT_STEPS = 2;
+const SHORT_STEP = 0.2;
+/** ν rises by at most this factor at a time, and returns by the same. */
+const NU_RISE = 10;
+/** This many steps in a row, each this short, show linear models of the rows that cannot all be met. */
+const JAM_STEPS = 5;
+const JAM_STEP = 0.05;
+/** A restoration lowers c until no multiplier exceeds a price, which rises each time so that they cannot cycle. */
+const FIRST_PRICE = 100;
+const PRICE_GROWTH = 3;
+/** A row that is still violated at this price cannot be satisfied from here. */
+const MAX_PRICE = 1e8;
+/** After a restoration c returns by this factor at a time. Unless that halves the violation, the rows are stuck. */
+const PENALTY_GROWTH = 30;
+/** If a restored point still gives no step, δ grows at this rate, between these limits. */
+const RETRY_SHIFT = { least: 1e-4, growth: 100, most: 1e12 };
 /** For an automatic start: ν times the barrier's size is about this budget, plus the start's total violation. */
 const BARRIER_BUDGET = 10;
 const LARGEST_NU = 1;
-const LARGEST_FIRST_RISE = 100;
-/** After a failed line search δ grows at this rate, between these limits. */
-const RETRY_SHIFT = { least: 1e-4, growth: 100, most: 1e12 };
+/** The slack of a cold start is at least √ν, up to this. */
+const FIRST_SLACK = 0.1;
 /** Iterates are running away beyond this size, and this far beyond the start and its distance from any row's bound. */
 const RUNAWAY = 1e12;
 const BEYOND_DATA = 1e3;
 /** A violation of the scaled rows that counts as none. */
 export const FEASIBLE = 1e-9;
 
-/** How a run of the weighted projection begins. */
-export interface Outset {
-  readonly phase: string;
-  /** Strictly inside `box`, except where it fixes a variable. */
-  readonly x: Float64Array;
-  readonly multipliers?: Float64Array;
-  readonly box: Box;
-  readonly pairs: PairMode;
-  readonly nu: number;
-  readonly mu: number;
-  /** Scale ν and μ down for a large model, and them and c up for a start that is far from feasible. */
-  readonly adapts?: boolean;
-  readonly penalty: number;
-  /** Give up on anything that cannot beat this objective, and at the first sign of trouble. */
-  readonly cutoff?: number;
-  /** Seek feasibility alone, at a fixed penalty. */
-  readonly ignoresObjective?: boolean;
-}
-
-/** Where a run stands. */
-export interface Position extends Run {
-  readonly objective: number;
-  /** The bounds of the branch, once there is one. */
-  readonly box: Box;
-}
-
-/** The weighted projection: Newton steps on θ_c with a barrier, for one value of ν and μ at a time. */
+/** The weighted projection: Newton steps on a penalty with a barrier, for one value of ν and μ at a time. */
 export class Interior {
   readonly merit: Merit;
   readonly pi: Multipliers;
@@ -78,14 +68,15 @@ export class Interior {
   private next: Trial;
   private readonly slopes: Slopes;
   private readonly lineSearch: LineSearch;
-  private damping = new Damping();
-  /** The merits of the last few iterates, since the merit function last changed. */
-  private readonly recent: number[] = [];
-  private phase = "";
-  private firstPenalty = 1;
+  private start: Pick<PathStart, "phase" | "cutoff" | "isTentative"> = { phase: "" };
   private horizon = RUNAWAY;
-  private budget = BUDGET;
+  private price = FIRST_PRICE;
   private error = 0;
+  /** The length of the last step, what it gained in the present merit, and the violation at the last centred point. */
+  private length = 1;
+  private gain = Infinity;
+  private slowSteps = 0;
+  private lastViolation = Infinity;
 
   constructor(
     private readonly program: Program,
@@ -95,36 +86,35 @@ export class Interior {
     this.pi = new Multipliers(this.merit);
     this.slopes = new Slopes(program.functions);
     this.newton = new Newton(this.merit, this.pi, this.slopes, projection);
-    this.lineSearch = new LineSearch(this.merit, this.newton);
+    this.lineSearch = new LineSearch(this.merit, this.pi, this.newton);
     this.at = this.merit.newTrial();
     this.next = this.merit.newTrial();
   }
 
   /** False if a function or a derivative is undefined at the start. */
-  begin(outset: Outset): boolean {
+  begin(start: PathStart): boolean {
     const { merit, at } = this;
-    this.phase = outset.phase;
-    this.damping = new Damping();
-
-    this.firstPenalty = outset.penalty;
-    this.budget = outset.cutoff === undefined ? BUDGET : RIVAL_BUDGET;
+    this.start = start;
+    this.price = FIRST_PRICE;
+    this.length = 1;
+    this.lastViolation = Infinity;
     this.projection.reset();
     this.newton.rowMultipliers.fill(0);
-    merit.arrange(outset.box, outset.pairs);
-    merit.nu = outset.nu;
-    merit.mu = outset.mu;
-    merit.objectiveWeight = outset.ignoresObjective ? 0 : 1;
-    const needed = outset.multipliers ? PENALTY_MARGIN * largest(outset.multipliers) : 0;
-    merit.penalty = Math.max(outset.penalty, Math.min(MAX_PENALTY, needed));
-    at.x.set(outset.x);
+    merit.arrange(start.box, start.pairs);
+    merit.objectiveWeight = start.ignoresObjective ? 0 : 1;
+    this.tighten(start.nu, start.mu);
+    at.x.set(start.x);
     if (!this.resume()) return false;
+    merit.findTerms(at);
+    const reach = Math.max(largest(at.x), largest(at.terms, 0, merit.rowTerms));
+    this.horizon = Math.max(RUNAWAY, BEYOND_DATA * reach);
+    if (start.adapts) this.adaptBarrier();
+    const slack = start.multipliers ? merit.nu : Math.min(FIRST_SLACK, Math.sqrt(merit.nu));
+    for (let t = 0; t < merit.count; t++) at.slack[t] = merit.twoSided[t] ? 0 : slack;
+    at.excess.fill(0);
     merit.measure(at);
-    this.horizon = Math.max(
-      RUNAWAY,
-      BEYOND_DATA * Math.max(largest(at.x), largest(at.terms, 0, merit.rowTerms)),
-    );
-    if (outset.adapts) this.adaptBarrier();
-    this.pi.begin(at, outset.multipliers);
+    this.lineSearch.filter.begin(at);
+    this.pi.begin(at, start.multipliers);
     return true;
   }
 
@@ -134,60 +124,73 @@ export class Interior {
     return this.at.evaluate(functions) && this.slopes.evaluate(functions, this.at.x, this.merit.box);
   }
 
-  /** Moves on to a smaller ν and μ. The penalty may fall here, and only here. */
-  tighten(nu: number, mu: number): void {
-    const { merit } = this;
-    merit.nu = nu;
-    merit.mu = mu;
-    if (merit.objectiveWeight === 0) return;
-    const enough = Math.max(this.firstPenalty / PENALTY_MARGIN, PENALTY_MARGIN * this.pi.largest());
-    merit.penalty = Math.min(merit.penalty, enough);
+  /** Sets the stage that is to be reached next. */
+  tighten(nu: number, mu: number, penalty: number = penaltyFor(nu)): void {
+    this.merit.nu = nu;
+    this.merit.mu = mu;
+    this.merit.penalty = penalty;
   }
 
-  /** Iterates until the point is centred and the penalty is large enough. ν may rise on the way. */
-  *centre(monitor: Monitor): Steps<Exit> {
+  /** Reaches the centre of the stage. If ν had to rise or c to fall on the way, they are brought back. */
+  *reach(monitor: Monitor): Steps<Exit> {
     const { merit } = this;
-    const rule = new PenaltyRule(this.firstPenalty);
-    let jammed = 0;
+    const { nu, penalty } = merit;
+    for (;;) {
+      const exit = yield* this.centre(monitor);
+      if (exit !== "converged") return exit;
+      if (this.isStuck()) return "infeasible";
+      if (merit.nu <= nu && merit.penalty >= penalty) return exit;
+      this.tighten(
+        Math.max(nu, merit.nu / NU_RISE),
+        merit.mu,
+        Math.min(penalty, PENALTY_GROWTH * merit.penalty),
+      );
+    }
+  }
+
+  /** Iterates until the point is centred, for whatever ν and c it takes to get there. */
+  *centre(monitor: Monitor): Steps<Exit> {
+    const { merit, start } = this;
+    const budget = start.cutoff === undefined ? BUDGET : RIVAL_BUDGET;
     this.refresh();
-    for (let taken = 0, violation = merit.violation(this.at); ; taken++) {
-      const isCentred = this.error <= Math.max(CENTRED * merit.nu, LEAST_ERROR);
-      rule.observe(violation);
-      if (!this.isSaturated()) {
-        if (isCentred || this.isSlow() || (merit.objectiveWeight === 0 && violation <= FEASIBLE))
-          return "converged";
-      } else if (
-        rule.shouldRaise({
-          penalty: merit.penalty,
-          error: this.error,
-          isCentred,
-          inflation: this.inflation(),
-        })
-      ) {
-        if (merit.penalty >= MAX_PENALTY) return "infeasible";
-        merit.penalty *= PENALTY_GROWTH;
-        this.refresh();
-      }
+    for (let taken = 0, short = 0, jammed = 0; !this.isCentred(); taken++) {
       if (monitor.halt()) return "halted";
-      const step = taken < this.budget ? this.step() : 0;
-      if (step === 0) return "stalled";
-      jammed = step < JAM_LENGTH && this.lineSearch.halvings === 0 ? jammed + 1 : 0;
-      if (jammed >= JAM_STEPS && this.loosen()) jammed = 0;
-      violation = merit.violation(this.at);
-      const { phase, error: optimality } = this;
-      const mu = merit.hasPairs ? merit.mu : 0;
+      if (taken >= budget) return "stalled";
+      if (jammed >= JAM_STEPS || !this.step(0)) {
+        if (start.isTentative || this.price > MAX_PRICE || !this.stepRestored()) return "stalled";
+        jammed = 0;
+      }
+      const { length, at } = this;
+      jammed = length < JAM_STEP && at.mismatch > merit.nu ? jammed + 1 : 0;
+      short = length < SHORT_STEP && this.lineSearch.halvings === 0 ? short + 1 : 0;
+      if (short >= SHORT_STEPS && this.loosen()) short = jammed = 0;
       monitor.record({
-        phase,
-        objective: this.at.objective,
-        residual: violation,
-        optimality,
-        mu,
+        phase: start.phase,
+        objective: at.objective,
+        residual: merit.violation(at),
+        optimality: this.error,
+        mu: merit.hasPairs ? merit.mu : 0,
         penalty: merit.penalty,
-        step,
+        step: length,
       });
-      if (this.hasRunAway(this.at.x)) return this.isSaturated() ? "stalled" : "diverged";
+      if (this.hasRunAway(at.x)) return "diverged";
       yield;
     }
+    return "converged";
+  }
+
+  /** Turns all mismatch into excess, at a c and ν that suit its size. The next direction is then one of descent. */
+  restore(): void {
+    const { merit, at } = this;
+    merit.penalty = Math.min(merit.penalty, this.price / merit.violation(at));
+    this.price *= PRICE_GROWTH;
+    let squares = 0;
+    for (let t = 0; t < merit.count; t++) squares += merit.violationOf(at, t) ** 2;
+    merit.nu = Math.max(merit.nu, Math.min(NU_RISE ** 2 * merit.nu, (merit.penalty * squares) / merit.size));
+    merit.absorb(at);
+    this.pi.reset(at);
+    this.projection.reset();
+    this.refresh();
   }
 
   /** A copy of the current point. */
@@ -202,44 +205,48 @@ export class Interior {
     };
   }
 
-  /** One iteration; returns its step length, or 0 if no δ gives a step. */
-  private step(): number {
-    const { newton, at, next, merit, projection, recent } = this;
+  hasRunAway(x: Float64Array): boolean {
+    const { lower, upper } = this.merit.box;
+    for (let j = 0; j < x.length; j++)
+      if (x[j] > this.horizon ? upper[j] === Infinity : x[j] < -this.horizon && lower[j] === -Infinity)
+        return true;
+    return false;
+  }
+
+  /** One iteration with δ ≥ `shift`; false if it finds no step. */
+  private step(shift: number): boolean {
+    const { newton, at, next, merit, lineSearch } = this;
     const keep = Math.max(LEAST_KEPT, Math.min(MOST_KEPT, merit.nu));
-    let shift = this.damping.shift;
-    for (
-      ;
-      shift < RETRY_SHIFT.most;
-      shift = Math.max(RETRY_SHIFT.least, RETRY_SHIFT.growth * projection.shift)
-    ) {
-      if (!newton.factor(at, shift)) break;
-      newton.direct(at);
-      if (this.givesUpFeasibility()) {
-        merit.penalty *= PENALTY_GROWTH;
-        this.refresh();
-        if (!newton.factor(at, shift)) break;
-        newton.direct(at);
-      }
-      const length = this.lineSearch.search(at, next, keep, Math.max(...recent));
-      if (length === 0 || !this.slopes.evaluate(this.program.functions, next.x, merit.box)) {
-        this.resume();
-        continue;
-      }
-      this.pi.advance(next, length, keep);
-      this.damping.update(projection.shift, this.lineSearch.halvings, this.curvature());
-      this.at = next;
-      this.next = at;
-      if (recent.push(next.merit) > MEMORY) recent.shift();
-      this.error = newton.linearise(next);
-      return length;
+    const length = newton.factor(at, shift) ? lineSearch.search(at, next, keep) : 0;
+    if (length === 0 || !this.slopes.evaluate(this.program.functions, next.x, merit.box)) {
+      this.resume();
+      return false;
     }
-    return 0;
+    this.pi.advance(next, lineSearch.taken, length, keep);
+    this.at = next;
+    this.next = at;
+    this.length = length;
+    this.gain = Math.abs(at.merit - next.merit);
+    const slow = (this.projection.shift > 0 ? SLOW_IF_SHIFTED : SLOW) * merit.nu * merit.size;
+    this.slowSteps = length >= LONG_STEP && this.gain < slow ? this.slowSteps + 1 : 0;
+    this.error = newton.linearise(next);
+    return true;
+  }
+
+  private stepRestored(): boolean {
+    const { least, growth, most } = RETRY_SHIFT;
+    this.restore();
+    for (let shift = 0; shift < most; shift = Math.max(least, growth * this.projection.shift))
+      if (this.step(shift)) return true;
+    return false;
   }
 
   /** Measures the current point anew, after a change of c, ν or μ. */
   private refresh(): void {
-    this.recent.length = 0;
-    this.recent.push(this.merit.measure(this.at));
+    this.lineSearch.filter.clear();
+    this.gain = Infinity;
+    this.slowSteps = 0;
+    this.merit.measure(this.at);
     this.error = this.newton.linearise(this.at);
   }
 
@@ -252,68 +259,44 @@ export class Interior {
       LARGEST_NU,
       (Math.min(BARRIER_BUDGET, merit.nu * merit.size) + violation) / merit.size,
     );
-    merit.mu *= nu / merit.nu;
-    merit.nu = nu;
-    // Far from feasibility, a cheap penalty lets the objective lead to where the rows can no longer be met.
-    merit.penalty *= Math.min(LARGEST_FIRST_RISE, Math.max(1, merit.violation(this.at)));
-    merit.measure(this.at);
+    this.tighten(nu, (merit.mu * nu) / merit.nu);
   }
 
-  /** Raises ν towards what the violations are worth, to free iterates that are jammed against bounds. */
+  /** Raises ν towards what the mismatch is worth, to free iterates that are pressed against bounds. */
   private loosen(): boolean {
     const { merit } = this;
-    const nu = Math.min(JAM_RISE * merit.nu, this.pi.infeasibilityAt(this.at));
+    const nu = Math.min(NU_RISE * merit.nu, this.pi.worthOfMismatch(this.at));
     if (nu <= 2 * merit.nu) return false;
     merit.nu = nu;
     this.refresh();
     return true;
   }
 
-  /** Whether d₀ adds to the violation even to first order, because the objective outbids the penalty. */
-  private givesUpFeasibility(): boolean {
-    const { merit, at } = this;
-    const { change } = this.newton;
-    const { term, termStep } = this.pi;
-    if (merit.objectiveWeight === 0 || merit.penalty >= MAX_PENALTY) return false;
-    let before = 0;
-    let after = 0;
-    for (let t = 0; t < merit.count; t++) {
-      const r = at.terms[t] + change[t];
-      const isOutbid = Math.abs(term[t] + termStep[t]) > OUTBID * merit.penalty;
-      before += merit.violationOf(at, t);
-      if (isOutbid) after += merit.twoSided[t] ? Math.abs(r) : Math.max(r, 0);
-    }
-    return after > before + (CENTRED * merit.nu * merit.count) / merit.penalty;
+  private isCentred(): boolean {
+    const { merit, at, error } = this;
+    const { nu } = merit;
+    if (
+      (error <= LEAST_ERROR && this.gain < Infinity) ||
+      (merit.objectiveWeight === 0 && merit.violation(at) <= FEASIBLE)
+    )
+      return true;
+    if (this.length < LONG_STEP) return error <= nu * Math.min(1, LEAST_KEPT / nu);
+    if (error <= CENTRED * nu || this.slowSteps >= CRAWL) return true;
+    const isSlow = this.slowSteps > 0;
+    return (
+      isSlow && nu > EXACT_NU && this.newton.primalError < CENTRED * nu && this.pi.worthOfMismatch(at) < nu
+    );
   }
 
-  private isSaturated(): boolean {
-    return this.merit.objectiveWeight > 0 && this.pi.largest() > SATURATED * this.merit.penalty;
+  /** Whether the violation has stopped falling from one centred point to the next, although it costs dearly. */
+  private isStuck(): boolean {
+    const violation = this.merit.violation(this.at);
+    const stays = violation > Math.max(0.5 * this.lastViolation, negligibleViolation(this.program));
+    this.lastViolation = violation;
+    return stays && (this.start.isTentative === true || violation * this.merit.penalty > MAX_PRICE);
   }
+}
 
-  private isSlow(): boolean {
-    const { recent, merit } = this;
-    const last = recent.length - 1;
-    if (last < 2 || merit.nu <= EXACT_NU) return false;
-    const gain = Math.abs(recent[last - 2] - recent[last - 1]) + Math.abs(recent[last - 1] - recent[last]);
-    return gain < SLOW * merit.nu * merit.size && this.pi.infeasibilityAt(this.at) < merit.nu;
-  }
-
-  private inflation(): number {
-    return this.projection.shift * largest(this.newton.d, 0, this.at.x.length);
-  }
-
-  private curvature(): number {
-    const { d, slope } = this.newton;
-    let square = 0;
-    for (let j = 0; j < this.at.x.length; j++) square += d[j] * d[j];
-    return -slope / square;
-  }
-
-  hasRunAway(x: Float64Array): boolean {
-    const { lower, upper } = this.merit.box;
-    for (let j = 0; j < x.length; j++)
-      if (x[j] > this.horizon ? upper[j] === Infinity : x[j] < -this.horizon && lower[j] === -Infinity)
-        return true;
-    return false;
-  }
+function penaltyFor(nu: number): number {
+  return Math.min(MAX_PENALTY, STIFFNESS / nu);
 }

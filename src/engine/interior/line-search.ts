@@ -1,138 +1,148 @@
-import { floats } from "../../linalg/storage";
-import { type Box, distance, signOf } from "../sides";
+import { distance, signOf } from "../sides";
+import { Filter } from "./filter";
 import type { Merit, Trial } from "./merit";
-import type { Newton } from "./newton";
+import type { Multipliers } from "./multipliers";
+import { Direction, type Newton } from "./newton";
 
-/** The α of (2.18). Any real decrease will do, since the Newton step is the one worth taking. */
-const SUFFICIENT_DECREASE = 1e-6;
-/** After this many halvings the direction is of no use, and a larger δ is the better remedy. */
-const MAX_HALVINGS = 30;
+/** After this many halvings that hardly change the mismatch, the direction is of no use, unless it is one of descent. */
+const MAX_HALVINGS = 10;
+const MAX_DESCENT_HALVINGS = 60;
 /** A correction costs a solve and no factorisation, so several are cheaper than one more iteration. */
-const MAX_CORRECTIONS = 5;
-/** The rounding error of the merit, relative to its terms. A step within it counts as no rise. */
-const NOISE = 1e-15;
-/** A step that bounds cut below this is also tried at these multiples, with only the blocked variables held back. */
-const BLOCKED = 0.3;
-const OVERSHOOTS = [30, 10, 10 / 3];
-/** A variable that is held back keeps this share of its distance from the bound. */
+const MAX_CORRECTIONS = 4;
+/** They go on while each cuts the mismatch to this share. */
+const CORRECTING = 0.9;
+/** A step that bounds cut below this is worth a second solve, for Mehrotra's correction. */
+const SHORTENED = 0.9;
+/** One that they cut below this is also tried at these lengths, with only the blocked unknowns held back. */
+const BLOCKED = 0.5;
+const OVERSHOOTS = [1, 1 / 3, 0.1];
+/** An overshoot is not tried for less than this gain in length. */
+const WORTHWHILE = 1.5;
+/** An unknown that is held back keeps this share of its distance from the bound. */
 const HELD_BACK = 0.1;
 
-/** Backtracks on the merit function along d₀, bending each trial back to the curved rows with corrections d₁. */
+/** Finds a step along d₀ that the filter accepts, and bends it with corrections d₁ where that makes it longer. */
 export class LineSearch {
-  /** How often the last search halved its step. */
+  readonly filter = new Filter();
+  /** The direction of the last step, and how often its length was halved. */
+  taken: Direction;
   halvings = 0;
-  private readonly correction: Float64Array;
-  private readonly errors: Float64Array;
+  private bent: Direction;
+  private slope = 0;
 
   constructor(
     private readonly merit: Merit,
+    private readonly pi: Multipliers,
     private readonly newton: Newton,
   ) {
-    this.correction = floats(newton.d.length);
-    this.errors = floats(newton.change.length);
+    this.taken = new Direction(merit);
+    this.bent = new Direction(merit);
   }
 
-  /** Leaves a point with a merit below `ceiling` in `to` and returns its step length, or returns 0. */
-  search(from: Trial, to: Trial, keep: number, ceiling: number): number {
-    let length = this.longestStep(from, keep);
+  /** Leaves an acceptable point in `to` and returns its step length, or returns 0. Bounds keep a share `keep` of their distance. */
+  search(from: Trial, to: Trial, keep: number): number {
+    this.newton.direct(from, this.taken);
+    this.slope = this.newton.slopeAlong(from, this.taken);
     this.halvings = 0;
-    const overshoot = length < BLOCKED ? this.overshoot(from, to, length) : 0;
-    if (overshoot > 0) return overshoot;
-    const allowance = this.noise(from);
-    for (; this.halvings < MAX_HALVINGS; this.halvings++, length /= 2) {
-      const goal = ceiling + SUFFICIENT_DECREASE * length * Math.min(this.newton.slope, 0) + allowance;
-      this.move(from, to, length);
-      let value = this.evaluate(to);
-      for (let k = 0; k < MAX_CORRECTIONS && value > goal && value < Infinity; k++) {
-        if (!this.bend(from, to, length, k > 0)) break;
-        const shortfall = value - goal;
-        value = this.evaluate(to);
-        // A correction that does not halve the shortfall will not close it.
-        if (value - goal >= 0.5 * shortfall) break;
-      }
-      if (value <= goal) return length;
-    }
-    return 0;
+    const allowed = this.longestStep(from, this.taken, keep);
+    return (
+      this.aroundBounds(from, to, allowed, keep) ||
+      this.overshoot(from, to, allowed) ||
+      this.backtrack(from, to, allowed, keep)
+    );
   }
 
-  /** The longest step, up to 1, that leaves a share `keep` of the way to each bound and each satisfied row. */
-  private longestStep(from: Trial, keep: number): number {
-    const { merit } = this;
-    const { sides, box, twoSided, count, sideCount } = merit;
-    const { d, change } = this.newton;
-    let length = 1;
-    for (let k = 0; k < sideCount; k++) {
-      const approach = -signOf(sides[k]) * d[sides[k] >> 1];
-      const room = (1 - keep) * distance(box, from.x, sides[k]);
-      if (length * approach > room) length = room / approach;
-    }
-    for (let t = 0; t < count; t++) {
-      const r = from.terms[t];
-      if (twoSided[t] || r >= 0 || change[t] <= 0) continue;
-      const room = (1 - keep) * (merit.smallerPart(t, r) - r);
-      if (length * change[t] > room) length = room / change[t];
-    }
-    return length;
+  /** Mehrotra's correction, if it lets the step go further. */
+  private aroundBounds(from: Trial, to: Trial, allowed: number, keep: number): number {
+    const { pi, taken, bent } = this;
+    const dual = pi.longestStep(taken, keep);
+    if (Math.min(allowed, dual) >= SHORTENED) return 0;
+    this.newton.correctProducts(from, taken, bent);
+    const length = this.longestStep(from, bent, keep);
+    const isLonger = length >= allowed && length * pi.longestStep(bent, keep) > allowed * dual;
+    return isLonger && this.move(from, to, bent, length) && this.takeBent(from, to, allowed) ? length : 0;
   }
 
-  /** A longer step than the bounds allow, if it beats the allowed one: a few variables need not stop them all. */
+  /** A longer step than the bounds allow, if it adds no mismatch that matters: a few unknowns need not stop them all. */
   private overshoot(from: Trial, to: Trial, allowed: number): number {
-    this.move(from, to, allowed);
-    const rival = Math.min(from.merit, this.evaluate(to));
-    const reach = Math.min(allowed, 1 / OVERSHOOTS[0]);
-    for (const multiple of OVERSHOOTS) {
-      const length = multiple * reach;
-      if (length <= 1.5 * allowed) break;
-      to.x.set(from.x);
-      addWithin(this.merit.box, to.x, length, this.newton.d);
-      if (this.evaluate(to) < rival) return length;
+    const most = Math.max(from.mismatch, this.merit.nu * this.merit.size);
+    for (const length of allowed < BLOCKED ? OVERSHOOTS : []) {
+      if (length <= WORTHWHILE * allowed) break;
+      if (!this.move(from, to, this.taken, length, HELD_BACK) || to.mismatch > most) continue;
+      if (this.filter.accepts(from, to, allowed, this.slope)) return length;
     }
     return 0;
   }
 
-  private move(from: Trial, to: Trial, length: number): void {
-    const { d } = this.newton;
-    for (let j = 0; j < to.x.length; j++) to.x[j] = from.x[j] + length * d[j];
+  private backtrack(from: Trial, to: Trial, allowed: number, keep: number): number {
+    const { filter, slope } = this;
+    for (let length = allowed, near = 0; this.halvings < MAX_DESCENT_HALVINGS; this.halvings++, length /= 2) {
+      if (!this.move(from, to, this.taken, length)) continue;
+      if (filter.accepts(from, to, length, slope)) return length;
+      const bent =
+        this.halvings === 0 && to.mismatch > from.mismatch && this.alongRows(from, to, length, keep);
+      if (bent) return bent;
+      if (
+        to.mismatch <= 2 * from.mismatch &&
+        ++near > MAX_HALVINGS &&
+        !filter.wantsDescent(from, length, slope)
+      )
+        break;
+    }
+    return 0;
   }
 
-  /** The merit of a trial point. Where a function is undefined it is infinite, which shortens the step. */
-  private evaluate(trial: Trial): number {
-    return trial.evaluate(this.merit.program.functions) ? this.merit.measure(trial) : Infinity;
+  /** Corrects the refused point `to` for what the linear model of the rows missed there. */
+  private alongRows(from: Trial, to: Trial, allowed: number, keep: number): number {
+    const { taken, bent } = this;
+    for (let k = 0, length = allowed; k < MAX_CORRECTIONS; k++) {
+      const { mismatch } = to;
+      this.newton.correctRows(from, to, k === 0 ? taken : bent, length, bent);
+      length = this.longestStep(from, bent, keep);
+      if (!this.move(from, to, bent, length)) break;
+      if (this.takeBent(from, to, allowed)) return length;
+      if (to.mismatch > CORRECTING * mismatch) break;
+    }
+    return 0;
   }
 
-  /** Corrects `to` for what the linear model missed there; false if that is not why the step failed. */
-  private bend(from: Trial, to: Trial, length: number, isCorrected: boolean): boolean {
-    const { errors, correction, newton, merit } = this;
-    if (isCorrected) {
-      for (let j = 0; j < to.x.length; j++) correction[j] = to.x[j] - from.x[j];
-      newton.changesAlong(correction, errors);
-    }
-    let missed = 0;
-    for (let t = 0; t < merit.count; t++) {
-      errors[t] = to.terms[t] - from.terms[t] - (isCorrected ? errors[t] : length * newton.change[t]);
-      missed += Math.abs(errors[t]);
-    }
-    if (merit.penalty * missed < 0.1 * (to.merit - from.merit)) return false;
-    newton.correct(errors, correction);
-    this.move(from, to, length);
-    addWithin(merit.box, to.x, 1, correction);
+  /** A corrected step must achieve what d₀ promised at the length that it was allowed. */
+  private takeBent(from: Trial, to: Trial, allowed: number): boolean {
+    if (!this.filter.accepts(from, to, allowed, this.slope)) return false;
+    [this.taken, this.bent] = [this.bent, this.taken];
     return true;
   }
 
-  private noise(at: Trial): number {
-    let size = 0;
-    for (let j = 0; j < at.x.length; j++) size += Math.abs(at.x[j]);
-    return NOISE * (10 * Math.abs(at.merit) + this.merit.penalty * size);
+  /** The longest step, up to 1, that leaves a share `keep` of each slack and of the way to each bound. */
+  private longestStep(from: Trial, d: Direction, keep: number): number {
+    const { sides, box, count, sideCount } = this.merit;
+    let fastest = 1 - keep;
+    for (let k = 0; k < sideCount; k++) {
+      const approach = -signOf(sides[k]) * d.x[sides[k] >> 1];
+      const room = distance(box, from.x, sides[k]);
+      if (approach > fastest * room) fastest = approach / room;
+    }
+    for (let t = 0; t < count; t++)
+      if (-d.slack[t] > fastest * from.slack[t]) fastest = -d.slack[t] / from.slack[t];
+    return (1 - keep) / fastest;
   }
-}
 
-/** x += length·d, except that no variable comes near a bound. */
-function addWithin({ lower, upper }: Box, x: Float64Array, length: number, d: Float64Array): void {
-  for (let j = 0; j < x.length; j++) {
-    const moved = x[j] + length * d[j];
-    // For an infinite bound the limit is NaN, which compares false.
-    const least = lower[j] + HELD_BACK * (x[j] - lower[j]);
-    const most = upper[j] - HELD_BACK * (upper[j] - x[j]);
-    x[j] = moved < least ? least : moved > most ? most : moved;
+  /** Measures the point at a step, where each distance keeps a share `kept`. False where a function is undefined. */
+  private move(from: Trial, to: Trial, d: Direction, length: number, kept = 0): boolean {
+    const { merit } = this;
+    const { lower, upper } = merit.box;
+    for (let j = 0; j < to.x.length; j++) {
+      const x = from.x[j];
+      const moved = x + length * d.x[j];
+      // For an infinite bound the limit is NaN, which compares false.
+      const least = lower[j] + kept * (x - lower[j]);
+      const most = upper[j] - kept * (upper[j] - x);
+      to.x[j] = moved < least ? least : moved > most ? most : moved;
+    }
+    for (let t = 0; t < merit.count; t++) {
+      to.slack[t] = Math.max(kept * from.slack[t], from.slack[t] + length * d.slack[t]);
+      to.excess[t] = from.excess[t] + length * d.excess[t];
+    }
+    return to.evaluate(merit.program.functions) && merit.measure(to) < Infinity;
   }
 }

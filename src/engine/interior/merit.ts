@@ -1,14 +1,8 @@
 import { floats, ints } from "../../linalg/storage";
 import { Sample } from "../iterate";
 import { phi } from "../phi";
-import type { Program } from "../program";
+import type { PairMode, Program } from "../program";
 import { type Box, distance, signOf } from "../sides";
-
-/**
- * How a run treats the φ rows. "smoothed" penalises them as (1.5) does, so that yw = μ; "relaxed" keeps
- * φ ≤ 0 without the reward for reaching it, so that yw ≤ μ; "ignored" is for a run on one branch.
- */
-export type PairMode = "relaxed" | "smoothed" | "ignored";
 
 /** Products of this many factors cannot leave the range of a float, so one logarithm serves them all. */
 const FACTORS_PER_LOG = 4;
@@ -17,21 +11,26 @@ const DRIFT = 1e-4;
 /** A bound beyond this is too far off to stop that drift. */
 const DISTANT = 1e10;
 
-/** A Sample with the value rᵢ of every term of the merit function. */
+/** A Sample with, for each term, its value r, its slack s and its excess u. */
 export class Trial extends Sample {
   readonly terms: Float64Array;
+  readonly slack: Float64Array;
+  readonly excess: Float64Array;
   merit = 0;
+  /** Σ |r + s − u|: what the linear models of the steps so far have missed. */
+  mismatch = 0;
 
   constructor(n: number, m: number, terms: number) {
     super(n, m);
     this.terms = floats(terms);
+    this.slack = floats(terms);
+    this.excess = floats(terms);
   }
 }
 
 /**
- * θ_c with a barrier of weight ν. Each finite side of a row, and each φ row, is a term r = excess − slack
- * with both parts positive. The excess costs c, and so does the slack of an equality. Both parts are
- * chosen to minimise the merit, which leaves a smooth function of x alone. Bounds hold strictly.
+ * The problem of one stage. Each finite side of a row, and each φ row, is a term r + s = u, with a slack s
+ * that is 0 for an equality. The merit is f + ½c·Σu² − ν·Σ log over the slacks and the bounds.
  */
 export class Merit {
   penalty = 1;
@@ -51,7 +50,7 @@ export class Merit {
   readonly row: Int32Array;
   readonly sign: Int32Array;
   readonly bound: Float64Array;
-  /** 1 for an equality, whose multiplier lies in (−c, c), and 0 for an inequality, with (0, c). */
+  /** 1 for an equality. */
   readonly twoSided: Int32Array;
 
   constructor(readonly program: Program) {
@@ -66,7 +65,7 @@ export class Merit {
     this.twoSided = ints(capacity);
   }
 
-  /** How many logarithms the barrier has; ν times this bounds what the barrier costs in objective. */
+  /** How many terms and bounds there are; ν times this bounds what the barrier costs in objective. */
   get size(): number {
     return Math.max(1, this.count + this.sideCount);
   }
@@ -101,30 +100,29 @@ export class Merit {
       for (let p = 0; p < ySide.length; p++) this.addTerm(p, 1, 0, pairs === "smoothed");
   }
 
-  /** The smaller of a term's slack and excess. The larger is this plus |r|. */
-  smallerPart(term: number, r: number): number {
-    const width = this.nu / (this.twoSided[term] ? 2 * this.penalty : this.penalty);
-    const half = 0.5 * Math.abs(r);
-    return width + (width * width) / (Math.sqrt(width * width + half * half) + half);
-  }
-
-  /** Fills the terms and the merit of an evaluated point, for the current c, ν and μ. */
-  measure(trial: Trial): number {
-    const { box, sides, drift, row, sign, bound, twoSided, mu, rowTerms, count, sideCount } = this;
+  /** Fills the terms of an evaluated point, for the current μ. */
+  findTerms({ x, rows, terms }: Trial): void {
+    const { box, row, sign, bound, mu, rowTerms, count } = this;
     const { ySide, wSide } = this.program;
-    const { x, rows, terms } = trial;
     for (let t = 0; t < rowTerms; t++) terms[t] = sign[t] * (rows[row[t]] - bound[t]);
     for (let t = rowTerms; t < count; t++)
       terms[t] = phi(distance(box, x, ySide[row[t]]), distance(box, x, wSide[row[t]]), mu);
-    let cost = 0;
+  }
+
+  /** Fills the terms, the merit and the mismatch of an evaluated point. A slack grows where that lowers both. */
+  measure(trial: Trial): number {
+    const { box, sides, drift, twoSided, count, sideCount } = this;
+    const { x, terms, slack, excess } = trial;
+    this.findTerms(trial);
+    let squares = 0;
+    let mismatch = 0;
     let barrier = 0;
     let product = 1;
     for (let t = 0; t < count; t++) {
-      const r = terms[t];
-      const small = this.smallerPart(t, r);
-      const large = small + Math.abs(r);
-      cost += twoSided[t] ? small + large : r > 0 ? large : small;
-      product *= small * large;
+      const room = excess[t] - terms[t];
+      if (!twoSided[t]) product *= slack[t] = Math.max(slack[t], room);
+      squares += excess[t] * excess[t];
+      mismatch += Math.abs(slack[t] - room);
       if (t % FACTORS_PER_LOG !== 0) continue;
       barrier += Math.log(product);
       product = 1;
@@ -132,15 +130,27 @@ export class Merit {
     for (let k = 0; k < sideCount; k++) {
       const room = distance(box, x, sides[k]);
       if (!(room > 0)) return (trial.merit = Infinity);
-      if (drift[sides[k] >> 1] * signOf(sides[k]) > 0) barrier -= DRIFT * room;
+      barrier -= Math.max(0, drift[sides[k] >> 1] * signOf(sides[k])) * room;
       product *= room;
       if (k % FACTORS_PER_LOG !== 0) continue;
       barrier += Math.log(product);
       product = 1;
     }
     barrier += Math.log(product);
-    const merit = this.objectiveWeight * trial.objective + this.penalty * cost - this.nu * barrier;
-    return (trial.merit = Number.isFinite(merit) ? merit : Infinity);
+    trial.mismatch = mismatch;
+    const merit = this.objectiveWeight * trial.objective + 0.5 * this.penalty * squares - this.nu * barrier;
+    return (trial.merit = Number.isFinite(merit + mismatch) ? merit : Infinity);
+  }
+
+  /** Gives each term the slack and excess of least merit that leave no mismatch. */
+  absorb({ terms, slack, excess }: Trial): void {
+    const square = this.nu / this.penalty;
+    for (let t = 0; t < this.count; t++) {
+      const r = terms[t];
+      const larger = 0.5 * Math.abs(r) + Math.sqrt(0.25 * r * r + square);
+      slack[t] = this.twoSided[t] ? 0 : r < 0 ? larger : square / larger;
+      excess[t] = this.twoSided[t] ? r : square / slack[t];
+    }
   }
 
   violationOf(trial: Trial, term: number): number {
