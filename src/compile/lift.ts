@@ -52,10 +52,11 @@ export function liftSums(stated: Problem): Problem {
  * load of a link. There are none if they are about as many as their variables, whose block is dense anyway.
  */
 function sharedTotals(problem: Problem, widths: Widths): Set<Node> {
+  const totals = new Set<Node>();
+  if (widths.widestCurve < SHARED) return totals;
   const { op, left, right, size } = problem.graph;
   const { width } = widths;
   const { paths } = countPaths(problem.graph, rootsOf(problem));
-  const totals = new Set<Node>();
   // For an affine node, the sum that it is a multiple of, up to a constant.
   const sumIn = new Int32Array(size).fill(NONE);
   for (let node = 0; node < size; node++) {
@@ -93,6 +94,8 @@ function giveVariable(rewrite: Substitution, node: Node): void {
 class Widths {
   /** A bound from above that counts repeats, unless the sketch shows that the variables are few. */
   readonly width: Int32Array;
+  /** The greatest width of a node that is not linear in its arguments. */
+  widestCurve = 0;
   /** One hashed bit for each variable. With no variable it is 0 for a number and 1 otherwise. */
   private readonly sketch: Int32Array;
   private readonly graph: Graph;
@@ -118,6 +121,7 @@ class Widths {
       const total = b === NONE ? width[a] : Math.min(width[a] + width[b], this.n);
       sketch[node] = b === NONE ? sketch[a] : sketch[a] | sketch[b];
       width[node] = total >= WIDE && sketch[node] !== -1 && bits(sketch[node]) < WIDE_BITS ? WIDE - 1 : total;
+      if (width[node] > this.widestCurve && this.use(node) !== Use.Linear) this.widestCurve = width[node];
     }
   }
 

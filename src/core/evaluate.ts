@@ -61,6 +61,19 @@ export function evaluateNodes(
       case Op.Mul:
         values[node] = values[a] * values[b];
         break;
+      // The commonest operations go around the table, whose functions are slow to call.
+      case Op.Sub:
+        values[node] = values[a] - values[b];
+        break;
+      case Op.Div:
+        values[node] = values[a] / values[b];
+        break;
+      case Op.Neg:
+        values[node] = -values[a];
+        break;
+      case Op.Square:
+        values[node] = values[a] * values[a];
+        break;
       default:
         values[node] = OPERATIONS[op[node] as Operator].value(values[a], b === NONE ? 0 : values[b]);
     }

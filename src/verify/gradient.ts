@@ -41,8 +41,12 @@ export function weightedGradient(
         pass(a, weight);
         pass(b, weight);
         break;
+      case Op.Sub:
+        pass(a, weight);
+        pass(b, -weight);
+        break;
       case Op.Mul:
-        pass(a, weight * values[b]);
+        if (op[a] !== Op.Constant) pass(a, weight * values[b]);
         pass(b, weight * values[a]);
         break;
       default: {
