@@ -1,10 +1,11 @@
 import { type Evaluator, RowKind } from "../autodiff/functions";
 import type { Problem } from "../core/problem";
-import { TOLERANCE } from "../core/tolerances";
 import type { Units } from "../core/units";
 
 /** Two bounds this close, relative to the terms that they come from, are taken to be equal. */
 const SAME = 1e-11;
+/** A side of a pair forces the other to zero only if it is this share of its unit, well above what would pass for zero. */
+const CLEAR = 1e-4;
 /** Each pass costs one sweep over the rows, and almost all reductions come in the first few. */
 const MAX_PASSES = 12;
 
@@ -182,9 +183,8 @@ export class Presolve {
     const partner = body + 1;
     const { lower, upper } = this.problem.pairs[p];
     const [g, y] = [this.terms[body], this.terms[partner]];
-    // A side that would pass for zero does not force the other one.
-    const clearG = TOLERANCE * this.units.bodies[p];
-    const clearY = TOLERANCE * this.units.partners[p];
+    const clearG = CLEAR * this.units.bodies[p];
+    const clearY = CLEAR * this.units.partners[p];
     let changed = false;
     if (this.open[2 * p]) {
       if (above(this.low(partner), lower + clearY, y)) this.restrict(body, -Infinity, 0);

@@ -1,11 +1,13 @@
 import { evaluateNodes } from "../core/evaluate";
 import type { Node } from "../core/graph";
 import { type Problem, rootsOf } from "../core/problem";
-import { TOLERANCE } from "../core/tolerances";
+import { CANCELLATION, TOLERANCE } from "../core/tolerances";
 import { probe, type Reading } from "./probe";
 
-/** A variable at zero counts as this share of its unit, which errs on the strict side of an estimate. */
+/** A small variable counts as this share of its unit, which errs on the strict side of an estimate. */
 const FLOOR = 0.1;
+/** A variable at zero shows nothing of its size, and counts as this many units: the upper end of the estimate. */
+const ZERO_SIZE = 5;
 /** Beyond this many units a variable excuses no more error in a row: far enough out, any contradiction looks small. */
 const CEILING = 100;
 /** Probes this wide see curvature: a double root passes within 2e-4 of its variables' sizes. */
@@ -35,7 +37,12 @@ export class Sizes {
     values: Float64Array,
     private readonly scratch: Float64Array,
   ) {
-    this.variables = x.map((value, j) => Math.max(Math.abs(value), FLOOR * units.least[j]));
+    this.variables = x.map((value, j) => {
+      const unit = units.least[j];
+      return Math.abs(value) <= CANCELLATION * unit
+        ? ZERO_SIZE * unit
+        : Math.max(Math.abs(value), FLOOR * unit);
+    });
     const { most } = units;
     const isFar = most && this.variables.some((size, j) => size > CEILING * most[j]);
     this.capped = isFar ? this.variables.map((size, j) => Math.min(size, CEILING * most[j])) : this.variables;

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { dot, exp, expr, log, Model, sum, type Variable } from "../../dsl";
+import { dot, exp, expr, log, Model, sqrt, sum, type Variable } from "../../dsl";
 
 /** Each model returns what to read and its true value, which follows from a line of algebra. */
 type Case = (model: Model, unit: number) => [Variable, number];
@@ -84,6 +84,11 @@ const CASES: Record<string, Case> = {
     model.complementarity(h.mul(oh).sub(1e-14 * unit * unit), oh);
     model.complementarity(h.sub(oh).sub(0.1 * unit), h);
     return [oh, 1e-13 * unit];
+  },
+  "a distance with a smoothing term"(model, unit) {
+    const x = model.var();
+    model.minimize(sum([1, 2, 7], (at) => sqrt(expr`(${x} - ${at * unit})^2 + ${1e-12 * unit * unit}`)));
+    return [x, 2 * unit];
   },
   "bounds that stand for none"(model, unit) {
     const [x, y] = model.vars(2, { lower: -1e30, upper: 1e20 });
