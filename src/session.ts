@@ -5,6 +5,7 @@ import { checkPlayers, playerConditions } from "./compile/players/conditions";
 import { hasLeaders, withoutLeaders } from "./compile/players/leaders";
 import { Budget } from "./core/budget";
 import type { Graph, Node } from "./core/graph";
+import { checkRoomToSolve } from "./core/heap";
 import { Monitor } from "./core/monitor";
 import type { Judged, Outcome } from "./core/outcome";
 import { parameterValues, type Problem } from "./core/problem";
@@ -36,6 +37,7 @@ export class Session {
 
   constructor(private readonly problem: Problem) {
     checkPlayers(problem);
+    checkRoomToSolve(problem);
     this.bounds = new ParameterBounds(problem);
     this.solver = new CheckedSolver(playerConditions(withoutLeaders(this.bounds.problem)));
     if (hasLeaders(problem)) this.leaders = new Leaders(this.bounds.problem, this.solver, localSearch);

@@ -1,6 +1,6 @@
 import { type Point, PointEvaluator } from "../../src/core/evaluate";
 import { Graph, type Node } from "../../src/core/graph";
-import { checkHeap } from "../../src/core/heap";
+import { checkHeap, ENTRY_BYTES, entriesOf } from "../../src/core/heap";
 import { Op } from "../../src/core/operations";
 import type {
   Objective,
@@ -14,8 +14,6 @@ import type {
 } from "../../src/core/problem";
 import { Names } from "./names";
 
-/** What a variable, row or pair takes on the heap while its family is made, with its name and its handle. */
-const ENTRY_BYTES = 200;
 /** Asking for the heap's size costs as much as making a few dozen entries. */
 const ROOM_INTERVAL = 1024;
 
@@ -57,7 +55,7 @@ export class Store {
   private readonly handles: Partial<Record<Kind, object[]>> = {};
 
   constructor(problem?: Problem) {
-    if (problem) checkHeap(2 * ENTRY_BYTES * sizeOf(problem), "Loading the model");
+    if (problem) checkHeap(2 * ENTRY_BYTES * entriesOf(problem), "Loading the model");
     const adopt = <T extends { name: string }>(items: readonly T[] | undefined, names: Names): T[] =>
       (items ?? []).map((item) => ({ ...item, name: names.claim(item.name) }));
     this.graph = problem?.graph.view() ?? new Graph();
@@ -77,7 +75,7 @@ export class Store {
 
   /** Throws if the heap could not hold the model with `more` entries, which are those of `name`. */
   checkRoom(more: number, name: string): void {
-    const size = sizeOf(this) + more;
+    const size = entriesOf(this) + more;
     if (size <= this.room && size % ROOM_INTERVAL !== 0) return;
     checkHeap(ENTRY_BYTES * size, `With ${name}, the model`);
     this.room = Math.max(this.room, size + ROOM_INTERVAL);
@@ -129,8 +127,4 @@ export class Store {
       playerRows: [...this.playerRows],
     };
   }
-}
-
-export function sizeOf({ variables, parameters, rows, pairs, playerRows }: Problem | Store): number {
-  return variables.length + parameters.length + rows.length + pairs.length + playerRows.length;
 }

@@ -1,5 +1,13 @@
 import type * as V8 from "v8";
 import { ModelError } from "../errors";
+import type { Problem } from "./problem";
+
+/** What a variable, row or pair takes on the heap, with its name and its handle. */
+export const ENTRY_BYTES = 200;
+/** The same at the peak of a solve, whose numbers lie outside the heap: measured on chains and on sparse LCPs. */
+const SOLVING_BYTES = 450;
+/** What its optimality conditions add for each variable and row of a player. */
+const PLAYER_BYTES = 500;
 
 /** Below this no heap is at risk, and asking for its size would cost a small model more than its solve. */
 const SMALL = 8 * 2 ** 20;
@@ -28,4 +36,16 @@ export function checkHeap(bytes: number, subject: string): void {
     `${subject} needs more memory than the JavaScript heap of ${megabytes(size)} MB has. ` +
       `Start Node with --max-old-space-size=${megabytes(2 * needed)}, or make the model smaller.`,
   );
+}
+
+export function entriesOf({ variables, parameters, rows, pairs, playerRows }: Problem): number {
+  return variables.length + parameters.length + rows.length + pairs.length + playerRows.length;
+}
+
+export function checkRoomToSolve(problem: Problem): void {
+  const ofPlayers = problem.players.reduce(
+    (count, { variables }) => count + variables.length,
+    problem.playerRows.length,
+  );
+  checkHeap(SOLVING_BYTES * entriesOf(problem) + PLAYER_BYTES * ofPlayers, "Solving the model");
 }

@@ -3,7 +3,7 @@ import type { Node } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Outcome } from "../core/outcome";
 import { allRootsOf, type Problem, variableIndex, withParameterValues } from "../core/problem";
-import { formulaWriter, listNames } from "../print/message";
+import { listNames, withFormulas } from "../print/message";
 import { scalableVariables } from "./price-level";
 import { leftOver } from "./unmatched";
 
@@ -13,17 +13,19 @@ const MAX_SENTENCES = 10;
 /** What looks wrong with a problem, from its structure alone. */
 export function checkProblem(problem: Problem): string[] {
   const used = usedVariables(problem);
-  return [...slips(problem, used), ...unused(problem, used)].map(formulaWriter(problem));
+  return [...slips(problem, used), ...unused(problem, used)].map((sentence) =>
+    withFormulas(problem, sentence),
+  );
 }
 
 /** The outcome's message with formulas for made-up names and, after a failure, the slip that may explain it. */
 export function explainedMessage(problem: Problem, { status, message, parameters }: Outcome): string {
-  const write = formulaWriter(problem);
-  if (status === "solved" || status === "stopped" || status === "time-limit") return write(message);
+  if (status === "solved" || status === "stopped" || status === "time-limit")
+    return withFormulas(problem, message);
   // Too much freedom can stall a solve, but it cannot make a model infeasible.
   const solved = withParameterValues(problem, parameters);
   const [slip] = status === "infeasible" ? clashes(solved) : slips(solved, usedVariables(problem));
-  return write(slip === undefined ? message : `${message} A likely cause: ${slip}`);
+  return withFormulas(problem, slip === undefined ? message : `${message} A likely cause: ${slip}`);
 }
 
 /** Those that can make a solve fail, the surest first. Each kind is looked for only when it is asked for. */
@@ -77,16 +79,23 @@ function idlePlayers({ players }: Problem): string[] {
 
 /** Under an objective, a variable may well be one side of several plain pairs. */
 function matchedTwice({ graph, variables, objective, pairs, players }: Problem): string[] {
-  const matches = new Map<number, string[]>();
-  const match = (j: number, name: string): unknown => matches.get(j)?.push(name) ?? matches.set(j, [name]);
+  const firsts = new Array<string | undefined>(variables.length);
+  const repeats = new Map<number, string[]>();
+  const match = (j: number, name: string): void => {
+    const first = firsts[j];
+    if (first === undefined) firsts[j] = name;
+    else if (!repeats.get(j)?.push(name)) repeats.set(j, [first, name]);
+  };
   for (const { name, partner, mixed } of pairs) {
     const j = variableIndex(graph, partner);
     if (j !== undefined && (mixed || !objective)) match(j, name);
   }
-  for (const { name, variables: chosen, leader } of players)
-    if (!leader) for (const j of chosen) match(j, `the problem of ${name}`);
-  return [...matches]
-    .filter(([j, names]) => names.length > 1 && variables[j].lower < variables[j].upper)
+  for (const { name, variables: chosen, leader } of players) {
+    const subject = `the problem of ${name}`;
+    if (!leader) for (const j of chosen) match(j, subject);
+  }
+  return [...repeats]
+    .filter(([j]) => variables[j].lower < variables[j].upper)
     .map(
       ([j, names]) =>
         `The variable ${variables[j].name} is matched more than once: with ${listNames(names)}.`,

@@ -1,13 +1,12 @@
 import type { Conflict, Failure, Stationarity, Status } from "../core/outcome";
 import { TOLERANCE } from "../core/tolerances";
+import { listNames } from "../print/message";
 import { formatNode, formatNumber } from "../print/text";
 import { findFaults, userOf } from "../verify/domain";
 import type { Exit } from "../engine/program";
 import type { Verdict } from "../verify/verifier";
 import type { Context } from "./context";
 
-/** More names than this in a sentence are no longer read. `result.conflict` has them all. */
-const NAMES_SHOWN = 6;
 /** A variable runs away if it is within this factor of the largest. */
 const RUNAWAY_SHARE = 1e-4;
 
@@ -66,11 +65,7 @@ export function explain(context: Context, ending: Ending, status: Status): strin
 }
 
 function list(names: readonly string[]): string {
-  if (names.length > NAMES_SHOWN)
-    return `${names.slice(0, NAMES_SHOWN - 1).join(", ")} and ${names.length - NAMES_SHOWN + 1} more`;
-  return names.length > 1
-    ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}`
-    : (names[0] ?? "the constraints");
+  return listNames(names) || "the constraints";
 }
 
 function explainConflict({ names, proven }: Conflict): string {

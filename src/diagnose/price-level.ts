@@ -14,6 +14,8 @@ const ZERO: Degree = new Map();
 const NEGLIGIBLE = 1e-9;
 /** The elimination can fill in. It gives up after about a second's work. */
 const MAX_WORK = 5e6;
+/** Each node may take a Map, so a larger graph would need hundreds of megabytes for a hint. */
+const MAX_NODES = 5e5;
 
 /** Linear equations in d, each solved for one unknown as it arrives. */
 class Demands {
@@ -54,6 +56,7 @@ class Demands {
 /** Variables among `used` that can all grow by one factor while every condition goes on holding. Often none. */
 export function scalableVariables(problem: Problem, used: Uint8Array): number[] {
   const { variables, objective, rows, pairs, players, playerRows } = problem;
+  if (problem.graph.size > MAX_NODES) return [];
   // The degree of a multiplier or a field follows from a derivative, which is not in the graph.
   if (players.some(({ field }) => field) || playerRows.some(({ duals }) => duals.some((j) => used[j])))
     return [];

@@ -1,7 +1,7 @@
 import type { Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import { CANCELLATION } from "../core/tolerances";
-import { formulaWriter } from "../print/message";
+import { formulasOf } from "../print/message";
 import { show } from "../print/outcome";
 import { PointTables, type VariableRow } from "../print/point";
 import { formatNumber } from "../print/text";
@@ -73,9 +73,24 @@ function summary(point: PointTables, outcome: Outcome): string {
   return table(facts, [], (fact) => fact);
 }
 
+function firstNames(rows: readonly { readonly name: string }[]): string[] {
+  return rows.slice(0, MAX_TABLE_ROWS).map(({ name }) => name);
+}
+
+/** Shows those of `names` that are made up by their formulas. */
+function namer(problem: Problem, names: readonly string[]): (name: string) => string {
+  const wanted = new Set(names);
+  const formulas = formulasOf(problem, (name) => wanted.has(name));
+  return (name: string): string => formulas.get(name) ?? name;
+}
+
 function tables(point: PointTables, { parameters, gaps = [], conflict }: Outcome): string {
   const { problem } = point;
-  const write = formulaWriter(problem);
+  const constraints = point.constraints();
+  const write = namer(problem, [
+    ...(conflict?.names ?? []).slice(0, MAX_TABLE_ROWS),
+    ...firstNames(constraints),
+  ]);
   const bound = (value: number): Cell => (Number.isFinite(value) ? value : "");
   const bounded = (rows: VariableRow[]): string =>
     table(rows, ["Name", "Value", "Lower", "Upper", "Dual"], ({ name, value, lower, upper, dual }) => [
@@ -98,7 +113,7 @@ function tables(point: PointTables, { parameters, gaps = [], conflict }: Outcome
     ]),
     Parameters: table(problem.parameters, ["Name", "Value"], ({ name }, k) => [name, parameters[k]]),
     Variables: bounded(point.variables()),
-    Constraints: bounded(point.constraints()),
+    Constraints: bounded(constraints),
   };
   return Object.entries(sections)
     .map(([heading, content]) => section(heading, content))
@@ -114,8 +129,9 @@ export async function renderReport(
   const plotting = await loadPlotting();
   const point = new PointTables(problem, outcome, outcome.parameters, "tidy");
   const pairs = pairPoints(point);
+  const write = namer(problem, firstNames(pairs));
   const pairTable = table(pairs, ["Name", "G", "y", "State"], (pair) => [
-    pair.name,
+    write(pair.name),
     pair.G,
     pair.y,
     pair.state,

@@ -15,38 +15,23 @@ export function listNames(names: readonly string[]): string {
   return names.length > 1 ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}` : names.join("");
 }
 
-/** Returns a function that puts formulas, in quotes, in place of the made-up names in a text. */
-export function formulaWriter(problem: Problem): (text: string) => string {
-  let formulas: Map<string, () => string> | undefined;
-  let longest = 0;
-  const index = (): Map<string, () => string> => {
-    const found = new Map<string, () => string>();
-    for (const item of [...problem.rows, ...problem.playerRows, ...problem.pairs]) {
-      if (!MADE_UP.test(item.name)) continue;
-      longest = Math.max(longest, item.name.length);
-      found.set(item.name, () =>
-        "node" in item ? formatRow(problem, item, SIDE_LENGTH) : formatPair(problem, item, SIDE_LENGTH),
-      );
-    }
-    return found;
-  };
-  /** Names may hold any character, so each stretch of text from `from` is tried, the longest first. */
-  const nameAt = (text: string, from: number): string | undefined => {
-    formulas ??= index();
-    for (let to = Math.min(text.length, from + longest); to > from; to--)
-      if (formulas.has(text.slice(from, to)) && !/^([\w[#]|\.\w)/.test(text.slice(to, to + 2)))
-        return text.slice(from, to);
-    return undefined;
-  };
-  return (text: string): string => {
-    if (!/_(c|pair)\d/.test(text)) return text;
-    let written = "";
-    for (let at = 0; at < text.length;) {
-      const name = /[\w.]/.test(text[at - 1] ?? "") ? undefined : nameAt(text, at);
-      const quote = text[at - 1] === '"' ? "" : '"';
-      written += name === undefined ? text[at] : `${quote}${formulas?.get(name)?.()}${quote}`;
-      at += name?.length ?? 1;
-    }
-    return written;
-  };
+/** By name, the formula of each row and pair whose name is made up and `wanted`. */
+export function formulasOf(problem: Problem, wanted: (name: string) => boolean): Map<string, string> {
+  const formulas = new Map<string, string>();
+  const isWanted = ({ name }: { name: string }): boolean => wanted(name) && MADE_UP.test(name);
+  for (const row of [...problem.rows.filter(isWanted), ...problem.playerRows.filter(isWanted)])
+    formulas.set(row.name, formatRow(problem, row, SIDE_LENGTH));
+  for (const pair of problem.pairs.filter(isWanted))
+    formulas.set(pair.name, formatPair(problem, pair, SIDE_LENGTH));
+  return formulas;
+}
+
+/** The text with formulas, in quotes, in place of made-up names. */
+export function withFormulas(problem: Problem, text: string): string {
+  if (!/_(c|pair)\d/.test(text)) return text;
+  const formulas = formulasOf(problem, (name) => text.includes(name));
+  if (formulas.size === 0) return text;
+  const names = [...formulas.keys()].map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+  const whole = new RegExp(`(?<![\\w.])(?:${names.join("|")})(?![\\w[#]|\\.\\w)`, "g");
+  return text.replace(whole, (name) => `"${formulas.get(name)}"`);
 }

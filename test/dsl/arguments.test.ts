@@ -91,6 +91,8 @@ describe("a model too large for the heap", () => {
     refuses(() => model.varsOver("y", new Float64Array(1e6).keys()), "With y");
     expect(model.vars("x", 1)[0].name).toBe("x[0]");
     expect(model.variables).toHaveLength(1);
+    model.vars("z", 5e4);
+    refuses(() => model.solve(), "Solving the model needs more memory");
     small.mockRestore();
   });
 });
