@@ -1,5 +1,6 @@
 import type { Monitor } from "../core/monitor";
-import type { Steps } from "../core/steps";
+import { inPhase } from "../core/profile";
+import { type Steps, unlessInterrupted } from "../core/steps";
 import { Finisher, type PathEnd } from "./finish/finish";
 import { Identifier } from "./finish/identify";
 import { WorkingSet } from "./finish/working-set";
@@ -42,7 +43,13 @@ export class Path {
     this.finisher = new Finisher(program, projection);
   }
 
-  *follow(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+  /** A limit that ends a factorisation leaves the point as it was before that step. */
+  follow(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+    const stages = inPhase("iteration", this.stages(start, tolerance, monitor));
+    return unlessInterrupted(stages, () => this.interior.position("halted"));
+  }
+
+  private *stages(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
     const { interior, program } = this;
     const { merit } = interior;
     if (!interior.begin(start)) return interior.position("undefined");
@@ -102,7 +109,7 @@ export class Path {
     if (!interior.begin({ ...start, pairs: "ignored" })) return interior.position("undefined");
     interior.restore();
     for (;;) {
-      const exit = yield* interior.centre(monitor);
+      const exit = yield* inPhase("iteration", interior.centre(monitor));
       const violation = merit.violation(interior.at);
       if (violation <= FEASIBLE) return interior.position("converged");
       if (exit === "halted" || exit === "diverged") return interior.position(exit);
@@ -139,7 +146,7 @@ export class Path {
     const here = interior.position(exit);
     const box = hasPairs ? identifier.branch() : here.box;
     const set = new WorkingSet(program, box, identifier.activeSet(), hasPairs);
-    const finished = yield* this.finisher.finish(here, set, tolerance, monitor);
+    const finished = yield* inPhase("finishing", this.finisher.finish(here, set, tolerance, monitor));
     // Along a flat way down, one finishing step can go so far that rounding excuses any error.
     if (finished) return interior.hasRunAway(finished.x) ? { ...finished, exit: "diverged" } : finished;
     if (!commits) return isLast ? here : undefined;
