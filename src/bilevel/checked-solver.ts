@@ -3,8 +3,8 @@ import { variablesUnder } from "../core/evaluate";
 import { type Ceiling, Monitor } from "../core/monitor";
 import type { Judged, Outcome } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
-import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
+import { statedStart, unstarted } from "../local/unstarted";
 import type { Verdict } from "../verify/verifier";
 import { allowance, leastGain } from "./allowance";
 import { Corners } from "./corners";
@@ -34,30 +34,10 @@ export class CheckedSolver extends CutSolver {
     const { problem } = this.conditions;
     const parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
     if (settings.method === "paper") return yield* this.solveFrom(undefined, budget);
-    const isCold = !(
-      settings.warmStart ||
-      settings.previous ||
-      settings.polish ||
-      settings.startDuals?.length
-    );
+    const { warmStart, previous, polish, startDuals } = settings;
+    const isCold = !(warmStart || previous || polish || startDuals?.length);
     if (problem.objective) return yield* this.solveForLeader(isCold, parameters, budget);
-    const x = isCold
-      ? yield* this.lowerLevel.solvePlain(this.startOf(settings), parameters, budget)
-      : undefined;
-    const outcome = x && this.local.outcomeAt(x, parameters, budget.monitor);
-    const halt = budget.monitor.halt();
-    if (outcome && outcome.status !== "solved" && halt)
-      return { outcome: unfinished(outcome, halt), solver: this.local };
-    const isDone = outcome?.status === "solved" && (settings.starts ?? 1) === 1;
-    return yield* isDone ? this.check(outcome, budget) : this.solveFrom(x, budget);
-  }
-
-  /** The point that the settings and the model's own starts give. */
-  startOf({ start, warmStart }: Settings): Float64Array {
-    const given = (warmStart ? warmStart.x : start) ?? [];
-    return Float64Array.from(this.conditions.problem.variables, ({ lower, upper, start = 0 }, j) =>
-      Math.min(upper, Math.max(lower, Number.isFinite(given[j]) ? given[j] : start)),
-    );
+    return yield* isCold ? this.solveEquilibrium(parameters, budget) : this.solveFrom(undefined, budget);
   }
 
   isSamePoint(a: Judged, b: Judged, parameters: Float64Array): boolean {
@@ -66,6 +46,19 @@ export class CheckedSolver extends CutSolver {
       (value, j) =>
         Math.abs(value - b.x[j]) <= allowance(SAME_VALLEY, units[j]) + SAME_VALLEY * Math.abs(value),
     );
+  }
+
+  /** A model without an objective may amount to a plain problem, whose optimum then needs only the check. */
+  private *solveEquilibrium(parameters: Float64Array, budget: Budget): Steps<Found> {
+    const { settings, monitor } = budget;
+    const { local, conditions } = this;
+    const x = yield* this.lowerLevel.solvePlain(statedStart(conditions.problem, settings), parameters, budget);
+    if (!x) return yield* this.solveFrom(undefined, budget);
+    const outcome = budget.halt() ? undefined : local.outcomeAt(x, parameters, monitor);
+    if (outcome?.status === "solved" && (settings.starts ?? 1) === 1) return yield* this.check(outcome, budget);
+    const halt = monitor.halt();
+    if (!halt) return yield* this.solveFrom(x, budget);
+    return { outcome: unfinished(unstarted(conditions.problem, parameters, { start: x }, monitor), halt), solver: local };
   }
 
   /**
@@ -78,50 +71,42 @@ export class CheckedSolver extends CutSolver {
     const { settings, monitor } = budget;
     const { isLarge } = this.lowerLevel;
     // A small model can find the answer later, and needs it only if the path fails or has a start to beat.
-    const isFirst =
-      isCold && (isLarge || leaderVariables.some((j) => problem.variables[j].start !== undefined));
+    const isFirst = isCold && (isLarge || leaderVariables.some((j) => problem.variables[j].start !== undefined));
     let answer = isFirst ? yield* this.answerToStart(parameters, budget) : undefined;
     const ceiling = isLarge && answer && !answer.breach ? ceilingOfPath(problem, budget) : undefined;
-    const isSkipped = answer && (ceiling?.iterations === 0 || monitor.halt());
-    const path = isSkipped ? undefined : yield* this.solveFrom(undefined, budget, ceiling);
-    if (path && isFinal(path)) return path;
-    if (path && !isSolved(path) && !isFirst && !isLarge) {
+    if (answer && ceiling && (ceiling.iterations === 0 || monitor.halt())) return yield* this.goOnFrom(answer, [], budget);
+
+    const path = yield* this.solveFrom(undefined, budget, ceiling);
+    if (isFinal(path)) return path;
+    if (!isSolved(path) && !isFirst && !isLarge) {
       const grace = { timeLimit: GRACE, signal: undefined };
       const left = monitor.halt() ? new Budget({ ...settings, ...grace }, new Monitor(grace)) : budget;
       answer = yield* this.answerToStart(parameters, left);
     }
-    if (!answer) return path as Found;
-    if (path && isSolved(path) && (answer.breach || !this.beats(answer, path.outcome, parameters)))
-      return path;
+    if (!answer || (isSolved(path) && (answer.breach || !this.beats(answer, path.outcome, parameters)))) return path;
+    const near = yield* this.goOnFrom(answer, [path], new Budget({ ...settings, starts: 1 }, monitor));
+    if (!isSolved(path)) return near;
+    if (!isSolved(near) || !this.beats(near.outcome, path.outcome, parameters)) return path;
+    const lesser = (settings.starts ?? 1) > 1 ? path.outcome.solutions : [];
+    return { ...near, outcome: { ...near.outcome, solutions: [...near.outcome.solutions, ...lesser] } };
+  }
 
-    const fresh = {
-      ...settings,
-      warmStart: false,
-      previous: undefined,
-      starts: path ? 1 : settings.starts,
-    } as const;
-    const standing = {
-      outcome: { ...answer, status: "stalled", solutions: [] },
-      solver: this.local,
-    } as const;
-    const near: Found = monitor.halt()
-      ? standing
-      : yield* this.solveFrom(answer.x, new Budget(fresh, monitor));
-    if (path && isSolved(path) && !(isSolved(near) && this.beats(near.outcome, path.outcome, parameters)))
-      return path;
-    if (isSolved(near) || isFinal(near)) {
-      const lesser = path && (settings.starts ?? 1) > 1 ? path.outcome.solutions : [];
-      return { ...near, outcome: { ...near.outcome, solutions: [...near.outcome.solutions, ...lesser] } };
-    }
-    const failed = path && !ceiling ? path : near;
+  /** Solves from the lower level's answer. Short of a solution it returns the best feasible point, or the first failure. */
+  private *goOnFrom(answer: Outcome & Verdict, earlier: readonly Found[], { settings, monitor }: Budget): Steps<Found> {
+    const { parameters } = answer;
+    const fresh = new Budget({ ...settings, warmStart: false, previous: undefined }, monitor);
+    const near = monitor.halt() ? undefined : yield* this.solveFrom(answer.x, fresh);
+    if (near && (isSolved(near) || isFinal(near))) return near;
+    const ends = near ? [...earlier, near] : earlier;
     const halt = monitor.halt();
-    if (halt && answer.breach && !path) return { ...near, outcome: unfinished(near.outcome, halt) };
-    if (answer.breach || !(halt || failed.outcome.status === "infeasible")) return failed;
-    const isBetter = (outcome: Outcome): boolean =>
-      this.beats(outcome, answer, parameters) &&
-      !this.local.outcomeAt(outcome.x, parameters, monitor).breach &&
-      this.checks.areConvex(outcome.x, parameters);
-    const better = [path, near].find((found) => found && isBetter(found.outcome));
+    const refused = halt ? undefined : ends.find(({ outcome }) => outcome.status === "follower-not-optimal");
+    if (answer.breach || refused) return refused ?? (halt && near) ?? ends[0];
+    const better = ends.find(
+      ({ outcome }) =>
+        this.beats(outcome, answer, parameters) &&
+        !this.local.outcomeAt(outcome.x, parameters, monitor).breach &&
+        this.checks.areConvex(outcome.x, parameters),
+    );
     return { solver: better?.solver ?? this.local, outcome: merelyFeasible(better?.outcome ?? answer, halt) };
   }
 
@@ -139,8 +124,8 @@ export class CheckedSolver extends CutSolver {
   }
 
   private *answerToStart(parameters: Float64Array, budget: Budget): Steps<(Outcome & Verdict) | undefined> {
-    const x = yield* this.lowerLevel.answer(this.startOf(budget.settings), parameters, budget);
-    return x && this.local.outcomeAt(x, parameters, budget.monitor);
+    const x = yield* this.lowerLevel.answer(statedStart(this.conditions.problem, budget.settings), parameters, budget);
+    return x && !budget.halt() ? this.local.outcomeAt(x, parameters, budget.monitor) : undefined;
   }
 
   /** What a point must cost less than for the leader to prefer it to this one. */

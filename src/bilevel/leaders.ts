@@ -9,6 +9,7 @@ import type { Settings } from "../core/settings";
 import { runAsync, type Steps } from "../core/steps";
 import { UnitCache } from "../core/units";
 import { randomStart } from "../local/starts";
+import { statedStart } from "../local/unstarted";
 import { leastGain } from "./allowance";
 import { CheckedSolver, type Found } from "./checked-solver";
 import { Extrapolation } from "./extrapolation";
@@ -64,7 +65,7 @@ export class Leaders {
     const { problem, followers } = this;
     const { starts = 1, seed = 0, onProgress } = budget.settings;
     const parameters = Float64Array.from(budget.settings.parameters ?? parameterValues(problem));
-    const start = followers.startOf(budget.settings);
+    const start = statedStart(followers.conditions.problem, budget.settings);
     const first = yield* this.playFrom(start, parameters, budget);
     const found = first.status === "solved" ? [first] : [];
     const total = (): number => Math.max(starts, found.length > 0 ? 1 : tuning.LEADERS_TRIES);

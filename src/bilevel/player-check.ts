@@ -1,7 +1,7 @@
 import type { Player } from "../compile/players/conditions";
 import { AFFINE, CONCAVE, CONVEX, curvatures } from "../convexity/composition";
 import { IntervalHessian } from "../convexity/interval-hessian";
-import { Ranges } from "../convexity/ranges";
+import { type Box, Ranges } from "../convexity/ranges";
 import type { Budget } from "../core/budget";
 import type { Node } from "../core/graph";
 import type { PlayerGap } from "../core/outcome";
@@ -91,21 +91,27 @@ export class PlayerCheck {
     return yield* convex ? responder.descend(posed.y, budget) : responder.search(affine, effort, budget);
   }
 
-  private shapes(): Uint8Array {
+  private shapes(box: Box = this.posed): Uint8Array {
     const { posed } = this;
     const { graph } = this.player;
-    return curvatures(graph, posed.order, new Ranges(graph, posed.order, posed, posed.givens));
+    return curvatures(graph, posed.order, new Ranges(graph, posed.order, box, posed.givens));
   }
 
   /** Whether the problem is provably convex over the player's bounds, for what it is given now. */
   isConvex(shapes: Uint8Array = this.shapes()): boolean {
+    if (this.isConvexOver(this.posed, shapes)) return true;
+    const hull = this.posed.hull();
+    return hull !== this.posed && this.isConvexOver(hull, this.shapes(hull));
+  }
+
+  private isConvexOver(box: Box, shapes: Uint8Array): boolean {
     const { posed, player } = this;
     const has = (node: Node, curvature: number): boolean => {
       if (shapes[node] & curvature) return true;
       const hessians = (this.hessians ??= new Map<Node, IntervalHessian | undefined>());
       if (!hessians.has(node)) hessians.set(node, IntervalHessian.of(player.graph, node, posed.y.length));
       const sign = curvature === CONVEX ? 1 : -1;
-      return hessians.get(node)?.isConvex(sign, posed, posed.y, posed.givens) ?? false;
+      return hessians.get(node)?.isConvex(sign, box, posed.y, posed.givens) ?? false;
     };
     return (
       has(player.core, CONVEX) &&

@@ -101,7 +101,7 @@ export class PlayerChecks {
   /** `point` with the duals of the players' variables as their owners have them, like those of their rows. */
   withPlayersDuals<T extends Solution>(point: T, parameters: Float64Array): T {
     if (this.each.length === 0) return point;
-    this.measureAt(point.x, parameters.slice(0, this.conditions.problem.parameters.length));
+    this.moveTo(point.x, parameters);
     const boundDuals = point.boundDuals.slice();
     for (const { posed } of this.each) {
       const { player, y, lower, upper, values } = posed;
@@ -123,6 +123,7 @@ export class PlayerChecks {
 
   /** Each player's best response to `x`, which need not satisfy anything, as far as time allows. */
   *respond(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<(Response | undefined)[]> {
+    if (budget.halt()) return this.each.map(() => undefined);
     this.measureAt(x, parameters);
     const responses: (Response | undefined)[] = [];
     for (const check of this.each) {

@@ -1,8 +1,9 @@
 import type { Player } from "../compile/players/conditions";
+import { Expander } from "../compile/players/expansion";
 import type { Box } from "../convexity/ranges";
-import { evaluateNodes, reachable } from "../core/evaluate";
+import { evaluateNodes, reachable, variablesUnder } from "../core/evaluate";
 import type { Node } from "../core/graph";
-import type { VariableData } from "../core/problem";
+import type { Row, VariableData } from "../core/problem";
 import { TOLERANCE } from "../core/tolerances";
 import { allowance } from "./allowance";
 import { SAME_POINT } from "./tuning";
@@ -34,6 +35,7 @@ export class PosedProblem implements Box {
   /** The size of each row's terms, and of the core's, as of the last `measure`. */
   readonly rowSizes: Float64Array;
   coreSize = 0;
+  private singles?: readonly Row[];
 
   constructor(
     readonly player: Player,
@@ -79,6 +81,25 @@ export class PosedProblem implements Box {
   /** Whether variable k is at the bound that lies `room` away. */
   isAtBound(k: number, room: number): boolean {
     return room <= allowance(TOLERANCE, this.sizeOf(k));
+  }
+
+  /** The bounds, with those that were written as rows of one variable. */
+  hull(): Box {
+    const { graph, rows } = this.player;
+    const [lower, upper] = [this.lower.slice(), this.upper.slice()];
+    const singles = (this.singles ??= rows.filter(({ node }) => variablesUnder(graph, [node]).length === 1));
+    if (singles.length === 0) return this;
+    const expander = new Expander(graph, singles.map(({ node }) => node), this.y.map(() => NaN), this.givens);
+    for (const row of singles) {
+      const line = expander.expand(row.node);
+      if (!line || line.nonlinear.size > 0) continue;
+      for (const [k, slope] of line.variables) {
+        const ends = [row.lower, row.upper].map((level) => (level - line.constant) / slope);
+        const [from, to] = [Math.max(lower[k], Math.min(...ends)), Math.min(upper[k], Math.max(...ends))];
+        if (from <= to) [lower[k], upper[k]] = [from, to];
+      }
+    }
+    return { lower, upper };
   }
 
   /** Fills `values` and returns the core of the cost, or Infinity where the cost is undefined. */

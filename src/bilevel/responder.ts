@@ -62,8 +62,9 @@ export class Responder {
     const { posed } = this;
     const random = randomStream(budget.settings.seed ?? 0, 0);
     const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / posed.order.length));
+    const hull = posed.hull();
     const drawn = Array.from({ length: count }, () => {
-      const y = samplePoint(posed, posed.y, posed.units, random);
+      const y = samplePoint(hull, posed.y, posed.units, random);
       const value = posed.evaluate(y);
       return { y, value, violation: value < Infinity ? posed.excess(TOLERANCE) : Infinity };
     });

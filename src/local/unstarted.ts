@@ -13,11 +13,7 @@ export function unstarted(
   monitor: Monitor,
 ): Outcome {
   const { variables, rows, pairs } = problem;
-  const given = (settings.warmStart ? settings.warmStart.x : settings.start) ?? [];
-  const x = new Float64Array(variables.length);
-  variables.forEach(({ lower, upper, start = 0 }, j) => {
-    x[j] = Math.min(upper, Math.max(lower, Number.isFinite(given[j]) ? given[j] : start));
-  });
+  const x = statedStart(problem, settings);
   const { objective, ...violations } = new Verifier(problem).measure(x, parameters);
   const status = monitor.halt() ?? "stopped";
   const { iterations, history, seconds } = monitor;
@@ -38,4 +34,14 @@ export function unstarted(
     history,
     seconds,
   };
+}
+
+/** The point that the settings and the model's own starts give, within the bounds. */
+export function statedStart({ variables }: Problem, settings: Settings): Float64Array {
+  const given = (settings.warmStart ? settings.warmStart.x : settings.start) ?? [];
+  const x = new Float64Array(variables.length);
+  variables.forEach(({ lower, upper, start = 0 }, j) => {
+    x[j] = Math.min(upper, Math.max(lower, Number.isFinite(given[j]) ? given[j] : start));
+  });
+  return x;
 }

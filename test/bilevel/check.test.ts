@@ -66,6 +66,17 @@ describe("the proof of convexity", () => {
     expect(isProvenConvex(lower, upper, cost)).toBe(convex);
   });
 
+  it("takes a row of one variable as a bound", () => {
+    const model = new Model();
+    const player = model.player();
+    const y = player.var();
+    player.minimize(y.pow(3).sub(y.mul(3)));
+    player.constraint(y.mul(-2).le(model.param(0)));
+    const result = model.solve();
+    expectClose(result.value(y), 1);
+    expect(result.gaps?.[0].proven).toBe(true);
+  });
+
   it("is never given for a function that lies above a chord", () => {
     type Recipe = number | [string, Recipe] | [string, Recipe, Recipe];
     const unary = "square abs exp log sqrt neg sin cos tanh sinh cosh atan softplus sigmoid".split(" ");
@@ -177,6 +188,7 @@ describe("a stationary point that is no optimum", () => {
     ["many corners", 20, (y) => y.square().neg(), 2],
     ["many valleys", 3, (y) => expr`${y}^2 - 10 * cos(${2 * Math.PI} * ${y})`, 0],
     ["tiny coefficients", 1, (y) => expr`-1e-9 * ${y}^2 - 1e-10 * ${y}`, 2],
+    ["a huge constant under a factor", 1, (y) => expr`3 * (1e10 - ${y}^2)`, 2],
     ["a huge constant", 1, (y) => expr`1e10 - ${y}^2`, 2],
   ])("is found out among %s", (_, n, cost, optimum) => {
     const model = new Model();

@@ -1,7 +1,7 @@
 import { reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
 import { isOperator, Op } from "../../core/operations";
-import { countUses, isSum, signed, sumOf, type Term, termsOf } from "./graph";
+import { countUses, signed, sumOf, type Term, termsOf } from "./graph";
 
 /** A function with the same minimisers as a player's cost: cost = h(core) + a constant, with h increasing. */
 export interface Core {
@@ -10,24 +10,16 @@ export interface Core {
   readonly slope?: Node;
 }
 
-/** Below this factor, a gradient within the verifier's 1e-6 would no longer mean a nearby optimum. */
-const SMALL_FACTOR = 1e-2;
-/** Small coefficients inside a sum may belong to large variables, so they must be smaller to be scaled up. */
-const SMALL_COEFFICIENT = 1e-4;
-
 /**
  * Takes from `cost` the terms that the player cannot change and, if `mayRescale`, the increasing functions
- * around it that flatten it. The gradient of u⁴ is below 1e-6 as far out as u = 0.006 and has no slope at
- * the optimum; that of u² has neither fault. A norm is squared, for a derivative at zero, unless the player
+ * around it that flatten it. The gradient of u⁴ has no slope at the optimum, which is then found to
+ * few digits; that of u² has. A norm is squared, for a derivative at zero, unless the player
  * `hasRows`, whose multipliers would then be undefined.
  */
 export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: boolean): Core {
   const uses = countUses(graph, [cost], reachable(graph, [cost]));
   const ownTerms = (head: Node): Term[] =>
     termsOf(graph, head, uses).filter(({ node }) => isOperator(graph.op[node]) || isVariable(graph, node));
-  const negated = graph.op[cost] === Op.Neg;
-  const plain = signed(graph, sumOf(graph, ownTerms(negated ? graph.left[cost] : cost)), negated ? -1 : 1);
-  if (!mayRescale) return { node: plain };
 
   // Throughout, d(cost) = factor · Π slopes · d(node), and each of the slopes is nonnegative.
   let factor = 1;
@@ -46,6 +38,8 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: b
     if (scaled) {
       factor *= scaled.factor;
       node = scaled.node;
+    } else if (!mayRescale) {
+      break;
     } else if (graph.op[node] === Op.Exp) {
       slopes.push(node);
       node = graph.left[node];
@@ -65,12 +59,8 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: b
       break;
     }
   }
-  const coefficient = largestCoefficient(graph, node);
-  if (coefficient > 0 && coefficient < SMALL_COEFFICIENT) {
-    factor *= coefficient;
-    node = graph.apply(Op.Div, node, graph.constant(coefficient));
-  }
-  if (slopes.length === 0 && Math.abs(factor) >= SMALL_FACTOR) return { node: plain };
+  if (slopes.length === 0)
+    return { node: Math.abs(factor) === 1 ? signed(graph, node, factor) : graph.apply(Op.Mul, graph.constant(factor), node) };
   const slope = slopes.reduce((a, b) => graph.apply(Op.Mul, a, b), graph.constant(Math.abs(factor)));
   return { node: signed(graph, node, factor), slope };
 }
@@ -100,20 +90,6 @@ function isSumOfSquares(graph: Graph, head: Node, uses: Int32Array): boolean {
     const isEven = op === Op.Pow && graph.op[b] === Op.Constant && graph.number[b] % 2 === 0;
     return sign > 0 && (op === Op.Square || (op === Op.Mul && a === b) || isEven);
   });
-}
-
-/** The largest coefficient of `root` as a sum of products. Any other function counts as a variable. */
-function largestCoefficient(graph: Graph, root: Node): number {
-  const size = new Float64Array(graph.size);
-  for (const node of reachable(graph, [root])) {
-    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
-    if (op === Op.Constant) size[node] = Math.abs(graph.number[node]);
-    else if (isSum(graph, node)) size[node] = Math.max(size[a], size[b]);
-    else if (op === Op.Mul) size[node] = size[a] * size[b];
-    else if (op === Op.Div && graph.op[b] === Op.Constant) size[node] = size[a] / size[b];
-    else size[node] = op === Op.Neg ? size[a] : 1;
-  }
-  return size[root];
 }
 
 function isVariable(graph: Graph, node: Node): boolean {

@@ -2,6 +2,9 @@ import { evaluateNodes, reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 
+/** Each node may be visited about this often. More means shared sums, whose matrix is dense. */
+const VISITS = 8;
+
 /** constant + Σ coefficient · variable + Σ coefficient · node, where no such node is a sum or a multiple. */
 export interface Expansion {
   constant: number;
@@ -14,14 +17,17 @@ export class Expander {
   /** By node: NaN where a free variable enters. */
   readonly values: Float64Array;
 
-  /** `fixed` is NaN for the free variables. All calls together visit at most `work` nodes. */
+  /** The visits to nodes that are left. */
+  private work: number;
+
+  /** `fixed` is NaN for the free variables. */
   constructor(
     private readonly graph: Graph,
     roots: readonly Node[],
     fixed: Float64Array,
     parameters: ArrayLike<number>,
-    private work: number,
   ) {
+    this.work = VISITS * graph.size;
     this.values = evaluateNodes(graph, reachable(graph, roots), fixed, parameters);
   }
 

@@ -3,9 +3,6 @@ import { Op } from "../../core/operations";
 import { type Problem, rootsOf } from "../../core/problem";
 import { addTo, Expander, type Expansion } from "./expansion";
 
-/** Expanding may visit each node about this often. More means shared sums, whose matrix is dense. */
-const VISITS = 8;
-
 /** An equality row that belongs to a free variable: sign · (row − level) is that variable's function. */
 export interface Match {
   readonly variable: number;
@@ -63,7 +60,7 @@ export function systemOf(
   if (bounds.size < equations.length) return undefined;
 
   const expanderFor = (fixed: Float64Array): Expander =>
-    new Expander(graph, rootsOf(problem), fixed, parameters, VISITS * graph.size);
+    new Expander(graph, rootsOf(problem), fixed, parameters);
   const totals = totalsOf(problem, matches, bounds, expanderFor(x.map(() => NaN)));
   if (!problem.objective && totals.size + matches.size < rows.length) return undefined;
   const expander = expanderFor(x.map((value, j) => (bounds.has(j) || totals.has(j) ? NaN : value)));
