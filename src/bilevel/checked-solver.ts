@@ -165,19 +165,12 @@ export class CheckedSolver extends CutSolver {
   /** Goes on from a solution for as long as other multipliers of the followers open a better way. */
   private *pastCorners(found: Found, parameters: Float64Array, budget: Budget): Steps<Found> {
     for (let corner = 0; corner < MAX_CORNERS && isSolved(found); corner++) {
-      const start = yield* this.corners.stepPast(
-        found.outcome,
-        found.solver !== this.local,
-        this.local.unitsAt(parameters),
-        budget,
-      );
-      if (!start) break;
       const cutoff = this.cutoffOf(found.outcome, parameters);
-      const isBetter = ({ outcome }: Found): boolean =>
-        outcome.status === "solved" && this.costOf(outcome) < cutoff;
-      let next = yield* this.solveWith([], start, parameters, budget, { polish: true });
-      if (isBetter(next)) next = yield* this.settle(next.outcome, budget, cutoff);
-      if (!isBetter(next)) break;
+      const units = this.local.unitsAt(parameters);
+      const next = yield* this.corners.stepPast(found.outcome, found.solver !== this.local, units, budget, (start) =>
+        this.solveNear(start, parameters, budget, cutoff),
+      );
+      if (!next) break;
       found = next;
     }
     return found;
@@ -217,12 +210,18 @@ export class CheckedSolver extends CutSolver {
     return found ? alone(found) : { outcome, solver };
   }
 
-  /** A solution that passes the check, if the players' answer to the leader's choice in x leads to one. */
+  /** What `solveNear` gives from the players' answer to the leader's choice in x. */
   private *fromAnswerTo(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<Found | undefined> {
     const start = yield* this.lowerLevel.answer(x, parameters, budget);
-    const near = start && (yield* this.solveWith([], start, parameters, budget, { polish: true }));
-    const found = near?.outcome.status === "solved" ? yield* this.settle(near.outcome, budget) : undefined;
-    return found?.outcome.status === "solved" ? found : undefined;
+    return start && (yield* this.solveNear(start, parameters, budget, Infinity));
+  }
+
+  /** A solution that passes the check and costs less than `cutoff`, if there is one near `start`. */
+  private *solveNear(start: Float64Array, parameters: Float64Array, budget: Budget, cutoff: number): Steps<Found | undefined> {
+    const isGood = (found: Found): boolean => isSolved(found) && this.costOf(found.outcome) < cutoff;
+    const near = yield* this.solveWith([], start, parameters, budget, { polish: true });
+    const found = isGood(near) ? yield* this.settle(near.outcome, budget, cutoff) : near;
+    return isGood(found) ? found : undefined;
   }
 }
 

@@ -9,7 +9,7 @@ import type { Units } from "../core/units";
 import { Verifier } from "../verify/verifier";
 import { allowance, leastGain } from "./allowance";
 import type { PlayerChecks } from "./player-checks";
-import { CORNER_DIRECTIONS, CORNER_STEP, SMALL_PLAYER } from "./tuning";
+import { CORNER_DIRECTIONS, CORNER_STEP, LARGE_MODEL, SMALL_PLAYER } from "./tuning";
 
 /**
  * Where a follower's active constraints are dependent its multipliers are not unique, and a point can be a
@@ -27,13 +27,17 @@ export class Corners {
     private readonly checks: PlayerChecks,
   ) {}
 
-  /** A better point close to the solution `outcome`, with the followers at their responses, if one is found. */
-  *stepPast(
+  /**
+   * Steps off the corner at the solution `outcome`, if it is one, and has `goOn` solve from there with the followers
+   * at their responses. Returns the first thing that `goOn` gives.
+   */
+  *stepPast<Better>(
     outcome: Outcome,
     hasCuts: boolean,
     units: Units,
     budget: Budget,
-  ): Steps<Float64Array | undefined> {
+    goOn: (start: Float64Array) => Steps<Better | undefined>,
+  ): Steps<Better | undefined> {
     const { checks } = this;
     const { problem, leaderVariables } = this.conditions;
     const { x, rowDuals } = outcome;
@@ -43,10 +47,8 @@ export class Corners {
       Math.min(x[j] - problem.variables[j].lower, problem.variables[j].upper - x[j]) >
       allowance(TOLERANCE, sizeOf(j));
     if (!problem.objective || leaderVariables.length === 0) return undefined;
-    const corner = {
-      active: hasCuts ? "cuts" : this.dependentConstraints(x, parameters),
-      parameters: parameters.join(),
-    };
+    const { active, isCertain } = this.dependentConstraints(x, parameters);
+    const corner = { active: hasCuts ? "cuts" : active, parameters: parameters.join() };
     if (corner.active === "") return undefined;
     if (this.barren?.active === corner.active && this.barren.parameters !== corner.parameters)
       return undefined;
@@ -76,7 +78,10 @@ export class Corners {
         if (leaderVariables.every((j) => moved[j] === x[j])) continue;
         const responses = yield* checks.respond(moved, parameters, budget);
         const point = checks.movedBy(moved, responses, parameters);
-        if (responses.every(Boolean) && cost(point) < limit) return point;
+        // The gain may lie in a narrow cone, which only a solve on that side of the corner finds.
+        const isWorthSolving = (isLast && isCertain && x.length < LARGE_MODEL) || cost(point) < limit;
+        const better = responses.every(Boolean) && isWorthSolving ? yield* goOn(point) : undefined;
+        if (better) return better;
       }
     }
     this.barren = corner;
@@ -84,13 +89,15 @@ export class Corners {
   }
 
   /** The players' kinks at their corners, and their active constraints where those may be dependent, as text to compare. */
-  private dependentConstraints(x: Float64Array, parameters: Float64Array): string {
+  private dependentConstraints(x: Float64Array, parameters: Float64Array): { active: string; isCertain: boolean } {
     this.checks.measureAt(x, parameters);
     let text = "";
+    let isCertain = false;
     this.checks.each.forEach(({ posed }, p) => {
       const { player, y, lower, upper, values } = posed;
       const kinks = player.kinks.filter(({ body }) => this.checks.isAtCorner(body));
       if (kinks.length > 0) text += `${p}:${kinks.map(({ partner }) => partner)};`;
+      isCertain ||= kinks.length > 0;
       if (player.rows.length === 0) return;
       posed.evaluate(y);
       const rows = player.rows.filter(
@@ -100,10 +107,11 @@ export class Corners {
       const bounds = [...y.keys()].filter((k) =>
         posed.isAtBound(k, Math.min(y[k] - lower[k], upper[k] - y[k])),
       );
+      isCertain ||= rows.length > 0 && rows.length + bounds.length > y.length;
       const most = y.length <= SMALL_PLAYER ? 1 : y.length;
       if (rows.length > 0 && rows.length + bounds.length > most)
         text += `${p}:${rows.map((row) => row.index)}:${bounds};`;
     });
-    return text;
+    return { active: text, isCertain };
   }
 }

@@ -160,7 +160,7 @@ export class CutSolver {
       }
       changed = true;
       if (isTaken) continue;
-      const response = yield* responder.descend(cut.response.y, budget);
+      const response = yield* responder.descend(cut.response.y, budget, true);
       if (response && posed.distanceTo(response.y) > SAME_VALLEY) {
         fresh.push(makeCut(cut.player, posed, response));
       }

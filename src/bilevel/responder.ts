@@ -40,10 +40,10 @@ export class Responder {
     return this.solver.solve({ ...settings, parameters: this.posed.givens }, monitor);
   }
 
-  /** The point that a local solve reaches from `start`, if that is feasible. */
-  *descend(start: Float64Array, budget: Budget): Steps<Response | undefined> {
+  /** The point that a local solve reaches from `start`, if that is feasible. With `polish` it stays in the start's valley. */
+  *descend(start: Float64Array, budget: Budget, polish: boolean = false): Steps<Response | undefined> {
     const { posed } = this;
-    const outcome = yield* this.solve({ start }, budget.aside(RESPONSE_ITERATIONS));
+    const outcome = yield* this.solve({ start, polish }, budget.aside(RESPONSE_ITERATIONS));
     const y = outcome.x.map((value, k) => Math.min(Math.max(value, posed.lower[k]), posed.upper[k]));
     let value = posed.evaluate(y);
     if (!(posed.excess(RESPONSE_FEASIBILITY) <= 1)) return undefined;

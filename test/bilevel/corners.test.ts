@@ -27,6 +27,39 @@ describe("a kink in a follower does not stop the leader", () => {
   });
 });
 
+it("finds a gain that lies in a narrow cone between a kink and a constraint", () => {
+  // The leader gains by raising a and b together past the kink at 1, and loses by any other move.
+  const model = new Model();
+  const follower = model.player();
+  const [a, b] = model.vars(2, { start: 1 });
+  const y = follower.var({ start: 1 });
+  follower.minimize(expr`(${y} - ${a})^2 + ${abs(y.sub(1))}^3`);
+  follower.constraint(y.le(b));
+  model.minimize(expr`(${y} - 1.01)^2 + 100 * (${a} - ${b})^2`);
+  const result = model.solve();
+  expectSolved(result);
+  expectClose(result.value(y), 1.01, 1e-4);
+});
+
+it("follows a tie with a response that sits on a moving constraint", () => {
+  const model = new Model();
+  const follower = model.player();
+  const [a, b] = model.vars(2, { lower: -3, upper: 3 });
+  const y = follower.var({ lower: -4, upper: 4 });
+  follower.minimize(expr`${y}^4 / 4 - ${y}^2 - (${a} + ${b}) * ${y}`);
+  follower.constraint(y.add(a).le(1));
+  model.minimize(expr`((${a} - 0.3)^2 + (${b} - 1)^2) / 100 + (${y} + 1)^2`);
+
+  // A stationary y has a + b = y³ − 2y, and ties with the cap c = 1 − a where c² + 2cy + 3y² = 4.
+  let best = Infinity;
+  for (let t = -1.15; t < -0.9; t += 1e-5) {
+    const first = 1 + t - Math.sqrt(4 - 2 * t * t);
+    const other = 1 + t + Math.sqrt(4 - 2 * t * t);
+    for (const u of [first, other]) if (1 - u > t) best = Math.min(best, ((u - 0.3) ** 2 + (t ** 3 - 2 * t - u - 1) ** 2) / 100 + (t + 1) ** 2);
+  }
+  expectSolved(model.solve(), best);
+});
+
 describe("the players' own responses lead on", () => {
   it("to the incircle of a 3-4-5 triangle, past the point where the disc has no multipliers", () => {
     const model = new Model();
