@@ -3,7 +3,7 @@ import { variablesUnder } from "../core/evaluate";
 import { type Ceiling, Monitor } from "../core/monitor";
 import type { Judged, Outcome } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
-import type { Steps } from "../core/steps";
+import { type Steps, until } from "../core/steps";
 import { statedStart, unstarted } from "../local/unstarted";
 import type { Verdict } from "../verify/verifier";
 import { allowance, leastGain } from "./allowance";
@@ -20,6 +20,7 @@ import {
   PATH_WORK,
   SAME_VALLEY,
   SHARE_FOR_STARTS,
+  SHORT_PATH,
 } from "./tuning";
 
 export type { Found };
@@ -52,13 +53,21 @@ export class CheckedSolver extends CutSolver {
   private *solveEquilibrium(parameters: Float64Array, budget: Budget): Steps<Found> {
     const { settings, monitor } = budget;
     const { local, conditions } = this;
-    const x = yield* this.lowerLevel.solvePlain(statedStart(conditions.problem, settings), parameters, budget);
+    const x = yield* this.lowerLevel.solvePlain(
+      statedStart(conditions.problem, settings),
+      parameters,
+      budget,
+    );
     if (!x) return yield* this.solveFrom(undefined, budget);
     const outcome = budget.halt() ? undefined : local.outcomeAt(x, parameters, monitor);
-    if (outcome?.status === "solved" && (settings.starts ?? 1) === 1) return yield* this.check(outcome, budget);
+    if (outcome?.status === "solved" && (settings.starts ?? 1) === 1)
+      return yield* this.check(outcome, budget);
     const halt = monitor.halt();
     if (!halt) return yield* this.solveFrom(x, budget);
-    return { outcome: unfinished(unstarted(conditions.problem, parameters, { start: x }, monitor), halt), solver: local };
+    return {
+      outcome: unfinished(unstarted(conditions.problem, parameters, { start: x }, monitor), halt),
+      solver: local,
+    };
   }
 
   /**
@@ -67,23 +76,35 @@ export class CheckedSolver extends CutSolver {
    * solve goes on from that answer.
    */
   private *solveForLeader(isCold: boolean, parameters: Float64Array, budget: Budget): Steps<Found> {
-    const { problem, leaderVariables } = this.conditions;
+    const { problem, players, leaderVariables } = this.conditions;
     const { settings, monitor } = budget;
     const { isLarge } = this.lowerLevel;
+    // Where the lower level is only guessed from the pairs, a short path is cheaper than looking for it.
+    const steps = this.localSteps(undefined, budget);
+    const began = monitor.iterations;
+    const isLong = (): boolean =>
+      monitor.iterations >= began + SHORT_PATH.iterations ||
+      monitor.seconds >= SHORT_PATH.share * (settings.timeLimit ?? Infinity);
+    const short = isLarge && players.length === 0 ? yield* until(steps, isLong) : undefined;
     // A small model can find the answer later, and needs it only if the path fails or has a start to beat.
-    const isFirst = isCold && (isLarge || leaderVariables.some((j) => problem.variables[j].start !== undefined));
+    const isWanted = isLarge
+      ? short?.status !== "solved"
+      : leaderVariables.some((j) => problem.variables[j].start !== undefined);
+    const isFirst = isCold && isWanted;
     let answer = isFirst ? yield* this.answerToStart(parameters, budget) : undefined;
     const ceiling = isLarge && answer && !answer.breach ? ceilingOfPath(problem, budget) : undefined;
-    if (answer && ceiling && (ceiling.iterations === 0 || monitor.halt())) return yield* this.goOnFrom(answer, [], budget);
+    if (answer && ceiling && players.length > 0 && (ceiling.iterations === 0 || monitor.halt()))
+      return yield* this.goOnFrom(answer, [], budget);
 
-    const path = yield* this.solveFrom(undefined, budget, ceiling);
+    const path = yield* this.check(short ?? (yield* ceiling ? monitor.below(ceiling, steps) : steps), budget);
     if (isFinal(path)) return path;
     if (!isSolved(path) && !isFirst && !isLarge) {
       const grace = { timeLimit: GRACE, signal: undefined };
       const left = monitor.halt() ? new Budget({ ...settings, ...grace }, new Monitor(grace)) : budget;
       answer = yield* this.answerToStart(parameters, left);
     }
-    if (!answer || (isSolved(path) && (answer.breach || !this.beats(answer, path.outcome, parameters)))) return path;
+    if (!answer || (isSolved(path) && (answer.breach || !this.beats(answer, path.outcome, parameters))))
+      return path;
     const near = yield* this.goOnFrom(answer, [path], new Budget({ ...settings, starts: 1 }, monitor));
     if (!isSolved(path)) return near;
     if (!isSolved(near) || !this.beats(near.outcome, path.outcome, parameters)) return path;
@@ -92,7 +113,11 @@ export class CheckedSolver extends CutSolver {
   }
 
   /** Solves from the lower level's answer. Short of a solution it returns the best feasible point, or the first failure. */
-  private *goOnFrom(answer: Outcome & Verdict, earlier: readonly Found[], { settings, monitor }: Budget): Steps<Found> {
+  private *goOnFrom(
+    answer: Outcome & Verdict,
+    earlier: readonly Found[],
+    { settings, monitor }: Budget,
+  ): Steps<Found> {
     const { parameters } = answer;
     const fresh = new Budget({ ...settings, warmStart: false, previous: undefined }, monitor);
     const near = monitor.halt() ? undefined : yield* this.solveFrom(answer.x, fresh);
@@ -111,20 +136,23 @@ export class CheckedSolver extends CutSolver {
   }
 
   /** A checked local solve, which stays near `start` if there is one. */
-  private *solveFrom(start: Float64Array | undefined, budget: Budget, ceiling?: Ceiling): Steps<Found> {
-    const { settings, monitor } = budget;
+  private *solveFrom(start: Float64Array | undefined, budget: Budget): Steps<Found> {
+    return yield* this.check(yield* this.localSteps(start, budget), budget);
+  }
+
+  private localSteps(start: Float64Array | undefined, { settings, monitor }: Budget): Steps<Outcome> {
     const forStarts =
       this.conditions.players.length > 0 ? SHARE_FOR_STARTS * (settings.timeLimit ?? Infinity) : Infinity;
     const lastStart = Math.min(settings.lastStart ?? Infinity, forStarts);
-    const steps = this.local.solve(
-      { ...settings, ...(start && { start, polish: true }), lastStart },
-      monitor,
-    );
-    return yield* this.check(yield* ceiling ? monitor.below(ceiling, steps) : steps, budget);
+    return this.local.solve({ ...settings, ...(start && { start, polish: true }), lastStart }, monitor);
   }
 
   private *answerToStart(parameters: Float64Array, budget: Budget): Steps<(Outcome & Verdict) | undefined> {
-    const x = yield* this.lowerLevel.answer(statedStart(this.conditions.problem, budget.settings), parameters, budget);
+    const x = yield* this.lowerLevel.answer(
+      statedStart(this.conditions.problem, budget.settings),
+      parameters,
+      budget,
+    );
     return x && !budget.halt() ? this.local.outcomeAt(x, parameters, budget.monitor) : undefined;
   }
 
@@ -167,8 +195,12 @@ export class CheckedSolver extends CutSolver {
     for (let corner = 0; corner < MAX_CORNERS && isSolved(found); corner++) {
       const cutoff = this.cutoffOf(found.outcome, parameters);
       const units = this.local.unitsAt(parameters);
-      const next = yield* this.corners.stepPast(found.outcome, found.solver !== this.local, units, budget, (start) =>
-        this.solveNear(start, parameters, budget, cutoff),
+      const next = yield* this.corners.stepPast(
+        found.outcome,
+        found.solver !== this.local,
+        units,
+        budget,
+        (start) => this.solveNear(start, parameters, budget, cutoff),
       );
       if (!next) break;
       found = next;
@@ -217,7 +249,12 @@ export class CheckedSolver extends CutSolver {
   }
 
   /** A solution that passes the check and costs less than `cutoff`, if there is one near `start`. */
-  private *solveNear(start: Float64Array, parameters: Float64Array, budget: Budget, cutoff: number): Steps<Found | undefined> {
+  private *solveNear(
+    start: Float64Array,
+    parameters: Float64Array,
+    budget: Budget,
+    cutoff: number,
+  ): Steps<Found | undefined> {
     const isGood = (found: Found): boolean => isSolved(found) && this.costOf(found.outcome) < cutoff;
     const near = yield* this.solveWith([], start, parameters, budget, { polish: true });
     const found = isGood(near) ? yield* this.settle(near.outcome, budget, cutoff) : near;

@@ -89,7 +89,10 @@ export class Corners {
   }
 
   /** The players' kinks at their corners, and their active constraints where those may be dependent, as text to compare. */
-  private dependentConstraints(x: Float64Array, parameters: Float64Array): { active: string; isCertain: boolean } {
+  private dependentConstraints(
+    x: Float64Array,
+    parameters: Float64Array,
+  ): { active: string; isCertain: boolean } {
     this.checks.measureAt(x, parameters);
     let text = "";
     let isCertain = false;

@@ -89,7 +89,12 @@ export class PosedProblem implements Box {
     const [lower, upper] = [this.lower.slice(), this.upper.slice()];
     const singles = (this.singles ??= rows.filter(({ node }) => variablesUnder(graph, [node]).length === 1));
     if (singles.length === 0) return this;
-    const expander = new Expander(graph, singles.map(({ node }) => node), this.y.map(() => NaN), this.givens);
+    const expander = new Expander(
+      graph,
+      singles.map(({ node }) => node),
+      this.y.map(() => NaN),
+      this.givens,
+    );
     for (const row of singles) {
       const line = expander.expand(row.node);
       if (!line || line.nonlinear.size > 0) continue;

@@ -70,6 +70,8 @@ export const LARGE_MODEL = 500;
 export const PATH_WORK = 2e6;
 /** A path seldom ends in fewer iterations than the least, and one that has not ended by the most seldom does. */
 export const PATH_ITERATIONS = { least: 100, most: 1000 };
+/** A path that is still going after these iterations, or this share of a time limit, may well not end. */
+export const SHORT_PATH = { iterations: 60, share: 0.25 };
 /** Rounds of best responses: moves that halve each time then end within the reach of the finishing steps. */
 export const MAX_TURNS = 20;
 /** Node evaluations for those rounds, in which every turn evaluates the whole model: about a second. */

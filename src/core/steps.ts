@@ -49,3 +49,13 @@ export function* unlessInterrupted<T>(steps: Steps<T>, instead: () => T): Steps<
     throw error;
   }
 }
+
+/** Runs `steps` to their end, or gives undefined at the first pause at which `isEnough` holds. They can go on from there. */
+export function* until<T>(steps: Steps<T>, isEnough: () => boolean): Steps<T | undefined> {
+  while (!isEnough()) {
+    const next = steps.next();
+    if (next.done) return next.value;
+    yield;
+  }
+  return undefined;
+}

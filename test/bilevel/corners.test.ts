@@ -55,7 +55,9 @@ it("follows a tie with a response that sits on a moving constraint", () => {
   for (let t = -1.15; t < -0.9; t += 1e-5) {
     const first = 1 + t - Math.sqrt(4 - 2 * t * t);
     const other = 1 + t + Math.sqrt(4 - 2 * t * t);
-    for (const u of [first, other]) if (1 - u > t) best = Math.min(best, ((u - 0.3) ** 2 + (t ** 3 - 2 * t - u - 1) ** 2) / 100 + (t + 1) ** 2);
+    for (const u of [first, other])
+      if (1 - u > t)
+        best = Math.min(best, ((u - 0.3) ** 2 + (t ** 3 - 2 * t - u - 1) ** 2) / 100 + (t + 1) ** 2);
   }
   expectSolved(model.solve(), best);
 });

@@ -67,6 +67,21 @@ describe("the followers' answer to the leader's start", () => {
     expect(result.objective).toBeGreaterThanOrEqual(110 * 1800 - 1e-3);
   });
 
+  it("is found for a large lower level that is written as pairs", () => {
+    // 3 trips take the tolled road while its time f² + toll is below 4.
+    const model = new Model();
+    const toll = model.var({ lower: 0, upper: 4, start: 3 });
+    const tolled = Array.from({ length: 200 }, () => {
+      const [fast, slow, least] = model.vars(3, { lower: 0 });
+      const bodies = [fast.square().add(toll).sub(least), least.neg().add(4), fast.add(slow).sub(3)];
+      model.complementarity(bodies, [fast, slow, least]);
+      return fast;
+    });
+    model.maximize(toll.mul(sum(tolled)));
+    expectClose(model.solve({ maxIterations: 1 }).value([toll, tolled[7]]), [3, 1]);
+    expectClose(model.solve().value(toll), 8 / 3);
+  });
+
   it("is found for followers that play a game", () => {
     const model = new Model();
     const lead = model.var("lead", { lower: 0, start: 3 });

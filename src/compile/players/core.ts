@@ -60,7 +60,12 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: b
     }
   }
   if (slopes.length === 0)
-    return { node: Math.abs(factor) === 1 ? signed(graph, node, factor) : graph.apply(Op.Mul, graph.constant(factor), node) };
+    return {
+      node:
+        Math.abs(factor) === 1
+          ? signed(graph, node, factor)
+          : graph.apply(Op.Mul, graph.constant(factor), node),
+    };
   const slope = slopes.reduce((a, b) => graph.apply(Op.Mul, a, b), graph.constant(Math.abs(factor)));
   return { node: signed(graph, node, factor), slope };
 }
