@@ -70,7 +70,7 @@ export class LocalTree {
   /** Closes or splits one node. `solved` is the outcome of its relaxation, if that is known already. */
   *step(solved?: Outcome): Steps<void> {
     const { incumbent, tree, choices } = this;
-    const node = tree.take(!incumbent.best);
+    const node = tree.take();
     const bounds = node.bound < incumbent.cutoff && narrowed(this.root, heldAt(node), choices);
     if (!bounds) return tree.close(node.bound);
     const outcome = solved ?? (yield* this.relax(bounds, node.note));

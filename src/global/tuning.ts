@@ -47,6 +47,8 @@ export const LOOKAHEAD = 4;
 export const FAINTEST_GAIN = 1e-4;
 /** Rounding a node's point costs one linear program. */
 export const NODES_PER_ROUNDING = 50;
+/** A descent towards complementarity that needs more linear programs seldom gets there. */
+export const PUMP_STEPS = 8;
 /** Enough for a small block to end in its first turn, and give its memory back. */
 export const NODES_PER_TURN = 100;
 /** After this many relaxations that could not be solved, splitting further is not likely to help. */

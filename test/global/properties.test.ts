@@ -34,7 +34,7 @@ const small = (square: boolean) =>
 /** Powers of ten: the unit of each variable, and then those of the rows. */
 const units = fc.oneof(
   fc.constant([0, 0, 0, 0, 0, 0]),
-  fc.array(fc.integer({ min: -1, max: 1 }), { minLength: 6, maxLength: 6 }),
+  fc.array(fc.integer({ min: -6, max: 6 }), { minLength: 6, maxLength: 6 }),
 );
 
 function modelOf({ n, upper, integers, rows, pairs }: Small, powers: number[]) {

@@ -23,7 +23,7 @@ export function* conflictOf(highs: Highs, program: Program, budget: Budget): Ste
   const used = new Set<string>();
   const use = (quantity: number): void => names[quantity].forEach((name) => used.add(name));
   for (let nodes = 0; !tree.done && nodes < EXPLAINING_NODES && !budget.halt(); nodes++) {
-    const node = tree.take(true);
+    const node = tree.take();
     const bounds = narrowed(root, heldAt(node), { pairs: [], integers: [] });
     const { bound, values, ray } = bounds ? yield* relaxation.solve(bounds) : { bound: Infinity };
     ray?.forEach((weight, i) => weight !== 0 && [cost.length + i, ...rows[i].indices].forEach(use));

@@ -86,7 +86,7 @@ export class Enumeration {
   /** Closes or splits one node. */
   *step(): Steps<Piece | undefined> {
     const { tree, formulation, relaxation } = this;
-    const node = tree.take(true);
+    const node = tree.take();
     const bounds = narrowed(formulation.bounds, heldAt(node), formulation);
     const box = bounds && this.intervals.implied(bounds);
     if (!box) return void tree.close(Infinity);
@@ -159,8 +159,7 @@ export class Enumeration {
   /** `weight` times the sum of the sides of `splits`, as a cost. */
   private sumOf(splits: readonly Split[], weight: number): Float64Array {
     return this.formulation.costOf(
-      splits.flatMap(({ sides }): readonly Side[] => sides),
-      weight,
+      splits.flatMap(({ sides }): readonly Side[] => sides), () => weight,
     );
   }
 }

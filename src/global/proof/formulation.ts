@@ -115,12 +115,12 @@ export class Formulation implements ConvexProgram, Choices {
     return quantity < n ? { indices: [quantity], values: [1] } : this.rows[quantity - n];
   }
 
-  /** `weight` times the sum of `sides`, without its constant, as a cost. */
-  costOf(sides: readonly Side[], weight: number): Float64Array {
+  /** A weighted sum of `sides`, without its constant, as a cost. */
+  costOf(sides: readonly Side[], weightOf: (k: number) => number): Float64Array {
     const cost = new Float64Array(this.cost.length);
-    for (const { quantity, sign } of sides) {
+    for (const [k, { quantity, sign }] of sides.entries()) {
       const { indices, values } = this.vectorOf(quantity);
-      indices.forEach((j, e) => (cost[j] += weight * sign * values[e]));
+      indices.forEach((j, e) => (cost[j] += weightOf(k) * sign * values[e]));
     }
     return cost;
   }

@@ -46,30 +46,38 @@ export class Intervals {
     const { indices, values } = this.formulation.rows[i];
     const q = this.formulation.cost.length + i;
     // The finite parts of the row's least and greatest values, and how many of their terms are infinite.
-    let [least, most, below, above, size] = [0, 0, 0, 0, 0];
+    let least = 0;
+    let most = 0;
+    let below = 0;
+    let above = 0;
+    let size = 0;
+    let widest = 0;
     for (let e = 0; e < indices.length; e++) {
       const a = values[e];
       if (a === 0) continue;
-      const low = a * (a > 0 ? lower : upper)[indices[e]];
-      const high = a * (a > 0 ? upper : lower)[indices[e]];
+      const low = a * (a > 0 ? lower[indices[e]] : upper[indices[e]]);
+      const high = a * (a > 0 ? upper[indices[e]] : lower[indices[e]]);
       if (low === -Infinity) below++;
-      else [least, size] = [least + low, size + Math.abs(low)];
+      else least += low;
       if (high === Infinity) above++;
-      else [most, size] = [most + high, size + Math.abs(high)];
+      else most += high;
+      size += (low > -Infinity ? Math.abs(low) : 0) + (high < Infinity ? Math.abs(high) : 0);
+      if (high - low > widest) widest = high - low;
     }
-    [least, most] = [least - CANCELLATION * size, most + CANCELLATION * size];
-    const from = lower[q] - CANCELLATION * Math.abs(lower[q]);
-    const to = upper[q] + CANCELLATION * Math.abs(upper[q]);
-    for (let e = 0; e < indices.length && (below < 2 || above < 2); e++) {
-      const [a, j] = [values[e], indices[e]];
+    least -= CANCELLATION * size;
+    most += CANCELLATION * size;
+    // How far a term may rise above its least value, and fall below its greatest.
+    const rise = below < 2 ? upper[q] + CANCELLATION * Math.abs(upper[q]) - least : Infinity;
+    const fall = above < 2 ? most - lower[q] + CANCELLATION * Math.abs(lower[q]) : Infinity;
+    for (let e = 0; e < indices.length && (rise < widest || fall < widest); e++) {
+      const a = values[e];
+      const j = indices[e];
       if (a === 0) continue;
-      const low = a * (a > 0 ? lower : upper)[j];
-      const high = a * (a > 0 ? upper : lower)[j];
-      const top = below === 0 ? to - least + low : below === 1 && low === -Infinity ? to - least : Infinity;
-      const bottom =
-        above === 0 ? from - most + high : above === 1 && high === Infinity ? from - most : -Infinity;
-      if (a > 0) this.narrow(bounds, j, bottom / a, top / a);
-      else this.narrow(bounds, j, top / a, bottom / a);
+      const low = a * (a > 0 ? lower[j] : upper[j]);
+      const high = a * (a > 0 ? upper[j] : lower[j]);
+      const top = below === 0 ? low + rise : low === -Infinity ? rise : Infinity;
+      const bottom = above === 0 ? high - fall : high === Infinity ? -fall : -Infinity;
+      this.narrow(bounds, j, (a > 0 ? bottom : top) / a, (a > 0 ? top : bottom) / a);
     }
     this.narrow(bounds, q, below > 0 ? -Infinity : least, above > 0 ? Infinity : most);
   }

@@ -120,6 +120,7 @@ export class Proof {
         if (b === provers.length) {
           provers.push(new Prover(this.setting.highs, yield* linearised(block, this.simplex), budget));
           this.passOn(b);
+          yield;
         }
         const prover = provers[b];
         [this.current, this.closedNodes] = [prover, this.nodes - prover.nodes];

@@ -14,7 +14,7 @@ import {
   violationOf,
 } from "../choices";
 import { heldAt, Tree, type TreeNode } from "../tree";
-import { MAX_FAILURES, NODES_PER_ROUNDING, TIGHTENING_GROWTH, VERTEX_VIOLATION } from "../tuning";
+import { MAX_FAILURES, NODES_PER_ROUNDING, PUMP_STEPS, TIGHTENING_GROWTH, VERTEX_VIOLATION } from "../tuning";
 import { Branching, type Candidate, type Trial } from "./branching";
 import { Envelopes } from "./envelopes";
 import { Formulation } from "./formulation";
@@ -44,6 +44,7 @@ export class Prover {
   tolerance = 0;
   private best = Infinity;
   private solves = 0;
+  private nextPump = 0;
   private failures = 0;
   private nextTightening: number;
   /** True once a node has been given up without any bound, and once no better point is left. */
@@ -97,7 +98,7 @@ export class Prover {
   *step(): Steps<void> {
     const { tree, formulation } = this;
     if (this.solves >= this.nextTightening) yield* this.tighten();
-    const node = tree.take(!this.point);
+    const node = tree.take();
     if (this.isExhausted || node.bound >= this.cutoff) return this.close(node.bound);
     const held = heldAt(node);
     let at = yield* this.visit(held);
@@ -108,6 +109,7 @@ export class Prover {
     this.nodes++;
     const { box, values, cost } = at;
     const bound = Math.max(node.bound, at.bound);
+    tree.raise(bound);
     if (node.note) this.branching.learn(node.note, Math.min(at.bound, this.cutoff));
     const isBeaten = (): boolean => Math.max(bound, cost ?? bound) >= this.cutoff;
     if (!box || isBeaten() || this.budget.halt()) return this.close(bound);
@@ -187,21 +189,39 @@ export class Prover {
   }
 
   /** Looks for a feasible point on the branches that are nearest to `values`. */
-  private *round(
-    held: readonly Side[],
-    splits: readonly Split[],
-    at: Visit,
-    values: Float64Array,
-  ): Steps<void> {
-    const fixed = this.envelopes.fixingsAt(values, at.box as Bounds);
-    const isFeasible =
-      splits.every((split) => violationOf(split, values) === 0) && this.envelopes.errorAt(values) === 0;
-    const rounded = isFeasible
-      ? at
-      : yield* this.visit([...held, ...this.nearestSides(splits, values), ...fixed]);
+  private *round(held: readonly Side[], splits: readonly Split[], at: Visit, values: Float64Array): Steps<void> {
+    const { formulation, envelopes } = this;
+    const whole = formulation.integers.flatMap((quantity) =>
+      [1, -1].map((sign) => ({ quantity, sign, zero: Math.round(values[quantity]) })),
+    );
+    const fixed = [...whole, ...envelopes.fixingsAt(values, at.box as Bounds)];
+    const isFeasible = splits.every((split) => violationOf(split, values) === 0) && envelopes.errorAt(values) === 0;
+    let rounded = isFeasible ? at : yield* this.visit([...held, ...fixed, ...this.nearestSides(values)]);
+    if (rounded.bound === Infinity && this.solves >= this.nextPump) {
+      this.nextPump = this.solves + (this.point ? this.solves / 2 : 0);
+      const closer = yield* this.pump(fixed, values);
+      rounded = yield* this.visit([...fixed, ...this.nearestSides(closer)]);
+    }
     if (!rounded.values || rounded.cost === undefined || rounded.cost >= this.best) return;
-    if (this.envelopes.errorAt(rounded.values) > VERTEX_VIOLATION) return;
-    this.keep(rounded.values.slice(0, this.formulation.program.columns.length), rounded.cost);
+    if (envelopes.errorAt(rounded.values) > VERTEX_VIOLATION) return;
+    this.keep(rounded.values.slice(0, formulation.program.columns.length), rounded.cost);
+  }
+
+  /** Descends on the sum of the pairs' products, by one linear program after another (Mangasarian, 1995). */
+  private *pump(held: readonly Side[], from: Float64Array): Steps<Float64Array> {
+    const { formulation } = this;
+    const bounds = narrowed(formulation.bounds, held, formulation);
+    const box = bounds && this.envelopes.around(bounds, this.intervals);
+    const gapAt = (values: Float64Array): number => formulation.pairs.reduce((sum, split) => sum + violationOf(split, values), 0);
+    let values = from;
+    for (let k = 0; box && k < PUMP_STEPS && gapAt(values) > VERTEX_VIOLATION; k++) {
+      const sides = formulation.pairs.flatMap(({ sides }) => sides);
+      const slopes = sides.map((_, s) => Math.max(0, valueOf(sides[s ^ 1], values)));
+      const next = (yield* this.relaxation.minimise(formulation.costOf(sides, (s) => slopes[s]), bounds, box)).values;
+      if (!next || (k > 0 && gapAt(next) >= gapAt(values))) break;
+      values = next;
+    }
+    return values;
   }
 
   private keep(point: Float64Array, cost: number): void {
@@ -211,14 +231,8 @@ export class Prover {
     [this.point, this.best, this.costTerms] = [point, cost, valueAt(sizes, point.map(Math.abs))];
   }
 
-  private nearestSides(splits: readonly Split[], values: Float64Array): Side[] {
-    const { pairs, integers } = this.formulation;
-    return [
-      ...splits.filter(({ id }) => id < pairs.length).map((split) => byNearness(split, values)[0]),
-      ...integers.flatMap((quantity) =>
-        [1, -1].map((sign) => ({ quantity, sign, zero: Math.round(values[quantity]) })),
-      ),
-    ];
+  private nearestSides(values: Float64Array): Side[] {
+    return this.formulation.pairs.map((split) => byNearness(split, values)[0]);
   }
 
   /** Whether the cost falls without limit on the branches that a point far out keeps to. */
@@ -229,9 +243,7 @@ export class Prover {
       splits.some((split) => isViolated(split, values, VERTEX_VIOLATION))
     )
       return false;
-    const sides = splits
-      .filter(({ id }) => id < formulation.pairs.length)
-      .map((split) => byNearness(split, values)[0]);
+    const sides = splits.filter(({ id }) => id < formulation.pairs.length).map((split) => byNearness(split, values)[0]);
     const branch = narrowed(formulation.bounds, [...held, ...sides], formulation);
     return !!branch && (yield* this.relaxation.isEndless(branch));
   }

@@ -31,8 +31,11 @@ export class Simplex {
   /** From one call to the next, the curvature stays, rows are only added, and a row keeps its pattern. */
   *solve(program: ConvexProgram, bounds: Bounds): Steps<Claim> {
     const status = this.highs.constants.modelStatus;
+    const isFirst = !this.loaded;
     try {
       const model = this.load(program, bounds);
+      // A first run may be long, so the timers that loading has held up go before it.
+      if (isFirst) yield;
       for (;;) {
         model.zeroAllClocks();
         const { modelStatus } = model.run();
