@@ -30,7 +30,7 @@ export class LocalTree {
   /** True while every branch that has ended was found infeasible. */
   allInfeasible = true;
   /** A node's note is its parent's point. */
-  private readonly tree = new Tree<Float64Array>();
+  private readonly tree: Tree<Float64Array>;
   private readonly problem: Problem;
   private readonly dropped: readonly Pair[];
   private readonly root: Bounds;
@@ -61,6 +61,7 @@ export class LocalTree {
       }
     }
     this.choices = { pairs, integers: integersOf(problem) };
+    this.tree = new Tree(this.choices);
   }
 
   get done(): boolean {

@@ -1,6 +1,6 @@
-import type { Side } from "./choices";
+import type { Choices, Side } from "./choices";
 import { Heap } from "./heap";
-import { MAX_OPEN_NODES } from "./tuning";
+import { LONGEST_DIVE, MAX_CUTS, MAX_FAILURES, MAX_OPEN_NODES } from "./tuning";
 
 /** The part of the feasible set where `side`, and that of each ancestor, is not positive. */
 export interface TreeNode<Note> {
@@ -23,8 +23,16 @@ export class Tree<Note> {
   /** The least bound of the nodes that were closed. */
   private closed = Infinity;
 
-  /** True when no node is left, or too many are. */
+  private readonly deepest: number;
+  private abandoned = 0;
+
+  constructor({ pairs, integers }: Choices) {
+    this.deepest = pairs.length + integers.length + MAX_CUTS;
+  }
+
+  /** True when no node is left, or too many are, or too many were given up. */
   get done(): boolean {
+    if (this.abandoned > MAX_FAILURES) return true;
     return this.open.size > MAX_OPEN_NODES || (!this.next && !this.taken && this.open.size === 0);
   }
 
@@ -55,9 +63,17 @@ export class Tree<Note> {
   }
 
   split(parent: TreeNode<Note>, first: Child<Note>, second: Child<Note>): void {
+    const depth = parent.depth + 1;
+    // An integer without bounds can be split for ever.
+    if (depth > this.deepest) {
+      this.abandoned++;
+      return this.close(Math.min(first.bound, second.bound));
+    }
     this.taken = undefined;
-    this.next = { ...first, parent, depth: parent.depth + 1 };
-    this.open.push({ ...second, parent, depth: parent.depth + 1 });
+    this.open.push({ ...second, parent, depth });
+    const child = { ...first, parent, depth };
+    if (depth % LONGEST_DIVE === 0 && this.bound < child.bound) this.open.push(child);
+    else this.next = child;
   }
 }
 

@@ -45,14 +45,19 @@ export const RELIABLE_TRIALS = 1;
 export const LOOKAHEAD = 4;
 /** A side that gains nothing counts as this share of the best gain, so that the other side still tells. */
 export const FAINTEST_GAIN = 1e-4;
+/** Where costs come in whole steps, a bound must be this share of one above the step below, to be clear of it. */
+export const STEP_MARGIN = 1e-3;
 /** Rounding a node's point costs one linear program. */
 export const NODES_PER_ROUNDING = 50;
 /** A descent towards complementarity that needs more linear programs seldom gets there. */
 export const PUMP_STEPS = 8;
 /** Enough for a small block to end in its first turn, and give its memory back. */
 export const NODES_PER_TURN = 100;
-/** After this many relaxations that could not be solved, splitting further is not likely to help. */
+/** After this many nodes that could not be settled, splitting further is not likely to help. */
 export const MAX_FAILURES = 100;
+/** A dive looks up this often to see if there is a better node, and a branch ends after this many cuts of ranges. */
+export const LONGEST_DIVE = 100;
+export const MAX_CUTS = 1000;
 /** Open nodes take about 200 bytes each. */
 export const MAX_OPEN_NODES = 2_000_000;
 /** Naming a conflict is worth about a second. */

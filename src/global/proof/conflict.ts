@@ -19,7 +19,7 @@ export function* conflictOf(highs: Highs, program: Program, budget: Budget): Ste
   if (crossed >= 0) return [...new Set(names[crossed])];
 
   const relaxation = new Relaxation(highs, formulation, budget);
-  const tree = new Tree<never>();
+  const tree = new Tree<never>(formulation);
   const used = new Set<string>();
   const use = (quantity: number): void => names[quantity].forEach((name) => used.add(name));
   for (let nodes = 0; !tree.done && nodes < EXPLAINING_NODES && !budget.halt(); nodes++) {

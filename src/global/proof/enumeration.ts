@@ -35,7 +35,7 @@ export interface Piece {
 /** Goes through every branch of a program with affine rows and pairs that has a solution. Call `dispose` when done. */
 export class Enumeration {
   nodes = 0;
-  private readonly tree = new Tree<never>();
+  private readonly tree: Tree<never>;
   private readonly formulation: Formulation;
   private readonly relaxation: Relaxation;
   private readonly intervals: Intervals;
@@ -51,6 +51,7 @@ export class Enumeration {
     private readonly budget: Budget,
   ) {
     const formulation = (this.formulation = new Formulation({ ...setting.program, cost: new Map() }));
+    this.tree = new Tree(formulation);
     this.relaxation = new Relaxation(setting.highs, formulation, budget);
     this.intervals = new Intervals(formulation);
     this.guide = this.sumOf(formulation.pairs, 1);

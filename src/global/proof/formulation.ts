@@ -5,7 +5,7 @@ import type { Bounds, Choices, Side, Split } from "../choices";
 import { LARGEST_COST, USUAL_LEAST_COST } from "../tuning";
 import type { ConvexProgram } from "./certificate";
 import type { SparseVector } from "./combination";
-import { CONSTANT, factorsOf, isProduct, type Polynomial } from "./polynomial";
+import { ABSENT, CONSTANT, factorsOf, isProduct, type Polynomial } from "./polynomial";
 import { powerOfTwo, type Program } from "./program";
 
 /** A column that stands for the product of two others. */
@@ -43,6 +43,8 @@ export class Formulation implements ConvexProgram, Choices {
   readonly costOffset: number;
   /** The least that a column of ordinary size adds to the program's cost, or 1 if that is less. */
   readonly costUnit: number;
+  /** What all costs of feasible points are multiples of, or 0. */
+  readonly costStep: number;
   /** They only ever narrow. */
   readonly bounds: Bounds = { lower: [], upper: [] };
   readonly pairs: Split[];
@@ -73,6 +75,10 @@ export class Formulation implements ConvexProgram, Choices {
     this.costScale = powerOfTwo(Math.min(most, Math.max(least / USUAL_LEAST_COST, most / LARGEST_COST)));
     this.costOffset = cost.get(CONSTANT) ?? 0;
     this.costUnit = Math.min(1, least);
+    const isWhole = ([key, value]: [number, number]): boolean =>
+      Number.isSafeInteger(value) && factorsOf(key).every((j) => j === ABSENT || columns[j].integer);
+    const step = terms.every(isWhole) ? terms.reduce((common, [, value]) => gcd(common, Math.abs(value)), 0) : 0;
+    this.costStep = step / this.costScale;
     this.cost = new Float64Array(lower.length);
     for (const [key, value] of terms) {
       if (convex && isProduct(key)) this.addCurvature(key, value / this.costScale);
@@ -174,4 +180,8 @@ export class Formulation implements ConvexProgram, Choices {
       slope: sign,
     };
   }
+}
+
+function gcd(a: number, b: number): number {
+  return b === 0 ? a : gcd(b, a % b);
 }

@@ -14,7 +14,7 @@ import {
   violationOf,
 } from "../choices";
 import { heldAt, Tree, type TreeNode } from "../tree";
-import { MAX_FAILURES, NODES_PER_ROUNDING, PUMP_STEPS, TIGHTENING_GROWTH, VERTEX_VIOLATION } from "../tuning";
+import { MAX_FAILURES, NODES_PER_ROUNDING, PUMP_STEPS, SOLVER_ERROR, STEP_MARGIN, TIGHTENING_GROWTH, VERTEX_VIOLATION } from "../tuning";
 import { Branching, type Candidate, type Trial } from "./branching";
 import { Envelopes } from "./envelopes";
 import { Formulation } from "./formulation";
@@ -50,7 +50,7 @@ export class Prover {
   /** True once a node has been given up without any bound, and once no better point is left. */
   private isHopeless = false;
   private isExhausted = false;
-  private readonly tree = new Tree<Trial>();
+  private readonly tree: Tree<Trial>;
   private readonly branching = new Branching();
   private readonly relaxation: Relaxation;
   private readonly intervals: Intervals;
@@ -63,6 +63,7 @@ export class Prover {
     private readonly budget: Budget,
   ) {
     const formulation = (this.formulation = new Formulation(program));
+    this.tree = new Tree(formulation);
     this.envelopes = new Envelopes(formulation);
     this.intervals = new Intervals(formulation);
     this.relaxation = new Relaxation(highs, formulation, budget);
@@ -76,7 +77,10 @@ export class Prover {
 
   /** No point of the block costs less. */
   get bound(): number {
-    return this.inProgram(this.isExhausted ? this.best : Math.min(this.tree.bound, this.best));
+    const { costStep } = this.formulation;
+    const { bound } = this.tree;
+    const reachable = costStep > 0 ? costStep * Math.ceil(bound / costStep - SOLVER_ERROR) : bound;
+    return this.inProgram(this.isExhausted ? this.best : Math.min(reachable, this.best));
   }
 
   get cost(): number {
@@ -151,7 +155,8 @@ export class Prover {
   }
 
   private get cutoff(): number {
-    return this.best - this.tolerance / this.formulation.costScale;
+    const { costScale, costStep } = this.formulation;
+    return this.best - Math.max(this.tolerance / costScale, costStep * (1 - STEP_MARGIN));
   }
 
   /** In linear programs. */
