@@ -41,7 +41,7 @@ class Listing {
 
   *run(setting: Setting | undefined): Steps<Found> {
     const { incumbent, budget } = this;
-    const first = yield* firstSolve(incumbent.solver, budget);
+    const first = yield* firstSolve(incumbent.solver, budget, !!setting);
     const isComplete = !!setting && (yield* this.enumerate(setting, first));
     if (!incumbent.best) {
       this.isSound &&= first.outcome.status !== "solved";

@@ -6,13 +6,17 @@ import { count, list } from "./endings";
 import { Incumbent } from "./incumbent";
 import { boundsOf, integersOf, relaxedWithin } from "./integers";
 import { LocalTree } from "./local-tree";
-import { FRUITLESS_NODES, IDLE_NODES, SHARE_BEFORE_RECOMBINING } from "./tuning";
+import { FRUITLESS_NODES, IDLE_NODES, NODES_BESIDE_PROOF, SHARE_BEFORE_RECOMBINING } from "./tuning";
 
 /** What `solve` does: a checked local solve, with branches on any integers, and several starts taken block by block. */
-export function* localSearch(solver: CheckedSolver, budget: Budget): Steps<Found> {
+export function* localSearch(
+  solver: CheckedSolver,
+  budget: Budget,
+  mostNodes: number = Infinity,
+): Steps<Found> {
   const { problem } = solver.conditions;
   const { settings, monitor } = budget;
-  if (integersOf(problem).length > 0) return yield* overIntegers(solver, budget);
+  if (integersOf(problem).length > 0) return yield* overIntegers(solver, budget, mostNodes);
   if ((settings.starts ?? 1) === 1 || !problem.objective) return yield* solver.solve(budget);
 
   const incumbent = new Incumbent(solver, budget);
@@ -27,15 +31,20 @@ export function* localSearch(solver: CheckedSolver, budget: Budget): Steps<Found
   return { ...best, outcome: { ...best.outcome, solutions: [best.outcome, ...found.outcome.solutions] } };
 }
 
-/** The local solve that a larger search makes, from the model's own start. */
-export function firstSolve(solver: CheckedSolver, { settings, monitor }: Budget): Steps<Found> {
+/** The local solve that a larger search makes, from the model's own start. It leaves branching to a proof, if any. */
+export function firstSolve(
+  solver: CheckedSolver,
+  { settings, monitor }: Budget,
+  hasProof: boolean,
+): Steps<Found> {
   return localSearch(
     solver,
     new Budget({ ...settings, starts: 1, verbose: false, onProgress: undefined }, monitor),
+    hasProof ? NODES_BESIDE_PROOF : Infinity,
   );
 }
 
-function* overIntegers(solver: CheckedSolver, budget: Budget): Steps<Found> {
+function* overIntegers(solver: CheckedSolver, budget: Budget, mostNodes: number): Steps<Found> {
   const { conditions } = solver;
   const { monitor } = budget;
   const incumbent = new Incumbent(solver, budget);
@@ -58,7 +67,7 @@ function* overIntegers(solver: CheckedSolver, budget: Budget): Steps<Found> {
   // Without cuts, so that its cost is no more than that of any point nearby.
   yield* tree.step(root.rowDuals.length === conditions.problem.rows.length ? root : undefined);
   let last = { improvements: incumbent.improvements, nodes: 0 };
-  while (!tree.done && !monitor.halt() && !incumbent.isFinal) {
+  while (!tree.done && tree.nodes < mostNodes && !monitor.halt() && !incumbent.isFinal) {
     if (tree.nodes >= last.nodes + (incumbent.best ? IDLE_NODES : FRUITLESS_NODES)) break;
     yield* tree.step();
     yield* incumbent.recombine();

@@ -121,7 +121,7 @@ class Search implements Work {
   private *solveLocally(): Steps<Found> {
     const { incumbent, budget } = this;
     if (this.first) return this.first;
-    this.first = yield* firstSolve(incumbent.solver, budget);
+    this.first = yield* firstSolve(incumbent.solver, budget, !!this.proof);
     this.starts++;
     incumbent.admit(this.first);
     this.report();

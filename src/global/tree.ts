@@ -77,8 +77,13 @@ export class Tree<Note> {
   }
 }
 
+/** A node and its ancestors below the root. */
+export function pathTo<Note>(node: TreeNode<Note>): TreeNode<Note>[] {
+  const path: TreeNode<Note>[] = [];
+  for (let above = node; above.parent; above = above.parent) path.push(above);
+  return path;
+}
+
 export function heldAt(node: TreeNode<unknown>): Side[] {
-  const held: Side[] = [];
-  for (let above = node; above.parent; above = above.parent) held.push(above.side as Side);
-  return held;
+  return pathTo(node).map(({ side }) => side as Side);
 }

@@ -78,6 +78,8 @@ export const IDLE_STARTS = 60;
 export const IDLE_NODES = 400;
 /** It goes on for longer while it has no solution at all. */
 export const FRUITLESS_NODES = 4000;
+/** Where a proof branches on the integers, the far dearer local solves get one short dive. */
+export const NODES_BESIDE_PROOF = 10;
 /** A node costs a fraction of a start, which also checks the players. */
 export const NODES_PER_START = 4;
 /** Further starts get this share of a time limit where the best of each block is put together after them. */

@@ -1,6 +1,7 @@
 import type { Budget } from "../../core/budget";
 import { randomStream } from "../../core/random";
 import type { Steps } from "../../core/steps";
+import { CANCELLATION } from "../../core/tolerances";
 import {
   type Bounds,
   byNearness,
@@ -15,7 +16,7 @@ import {
   type Split,
   valueOf,
 } from "../choices";
-import { heldAt, Tree } from "../tree";
+import { heldAt, pathTo, Tree } from "../tree";
 import { LOOKING_BOX, SOLVER_ERROR, VERTEX_VIOLATION } from "../tuning";
 import { quantitiesAt } from "./certificate";
 import { isMonotone } from "./duality";
@@ -35,7 +36,8 @@ export interface Piece {
 /** Goes through every branch of a program with affine rows and pairs that has a solution. Call `dispose` when done. */
 export class Enumeration {
   nodes = 0;
-  private readonly tree: Tree<never>;
+  /** A second child's note is the side that the first holds. Where that is zero, the first has the solutions. */
+  private readonly tree: Tree<Side>;
   private readonly formulation: Formulation;
   private readonly relaxation: Relaxation;
   private readonly intervals: Intervals;
@@ -54,7 +56,10 @@ export class Enumeration {
     this.tree = new Tree(formulation);
     this.relaxation = new Relaxation(setting.highs, formulation, budget);
     this.intervals = new Intervals(formulation);
-    this.guide = this.sumOf(formulation.pairs, 1);
+    this.guide = formulation.costOf(
+      formulation.pairs.flatMap(({ sides }) => sides),
+      () => 1,
+    );
     this.probe = new Float64Array(formulation.cost.length);
     const random = randomStream(0, 0);
     for (const j of decisions) this.probe[j] = (1 + random()) * (random() < 0.5 ? -1 : 1);
@@ -96,20 +101,24 @@ export class Enumeration {
     const { bound, values } = yield* relaxation.minimise(this.guide, bounds, box);
     if (!values) return void tree.close(bound);
 
+    const shared = pathTo(node).find(({ note }) => note && valueOf(note, values) <= VERTEX_VIOLATION)?.note;
+    if (shared && (yield* this.mostOf([shared], bounds, box)).most <= CANCELLATION)
+      return void tree.close(Infinity);
+
     const splits = openSplits(formulation, box, values);
     let split = splitAt(splits, values);
     if (!split && splits.length > 0) {
       // Both sides of each open pair are zero here. If they are so throughout, there is nothing to split.
-      const far = yield* relaxation.minimise(this.sumOf(splits, -1), bounds, box);
-      const zeros = splits
-        .flatMap(({ sides }) => sides)
-        .reduce((sum, { sign, zero }) => sum + sign * zero, 0);
-      if (-far.bound - zeros > VERTEX_VIOLATION)
-        split = (far.values && splitAt(splits, far.values)) ?? splits[0];
+      const far = yield* this.mostOf(
+        splits.flatMap(({ sides }) => sides),
+        bounds,
+        box,
+      );
+      if (far.most > VERTEX_VIOLATION) split = (far.values && splitAt(splits, far.values)) ?? splits[0];
     }
     if (split) {
       const [first, second] = byNearness(split, values);
-      return void tree.split(node, { side: first, bound: 0 }, { side: second, bound: 0 });
+      return void tree.split(node, { side: first, bound: 0 }, { side: second, bound: 0, note: first });
     }
     const piece = yield* this.pieceAt(values, bounds);
     yield* this.narrowBy(values);
@@ -157,11 +166,18 @@ export class Enumeration {
     return { points: [values, ...points].map((point) => variablesAt(setting, point)), isPoint };
   }
 
-  /** `weight` times the sum of the sides of `splits`, as a cost. */
-  private sumOf(splits: readonly Split[], weight: number): Float64Array {
-    return this.formulation.costOf(
-      splits.flatMap(({ sides }): readonly Side[] => sides), () => weight,
+  /** What the sum of `sides` is proven not to exceed, and where it is greatest. */
+  private *mostOf(
+    sides: readonly Side[],
+    bounds: Bounds,
+    box: Bounds,
+  ): Steps<{ most: number; values?: Float64Array }> {
+    const { bound, values } = yield* this.relaxation.minimise(
+      this.formulation.costOf(sides, () => -1),
+      bounds,
+      box,
     );
+    return { most: sides.reduce((most, { sign, zero }) => most - sign * zero, -bound), values };
   }
 }
 

@@ -77,7 +77,9 @@ export class Formulation implements ConvexProgram, Choices {
     this.costUnit = Math.min(1, least);
     const isWhole = ([key, value]: [number, number]): boolean =>
       Number.isSafeInteger(value) && factorsOf(key).every((j) => j === ABSENT || columns[j].integer);
-    const step = terms.every(isWhole) ? terms.reduce((common, [, value]) => gcd(common, Math.abs(value)), 0) : 0;
+    const step = terms.every(isWhole)
+      ? terms.reduce((common, [, value]) => gcd(common, Math.abs(value)), 0)
+      : 0;
     this.costStep = step / this.costScale;
     this.cost = new Float64Array(lower.length);
     for (const [key, value] of terms) {

@@ -14,7 +14,15 @@ import {
   violationOf,
 } from "../choices";
 import { heldAt, Tree, type TreeNode } from "../tree";
-import { MAX_FAILURES, NODES_PER_ROUNDING, PUMP_STEPS, SOLVER_ERROR, STEP_MARGIN, TIGHTENING_GROWTH, VERTEX_VIOLATION } from "../tuning";
+import {
+  MAX_FAILURES,
+  NODES_PER_ROUNDING,
+  PUMP_STEPS,
+  SOLVER_ERROR,
+  STEP_MARGIN,
+  TIGHTENING_GROWTH,
+  VERTEX_VIOLATION,
+} from "../tuning";
 import { Branching, type Candidate, type Trial } from "./branching";
 import { Envelopes } from "./envelopes";
 import { Formulation } from "./formulation";
@@ -194,13 +202,19 @@ export class Prover {
   }
 
   /** Looks for a feasible point on the branches that are nearest to `values`. */
-  private *round(held: readonly Side[], splits: readonly Split[], at: Visit, values: Float64Array): Steps<void> {
+  private *round(
+    held: readonly Side[],
+    splits: readonly Split[],
+    at: Visit,
+    values: Float64Array,
+  ): Steps<void> {
     const { formulation, envelopes } = this;
     const whole = formulation.integers.flatMap((quantity) =>
       [1, -1].map((sign) => ({ quantity, sign, zero: Math.round(values[quantity]) })),
     );
     const fixed = [...whole, ...envelopes.fixingsAt(values, at.box as Bounds)];
-    const isFeasible = splits.every((split) => violationOf(split, values) === 0) && envelopes.errorAt(values) === 0;
+    const isFeasible =
+      splits.every((split) => violationOf(split, values) === 0) && envelopes.errorAt(values) === 0;
     let rounded = isFeasible ? at : yield* this.visit([...held, ...fixed, ...this.nearestSides(values)]);
     if (rounded.bound === Infinity && this.solves >= this.nextPump) {
       this.nextPump = this.solves + (this.point ? this.solves / 2 : 0);
@@ -217,12 +231,17 @@ export class Prover {
     const { formulation } = this;
     const bounds = narrowed(formulation.bounds, held, formulation);
     const box = bounds && this.envelopes.around(bounds, this.intervals);
-    const gapAt = (values: Float64Array): number => formulation.pairs.reduce((sum, split) => sum + violationOf(split, values), 0);
+    const gapAt = (values: Float64Array): number =>
+      formulation.pairs.reduce((sum, split) => sum + violationOf(split, values), 0);
     let values = from;
     for (let k = 0; box && k < PUMP_STEPS && gapAt(values) > VERTEX_VIOLATION; k++) {
       const sides = formulation.pairs.flatMap(({ sides }) => sides);
       const slopes = sides.map((_, s) => Math.max(0, valueOf(sides[s ^ 1], values)));
-      const next = (yield* this.relaxation.minimise(formulation.costOf(sides, (s) => slopes[s]), bounds, box)).values;
+      const next = (yield* this.relaxation.minimise(
+        formulation.costOf(sides, (s) => slopes[s]),
+        bounds,
+        box,
+      )).values;
       if (!next || (k > 0 && gapAt(next) >= gapAt(values))) break;
       values = next;
     }
@@ -248,7 +267,9 @@ export class Prover {
       splits.some((split) => isViolated(split, values, VERTEX_VIOLATION))
     )
       return false;
-    const sides = splits.filter(({ id }) => id < formulation.pairs.length).map((split) => byNearness(split, values)[0]);
+    const sides = splits
+      .filter(({ id }) => id < formulation.pairs.length)
+      .map((split) => byNearness(split, values)[0]);
     const branch = narrowed(formulation.bounds, [...held, ...sides], formulation);
     return !!branch && (yield* this.relaxation.isEndless(branch));
   }

@@ -61,7 +61,11 @@ export class Tightening {
     if (costRow !== undefined) bounds.upper[costRow] = cost + SOLVER_ERROR * Math.max(1, Math.abs(cost));
     const implied = this.envelopes.around(bounds, this.intervals);
     if (!implied) return -Infinity;
-    const { bound } = yield* this.relaxation.minimise(formulation.costOf([side], () => -1), bounds, implied);
+    const { bound } = yield* this.relaxation.minimise(
+      formulation.costOf([side], () => -1),
+      bounds,
+      implied,
+    );
     yield;
     if (bound === Infinity) return -Infinity;
     const most = Math.min(-bound - side.sign * side.zero, reachOf(side, implied));
