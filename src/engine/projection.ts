@@ -1,8 +1,8 @@
 import type { Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
 import { Ldl } from "../linalg/ldl";
-import { diagonalPattern, type SymmetricPattern } from "../linalg/pattern";
-import { bytes, floats, ints } from "../linalg/storage";
+import { diagonalPattern, saddlePattern, type SymmetricPattern } from "../linalg/pattern";
+import { bytes, floats } from "../linalg/storage";
 import { ConjugateGradients, type Product } from "./conjugate-gradients";
 import { HessianProducts } from "./hessian-products";
 import { allFinite } from "./iterate";
@@ -60,28 +60,15 @@ export class Projection {
     const size = n + m;
     const hessianAt = size + ySide.length;
     const jacobianAt = hessianAt + hessianPattern.row.length;
-    const count = jacobianAt + jacobianPattern.column.length;
-    const row = ints(count);
-    const column = ints(count);
-    for (let k = 0; k < size; k++) row[k] = column[k] = k;
-    for (let p = 0; p < ySide.length; p++) {
-      row[size + p] = ySide[p] >> 1;
-      column[size + p] = wSide[p] >> 1;
-    }
-    row.set(hessianPattern.row, hessianAt);
-    column.set(hessianPattern.column, hessianAt);
-    for (let i = 0; i < m; i++)
-      for (let e = jacobianPattern.start[i]; e < jacobianPattern.start[i + 1]; e++)
-        row[jacobianAt + e] = n + i;
-    column.set(jacobianPattern.column, jacobianAt);
-    this.values = floats(count);
+    const pairs = { row: ySide.map((side) => side >> 1), column: wSide.map((side) => side >> 1) };
+    this.pattern = saddlePattern(n, [pairs, hessianPattern], jacobianPattern);
+    this.values = floats(this.pattern.row.length);
     this.cross = this.values.subarray(size, hessianAt);
     this.hessian = this.values.subarray(hessianAt, jacobianAt);
     this.jacobian = this.values.subarray(jacobianAt);
     this.diagonal = floats(size);
     this.shares = floats(n);
     this.removed = bytes(size);
-    this.pattern = { row, column };
     this.ldl = new Ldl(size, this.pattern, n);
     this.products = isHessianCostly ? new HessianProducts(functions) : undefined;
     this.gradients = this.products && new ConjugateGradients(n, size, this.pattern, this.values, this.ldl);

@@ -29,6 +29,8 @@ const START_MARGIN = 0.1;
 const GIVE = 0.01;
 /** How far beyond a bound the functions are probed: well past rounding, and as far as iterates stray. */
 const PROBE_DISTANCE = 0.1;
+/** Each probe evaluates the whole model. A bound that is still in doubt after so many is kept. */
+const MOST_PROBES = 200;
 
 function inside(value: number, lower: number, upper: number): number {
   const margin = Math.min(START_MARGIN, (upper - lower) / 4);
@@ -46,17 +48,20 @@ function closePairs(program: Program, x: Float64Array, mu: number): void {
   });
 }
 
-/** The bounds that pairs imply, less those beyond which a function has no value. */
+/** The bounds that pairs imply, less those beyond which a function has no value. A group that fails is halved. */
 function droppedBounds(program: Program, start: Float64Array): Set<Side> {
-  const dropped = new Set([...program.ySide, ...program.wSide]);
-  const x = start.slice();
+  const dropped = new Set<Side>();
   const rows = new Float64Array(program.functions.m);
-  for (const side of dropped) {
-    const before = x[side >> 1];
-    x[side >> 1] = boundOf(program, side) - signOf(side) * PROBE_DISTANCE;
-    if (Number.isFinite(program.functions.values(x, rows)) && rows.every(Number.isFinite)) continue;
-    x[side >> 1] = before;
-    dropped.delete(side);
+  const groups = [[...new Set([...program.ySide, ...program.wSide])]];
+  for (let k = 0, reached = start; k < Math.min(groups.length, MOST_PROBES); k++) {
+    const sides = groups[k];
+    const x = reached.slice();
+    for (const side of sides) x[side >> 1] = boundOf(program, side) - signOf(side) * PROBE_DISTANCE;
+    if (Number.isFinite(program.functions.values(x, rows)) && rows.every(Number.isFinite)) {
+      for (const side of sides) dropped.add(side);
+      reached = x;
+    } else if (sides.length > 1)
+      groups.push(sides.slice(0, sides.length >> 1), sides.slice(sides.length >> 1));
   }
   return dropped;
 }

@@ -1,5 +1,6 @@
 import { beginPhase, endPhase } from "../../core/profile";
 import { Ldl } from "../../linalg/ldl";
+import { saddlePattern } from "../../linalg/pattern";
 import { ConjugateGradients } from "../conjugate-gradients";
 import type { AuxiliaryProblem } from "./auxiliary";
 import type { Metric } from "./metric";
@@ -43,18 +44,10 @@ export class Saddle {
     const began = beginPhase();
     const { size, pattern, rows } = problem;
     const order = size + rows.length;
-    const first = order + metric.values.length;
-    const row = new Int32Array(first + pattern.column.length);
-    const column = new Int32Array(row.length);
-    for (let k = 0; k < order; k++) row[k] = column[k] = k;
-    row.set(metric.pattern.row, order);
-    column.set(metric.pattern.column, order);
-    rows.forEach((_, i) => row.fill(size + i, first + pattern.start[i], first + pattern.start[i + 1]));
-    column.set(pattern.column, first);
-    this.values = new Float64Array(row.length);
-    this.ldl = new Ldl(order, { row, column }, size);
-    this.gradients =
-      metric.rest && new ConjugateGradients(size, order, { row, column }, this.values, this.ldl);
+    const entries = saddlePattern(size, [metric.pattern], pattern);
+    this.values = new Float64Array(entries.row.length);
+    this.ldl = new Ldl(order, entries, size);
+    this.gradients = metric.rest && new ConjugateGradients(size, order, entries, this.values, this.ldl);
     endPhase("ordering", began);
   }
 
