@@ -1,14 +1,16 @@
-import type { Evaluator } from "../autodiff/functions";
 import type { Solution } from "../core/outcome";
 import type { Problem } from "../core/problem";
+import type { FirstOrder } from "./first-order";
 
-/** A constraint is active when the point is this near to it, relative to the size of its variables. */
-const ACTIVE = 1e-8;
+/**
+ * A gap or a multiplier is zero below this many times the solution's own error, within these shares of its terms. An exact
+ * solution thus tells a bound 5 away from 1e9, and an inexact one does not take its error for a gap.
+ */
+const ERROR_MARGIN = 100;
+const LEAST_GAP = 1e-11;
+const GREATEST_GAP = 1e-8;
 
-/** The verifier accepts this distance, so a constraint within it is active if it has a multiplier to match. */
-const NEARLY_ACTIVE = 1e-6;
-
-/** One side of a pair counts as positive only if it is this many times the error in the other. */
+/** Of a gap and its multiplier, or of the sides of a pair, one is clearly positive at this many times the other. */
 const CLEAR_RATIO = 10;
 
 /** A bound, a row or one side of a pair that holds with equality. */
@@ -29,69 +31,64 @@ export interface ActiveSet {
   readonly constraints: readonly Active[];
   /** For each pair that is zero on both sides, its body's position. Its partner's is the next one. */
   readonly doublyZero: readonly number[];
+  /** The share of its terms below which a gap is zero. */
+  readonly zero: number;
+  /** How far the solution is from exact, relative to the terms of its equations. */
+  readonly error: number;
 }
 
-/** The evaluator's rows are in the order of `rootsOf`, with their `values` and `jacobian` at the solution. */
-export function findActiveSet(
-  problem: Problem,
-  solution: Solution,
-  evaluator: Evaluator,
-  values: Float64Array,
-  jacobian: Float64Array,
-): ActiveSet {
-  const { x } = solution;
-  const { start, column } = evaluator.jacobianPattern;
+/**
+ * Decides from the solution alone, in sizes that no change of units alters. The engine cannot lend its own
+ * choice: it may drop a constraint that holds without a multiplier, and those make a derivative one-sided.
+ */
+export function findActiveSet(problem: Problem, solution: Solution, at: FirstOrder): ActiveSet {
   const sense = !problem.objective ? 0 : problem.objective.sense === "minimize" ? 1 : -1;
-  const constraints: Active[] = [];
-  const doublyZero: number[] = [];
+  const nearest = (name: string, source: number, lower: number, upper: number, dual: number): Active => {
+    const value = at.valueOf(source);
+    const sign = value - lower <= upper - value ? 1 : -1;
+    const error = Math.abs(value - (sign > 0 ? lower : upper)) / at.sizeOf(source);
+    return { name, source, sign, isEquality: lower === upper, multiplier: sense * sign * dual, error };
+  };
+  const isBroken = ({ source }: Active, { lower, upper }: { lower: number; upper: number }): boolean =>
+    at.valueOf(source) <= lower || at.valueOf(source) >= upper;
+  const pull = ({ source, multiplier }: Active): number => at.pullOf(source, multiplier);
 
-  const valueOf = (source: number): number => (source < 0 ? x[~source] : values[source]);
-  const distance = (source: number, bound: number): number => {
-    const gap = Math.abs(valueOf(source) - bound);
-    if (source < 0 || gap === 0) return gap / (1 + Math.abs(valueOf(source)));
-    let size = 0;
-    for (let k = start[source]; k < start[source + 1]; k++) {
-      if (Number.isFinite(jacobian[k])) size += Math.abs(jacobian[k]) * (1 + Math.abs(x[column[k]]));
-    }
-    return gap / (size || 1);
-  };
-  const add = (
-    name: string,
-    source: number,
-    bound: number,
-    sign: 1 | -1,
-    dual: number,
-    isEquality: boolean,
-  ): void => {
-    const multiplier = sense * sign * dual;
-    constraints.push({ name, source, sign, isEquality, multiplier, error: distance(source, bound) });
-  };
-  const nearerSide = (source: number, lower: number, upper: number): [number, 1 | -1] =>
-    valueOf(source) - lower <= upper - valueOf(source) ? [lower, 1] : [upper, -1];
-  const addRange = (name: string, source: number, lower: number, upper: number, dual: number): void => {
-    const [bound, sign] = nearerSide(source, lower, upper);
-    const gap = sign * (valueOf(source) - bound);
-    const isHeld = gap <= NEARLY_ACTIVE && sense * sign * dual > gap;
-    if (lower === upper || gap <= 0 || isHeld || distance(source, bound) <= ACTIVE) {
-      add(name, source, bound, sign, dual, lower === upper);
-    }
-  };
-
-  problem.variables.forEach(({ name, lower, upper }, j) =>
-    addRange(`the bound of ${name}`, ~j, lower, upper, solution.boundDuals[j]),
-  );
-  problem.rows.forEach(({ name, lower, upper }, i) => addRange(name, i, lower, upper, solution.rowDuals[i]));
-  problem.pairs.forEach(({ name, lower, upper }, k) => {
-    const body = problem.rows.length + 2 * k;
-    const [bound, sign] = nearerSide(body + 1, lower, upper);
-    const toBody = lower === upper ? Infinity : distance(body, 0);
-    const toPartner = distance(body + 1, bound);
-    const isDouble =
-      Math.max(toBody, toPartner) <= Math.max(ACTIVE, CLEAR_RATIO * Math.min(toBody, toPartner));
-    if (isDouble) doublyZero.push(constraints.length);
-    if (isDouble || toBody < toPartner) add(name, body, 0, sign, solution.bodyDuals[k], !isDouble);
-    if (isDouble || toBody >= toPartner)
-      add(name, body + 1, bound, sign, solution.partnerDuals[k], !isDouble);
+  const limits = [...problem.variables, ...problem.rows];
+  const ranges = limits.map(({ name, lower, upper }, k) => {
+    const i = k - problem.variables.length;
+    return i < 0
+      ? nearest(`the bound of ${name}`, ~k, lower, upper, solution.boundDuals[k])
+      : nearest(name, i, lower, upper, solution.rowDuals[i]);
   });
-  return { constraints, doublyZero };
+  const pairs = problem.pairs.map(({ name, lower, upper }, k): [Active, Active] => {
+    const source = problem.rows.length + 2 * k;
+    const partner = nearest(name, source + 1, lower, upper, solution.partnerDuals[k]);
+    const error = lower === upper ? Infinity : Math.abs(at.valueOf(source)) / at.sizeOf(source);
+    return [{ ...partner, source, multiplier: sense * partner.sign * solution.bodyDuals[k], error }, partner];
+  });
+
+  let error = at.imbalance;
+  ranges.forEach((range, k) => {
+    error = Math.max(error, isBroken(range, limits[k]) ? range.error : Math.min(range.error, pull(range)));
+  });
+  for (const [body, partner] of pairs) error = Math.max(error, Math.min(body.error, partner.error));
+  const zero = Math.max(LEAST_GAP, Math.min(GREATEST_GAP, ERROR_MARGIN * error));
+
+  const constraints = ranges.filter(
+    (range, k) => isBroken(range, limits[k]) || range.error <= Math.max(zero, CLEAR_RATIO * pull(range)),
+  );
+  const doublyZero: number[] = [];
+  for (const [body, partner] of pairs) {
+    const [near, far] = body.error < partner.error ? [body, partner] : [partner, body];
+    if (far.error > Math.max(zero, CLEAR_RATIO * near.error)) constraints.push({ ...near, isEquality: true });
+    else {
+      doublyZero.push(constraints.length);
+      constraints.push(body, partner);
+    }
+  }
+  const cleared = constraints.map((active) =>
+    Math.abs(pull(active)) > CLEAR_RATIO * zero ? active : { ...active, multiplier: 0 },
+  );
+  error = constraints.reduce((worst, active) => Math.max(worst, active.error), error);
+  return { constraints: cleared, doublyZero, zero, error };
 }

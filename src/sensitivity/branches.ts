@@ -35,6 +35,8 @@ export function agree(a: Rate, b: Rate): boolean {
  * Finds how fast gᵀx changes as a parameter moves one way. The solution's motion solves a quadratic problem
  * over the active constraints. Pairs that are zero on both sides begin as two inequalities, and are split
  * into their branches only where that matters. The motion is the best one; it must give one rate.
+ * The engine's branch test needs only one branch that descends to first order, and the global search proves
+ * bounds; this one has to rank all branches to second order, and to notice ties.
  */
 export class BranchSearch {
   /** A constraint at which the active set changes. */

@@ -2,9 +2,11 @@ import { createEvaluator } from "../autodiff/evaluator";
 import { evaluateNodes } from "../core/evaluate";
 import { Graph, type Node, NONE } from "../core/graph";
 import { isKink, isOperator, Op } from "../core/operations";
+import { probe } from "../verify/probe";
+import type { Linearisation } from "./linearisation";
 
-/** An abs, min or max is at its kink when its two choices are this near. */
-const TIE = 1e-8;
+/** The share of their sizes by which the variables move, to measure the terms of a kink: a first-order step. */
+const NARROW = 1e-6;
 
 /**
  * A copy of an expression, over its own variables and then one parameter. Its cost is that of the
@@ -19,7 +21,14 @@ export class LocalExpression {
   private readonly graph = new Graph(0);
   private readonly point: Float64Array;
 
-  constructor(source: Graph, root: Node, x: Float64Array, parameters: Float64Array, parameter: number) {
+  constructor(
+    source: Graph,
+    root: Node,
+    x: Float64Array,
+    parameters: Float64Array,
+    parameter: number,
+    at: Linearisation,
+  ) {
     const { graph, variables } = this;
     const { op, left, right, number } = source;
     const nodes = new Set([root]);
@@ -45,13 +54,23 @@ export class LocalExpression {
     this.root = copies.get(root)!;
     this.point = Float64Array.from([...variables.map((j) => x[j]), parameters[parameter]]);
 
+    const sizes = Float64Array.from([...variables.map((j) => at.sizes[j]), Math.abs(parameters[parameter])]);
+    this.ties = this.findTies(sizes, at.zero);
+  }
+
+  /** The kinks whose two choices differ by at most a share `zero` of their terms. */
+  private findTies(sizes: Float64Array, zero: number): Node[] {
+    const { graph, point } = this;
     const order = new Int32Array(graph.size).map((_, node) => node);
-    const values = evaluateNodes(graph, order, this.point, parameters);
-    this.ties = [...order].filter((node) => {
-      if (!isKink(graph.op[node])) return false;
-      const first = values[graph.left[node]];
-      return Math.abs(first - (values[graph.right[node]] ?? 0)) <= TIE * (1 + Math.abs(first));
-    });
+    const kinks = [...order].filter((node) => isKink(graph.op[node]));
+    if (kinks.length === 0) return [];
+    const gapsAt = (x: Float64Array): Float64Array => {
+      const values = evaluateNodes(graph, order, x, new Float64Array(0));
+      return Float64Array.from(kinks, (node) => values[graph.left[node]] - (values[graph.right[node]] ?? 0));
+    };
+    const free = Array.from(point, () => ({ name: "", lower: -Infinity, upper: Infinity }));
+    const [gaps, terms] = [gapsAt(point), probe(free, point, sizes, NARROW, gapsAt)];
+    return kinks.filter((_, k) => Math.abs(gaps[k]) <= zero * (terms[k] || 0));
   }
 
   /** The derivatives of a node in the variables and then in the parameter, if all are finite. */

@@ -1,6 +1,7 @@
 import { ROUNDING } from "../core/tolerances";
 import { largest } from "../linalg/largest";
 import { Ldl } from "../linalg/ldl";
+import { saddlePattern, type SymmetricPattern } from "../linalg/pattern";
 import type { Linearisation } from "./linearisation";
 
 /** Curvature within this many times the solution's error cannot be told from none, within these limits. */
@@ -33,14 +34,14 @@ export interface KktSolution {
 /**
  * Minimises ½dᵀHd + qᵀd with aᵢᵀd + bᵢ = 0 for the held constraints. The matrix may be singular: it is
  * factored with a small shift, and refinement either removes the shift or shows why there is no solution.
+ * The engine's Projection has the same pattern, but it shifts until there is a step, which would hide just that.
  */
 export class Kkt {
   factorisations = 0;
   /** The entries of the factors. */
   readonly size: number;
   private readonly ldl: Ldl;
-  private readonly row: Int32Array;
-  private readonly column: Int32Array;
+  private readonly pattern: SymmetricPattern;
   /** The diagonal, the Hessian and the constraints, without the shift. */
   private readonly entries: Float64Array;
   private readonly shift: number;
@@ -49,16 +50,9 @@ export class Kkt {
   constructor(private readonly at: Linearisation) {
     const { n, pattern, hessianPattern, constraints } = at;
     const order = n + constraints.length;
-    const first = order + hessianPattern.row.length;
-    this.entries = new Float64Array(first + pattern.column.length);
-    const row = (this.row = new Int32Array(this.entries.length));
-    const column = (this.column = new Int32Array(this.entries.length));
-    for (let k = 0; k < order; k++) row[k] = column[k] = k;
-    row.set(hessianPattern.row, order);
-    column.set(hessianPattern.column, order);
-    column.set(pattern.column, first);
-    constraints.forEach((_, i) => row.fill(n + i, first + pattern.start[i], first + pattern.start[i + 1]));
-    this.ldl = new Ldl(order, { row, column }, n);
+    this.pattern = saddlePattern(n, [hessianPattern], pattern);
+    this.entries = new Float64Array(this.pattern.row.length);
+    this.ldl = new Ldl(order, this.pattern, n);
     this.size = this.ldl.nonzeros + order;
     this.shift = Math.min(Math.max(CURVATURE_MARGIN * at.error, LEAST_SHIFT), GREATEST_SHIFT);
   }
@@ -89,7 +83,8 @@ export class Kkt {
 
   solve(q: Float64Array, b: Float64Array): KktSolution {
     const { n } = this.at;
-    const { row, column, entries } = this;
+    const { entries } = this;
+    const { row, column } = this.pattern;
     const { held } = this.current!;
     const rhs = new Float64Array(n + held.length).map((_, k) =>
       k < n ? -q[k] : held[k - n] ? -b[k - n] : 0,

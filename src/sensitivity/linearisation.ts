@@ -1,18 +1,12 @@
-import { createEvaluator } from "../autodiff/evaluator";
 import type { Evaluator } from "../autodiff/functions";
 import type { Graph } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Solution } from "../core/outcome";
-import { type Problem, rootsOf } from "../core/problem";
+import type { Problem } from "../core/problem";
 import { largest } from "../linalg/largest";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
 import { type Active, findActiveSet } from "./active-set";
-
-/** A multiplier is zero if it is below this share of each stationarity equation that it enters. */
-const NEGLIGIBLE_SHARE = 1e-7;
-
-/** So is one below this share of the largest equation, since an equation may consist of rounding alone. */
-const ROUNDING_SHARE = 1e-11;
+import { evaluateAt, FirstOrder } from "./first-order";
 
 /** Each pass halves the logarithm of the spread in scale. */
 const SCALING_PASSES = 6;
@@ -36,11 +30,14 @@ export interface Dependence {
   lagrangian(y: Float64Array): Float64Array;
 }
 
-/** The active constraints and the Lagrangian's Hessian at a solution, with rows and columns equilibrated. */
+/** The active constraints and the Lagrangian's Hessian at a solution, in the model's units and then equilibrated. */
 export class Linearisation {
   readonly n: number;
   readonly constraints: readonly Active[];
   readonly doublyZero: readonly number[];
+  /** The size of each variable, and the share of its terms below which a gap is zero. */
+  readonly sizes: Float64Array;
+  readonly zero: number;
   readonly pattern: RowPattern;
   readonly jacobian: Float64Array;
   readonly multipliers: Float64Array;
@@ -61,20 +58,24 @@ export class Linearisation {
     private readonly solution: Solution,
     private readonly parameters: Float64Array,
   ) {
-    const n = (this.n = problem.variables.length);
-    const { evaluator, values, gradient, jacobian } = this.evaluate(problem.graph, solution.x);
-    const { constraints, doublyZero } = findActiveSet(problem, solution, evaluator, values, jacobian);
+    this.n = problem.variables.length;
+    const first = new FirstOrder(problem, solution, parameters);
+    const { evaluator, jacobian } = first.evaluated;
+    const { constraints, doublyZero, zero, error } = findActiveSet(problem, solution, first);
     this.evaluator = evaluator;
     this.constraints = constraints;
     this.doublyZero = doublyZero;
+    this.zero = zero;
+    this.error = error;
+    this.sizes = first.sizes;
     this.weight = problem.objective?.sense === "maximize" ? -1 : 1;
-    this.columnScale = new Float64Array(n).fill(1);
+    this.columnScale = new Float64Array(this.n).fill(1);
     this.rowScale = new Float64Array(constraints.length).fill(1);
     [this.pattern, this.jacobian] = activeRows(constraints, evaluator.jacobianPattern, jacobian);
     this.multipliers = Float64Array.from(constraints, (active) => active.multiplier);
-    const imbalance = this.dropNegligibleMultipliers(gradient);
-    this.error = constraints.reduce((worst, active) => Math.max(worst, active.error), imbalance);
-    this.equilibrate(gradient);
+    const rows = Float64Array.from(constraints, ({ source }) => 1 / first.sizeOf(source));
+    this.rescale(1 / first.objectiveSize, rows, first.sizes);
+    this.equilibrate();
   }
 
   get hessianPattern(): SymmetricPattern {
@@ -107,10 +108,8 @@ export class Linearisation {
     const point = new Float64Array(n + 1);
     point.set(this.solution.x);
     point[n] = this.parameters[parameter];
-    const { evaluator, jacobian } = this.evaluate(
-      withParameterAsVariable(problem.graph, parameter, n),
-      point,
-    );
+    const graph = withParameterAsVariable(problem.graph, parameter, n);
+    const { evaluator, jacobian } = evaluateAt({ ...problem, graph }, point, this.parameters);
     const { start, column } = evaluator.jacobianPattern;
     const constraints = Float64Array.from(this.constraints, ({ source, sign }, i) => {
       const k = source < 0 ? -1 : column.subarray(start[source], start[source + 1]).indexOf(n);
@@ -125,22 +124,6 @@ export class Linearisation {
       return product;
     };
     return { constraints, lagrangian };
-  }
-
-  private evaluate(
-    graph: Graph,
-    x: Float64Array,
-  ): { evaluator: Evaluator; values: Float64Array; gradient: Float64Array; jacobian: Float64Array } {
-    const { objective } = this.problem;
-    const roots = rootsOf({ ...this.problem, objective: undefined });
-    const evaluator = createEvaluator(graph, x.length, objective?.node, roots);
-    const values = new Float64Array(roots.length);
-    const gradient = new Float64Array(x.length);
-    const jacobian = new Float64Array(evaluator.jacobianPattern.column.length);
-    evaluator.setParameters(this.parameters);
-    evaluator.values(x, values);
-    evaluator.derivatives(gradient, jacobian);
-    return { evaluator, values, gradient, jacobian };
   }
 
   private forEachEntry(visit: (i: number, j: number, k: number) => void): void {
@@ -169,52 +152,44 @@ export class Linearisation {
     });
   }
 
-  /** Returns the largest relative error in stationarity that is left. */
-  private dropNegligibleMultipliers(gradient: Float64Array): number {
-    const { multipliers, jacobian } = this;
-    const { row, column } = this.hessianPattern;
-    const size = gradient.map(Math.abs);
-    this.computeHessian(multipliers).forEach((entry, k) => {
-      size[row[k]] += Math.abs(entry);
-      size[column[k]] += Math.abs(entry);
+  /** Multiplies the objective and the constraints, and the units of the variables. */
+  private rescale(objective: number, rows: Float64Array, columns: Float64Array): void {
+    this.forEachEntry((i, j, k) => (this.jacobian[k] *= rows[i] * columns[j]));
+    rows.forEach((factor, i) => {
+      this.rowScale[i] *= factor;
+      this.multipliers[i] *= objective / factor;
     });
-    this.forEachEntry((i, j, k) => (size[j] += Math.abs(multipliers[i] * jacobian[k])));
-    const overall = largest(size) || 1;
-    const floor = ROUNDING_SHARE * overall;
-    const matters = new Uint8Array(multipliers.length);
-    this.forEachEntry((i, j, k) => {
-      if (Math.abs(multipliers[i] * jacobian[k]) > NEGLIGIBLE_SHARE * size[j] + floor) matters[i] = 1;
-    });
-    matters.forEach((kept, i) => (multipliers[i] *= kept));
-    const residual = this.combine(multipliers).map((total, j) => total - this.weight * gradient[j]);
-    return largest(residual.map((entry, j) => entry / (Math.abs(entry) > floor ? size[j] : overall)));
+    columns.forEach((factor, j) => (this.columnScale[j] *= factor));
+    this.weight *= objective;
   }
 
-  /** Ruiz's scaling of [H Aᵀ; A 0]. */
-  private equilibrate(gradient: Float64Array): void {
-    const { columnScale, rowScale, jacobian, multipliers } = this;
+  /** Ruiz's scaling of [H Aᵀ; A 0], for what the units leave uneven. */
+  private equilibrate(): void {
+    const { jacobian } = this;
+    const { start } = this.pattern;
     const { row, column } = this.hessianPattern;
-    const hessian = this.computeHessian(multipliers);
-    const objectiveScale = 1 / (largest(hessian) || largest(gradient) || 1);
-    const scaled = (i: number, j: number, k: number): number => rowScale[i] * jacobian[k] * columnScale[j];
-    for (let pass = 0; pass < SCALING_PASSES; pass++) {
+    const hessian = this.computeHessian(this.multipliers);
+    let objective = 1 / (largest(hessian) || 1);
+    for (let pass = 0; pass < SCALING_PASSES; pass++, objective = 1) {
       const columns = new Float64Array(this.n);
-      const rows = new Float64Array(rowScale.length);
+      const rows = new Float64Array(this.rowScale.length);
       hessian.forEach((entry, k) => {
-        const size = Math.abs(objectiveScale * entry * columnScale[row[k]] * columnScale[column[k]]);
-        columns[row[k]] = Math.max(columns[row[k]], size);
-        columns[column[k]] = Math.max(columns[column[k]], size);
+        columns[row[k]] = Math.max(columns[row[k]], Math.abs(objective * entry));
+        columns[column[k]] = Math.max(columns[column[k]], Math.abs(objective * entry));
       });
       this.forEachEntry((i, j, k) => {
-        rows[i] = Math.max(rows[i], Math.abs(scaled(i, j, k)));
-        columns[j] = Math.max(columns[j], Math.abs(scaled(i, j, k)));
+        rows[i] = Math.max(rows[i], Math.abs(jacobian[k]));
+        // A bound fits any scale of its variable, so it must not hide a slight curvature there.
+        if (start[i + 1] - start[i] > 1) columns[j] = Math.max(columns[j], Math.abs(jacobian[k]));
       });
-      columns.forEach((size, j) => (columnScale[j] /= Math.sqrt(size || 1)));
-      rows.forEach((size, i) => (rowScale[i] /= Math.sqrt(size || 1)));
+      const [ofRows, ofColumns] = [rows, columns].map((sizes) =>
+        sizes.map((size) => 1 / Math.sqrt(size || 1)),
+      );
+      this.rescale(objective, ofRows, ofColumns);
+      hessian.forEach(
+        (entry, k) => (hessian[k] = objective * entry * ofColumns[row[k]] * ofColumns[column[k]]),
+      );
     }
-    this.forEachEntry((i, j, k) => (jacobian[k] = scaled(i, j, k)));
-    rowScale.forEach((scale, i) => (multipliers[i] *= objectiveScale / scale));
-    this.weight *= objectiveScale;
   }
 }
 

@@ -52,7 +52,9 @@ export class Sensitivity {
   /** `graph` is any graph over the problem's variables and parameters. It may hold kinks. */
   of(graph: Graph, node: Node, parameter: number): SensitivityReport {
     const [below, above] = this.responsesTo(parameter).map((response) =>
-      response.follow(new LocalExpression(graph, node, this.solution.x, this.parameters, parameter)),
+      response.follow(
+        new LocalExpression(graph, node, this.solution.x, this.parameters, parameter, response.at),
+      ),
     );
     return report(this.problem.parameters[parameter]?.name ?? "the parameter", below, above);
   }
@@ -79,7 +81,7 @@ class Response {
   private readonly only?: { readonly step: Float64Array; readonly reach: number; readonly culprit?: string };
 
   constructor(
-    private readonly at: Linearisation,
+    readonly at: Linearisation,
     private readonly cone: ConeSolver,
     private readonly dependence: Dependence,
     private readonly side: 1 | -1,
