@@ -5,6 +5,8 @@ import type { Barrier, Stage } from "./barrier";
 /** The first ν, for an objective whose slopes are of order 1, and the first `root` as a share of √μ₁. */
 const FIRST_NU = 0.1;
 const FIRST_ROOT = 0.3;
+/** At the start and when c rises, ν is at least this share of what the violations cost for each row. */
+const ROOM = 0.03;
 /** ν falls by its own cube root, but by a factor between these two. μ falls with it. */
 const SLOWEST_FALL = 0.2;
 const FASTEST_FALL = 0.03;
@@ -39,16 +41,16 @@ export interface Standing {
   readonly length: number;
 }
 
-export function firstStage({ c1, mu1 }: PaperOptions): Stage {
-  return { c: c1, nu: FIRST_NU, root: FIRST_ROOT * Math.sqrt(mu1) };
-}
-
 /** Decides when c rises, and when ν and μ fall. It stands in for (2.22), whose estimate needs independent rows. */
 export class Stages {
   private sinceFall = 0;
   private sinceRise = 0;
 
   constructor(private readonly problem: AuxiliaryProblem) {}
+
+  first({ c1, mu1 }: PaperOptions, at: Iterate): Stage {
+    return this.roomy({ c: c1, nu: FIRST_NU, root: FIRST_ROOT * Math.sqrt(mu1) }, at);
+  }
 
   /** The next stage, if this one is over. */
   after(
@@ -71,7 +73,7 @@ export class Stages {
     if (violation > EXPLAINED * Math.sqrt(-at.r[barrier.last]) && c < MOST_PENALTY) {
       if (!isCentred && this.sinceRise < PENALTY_WAIT) return undefined;
       this.sinceRise = 0;
-      return { ...stage, c: PENALTY_GROWTH * c };
+      return this.roomy({ ...stage, c: PENALTY_GROWTH * c }, at);
     }
     if (!isCentred)
       return violation > 0 && isNearRoot && root > LEAST_ROOT
@@ -80,6 +82,12 @@ export class Stages {
     this.sinceFall = 0;
     const fall = Math.max(FASTEST_FALL, Math.min(SLOWEST_FALL, Math.cbrt(nu)));
     return { c, nu: Math.max(LEAST_NU, fall * nu), root: Math.max(LEAST_ROOT, Math.sqrt(fall) * root) };
+  }
+
+  /** Raises ν in step with what the violations cost, or they would jam the iterates against the other rows. */
+  private roomy(stage: Stage, at: Iterate): Stage {
+    const cost = this.problem.theta(at, stage.c) - at.f;
+    return { ...stage, nu: Math.max(stage.nu, (ROOM * cost) / at.r.length) };
   }
 
   /** The largest violation among the rows that c does not hold, or 0. */

@@ -6,7 +6,7 @@ import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
 import { Saddle } from "./saddle";
 import type { Ray, Step } from "./search";
-import { firstStage, Stages } from "./stages";
+import { Stages } from "./stages";
 import { add, dot } from "./vectors";
 import { WeightedRay } from "./weighted-ray";
 
@@ -52,7 +52,7 @@ export class WeightedProjection implements Projection {
     if (arrival) this.advance(at, arrival.length);
     else {
       this.pi = at.r.map((_, i) => (i < problem.p ? 1 : options.c1));
-      this.enter(firstStage(options), at);
+      this.enter(this.stages.first(options, at), at);
     }
     const { barrier } = this;
     const { c } = barrier.stage;
