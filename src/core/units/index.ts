@@ -1,9 +1,9 @@
 import { reachable } from "../evaluate";
-import type { Objective, Problem, Row } from "../problem";
+import type { Objective, Problem } from "../problem";
 import { beginPhase, endPhase } from "../profile";
 import { Balance } from "./balance";
 import { Multiples } from "./multiples";
-import { HINT, type Root, Terms } from "./terms";
+import { HINT, type Roots, Terms } from "./terms";
 
 /** By the custom of .nl files and of other solvers, a bound this large stands for none. */
 const NO_BOUND = 1e19;
@@ -30,25 +30,9 @@ export interface Units {
 /** Dimensional analysis by least squares, from the model's numbers alone: no function is evaluated at any point. */
 export function findUnits(problem: Problem, parameters: ArrayLike<number>): Units {
   const { graph, variables, rows, pairs, players, playerRows } = problem;
-  const ofRow = ({ node, lower, upper }: Omit<Row, "name">): Root => ({
-    node,
-    level: largestBound(lower, upper),
-    isEquality: lower === upper,
-  });
-  const ofCost = (node: number): Root => ({ node, level: NaN, isEquality: false });
   const costs = [problem.objective, ...players.map((player) => player.objective)];
-  const roots: Root[] = [
-    ...rows.map(ofRow),
-    ...pairs.map(({ body }) => ofRow({ node: body, lower: 0, upper: 0 })),
-    ...pairs.map(({ partner, lower, upper }) => ofRow({ node: partner, lower, upper })),
-    ...playerRows.map(ofRow),
-    ...costs.flatMap((cost) => (cost ? [ofCost(cost.node)] : [])),
-    ...players.flatMap(({ field = [] }) => field.map((node) => ofRow({ node, lower: 0, upper: 0 }))),
-  ];
-  const order = reachable(
-    graph,
-    roots.map((root) => root.node),
-  );
+  const roots = rootsFor(problem, costs);
+  const order = reachable(graph, roots.nodes);
   const balance = new Balance(variables.length, variables.length + (order.length >> 1));
   const fixed = new Float64Array(variables.length);
   variables.forEach(({ lower, upper, start = 0, integer }, j) => {
@@ -74,6 +58,27 @@ export function findUnits(problem: Problem, parameters: ArrayLike<number>): Unit
   };
   const ofCosts = Float64Array.from(costs, (cost: Objective | undefined) => (cost ? sizes[taken++] : 1));
   return { ...found, objective: ofCosts[0], players: ofCosts.subarray(1) };
+}
+
+/** In the order of the fields of Units, with the costs that there are after the players' rows, and then the fields. */
+function rootsFor({ rows, pairs, players, playerRows }: Problem, costs: readonly (Objective | undefined)[]): Roots {
+  const goals = costs.filter((cost) => cost !== undefined);
+  const fields = players.flatMap(({ field = [] }) => field);
+  const count = rows.length + 2 * pairs.length + playerRows.length + goals.length + fields.length;
+  const roots = { nodes: new Int32Array(count), levels: new Float64Array(count), isEquality: new Uint8Array(count) };
+  let k = 0;
+  const add = (node: number, level: number, isEquality: boolean): void => {
+    roots.nodes[k] = node;
+    roots.levels[k] = level;
+    roots.isEquality[k++] = Number(isEquality);
+  };
+  for (const { node, lower, upper } of rows) add(node, largestBound(lower, upper), lower === upper);
+  for (const { body } of pairs) add(body, 0, true);
+  for (const { partner, lower, upper } of pairs) add(partner, largestBound(lower, upper), lower === upper);
+  for (const { node, lower, upper } of playerRows) add(node, largestBound(lower, upper), lower === upper);
+  for (const { node } of goals) add(node, NaN, false);
+  for (const node of fields) add(node, 0, true);
+  return roots;
 }
 
 /** The units that a model is written in. */

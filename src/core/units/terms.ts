@@ -12,12 +12,12 @@ const LAST_RESORT = 1e-6;
 /** The weight of an objective's terms, which need not balance as a row's must. */
 const COST = 0.3;
 
-/** A function whose size is wanted. */
-export interface Root {
-  readonly node: Node;
-  /** What it is compared with, or NaN for an objective, whose constant means nothing. */
-  readonly level: number;
-  readonly isEquality: boolean;
+/** The functions whose sizes are wanted, by column, since there may be millions. */
+export interface Roots {
+  readonly nodes: Int32Array;
+  /** What each is compared with, or NaN for an objective, whose constant means nothing. */
+  readonly levels: Float64Array;
+  readonly isEquality: Uint8Array;
 }
 
 /** Writes into a Balance that the terms of each sum are alike in size, and that the argument of exp or sin is about 1. */
@@ -45,13 +45,13 @@ export class Terms {
   }
 
   /** The roots get the next unknowns of the Balance, in their order. */
-  write(roots: readonly Root[], order: Int32Array): void {
+  write({ nodes: roots, levels, isEquality }: Roots, order: Int32Array): void {
     const { multiples, balance, firstSum, constant, count } = this;
-    for (const { node, level } of roots) {
-      multiples.use(node, 1);
+    levels.forEach((level, k) => {
+      multiples.use(roots[k], 1);
       constant[this.newSum(Number.isNaN(level) ? COST : 1) - firstSum] = -level;
-    }
-    roots.forEach(({ node }, k) => this.addTerm(firstSum + k, node, 1, true));
+    });
+    roots.forEach((node, k) => this.addTerm(firstSum + k, node, 1, true));
     for (let k = order.length - 1; k >= 0; k--) {
       checkpointAt(k);
       if (multiples.core[order[k]] === order[k] && isOperator(this.graph.op[order[k]])) this.open(order[k]);
@@ -59,7 +59,7 @@ export class Terms {
     constant.forEach((value, k) => {
       const logarithms = this.logarithms.get(firstSum + k);
       if (k < roots.length && logarithms?.length === count[k]) this.addLogarithms(logarithms, value);
-      const isBound = k < roots.length && !roots[k].isEquality && count[k] === 1;
+      const isBound = k < roots.length && !isEquality[k] && count[k] === 1;
       // Terms of mixed sign add up like a random walk.
       balance.pin(firstSum + k, value / Math.sqrt(count[k] || 1), isBound ? HINT : 1);
     });
