@@ -1,3 +1,4 @@
+import { checkHeap } from "../../src/core/heap";
 import { Op } from "../../src/core/operations";
 import type { Pair, Problem } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
@@ -11,7 +12,11 @@ export function problemOfJson(json: unknown): Problem {
   return problemFromJson(typeof json === "string" ? parse(json) : json);
 }
 
+/** Parsed, a saved model takes about this much of the heap for each character of its text. */
+const PARSED_BYTES = 5;
+
 function parse(text: string): unknown {
+  checkHeap(PARSED_BYTES * text.length, "Loading the model");
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ""));
   } catch (error) {

@@ -1,13 +1,16 @@
 import type * as V8 from "v8";
 import { ModelError } from "../errors";
+import { isKink } from "./operations";
 import type { Problem } from "./problem";
 
 /** What a variable, row or pair takes on the heap, with its name and its handle. */
 export const ENTRY_BYTES = 200;
 /** The same at the peak of a solve, whose numbers lie outside the heap: measured on chains and on sparse LCPs. */
-const SOLVING_BYTES = 450;
+const SOLVING_BYTES = 550;
 /** What its optimality conditions add for each variable and row of a player. */
-const PLAYER_BYTES = 500;
+const PLAYER_BYTES = 800;
+/** A kink becomes up to two variables, a row and a pair, which need no handles. */
+const KINK_BYTES = 1200;
 
 /** Below this no heap is at risk, and asking for its size would cost a small model more than its solve. */
 const SMALL = 8 * 2 ** 20;
@@ -47,5 +50,11 @@ export function checkRoomToSolve(problem: Problem): void {
     (count, { variables }) => count + variables.length,
     problem.playerRows.length,
   );
-  checkHeap(SOLVING_BYTES * entriesOf(problem) + PLAYER_BYTES * ofPlayers, "Solving the model");
+  const { op, size } = problem.graph;
+  let kinks = 0;
+  for (let node = 0; node < size; node++) if (isKink(op[node])) kinks++;
+  checkHeap(
+    SOLVING_BYTES * entriesOf(problem) + PLAYER_BYTES * ofPlayers + KINK_BYTES * kinks,
+    "Solving the model",
+  );
 }

@@ -61,11 +61,18 @@ export function findUnits(problem: Problem, parameters: ArrayLike<number>): Unit
 }
 
 /** In the order of the fields of Units, with the costs that there are after the players' rows, and then the fields. */
-function rootsFor({ rows, pairs, players, playerRows }: Problem, costs: readonly (Objective | undefined)[]): Roots {
+function rootsFor(
+  { rows, pairs, players, playerRows }: Problem,
+  costs: readonly (Objective | undefined)[],
+): Roots {
   const goals = costs.filter((cost) => cost !== undefined);
   const fields = players.flatMap(({ field = [] }) => field);
   const count = rows.length + 2 * pairs.length + playerRows.length + goals.length + fields.length;
-  const roots = { nodes: new Int32Array(count), levels: new Float64Array(count), isEquality: new Uint8Array(count) };
+  const roots = {
+    nodes: new Int32Array(count),
+    levels: new Float64Array(count),
+    isEquality: new Uint8Array(count),
+  };
   let k = 0;
   const add = (node: number, level: number, isEquality: boolean): void => {
     roots.nodes[k] = node;

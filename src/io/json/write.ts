@@ -1,5 +1,6 @@
 import { reachable } from "../../core/evaluate";
 import { type Node, NONE } from "../../core/graph";
+import { checkHeap, ENTRY_BYTES, entriesOf } from "../../core/heap";
 import { isOperator, Op, OPERATIONS } from "../../core/operations";
 import {
   allRootsOf,
@@ -18,10 +19,14 @@ import {
   type ModelJson,
 } from "./format";
 
+/** The small array that a node becomes. */
+const NODE_BYTES = 80;
+
 /** Plain data for `JSON.stringify`. It holds only the nodes that the problem uses. */
 export function problemToJson(problem: Problem): ModelJson {
   const { op, left, right, number, size } = problem.graph;
   const order = reachable(problem.graph, allRoots(problem));
+  checkHeap(NODE_BYTES * order.length + 2 * ENTRY_BYTES * entriesOf(problem), "Saving the model");
   const renumbered = new Int32Array(size);
   order.forEach((node, position) => (renumbered[node] = position));
 
