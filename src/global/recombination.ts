@@ -2,7 +2,7 @@ import { evaluateNodes, reachable } from "../core/evaluate";
 import { NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import { type Objective, type Problem, rootsOf, senseOf } from "../core/problem";
-import { Degree, type Form, Splitter } from "../io/nl/forms";
+import { Degree, type Form, Splitter } from "../core/splitter";
 import { Groups } from "./groups";
 
 /**

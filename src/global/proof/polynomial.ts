@@ -1,6 +1,6 @@
 import type { Graph, Node } from "../../core/graph";
 import { Op } from "../../core/operations";
-import { Degree, Splitter } from "../../io/nl/forms";
+import { Degree, Splitter } from "../../core/splitter";
 import { MAX_MONOMIALS, MAX_NESTING } from "../tuning";
 
 /** The coefficient of each monomial of degree two at most. None of them is zero. */

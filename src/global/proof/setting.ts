@@ -3,7 +3,7 @@ import { completePoint } from "../../compile/definitions";
 import type { Player } from "../../compile/players/conditions";
 import type { Budget } from "../../core/budget";
 import type { Problem } from "../../core/problem";
-import { Degree, Splitter } from "../../io/nl/forms";
+import { Degree, Splitter } from "../../core/splitter";
 import type { Incumbent } from "../incumbent";
 import { loadHighs } from "../load-highs";
 import { valueAt } from "./polynomial";

@@ -2,7 +2,7 @@ import { type Node, NONE } from "../../core/graph";
 import { isOperator, Op, type Operator } from "../../core/operations";
 import type { VariableData } from "../../core/problem";
 import { ModelError } from "../../errors";
-import { Degree, type Form, type Splitter } from "./forms";
+import { Degree, type Form, type Splitter } from "../../core/splitter";
 import { Code, CODES } from "./opcodes";
 
 /** Where a node occurs inside a nonlinear term. The format orders variables by this. */

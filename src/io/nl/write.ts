@@ -1,7 +1,7 @@
 import { parameterValues, type Problem, rootsOf } from "../../core/problem";
 import { ModelError } from "../../errors";
 import { ExpressionWriter, finite, Kind, Place } from "./expression-writer";
-import { type Form, Splitter } from "./forms";
+import { type Form, Splitter } from "../../core/splitter";
 import { withVariablePairs } from "./variable-pairs";
 
 interface Constraint {

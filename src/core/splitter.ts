@@ -1,6 +1,6 @@
-import { evaluateNodes, reachable } from "../../core/evaluate";
-import { type Graph, type Node, NONE } from "../../core/graph";
-import { isOperator, Op } from "../../core/operations";
+import { evaluateNodes, reachable } from "./evaluate";
+import { type Graph, type Node, NONE } from "./graph";
+import { isOperator, Op } from "./operations";
 
 export enum Degree {
   Constant,
@@ -13,7 +13,7 @@ export interface Term {
   readonly node: Node;
 }
 
-/** A function as a .nl file states it: a constant, linear coefficients and the rest. */
+/** A function as a constant, linear coefficients and the rest. */
 export interface Form {
   readonly constant: number;
   /** By variable. One that occurs only in the terms is listed too, with 0, since this is also the sparsity pattern. */
