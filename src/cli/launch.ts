@@ -4,7 +4,12 @@ import { join } from "node:path";
 import { compileCached } from "./code-cache";
 
 /** The bundle is one function of these. A script that has a code cache cannot call `import()` itself. */
-type Bundle = (require: NodeJS.Require, folder: string, importModule: (name: string) => unknown) => void;
+type Bundle = (
+  require: NodeJS.Require,
+  folder: string,
+  importModule: (name: string) => unknown,
+  performance: { now(): number },
+) => void;
 
 const { env, version, arch, argv } = process;
 const name = `command-${version}-${arch}.cache`;
@@ -17,4 +22,6 @@ const { script, wasCached, save } = compileCached(join(__dirname, "command.js"),
 if (!wasCached && (argv.includes("solve") || argv.includes("-AMPL")) && !argv.includes("--help")) {
   process.once("exit", (code) => code === 0 && save());
 }
-(script.runInThisContext() as Bundle)(require, __dirname, (name) => import(name));
+// Node's own `performance` loads a dozen modules when it is first used.
+const clock = { now: (): number => 1000 * process.uptime() };
+(script.runInThisContext() as Bundle)(require, __dirname, (name) => import(name), clock);
