@@ -62,7 +62,9 @@ const asFunction: Plugin = {
     if (!path.endsWith("command.js")) return undefined;
     const licence = readFileSync("node_modules/commander/LICENSE", "utf8");
     const body = code.replaceAll('import("', 'importModule("');
-    return { code: `(function (require, __dirname, importModule, performance) {${body}})\n/* commander: ${licence}*/\n` };
+    return {
+      code: `(function (require, __dirname, importModule, performance) {${body}})\n/* commander: ${licence}*/\n`,
+    };
   },
 };
 

@@ -42,7 +42,7 @@ async function run(folder: string, options: Options, command: Command): Promise<
   if (chosen.length === 0) command.error(`No .nl file in ${folder} is selected.`);
   mkdirSync(options.out, { recursive: true });
 
-  const all = measure(corpus, chosen, { ...options, peer, report: console.error });
+  const all = measure(chosen, { ...options, peer, report: console.error });
   const text = `${machine()}, ${peerVersion()}, ${options.timeLimit} s a model\n\n${summary(all)}\n`;
   console.log(text);
   writeFileSync(join(options.out, "summary.md"), text);

@@ -5,8 +5,6 @@ import { join } from "node:path";
 import type { Entry } from "./corpus";
 import type { Job, Timing } from "./warmed";
 
-/** Larger models would use up the warm-up without reaching more of the code. */
-const LARGEST_WARM_UP_MODEL = 300;
 /** A process is killed this many seconds after its own time limit. */
 const GRACE_SECONDS = 10;
 const CLI = join(__dirname, "../../dist/cli.js");
@@ -39,13 +37,13 @@ export interface Plan {
 }
 
 /** Runs both solvers on `chosen`, one process at a time, and has the answers judged. */
-export function measure(corpus: readonly Entry[], chosen: readonly Entry[], plan: Plan): Measurement[] {
+export function measure(chosen: readonly Entry[], plan: Plan): Measurement[] {
   const scratch = mkdtempSync(join(tmpdir(), "orthant-bench-"));
   const peerFolder = plan.peerResults ?? scratch;
   mkdirSync(peerFolder, { recursive: true });
   const sol = (entry: Entry, solver: string): string => join(scratch, `${entry.name}.${solver}.sol`);
   try {
-    const timings = plan.warm ? timeWarmed(corpus, chosen, (entry) => sol(entry, "warm"), plan) : undefined;
+    const timings = plan.warm ? timeWarmed(chosen, (entry) => sol(entry, "warm"), plan) : undefined;
     const launches = chosen.map((entry, k) => {
       plan.report(`${k + 1} of ${chosen.length}: ${entry.name}`);
       const command = [CLI, "solve", entry.path, "--out", sol(entry, "command"), "--json"];
@@ -73,29 +71,16 @@ export function measure(corpus: readonly Entry[], chosen: readonly Entry[], plan
   }
 }
 
-/** Splits the corpus in two, and times each half in a process that was warmed on the other. */
-function timeWarmed(
-  corpus: readonly Entry[],
-  chosen: readonly Entry[],
-  sol: (entry: Entry) => string,
-  plan: Plan,
-): Map<Entry, Timing> {
-  const timings = new Map<Entry, Timing>();
-  for (const half of [0, 1]) {
-    const timed = corpus.filter((entry, k) => k % 2 === half && chosen.includes(entry));
-    if (timed.length === 0) continue;
-    const others = corpus.filter((_, k) => k % 2 !== half);
-    const small = others.filter((entry) => entry.variables <= LARGEST_WARM_UP_MODEL);
-    const job: Job = {
-      warmUp: (small.length > 0 ? small : others).map((entry) => entry.path),
-      timed: timed.map((entry) => ({ nl: entry.path, sol: sol(entry) })),
-      timeLimit: plan.timeLimit,
-    };
-    plan.report(`orthant: timing ${timed.length} models after warming up on ${job.warmUp.length} others`);
-    const answers = ask<Timing[]>(process.execPath, join(__dirname, "warmed.js"), job);
-    timed.forEach((entry, k) => timings.set(entry, answers[k]));
-  }
-  return timings;
+/** In one process and in the order of their names, so that the small models do not all meet the coldest code. */
+function timeWarmed(chosen: readonly Entry[], sol: (entry: Entry) => string, plan: Plan): Map<Entry, Timing> {
+  const timed = chosen.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+  const job: Job = {
+    timed: timed.map((entry) => ({ nl: entry.path, sol: sol(entry) })),
+    timeLimit: plan.timeLimit,
+  };
+  plan.report(`orthant: timing ${timed.length} models in one process`);
+  const answers = ask<Timing[]>(process.execPath, join(__dirname, "warmed.js"), job);
+  return new Map(timed.map((entry, k) => [entry, answers[k]]));
 }
 
 /** Runs a script that reads JSON and prints JSON. */
