@@ -1,14 +1,23 @@
 import type { Monitor } from "../core/monitor";
 import { inPhase } from "../core/profile";
 import { type Steps, unlessInterrupted } from "../core/steps";
+import { TOLERANCE } from "../core/tolerances";
+import { CentralPath } from "./central-path";
 import { Finisher, type PathEnd } from "./finish/finish";
-import { Identifier } from "./finish/identify";
+import { branchBox, Identifier } from "./finish/identify";
 import { WorkingSet } from "./finish/working-set";
 import { FEASIBLE, Interior } from "./interior/interior";
-import { type Exit, negligibleViolation, type PathStart, type Point, type Program } from "./program";
+import {
+  type Exit,
+  negligibleViolation,
+  type PathStart,
+  type Point,
+  type Program,
+  type Side,
+} from "./program";
 import { Projection } from "./projection";
 import { LEAST_NU, Schedule } from "./schedule";
-import { type Box, pairGaps, pushInside } from "./sides";
+import { type Box, distance, pairGaps, pushInside } from "./sides";
 
 /** The finishing steps are tried from this ν and these products y·w on. */
 const FINISH_NU = 3e-3;
@@ -21,10 +30,15 @@ const COMMIT_MU = 1e-6;
 const COMMIT_FALL = 1e-3;
 /** A run on one branch begins with this ν, since it begins near its end. */
 const BRANCH_NU = 1e-6;
+/** One beyond a point of inflection may have far to go, and gets this ν and this many iterations. */
+const BEYOND_NU = 1e-2;
+const BEYOND_STEPS = 100;
 /** The search for a feasible point begins with this ν, divides it by this at each stage, and raises c alike up to a limit. */
 const SEEK = { nu: 0.01, factor: 30, penalty: 1e6 };
 /** A least violation is believed only if it held down to this ν. */
 const CONVINCED_NU = 1e-6;
+/** On a central path the finishing steps are tried at these μ. The side that falls faster is the one to hold. */
+const CENTRAL_LEVELS = [1e-5, 1e-8, 1e-11, 1e-14];
 
 const NO_GAPS = { product: 0, overlap: 0 };
 
@@ -32,12 +46,12 @@ const NO_GAPS = { product: 0, overlap: 0 };
 export class Path {
   readonly finisher: Finisher;
   private readonly interior: Interior;
-  /** Tries a branch while this path keeps its place. */
-  private scout: Path | undefined;
+  private spare: Path | undefined;
 
   constructor(
     readonly program: Program,
     readonly projection: Projection = new Projection(program),
+    private readonly isScout = false,
   ) {
     this.interior = new Interior(program, projection);
     this.finisher = new Finisher(program, projection);
@@ -54,7 +68,7 @@ export class Path {
     const { merit } = interior;
     if (!interior.begin(start)) return interior.position("undefined");
     const identifier = new Identifier(interior);
-    const schedule = new Schedule(merit.hasPairs, start.muOverNu);
+    const schedule = new Schedule(merit.hasPairs, start.isPatient);
     for (let stage = 0, credit = FIRST_CREDIT, commitMu = COMMIT_MU; ; stage++) {
       const began = monitor.iterations;
       const exit = yield* interior.reach(monitor);
@@ -83,6 +97,28 @@ export class Path {
       const { nu, mu } = schedule.after(merit, gaps, taken);
       interior.tighten(nu, mu);
     }
+  }
+
+  /** The solution of an equilibrium at the end of its central path from x, or undefined if that path is lost. */
+  *followCentral(x: Float64Array, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
+    const { program } = this;
+    const { n, m } = program.functions;
+    const path = new CentralPath(program, this.projection, x);
+    for (const level of CENTRAL_LEVELS) {
+      if (!(yield* path.descendTo(level, monitor))) break;
+      const { at, last } = path;
+      const fall = (side: Side): number => distance(program, at.x, side) / distance(program, last.x, side);
+      const box = branchBox(program, (p) => fall(program.ySide[p]) < fall(program.wSide[p]));
+      const set = new WorkingSet(program, box, new Int8Array(n + m), true);
+      const end = yield* this.finisher.finish(
+        { x: at.x, multipliers: new Float64Array(m) },
+        set,
+        tolerance,
+        monitor,
+      );
+      if (end) return end;
+    }
+    return undefined;
   }
 
   /** Solves the smooth problem of one branch, from a point near it. */
@@ -147,16 +183,40 @@ export class Path {
     const box = hasPairs ? identifier.branch() : here.box;
     const set = new WorkingSet(program, box, identifier.activeSet(), hasPairs);
     const finished = yield* inPhase("finishing", this.finisher.finish(here, set, tolerance, monitor));
+    if (finished?.isSingular && !program.isFlat && !this.isScout)
+      return yield* this.beyond(here, finished, tolerance, monitor);
     // Along a flat way down, one finishing step can go so far that rounding excuses any error.
     if (finished) return interior.hasRunAway(finished.x) ? { ...finished, exit: "diverged" } : finished;
     if (!commits) return isLast ? here : undefined;
-    const scout = (this.scout ??= new Path(program, this.projection));
+    const { scout } = this;
     const end = yield* scout.onBranch(here, box, tolerance, monitor, !isLast);
     const { merit, at } = scout.interior;
     const holds =
       end.exit === "converged" && (end.exact || merit.violation(at) <= negligibleViolation(program));
     if (holds) return end;
     return isLast ? (end.exit === "undefined" ? here : end) : undefined;
+  }
+
+  /** Tries a branch while this path keeps its place. */
+  private get scout(): Path {
+    return (this.spare ??= new Path(this.program, this.projection, true));
+  }
+
+  /** Newton's steps cannot pass a point of inflection. This goes on from as far beyond `end` as they began before it. */
+  private *beyond(from: Point, end: PathEnd, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+    const x = end.x.map((value, j) => 2 * value - from.x[j]);
+    pushInside(end.box, x, BEYOND_NU);
+    const start = {
+      phase: "branch",
+      x,
+      box: end.box,
+      nu: BEYOND_NU,
+      mu: 0,
+      deadline: monitor.iterations + BEYOND_STEPS,
+    };
+    const next = yield* this.scout.follow({ ...start, pairs: "ignored" }, tolerance, monitor);
+    const isBetter = next.objective < end.objective - TOLERANCE * Math.max(1, Math.abs(end.objective));
+    return isBetter && (next.exit === "converged" || next.exit === "diverged") ? next : end;
   }
 
   private again(start: PathStart, box: Box, tolerance: number, monitor: Monitor): Steps<PathEnd> {

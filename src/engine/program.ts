@@ -66,12 +66,14 @@ export interface PathStart {
   readonly pairs: PairMode;
   readonly nu: number;
   readonly mu: number;
-  /** μ waits until ν is this many times smaller. */
-  readonly muOverNu?: number;
+  /** Lower μ slowly and long after ν, so that the objective picks the branches. */
+  readonly isPatient?: boolean;
   /** Scale ν and μ down for a large model, and up for a start that is far from feasible. */
   readonly adapts?: boolean;
   /** Give up on anything that cannot beat this objective. */
   readonly cutoff?: number;
+  /** Give up once the monitor has counted this many iterations. */
+  readonly deadline?: number;
   /** Give up at the first sign that the rows cannot be met. */
   readonly isTentative?: boolean;
   /** Seek feasibility alone. */

@@ -1,5 +1,6 @@
 import type { Steps } from "../core/steps";
 import { enterDomain } from "../diagnose/domain";
+import { CentralPath } from "../engine/central-path";
 import { paperMethod } from "../engine/paper/method";
 import type { Run } from "../engine/program";
 import { type Candidate, isSolved } from "./candidate";
@@ -47,4 +48,16 @@ export function* byPaper({ instance, start }: Search): Steps<Candidate> {
   return instance.judge(
     yield* paperMethod(lowered.program, lowered.start, settings.paper ?? {}, 10 * tolerance, passes, monitor),
   );
+}
+
+/** Whether a model is a square equilibrium, with as many conditions as unknowns. */
+export function hasCentralPath({ isOpen, instance }: Search): boolean {
+  return isOpen && CentralPath.suits(instance.forms.lowered.program);
+}
+
+export function* centralPath({ instance, start }: Search): Steps<Candidate | undefined> {
+  const { lowered, path } = instance.forms;
+  instance.prepare(start);
+  const end = yield* path.followCentral(lowered.start, instance.tolerance, instance.monitor);
+  return end && instance.judge(end);
 }

@@ -5,7 +5,7 @@ import type { Candidate } from "./candidate";
 import type { Instance } from "./instance";
 
 /** How a path begins, apart from its point. */
-export type Plan = Pick<PathStart, "phase" | "pairs" | "nu" | "mu" | "adapts" | "muOverNu"> & {
+export type Plan = Pick<PathStart, "phase" | "pairs" | "nu" | "mu" | "adapts" | "isPatient" | "deadline"> & {
   /** The objective of a known solution, which the path is to beat or give up. */
   readonly rival?: number;
   /** How far inside its bounds the start is moved, if not the usual distance. */
@@ -15,7 +15,14 @@ export type Plan = Pick<PathStart, "phase" | "pairs" | "nu" | "mu" | "adapts" | 
 /** μ well above ν lets the objective choose the branches, which finds better solutions than the centre would. */
 export const FIRST: Plan = { phase: "path", pairs: "relaxed", nu: 0.1, mu: 1, adapts: true };
 /** For a second path: the pairs hardly bind at first. */
-export const WIDE: Plan = { phase: "second", pairs: "relaxed", nu: 0.1, mu: 30, muOverNu: 100, adapts: true };
+export const WIDE: Plan = {
+  phase: "second",
+  pairs: "relaxed",
+  nu: 0.1,
+  mu: 30,
+  isPatient: true,
+  adapts: true,
+};
 /** For a start that is nearly right: a small μ keeps it on its branch. */
 export const NEARBY: Plan = { phase: "recover", pairs: "relaxed", nu: 1e-4, mu: 1e-3, margin: 1e-4 };
 /** For a path that the objective led astray: feasibility counts for more, and the pairs bind sooner. */

@@ -1,8 +1,8 @@
 import { type Steps, unlessInterrupted } from "../core/steps";
 import { alongArc, isEquilibrium } from "./arcs";
 import type { Candidate } from "./candidate";
-import { byPaper, firstPath, hasOnlyKinks, withoutKinks } from "./first-path";
-import { leaveSaddle, mayHaveBetterBranch, secondPath } from "./improve";
+import { byPaper, centralPath, firstPath, hasCentralPath, hasOnlyKinks, withoutKinks } from "./first-path";
+import { leaveSaddle, secondPath, wantsSecondPath } from "./improve";
 import { followRay, freshStart, isWorthResuming, restore, resume, smoothedPath } from "./recover";
 import type { Search } from "./search";
 import { fromEarlierPoint, hasEarlierPoint } from "./warm-start";
@@ -30,14 +30,15 @@ const isStuckGame = (s: Search): boolean => s.isOpen && isEquilibrium(s);
 export const DEFAULT_METHOD: readonly Attempt[] = [
   { name: "earlier point", when: hasEarlierPoint, run: fromEarlierPoint, rounds: 1, share: 1 },
   { name: "without kinks", when: hasOnlyKinks, run: withoutKinks, rounds: 1, share: 1 },
+  { name: "central path", when: hasCentralPath, run: centralPath, rounds: 1, share: 1 },
   { name: "first path", when: isOpen, run: firstPath, rounds: 1, share: 1 },
+  { name: "second path", when: wantsSecondPath, run: secondPath, rounds: 1, share: 1 },
   { name: "resume", when: isWorthResuming, run: resume, rounds: 2, share: 1 },
   { name: "arc", when: isStuckGame, run: alongArc, rounds: 4, share: Infinity },
   { name: "restore", when: lacksPoint, run: restore, rounds: 7, share: 1 },
   { name: "ray", when: isStuck, run: followRay, rounds: 1, share: 0 },
   { name: "smoothed path", when: isStuck, run: smoothedPath, rounds: 1, share: 1 },
   { name: "fresh start", when: isStuck, run: freshStart, rounds: 5, share: 2 },
-  { name: "second path", when: mayHaveBetterBranch, run: secondPath, rounds: 1, share: 1 },
   {
     name: "leave saddle",
     when: (s): boolean => s.best?.saddle === true,

@@ -51,13 +51,10 @@ export function* solveFromSolution(
   const active = activeSetAt(program, point);
   lowered.setParameters(instance.parameters);
   const box = nearestBranch(program, point.x);
-  const finished = yield* path.finisher.finish(
-    point,
-    new WorkingSet(program, box, active, true),
-    tolerance,
-    monitor,
-  );
-  const quick = finished && (yield* instance.conclude(finished));
+  const set = new WorkingSet(program, box, active, true);
+  const finished = yield* path.finisher.finish(point, set, tolerance, monitor);
+  const saddle = finished && (finished.saddle || path.finisher.hidesSaddle(set, tolerance));
+  const quick = finished && (yield* instance.conclude({ ...finished, saddle }));
   const solved = quick && isSolved(quick) ? quick : undefined;
   // The finishing steps have no line search, so from a rough point they may climb to a worse solution.
   if (solved && !(settings.polish && hasClimbed(instance, from.x, solved))) return solved;

@@ -165,7 +165,7 @@ describe("a proof of infeasibility", () => {
 });
 
 describe("solving again", () => {
-  it.each([-10])("leaves a minimum that has turned into a maximum, above a bound of %d", (lower) => {
+  it.each([-10, 0])("leaves a minimum that has turned into a maximum, above a bound of %d", (lower) => {
     const model = new Model();
     const p = model.param("p", 0.96);
     const x = model.var("x", { lower, upper: 10, start: 1 });

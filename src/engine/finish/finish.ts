@@ -10,6 +10,8 @@ import type { WorkingSet } from "./working-set";
 
 /** Room for the linear convergence at a degenerate solution. Steps that do not converge end far sooner. */
 const MAX_STEPS = 30;
+/** Quadratic convergence takes no more steps than this, and one for each change of the set. */
+const REGULAR_STEPS = 9;
 /** The steps are abandoned after this many that fail to halve the error, or at an error this large. */
 const MAX_SETBACKS = 2;
 const HOPELESS = 1e3;
@@ -34,6 +36,8 @@ export interface PathEnd extends Position {
   readonly saddle?: boolean;
   /** True if the finishing steps reached it, so that its active constraints hold exactly. */
   readonly exact?: boolean;
+  /** True if they converged only linearly, as they do to a point of inflection. */
+  readonly isSingular?: boolean;
 }
 
 /**
@@ -76,6 +80,22 @@ export class Finisher {
     return end;
   }
 
+  /**
+   * Whether the objective curves downwards at the last solution once the constraints without a multiplier are let go.
+   * A path does not end at such a point, but a solution for other parameters may have become one.
+   */
+  hidesSaddle(set: WorkingSet, tolerance: number): boolean {
+    const { at, residual, multipliers, program } = this;
+    const n = at.x.length;
+    if (
+      program.isFlat ||
+      !set.releaseWhere((k) => Math.abs(k < n ? residual[k] : multipliers[k - n]) <= tolerance)
+    )
+      return false;
+    this.assemble(set, 0);
+    return !this.projection.factor(SADDLE);
+  }
+
   private *converge(set: WorkingSet, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
     const { at, multipliers, projection } = this;
     const unscaled = UNSCALED_SLACK * tolerance * (this.program.leastScale ?? 1);
@@ -100,7 +120,8 @@ export class Finisher {
         const isWithin = error <= tolerance + ROUNDING * (largest(at.x) + largest(multipliers));
         const isExact =
           error > 0.5 * last || (error <= unscaled && error <= Math.max(1e-3 * tolerance, QUADRATIC * last));
-        if (isWithin && (isExact || taken >= MAX_STEPS)) return this.result(set);
+        if (isWithin && (isExact || taken >= MAX_STEPS))
+          return { ...this.result(set), isSingular: taken > REGULAR_STEPS + set.changes };
         if (taken > 1 && set.changes === changesBefore && error > STAGNANT * last) {
           const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(this.program);
           return isTrifle && Math.abs(error - last) < IRREDUCIBLE * last ? this.result(set) : undefined;

@@ -67,6 +67,16 @@ export class WorkingSet {
       if (lower[j] < upper[j] && this.active[j] * gradient[j] > slack) this.set(j, 0);
   }
 
+  /** Lets go of each inequality that `should` names, by its place in `active`; false if there is none. */
+  releaseWhere(should: (k: number) => boolean): boolean {
+    const { lower, upper } = this.box;
+    const { rowLower, rowUpper } = this.program;
+    const before = this.changes;
+    for (let k = 0, n = lower.length; k < this.active.length; k++)
+      if ((k < n ? lower[k] < upper[k] : rowLower[k - n] < rowUpper[k - n]) && should(k)) this.set(k, 0);
+    return this.changes > before;
+  }
+
   /** Changes the branch of each doubly zero pair whose held side has a multiplier of the wrong sign; false if there is none. */
   swapDoublyZero(gradient: Float64Array, slack: number): boolean {
     return this.swapWhere(

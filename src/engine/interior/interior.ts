@@ -10,15 +10,17 @@ import { Multipliers } from "./multipliers";
 import { Newton } from "./newton";
 
 /** c is this over ν. The excess π/c then falls with ν, and multipliers stay bounded where the rows leave no interior. */
-const STIFFNESS = 1e5;
+const STIFFNESS = 1e3;
+/** Below this ν, c rises faster still, so that even large multipliers leave no excess at the end. */
+const STIFFER_NU = 1e-6;
 /** With a larger c, the D of a redundant equality is lost in rounding. */
 const MAX_PENALTY = 1e17;
 /** A point is centred when its optimality error is below this many times ν, or below what rounding allows. */
 const CENTRED = 10;
 const LEAST_ERROR = 1e-9;
-/** Or when a step gains less than the barrier costs anyway; δ holds a step back, so it must then gain far less. */
+/** Or when a step gains less than the barrier costs anyway; near a saddle steps are short, so an inexact one must gain far less. */
 const SLOW = 1;
-const SLOW_IF_SHIFTED = 0.005;
+const SLOW_IF_INEXACT = 0.005;
 /** After this many such steps in a row the point is as good as it gets, whatever its error. */
 const CRAWL = 15;
 /** Otherwise either is believed only after a step of this length. */
@@ -27,13 +29,14 @@ const LONG_STEP = 0.5;
 const EXACT_NU = 1e-10;
 /** Iterations for one value of ν. Centring that takes longer is not going to succeed. */
 const BUDGET = 300;
-const RIVAL_BUDGET = 150;
 /** A step leaves this share of the way to a bound; the share follows ν, for fast convergence at the end. */
 const MOST_KEPT = 0.05;
 const LEAST_KEPT = 1e-3;
 /** This many steps in a row, each cut this short by a bound, show a ν too small for the mismatch. */
 const SHORT_STEPS = 2;
 const SHORT_STEP = 0.2;
+/** In a convex model they also show a merit that has at least this many such gains still to make. */
+const STEPS_TO_COME = 10;
 /** ν rises by at most this factor at a time, and returns by the same. */
 const NU_RISE = 10;
 /** This many steps in a row, each this short, show linear models of the rows that cannot all be met. */
@@ -42,9 +45,10 @@ const JAM_STEP = 0.05;
 /** A restoration lowers c until no multiplier exceeds a price, which rises each time so that they cannot cycle. */
 const FIRST_PRICE = 100;
 const PRICE_GROWTH = 3;
-/** A row that is still violated at this price cannot be satisfied from here. */
 const MAX_PRICE = 1e8;
-/** After a restoration c returns by this factor at a time. Unless that halves the violation, the rows are stuck. */
+/** A violation that does not halve when c rises, at a multiplier above this, cannot be removed from here. */
+const STUCK_PRICE = 1e8;
+/** After a restoration c returns by this factor at a time. */
 const PENALTY_GROWTH = 30;
 /** If a restored point still gives no step, δ grows at this rate, between these limits. */
 const RETRY_SHIFT = { least: 1e-4, growth: 100, most: 1e12 };
@@ -59,6 +63,8 @@ const BEYOND_DATA = 1e3;
 /** A violation of the scaled rows that counts as none. */
 export const FEASIBLE = 1e-9;
 
+const UNCENTRED = { violation: Infinity, penalty: 0 };
+
 /** The weighted projection: Newton steps on a penalty with a barrier, for one value of ν and μ at a time. */
 export class Interior {
   readonly merit: Merit;
@@ -68,15 +74,16 @@ export class Interior {
   private next: Trial;
   private readonly slopes: Slopes;
   private readonly lineSearch: LineSearch;
-  private start: Pick<PathStart, "phase" | "cutoff" | "isTentative"> = { phase: "" };
+  private start: Pick<PathStart, "phase" | "deadline" | "isTentative"> = { phase: "" };
   private horizon = RUNAWAY;
   private price = FIRST_PRICE;
   private error = 0;
-  /** The length of the last step, what it gained in the present merit, and the violation at the last centred point. */
+  /** The length of the last step, what it gained in the present merit, and how many in a row gained little. */
   private length = 1;
   private gain = Infinity;
   private slowSteps = 0;
-  private lastViolation = Infinity;
+  /** As of the last centred point at which c had risen. */
+  private last = UNCENTRED;
 
   constructor(
     private readonly program: Program,
@@ -97,7 +104,7 @@ export class Interior {
     this.start = start;
     this.price = FIRST_PRICE;
     this.length = 1;
-    this.lastViolation = Infinity;
+    this.last = UNCENTRED;
     this.projection.reset();
     this.newton.rowMultipliers.fill(0);
     merit.arrange(start.box, start.pairs);
@@ -151,18 +158,19 @@ export class Interior {
   /** Iterates until the point is centred, for whatever ν and c it takes to get there. */
   *centre(monitor: Monitor): Steps<Exit> {
     const { merit, start } = this;
-    const budget = start.cutoff === undefined ? BUDGET : RIVAL_BUDGET;
     this.refresh();
     for (let taken = 0, short = 0, jammed = 0; !this.isCentred(); taken++) {
       if (monitor.halt()) return "halted";
-      if (taken >= budget) return "stalled";
+      if (taken >= BUDGET || monitor.iterations >= (start.deadline ?? Infinity)) return "stalled";
       if (jammed >= JAM_STEPS || !this.step(0)) {
         if (start.isTentative || this.price > MAX_PRICE || !this.stepRestored()) return "stalled";
         jammed = 0;
       }
       const { length, at } = this;
       jammed = length < JAM_STEP && at.mismatch > merit.nu ? jammed + 1 : 0;
-      short = length < SHORT_STEP && this.lineSearch.halvings === 0 ? short + 1 : 0;
+      const { halvings, dualLength } = this.lineSearch;
+      short =
+        Math.min(length, this.newton.isExact ? dualLength : 1) < SHORT_STEP && halvings === 0 ? short + 1 : 0;
       if (short >= SHORT_STEPS && this.loosen()) short = jammed = 0;
       monitor.record({
         phase: start.phase,
@@ -184,6 +192,7 @@ export class Interior {
     const { merit, at } = this;
     merit.penalty = Math.min(merit.penalty, this.price / merit.violation(at));
     this.price *= PRICE_GROWTH;
+    this.last = UNCENTRED;
     let squares = 0;
     for (let t = 0; t < merit.count; t++) squares += merit.violationOf(at, t) ** 2;
     merit.nu = Math.max(merit.nu, Math.min(NU_RISE ** 2 * merit.nu, (merit.penalty * squares) / merit.size));
@@ -227,7 +236,7 @@ export class Interior {
     this.next = at;
     this.length = length;
     this.gain = Math.abs(at.merit - next.merit);
-    const slow = (this.projection.shift > 0 ? SLOW_IF_SHIFTED : SLOW) * merit.nu * merit.size;
+    const slow = (newton.isExact ? SLOW : SLOW_IF_INEXACT) * merit.nu * merit.size;
     this.slowSteps = length >= LONG_STEP && this.gain < slow ? this.slowSteps + 1 : 0;
     this.error = newton.linearise(next);
     return true;
@@ -262,10 +271,11 @@ export class Interior {
     this.tighten(nu, (merit.mu * nu) / merit.nu);
   }
 
-  /** Raises ν towards what the mismatch is worth, to free iterates that are pressed against bounds. */
+  /** Raises ν towards what the mismatch or the way still to go is worth, to free iterates that are pressed against bounds. */
   private loosen(): boolean {
     const { merit } = this;
-    const nu = Math.min(NU_RISE * merit.nu, this.pi.worthOfMismatch(this.at));
+    const toCome = this.newton.isExact ? (STEPS_TO_COME * this.gain) / merit.size : 0;
+    const nu = Math.min(NU_RISE * merit.nu, Math.max(toCome, this.pi.worthOfMismatch(this.at)));
     if (nu <= 2 * merit.nu) return false;
     merit.nu = nu;
     this.refresh();
@@ -290,13 +300,15 @@ export class Interior {
 
   /** Whether the violation has stopped falling from one centred point to the next, although it costs dearly. */
   private isStuck(): boolean {
+    const { penalty } = this.merit;
+    if (penalty <= this.last.penalty) return false;
     const violation = this.merit.violation(this.at);
-    const stays = violation > Math.max(0.5 * this.lastViolation, negligibleViolation(this.program));
-    this.lastViolation = violation;
-    return stays && (this.start.isTentative === true || violation * this.merit.penalty > MAX_PRICE);
+    const stays = violation > Math.max(0.5 * this.last.violation, negligibleViolation(this.program));
+    this.last = { violation, penalty };
+    return stays && (this.start.isTentative === true || violation * penalty > STUCK_PRICE);
   }
 }
 
 function penaltyFor(nu: number): number {
-  return Math.min(MAX_PENALTY, STIFFNESS / nu);
+  return Math.min(MAX_PENALTY, (STIFFNESS / nu) * Math.max(1, Math.sqrt(STIFFER_NU / nu)));
 }

@@ -16,6 +16,8 @@ const SHORTENED = 0.9;
 /** One that they cut below this is also tried at these lengths, with only the blocked unknowns held back. */
 const BLOCKED = 0.5;
 const OVERSHOOTS = [1, 1 / 3, 0.1];
+/** Nor at a mismatch below this many times ν: there it would only press the blocked unknowns against their bounds. */
+const OVERSHOOT_MISMATCH = 1;
 /** An overshoot is not tried for less than this gain in length. */
 const WORTHWHILE = 1.5;
 /** An unknown that is held back keeps this share of its distance from the bound. */
@@ -27,6 +29,8 @@ export class LineSearch {
   /** The direction of the last step, and how often its length was halved. */
   taken: Direction;
   halvings = 0;
+  /** How far the multipliers could go along the last d₀. */
+  dualLength = 1;
   private bent: Direction;
   private slope = 0;
 
@@ -55,7 +59,7 @@ export class LineSearch {
   /** Mehrotra's correction, if it lets the step go further. */
   private aroundBounds(from: Trial, to: Trial, allowed: number, keep: number): number {
     const { pi, taken, bent } = this;
-    const dual = pi.longestStep(taken, keep);
+    const dual = (this.dualLength = pi.longestStep(taken, keep));
     if (Math.min(allowed, dual) >= SHORTENED) return 0;
     this.newton.correctProducts(from, taken, bent);
     const length = this.longestStep(from, bent, keep);
@@ -65,6 +69,7 @@ export class LineSearch {
 
   /** A longer step than the bounds allow, if it adds no mismatch that matters: a few unknowns need not stop them all. */
   private overshoot(from: Trial, to: Trial, allowed: number): number {
+    if (from.mismatch <= OVERSHOOT_MISMATCH * this.merit.nu) return 0;
     const most = Math.max(from.mismatch, this.merit.nu * this.merit.size);
     for (const length of allowed < BLOCKED ? OVERSHOOTS : []) {
       if (length <= WORTHWHILE * allowed) break;

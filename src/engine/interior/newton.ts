@@ -42,6 +42,8 @@ export class Newton {
   readonly rowMultipliers: Float64Array;
   /** The part of the last optimality error that is due to the terms' values. */
   primalError = 0;
+  /** Whether the last factors hold all the curvature and no δ, which shows a model that is convex along the rows. */
+  isExact = true;
   /** By term: its weight 1/D, and the step that its multiplier would take if x stood still. */
   private readonly weight: Float64Array;
   private readonly lag: Float64Array;
@@ -107,10 +109,12 @@ export class Newton {
     // φ is concave, so without its curvature the model lies above the truth. That is tried before any δ.
     if (shift === 0 && merit.hasPairs && projection.shift === 0) {
       this.assemble(at, true);
-      if (projection.factor(0)) return true;
+      if (projection.factor(0)) return (this.isExact = true);
     }
     this.assemble(at, false);
-    return projection.factor(shift) || projection.factorAbove(shift);
+    const isFactored = projection.factor(shift) || projection.factorAbove(shift);
+    this.isExact = !merit.hasPairs && projection.shift === 0;
+    return isFactored;
   }
 
   /** Solves for d₀ with the current factors. */
