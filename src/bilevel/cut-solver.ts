@@ -8,7 +8,7 @@ import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { LocalSolver } from "../local/local-solver";
 import { allowance } from "./allowance";
-import { type Cut, cutParameters, isStale, makeCut, withCuts } from "./cuts";
+import { type Cut, cutParameters, isStale, makeCut, rivalOf, withCuts } from "./cuts";
 import { halted, notOptimal, withGaps } from "./findings";
 import { PlayerChecks } from "./player-checks";
 import { CACHED_CUT_SOLVERS, FLAT_TOLERANCE, MAX_CUT_ROUNDS, SAME_VALLEY } from "./tuning";
@@ -153,14 +153,15 @@ export class CutSolver {
       const { posed, responder } = this.checks.each[cut.player];
       const isActive =
         Math.abs(duals[k]) * posed.coreSize >= allowance(TOLERANCE, this.local.unitsAt(parameters).objective);
-      const isTaken = posed.distanceTo(cut.response.y) <= SAME_VALLEY;
+      const rival = rivalOf(cut, posed);
+      const isTaken = posed.distanceTo(rival) <= SAME_VALLEY;
       if (!isActive || !(isTaken || isStale(cut, posed))) {
         fresh.push(cut);
         continue;
       }
       changed = true;
       if (isTaken) continue;
-      const response = yield* responder.descend(cut.response.y, budget, true);
+      const response = yield* responder.descend(rival, budget, true);
       if (response && posed.distanceTo(response.y) > SAME_VALLEY) {
         fresh.push(makeCut(cut.player, posed, response));
       }

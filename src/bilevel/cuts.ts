@@ -4,6 +4,7 @@ import { type Node, NONE } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Problem } from "../core/problem";
 import { allowance } from "./allowance";
+import { kinksToFollow, offsetsAt, pullsAt } from "./moving-kinks";
 import type { Response, PosedProblem } from "./posed-problem";
 import { STALE_CUT } from "./tuning";
 
@@ -13,23 +14,36 @@ import { STALE_CUT } from "./tuning";
  *     core(x, y) ≤ core(x, z) − Σ multiplierᵢ · (rowᵢ(x, z) − levelᵢ).
  *
  * Where the player's rows do not involve the others' variables x the sum is zero, and no point at which the
- * player is optimal is lost. Where they do, the sum follows the response to first order as the rows move.
+ * player is optimal is lost. Where they do, the sum follows the response to first order as the rows move. A response
+ * that sits on a kink moves with it, or the leader could escape each cut by shifting the kink.
  */
 export interface Cut {
   readonly player: number;
   readonly response: Response;
   /** The rows' values at the response, when the cut was made. */
   readonly levels: readonly number[];
+  /** For each kink, how the response moves with its offset. */
+  readonly pulls: readonly Float64Array[];
 }
 
 export function makeCut(player: number, posed: PosedProblem, response: Response): Cut {
+  const pulls = pullsAt(posed, response.y);
   posed.evaluate(response.y);
-  return { player, response, levels: posed.player.rows.map((row) => posed.values[row.node]) };
+  return { player, response, pulls, levels: posed.player.rows.map((row) => posed.values[row.node]) };
+}
+
+/** Where the cut's response is for what the player is given now. */
+export function rivalOf({ response, pulls }: Cut, posed: PosedProblem): Float64Array {
+  const offsets = offsetsAt(posed, response.y);
+  return response.y.map((value, k) => pulls.reduce((total, pull, m) => total + pull[k] * offsets[m], value));
 }
 
 /** Whether the rows have moved so far since the cut was made that it may exclude good points. */
-export function isStale({ response, levels }: Cut, posed: PosedProblem): boolean {
-  posed.evaluate(response.y);
+export function isStale(cut: Cut, posed: PosedProblem): boolean {
+  const { response, levels } = cut;
+  const rival = rivalOf(cut, posed);
+  if (rival.some((value, k) => value < posed.lower[k] || value > posed.upper[k])) return true;
+  posed.evaluate(rival);
   return posed.player.rows.some(({ node }, i) => {
     const moved = Math.abs(posed.values[node] - levels[i]);
     const worth = moved * Math.abs(response.multipliers[i]);
@@ -42,7 +56,7 @@ export function isStale({ response, levels }: Cut, posed: PosedProblem): boolean
 
 /** The parameters of `withCuts`' problem. */
 export function cutParameters(parameters: Float64Array, cuts: readonly Cut[]): Float64Array {
-  const added = cuts.flatMap(({ response, levels }) => [...response.y, ...response.multipliers, ...levels]);
+  const added = cuts.flatMap(({ response, levels, pulls }) => [...response.y, ...response.multipliers, ...levels, ...pulls.flatMap((pull) => [...pull])]);
   return Float64Array.from([...parameters, ...added]);
 }
 
@@ -60,9 +74,16 @@ export function withCuts({ problem, players }: Conditions, cutPlayers: readonly 
         if (player.graph.op[node] === Op.Variable) return point[index];
         return player.graph.op[node] === Op.Parameter ? player.givens[index] : NONE;
       });
-    const response = player.variables.map(addParameter);
+    let response = player.variables.map(addParameter);
     const multipliers = player.rows.map(addParameter);
     const levels = player.rows.map(addParameter);
+    const { left, right } = player.graph;
+    const offsets = kinksToFollow(player).map((kink) => {
+      const [a, b] = at(right[kink] === NONE ? [left[kink]] : [left[kink], right[kink]], response);
+      return b === undefined ? a : graph.apply(Op.Sub, a, b);
+    });
+    for (const offset of offsets)
+      response = response.map((node) => graph.apply(Op.Add, node, graph.apply(Op.Mul, addParameter(), offset)));
     const choice = player.variables.map((j) => graph.variable(j));
     const [own] = at([player.core], choice);
     const [rival, ...moved] = at([player.core, ...player.rows.map((row) => row.node)], response);

@@ -40,6 +40,8 @@ export const SHARE_FOR_STARTS = 0.7;
 export const MAX_CUT_ROUNDS = 20;
 /** A cut is made afresh when the rows that held its response have moved by more than this share. */
 export const STALE_CUT = 1e-5;
+/** A cut follows a player's kinks while they, times its variables, are at most this many: each is a term. */
+export const MOST_KINK_TERMS = 200;
 /** Solvers kept for later solves, one for each list of players that were cut. */
 export const CACHED_CUT_SOLVERS = 64;
 

@@ -62,6 +62,17 @@ it("follows a tie with a response that sits on a moving constraint", () => {
   expectSolved(model.solve(), best);
 });
 
+it("reaches a tie with a response that sits on a moving kink", () => {
+  // The follower pays 2 − 3a at y = 2 and −a² at y = a, so it takes 2 from a = 1 on.
+  const model = new Model();
+  const follower = model.player();
+  const a = model.var({ lower: 0, upper: 1.4 });
+  const y = follower.var({ lower: -1, upper: 2 });
+  follower.minimize(expr`3 * ${abs(y.sub(a))} - ${y}^2`);
+  model.minimize(expr`${a}^2 + 10 * (${y} - 2)^2`);
+  expectSolved(model.solve(), 1);
+});
+
 describe("the players' own responses lead on", () => {
   it("to the incircle of a 3-4-5 triangle, past the point where the disc has no multipliers", () => {
     const model = new Model();
