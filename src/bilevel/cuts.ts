@@ -56,7 +56,12 @@ export function isStale(cut: Cut, posed: PosedProblem): boolean {
 
 /** The parameters of `withCuts`' problem. */
 export function cutParameters(parameters: Float64Array, cuts: readonly Cut[]): Float64Array {
-  const added = cuts.flatMap(({ response, levels, pulls }) => [...response.y, ...response.multipliers, ...levels, ...pulls.flatMap((pull) => [...pull])]);
+  const added = cuts.flatMap(({ response, levels, pulls }) => [
+    ...response.y,
+    ...response.multipliers,
+    ...levels,
+    ...pulls.flatMap((pull) => [...pull]),
+  ]);
   return Float64Array.from([...parameters, ...added]);
 }
 
@@ -83,7 +88,9 @@ export function withCuts({ problem, players }: Conditions, cutPlayers: readonly 
       return b === undefined ? a : graph.apply(Op.Sub, a, b);
     });
     for (const offset of offsets)
-      response = response.map((node) => graph.apply(Op.Add, node, graph.apply(Op.Mul, addParameter(), offset)));
+      response = response.map((node) =>
+        graph.apply(Op.Add, node, graph.apply(Op.Mul, addParameter(), offset)),
+      );
     const choice = player.variables.map((j) => graph.variable(j));
     const [own] = at([player.core], choice);
     const [rival, ...moved] = at([player.core, ...player.rows.map((row) => row.node)], response);

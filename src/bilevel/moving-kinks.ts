@@ -9,7 +9,9 @@ import { FLAT_STEP, MOST_KINK_TERMS } from "./tuning";
 /** The kinks that a response may sit on and has to follow, as nodes of the player's graph. */
 export function kinksToFollow({ graph, core, rows, variables, kinks }: Player): Node[] {
   if (kinks.length === 0 || kinks.length * variables.length > MOST_KINK_TERMS) return [];
-  return [...reachable(graph, [core, ...rows.map((row) => row.node)])].filter((node) => isKink(graph.op[node]));
+  return [...reachable(graph, [core, ...rows.map((row) => row.node)])].filter((node) =>
+    isKink(graph.op[node]),
+  );
 }
 
 /** How far each of those kinks is from its corner at y: the difference of its arguments. */
@@ -17,7 +19,9 @@ export function offsetsAt(posed: PosedProblem, y: Float64Array): number[] {
   const { player, values } = posed;
   const { left, right } = player.graph;
   posed.evaluate(y);
-  return kinksToFollow(player).map((node) => values[left[node]] - (right[node] === NONE ? 0 : values[right[node]]));
+  return kinksToFollow(player).map(
+    (node) => values[left[node]] - (right[node] === NONE ? 0 : values[right[node]]),
+  );
 }
 
 /** For each kink, the shortest move from y that lowers its offset by 1. It is zero for a kink that y is not on. */
