@@ -34,7 +34,7 @@ export class BigM {
     this.rows.push({ entries, lower, upper });
   }
 
-  /** 0 ≤ a ⊥ b ≥ 0, with a binary column (Fortuny-Amat and McCarl). */
+  /** 0 ≤ a ⊥ b ≥ 0, with a binary column. */
   pair(a: Side, b: Side): void {
     const open = this.column(0, 1, 0, true);
     for (const { terms, constant } of [a, b]) this.row(terms, -constant, Infinity);

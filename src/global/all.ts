@@ -4,24 +4,20 @@ import { type Budget, describeHalt } from "../core/budget";
 import { runAsync, type Steps } from "../core/steps";
 import { count, describe, provenInfeasible, withoutSolution, writeLine } from "./endings";
 import { Exploration } from "./exploration";
-import { Incumbent, withoutDuals } from "./incumbent";
+import { Incumbent } from "./incumbent";
 import { firstSolve } from "./local-search";
 import { conflictOf } from "./proof/conflict";
 import { Enumeration, type Piece } from "./proof/enumeration";
-import { isAffine } from "./proof/polynomial";
+import { hasAffineConstraints } from "./proof/program";
 import { prepareProof, type Setting } from "./proof/setting";
 import { ALL_SOLUTIONS, PROGRESS_SECONDS, SOLVER_ERROR } from "./tuning";
 
 /** Every solution of a model with affine rows and pairs and no objective, and elsewhere those that a search finds. */
 export async function allSolutions(solver: CheckedSolver, budget: Budget): Promise<Found> {
   const incumbent = new Incumbent(solver, budget, budget.settings.maxSolutions ?? ALL_SOLUTIONS);
-  const setting = incumbent.smooth.objective ? undefined : await prepareProof(incumbent, budget);
-  const { rows, pairs } = typeof setting === "object" ? setting.program : { rows: [], pairs: [] };
-  const isLinear =
-    rows.every(({ body }) => isAffine(body)) && pairs.every(({ sides }) => sides.every(isAffine));
-  const { outcome, solver: finder } = await runAsync(
-    new Listing(incumbent, budget).run(typeof setting === "object" && isLinear ? setting : undefined),
-  );
+  const setting = incumbent.smooth.problem.objective ? undefined : await prepareProof(incumbent, budget);
+  const linear = typeof setting === "object" && hasAffineConstraints(setting.program) ? setting : undefined;
+  const { outcome, solver: finder } = await runAsync(new Listing(incumbent, budget).run(linear));
   const listed = { continuum: false, ...outcome };
   return { solver: finder, outcome: typeof setting === "string" ? withClause(listed, setting) : listed };
 }
@@ -73,7 +69,7 @@ class Listing {
   /** True if it got through all branches. */
   private *enumerate(setting: Setting, first: Found): Steps<boolean> {
     const { incumbent, budget } = this;
-    const enumeration = new Enumeration(setting, incumbent.decisions, budget);
+    const enumeration = new Enumeration(setting, incumbent.smooth.decisions, budget);
     try {
       if (first.outcome.status === "solved") yield* enumeration.beginAt(first.outcome.x);
       while (!enumeration.done && !budget.monitor.halt() && !incumbent.isFinal) {
@@ -94,7 +90,7 @@ class Listing {
     const { incumbent } = this;
     const passed: Float64Array[] = [];
     for (const x of points) {
-      const found = yield* incumbent.check(withoutDuals(incumbent.smooth, x));
+      const found = yield* incumbent.check(incumbent.smooth.withoutDuals(x));
       const { status, gaps } = found.outcome;
       if (status === "follower-not-optimal") this.wasRefused = true;
       else this.isSound &&= status === "solved" && (gaps ?? []).every((gap) => gap.proven);
@@ -102,7 +98,7 @@ class Listing {
       incumbent.admit(found, SOLVER_ERROR);
     }
     this.isSound &&= isPoint;
-    this.continuum ||= passed.some((x) => !incumbent.isSame(x, passed[0], SOLVER_ERROR));
+    this.continuum ||= passed.some((x) => !incumbent.smooth.isSame(x, passed[0], SOLVER_ERROR));
   }
 
   private *explore(first: Found): Steps<void> {
@@ -118,7 +114,7 @@ class Listing {
   private messageFor(isComplete: boolean): string {
     const { incumbent, continuum } = this;
     const { length } = incumbent.solutions;
-    const found = count(length, incumbent.smooth.objective ? "local solution" : "solution");
+    const found = count(length, incumbent.smooth.problem.objective ? "local solution" : "solution");
     const halt = this.budget.monitor.halt();
     if (!isComplete) {
       const rest = continuum ? "some lie in a continuum, and others may exist" : "others may exist";

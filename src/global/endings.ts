@@ -34,11 +34,11 @@ export function withBest(incumbent: Incumbent, best: Found, work: Work, halt: Ha
   if (isClosed && doubtful) {
     message = `No better point exists, but the choice of "${doubtful.name}" is optimal only as far as a search could tell.`;
   }
-  if (!smooth.objective) message = "Found a solution.";
+  if (!smooth.problem.objective) message = "Found a solution.";
   else if (proven) message = `Solved, and proven globally optimal in ${count(work.nodes, "node")}.`;
   const status = halt === "stopped" && !isClosed ? halt : outcome.status;
   const stationarity = proven && outcome.stationarity !== "strong" ? "B" : outcome.stationarity;
-  const bound = senseOf(smooth) * least || 0;
+  const bound = senseOf(smooth.problem) * least || 0;
   return { ...best, outcome: { ...outcome, status, message, stationarity, solutions, bound, proven } };
 }
 
@@ -62,7 +62,7 @@ export function provenInfeasible(first: Found, names: readonly string[]): Found 
 /** `point` is far along the way down. */
 export function provenUnbounded({ solver, smooth }: Incumbent, point: Outcome): Found {
   const far = FAR * largest(point.x);
-  const names = smooth.variables.filter((_, j) => Math.abs(point.x[j]) > far).map(({ name }) => name);
+  const names = smooth.problem.variables.filter((_, j) => Math.abs(point.x[j]) > far).map(({ name }) => name);
   const message = `Proven unbounded: the objective improves without limit as ${list(names)} run${names.length === 1 ? "s" : ""} away.`;
   return { outcome: { ...point, status: "unbounded", message, proven: true }, solver: solver.local };
 }

@@ -41,7 +41,9 @@ export class LocalTree {
     private readonly dropsPairs: boolean,
     private readonly budget: Budget,
   ) {
-    const problem = (this.problem = dropsPairs ? incumbent.smooth : incumbent.solver.conditions.problem);
+    const problem = (this.problem = dropsPairs
+      ? incumbent.smooth.problem
+      : incumbent.solver.conditions.problem);
     this.dropped = dropsPairs ? problem.pairs : [];
     const root = (this.root = boundsOf(problem));
     const pairs: Split[] = [];
@@ -81,7 +83,7 @@ export class LocalTree {
     const bound = status === "solved" ? incumbent.solver.costOf(outcome) : node.bound;
     if (bound >= incumbent.cutoff) return tree.close(bound);
 
-    const nodeValues = this.dropsPairs ? incumbent.nodeValuesAt(x) : [];
+    const nodeValues = this.dropsPairs ? incumbent.smooth.nodeValuesAt(x) : [];
     const values = [
       ...x,
       ...this.dropped.flatMap(({ body, partner }) => [nodeValues[body], nodeValues[partner]]),

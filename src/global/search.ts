@@ -14,14 +14,14 @@ import {
   type Work,
 } from "./endings";
 import { Exploration, solveNear } from "./exploration";
-import { Incumbent, withoutDuals } from "./incumbent";
+import { Incumbent } from "./incumbent";
 import { firstSolve } from "./local-search";
 import { Proof } from "./proof/proof";
 import { prepareProof } from "./proof/setting";
 import {
-  HEAD_START_NODES,
+  HEAD_START_STEPS,
   HEAD_START_SHARE,
-  NODES_WITH_PRODUCTS,
+  EFFORT_ON_PRODUCTS,
   PROGRESS_SECONDS,
   ROUNDING_GROWTH,
 } from "./tuning";
@@ -37,7 +37,7 @@ export async function globalSearch(solver: CheckedSolver, budget: Budget): Promi
     const { status, proven, bound } = found.outcome;
     const least =
       status === "infeasible" && proven ? Infinity : status === "unbounded" ? -Infinity : search.bound;
-    const outcome = { ...found.outcome, bound: bound ?? (senseOf(incumbent.smooth) * least || 0) };
+    const outcome = { ...found.outcome, bound: bound ?? (senseOf(incumbent.smooth.problem) * least || 0) };
     return { ...found, outcome: typeof setting === "string" ? withClause(outcome, setting) : outcome };
   } finally {
     proof?.dispose();
@@ -61,21 +61,20 @@ class Search implements Work {
   }
 
   get bound(): number {
-    const bound = this.proof?.bound ?? -Infinity;
+    const { proof, incumbent } = this;
+    if (proof && this.isSatisfied) return 0;
+    const bound = proof?.bound ?? -Infinity;
     // A point that holds within the tolerances outweighs a proof that none holds exactly.
-    return bound === Infinity && this.incumbent.best ? -Infinity : bound;
+    return bound === Infinity && incumbent.best ? -Infinity : bound;
   }
 
   *run(): Steps<Found> {
     const { incumbent, proof, budget } = this;
     const { timeLimit = Infinity } = budget.settings;
     // Most proofs need no local solve. Any solution will do without an objective, and there the engine is quicker.
-    if (proof && incumbent.smooth.objective) {
-      yield* this.prove(
-        proof,
-        () => proof.nodesOfBlock >= HEAD_START_NODES || budget.monitor.seconds > HEAD_START_SHARE * timeLimit,
-      );
-    }
+    if (!incumbent.smooth.problem.objective) yield* this.solveLocally();
+    const isLate = (): boolean => budget.monitor.seconds > HEAD_START_SHARE * timeLimit;
+    if (proof) yield* this.prove(proof, () => proof.stepsOfBlock >= HEAD_START_STEPS || isLate());
     if (!this.isOver() && !proof?.endless) yield* this.solveLocally();
     const conflict = this.first?.outcome.conflict;
     // A player's optimum need not satisfy its conditions, so their conflict proves nothing by itself.
@@ -86,13 +85,15 @@ class Search implements Work {
     const isSearchedFirst = proof?.hasProducts && !proof.done;
     if (isSearchedFirst) yield* this.explore();
     if (proof) {
-      const most = isSearchedFirst && timeLimit === Infinity ? NODES_WITH_PRODUCTS : Infinity;
-      yield* this.prove(proof, () => proof.nodes >= most);
+      // Nor is it worth all the time there is for a bound alone, which is all that a player that is not convex allows.
+      const isDoubtful = incumbent.best?.outcome.gaps?.some((gap) => !gap.proven);
+      const most = isSearchedFirst && (timeLimit === Infinity || isDoubtful) ? EFFORT_ON_PRODUCTS : Infinity;
+      yield* this.prove(proof, () => proof.effort >= most);
       const { endless } = proof;
       const far =
         endless &&
-        incumbent.isFeasible(endless) &&
-        incumbent.outcomeAt(withoutDuals(incumbent.smooth, endless));
+        incumbent.smooth.isFeasible(endless) &&
+        incumbent.smooth.outcomeAt(incumbent.smooth.withoutDuals(endless));
       // With a player that is not convex, the points on the way down may be no optima of it.
       if (far && incumbent.solver.checks.areConvex(far.x, incumbent.parameters))
         return provenUnbounded(incumbent, far);
@@ -108,6 +109,11 @@ class Search implements Work {
       return { ...endless, outcome: { ...endless.outcome, proven: false } };
     if (best) return withBest(incumbent, best, this, budget.monitor.halt());
     return withoutSolution(yield* this.solveLocally(), this, budget.monitor.halt());
+  }
+
+  /** Without an objective, any solution is the best. */
+  private get isSatisfied(): boolean {
+    return !!this.incumbent.best && !this.incumbent.smooth.problem.objective;
   }
 
   private isOver(): boolean {
@@ -133,9 +139,9 @@ class Search implements Work {
     const { incumbent, budget } = this;
     const { monitor, settings } = budget;
     const isWatched = !!settings.onProgress || !!settings.verbose;
-    let nextRounding = Math.max(HEAD_START_NODES, proof.nodes) * ROUNDING_GROWTH;
+    let nextRounding = Math.max(HEAD_START_STEPS, proof.nodes) * ROUNDING_GROWTH;
     let shared = 0;
-    while (!proof.done && !monitor.halt() && !shouldPause()) {
+    while (!proof.done && !monitor.halt() && !this.isSatisfied && !shouldPause()) {
       if (incumbent.best && incumbent.improvements > shared) proof.offer(incumbent.best.outcome.x);
       shared = incumbent.improvements;
       const before = proof.nodes;
@@ -146,6 +152,7 @@ class Search implements Work {
       if (near && !monitor.halt()) {
         nextRounding = proof.nodes * ROUNDING_GROWTH;
         this.starts++;
+        yield* this.takePoint(proof);
         yield* solveNear(incumbent, near, true, budget);
       }
       this.report();
@@ -188,7 +195,7 @@ class Search implements Work {
     this.reported = { seconds, improvements: incumbent.improvements };
     const objective = incumbent.best?.outcome.objective;
     const least = Math.min(this.bound, incumbent.cost);
-    const bound = Number.isFinite(least) ? senseOf(incumbent.smooth) * least : undefined;
+    const bound = Number.isFinite(least) ? senseOf(incumbent.smooth.problem) * least : undefined;
     settings.onProgress?.({ task: "global", done: nodes + starts, objective, bound, seconds });
     if (improved || isLast)
       writeLine(this.budget, `best ${figure(objective)}  bound ${figure(bound)}  ${describe(this)}`);

@@ -62,11 +62,13 @@ export const MAX_CUTS = 1000;
 export const MAX_OPEN_NODES = 2_000_000;
 /** Naming a conflict is worth about a second. */
 export const EXPLAINING_NODES = 2000;
-/** Without a time limit, cutting the ranges of products is given up after some tens of seconds. */
-export const NODES_WITH_PRODUCTS = 20_000;
+/** Without a time limit, cutting the ranges of products is given up after this many rows and columns: some seconds. */
+export const EFFORT_ON_PRODUCTS = 1_000_000;
+/** Each product adds four rows, and four linear programs to a tightening. */
+export const MAX_PRODUCTS = 5000;
 
-/** A proof gets this many nodes in one block, or this share of the time, before the first local solve. */
-export const HEAD_START_NODES = 250;
+/** A proof gets this many linear programs in one block, or this share of the time, before the first local solve. */
+export const HEAD_START_STEPS = 600;
 export const HEAD_START_SHARE = 0.25;
 /** A proof that takes long tries a local solve from a node's point now and then, ever more rarely. */
 export const ROUNDING_GROWTH = 2;

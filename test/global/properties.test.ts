@@ -4,7 +4,7 @@ import { dot, type Expr, Model } from "../../dsl";
 import { type Affine, at, hasContinuum, isFeasible, isSame, type Small, vertices } from "./brute-force";
 
 const N = 4;
-const RUNS = { seed: Number(process.env.SEED ?? 13), numRuns: Number(process.env.RUNS ?? 40) };
+const RUNS = { seed: 13, numRuns: 40 };
 
 const vector = (length: number) =>
   fc.array(fc.integer({ min: -3, max: 3 }), { minLength: length, maxLength: length });

@@ -24,7 +24,7 @@ export interface Decision {
 }
 
 /**
- * Reliability branching (Achterberg, Koch and Martin, 2005): a split is judged by what it has raised the cost
+ * Reliability branching: a split is judged by what it has raised the cost
  * by before, and tried out while there is no such record.
  */
 export class Branching {

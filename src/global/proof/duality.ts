@@ -113,14 +113,13 @@ export class Identities {
       if (base[k] !== 0) addColumn({ indices: [k], values: [1] }, 1);
     }
     const sides = products.map((k) => -base[k]);
-    const claim = yield* this.simplex.solve(
+    const claim = yield* this.simplex.solveOnce(
       { rows: products.map((k) => rows[k]), cost: Float64Array.from(cost), curvature: [] },
       {
         lower: [...cost.map((_, k) => (k < vectors.length ? -Infinity : 0)), ...sides],
         upper: [...cost.map(() => Infinity), ...sides],
       },
     );
-    this.simplex.dispose();
     if (claim.kind !== "optimal") return undefined;
 
     let combination = new Combination(base, vectors, denoise(claim.x.slice(0, vectors.length)));

@@ -6,7 +6,7 @@ import { LARGEST_COST, USUAL_LEAST_COST } from "../tuning";
 import type { ConvexProgram } from "./certificate";
 import type { SparseVector } from "./combination";
 import { ABSENT, CONSTANT, factorsOf, isProduct, type Polynomial } from "./polynomial";
-import { powerOfTwo, type Program } from "./program";
+import { constraintsOf, powerOfTwo, type Program } from "./program";
 
 /** A column that stands for the product of two others. */
 export interface Product {
@@ -31,9 +31,18 @@ export function isConvex(p: Polynomial, n: number): boolean {
   return new SemidefiniteTest(n, pattern, ROUNDING * largest(widths)).holds(entries);
 }
 
+/** The products that get a column: all but those of a convex cost. */
+export function liftedProducts(program: Program): number[] {
+  const parts = [
+    ...constraintsOf(program),
+    ...(isConvex(program.cost, program.columns.length) ? [] : [program.cost]),
+  ];
+  return [...new Set(parts.flatMap((p) => [...p.keys()].filter(isProduct)))];
+}
+
 /**
- * A program as a convex one, with the choices that this leaves out. Each product that is not part of a convex
- * cost has a column. The program's cost is costScale times this one's, plus costOffset.
+ * A program as a convex one, with the choices that this leaves out.
+ * The program's cost is costScale times this one's, plus costOffset.
  */
 export class Formulation implements ConvexProgram, Choices {
   readonly rows: SparseVector[] = [];
@@ -60,15 +69,10 @@ export class Formulation implements ConvexProgram, Choices {
     const { columns, cost, rows, pairs } = program;
     const { lower, upper } = this.bounds;
     for (const column of columns) this.addQuantity(column.lower, column.upper);
-    const convex = isConvex(cost, columns.length);
-    const lifted = [
-      ...rows.map(({ body }) => body),
-      ...pairs.flatMap(({ sides }) => sides),
-      ...(convex ? [] : [cost]),
-    ];
-    for (const p of lifted) for (const key of p.keys()) this.addProduct(key);
+    for (const key of liftedProducts(program)) this.addProduct(key);
     this.integers = [...columns.keys()].filter((j) => columns[j].integer);
 
+    const convex = isConvex(cost, columns.length);
     const terms = [...cost].filter(([key]) => key !== CONSTANT);
     const least = terms.reduce((size, [, value]) => Math.min(size, Math.abs(value)), Infinity);
     const most = terms.reduce((size, [, value]) => Math.max(size, Math.abs(value)), 0);
@@ -83,7 +87,7 @@ export class Formulation implements ConvexProgram, Choices {
     this.costStep = step / this.costScale;
     this.cost = new Float64Array(lower.length);
     for (const [key, value] of terms) {
-      if (convex && isProduct(key)) this.addCurvature(key, value / this.costScale);
+      if (isProduct(key) && convex) this.addCurvature(key, value / this.costScale);
       else this.cost[this.columnOf(key)] = value / this.costScale;
     }
 
@@ -140,7 +144,6 @@ export class Formulation implements ConvexProgram, Choices {
   }
 
   private addProduct(key: number): void {
-    if (!isProduct(key) || this.productColumns.has(key)) return;
     const column = this.addQuantity(-Infinity, Infinity);
     this.productColumns.set(key, column);
     this.products.push({ column, factors: factorsOf(key) });

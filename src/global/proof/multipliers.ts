@@ -6,6 +6,7 @@ import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
 import type { Bounds } from "../choices";
 import { VERTEX_VIOLATION } from "../tuning";
+import { costAt } from "./certificate";
 import type { SparseVector } from "./combination";
 import { powerOfTwo } from "./program";
 import type { Setting } from "./setting";
@@ -74,7 +75,7 @@ export function* multipliersAt(setting: Setting, x: Float64Array, budget: Budget
   const simplex = new Simplex(setting.highs, budget);
   const solutions: Solution[] = [];
   for (const mayGrow of pairs.length > 0 ? [true, false] : [true]) {
-    const claim = yield* simplex.solve(program, stepBounds(mayGrow));
+    const claim = yield* simplex.solveOnce(program, stepBounds(mayGrow));
     if (claim.kind !== "optimal") continue;
     const duals = claim.duals.map((dual, i) => (dual * costScale) / rowScale[i]);
     const ofSide = (k: number): Float64Array => Float64Array.from(pairs, (_, p) => duals[m + 2 * p + k]);
@@ -85,7 +86,7 @@ export function* multipliersAt(setting: Setting, x: Float64Array, budget: Budget
       bodyDuals: ofSide(0),
       partnerDuals: ofSide(1),
     });
+    if (costAt(program, claim.x) >= -VERTEX_VIOLATION) break;
   }
-  simplex.dispose();
   return solutions;
 }

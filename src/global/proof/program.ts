@@ -1,6 +1,6 @@
 import { type Problem, rootsOf, senseOf } from "../../core/problem";
 import { boundsOf } from "../integers";
-import { addTerm, CONSTANT, Expander, monomial, type Polynomial, scaled } from "./polynomial";
+import { addTerm, CONSTANT, Expander, isAffine, monomial, type Polynomial, scaled } from "./polynomial";
 
 export interface Column {
   readonly lower: number;
@@ -101,4 +101,12 @@ export function programOf(
     }
   }
   return { columns, cost: scaled(objective, senseOf(problem)), rows, pairs };
+}
+
+export function constraintsOf({ rows, pairs }: Program): Polynomial[] {
+  return [...rows.map(({ body }) => body), ...pairs.flatMap(({ sides }) => sides)];
+}
+
+export function hasAffineConstraints(program: Program): boolean {
+  return constraintsOf(program).every(isAffine);
 }

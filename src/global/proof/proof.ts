@@ -2,12 +2,14 @@ import type { Budget } from "../../core/budget";
 import type { Solution } from "../../core/outcome";
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
-import { NODES_PER_TURN, OPTIMALITY_GAP } from "../tuning";
+import { MAX_PRODUCTS, NODES_PER_TURN, OPTIMALITY_GAP } from "../tuning";
 import { type Block, blocksOf } from "./blocks";
 import { conflictOf } from "./conflict";
 import { linearised } from "./duality";
+import { liftedProducts } from "./formulation";
 import { multipliersAt } from "./multipliers";
 import { valueAt } from "./polynomial";
+import { hasAffineConstraints } from "./program";
 import { Prover } from "./prover";
 import { columnsAt, type Setting, variablesAt } from "./setting";
 import { Simplex } from "./simplex";
@@ -15,11 +17,15 @@ import { Simplex } from "./simplex";
 /** Proves a bound on the cost of a whole program, block by block, and finds points on the way. Call `dispose` when done. */
 export class Proof {
   done = false;
+  /** The rows and columns of all the linear programs so far, roughly. */
+  effort = 0;
   private readonly blocks: readonly Block[];
   /** One for each block, as they are made. */
   private readonly provers: Prover[] = [];
   private readonly simplex: Simplex;
   private readonly work = this.run();
+  private readonly steps: Int32Array;
+  private turn = 0;
   private taken = Infinity;
   private offered: Float64Array | undefined;
   private closedNodes = 0;
@@ -30,16 +36,12 @@ export class Proof {
     private readonly budget: Budget,
   ) {
     this.blocks = blocksOf(setting.program);
+    this.steps = new Int32Array(this.blocks.length);
     this.simplex = new Simplex(setting.highs, budget);
   }
 
   get nodes(): number {
-    return this.closedNodes + this.nodesOfBlock;
-  }
-
-  /** Those of the block whose turn it is. */
-  get nodesOfBlock(): number {
-    return this.current?.nodes ?? 0;
+    return this.closedNodes + (this.current?.nodes ?? 0);
   }
 
   /** No feasible point costs less. Infinity if there is none. */
@@ -60,8 +62,17 @@ export class Proof {
     return Math.max(least, (CANCELLATION / OPTIMALITY_GAP) * this.total(({ costTerms }) => costTerms, 0));
   }
 
+  /** About how many linear programs the block whose turn it is has taken. */
+  get stepsOfBlock(): number {
+    return this.steps[this.turn];
+  }
+
+  /** Whether a block that is not done may have to cut the ranges of its factors without end. */
   get hasProducts(): boolean {
-    return this.provers.some(({ formulation, done }) => !done && formulation.hasContinuousProducts);
+    return this.blocks.some((block, b) => {
+      const prover = this.provers.at(b);
+      return prover ? !prover.done && prover.formulation.hasContinuousProducts : !hasAffineConstraints(block);
+    });
   }
 
   /** A point near the last relaxations, which need not be feasible. */
@@ -78,11 +89,13 @@ export class Proof {
 
   /** Goes on for about one linear program. */
   advance(): void {
+    this.steps[this.turn]++;
+    this.effort += this.current?.formulation.names.length ?? 0;
     this.done ||= !!this.work.next().done;
   }
 
   dispose(): void {
-    this.simplex.dispose();
+    this.work.return();
     for (const prover of this.provers) prover.dispose();
   }
 
@@ -117,8 +130,11 @@ export class Proof {
       const share = OPTIMALITY_GAP / (2 * blocks.length);
       let size = Math.abs(this.cost) < Infinity ? Math.max(this.unit, Math.abs(this.cost)) : 0;
       for (const [b, block] of blocks.entries()) {
+        this.turn = b;
         if (b === provers.length) {
-          provers.push(new Prover(this.setting.highs, yield* linearised(block, this.simplex), budget));
+          const program = yield* linearised(block, this.simplex);
+          if (liftedProducts(program).length > MAX_PRODUCTS) return;
+          provers.push(new Prover(this.setting.highs, program, budget));
           this.passOn(b);
           yield;
         }
@@ -127,7 +143,10 @@ export class Proof {
         for (let k = 0; k < NODES_PER_TURN && !prover.done; k++) {
           if (blocks.length === 1 && prover.cost < Infinity)
             size = Math.max(this.unit, Math.abs(prover.cost));
-          prover.tolerance = Math.max(share * size, CANCELLATION * prover.costTerms);
+          prover.tolerance = Math.max(
+            share * (size || prover.formulation.costUnit),
+            CANCELLATION * prover.costTerms,
+          );
           yield* prover.step();
           yield;
         }

@@ -17,7 +17,6 @@ import { heldAt, Tree, type TreeNode } from "../tree";
 import {
   MAX_FAILURES,
   NODES_PER_ROUNDING,
-  PUMP_STEPS,
   SOLVER_ERROR,
   STEP_MARGIN,
   TIGHTENING_GROWTH,
@@ -29,6 +28,7 @@ import { Formulation } from "./formulation";
 import { Intervals } from "./intervals";
 import { valueAt } from "./polynomial";
 import type { Program } from "./program";
+import { pump } from "./pump";
 import { Relaxation, type Relaxed } from "./relaxation";
 import { Tightening } from "./tightening";
 
@@ -218,34 +218,14 @@ export class Prover {
     let rounded = isFeasible ? at : yield* this.visit([...held, ...fixed, ...this.nearestSides(values)]);
     if (rounded.bound === Infinity && this.solves >= this.nextPump) {
       this.nextPump = this.solves + (this.point ? this.solves / 2 : 0);
-      const closer = yield* this.pump(fixed, values);
+      const bounds = narrowed(formulation.bounds, fixed, formulation);
+      const box = bounds && envelopes.around(bounds, this.intervals);
+      const closer = box ? yield* pump(formulation, this.relaxation, bounds, values) : values;
       rounded = yield* this.visit([...fixed, ...this.nearestSides(closer)]);
     }
     if (!rounded.values || rounded.cost === undefined || rounded.cost >= this.best) return;
     if (envelopes.errorAt(rounded.values) > VERTEX_VIOLATION) return;
     this.keep(rounded.values.slice(0, formulation.program.columns.length), rounded.cost);
-  }
-
-  /** Descends on the sum of the pairs' products, by one linear program after another (Mangasarian, 1995). */
-  private *pump(held: readonly Side[], from: Float64Array): Steps<Float64Array> {
-    const { formulation } = this;
-    const bounds = narrowed(formulation.bounds, held, formulation);
-    const box = bounds && this.envelopes.around(bounds, this.intervals);
-    const gapAt = (values: Float64Array): number =>
-      formulation.pairs.reduce((sum, split) => sum + violationOf(split, values), 0);
-    let values = from;
-    for (let k = 0; box && k < PUMP_STEPS && gapAt(values) > VERTEX_VIOLATION; k++) {
-      const sides = formulation.pairs.flatMap(({ sides }) => sides);
-      const slopes = sides.map((_, s) => Math.max(0, valueOf(sides[s ^ 1], values)));
-      const next = (yield* this.relaxation.minimise(
-        formulation.costOf(sides, (s) => slopes[s]),
-        bounds,
-        box,
-      )).values;
-      if (!next || (k > 0 && gapAt(next) >= gapAt(values))) break;
-      values = next;
-    }
-    return values;
   }
 
   private keep(point: Float64Array, cost: number): void {

@@ -100,8 +100,10 @@ export class Relaxation {
     ];
     const simplex = new Simplex(this.highs, this.budget);
     const directions = { lower: cone(bounds.lower, -1), upper: cone(bounds.upper, 1) };
-    const claim = yield* simplex.solve({ rows: [...rows, ...curvature], cost, curvature: [] }, directions);
-    simplex.dispose();
+    const claim = yield* simplex.solveOnce(
+      { rows: [...rows, ...curvature], cost, curvature: [] },
+      directions,
+    );
     return claim.kind === "optimal" && provesUnbounded(this.program, bounds, claim.x);
   }
 

@@ -23,10 +23,11 @@ export async function prepareProof(
   incumbent: Incumbent,
   budget: Budget,
 ): Promise<Setting | string | undefined> {
-  const { smooth: problem, parameters, solver } = incumbent;
+  const { smooth, parameters, solver } = incumbent;
+  const { problem } = smooth;
   if (budget.halt() || !solver.conditions.players.every(hasMultipliers)) return undefined;
   const sizes = Float64Array.from(problem.variables, ({ integer }, j) =>
-    integer ? 1 : powerOfTwo(incumbent.units.variables[j]),
+    integer ? 1 : powerOfTwo(smooth.units.variables[j]),
   );
   const program = programOf(problem, parameters, sizes);
   if (!program || budget.halt()) return undefined;

@@ -63,6 +63,15 @@ export class Simplex {
     return { kind: "failed" };
   }
 
+  /** As `solve`, for a program that is not needed again. */
+  *solveOnce(program: ConvexProgram, bounds: Bounds): Steps<Claim> {
+    try {
+      return yield* this.solve(program, bounds);
+    } finally {
+      this.dispose();
+    }
+  }
+
   private load(program: ConvexProgram, bounds: Bounds): Model {
     const { rows, cost } = program;
     const { lower, upper } = bounds;

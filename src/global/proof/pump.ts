@@ -1,0 +1,27 @@
+import type { Steps } from "../../core/steps";
+import { type Bounds, valueOf, violationOf } from "../choices";
+import { PUMP_STEPS, VERTEX_VIOLATION } from "../tuning";
+import type { Formulation } from "./formulation";
+import type { Relaxation } from "./relaxation";
+
+/** A point nearer to satisfying the pairs. It descends on the sum of their products, by one linear program after another. */
+export function* pump(
+  formulation: Formulation,
+  relaxation: Relaxation,
+  bounds: Bounds,
+  from: Float64Array,
+): Steps<Float64Array> {
+  const { pairs } = formulation;
+  const sides = pairs.flatMap((split) => split.sides);
+  const gapAt = (values: Float64Array): number =>
+    pairs.reduce((sum, split) => sum + violationOf(split, values), 0);
+  let values = from;
+  for (let k = 0; k < PUMP_STEPS && gapAt(values) > VERTEX_VIOLATION; k++) {
+    // The slope of a product in one side is the other side.
+    const slopes = formulation.costOf(sides, (s) => Math.max(0, valueOf(sides[s ^ 1], values)));
+    const next = (yield* relaxation.minimise(slopes, bounds)).values;
+    if (!next || (k > 0 && gapAt(next) >= gapAt(values))) break;
+    values = next;
+  }
+  return values;
+}
