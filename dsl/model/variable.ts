@@ -78,11 +78,12 @@ export class Variable extends Expr {
       ...(changes.lower === undefined && !binary && { lower: old.lower }),
       ...(changes.upper === undefined && !binary && { upper: old.upper }),
     };
-    if (data.integer && !this.integer)
-      checkChoice(
-        this.store.players.find(({ variables }) => variables.includes(this.index)),
-        data,
-      );
+    if (data.integer && !this.integer) {
+      if (store.playerRows.some(({ duals }) => duals.includes(this.index)))
+        throw new ModelError(`${this.name} is a multiplier, which cannot be integer.`);
+      const owner = store.players.find(({ variables }) => variables.includes(this.index));
+      checkChoice(owner, data);
+    }
     this.store.variables[this.index] = data;
     this.store.changed();
     return this;

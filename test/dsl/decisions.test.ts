@@ -40,6 +40,8 @@ describe("integer and binary variables", () => {
     refuses(() => own.set({ binary: true }), "follower.own", why);
     refuses(() => model.variationalInequality([lots], [lots]), "lots", why);
     expect(model.variables).toEqual([lots, own]);
+    follower.constraint("limit", own.le(1));
+    refuses(() => model.getVariable("follower.limit.dual").set({ integer: true }), "is a multiplier");
     expect(model.leader("north").controls(lots).variables).toEqual([lots]);
   });
 });
