@@ -50,11 +50,8 @@ export interface Position extends Run {
   readonly box: Box;
 }
 
-/**
- * How a run treats the φ rows. "smoothed" holds them at 0 as (1.5) does, so that yw = μ; "relaxed" keeps
- * φ ≤ 0, so that yw ≤ μ; "ignored" is for a run on one branch.
- */
-export type PairMode = "relaxed" | "smoothed" | "ignored";
+/** How a run treats the φ rows. "relaxed" keeps φ ≤ 0, so that yw ≤ μ; "ignored" is for a run on one branch. */
+export type PairMode = "relaxed" | "ignored";
 
 /** How a path of the default method begins. */
 export interface PathStart {

@@ -27,8 +27,6 @@ export const WIDE: Plan = {
 export const NEARBY: Plan = { phase: "recover", pairs: "relaxed", nu: 1e-4, mu: 1e-3, margin: 1e-4 };
 /** For a path that the objective led astray: feasibility counts for more, and the pairs bind sooner. */
 export const CAUTIOUS: Plan = { phase: "recover", pairs: "relaxed", nu: 1, mu: 0.1, margin: 1e-3 };
-/** The paper's own treatment of the pairs, which follows the central path of an equilibrium. */
-export const SMOOTHED: Plan = { phase: "recover", pairs: "smoothed", nu: 1, mu: 10 };
 
 /** One path from the Problem's point x, scaled afresh, to its judged end. `adjust` may move the Program's start. */
 export function* runFrom(

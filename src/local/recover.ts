@@ -1,7 +1,7 @@
 import type { Steps } from "../core/steps";
 import { findConflict } from "../diagnose/conflict";
 import { type Candidate, violationOf } from "./candidate";
-import { CAUTIOUS, NEARBY, runFrom, SMOOTHED } from "./plans";
+import { CAUTIOUS, NEARBY, runFrom } from "./plans";
 import { alongRay, reachOf } from "./rays";
 import type { Search } from "./search";
 import { solveFromSolution } from "./warm-start";
@@ -47,10 +47,6 @@ export function* restore(search: Search, round: number): Steps<Candidate | undef
 // eslint-disable-next-line require-yield -- It takes no iteration, and has the signature of every attempt.
 export function* followRay({ instance, isFeasible, result, farPoint }: Search): Steps<Candidate | undefined> {
   return isFeasible ? alongRay(instance, result, farPoint ?? result.judged.x) : undefined;
-}
-
-export function smoothedPath({ instance, start }: Search): Steps<Candidate> {
-  return runFrom(instance, start, SMOOTHED);
 }
 
 export function freshStart(search: Search, round: number): Steps<Candidate> {

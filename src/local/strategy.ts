@@ -3,7 +3,7 @@ import { alongArc, isEquilibrium } from "./arcs";
 import type { Candidate } from "./candidate";
 import { byPaper, centralPath, firstPath, hasCentralPath, hasOnlyKinks, withoutKinks } from "./first-path";
 import { leaveSaddle, secondPath, wantsSecondPath } from "./improve";
-import { followRay, freshStart, isWorthResuming, restore, resume, smoothedPath } from "./recover";
+import { followRay, freshStart, isWorthResuming, restore, resume } from "./recover";
 import type { Search } from "./search";
 import { fromEarlierPoint, hasEarlierPoint } from "./warm-start";
 
@@ -37,7 +37,6 @@ export const DEFAULT_METHOD: readonly Attempt[] = [
   { name: "arc", when: isStuckGame, run: alongArc, rounds: 4, share: Infinity },
   { name: "restore", when: lacksPoint, run: restore, rounds: 7, share: 1 },
   { name: "ray", when: isStuck, run: followRay, rounds: 1, share: 0 },
-  { name: "smoothed path", when: isStuck, run: smoothedPath, rounds: 1, share: 1 },
   { name: "fresh start", when: isStuck, run: freshStart, rounds: 5, share: 2 },
   {
     name: "leave saddle",

@@ -96,8 +96,7 @@ export class Merit {
       if (rowLower[i] > -Infinity && !equality) this.addTerm(i, -1, rowLower[i], false);
     }
     this.rowTerms = this.count;
-    if (pairs !== "ignored")
-      for (let p = 0; p < ySide.length; p++) this.addTerm(p, 1, 0, pairs === "smoothed");
+    if (pairs !== "ignored") for (let p = 0; p < ySide.length; p++) this.addTerm(p, 1, 0, false);
   }
 
   /** Fills the terms of an evaluated point, for the current μ. */
