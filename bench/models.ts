@@ -112,8 +112,8 @@ function price(firms: number): Built {
   });
 }
 
-/** The network has one hidden unit, and the model one pair, for so many inputs. */
-const INPUTS_PER_UNIT = 5;
+/** One hidden unit and one pair for so many inputs. The compiler would give fewer units a variable each. */
+const INPUTS_PER_UNIT = 7.5;
 const INPUTS_PER_PAIR = 10;
 
 /**

@@ -1,6 +1,8 @@
 import { randomStream } from "../core/random";
+import { checkpoint } from "../linalg/interrupt";
 import type { Ldl } from "../linalg/ldl";
 import type { SymmetricPattern } from "../linalg/pattern";
+import { dot } from "./vectors";
 
 /** out = M·v for a symmetric M. */
 export type Product = (v: Float64Array, out: Float64Array) => void;
@@ -60,6 +62,7 @@ export class ConjugateGradients {
     const lead = new Float64Array(size);
     const most = Math.min(steps, STEPS_PER_VARIABLE * n);
     for (let step = 0, first = 0, last = 0; ; step++) {
+      checkpoint();
       ldl.solve(residual, z);
       for (let k = n; k < size; k++) {
         out[k] += z[k];
@@ -111,10 +114,4 @@ export class ConjugateGradients {
     }
     for (let k = n; k < out.length; k++) out[k] = -values[rowEntry[k]] * v[k];
   }
-}
-
-function dot(a: Float64Array, b: Float64Array, length: number): number {
-  let total = 0;
-  for (let k = 0; k < length; k++) total += a[k] * b[k];
-  return total;
 }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { expr, Model } from "../../dsl";
-import { dot } from "../../src/engine/paper/vectors";
+import { dot } from "../../src/engine/vectors";
 import { iterates, regularModel, VARIANTS } from "./support";
 
 const coordinate = fc.integer({ min: -300, max: 300 }).map((k) => k / 100);

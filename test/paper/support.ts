@@ -4,7 +4,7 @@ import { lower } from "../../src/compile/lower";
 import { checkPaperOptions, type PaperOptions } from "../../src/core/paper-options";
 import { algorithmB } from "../../src/engine/paper/algorithm-b";
 import { pose } from "../../src/engine/paper/method";
-import { add, norm } from "../../src/engine/paper/vectors";
+import { add, norm } from "../../src/engine/vectors";
 
 /**
  * A model that meets the paper's assumptions at its solution. With x² ≤ b the pairs give y = x² and v = 0, and

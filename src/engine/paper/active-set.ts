@@ -6,7 +6,7 @@ import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
 import { type Entries, REGULARISATION, Saddle, type SaddleSolution, zero } from "./saddle";
 import type { Ray } from "./search";
-import { add, dot, norm, roundingAt } from "./vectors";
+import { add, dot, norm, roundingAt } from "../vectors";
 
 /** c_{k+1} of (2.22). */
 function nextPenalty(c: number, estimates: Float64Array, { delta1, delta2 }: PaperOptions): number {

@@ -1,7 +1,7 @@
 import { diagonalPattern, type SymmetricPattern } from "../../linalg/pattern";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import type { Hessian } from "./metric";
-import { add, dot } from "./vectors";
+import { add, dot } from "../vectors";
 
 /** A dense B makes an iteration cost the cube of the size: a few tenths of a second at this limit. */
 export const DENSE_LIMIT = 1000;

@@ -7,7 +7,7 @@ import { distance } from "../sides";
 import { algorithmB, type State } from "./algorithm-b";
 import { AuxiliaryProblem, type Trial } from "./auxiliary";
 import { formulate, loosened } from "./formulate";
-import { add, roundingAt } from "./vectors";
+import { add, roundingAt } from "../vectors";
 
 /** Iterates this large have lost the digits that a tolerance of 1e-6 needs. */
 const DIVERGED = 1e12;

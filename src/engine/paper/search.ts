@@ -22,7 +22,7 @@ export interface Step {
 }
 
 /** What rounding may add to a merit. The last steps gain less than this, and must not be refused for that. */
-export function noiseAt(problem: AuxiliaryProblem, at: Iterate, c: number, merit: number): number {
+function noiseAt(problem: AuxiliaryProblem, at: Iterate, c: number, merit: number): number {
   const rounding = problem.roundingAt(at).subarray(problem.p);
   return c * rounding.reduce((a, b) => a + b) + ROUNDING * Math.abs(merit);
 }

@@ -1,7 +1,7 @@
 import type { AuxiliaryProblem, Iterate, Trial } from "./auxiliary";
 import { type Saddle, zero } from "./saddle";
 import type { Ray } from "./search";
-import { add } from "./vectors";
+import { add } from "../vectors";
 
 /** A correction costs a solve and no factorisation, so several are cheaper than one more iteration. */
 const MOST_CORRECTIONS = 6;

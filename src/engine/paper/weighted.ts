@@ -7,7 +7,7 @@ import type { Projected, Projection } from "./projection";
 import { Saddle } from "./saddle";
 import type { Ray, Step } from "./search";
 import { Stages } from "./stages";
-import { add, dot } from "./vectors";
+import { add, dot } from "../vectors";
 import { WeightedRay } from "./weighted-ray";
 
 /** A step leaves this share of the way to a row's edge; the share follows ν, for fast convergence at the end. */

@@ -1,9 +1,9 @@
-import { ROUNDING } from "../../core/tolerances";
-import { largest } from "../../linalg/largest";
+import { ROUNDING } from "../core/tolerances";
+import { largest } from "../linalg/largest";
 
-export function dot(a: Float64Array, b: Float64Array): number {
+export function dot(a: Float64Array, b: Float64Array, length = a.length): number {
   let total = 0;
-  for (let j = 0; j < a.length; j++) total += a[j] * b[j];
+  for (let j = 0; j < length; j++) total += a[j] * b[j];
   return total;
 }
 
