@@ -23,6 +23,8 @@ export interface Layout {
   readonly ySide: number[];
   readonly wSide: number[];
   readonly pairs: number[];
+  /** Whether that half is the one at the upper bound. */
+  readonly isAtUpper: boolean[];
 }
 
 /**
@@ -32,7 +34,7 @@ export interface Layout {
 export function layOut(problem: Problem, presolve: Presolve): Layout {
   const { lower, upper, sourceLower, sourceUpper, absorbed, open } = presolve;
   const position = new Int32Array(lower.length).fill(-1);
-  const layout: Layout = { variables: [], position, slacks: [], rows: [], ySide: [], wSide: [], pairs: [] };
+  const layout: Layout = { variables: [], position, slacks: [], rows: [], ySide: [], wSide: [], pairs: [], isAtUpper: [] };
   const { variables, slacks, rows } = layout;
   for (let j = 0; j < lower.length; j++) if (lower[j] < upper[j]) position[j] = variables.push(j) - 1;
 
@@ -66,7 +68,8 @@ export function layOut(problem: Problem, presolve: Presolve): Layout {
       yLower = addSlack(1, sourceLower[partner], sourceUpper[partner]);
       yUpper = yLower + 1;
     }
-    const addPair = (y: number, w: number): void => {
+    const addPair = (y: number, w: number, isAtUpper: boolean): void => {
+      layout.isAtUpper.push(isAtUpper);
       layout.ySide.push(y);
       layout.wSide.push(w);
       layout.pairs.push(p);
@@ -74,11 +77,11 @@ export function layOut(problem: Problem, presolve: Presolve): Layout {
     if (atLower !== atUpper) {
       const y = atLower ? yLower : yUpper;
       const w = existingSide(body, atUpper, 0);
-      if (w >= 0 && w >> 1 !== y >> 1) return addPair(y, w);
+      if (w >= 0 && w >> 1 !== y >> 1) return addPair(y, w, atUpper);
     }
     rows.push(body);
-    if (atLower) addPair(yLower, addSlack(1, 0, Infinity));
-    if (atUpper) addPair(yUpper, addSlack(-1, 0, Infinity));
+    if (atLower) addPair(yLower, addSlack(1, 0, Infinity), false);
+    if (atUpper) addPair(yUpper, addSlack(-1, 0, Infinity), true);
   });
   return layout;
 }

@@ -2,6 +2,7 @@ import type { Monitor } from "../core/monitor";
 import { inPhase } from "../core/profile";
 import { type Steps, unlessInterrupted } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
+import { Cone } from "./branches/cone";
 import { CentralPath } from "./central-path";
 import { Finisher, type PathEnd } from "./finish/finish";
 import { branchBox, Identifier } from "./finish/identify";
@@ -25,6 +26,10 @@ const FINISH_PRODUCT = 0.03;
 /** Tries that fail may cost this many iterations, plus this share of the path's own. */
 const FIRST_CREDIT = 3;
 const CREDIT_SHARE = 0.25;
+/** Steps that change the set more often than this were given a poor guess. They must then end with the right signs. */
+const FEW_CHANGES = 5;
+/** A product above this share of μ shows a pair that the objective presses against. The barrier alone leaves half. */
+const PRESSED = 0.7;
 /** From this μ on, a failed finish is followed by a run on its branch; the next when μ has fallen by this factor. */
 const COMMIT_MU = 1e-6;
 const COMMIT_FALL = 1e-3;
@@ -87,8 +92,9 @@ export class Path {
       credit += CREDIT_SHARE * taken;
       const isDue = isNew && credit > 0 && Math.min(gaps.product, merit.mu) <= FINISH_PRODUCT;
       if (merit.nu <= FINISH_NU && (isLast || commits || isDue)) {
+        const isSlack = gaps.product < PRESSED * merit.mu;
         const end = yield* this.conclude(identifier, exit, commits, isLast, tolerance, monitor);
-        if (end) return end;
+        if (end) return { ...end, isSlack };
         credit -= monitor.iterations - began - taken;
         if (commits) commitMu = COMMIT_FALL * merit.mu;
         interior.resume();
@@ -158,11 +164,11 @@ export class Path {
     }
   }
 
-  /** Whether a path that is allowed to give up should. The relaxation only tightens, and each logarithm hides at most ν. */
+  /** Whether a path that is allowed to give up should. */
   private isLost({ cutoff, isTentative }: PathStart, exit: Exit): boolean {
     const { at, merit } = this.interior;
     if (exit !== "converged") return cutoff !== undefined || isTentative === true;
-    return cutoff !== undefined && at.objective - merit.nu * merit.size > cutoff;
+    return cutoff !== undefined && merit.lowerBound(at) > cutoff;
   }
 
   /**
@@ -183,6 +189,8 @@ export class Path {
     const box = hasPairs ? identifier.branch() : here.box;
     const set = new WorkingSet(program, box, identifier.activeSet(), hasPairs);
     const finished = yield* inPhase("finishing", this.finisher.finish(here, set, tolerance, monitor));
+    const isDoubtful = hasPairs && !commits && !program.isFlat && set.changes > FEW_CHANGES;
+    if (finished && isDoubtful && new Cone(program, finished).hasWrongSign(TOLERANCE)) return undefined;
     if (finished?.isSingular && !program.isFlat && !this.isScout)
       return yield* this.beyond(here, finished, tolerance, monitor);
     // Along a flat way down, one finishing step can go so far that rounding excuses any error.

@@ -16,7 +16,7 @@ const LEAST_MU = 1e-22;
 const CLOSED = 1e-8;
 /** μ waits until it is this many times ν. The larger that is, the more the objective picks the branches, and the more steps it takes. */
 const MU_OVER_NU = 10;
-const PATIENT_MU_OVER_NU = 1000;
+const PATIENT_MU_OVER_NU = 1e4;
 
 export interface Stage {
   readonly nu: number;

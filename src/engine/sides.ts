@@ -20,6 +20,13 @@ export function distance(box: Box, x: Float64Array, side: Side): number {
   return side & 1 ? box.upper[j] - x[j] : x[j] - box.lower[j];
 }
 
+/** The box with one side held at zero. x is moved onto that bound. */
+export function closing(box: Box, side: Side, x: Float64Array): Box {
+  const [lower, upper] = [box.lower.slice(), box.upper.slice()];
+  x[side >> 1] = lower[side >> 1] = upper[side >> 1] = boundOf(box, side);
+  return { lower, upper };
+}
+
 /** Moves x at least `margin` inside its bounds, relative to their size and to the room between them. */
 export function pushInside(
   box: Box,

@@ -5,6 +5,8 @@ import type { Ending } from "../diagnose/explain";
 export interface Candidate extends Ending {
   /** True at a stationary point that is known not to be a minimum. */
   readonly saddle?: boolean;
+  /** True if the pairs are known not to hold the objective back. */
+  readonly isSlack?: boolean;
 }
 
 export function isSolved({ judged }: Candidate): boolean {

@@ -82,6 +82,7 @@ export class Instance implements Context {
     return {
       ...found,
       saddle: last.saddle,
+      isSlack: last.isSlack,
       judged: isB ? { ...found.judged, stationarity: "B" } : found.judged,
     };
   }

@@ -1,5 +1,6 @@
 import type { Steps } from "../core/steps";
-import type { PathStart } from "../engine/program";
+import type { PathStart, Side } from "../engine/program";
+import { closing } from "../engine/sides";
 import { enterDomain } from "../diagnose/domain";
 import type { Candidate } from "./candidate";
 import type { Instance } from "./instance";
@@ -10,6 +11,8 @@ export type Plan = Pick<PathStart, "phase" | "pairs" | "nu" | "mu" | "adapts" | 
   readonly rival?: number;
   /** How far inside its bounds the start is moved, if not the usual distance. */
   readonly margin?: number;
+  /** A side of a pair that stays at zero throughout. */
+  readonly closed?: Side;
 };
 
 /** μ well above ν lets the objective choose the branches, which finds better solutions than the centre would. */
@@ -40,7 +43,8 @@ export function* runFrom(
     instance.prepare(from, plan.margin);
     adjust?.(lowered.start);
     const cutoff = plan.rival === undefined ? undefined : plan.rival * lowered.functions.objectiveScale;
-    const first = { ...plan, cutoff, x: lowered.start, box: lowered.program };
+    const box = plan.closed === undefined ? lowered.program : closing(lowered.program, plan.closed, lowered.start);
+    const first = { ...plan, cutoff, x: lowered.start, box };
     return yield* instance.conclude(yield* path.follow(first, instance.tolerance, instance.monitor));
   }
   const start = lowered.startOf(x, plan.margin);

@@ -25,7 +25,7 @@ export function isWorthResuming({ isOpen, best, runaway }: Search): boolean {
 /** Goes on from the best point, in the units that it calls for: the usual trouble is a scaling that suited only the start. */
 export function resume({ instance, result: { exit, judged } }: Search): Steps<Candidate | undefined> {
   if (exit !== "converged") return runFrom(instance, judged.x, NEARBY);
-  return solveFromSolution(instance, judged, instance.parameters, TIGHTER * instance.tolerance);
+  return solveFromSolution(instance, judged, instance.parameters, TIGHTER * instance.tolerance, true);
 }
 
 /** Looks for a feasible point and solves from there, or finds a conflict: from the last point, the start, then fresh ones. */

@@ -2,7 +2,8 @@ import { type Steps, unlessInterrupted } from "../core/steps";
 import { alongArc, isEquilibrium } from "./arcs";
 import type { Candidate } from "./candidate";
 import { byPaper, centralPath, firstPath, hasCentralPath, hasOnlyKinks, withoutKinks } from "./first-path";
-import { leaveSaddle, secondPath, wantsSecondPath } from "./improve";
+import { otherBranches, wantsOtherBranches } from "./branches";
+import { leaveSaddle } from "./improve";
 import { followRay, freshStart, isWorthResuming, restore, resume } from "./recover";
 import type { Search } from "./search";
 import { fromEarlierPoint, hasEarlierPoint } from "./warm-start";
@@ -32,8 +33,8 @@ export const DEFAULT_METHOD: readonly Attempt[] = [
   { name: "without kinks", when: hasOnlyKinks, run: withoutKinks, rounds: 1, share: 1 },
   { name: "central path", when: hasCentralPath, run: centralPath, rounds: 1, share: 1 },
   { name: "first path", when: isOpen, run: firstPath, rounds: 1, share: 1 },
-  { name: "second path", when: wantsSecondPath, run: secondPath, rounds: 1, share: 1 },
   { name: "resume", when: isWorthResuming, run: resume, rounds: 2, share: 1 },
+  { name: "other branches", when: wantsOtherBranches, run: otherBranches, rounds: 1, share: 1 },
   { name: "arc", when: isStuckGame, run: alongArc, rounds: 4, share: Infinity },
   { name: "restore", when: lacksPoint, run: restore, rounds: 7, share: 1 },
   { name: "ray", when: isStuck, run: followRay, rounds: 1, share: 0 },

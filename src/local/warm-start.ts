@@ -40,6 +40,7 @@ export function* solveFromSolution(
   from: Solution,
   parameters: Float64Array,
   tolerance: number = instance.tolerance,
+  keepsBranch: boolean = instance.settings.polish === true,
 ): Steps<Candidate | undefined> {
   const { forms, monitor, settings } = instance;
   const { lowered, path } = forms;
@@ -58,11 +59,11 @@ export function* solveFromSolution(
   const solved = quick && isSolved(quick) ? quick : undefined;
   // The finishing steps have no line search, so from a rough point they may climb to a worse solution.
   if (solved && !(settings.polish && hasClimbed(instance, from.x, solved))) return solved;
-  const plan = settings.polish ? { ...NEARBY, pairs: "ignored" as const, box } : { ...NEARBY, box: program };
-  pushInside(plan.box, point.x, plan.nu);
-  const found = yield* instance.conclude(
-    yield* path.follow({ ...plan, ...point, phase: "warm" }, tolerance, monitor),
-  );
+  if (!keepsBranch) pushInside(program, point.x, NEARBY.nu);
+  const end = yield* keepsBranch
+    ? path.onBranch(point, box, tolerance, monitor)
+    : path.follow({ ...NEARBY, ...point, box: program, phase: "warm" }, tolerance, monitor);
+  const found = yield* instance.conclude(end);
   return isSolved(found) ? instance.better(solved, found) : solved;
 }
 

@@ -38,6 +38,8 @@ export interface PathEnd extends Position {
   readonly exact?: boolean;
   /** True if they converged only linearly, as they do to a point of inflection. */
   readonly isSingular?: boolean;
+  /** True if the path ended with every product well below μ, so that the pairs did not hold the objective back. */
+  readonly isSlack?: boolean;
 }
 
 /**

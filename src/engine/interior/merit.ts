@@ -152,6 +152,13 @@ export class Merit {
     }
   }
 
+  /** At a centred point: the least objective that any tighter stage has nearby. Each logarithm hides at most ν. */
+  lowerBound({ objective, excess }: Trial): number {
+    let squares = 0;
+    for (let t = 0; t < this.count; t++) squares += excess[t] * excess[t];
+    return objective + 0.5 * this.penalty * squares - this.nu * this.size;
+  }
+
   violationOf(trial: Trial, term: number): number {
     const r = trial.terms[term];
     return r > 0 ? r : this.twoSided[term] ? -r : 0;
