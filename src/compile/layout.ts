@@ -34,7 +34,16 @@ export interface Layout {
 export function layOut(problem: Problem, presolve: Presolve): Layout {
   const { lower, upper, sourceLower, sourceUpper, absorbed, open } = presolve;
   const position = new Int32Array(lower.length).fill(-1);
-  const layout: Layout = { variables: [], position, slacks: [], rows: [], ySide: [], wSide: [], pairs: [], isAtUpper: [] };
+  const layout: Layout = {
+    variables: [],
+    position,
+    slacks: [],
+    rows: [],
+    ySide: [],
+    wSide: [],
+    pairs: [],
+    isAtUpper: [],
+  };
   const { variables, slacks, rows } = layout;
   for (let j = 0; j < lower.length; j++) if (lower[j] < upper[j]) position[j] = variables.push(j) - 1;
 

@@ -43,7 +43,8 @@ export function* runFrom(
     instance.prepare(from, plan.margin);
     adjust?.(lowered.start);
     const cutoff = plan.rival === undefined ? undefined : plan.rival * lowered.functions.objectiveScale;
-    const box = plan.closed === undefined ? lowered.program : closing(lowered.program, plan.closed, lowered.start);
+    const box =
+      plan.closed === undefined ? lowered.program : closing(lowered.program, plan.closed, lowered.start);
     const first = { ...plan, cutoff, x: lowered.start, box };
     return yield* instance.conclude(yield* path.follow(first, instance.tolerance, instance.monitor));
   }

@@ -2,7 +2,17 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Direction } from "../../src/engine/interior/newton";
 import { expectClose } from "../support/solved";
-import { bowl, centreOf, FREE, inner, iterationAt, linear, POSITIVE, programOf, type Smooth } from "./programs";
+import {
+  bowl,
+  centreOf,
+  FREE,
+  inner,
+  iterationAt,
+  linear,
+  POSITIVE,
+  programOf,
+  type Smooth,
+} from "./programs";
 
 const vector = (min: number) =>
   fc.array(

@@ -99,7 +99,11 @@ interface Stage {
 export function iterationAt(program: Program, x: number[], stage: Stage) {
   const merit = Object.assign(new Merit(program), stage);
   merit.arrange(program, "relaxed");
-  const [pi, slopes, projection] = [new Multipliers(merit), new Slopes(program.functions), new Projection(program)];
+  const [pi, slopes, projection] = [
+    new Multipliers(merit),
+    new Slopes(program.functions),
+    new Projection(program),
+  ];
   const newton = new Newton(merit, pi, slopes, projection);
   const search = new LineSearch(merit, pi, newton);
   const [at, next] = [merit.newTrial(), merit.newTrial()];
