@@ -2,11 +2,17 @@ import { type Equations, leastSquares, missOf } from "../../linalg/least-squares
 import { FloatList, IntList } from "../../linalg/lists";
 import { NormalEquations } from "../../linalg/normal-equations";
 import { bytes, floats, ints } from "../../linalg/storage";
+import { NONE } from "../graph";
+import { negligibleTerms, raiseSums } from "./negligible";
 
+/** The weight of a bound or a start: it may be a stand-in, and decides only what the functions leave open. */
+export const HINT = 0.1;
 /** An equation that misses by this much (a factor of 10) counts half, and one that misses by far more hardly at all. */
 const OUTLIER = 2.3;
 /** The first round counts all equations, and each later one discounts those that missed. */
 const ROUNDS = 3;
+/** Raising one sum may show the next to be too small, so that is done for at most this many further rounds. */
+const RAISING_ROUNDS = +(process.env.RR??6);
 const STEPS = 30;
 /** Errors add up along a chain of equations, and so few steps mend them only in a chain no longer than this. */
 const LONGEST_CHAIN = 12;
@@ -20,6 +26,7 @@ export class Balance {
   private readonly value: FloatList;
   private readonly target: FloatList;
   private readonly weight: FloatList;
+  private readonly terms: { readonly equation: IntList; readonly sum: IntList };
 
   /** The number of `equations` is an estimate, which only sizes the lists. */
   constructor(
@@ -31,6 +38,7 @@ export class Balance {
     this.value = new FloatList(2 * equations);
     this.target = new FloatList(equations);
     this.weight = new FloatList(equations);
+    this.terms = { equation: new IntList(equations), sum: new IntList(equations) };
     this.start.push(0);
   }
 
@@ -47,6 +55,14 @@ export class Balance {
     this.weight.push(weight);
   }
 
+  /** Ends the equation being written: times `factor`, it is about as large as `sum`, or as 1 for NONE, or else smaller. */
+  isTermOf(sum: number, factor: number, weight: number): void {
+    this.terms.equation.push(this.weight.length);
+    this.terms.sum.push(sum);
+    if (sum !== NONE) this.add(sum, -1);
+    this.equals(-Math.log(Math.abs(factor)), weight);
+  }
+
   /** Says that `unknown` is about as large as `size`, unless that is zero or no number. */
   pin(unknown: number, size: number, weight: number): void {
     const target = Math.log(Math.abs(size));
@@ -59,16 +75,19 @@ export class Balance {
   solve(): Float64Array {
     const [start, column, value] = [this.start.view(), this.column.view(), this.value.view()];
     const [target, given] = [this.target.view(), this.weight.view()];
+    const stated = { start, column, value, target, weight: given };
+    const terms = { equation: this.terms.equation.view(), sum: this.terms.sum.view() };
+    for (const i of negligibleTerms(stated, terms, this.unknowns, HINT)) given[i] = 0;
     const weight = floats(given.length);
     weight.set(given);
-    const equations = { start, column, value, target, weight };
+    const equations = { ...stated, weight };
     const guess = this.propagate(equations);
     const normal = guess ? undefined : new NormalEquations(equations, this.unknowns);
     const logs = guess ?? floats(this.unknowns);
     for (let round = 1; ; round++) {
       if (normal) normal.solve(logs);
       else leastSquares(equations, logs, STEPS, SETTLED);
-      if (round === ROUNDS) return logs;
+      if (round === ROUNDS + RAISING_ROUNDS || (round >= ROUNDS && !raiseSums(stated, terms, logs))) return logs;
       for (let i = 0; i < weight.length; i++)
         weight[i] = given[i] / (1 + (missOf(equations, i, logs) / OUTLIER) ** 2);
     }
@@ -88,6 +107,7 @@ export class Balance {
     const open = ints(count);
     const [ready, hints] = [new IntList(count), new IntList(count)];
     for (let i = count - 1; i >= 0; i--) {
+      if (weight[i] === 0) continue;
       for (let e = start[i]; e < start[i + 1]; e++) {
         next[e] = first[column[e]];
         first[column[e]] = e;

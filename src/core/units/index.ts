@@ -1,9 +1,9 @@
 import { reachable } from "../evaluate";
 import type { Objective, Problem } from "../problem";
 import { beginPhase, endPhase } from "../profile";
-import { Balance } from "./balance";
+import { Balance, HINT } from "./balance";
 import { Multiples } from "./multiples";
-import { HINT, type Roots, Terms } from "./terms";
+import { type Roots, Terms } from "./terms";
 
 /** By the custom of .nl files and of other solvers, a bound this large stands for none. */
 const NO_BOUND = 1e19;

@@ -2,11 +2,9 @@ import { checkpointAt } from "../../linalg/interrupt";
 import { floats, ints } from "../../linalg/storage";
 import { type Graph, type Node, NONE } from "../graph";
 import { isOperator, Op } from "../operations";
-import type { Balance } from "./balance";
+import { type Balance, HINT } from "./balance";
 import type { Multiples } from "./multiples";
 
-/** The weight of a bound or a start: it may be a stand-in, and decides only what the functions leave open. */
-export const HINT = 0.1;
 /** The weight of a guess that counts only where nothing else does. */
 const LAST_RESORT = 1e-6;
 /** The weight of an objective's terms, which need not balance as a row's must. */
@@ -61,7 +59,7 @@ export class Terms {
       if (k < roots.length && logarithms?.length === count[k]) this.addLogarithms(logarithms, value);
       const isBound = k < roots.length && !isEquality[k] && count[k] === 1;
       // Terms of mixed sign add up like a random walk.
-      balance.pin(firstSum + k, value / Math.sqrt(count[k] || 1), isBound ? HINT : 1);
+      if (isSize(value)) balance.isTermOf(firstSum + k, value / Math.sqrt(count[k] || 1), isBound ? HINT : 1);
     });
   }
 
@@ -82,8 +80,7 @@ export class Terms {
     if (multiples.width[core] > 0) {
       if (sum === NONE) return;
       this.addProduct(core, 1);
-      balance.add(sum, -1);
-      balance.equals(0, 1);
+      balance.isTermOf(sum, 1, 1);
     } else if (!isFunction(op)) {
       if (sum === NONE) return;
       const factor = this.merged[core] || 1;
@@ -102,7 +99,7 @@ export class Terms {
     const core = multiples.core[node];
     const factor = by * multiples.factor[node];
     const k = sum - this.firstSum;
-    if (factor === 0 || !Number.isFinite(factor)) return;
+    if (!isSize(factor)) return;
     if (core === NONE) return void (this.constant[k] += factor);
     const op: Op = this.graph.op[core];
     if (merges && (op === Op.Add || op === Op.Sub) && multiples.uses[core] === 1) {
@@ -117,8 +114,7 @@ export class Terms {
       this.logarithms.set(sum, terms);
     }
     this.addCore(core, 1);
-    balance.add(sum, -1);
-    balance.equals(-Math.log(Math.abs(factor)), this.weight[k]);
+    balance.isTermOf(sum, factor, this.weight[k]);
   }
 
   /** Σ factor·log(argument) + constant = 0 is itself an equation between the logarithms of sizes. */
@@ -135,10 +131,10 @@ export class Terms {
   }
 
   private isAboutOne(node: Node, weight: number): void {
-    const target = -Math.log(Math.abs(this.multiples.factor[node]));
-    if (!Number.isFinite(target)) return;
+    const factor = this.multiples.factor[node];
+    if (!isSize(factor)) return;
     this.addCore(this.multiples.core[node], 1);
-    this.balance.equals(target, weight);
+    this.balance.isTermOf(NONE, factor, weight);
   }
 
   /** Adds the logarithm of a core's size to the equation being written. That of a function is 0. */
@@ -158,6 +154,10 @@ export class Terms {
     const rightPower = multiples.rightPower(product);
     if (rightPower !== 0) this.addCore(multiples.core[graph.right[product]], power * rightPower);
   }
+}
+
+function isSize(value: number): boolean {
+  return value !== 0 && Number.isFinite(value);
 }
 
 /** For a core that is no product: whether its size is its own, and not that of its arguments. */

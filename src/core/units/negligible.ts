@@ -1,0 +1,68 @@
+// Data often holds numbers that stand for zero, such as cos(π/2) or the tail of a bell curve. They say nothing about
+// units, and so many of them may be there that least squares takes the other terms for the outliers.
+import { type Equations, missOf } from "../../linalg/least-squares";
+import { NormalEquations } from "../../linalg/normal-equations";
+import { floats } from "../../linalg/storage";
+import { NONE } from "../graph";
+
+/** A term is negligible if it is this far below the size of its sum: a factor of 10⁶. */
+const NEGLIGIBLE = +(process.env.NEG??13.8);
+/** A term this far above the size of its sum, a factor of 10⁴, has been outvoted by smaller ones. */
+const OUTVOTED = +(process.env.OUT??9.2);
+/** The weight of a term under suspicion, which then counts only where no other does. */
+const SUSPECT = 1e-6;
+
+/** The equations that compare a term with a size that it cannot far exceed. Each misses by log(size / term). */
+export interface Comparisons {
+  readonly equation: Int32Array;
+  /** The unknown of that size, or NONE if it is 1. The terms of an inner sum come after the term that holds it. */
+  readonly sum: Int32Array;
+}
+
+/**
+ * The equations of the terms that are negligible both as the model is written and in the units that its other terms
+ * give. The second test clears a term that only looks small. Equations up to the weight `hint` have no say in it.
+ */
+export function negligibleTerms(
+  equations: Equations,
+  terms: Comparisons,
+  unknowns: number,
+  hint: number,
+): Int32Array {
+  const logs = sizesAsWritten(equations, terms, unknowns);
+  const isSmall = (i: number): boolean => missOf(equations, i, logs) > NEGLIGIBLE;
+  const suspects = terms.equation.filter(isSmall);
+  if (suspects.length === 0) return suspects;
+  const weight = equations.weight.map((given) => (given > hint ? given : 0));
+  for (const i of suspects) weight[i] *= SUSPECT;
+  new NormalEquations({ ...equations, weight }, unknowns).solve(logs);
+  return suspects.filter(isSmall);
+}
+
+/** With every variable at 1, and every sum as large as its largest term. */
+function sizesAsWritten(equations: Equations, { equation, sum }: Comparisons, unknowns: number): Float64Array {
+  const logs = floats(unknowns);
+  const isSet = new Uint8Array(unknowns);
+  for (let k = equation.length - 1; k >= 0; k--) {
+    if (sum[k] === NONE) continue;
+    const miss = missOf(equations, equation[k], logs);
+    if (miss < 0 || !isSet[sum[k]]) logs[sum[k]] -= miss;
+    isSet[sum[k]] = 1;
+  }
+  return logs;
+}
+
+/** Gives each sum that is far below one of its terms the size of the largest. False if there is none. */
+export function raiseSums(equations: Equations, { equation, sum }: Comparisons, logs: Float64Array): boolean {
+  const { start, weight } = equations;
+  const excess = (k: number): number => {
+    const i = equation[k];
+    const counts = sum[k] !== NONE && weight[i] === 1 && start[i + 1] - start[i] > 1;
+    return counts ? -missOf(equations, i, logs) : 0;
+  };
+  const raised = new Set<number>();
+  for (let k = 0; k < sum.length; k++) if (excess(k) > OUTVOTED) raised.add(sum[k]);
+  if (raised.size === 0) return false;
+  for (let k = sum.length - 1; k >= 0; k--) if (raised.has(sum[k])) logs[sum[k]] += Math.max(0, excess(k));
+  return true;
+}
