@@ -12,7 +12,7 @@ const OUTLIER = 2.3;
 /** The first round counts all equations, and each later one discounts those that missed. */
 const ROUNDS = 3;
 /** Raising one sum may show the next to be too small, so that is done for at most this many further rounds. */
-const RAISING_ROUNDS = +(process.env.RR??6);
+const RAISING_ROUNDS = 6;
 const STEPS = 30;
 /** Errors add up along a chain of equations, and so few steps mend them only in a chain no longer than this. */
 const LONGEST_CHAIN = 12;

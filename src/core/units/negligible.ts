@@ -5,10 +5,12 @@ import { NormalEquations } from "../../linalg/normal-equations";
 import { floats } from "../../linalg/storage";
 import { NONE } from "../graph";
 
-/** A term is negligible if it is this far below the size of its sum: a factor of 10⁶. */
-const NEGLIGIBLE = +(process.env.NEG??13.8);
-/** A term this far above the size of its sum, a factor of 10⁴, has been outvoted by smaller ones. */
-const OUTVOTED = +(process.env.OUT??9.2);
+/** These are logarithms. A term is suspect if, as written, it is 10⁶ times smaller than the largest of its sum. */
+const SUSPICIOUS = 13.8;
+/** It is negligible if it stays 10⁴ times smaller in the units that the other terms give. */
+const NEGLIGIBLE = 9.2;
+/** A term that is 100 times the size of its sum has been outvoted by smaller ones. */
+const OUTVOTED = +(process.env.OUT??4.6);
 /** The weight of a term under suspicion, which then counts only where no other does. */
 const SUSPECT = 1e-6;
 
@@ -30,13 +32,12 @@ export function negligibleTerms(
   hint: number,
 ): Int32Array {
   const logs = sizesAsWritten(equations, terms, unknowns);
-  const isSmall = (i: number): boolean => missOf(equations, i, logs) > NEGLIGIBLE;
-  const suspects = terms.equation.filter(isSmall);
+  const suspects = terms.equation.filter((i) => missOf(equations, i, logs) > SUSPICIOUS);
   if (suspects.length === 0) return suspects;
   const weight = equations.weight.map((given) => (given > hint ? given : 0));
   for (const i of suspects) weight[i] *= SUSPECT;
   new NormalEquations({ ...equations, weight }, unknowns).solve(logs);
-  return suspects.filter(isSmall);
+  return suspects.filter((i) => missOf(equations, i, logs) > NEGLIGIBLE);
 }
 
 /** With every variable at 1, and every sum as large as its largest term. */
