@@ -87,7 +87,8 @@ export class Balance {
     for (let round = 1; ; round++) {
       if (normal) normal.solve(logs);
       else leastSquares(equations, logs, STEPS, SETTLED);
-      if (round === ROUNDS + RAISING_ROUNDS || (round >= ROUNDS && !raiseSums(stated, terms, logs))) return logs;
+      if (round === ROUNDS + RAISING_ROUNDS || (round >= ROUNDS && !raiseSums(stated, terms, logs)))
+        return logs;
       for (let i = 0; i < weight.length; i++)
         weight[i] = given[i] / (1 + (missOf(equations, i, logs) / OUTLIER) ** 2);
     }

@@ -10,7 +10,7 @@ const SUSPICIOUS = 13.8;
 /** It is negligible if it stays 10⁴ times smaller in the units that the other terms give. */
 const NEGLIGIBLE = 9.2;
 /** A term that is 100 times the size of its sum has been outvoted by smaller ones. */
-const OUTVOTED = +(process.env.OUT??4.6);
+const OUTVOTED = 4.6;
 /** The weight of a term under suspicion, which then counts only where no other does. */
 const SUSPECT = 1e-6;
 
@@ -41,7 +41,11 @@ export function negligibleTerms(
 }
 
 /** With every variable at 1, and every sum as large as its largest term. */
-function sizesAsWritten(equations: Equations, { equation, sum }: Comparisons, unknowns: number): Float64Array {
+function sizesAsWritten(
+  equations: Equations,
+  { equation, sum }: Comparisons,
+  unknowns: number,
+): Float64Array {
   const logs = floats(unknowns);
   const isSet = new Uint8Array(unknowns);
   for (let k = equation.length - 1; k >= 0; k--) {
@@ -55,12 +59,8 @@ function sizesAsWritten(equations: Equations, { equation, sum }: Comparisons, un
 
 /** Gives each sum that is far below one of its terms the size of the largest. False if there is none. */
 export function raiseSums(equations: Equations, { equation, sum }: Comparisons, logs: Float64Array): boolean {
-  const { start, weight } = equations;
-  const excess = (k: number): number => {
-    const i = equation[k];
-    const counts = sum[k] !== NONE && weight[i] === 1 && start[i + 1] - start[i] > 1;
-    return counts ? -missOf(equations, i, logs) : 0;
-  };
+  const excess = (k: number): number =>
+    sum[k] !== NONE && equations.weight[equation[k]] === 1 ? -missOf(equations, equation[k], logs) : 0;
   const raised = new Set<number>();
   for (let k = 0; k < sum.length; k++) if (excess(k) > OUTVOTED) raised.add(sum[k]);
   if (raised.size === 0) return false;
