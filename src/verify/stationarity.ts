@@ -99,7 +99,9 @@ export class FirstOrder {
       if (error > TOLERANCE && isFeasible) error -= (NOISE * (narrow ??= sizes.narrowly(read))[j]) / scale;
       this.error = Number.isNaN(error) ? Infinity : Math.max(this.error, error);
 
-      const beyond = (excess - Math.min(rest.size[j], HIDDEN_OBJECTIVE * natural)) / TOLERANCE;
+      // A slope that would change the objective by less than its rounding is none, as with a cost of 0.1 + 0.2 − 0.3.
+      const unseen = Math.min(rest.size[j], HIDDEN_OBJECTIVE * natural) + NOISE * natural;
+      const beyond = (excess - unseen) / TOLERANCE;
       if (beyond <= own.size[j] + Math.min(rest.size[j], natural) || !this.isBalanced) return;
       // The entry is not small beside its terms, so the Newton step that it implies has to be.
       this.isBalanced = isFeasible && beyond <= (wide ??= sizes.widely(read))[j];

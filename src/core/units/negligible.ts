@@ -2,12 +2,14 @@
 // units, and so many of them may be there that least squares takes the other terms for the outliers.
 import { type Equations, missOf } from "../../linalg/least-squares";
 import { NormalEquations } from "../../linalg/normal-equations";
-import { floats } from "../../linalg/storage";
+import { bytes, floats, ints } from "../../linalg/storage";
 import { NONE } from "../graph";
 
 /** These are logarithms. A term is suspect if, as written, it is 10⁶ times smaller than the largest of its sum. */
 const SUSPICIOUS = 13.8;
-/** It is negligible if it stays 10⁴ times smaller in the units that the other terms give. */
+/** An objective's terms need not balance, and a penalty may dwarf a cost. There it takes 10¹³, which is rounding. */
+const SUSPICIOUS_COST = 30;
+/** A suspect is negligible if it stays 10⁴ times smaller in the units that the other terms give. */
 const NEGLIGIBLE = 9.2;
 /** A term that is 100 times the size of its sum has been outvoted by smaller ones. */
 const OUTVOTED = 4.6;
@@ -32,12 +34,23 @@ export function negligibleTerms(
   hint: number,
 ): Int32Array {
   const logs = sizesAsWritten(equations, terms, unknowns);
-  const suspects = terms.equation.filter((i) => missOf(equations, i, logs) > SUSPICIOUS);
+  const suspects = suspectTerms(equations, terms, logs);
   if (suspects.length === 0) return suspects;
   const weight = equations.weight.map((given) => (given > hint ? given : 0));
   for (const i of suspects) weight[i] *= SUSPECT;
   new NormalEquations({ ...equations, weight }, unknowns).solve(logs);
   return suspects.filter((i) => missOf(equations, i, logs) > NEGLIGIBLE);
+}
+
+/** A constant is spared if only one term would be left: in xy = 10⁻¹⁴ it is what gives that term its size. */
+function suspectTerms(equations: Equations, { equation, sum }: Comparisons, logs: Float64Array): Int32Array {
+  const { start, weight } = equations;
+  const isSuspect = (i: number): boolean =>
+    missOf(equations, i, logs) > (weight[i] < 1 ? SUSPICIOUS_COST : SUSPICIOUS);
+  if (!equation.some(isSuspect)) return ints(0);
+  const others = ints(logs.length);
+  for (let k = 0; k < sum.length; k++) if (sum[k] !== NONE && !isSuspect(equation[k])) others[sum[k]]++;
+  return equation.filter((i, k) => isSuspect(i) && !(others[sum[k]] === 1 && start[i + 1] - start[i] === 1));
 }
 
 /** With every variable at 1, and every sum as large as its largest term. */
@@ -47,7 +60,7 @@ function sizesAsWritten(
   unknowns: number,
 ): Float64Array {
   const logs = floats(unknowns);
-  const isSet = new Uint8Array(unknowns);
+  const isSet = bytes(unknowns);
   for (let k = equation.length - 1; k >= 0; k--) {
     if (sum[k] === NONE) continue;
     const miss = missOf(equations, equation[k], logs);
