@@ -3,7 +3,7 @@ import { FloatList, IntList } from "../../linalg/lists";
 import { NormalEquations } from "../../linalg/normal-equations";
 import { bytes, floats, ints } from "../../linalg/storage";
 import { NONE } from "../graph";
-import { negligibleTerms, raiseSums } from "./negligible";
+import { type Comparisons, MINUS, negligibleTerms, PLUS, raiseSums } from "./negligible";
 
 /** The weight of a bound or a start: it may be a stand-in, and decides only what the functions leave open. */
 export const HINT = 0.1;
@@ -26,7 +26,9 @@ export class Balance {
   private readonly value: FloatList;
   private readonly target: FloatList;
   private readonly weight: FloatList;
-  private readonly terms: { readonly equation: IntList; readonly sum: IntList };
+  private readonly terms: Readonly<Record<keyof Comparisons, IntList>>;
+  /** The equations that come from the variables' bounds. */
+  private readonly bounds = new IntList();
 
   /** The number of `equations` is an estimate, which only sizes the lists. */
   constructor(
@@ -38,7 +40,11 @@ export class Balance {
     this.value = new FloatList(2 * equations);
     this.target = new FloatList(equations);
     this.weight = new FloatList(equations);
-    this.terms = { equation: new IntList(equations), sum: new IntList(equations) };
+    this.terms = {
+      equation: new IntList(equations),
+      sum: new IntList(equations),
+      sign: new IntList(equations),
+    };
     this.start.push(0);
   }
 
@@ -59,16 +65,18 @@ export class Balance {
   isTermOf(sum: number, factor: number, weight: number): void {
     this.terms.equation.push(this.weight.length);
     this.terms.sum.push(sum);
+    this.terms.sign.push(factor > 0 ? PLUS : MINUS);
     if (sum !== NONE) this.add(sum, -1);
     this.equals(-Math.log(Math.abs(factor)), weight);
   }
 
-  /** Says that `unknown` is about as large as `size`, unless that is zero or no number. */
-  pin(unknown: number, size: number, weight: number): void {
+  /** Hints that `unknown` is about as large as `size`, unless that is zero or no number. */
+  hint(unknown: number, size: number, isBound: boolean = false): void {
     const target = Math.log(Math.abs(size));
     if (!Number.isFinite(target)) return;
+    if (isBound) this.bounds.push(this.weight.length);
     this.add(unknown, 1);
-    this.equals(target, weight);
+    this.equals(target, HINT);
   }
 
   /** The logarithms. */
@@ -76,8 +84,12 @@ export class Balance {
     const [start, column, value] = [this.start.view(), this.column.view(), this.value.view()];
     const [target, given] = [this.target.view(), this.weight.view()];
     const stated = { start, column, value, target, weight: given };
-    const terms = { equation: this.terms.equation.view(), sum: this.terms.sum.view() };
-    for (const i of negligibleTerms(stated, terms, this.unknowns, HINT)) given[i] = 0;
+    const terms = {
+      equation: this.terms.equation.view(),
+      sum: this.terms.sum.view(),
+      sign: this.terms.sign.view(),
+    };
+    for (const i of negligibleTerms(stated, terms, this.bounds.view(), this.unknowns, HINT)) given[i] = 0;
     const weight = floats(given.length);
     weight.set(given);
     const equations = { ...stated, weight };

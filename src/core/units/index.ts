@@ -1,7 +1,7 @@
 import { reachable } from "../evaluate";
 import type { Objective, Problem } from "../problem";
 import { beginPhase, endPhase } from "../profile";
-import { Balance, HINT } from "./balance";
+import { Balance } from "./balance";
 import { Multiples } from "./multiples";
 import { type Roots, Terms } from "./terms";
 
@@ -37,9 +37,9 @@ export function findUnits(problem: Problem, parameters: ArrayLike<number>): Unit
   const fixed = new Float64Array(variables.length);
   variables.forEach(({ lower, upper, start = 0, integer }, j) => {
     fixed[j] = lower === upper ? lower : NaN;
-    balance.pin(j, largestBound(lower, upper), HINT);
-    if (start >= lower && start <= upper) balance.pin(j, start, HINT);
-    if (integer) balance.pin(j, 1, HINT);
+    balance.hint(j, largestBound(lower, upper), true);
+    if (start >= lower && start <= upper) balance.hint(j, start);
+    if (integer) balance.hint(j, 1);
   });
   new Terms(graph, new Multiples(graph, order, fixed, parameters), balance).write(roots, order);
 

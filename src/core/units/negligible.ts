@@ -7,50 +7,91 @@ import { NONE } from "../graph";
 
 /** These are logarithms. A term is suspect if, as written, it is 10⁶ times smaller than the largest of its sum. */
 const SUSPICIOUS = 13.8;
-/** An objective's terms need not balance, and a penalty may dwarf a cost. There it takes 10¹³, which is rounding. */
+/** A penalty may dwarf a cost, so for a variable's only term in an objective it takes 10¹³, which is rounding. */
 const SUSPICIOUS_COST = 30;
 /** A suspect is negligible if it stays 10⁴ times smaller in the units that the other terms give. */
 const NEGLIGIBLE = 9.2;
+/** A bound may be a stand-in, so it is believed only against a constant that is 10⁹·⁵ times smaller, also as written. */
+const NEGLIGIBLE_BY_BOUNDS = 21.9;
 /** A term that is 100 times the size of its sum has been outvoted by smaller ones. */
 const OUTVOTED = 4.6;
-/** The weight of a term under suspicion, which then counts only where no other does. */
-const SUSPECT = 1e-6;
+/** The weight of an equation that is to count only where no other does. */
+const SLIGHT = 1e-6;
+/** The signs of a sum's terms, as bits. */
+export const [PLUS, MINUS] = [1, 2];
 
 /** The equations that compare a term with a size that it cannot far exceed. Each misses by log(size / term). */
 export interface Comparisons {
   readonly equation: Int32Array;
   /** The unknown of that size, or NONE if it is 1. The terms of an inner sum come after the term that holds it. */
   readonly sum: Int32Array;
+  readonly sign: Int32Array;
 }
 
 /**
  * The equations of the terms that are negligible both as the model is written and in the units that its other terms
- * give. The second test clears a term that only looks small. Equations up to the weight `hint` have no say in it.
+ * give. The second test clears a term that only looks small. Equations up to the weight `hint` have no say in it,
+ * except that `bounds` may show that the constants of a network's balances are noise.
  */
 export function negligibleTerms(
   equations: Equations,
   terms: Comparisons,
+  bounds: Int32Array,
   unknowns: number,
   hint: number,
-): Int32Array {
+): number[] {
   const logs = sizesAsWritten(equations, terms, unknowns);
-  const suspects = suspectTerms(equations, terms, logs);
-  if (suspects.length === 0) return suspects;
+  const isBelow =
+    (factor: number) =>
+    (i: number): boolean =>
+      missOf(equations, i, logs) > factor;
+  if (!terms.equation.some(isBelow(SUSPICIOUS))) return [];
+  const { suspects, cancellable } = suspectTerms(equations, terms, logs);
+  if (suspects.length === 0) return [];
+  const tiny = cancellable.filter(isBelow(NEGLIGIBLE_BY_BOUNDS));
+
   const weight = equations.weight.map((given) => (given > hint ? given : 0));
-  for (const i of suspects) weight[i] *= SUSPECT;
-  new NormalEquations({ ...equations, weight }, unknowns).solve(logs);
-  return suspects.filter((i) => missOf(equations, i, logs) > NEGLIGIBLE);
+  const normal = new NormalEquations({ ...equations, weight }, unknowns);
+  for (const i of suspects) weight[i] *= SLIGHT;
+  normal.solve(logs);
+  const negligible = suspects.filter(isBelow(NEGLIGIBLE));
+  if (bounds.length === 0 || tiny.every(isBelow(NEGLIGIBLE))) return negligible;
+
+  for (const i of suspects) weight[i] /= SLIGHT;
+  for (const i of negligible.concat(tiny)) weight[i] = 0;
+  for (const i of bounds) weight[i] = SLIGHT;
+  normal.solve(logs);
+  return negligible.concat(tiny.filter(isBelow(NEGLIGIBLE_BY_BOUNDS)));
 }
 
-/** A constant is spared if only one term would be left: in xy = 10⁻¹⁴ it is what gives that term its size. */
-function suspectTerms(equations: Equations, { equation, sum }: Comparisons, logs: Float64Array): Int32Array {
-  const { start, weight } = equations;
-  const isSuspect = (i: number): boolean =>
-    missOf(equations, i, logs) > (weight[i] < 1 ? SUSPICIOUS_COST : SUSPICIOUS);
-  if (!equation.some(isSuspect)) return ints(0);
-  const others = ints(logs.length);
-  for (let k = 0; k < sum.length; k++) if (sum[k] !== NONE && !isSuspect(equation[k])) others[sum[k]]++;
-  return equation.filter((i, k) => isSuspect(i) && !(others[sum[k]] === 1 && start[i + 1] - start[i] === 1));
+/** The equations of the suspects, and among them the constants of sums whose other terms have both signs. */
+function suspectTerms(
+  equations: Equations,
+  { equation, sum, sign }: Comparisons,
+  logs: Float64Array,
+): { suspects: number[]; cancellable: number[] } {
+  const { start, column, weight } = equations;
+  const misses = Float64Array.from(equation, (i) => missOf(equations, i, logs));
+  const unknownsOf = (i: number): Int32Array => column.subarray(start[i], start[i + 1]);
+  const [count, signs, hasLargeCost] = [ints(logs.length), bytes(logs.length), bytes(logs.length)];
+  equation.forEach((i, k) => {
+    if (sum[k] === NONE) return;
+    count[sum[k]]++;
+    if (misses[k] > SUSPICIOUS) return;
+    signs[sum[k]] |= sign[k];
+    if (weight[i] < 1) for (const j of unknownsOf(i)) hasLargeCost[j] = 1;
+  });
+  const found = { suspects: [] as number[], cancellable: [] as number[] };
+  equation.forEach((i, k) => {
+    if (misses[k] <= SUSPICIOUS) return;
+    if (weight[i] < 1 && misses[k] <= SUSPICIOUS_COST && !unknownsOf(i).every((j) => hasLargeCost[j])) return;
+    const isConstant = sum[k] !== NONE && start[i + 1] - start[i] === 1;
+    // In xy = 10⁻¹⁴ the constant is all that gives the other term its size.
+    if (isConstant && count[sum[k]] === 2) return;
+    found.suspects.push(i);
+    if (isConstant && signs[sum[k]] === (PLUS | MINUS)) found.cancellable.push(i);
+  });
+  return found;
 }
 
 /** With every variable at 1, and every sum as large as its largest term. */
