@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { abs, dot, type Expr, max, Model, sum } from "../../dsl";
+import { abs, dot, exp, type Expr, max, Model, sum } from "../../dsl";
 import { randomStream } from "../../src/core/random";
 import { expectSolved } from "../support/solved";
 
@@ -73,5 +73,40 @@ describe("noise in place of the zeros of the data", () => {
       },
     );
     fc.assert(agrees, { seed: 1, numRuns: 40 });
+  });
+});
+
+describe("small numbers beside large ones", () => {
+  it.each([0.1 + 0.2 - 0.3, 1e-12, 1e-9, 1e-7])(
+    "finds a largest flow whose balances are off by %s",
+    (off) => {
+      const model = new Model();
+      const [sa, sb, ab, at, bt] = model.vars("flow", 5, { lower: 0, upper: [9, 2, 4, 3, 8] });
+      model.constraint(sa.sub(ab).sub(at).eq(off));
+      model.constraint(sb.add(ab).sub(bt).eq(0));
+      model.maximize(sa.add(sb));
+      // The least cut is sb, ab and at.
+      expectSolved(model.solve({ maxIterations: 2000 }), 9);
+    },
+  );
+
+  it.each([1e-8, 1e-12, 1e-16])("is not led astray by a regularisation of %s", (weight) => {
+    const model = new Model();
+    const x = model.vars("x", 6, { lower: 0 });
+    model.constraint(sum(x).eq(1));
+    model.minimize(sum(x.map((share, k) => share.mul(k + 2).add(share.square().mul(weight)))));
+    expectSolved(model.solve(), 2);
+  });
+
+  it.each([1e-9, 1e-12, 1e-14])("solves a diode with a leakage of %s", (leakage) => {
+    // The source is chosen to drive 2 mA.
+    const drop = 0.025 * Math.log(0.002 / leakage + 1);
+    const model = new Model();
+    const [voltage, current] = [model.var("voltage"), model.var("current")];
+    model.constraint(current.eq(exp(voltage.div(0.025)).sub(1).mul(leakage)));
+    model.constraint(voltage.add(current.mul(1000)).eq(drop + 2));
+    const result = model.solve();
+    expectSolved(result);
+    expect(result.value(current)).toBeCloseTo(0.002, 8);
   });
 });

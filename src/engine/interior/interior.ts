@@ -27,7 +27,7 @@ const CRAWL = 15;
 const LONG_STEP = 0.5;
 /** Below this ν the point may be the answer, so only a small error will do. */
 const EXACT_NU = 1e-10;
-/** Iterations for one value of ν. Centring that takes longer is not going to succeed. */
+/** Iterations for one value of ν, and for bringing back a ν that had to rise. What takes longer is not going to succeed. */
 const BUDGET = 300;
 /** A step leaves this share of the way to a bound; the share follows ν, for fast convergence at the end. */
 const MOST_KEPT = 0.05;
@@ -142,7 +142,7 @@ export class Interior {
   *reach(monitor: Monitor): Steps<Exit> {
     const { merit } = this;
     const { nu, penalty } = merit;
-    for (;;) {
+    for (const last = monitor.iterations + BUDGET; monitor.iterations <= last;) {
       const exit = yield* this.centre(monitor);
       if (exit !== "converged") return exit;
       if (this.isStuck()) return "infeasible";
@@ -153,6 +153,7 @@ export class Interior {
         Math.min(penalty, PENALTY_GROWTH * merit.penalty),
       );
     }
+    return "stalled";
   }
 
   /** Iterates until the point is centred, for whatever ν and c it takes to get there. */
