@@ -44,7 +44,7 @@ export function* restore(search: Search, round: number): Steps<Candidate | undef
   return yield* runFrom(instance, finding.x, finding.complete ? NEARBY : CAUTIOUS);
 }
 
-// eslint-disable-next-line require-yield -- It takes no iteration, and has the signature of every attempt.
+/** It takes no iteration, and has the signature of every attempt. */
 export function* followRay({ instance, isFeasible, result, farPoint }: Search): Steps<Candidate | undefined> {
   return isFeasible ? alongRay(instance, result, farPoint ?? result.judged.x) : undefined;
 }

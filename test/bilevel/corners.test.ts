@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, it } from "vitest";
 import { abs, type Expr, expr, max, min, Model, relu, sum, type Variable } from "../../dsl";
 import { expectClose, expectSolved } from "../support/solved";
 
