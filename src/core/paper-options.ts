@@ -3,9 +3,9 @@ import { ModelError } from "../errors";
 /** The parameters of Step 0 of Algorithm B, under the paper's names, and the choices that it leaves open. */
 export interface PaperOptions {
   /** "active-set" is Algorithm A as printed; "weighted" gives every row a weight. By default it suits `hessian`. */
-  readonly projection: "active-set" | "weighted";
+  readonly projection?: "active-set" | "weighted";
   /** The matrix B. With "products" no Hessian is assembled. By default it suits `projection`. */
-  readonly hessian: "bfgs" | "exact" | "products";
+  readonly hessian?: "bfgs" | "exact" | "products";
   /** ξ in (0, 1): how much descent (2.17) asks of d₀ before Step 3 is tried. */
   readonly xi: number;
   /** σ in (0, 1): Step 3 gives up below this step length. */
@@ -38,7 +38,7 @@ export interface PaperOptions {
   readonly maxSteps: number;
 }
 
-export const PAPER_DEFAULTS: PaperOptions = {
+export const PAPER_DEFAULTS: Required<PaperOptions> = {
   projection: "active-set",
   hessian: "bfgs",
   // Small, since Step 3 is the fast one and its own search guards it.
@@ -115,7 +115,7 @@ function describe(value: unknown): string {
 }
 
 /** Checks what a user gave as `paper` and fills in the defaults. Throws ModelError. */
-export function checkPaperOptions(given: unknown = {}): PaperOptions {
+export function checkPaperOptions(given: unknown = {}): Required<PaperOptions> {
   if (typeof given !== "object" || given === null || Array.isArray(given)) {
     throw new ModelError(
       `The option "paper" must be an object such as { tau: 2.5 }, not ${describe(given)}.`,

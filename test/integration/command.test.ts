@@ -17,13 +17,14 @@ it("Ctrl-C writes the best point so far", async () => {
   expect(x).toEqual([expect.closeTo(2.5, 6), expect.closeTo(1.5, 6)]);
 });
 
-it("the command loads no package that it does not need", () => {
+it("the command loads no package, since it is one bundle", () => {
   const list = `process.on("exit", () => console.log(Object.keys(require.cache).join("\\n")));`;
   const at = folderWith({ "list.cjs": list });
   const output = execFileSync(process.execPath, ["-r", at("list.cjs"), CLI, "solve", MARKET_PATH], {
     encoding: "utf8",
   });
-  expect(new Set(output.match(/(?<=node_modules.)[\w@-]+/g))).toEqual(new Set(["commander"]));
+  expect(output).toContain("cli.js");
+  expect(output.match(/(?<=node_modules.)[\w@-]+/g)).toBeNull();
 });
 
 it.each([

@@ -14,14 +14,17 @@ export interface State extends Projected {
   readonly arrival?: Step & { readonly by: "step 3" | "step 4" };
 }
 
-const HESSIANS: Record<PaperOptions["hessian"], (problem: AuxiliaryProblem, b1: number) => Hessian> = {
+const HESSIANS: Record<
+  Required<PaperOptions>["hessian"],
+  (problem: AuxiliaryProblem, b1: number) => Hessian
+> = {
   bfgs,
   exact: (problem) => new ExactHessian(problem),
   products: (problem) => new ProductHessian(problem),
 };
 
 const PROJECTIONS: Record<
-  PaperOptions["projection"],
+  Required<PaperOptions>["projection"],
   new (problem: AuxiliaryProblem, B: Hessian, options: PaperOptions) => Projection
 > = { "active-set": ActiveSetProjection, weighted: WeightedProjection };
 
@@ -32,7 +35,7 @@ const PROJECTIONS: Record<
 export function* algorithmB(
   problem: AuxiliaryProblem,
   start: Iterate,
-  options: PaperOptions,
+  options: Required<PaperOptions>,
 ): Generator<State, void> {
   // Step 0.
   const B = HESSIANS[options.hessian](problem, options.b1);
