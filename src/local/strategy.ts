@@ -3,7 +3,7 @@ import { alongArc, isEquilibrium } from "./arcs";
 import type { Candidate } from "./candidate";
 import { byPaper, centralPath, firstPath, hasCentralPath, hasOnlyKinks, withoutKinks } from "./first-path";
 import { otherBranches, wantsOtherBranches } from "./branches";
-import { leaveSaddle } from "./improve";
+import { leaveSaddle } from "./saddle";
 import { followRay, freshStart, isWorthResuming, restore, resume } from "./recover";
 import type { Search } from "./search";
 import { fromEarlierPoint, hasEarlierPoint } from "./warm-start";

@@ -3,10 +3,8 @@ import { FloatList, IntList } from "../../linalg/lists";
 import { NormalEquations } from "../../linalg/normal-equations";
 import { bytes, floats, ints } from "../../linalg/storage";
 import { NONE } from "../graph";
-import { type Comparisons, MINUS, negligibleTerms, PLUS, raiseSums } from "./negligible";
+import { type Comparisons, HINT, MINUS, negligibleTerms, PLUS, raiseSums } from "./negligible";
 
-/** The weight of a bound or a start: it may be a stand-in, and decides only what the functions leave open. */
-export const HINT = 0.1;
 /** An equation that misses by this much (a factor of 10) counts half, and one that misses by far more hardly at all. */
 const OUTLIER = 2.3;
 /** The first round counts all equations, and each later one discounts those that missed. */
@@ -62,7 +60,7 @@ export class Balance {
   }
 
   /** Ends the equation being written: times `factor`, it is about as large as `sum`, or as 1 for NONE, or else smaller. */
-  isTermOf(sum: number, factor: number, weight: number): void {
+  endAsTermOf(sum: number, factor: number, weight: number): void {
     this.terms.equation.push(this.weight.length);
     this.terms.sum.push(sum);
     this.terms.sign.push(factor > 0 ? PLUS : MINUS);
@@ -89,7 +87,7 @@ export class Balance {
       sum: this.terms.sum.view(),
       sign: this.terms.sign.view(),
     };
-    for (const i of negligibleTerms(stated, terms, this.bounds.view(), this.unknowns, HINT)) given[i] = 0;
+    for (const i of negligibleTerms(stated, terms, this.bounds.view(), this.unknowns)) given[i] = 0;
     const weight = floats(given.length);
     weight.set(given);
     const equations = { ...stated, weight };

@@ -5,6 +5,8 @@ import { NormalEquations } from "../../linalg/normal-equations";
 import { bytes, floats, ints } from "../../linalg/storage";
 import { NONE } from "../graph";
 
+/** The weight of a bound or a start: it may be a stand-in, and decides only what the functions leave open. */
+export const HINT = 0.1;
 /** These are logarithms. A term is suspect if, as written, it is 10⁶ times smaller than the largest of its sum. */
 const SUSPICIOUS = 13.8;
 /** A penalty may dwarf a cost, so for a variable's only term in an objective it takes 10¹³, which is rounding. */
@@ -30,7 +32,7 @@ export interface Comparisons {
 
 /**
  * The equations of the terms that are negligible both as the model is written and in the units that its other terms
- * give. The second test clears a term that only looks small. Equations up to the weight `hint` have no say in it,
+ * give. The second test clears a term that only looks small. Hints have no say in it,
  * except that `bounds` may show that the constants of a network's balances are noise.
  */
 export function negligibleTerms(
@@ -38,30 +40,27 @@ export function negligibleTerms(
   terms: Comparisons,
   bounds: Int32Array,
   unknowns: number,
-  hint: number,
 ): number[] {
   const logs = sizesAsWritten(equations, terms, unknowns);
-  const isBelow =
-    (factor: number) =>
-    (i: number): boolean =>
-      missOf(equations, i, logs) > factor;
-  if (!terms.equation.some(isBelow(SUSPICIOUS))) return [];
+  const below = (factor: number, among: number[]): number[] =>
+    among.filter((i) => missOf(equations, i, logs) > factor);
+  if (!terms.equation.some((i) => missOf(equations, i, logs) > SUSPICIOUS)) return [];
   const { suspects, cancellable } = suspectTerms(equations, terms, logs);
   if (suspects.length === 0) return [];
-  const tiny = cancellable.filter(isBelow(NEGLIGIBLE_BY_BOUNDS));
+  const tiny = below(NEGLIGIBLE_BY_BOUNDS, cancellable);
 
-  const weight = equations.weight.map((given) => (given > hint ? given : 0));
+  const weight = equations.weight.map((given) => (given > HINT ? given : 0));
   const normal = new NormalEquations({ ...equations, weight }, unknowns);
   for (const i of suspects) weight[i] *= SLIGHT;
   normal.solve(logs);
-  const negligible = suspects.filter(isBelow(NEGLIGIBLE));
-  if (bounds.length === 0 || tiny.every(isBelow(NEGLIGIBLE))) return negligible;
+  const negligible = below(NEGLIGIBLE, suspects);
+  if (bounds.length === 0 || below(NEGLIGIBLE, tiny).length === tiny.length) return negligible;
 
   for (const i of suspects) weight[i] /= SLIGHT;
   for (const i of negligible.concat(tiny)) weight[i] = 0;
   for (const i of bounds) weight[i] = SLIGHT;
   normal.solve(logs);
-  return negligible.concat(tiny.filter(isBelow(NEGLIGIBLE_BY_BOUNDS)));
+  return negligible.concat(below(NEGLIGIBLE_BY_BOUNDS, tiny));
 }
 
 /** The equations of the suspects, and among them the constants of sums whose other terms have both signs. */

@@ -2,8 +2,9 @@ import { checkpointAt } from "../../linalg/interrupt";
 import { floats, ints } from "../../linalg/storage";
 import { type Graph, type Node, NONE } from "../graph";
 import { isOperator, Op } from "../operations";
-import { type Balance, HINT } from "./balance";
+import type { Balance } from "./balance";
 import type { Multiples } from "./multiples";
+import { HINT } from "./negligible";
 
 /** The weight of a guess that counts only where nothing else does. */
 const LAST_RESORT = 1e-6;
@@ -59,7 +60,8 @@ export class Terms {
       if (k < roots.length && logarithms?.length === count[k]) this.addLogarithms(logarithms, value);
       const isBound = k < roots.length && !isEquality[k] && count[k] === 1;
       // Terms of mixed sign add up like a random walk.
-      if (isSize(value)) balance.isTermOf(firstSum + k, value / Math.sqrt(count[k] || 1), isBound ? HINT : 1);
+      if (isSize(value))
+        balance.endAsTermOf(firstSum + k, value / Math.sqrt(count[k] || 1), isBound ? HINT : 1);
     });
   }
 
@@ -80,7 +82,7 @@ export class Terms {
     if (multiples.width[core] > 0) {
       if (sum === NONE) return;
       this.addProduct(core, 1);
-      balance.isTermOf(sum, 1, 1);
+      balance.endAsTermOf(sum, 1, 1);
     } else if (!isFunction(op)) {
       if (sum === NONE) return;
       const factor = this.merged[core] || 1;
@@ -114,7 +116,7 @@ export class Terms {
       this.logarithms.set(sum, terms);
     }
     this.addCore(core, 1);
-    balance.isTermOf(sum, factor, this.weight[k]);
+    balance.endAsTermOf(sum, factor, this.weight[k]);
   }
 
   /** Σ factor·log(argument) + constant = 0 is itself an equation between the logarithms of sizes. */
@@ -134,7 +136,7 @@ export class Terms {
     const factor = this.multiples.factor[node];
     if (!isSize(factor)) return;
     this.addCore(this.multiples.core[node], 1);
-    this.balance.isTermOf(NONE, factor, weight);
+    this.balance.endAsTermOf(NONE, factor, weight);
   }
 
   /** Adds the logarithm of a core's size to the equation being written. That of a function is 0. */
