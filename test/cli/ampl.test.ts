@@ -1,12 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { expr, Model } from "../../dsl";
 import { readKeywords } from "../../src/cli/ampl";
 import { MARKET } from "../io/support";
 import { folderWith, orthant, parseSol } from "./support";
-
-const BOUND_OUTSIDE_PAIR = readFileSync(join(__dirname, "../io/fixtures/bound-outside-pair.nl"), "utf8");
 
 describe("the AMPL protocol", () => {
   it.each([
@@ -28,7 +25,13 @@ describe("the AMPL protocol", () => {
     ["both bounds", "5 3 2", [100, 10]],
     ["neither bound", "5 0 2", [30, 10]],
   ])("pairs a row with %s of its variable, as the file says", async (_, line, point) => {
-    const at = folderWith({ "m.nl": BOUND_OUTSIDE_PAIR.replace("5 1 2", line) });
+    const model = new Model();
+    const [p, q] = model.vars(2, { lower: 0, upper: [100, 10] });
+    model.mixedComplementarity(expr`20 + ${q} - ${p}`, q);
+    model.maximize(p.mul(q));
+    const text = model.toNl();
+    expect(text).toContain("\n5 3 2");
+    const at = folderWith({ "m.nl": text.replace("\n5 3 2", `\n${line}`) });
     await orthant([at("m"), "-AMPL", "global=1"]);
     const { code, x } = parseSol(readFileSync(at("m.sol"), "utf8"));
     expect([code, ...x.slice(0, 2)]).toEqual([0, ...point.map((value) => expect.closeTo(value, 5))]);
