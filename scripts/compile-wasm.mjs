@@ -2,8 +2,9 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath, URL } from "node:url";
 import asc from "assemblyscript/asc";
+import { schemaOf } from "./wasm-schema.mjs";
 
-const PARTS = ["linalg", "autodiff"];
+const PARTS = ["linalg", "autodiff", "engine"];
 const pathOf = (name) => fileURLToPath(new URL(`../src/${name}`, import.meta.url));
 
 /** Spells out what AssemblyScript lacks of TypeScript. Lines keep their numbers. */
@@ -18,11 +19,14 @@ function lower(source) {
     .replace(/^(export )?class /gm, "@unmanaged $&");
 }
 
-/** A file wasm/NAME.as stands in for portable/NAME.ts. */
-function readFile(name) {
+/** A file wasm/NAME.as stands in for portable/NAME.ts. The TypeScript that is read is added to `sources`. */
+function read(name, sources) {
   const own = pathOf(name.replace(/portable\/(.*)\.ts$/, "wasm/$1.as"));
   if (own.endsWith(".as") && existsSync(own)) return readFileSync(own, "utf8");
-  return existsSync(pathOf(name)) ? lower(readFileSync(pathOf(name), "utf8")) : null;
+  if (!existsSync(pathOf(name))) return null;
+  const text = readFileSync(pathOf(name), "utf8");
+  sources.add(text);
+  return lower(text);
 }
 
 /** The module as 32-bit words, which load quicker than any text decodes. A nameless custom section fills the last. */
@@ -34,6 +38,7 @@ function toWords(bytes) {
 
 async function compile(part) {
   let binary;
+  const sources = new Set();
   const flags = [
     `${part}/portable/index.ts -o module.wasm --runtime ./linalg/portable/runtime -O3 --enable simd`,
     "--importMemory --noExportMemory --noAssert --use abort=",
@@ -42,13 +47,13 @@ async function compile(part) {
   ];
   const writeFile = (_, bytes) => void (binary = bytes);
   const { error } = await asc.main(flags.join(" ").split(" "), {
-    readFile,
+    readFile: (name) => read(name, sources),
     writeFile,
     stderr: process.stderr,
   });
   if (error) throw error;
   const memory = new WebAssembly.Memory({ initial: 1 });
-  new WebAssembly.Instance(new WebAssembly.Module(binary), {
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), {
     env: { memory },
     host: new Proxy({}, { get: () => Number }),
   });
@@ -57,12 +62,12 @@ async function compile(part) {
       `${part} has static data, such as a string, but the allocator takes fresh memory for zeros.`,
     );
   }
-  return binary;
+  return { ...schemaOf(sources, Object.keys(exports)), words: toWords(binary) };
 }
 
 for (const part of PARTS) {
   const target = pathOf(`${part}/wasm/module.json`);
-  const text = `${JSON.stringify(toWords(await compile(part)))}\n`;
+  const text = `${JSON.stringify(await compile(part))}\n`;
   if (!process.argv.includes("--check")) writeFileSync(target, text);
   else if (readFileSync(target, "utf8") !== text)
     throw new Error(`${target} is out of date. Run: npm run build:wasm`);

@@ -6,11 +6,11 @@ import * as portable from "./portable";
 import { operate } from "./portable/host";
 import type { Board } from "./portable/sweeps";
 import { programOf, type Template } from "./template";
-import words from "./wasm/module.json";
+import compiled from "./wasm/module.json";
 
 export { Gate } from "./portable/sweeps";
 
-export const SWEEPS = new Library(portable, words, { operate });
+export const SWEEPS = new Library(portable, compiled, { operate });
 
 /** What a circuit with its gradients and its Hessian usually takes. */
 const BYTES = { circuit: 2048, slot: 64, edge: 64, register: 8 };

@@ -1,5 +1,5 @@
 import type { Solution } from "../core/outcome";
-import { allFinite, tame } from "../engine/iterate";
+import { allFinite, tame } from "../engine/portable/slopes";
 import type { Point } from "../engine/program";
 import { distance } from "../engine/sides";
 import type { Lowered } from "./lower";

@@ -70,37 +70,37 @@ export class Path {
 
   private *stages(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
     const { interior, program } = this;
-    const { merit } = interior;
+    const { stage, newton } = interior;
     if (!interior.begin(start)) return interior.position("undefined");
-    const identifier = new Identifier(interior);
-    const schedule = new Schedule(merit.hasPairs, start.isPatient);
-    for (let stage = 0, credit = FIRST_CREDIT, commitMu = COMMIT_MU; ; stage++) {
+    const identifier = new Identifier(program, interior);
+    const schedule = new Schedule(newton.hasPairs, start.isPatient);
+    for (let round = 0, credit = FIRST_CREDIT, commitMu = COMMIT_MU; ; round++) {
       const began = monitor.iterations;
       const exit = yield* interior.reach(monitor);
       const taken = monitor.iterations - began;
-      const isNew = taken > 0 || stage === 0;
+      const isNew = taken > 0 || round === 0;
       if (isNew) identifier.observe();
       // A relaxation may be unbounded where no branch is, so a runaway has to be repeated on one.
-      if (exit === "diverged" && merit.hasPairs)
+      if (exit === "diverged" && newton.hasPairs)
         return yield* this.again(start, identifier.branch(), tolerance, monitor);
       if (exit === "halted" || exit === "diverged") return interior.position(exit);
       if (this.isLost(start, exit)) return interior.position("stalled");
 
-      const gaps = merit.hasPairs ? pairGaps(program, interior.at.x) : NO_GAPS;
-      const isLast = exit !== "converged" || schedule.isLast(merit, gaps);
-      const commits = merit.hasPairs && (isLast || merit.mu <= commitMu);
+      const gaps = newton.hasPairs ? pairGaps(program, interior.at.x) : NO_GAPS;
+      const isLast = exit !== "converged" || schedule.isLast(stage, gaps);
+      const commits = newton.hasPairs && (isLast || stage.mu <= commitMu);
       credit += CREDIT_SHARE * taken;
-      const isDue = isNew && credit > 0 && Math.min(gaps.product, merit.mu) <= FINISH_PRODUCT;
-      if (merit.nu <= FINISH_NU && (isLast || commits || isDue)) {
-        const isSlack = gaps.product < PRESSED * merit.mu;
+      const isDue = isNew && credit > 0 && Math.min(gaps.product, stage.mu) <= FINISH_PRODUCT;
+      if (stage.nu <= FINISH_NU && (isLast || commits || isDue)) {
+        const isSlack = gaps.product < PRESSED * stage.mu;
         const end = yield* this.conclude(identifier, exit, commits, isLast, tolerance, monitor);
         if (end) return { ...end, isSlack };
         credit -= monitor.iterations - began - taken;
-        if (commits) commitMu = COMMIT_FALL * merit.mu;
+        if (commits) commitMu = COMMIT_FALL * stage.mu;
         interior.resume();
       } else if (isLast) return interior.position(exit);
 
-      const { nu, mu } = schedule.after(merit, gaps, taken);
+      const { nu, mu } = schedule.after(stage, gaps, taken);
       interior.tighten(nu, mu);
     }
   }
@@ -146,29 +146,28 @@ export class Path {
   /** Minimises the squares of the rows' violations. Ends "converged" at a feasible point, and "infeasible" at a local least. */
   *seekFeasibility(x: Float64Array, monitor: Monitor): Steps<PathEnd> {
     const { interior } = this;
-    const { merit } = interior;
+    const { stage } = interior;
     const start = { phase: "restore", x, box: this.program, nu: SEEK.nu, mu: 0, ignoresObjective: true };
     if (!interior.begin({ ...start, pairs: "ignored" })) return interior.position("undefined");
     interior.restore();
     for (;;) {
       const exit = yield* inPhase("iteration", interior.centre(monitor));
-      const violation = merit.violation(interior.at);
+      const { violation } = interior;
       if (violation <= FEASIBLE) return interior.position("converged");
       if (exit === "halted" || exit === "diverged") return interior.position(exit);
-      if (exit !== "converged" || merit.nu <= LEAST_NU) {
+      if (exit !== "converged" || stage.nu <= LEAST_NU) {
         if (violation <= 100 * FEASIBLE) return interior.position("converged");
-        return interior.position(merit.nu <= CONVINCED_NU ? "infeasible" : "stalled");
+        return interior.position(stage.nu <= CONVINCED_NU ? "infeasible" : "stalled");
       }
-      const penalty = Math.min(SEEK.penalty, SEEK.factor * merit.penalty);
-      interior.tighten(Math.max(LEAST_NU, merit.nu / SEEK.factor), 0, penalty);
+      const penalty = Math.min(SEEK.penalty, SEEK.factor * stage.penalty);
+      interior.tighten(Math.max(LEAST_NU, stage.nu / SEEK.factor), 0, penalty);
     }
   }
 
   /** Whether a path that is allowed to give up should. */
   private isLost({ cutoff, isTentative }: PathStart, exit: Exit): boolean {
-    const { at, merit } = this.interior;
     if (exit !== "converged") return cutoff !== undefined || isTentative === true;
-    return cutoff !== undefined && merit.lowerBound(at) > cutoff;
+    return cutoff !== undefined && this.interior.lowerBound > cutoff;
   }
 
   /**
@@ -184,7 +183,7 @@ export class Path {
     monitor: Monitor,
   ): Steps<PathEnd | undefined> {
     const { interior, program } = this;
-    const { hasPairs } = interior.merit;
+    const { hasPairs } = interior.newton;
     const here = interior.position(exit);
     const box = hasPairs ? identifier.branch() : here.box;
     const set = new WorkingSet(program, box, identifier.activeSet(), hasPairs);
@@ -198,9 +197,8 @@ export class Path {
     if (!commits) return isLast ? here : undefined;
     const { scout } = this;
     const end = yield* scout.onBranch(here, box, tolerance, monitor, !isLast);
-    const { merit, at } = scout.interior;
     const holds =
-      end.exit === "converged" && (end.exact || merit.violation(at) <= negligibleViolation(program));
+      end.exit === "converged" && (end.exact || scout.interior.violation <= negligibleViolation(program));
     if (holds) return end;
     return isLast ? (end.exit === "undefined" ? here : end) : undefined;
   }

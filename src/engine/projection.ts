@@ -5,7 +5,7 @@ import { diagonalPattern, saddlePattern, type SymmetricPattern } from "../linalg
 import { bytes, floats } from "../linalg/storage";
 import { ConjugateGradients, type Product } from "./conjugate-gradients";
 import { HessianProducts } from "./hessian-products";
-import { allFinite } from "./iterate";
+import { allFinite } from "./portable/slopes";
 import type { Program } from "./program";
 
 /** The first δ tried and its growth: quick the first time, then finer around the δ that last worked. */

@@ -1,13 +1,10 @@
 import type { Program, Side } from "./program";
 
+export { signOf } from "./portable/stage";
+
 export interface Box {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-}
-
-/** +1 for a lower bound and -1 for an upper one: the slope of `distance`. */
-export function signOf(side: Side): number {
-  return 1 - 2 * (side & 1);
 }
 
 export function boundOf(box: Box, side: Side): number {

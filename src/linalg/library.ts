@@ -1,7 +1,7 @@
 import * as portable from "./portable";
-import words from "./wasm/module.json";
+import compiled from "./wasm/module.json";
 import { Library } from "./workspace";
 
 export type Linalg = typeof portable;
 
-export const LINALG = new Library<Linalg>(portable, words);
+export const LINALG = new Library<Linalg>(portable, compiled);

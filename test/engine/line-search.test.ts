@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Filter } from "../../src/engine/interior/filter";
-import { Trial } from "../../src/engine/interior/merit";
+import type { Trial } from "../../src/engine/portable/parts";
 import { expectClose } from "../support/solved";
 import { bowl, FREE, iterationAt, linear, POSITIVE, programOf, type Smooth } from "./programs";
 
@@ -56,7 +56,8 @@ describe("the line search", () => {
 });
 
 describe("the filter", () => {
-  const point = (mismatch: number, merit: number) => Object.assign(new Trial(0, 0, 1), { mismatch, merit });
+  const point = (mismatch: number, merit: number) =>
+    ({ mismatch, merit, terms: new Float64Array(1) }) as Trial;
   const begun = (from: Trial) => {
     const filter = new Filter();
     filter.begin(from);

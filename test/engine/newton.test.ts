@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Direction } from "../../src/engine/interior/newton";
+import { driftOf } from "../../src/engine/portable/stage";
 import { expectClose } from "../support/solved";
 import {
   bowl,
@@ -25,8 +25,7 @@ describe("the Newton system", () => {
     const check = (centre: number[], a: number[], x: number[], copies: number) => {
       const rows = Array.from({ length: copies }, () => [1, linear(a), 1] as const);
       const program = programOf({ bounds: [FREE, FREE, FREE], objective: bowl(centre), rows });
-      const { merit, newton, at } = iterationAt(program, x, { nu: 1, mu: 0, penalty: 1e10 });
-      const d = new Direction(merit);
+      const { d, newton, at } = iterationAt(program, x, { nu: 1, mu: 0, penalty: 1e10 });
       newton.direct(at, d);
       const multiplier = (inner(a, centre) - 1) / inner(a, a);
       expectClose(
@@ -45,14 +44,13 @@ describe("the Newton system", () => {
       const [nu, penalty] = [0.1, 100];
       const bounds = [POSITIVE, POSITIVE, POSITIVE];
       const program = programOf({ bounds, objective: bowl(centre), rows: [[-Infinity, linear(a), 2]] });
-      const { merit, pi, newton, at } = iterationAt(program, x, { nu, mu: 0, penalty });
-      const d = new Direction(merit);
+      const { d, pi, newton, at } = iterationAt(program, x, { nu, mu: 0, penalty });
       newton.direct(at, d);
       const moved = x.map((value, j) => value + d.x[j]);
       const price = pi.term[0] + d.term[0];
       x.forEach((_, j) => {
-        const z = pi.bound[2 * j];
-        expectClose(moved[j] - centre[j] + price * a[j] + nu * merit.drift[j], z + d.bound[j]);
+        const z = pi.bound[j];
+        expectClose(moved[j] - centre[j] + price * a[j] + nu * driftOf(newton.stage, j), z + d.bound[j]);
         expectClose(z * moved[j] + x[j] * d.bound[j], nu);
       });
       expectClose(inner(a, moved) - 2 + at.slack[0] + d.slack[0], price / penalty);
@@ -73,12 +71,11 @@ describe("the Newton system", () => {
 
   it("shifts a matrix that curves downwards, and then descends", () => {
     const program = programOf({ bounds: [FREE, FREE], objective: saddle });
-    const { merit, projection, newton, at } = iterationAt(program, [0, 1], STAGE);
-    const d = new Direction(merit);
+    const { d, projection, newton, at } = iterationAt(program, [0, 1], STAGE);
     newton.direct(at, d);
     expect(projection.shift).toBeGreaterThan(0);
     expect(d.x[1]).toBeGreaterThan(0);
-    expect(newton.slopeAlong(at, d)).toBeLessThan(0);
+    expect(newton.code.slopeAlong(newton.parts, at, d)).toBeLessThan(0);
   });
 
   it("needs no shift where a row holds the downward direction", () => {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { phi, phiSlope } from "../../src/engine/phi";
+import { phi, phiSlope } from "../../src/engine/portable/phi";
 
 const magnitude = fc.integer({ min: -12, max: 8 }).map((k) => 10 ** k);
 

@@ -2,10 +2,7 @@ import { Monitor } from "../../src/core/monitor";
 import { runSync } from "../../src/core/steps";
 import { Interior } from "../../src/engine/interior/interior";
 import { LineSearch } from "../../src/engine/interior/line-search";
-import { Merit } from "../../src/engine/interior/merit";
-import { Multipliers } from "../../src/engine/interior/multipliers";
 import { Newton } from "../../src/engine/interior/newton";
-import { Slopes } from "../../src/engine/iterate";
 import type { Program } from "../../src/engine/program";
 import { Projection } from "../../src/engine/projection";
 
@@ -97,26 +94,22 @@ interface Stage {
 
 /** The parts of one iteration, linearised and factored at x. */
 export function iterationAt(program: Program, x: number[], stage: Stage) {
-  const merit = Object.assign(new Merit(program), stage);
-  merit.arrange(program, "relaxed");
-  const [pi, slopes, projection] = [
-    new Multipliers(merit),
-    new Slopes(program.functions),
-    new Projection(program),
-  ];
-  const newton = new Newton(merit, pi, slopes, projection);
-  const search = new LineSearch(merit, pi, newton);
-  const [at, next] = [merit.newTrial(), merit.newTrial()];
+  const projection = new Projection(program);
+  const newton = new Newton(program, projection);
+  const { code, parts } = newton;
+  Object.assign(parts.stage, stage);
+  newton.arrange(program, "relaxed");
+  const search = new LineSearch(newton);
+  const [at, next] = [parts.firstTrial, parts.secondTrial];
   at.x.set(x);
-  at.evaluate(program.functions);
-  slopes.evaluate(program.functions, at.x, program);
-  for (let t = 0; t < merit.count; t++) at.slack[t] = merit.twoSided[t] ? 0 : 0.1;
-  merit.measure(at);
-  pi.begin(at);
+  newton.evaluate(at);
+  newton.differentiate(at);
+  code.beginSlacks(parts.stage, at, 0.1);
+  code.beginMultipliers(parts, at, false);
   search.filter.begin(at);
-  newton.linearise(at);
+  code.linearise(parts, at);
   newton.factor(at, 0);
-  return { merit, pi, projection, newton, search, at, next };
+  return { pi: parts.pi, d: parts.firstDirection, projection, newton, search, at, next };
 }
 
 /** The centre of one stage, from x. */

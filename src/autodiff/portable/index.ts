@@ -1,5 +1,5 @@
 /** The loops that run at every iteration. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
-export { floats as newFloats, ints as newInts } from "../../linalg/portable/machine";
+export * from "../../linalg/portable/memory";
 export { addStripes, fixedCurvature, multiplyHessian } from "./second-order";
 export {
   differentiate,

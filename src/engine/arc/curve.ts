@@ -1,6 +1,6 @@
 import type { RowPattern } from "../../linalg/pattern";
 import { floats } from "../../linalg/storage";
-import { allFinite } from "../iterate";
+import { allFinite } from "../portable/slopes";
 import type { Program } from "../program";
 import { distance, signOf } from "../sides";
 

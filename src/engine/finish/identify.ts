@@ -68,51 +68,51 @@ export class Identifier {
   private ratios: Float64Array | undefined;
   private earlier: Float64Array | undefined;
 
-  constructor(private readonly interior: Interior) {}
+  constructor(
+    private readonly program: Program,
+    private readonly interior: Interior,
+  ) {}
 
-  /** Takes note of a new centred point. */
+  /** Takes note of a new centred point: of gap over multiplier for a bound or a row, and of y over w for a pair. */
   observe(): void {
-    const { sideCount, count } = this.interior.merit;
+    const { stage, at, newton } = this.interior;
+    const { sides, sideCount, rowTerms, count, row, ySide, wSide } = stage;
+    const { bound, term } = newton.parts.pi;
+    const { x, slack } = at;
+    const box = { lower: stage.lower, upper: stage.upper };
     const ratios = this.earlier ?? floats(sideCount + count);
-    for (let k = 0; k < ratios.length; k++) ratios[k] = this.ratio(k);
+    for (let k = 0; k < sideCount; k++) ratios[k] = distance(box, x, sides[k]) / bound[k];
+    for (let t = 0; t < rowTerms; t++) ratios[sideCount + t] = slack[t] / term[t];
+    for (let t = rowTerms; t < count; t++)
+      ratios[sideCount + t] = distance(box, x, ySide[row[t]]) / distance(box, x, wSide[row[t]]);
     [this.earlier, this.ratios] = [this.ratios, ratios];
   }
 
   branch(): Box {
-    const { program, sideCount, rowTerms } = this.interior.merit;
-    return branchBox(program, (p) => this.vanishes(sideCount + rowTerms + p));
+    const { sideCount, rowTerms, nu } = this.interior.stage;
+    return branchBox(this.program, (p) => this.vanishes(sideCount + rowTerms + p, nu));
   }
 
   activeSet(): ActiveSet {
-    const { merit, pi, newton, at } = this.interior;
+    const { stage, newton, at } = this.interior;
+    const { sides, sideCount, rowTerms, row, sign, nu } = stage;
+    const { bound, rows } = newton.parts.pi;
     const n = at.x.length;
-    const active = new Int8Array(n + at.rows.length);
-    for (let k = 0; k < merit.sideCount; k++) {
-      const side = merit.sides[k];
-      if (this.vanishes(k) && pi.bound[side] > pi.bound[side ^ 1]) active[side >> 1] = -signOf(side);
+    const active = new Int8Array(n + rows.length);
+    for (let k = 0; k < sideCount; k++) {
+      const other = k + signOf(sides[k]);
+      const rival = other >= 0 && other < sideCount && sides[other] === (sides[k] ^ 1) ? bound[other] : 0;
+      if (bound[k] > rival && this.vanishes(k, nu)) active[sides[k] >> 1] = -signOf(sides[k]);
     }
-    for (let t = 0; t < merit.rowTerms; t++) {
-      const row = merit.row[t];
-      if (this.vanishes(merit.sideCount + t) && merit.sign[t] * newton.rowMultipliers[row] > 0)
-        active[n + row] = merit.sign[t];
-    }
+    for (let t = 0; t < rowTerms; t++)
+      if (sign[t] * rows[row[t]] > 0 && this.vanishes(sideCount + t, nu)) active[n + row[t]] = sign[t];
     return active;
   }
 
-  private vanishes(k: number): boolean {
+  private vanishes(k: number, nu: number): boolean {
     const ratio = this.ratios?.[k] ?? 1;
     const before = this.earlier?.[k] ?? 0;
     const trend = before > 0 ? ratio / before : 1;
-    return ratio * trend ** (this.interior.merit.nu > SETTLED_NU ? EARLY_TREND : LATE_TREND) < 1;
-  }
-
-  /** Gap over multiplier for a bound or a row, and y over w for a pair. */
-  private ratio(k: number): number {
-    const { merit, pi, at } = this.interior;
-    if (k < merit.sideCount) return distance(merit.box, at.x, merit.sides[k]) / pi.bound[merit.sides[k]];
-    const t = k - merit.sideCount;
-    if (t < merit.rowTerms) return at.slack[t] / pi.term[t];
-    const { ySide, wSide } = merit.program;
-    return distance(merit.box, at.x, ySide[merit.row[t]]) / distance(merit.box, at.x, wSide[merit.row[t]]);
+    return ratio * trend ** (nu > SETTLED_NU ? EARLY_TREND : LATE_TREND) < 1;
   }
 }

@@ -1,5 +1,5 @@
 import { ROUNDING } from "../../core/tolerances";
-import type { Trial } from "./merit";
+import type { Trial } from "../portable/parts";
 
 /** The α of (2.18). Any real decrease will do, since the Newton step is the one worth taking. */
 const SUFFICIENT_DECREASE = 1e-8;

@@ -1,12 +1,12 @@
 import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
-import { Slopes } from "../iterate";
+import type { Stage, Trial } from "../portable/parts";
+import { isFarOut } from "../portable/steps";
 import { type Exit, negligibleViolation, type PathStart, type Position, type Program } from "../program";
 import type { Projection } from "../projection";
+import type { Box } from "../sides";
 import { LineSearch } from "./line-search";
-import { Merit, type Trial } from "./merit";
-import { Multipliers } from "./multipliers";
 import { Newton } from "./newton";
 
 /** c is this over ν. The excess π/c then falls with ν, and multipliers stay bounded where the rows leave no interior. */
@@ -67,12 +67,11 @@ const UNCENTRED = { violation: Infinity, penalty: 0 };
 
 /** The weighted projection: Newton steps on a penalty with a barrier, for one value of ν and μ at a time. */
 export class Interior {
-  readonly merit: Merit;
-  readonly pi: Multipliers;
+  readonly stage: Stage;
   readonly newton: Newton;
   at: Trial;
   private next: Trial;
-  private readonly slopes: Slopes;
+  private box: Box;
   private readonly lineSearch: LineSearch;
   private start: Pick<PathStart, "phase" | "deadline" | "isTentative"> = { phase: "" };
   private horizon = RUNAWAY;
@@ -89,68 +88,77 @@ export class Interior {
     private readonly program: Program,
     private readonly projection: Projection,
   ) {
-    this.merit = new Merit(program);
-    this.pi = new Multipliers(this.merit);
-    this.slopes = new Slopes(program.functions);
-    this.newton = new Newton(this.merit, this.pi, this.slopes, projection);
-    this.lineSearch = new LineSearch(this.merit, this.pi, this.newton);
-    this.at = this.merit.newTrial();
-    this.next = this.merit.newTrial();
+    this.newton = new Newton(program, projection);
+    this.lineSearch = new LineSearch(this.newton);
+    this.stage = this.newton.stage;
+    this.at = this.newton.parts.firstTrial;
+    this.next = this.newton.parts.secondTrial;
+    this.box = program;
+  }
+
+  /** The largest violation of a row or a pair at the current point. */
+  get violation(): number {
+    return this.newton.code.violation(this.stage, this.at);
+  }
+
+  /** At a centred point: the least objective that any tighter stage has nearby. */
+  get lowerBound(): number {
+    return this.newton.code.lowerBound(this.stage, this.at);
   }
 
   /** False if a function or a derivative is undefined at the start. */
   begin(start: PathStart): boolean {
-    const { merit, at } = this;
+    const { stage, at, newton } = this;
+    const { code, parts } = newton;
     this.start = start;
+    this.box = start.box;
     this.price = FIRST_PRICE;
     this.length = 1;
     this.last = UNCENTRED;
     this.projection.reset();
-    this.newton.rowMultipliers.fill(0);
-    merit.arrange(start.box, start.pairs);
-    merit.objectiveWeight = start.ignoresObjective ? 0 : 1;
+    parts.pi.rows.fill(0);
+    newton.arrange(start.box, start.pairs);
+    stage.objectiveWeight = start.ignoresObjective ? 0 : 1;
     this.tighten(start.nu, start.mu);
     at.x.set(start.x);
     if (!this.resume()) return false;
-    merit.findTerms(at);
-    const reach = Math.max(largest(at.x), largest(at.terms, 0, merit.rowTerms));
+    code.findTerms(stage, at);
+    const reach = Math.max(largest(at.x), largest(at.terms, 0, stage.rowTerms));
     this.horizon = Math.max(RUNAWAY, BEYOND_DATA * reach);
     if (start.adapts) this.adaptBarrier();
-    const slack = start.multipliers ? merit.nu : Math.min(FIRST_SLACK, Math.sqrt(merit.nu));
-    for (let t = 0; t < merit.count; t++) at.slack[t] = merit.twoSided[t] ? 0 : slack;
-    at.excess.fill(0);
-    merit.measure(at);
+    const slack = start.multipliers ? stage.nu : Math.min(FIRST_SLACK, Math.sqrt(stage.nu));
+    code.beginSlacks(stage, at, slack);
     this.lineSearch.filter.begin(at);
-    this.pi.begin(at, start.multipliers);
+    if (start.multipliers) parts.pi.rows.set(start.multipliers);
+    code.beginMultipliers(parts, at, start.multipliers !== undefined);
     return true;
   }
 
   /** Evaluates the functions at the current point again, after something else has used them. */
   resume(): boolean {
-    const { functions } = this.program;
-    return this.at.evaluate(functions) && this.slopes.evaluate(functions, this.at.x, this.merit.box);
+    return this.newton.evaluate(this.at) && this.newton.differentiate(this.at);
   }
 
   /** Sets the stage that is to be reached next. */
   tighten(nu: number, mu: number, penalty: number = penaltyFor(nu)): void {
-    this.merit.nu = nu;
-    this.merit.mu = mu;
-    this.merit.penalty = penalty;
+    this.stage.nu = nu;
+    this.stage.mu = mu;
+    this.stage.penalty = penalty;
   }
 
   /** Reaches the centre of the stage. If ν had to rise or c to fall on the way, they are brought back. */
   *reach(monitor: Monitor): Steps<Exit> {
-    const { merit } = this;
-    const { nu, penalty } = merit;
+    const { stage } = this;
+    const { nu, penalty } = stage;
     for (const last = monitor.iterations + BUDGET; monitor.iterations <= last;) {
       const exit = yield* this.centre(monitor);
       if (exit !== "converged") return exit;
       if (this.isStuck()) return "infeasible";
-      if (merit.nu <= nu && merit.penalty >= penalty) return exit;
+      if (stage.nu <= nu && stage.penalty >= penalty) return exit;
       this.tighten(
-        Math.max(nu, merit.nu / NU_RISE),
-        merit.mu,
-        Math.min(penalty, PENALTY_GROWTH * merit.penalty),
+        Math.max(nu, stage.nu / NU_RISE),
+        stage.mu,
+        Math.min(penalty, PENALTY_GROWTH * stage.penalty),
       );
     }
     return "stalled";
@@ -158,7 +166,7 @@ export class Interior {
 
   /** Iterates until the point is centred, for whatever ν and c it takes to get there. */
   *centre(monitor: Monitor): Steps<Exit> {
-    const { merit, start } = this;
+    const { stage, start } = this;
     this.refresh();
     for (let taken = 0, short = 0, jammed = 0; !this.isCentred(); taken++) {
       if (monitor.halt()) return "halted";
@@ -168,7 +176,7 @@ export class Interior {
         jammed = 0;
       }
       const { length, at } = this;
-      jammed = length < JAM_STEP && at.mismatch > merit.nu ? jammed + 1 : 0;
+      jammed = length < JAM_STEP && at.mismatch > stage.nu ? jammed + 1 : 0;
       const { halvings, dualLength } = this.lineSearch;
       short =
         Math.min(length, this.newton.isExact ? dualLength : 1) < SHORT_STEP && halvings === 0 ? short + 1 : 0;
@@ -176,13 +184,13 @@ export class Interior {
       monitor.record({
         phase: start.phase,
         objective: at.objective,
-        residual: merit.violation(at),
+        residual: this.violation,
         optimality: this.error,
-        mu: merit.hasPairs ? merit.mu : 0,
-        penalty: merit.penalty,
+        mu: this.newton.hasPairs ? stage.mu : 0,
+        penalty: stage.penalty,
         step: length,
       });
-      if (this.hasRunAway(at.x)) return "diverged";
+      if (this.newton.code.isBeyond(stage, at, this.horizon)) return "diverged";
       yield;
     }
     return "converged";
@@ -190,15 +198,15 @@ export class Interior {
 
   /** Turns all mismatch into excess, at a c and ν that suit its size. The next direction is then one of descent. */
   restore(): void {
-    const { merit, at } = this;
-    merit.penalty = Math.min(merit.penalty, this.price / merit.violation(at));
+    const { stage, at } = this;
+    const { code, parts } = this.newton;
+    stage.penalty = Math.min(stage.penalty, this.price / this.violation);
     this.price *= PRICE_GROWTH;
     this.last = UNCENTRED;
-    let squares = 0;
-    for (let t = 0; t < merit.count; t++) squares += merit.violationOf(at, t) ** 2;
-    merit.nu = Math.max(merit.nu, Math.min(NU_RISE ** 2 * merit.nu, (merit.penalty * squares) / merit.size));
-    merit.absorb(at);
-    this.pi.reset(at);
+    const squares = code.totalViolation(stage, at, true);
+    stage.nu = Math.max(stage.nu, Math.min(NU_RISE ** 2 * stage.nu, (stage.penalty * squares) / stage.size));
+    code.absorb(stage, at);
+    code.resetMultipliers(parts, at);
     this.projection.reset();
     this.refresh();
   }
@@ -209,37 +217,33 @@ export class Interior {
     return {
       exit,
       x: x.slice(),
-      multipliers: this.newton.rowMultipliers.slice(),
+      multipliers: this.newton.parts.pi.rows.slice(),
       objective,
-      box: this.merit.box,
+      box: this.box,
     };
   }
 
   hasRunAway(x: Float64Array): boolean {
-    const { lower, upper } = this.merit.box;
-    for (let j = 0; j < x.length; j++)
-      if (x[j] > this.horizon ? upper[j] === Infinity : x[j] < -this.horizon && lower[j] === -Infinity)
-        return true;
-    return false;
+    return isFarOut(this.box.lower, this.box.upper, x, this.horizon);
   }
 
   /** One iteration with δ ≥ `shift`; false if it finds no step. */
   private step(shift: number): boolean {
-    const { newton, at, next, merit, lineSearch } = this;
-    const keep = Math.max(LEAST_KEPT, Math.min(MOST_KEPT, merit.nu));
+    const { newton, at, next, stage, lineSearch } = this;
+    const keep = Math.max(LEAST_KEPT, Math.min(MOST_KEPT, stage.nu));
     const length = newton.factor(at, shift) ? lineSearch.search(at, next, keep) : 0;
-    if (length === 0 || !this.slopes.evaluate(this.program.functions, next.x, merit.box)) {
+    if (length === 0 || !newton.differentiate(next)) {
       this.resume();
       return false;
     }
-    this.pi.advance(next, lineSearch.taken, length, keep);
+    newton.code.advance(newton.parts, next, lineSearch.taken, length, keep);
     this.at = next;
     this.next = at;
     this.length = length;
     this.gain = Math.abs(at.merit - next.merit);
-    const slow = (newton.isExact ? SLOW : SLOW_IF_INEXACT) * merit.nu * merit.size;
+    const slow = (newton.isExact ? SLOW : SLOW_IF_INEXACT) * stage.nu * stage.size;
     this.slowSteps = length >= LONG_STEP && this.gain < slow ? this.slowSteps + 1 : 0;
-    this.error = newton.linearise(next);
+    this.error = newton.code.linearise(newton.parts, next);
     return true;
   }
 
@@ -256,54 +260,61 @@ export class Interior {
     this.lineSearch.filter.clear();
     this.gain = Infinity;
     this.slowSteps = 0;
-    this.merit.measure(this.at);
-    this.error = this.newton.linearise(this.at);
+    const { code, parts } = this.newton;
+    code.measure(this.stage, this.at);
+    this.error = code.linearise(parts, this.at);
   }
 
   /** On a large model a fixed ν drowns the objective, and its centre is a hard problem of no interest. */
   private adaptBarrier(): void {
-    const { merit } = this;
-    let violation = 0;
-    for (let t = 0; t < merit.count; t++) violation += merit.violationOf(this.at, t);
+    const { stage } = this;
+    const violation = this.newton.code.totalViolation(stage, this.at, false);
     const nu = Math.min(
       LARGEST_NU,
-      (Math.min(BARRIER_BUDGET, merit.nu * merit.size) + violation) / merit.size,
+      (Math.min(BARRIER_BUDGET, stage.nu * stage.size) + violation) / stage.size,
     );
-    this.tighten(nu, (merit.mu * nu) / merit.nu);
+    this.tighten(nu, (stage.mu * nu) / stage.nu);
   }
 
   /** Raises ν towards what the mismatch or the way still to go is worth, to free iterates that are pressed against bounds. */
   private loosen(): boolean {
-    const { merit } = this;
-    const toCome = this.newton.isExact ? (STEPS_TO_COME * this.gain) / merit.size : 0;
-    const nu = Math.min(NU_RISE * merit.nu, Math.max(toCome, this.pi.worthOfMismatch(this.at)));
-    if (nu <= 2 * merit.nu) return false;
-    merit.nu = nu;
+    const { stage } = this;
+    const toCome = this.newton.isExact ? (STEPS_TO_COME * this.gain) / stage.size : 0;
+    const nu = Math.min(NU_RISE * stage.nu, Math.max(toCome, this.worthOfMismatch));
+    if (nu <= 2 * stage.nu) return false;
+    stage.nu = nu;
     this.refresh();
     return true;
   }
 
+  private get worthOfMismatch(): number {
+    return this.newton.code.worthOfMismatch(this.newton.parts, this.at);
+  }
+
   private isCentred(): boolean {
-    const { merit, at, error } = this;
-    const { nu } = merit;
+    const { stage, error } = this;
+    const { nu } = stage;
     if (
       (error <= LEAST_ERROR && this.gain < Infinity) ||
-      (merit.objectiveWeight === 0 && merit.violation(at) <= FEASIBLE)
+      (stage.objectiveWeight === 0 && this.violation <= FEASIBLE)
     )
       return true;
     if (this.length < LONG_STEP) return error <= nu * Math.min(1, LEAST_KEPT / nu);
     if (error <= CENTRED * nu || this.slowSteps >= CRAWL) return true;
     const isSlow = this.slowSteps > 0;
     return (
-      isSlow && nu > EXACT_NU && this.newton.primalError < CENTRED * nu && this.pi.worthOfMismatch(at) < nu
+      isSlow &&
+      nu > EXACT_NU &&
+      this.newton.parts.equations.primalError < CENTRED * nu &&
+      this.worthOfMismatch < nu
     );
   }
 
   /** Whether the violation has stopped falling from one centred point to the next, although it costs dearly. */
   private isStuck(): boolean {
-    const { penalty } = this.merit;
+    const { penalty } = this.stage;
     if (penalty <= this.last.penalty) return false;
-    const violation = this.merit.violation(this.at);
+    const { violation } = this;
     const stays = violation > Math.max(0.5 * this.last.violation, negligibleViolation(this.program));
     this.last = { violation, penalty };
     return stays && (this.start.isTentative === true || violation * penalty > STUCK_PRICE);

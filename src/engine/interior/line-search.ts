@@ -1,8 +1,6 @@
-import { distance, signOf } from "../sides";
+import type { Direction, Trial } from "../portable/parts";
 import { Filter } from "./filter";
-import type { Merit, Trial } from "./merit";
-import type { Multipliers } from "./multipliers";
-import { Direction, type Newton } from "./newton";
+import type { Newton } from "./newton";
 
 /** After this many halvings that hardly change the mismatch, the direction is of no use, unless it is one of descent. */
 const MAX_HALVINGS = 10;
@@ -34,19 +32,15 @@ export class LineSearch {
   private bent: Direction;
   private slope = 0;
 
-  constructor(
-    private readonly merit: Merit,
-    private readonly pi: Multipliers,
-    private readonly newton: Newton,
-  ) {
-    this.taken = new Direction(merit);
-    this.bent = new Direction(merit);
+  constructor(private readonly newton: Newton) {
+    this.taken = newton.parts.firstDirection;
+    this.bent = newton.parts.secondDirection;
   }
 
   /** Leaves an acceptable point in `to` and returns its step length, or returns 0. Bounds keep a share `keep` of their distance. */
   search(from: Trial, to: Trial, keep: number): number {
     this.newton.direct(from, this.taken);
-    this.slope = this.newton.slopeAlong(from, this.taken);
+    this.slope = this.newton.code.slopeAlong(this.newton.parts, from, this.taken);
     this.halvings = 0;
     const allowed = this.longestStep(from, this.taken, keep);
     return (
@@ -58,19 +52,21 @@ export class LineSearch {
 
   /** Mehrotra's correction, if it lets the step go further. */
   private aroundBounds(from: Trial, to: Trial, allowed: number, keep: number): number {
-    const { pi, taken, bent } = this;
-    const dual = (this.dualLength = pi.longestStep(taken, keep));
+    const { taken, bent } = this;
+    const { code, parts } = this.newton;
+    const dual = (this.dualLength = code.longestDualStep(parts, taken, keep));
     if (Math.min(allowed, dual) >= SHORTENED) return 0;
     this.newton.correctProducts(from, taken, bent);
     const length = this.longestStep(from, bent, keep);
-    const isLonger = length >= allowed && length * pi.longestStep(bent, keep) > allowed * dual;
+    const isLonger = length >= allowed && length * code.longestDualStep(parts, bent, keep) > allowed * dual;
     return isLonger && this.move(from, to, bent, length) && this.takeBent(from, to, allowed) ? length : 0;
   }
 
   /** A longer step than the bounds allow, if it adds no mismatch that matters: a few unknowns need not stop them all. */
   private overshoot(from: Trial, to: Trial, allowed: number): number {
-    if (from.mismatch <= OVERSHOOT_MISMATCH * this.merit.nu) return 0;
-    const most = Math.max(from.mismatch, this.merit.nu * this.merit.size);
+    const { nu, size } = this.newton.stage;
+    if (from.mismatch <= OVERSHOOT_MISMATCH * nu) return 0;
+    const most = Math.max(from.mismatch, nu * size);
     for (const length of allowed < BLOCKED ? OVERSHOOTS : []) {
       if (length <= WORTHWHILE * allowed) break;
       if (!this.move(from, to, this.taken, length, HELD_BACK) || to.mismatch > most) continue;
@@ -118,36 +114,14 @@ export class LineSearch {
     return true;
   }
 
-  /** The longest step, up to 1, that leaves a share `keep` of each slack and of the way to each bound. */
   private longestStep(from: Trial, d: Direction, keep: number): number {
-    const { sides, box, count, sideCount } = this.merit;
-    let fastest = 1 - keep;
-    for (let k = 0; k < sideCount; k++) {
-      const approach = -signOf(sides[k]) * d.x[sides[k] >> 1];
-      const room = distance(box, from.x, sides[k]);
-      if (approach > fastest * room) fastest = approach / room;
-    }
-    for (let t = 0; t < count; t++)
-      if (-d.slack[t] > fastest * from.slack[t]) fastest = -d.slack[t] / from.slack[t];
-    return (1 - keep) / fastest;
+    return this.newton.code.longestStep(this.newton.stage, from, d, keep);
   }
 
   /** Measures the point at a step, where each distance keeps a share `kept`. False where a function is undefined. */
   private move(from: Trial, to: Trial, d: Direction, length: number, kept = 0): boolean {
-    const { merit } = this;
-    const { lower, upper } = merit.box;
-    for (let j = 0; j < to.x.length; j++) {
-      const x = from.x[j];
-      const moved = x + length * d.x[j];
-      // For an infinite bound the limit is NaN, which compares false.
-      const least = lower[j] + kept * (x - lower[j]);
-      const most = upper[j] - kept * (upper[j] - x);
-      to.x[j] = moved < least ? least : moved > most ? most : moved;
-    }
-    for (let t = 0; t < merit.count; t++) {
-      to.slack[t] = Math.max(kept * from.slack[t], from.slack[t] + length * d.slack[t]);
-      to.excess[t] = from.excess[t] + length * d.excess[t];
-    }
-    return to.evaluate(merit.program.functions) && merit.measure(to) < Infinity;
+    const { newton } = this;
+    newton.code.move(newton.parts, from, to, d, length, kept);
+    return newton.evaluate(to) && newton.code.measure(newton.stage, to) < Infinity;
   }
 }

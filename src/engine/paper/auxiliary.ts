@@ -1,6 +1,6 @@
 import { ROUNDING } from "../../core/tolerances";
 import type { RowPattern } from "../../linalg/pattern";
-import { phi, phiSlope } from "../phi";
+import { phi, phiSlope } from "../portable/phi";
 import type { Program } from "../program";
 import { distance, signOf } from "../sides";
 import type { AuxiliaryRow, Formulation } from "./formulate";

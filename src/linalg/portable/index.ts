@@ -7,7 +7,7 @@ import { chooseOrder } from "./ordering";
 import { System } from "./system";
 
 export { conjugateGradients } from "./conjugate-gradients";
-export { floats as newFloats, ints as newInts, mark, release } from "./machine";
+export * from "./memory";
 
 export function analyse(size: int, row: Ints, column: Ints): EliminationTree {
   return chooseOrder(size, { row, column });

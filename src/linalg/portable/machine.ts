@@ -2,16 +2,20 @@
  * The files of this folder are compiled twice: as TypeScript, and by AssemblyScript to WebAssembly. There
  * wasm/machine.as stands in for this file, and wasm/dense.as for dense.ts. docs/linear-algebra.md has the rules.
  */
-export { checkpoint } from "../interrupt";
-export { floats, ints } from "../storage";
+export { checkpoint, checkpointAt } from "../interrupt";
+export { bytes, floats, ints } from "../storage";
 
 /** 32 bits in WebAssembly, where `number` is always a float. */
 export type int = number;
+export type Bytes = Uint8Array;
 export type Ints = Int32Array;
 export type Floats = Float64Array;
 
 export const min: (a: int, b: int) => int = Math.min;
 export const max: (a: int, b: int) => int = Math.max;
+
+/** WebAssembly calls the host's, so that the two agree to the last bit. */
+export const { log, exp, pow } = Math;
 
 /** The second if it is larger, and so never a NaN in its place. */
 export function larger(a: number, b: number): number {

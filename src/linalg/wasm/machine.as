@@ -5,6 +5,21 @@ export type int = i32;
 @external("host", "checkpoint")
 export declare function checkpoint(): void;
 
+/** As in interrupt.ts. */
+@inline
+export function checkpointAt(k: i32): void {
+  if ((k & 0x3fff) == 0x3fff) checkpoint();
+}
+
+@external("host", "log")
+export declare function log(x: f64): f64;
+
+@external("host", "exp")
+export declare function exp(x: f64): f64;
+
+@external("host", "pow")
+export declare function pow(x: f64, y: f64): f64;
+
 /** Throws. The host copies the memory to a larger one, and calls again. */
 @external("host", "exhausted")
 declare function exhausted(bytes: f64): void;
@@ -15,9 +30,9 @@ const HIGHEST: usize = 4;
 /** The alignment of a vector. Each array has that much before it, for its length. */
 const ALIGNMENT: usize = 16;
 
-export function allocate(bytes: u64): usize {
+export function allocate(size: u64): usize {
   const start = load<usize>(TOP) + ALIGNMENT;
-  const needed = (<u64>start + bytes + ALIGNMENT - 1) & ~<u64>(ALIGNMENT - 1);
+  const needed = (<u64>start + size + ALIGNMENT - 1) & ~<u64>(ALIGNMENT - 1);
   if (needed + ALIGNMENT >= <u64>memory.size() << 16) exhausted(<f64>needed);
   const end = <usize>needed;
   const highest = load<usize>(HIGHEST);
@@ -58,6 +73,7 @@ export class Numbers<T> {
   }
 }
 
+export type Bytes = Numbers<u8>;
 export type Ints = Numbers<i32>;
 export type Floats = Numbers<f64>;
 
@@ -65,6 +81,10 @@ function numbers<T>(length: i32): Numbers<T> {
   const start = allocate(<u64><u32>length << alignof<T>());
   store<i32>(start - 4, length);
   return changetype<Numbers<T>>(start);
+}
+
+export function bytes(length: i32): Bytes {
+  return numbers<u8>(length);
 }
 
 export function ints(length: i32): Ints {

@@ -1,0 +1,111 @@
+/**
+ * The right-hand sides of Newton's equations, and the steps that follow from their solutions. Until it is completed, a
+ * Direction holds its aims: `slack` and `bound` are the products to aim for, and `change` is added to the terms.
+ */
+import type { Floats } from "../../linalg/portable/machine";
+import type { Direction, Parts, Stage, Trial } from "./parts";
+import { gap, signOf } from "./stage";
+
+/** Leaves the right-hand side of d₀ in `rhs`. */
+export function aimAtCentre(parts: Parts, at: Trial, out: Direction): void {
+  const { stage } = parts;
+  aimAtNu(stage, out);
+  for (let t = 0, count = stage.count; t < count; t++) out.change[t] = 0;
+  fillRhs(parts, at, out, parts.equations.rhs);
+}
+
+/** Mehrotra's correction: each product of a gap and its multiplier allows for its second-order term along d. */
+export function aimBeyondProducts(parts: Parts, at: Trial, d: Direction, out: Direction): void {
+  const { nu, sides, count, sideCount } = parts.stage;
+  for (let t = 0; t < count; t++) {
+    out.slack[t] = nu - d.slack[t] * d.term[t];
+    out.change[t] = 0;
+  }
+  for (let k = 0; k < sideCount; k++) out.bound[k] = nu - signOf(sides[k]) * d.x[sides[k] >> 1] * d.bound[k];
+  fillCorrection(parts, at, out);
+}
+
+/** Each term allows for what its linear model missed at `to`, a step of `length` along d. `out` may be d. */
+export function aimBeyondRows(
+  parts: Parts,
+  at: Trial,
+  to: Trial,
+  d: Direction,
+  length: number,
+  out: Direction,
+): void {
+  aimAtNu(parts.stage, out);
+  for (let t = 0, count = parts.stage.count; t < count; t++)
+    out.change[t] = (to.terms[t] - at.terms[t]) / length - d.change[t];
+  fillCorrection(parts, at, out);
+}
+
+function aimAtNu(stage: Stage, out: Direction): void {
+  const { nu, count, sideCount } = stage;
+  for (let t = 0; t < count; t++) out.slack[t] = nu;
+  for (let k = 0; k < sideCount; k++) out.bound[k] = nu;
+}
+
+/** Leaves in `aims.x` how far the right-hand side is from that of d₀. */
+function fillCorrection(parts: Parts, at: Trial, aims: Direction): void {
+  const { rhs } = parts.equations;
+  const { x } = aims;
+  fillRhs(parts, at, aims, x);
+  for (let k = 0, size = x.length; k < size; k++) x[k] -= rhs[k];
+}
+
+function fillRhs(parts: Parts, at: Trial, aims: Direction, rhs: Floats): void {
+  const { stage } = parts;
+  const { lag, weight, rowLag, rowWeight, residual, ySlope, wSlope } = parts.equations;
+  const { sides, row, sign, twoSided, ySide, wSide, penalty, rowTerms, count, sideCount } = stage;
+  const { term } = parts.pi;
+  const n = residual.length;
+  for (let j = 0; j < n; j++) rhs[j] = -residual[j];
+  for (let k = 0; k < sideCount; k++)
+    rhs[sides[k] >> 1] += (signOf(sides[k]) * aims.bound[k]) / gap(stage, at.x, sides[k]);
+  rowLag.fill(0);
+  for (let t = 0; t < count; t++) {
+    const slack: number = twoSided[t] ? 0 : aims.slack[t] / term[t];
+    const i = row[t];
+    lag[t] = weight[t] * (at.terms[t] + aims.change[t] + slack - term[t] / penalty);
+    if (t < rowTerms) rowLag[i] += sign[t] * lag[t];
+    else {
+      rhs[ySide[i] >> 1] -= lag[t] * ySlope[i];
+      rhs[wSide[i] >> 1] -= lag[t] * wSlope[i];
+    }
+  }
+  for (let i = 0, m = rowLag.length; i < m; i++)
+    rhs[n + i] = rowWeight[i] > 0 ? -rowLag[i] / rowWeight[i] : 0;
+}
+
+/** Replaces the aims in `out` with the steps that follow from d₀, plus `out.x` if that `isCorrection`. */
+export function complete(parts: Parts, at: Trial, out: Direction, isCorrection: boolean): void {
+  const { stage } = parts;
+  const { lag, weight, rowLag, rowWeight, ySlope, wSlope, first } = parts.equations;
+  const { sides, row, sign, twoSided, ySide, wSide, rowTerms, count, sideCount } = stage;
+  const { start, column, jacobian } = parts.slopes;
+  const { term, bound } = parts.pi;
+  const { x, change } = out;
+  const n = at.x.length;
+  if (isCorrection) for (let k = 0, size = x.length; k < size; k++) x[k] += first[k];
+  else x.set(first);
+  for (let t = 0; t < count; t++) {
+    const i = row[t];
+    if (t >= rowTerms) {
+      change[t] = ySlope[i] * x[ySide[i] >> 1] + wSlope[i] * x[wSide[i] >> 1];
+      out.term[t] = lag[t] + weight[t] * change[t];
+    } else {
+      let total: number = 0;
+      for (let e = start[i], end = start[i + 1]; e < end; e++) total += jacobian[e] * x[column[e]];
+      change[t] = sign[t] * total;
+      // A row's own unknown is shared among its terms; weight·change would magnify rounding by 1/D.
+      if (weight[t] === rowWeight[i]) out.term[t] = sign[t] * x[n + i];
+      else out.term[t] = lag[t] + (sign[t] * (x[n + i] - rowLag[i]) * weight[t]) / rowWeight[i];
+    }
+    out.slack[t] = twoSided[t] ? 0 : (out.slack[t] - at.slack[t] * out.term[t]) / term[t] - at.slack[t];
+  }
+  for (let k = 0; k < sideCount; k++) {
+    const approach = signOf(sides[k]) * x[sides[k] >> 1];
+    out.bound[k] = (out.bound[k] - bound[k] * approach) / gap(stage, at.x, sides[k]) - bound[k];
+  }
+}

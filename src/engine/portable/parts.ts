@@ -1,0 +1,176 @@
+/** The numbers of one run of the weighted projection. */
+import {
+  type Bytes,
+  bytes,
+  floats,
+  type Floats,
+  type int,
+  ints,
+  type Ints,
+} from "../../linalg/portable/machine";
+import type { Derivatives } from "./slopes";
+
+/**
+ * The problem of one stage. Each finite side of a row, and each φ row, is a term r + s = u, with a slack s
+ * that is 0 for an equality. The merit is f + ½c·Σu² − ν·Σ log over the slacks and the bounds.
+ */
+export interface Stage {
+  penalty: number;
+  nu: number;
+  mu: number;
+  objectiveWeight: number;
+  /** Terms below `rowTerms` are sign·(row − bound); the φ rows follow, up to `count`. */
+  rowTerms: int;
+  count: int;
+  sideCount: int;
+  /** How many terms and bounds there are; ν times this bounds what the barrier costs in objective. */
+  size: int;
+  readonly lower: Floats;
+  readonly upper: Floats;
+  /** The finite bounds of the variables that are not fixed. */
+  readonly sides: Ints;
+  /** The row, or the pair, of each term. */
+  readonly row: Ints;
+  readonly sign: Ints;
+  readonly bound: Floats;
+  /** 1 for an equality. */
+  readonly twoSided: Bytes;
+  readonly ySide: Ints;
+  readonly wSide: Ints;
+}
+
+/** A point with the values of the functions and, for each term, its value r, its slack s and its excess u. */
+export interface Trial {
+  objective: number;
+  merit: number;
+  /** Σ |r + s − u|: what the linear models of the steps so far have missed. */
+  mismatch: number;
+  readonly x: Floats;
+  readonly rows: Floats;
+  readonly terms: Floats;
+  readonly slack: Floats;
+  readonly excess: Floats;
+}
+
+/** The multipliers π: one for each term, and one for each of the Stage's `sides`. */
+export interface Multipliers {
+  readonly term: Floats;
+  readonly bound: Floats;
+  /** By row: the sum of its terms' multipliers, as of the last `linearise`. */
+  readonly rows: Floats;
+}
+
+/** A step in every unknown. */
+export interface Direction {
+  /** For the variables, followed by one entry for each row. */
+  readonly x: Floats;
+  /** By term: the first-order change of its value, and the steps of its slack and its multiplier. */
+  readonly change: Floats;
+  readonly slack: Floats;
+  readonly term: Floats;
+  /** For the multiplier of each side. */
+  readonly bound: Floats;
+}
+
+/** Newton's equations at one point. */
+export interface Equations {
+  /** The part of the last optimality error that is due to the terms' values. */
+  primalError: number;
+  readonly residual: Floats;
+  /** By term: its weight 1/D, and the step that its multiplier would take if x stood still. */
+  readonly weight: Floats;
+  readonly lag: Floats;
+  readonly rowWeight: Floats;
+  readonly rowLag: Floats;
+  /** By pair: the slopes of φ in its two variables. */
+  readonly ySlope: Floats;
+  readonly wSlope: Floats;
+  /** The right-hand side and the solution of d₀. A correction solves only for the difference. */
+  readonly rhs: Floats;
+  readonly first: Floats;
+  /** For the Projection. Its diagonal comes in `rhs`. */
+  readonly cross: Floats;
+  readonly removed: Bytes;
+}
+
+export interface Parts {
+  readonly stage: Stage;
+  readonly pi: Multipliers;
+  readonly slopes: Derivatives;
+  readonly equations: Equations;
+  readonly firstTrial: Trial;
+  readonly secondTrial: Trial;
+  readonly firstDirection: Direction;
+  readonly secondDirection: Direction;
+}
+
+/** For n variables, a Jacobian with this pattern, and these pairs. */
+export function newParts(n: int, start: Ints, column: Ints, ySide: Ints, wSide: Ints): Parts {
+  const m = start.length - 1;
+  const pairs = ySide.length;
+  const terms = 2 * m + pairs;
+  return {
+    stage: {
+      penalty: 1,
+      nu: 1,
+      mu: 1,
+      objectiveWeight: 1,
+      rowTerms: 0,
+      count: 0,
+      sideCount: 0,
+      size: 1,
+      lower: floats(n),
+      upper: floats(n),
+      sides: ints(2 * n),
+      row: ints(terms),
+      sign: ints(terms),
+      bound: floats(2 * m),
+      twoSided: bytes(terms),
+      ySide,
+      wSide,
+    },
+    pi: { term: floats(terms), bound: floats(2 * n), rows: floats(m) },
+    slopes: { gradient: floats(n), jacobian: floats(column.length), start, column },
+    equations: {
+      primalError: 0,
+      residual: floats(n),
+      weight: floats(terms),
+      lag: floats(terms),
+      rowWeight: floats(m),
+      rowLag: floats(m),
+      ySlope: floats(pairs),
+      wSlope: floats(pairs),
+      rhs: floats(n + m),
+      first: floats(n + m),
+      cross: floats(pairs),
+      removed: bytes(n + m),
+    },
+    firstTrial: newTrial(n, m, terms),
+    secondTrial: newTrial(n, m, terms),
+    firstDirection: newDirection(n, m, terms),
+    secondDirection: newDirection(n, m, terms),
+  };
+}
+
+function newTrial(n: int, m: int, terms: int): Trial {
+  return {
+    objective: 0,
+    merit: 0,
+    mismatch: 0,
+    x: floats(n),
+    rows: floats(m),
+    terms: floats(terms),
+    slack: floats(terms),
+    excess: floats(terms),
+  };
+}
+
+function newDirection(n: int, m: int, terms: int): Direction {
+  return {
+    x: floats(n + m),
+    change: floats(terms),
+    slack: floats(terms),
+    term: floats(terms),
+    bound: floats(2 * n),
+  };
+}
