@@ -1,56 +1,15 @@
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Graph } from "../core/graph";
 import { floats } from "../linalg/storage";
-import { Library, MOST_COPIED_BYTES, type Workspace } from "../linalg/workspace";
-import * as portable from "./portable";
-import { operate } from "./portable/host";
+import { MOST_COPIED_BYTES, type Workspace } from "../linalg/workspace";
+import { SWEEPS } from "./library";
+import type * as portable from "./portable";
 import type { Board } from "./portable/sweeps";
-import { programOf, type Template } from "./template";
-import compiled from "./wasm/module.json";
-
-export { Gate } from "./portable/sweeps";
-
-export const SWEEPS = new Library(portable, compiled, { operate });
+import { programOf } from "./template";
+import type { Wiring } from "./wire";
 
 /** What a circuit with its gradients and its Hessian usually takes. */
 const BYTES = { circuit: 2048, slot: 64, edge: 64, register: 8 };
-
-/** The first registers hold the second derivatives of a product and of a square. */
-export const REGISTER_OF_ONE = 0;
-export const REGISTER_OF_TWO = 1;
-
-/** Registers that depend on parameters: each link adds coefficient·node to its register. */
-export interface Links {
-  readonly register: readonly number[];
-  readonly node: readonly number[];
-  readonly coefficient: readonly number[];
-  readonly parameterCount: number;
-}
-
-/**
- * A graph with its linear parts collapsed. Slots below n are the variables, and slot n + g is gate g, which
- * reads earlier slots through its edges start[g] ≤ e < start[g + 1]. The last gates are one form for each root.
- */
-export interface Wiring {
-  readonly n: number;
-  readonly kind: Int32Array;
-  readonly start: Int32Array;
-  readonly cell: Int32Array;
-  readonly source: Int32Array;
-  /** The derivative of a gate in each source: fixed for a form. One more entry at the end holds 1. */
-  readonly weight: Float64Array;
-  readonly registers: Float64Array;
-  readonly templates: readonly Template[];
-  /** The gates that are not forms, and those among them that are traced. */
-  readonly terms: Int32Array;
-  readonly traced: Int32Array;
-  /** By slot: the degree in the variables, with 3 for anything above 2. */
-  readonly degree: Uint8Array;
-  /** By slot: whether a parameter lies below it, and whether a term does, so that its gradient varies. */
-  readonly parametric: Uint8Array;
-  readonly varying: Uint8Array;
-  readonly links: Links;
-}
 
 /** A Wiring in a workspace, with the value of every gate and its derivatives in its own sources. */
 export class Circuit {
@@ -63,7 +22,7 @@ export class Circuit {
   private readonly registers: Float64Array;
   private readonly traced: Int32Array;
   /** The linked registers before any link is added. */
-  private readonly unlinked: number[];
+  private readonly unlinked: Float64Array;
   private data?: { readonly order: Int32Array; readonly values: Float64Array; readonly x: Float64Array };
 
   /** The roots are `m` rows and then the objective. */
@@ -92,7 +51,7 @@ export class Circuit {
     this.values = workspace.zeros(slots);
     this.adjoint = workspace.zeros(slots);
     this.board = workspace.withRoom((code) => code.newBoard(...indices, weight, this.registers, this.values));
-    this.unlinked = wiring.links.register.map((register) => registers[register]);
+    this.unlinked = Float64Array.from(wiring.links.register, (register) => registers[register]);
     if (this.unlinked.length > 0) this.setParameters(floats(wiring.links.parameterCount));
   }
 

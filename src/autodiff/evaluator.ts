@@ -1,14 +1,15 @@
 import { type Graph, type Node, NONE } from "../core/graph";
-import { IntList } from "../linalg/lists";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
 import { bytes, ints } from "../linalg/storage";
-import { Circuit, Gate, type Wiring } from "./circuit";
+import { Circuit } from "./circuit";
 import { HessianProduct } from "./curvature";
 import { type Evaluator, RowKind } from "./functions";
 import { Gradients } from "./gradients";
 import { SparseHessian } from "./hessian";
-import { curvedVariables, isHessianCostly } from "./hessian-cost";
-import { wire } from "./wire";
+import { isHessianCostly } from "./hessian-cost";
+import { SWEEPS } from "./library";
+import type { Curvature } from "./portable/blocks";
+import { bytesToPlan, wire, type Wiring } from "./wire";
 
 /**
  * Compiles an objective and rows over n variables. The Jacobian's and the Hessian's structure are each
@@ -45,6 +46,7 @@ class CircuitEvaluator implements Evaluator {
   private gradients: Gradients | undefined = undefined;
   /** Where the Hessian is costly, so are the gradients that only it needs, and the Jacobian goes without them. */
   private hessianGradients: Gradients | undefined = undefined;
+  private curvature: Curvature | undefined = undefined;
   private costly: boolean | undefined = undefined;
   private sparseHessian: SparseHessian | undefined = undefined;
   private product: HessianProduct | undefined = undefined;
@@ -59,7 +61,7 @@ class CircuitEvaluator implements Evaluator {
     this.objectiveKind = kindOf(wiring, last);
     this.rowKinds = bytes(m);
     for (let i = 0; i < m; i++) this.rowKinds[i] = kindOf(wiring, last - m + i);
-    this.objectiveGates = circuit.workspace.takeInts(gatesUnderLast(wiring));
+    this.objectiveGates = circuit.workspace.takeInts(wiring.objectiveGates);
   }
 
   get jacobianPattern(): RowPattern {
@@ -71,11 +73,11 @@ class CircuitEvaluator implements Evaluator {
   }
 
   get isHessianCostly(): boolean {
-    return (this.costly ??= isHessianCostly(this.wiring));
+    return (this.costly ??= isHessianCostly(this.wiring, this.needCurvature().mostWork));
   }
 
   curvedVariables(): Uint8Array {
-    return curvedVariables(this.wiring);
+    return this.needCurvature().curved;
   }
 
   setParameters(values: ArrayLike<number>): void {
@@ -115,6 +117,10 @@ class CircuitEvaluator implements Evaluator {
     if (this.stage < stage) this.stage = stage;
   }
 
+  private needCurvature(): Curvature {
+    return (this.curvature ??= SWEEPS.run(bytesToPlan(this.wiring), "surveyCurvature", this.wiring));
+  }
+
   private needGradients(): Gradients {
     return (this.gradients ??= new Gradients(this.circuit, !this.isHessianCostly));
   }
@@ -137,19 +143,4 @@ function kindOf({ degree, parametric }: Wiring, slot: number): RowKind {
   if (degree[slot] > 2) return RowKind.Nonlinear;
   if (degree[slot] === 2) return RowKind.Quadratic;
   return parametric[slot] ? RowKind.ParametricAffine : RowKind.Affine;
-}
-
-/** What lies under a coefficient of zero is left out, so that 0·√x has the derivative 0 at 0. */
-function gatesUnderLast({ n, kind, start, source, weight }: Wiring): Int32Array {
-  const reached = bytes(kind.length);
-  const gates = new IntList();
-  reached[kind.length - 1] = 1;
-  for (let g = kind.length - 1; g >= 0; g--) {
-    if (!reached[g]) continue;
-    gates.push(g);
-    for (let e = start[g]; e < start[g + 1]; e++) {
-      if (source[e] >= n && (kind[g] !== Gate.Form || weight[e] !== 0)) reached[source[e] - n] = 1;
-    }
-  }
-  return gates.view();
 }

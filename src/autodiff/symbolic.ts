@@ -1,6 +1,6 @@
 import { type Graph, type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
-import { MAX_TREE_DEPTH } from "./classify";
+import { MAX_TREE_DEPTH } from "./portable/classify";
 import { NodeBuilder } from "./node-builder";
 import { isSum, type SignedNode, Sums } from "./sums";
 import { DATUM, INPUT, shapeOf, templateOf } from "./template";

@@ -1,22 +1,10 @@
 import { type Graph, type Node, NONE } from "./graph";
 import { isOperator, Op, OPERATIONS, type Operator } from "./operations";
+import { evaluateInOrder, nodesUnder } from "./portable/evaluate";
 
 /** The nodes that `roots` depend on, themselves included, with arguments before their users. */
 export function reachable(graph: Graph, roots: ArrayLike<Node>): Int32Array {
-  const { op, left, right } = graph;
-  const used = new Uint8Array(graph.size);
-  for (let i = 0; i < roots.length; i++) used[roots[i]] = 1;
-  let count = 0;
-  for (let node = graph.size - 1; node >= 0; node--) {
-    if (!used[node]) continue;
-    count++;
-    if (!isOperator(op[node])) continue;
-    used[left[node]] = 1;
-    if (right[node] !== NONE) used[right[node]] = 1;
-  }
-  const order = new Int32Array(count);
-  for (let node = 0, next = 0; next < count; node++) if (used[node]) order[next++] = node;
-  return order;
+  return nodesUnder(graph, roots as Int32Array);
 }
 
 /** The variables that `roots` depend on. It visits only the nodes under them. */
@@ -40,45 +28,7 @@ export function evaluateNodes(
   parameters: ArrayLike<number>,
   values: Float64Array = new Float64Array(graph.size),
 ): Float64Array {
-  const { op, left, right, number } = graph;
-  for (let k = 0; k < order.length; k++) {
-    const node = order[k];
-    const a = left[node];
-    const b = right[node];
-    switch (op[node] as Op) {
-      case Op.Constant:
-        values[node] = number[node];
-        break;
-      case Op.Variable:
-        values[node] = x[a];
-        break;
-      case Op.Parameter:
-        values[node] = parameters[a];
-        break;
-      case Op.Add:
-        values[node] = values[a] + values[b];
-        break;
-      case Op.Mul:
-        values[node] = values[a] * values[b];
-        break;
-      // The commonest operations go around the table, whose functions are slow to call.
-      case Op.Sub:
-        values[node] = values[a] - values[b];
-        break;
-      case Op.Div:
-        values[node] = values[a] / values[b];
-        break;
-      case Op.Neg:
-        values[node] = -values[a];
-        break;
-      case Op.Square:
-        values[node] = values[a] * values[a];
-        break;
-      default:
-        values[node] = OPERATIONS[op[node] as Operator].value(values[a], b === NONE ? 0 : values[b]);
-    }
-  }
-  return values;
+  return evaluateInOrder(graph, order, x as Float64Array, parameters as Float64Array, values);
 }
 
 /** By node: the value of each node of `order` that no variable or parameter can change, and NaN elsewhere. */

@@ -1,10 +1,10 @@
 import { Op, type Operator } from "./operations";
+import { NONE } from "./portable/nodes";
 
 /** The index of a node in its graph. */
 export type Node = number;
 
-/** The `right` of a node with one argument, and both arguments of a constant. */
-export const NONE = -1;
+export { NONE };
 
 const INITIAL_CAPACITY = 64;
 

@@ -1,41 +1,7 @@
 import { erf, ERF_SLOPE } from "./erf";
+import { Op } from "./portable/nodes";
 
-/** Node kinds. The numbers are internal: files store operations by name. */
-export enum Op {
-  Constant,
-  Variable,
-  Parameter,
-  Add,
-  Sub,
-  Mul,
-  Div,
-  Pow,
-  Atan2,
-  Min,
-  Max,
-  Neg,
-  Square,
-  Sqrt,
-  Exp,
-  Log,
-  Log10,
-  Sin,
-  Cos,
-  Tan,
-  Asin,
-  Acos,
-  Atan,
-  Sinh,
-  Cosh,
-  Tanh,
-  Asinh,
-  Acosh,
-  Atanh,
-  Sigmoid,
-  Softplus,
-  Erf,
-  Abs,
-}
+export { Op };
 
 export type Leaf = Op.Constant | Op.Variable | Op.Parameter;
 export type Operator = Exclude<Op, Leaf>;

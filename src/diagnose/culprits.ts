@@ -1,7 +1,7 @@
 import type { Solution } from "../core/outcome";
 import type { Problem, Row } from "../core/problem";
 import type { Steps } from "../core/steps";
-import { leastSquares } from "../linalg/least-squares";
+import { leastSquares } from "../linalg/portable/least-squares";
 import { checkFarkas, isLeastViolation } from "../verify/infeasibility";
 import { Verifier } from "../verify/verifier";
 import type { Context } from "./context";
@@ -81,10 +81,10 @@ function sharpen({ lowered }: LeastViolation, verifier: Verifier, weights: Solut
     column: Int32Array.from(open.flatMap((j) => entries[j].map(([row]) => row))),
     value: Float64Array.from(open.flatMap((j) => entries[j].map(([, term]) => term / size[j]))),
     target: Float64Array.from(open, (j) => -total[j] / size[j]),
-    weight: new Float64Array(open.length).fill(1),
   };
+  const ones = new Float64Array(open.length).fill(1);
   const change = new Float64Array(rowDuals.length);
-  leastSquares(equations, change, Math.min(SHARPENING_STEPS, 2 * open.length), Number.EPSILON / 16);
+  leastSquares(equations, ones, change, Math.min(SHARPENING_STEPS, 2 * open.length), Number.EPSILON / 16);
   change.forEach((share, i) => (rowDuals[i] += share * rowDuals[i]));
 }
 

@@ -4,6 +4,7 @@ import type { SymmetricPattern } from "./pattern";
 import type { EliminationTree } from "./portable/elimination-tree";
 import { SAFE_GROWTH } from "./portable/front";
 import { Verdict } from "./portable/multifrontal";
+import { MAX_NONZEROS } from "./portable/ordering";
 import type { System } from "./portable/system";
 import { Exhausted, type Workspace } from "./workspace";
 
@@ -12,8 +13,6 @@ const GROWTH_LIMITS = [1e30, 1e8, 1e4, SAFE_GROWTH];
 const FIRST_LEVEL = 1;
 /** A residual that refinement cannot bring below this calls for stricter pivoting. */
 const ACCEPTABLE = 1e-8;
-/** L then takes 0.8 GB, and its largest front at most twice that. */
-const MAX_NONZEROS = 100_000_000;
 /** The bytes that a matrix with moderate fill needs, for itself, for each row and for each entry. */
 const BYTES = { matrix: 8192, row: 250, entry: 120 };
 

@@ -189,7 +189,7 @@ export class Workspace<Code extends Portable> {
 
   private move(bytes: number): boolean {
     const old = this.instance!;
-    const larger = old.buffer.byteLength < MAX_BYTES && this.library.instantiate(bytes);
+    const larger = old.buffer.byteLength < MAX_BYTES && bytes < Infinity && this.library.instantiate(bytes);
     if (!larger) return false;
     larger.bytes.set(old.bytes.subarray(0, old.words[0] >>> 0));
     larger.words[1] = old.words[0];

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { SWEEPS } from "../../src/autodiff/circuit";
+import { SWEEPS } from "../../src/autodiff/library";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { RowKind } from "../../src/autodiff/functions";
 import { Graph } from "../../src/core/graph";

@@ -1,20 +1,21 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { dot, expr, Model, sum } from "../../dsl";
-import { Balance } from "../../src/core/units/balance";
+import { Balance } from "../../src/core/portable/balance";
+import { findLogarithms } from "../../src/core/portable/logarithms";
 import { expectClose, expectSolved } from "../support/solved";
 
 describe("variables in awkward units", () => {
   it("balances equations that have an exact solution", () => {
     const list = fc.array(fc.integer({ min: -30, max: 30 }), { minLength: 2, maxLength: 8 });
     const recovers = fc.property(list, (answer) => {
-      const balance = new Balance(answer.length);
+      const balance = new Balance(answer.length, 0);
       answer.forEach((value, k) => {
         balance.add(k, 1);
         if (k > 0) balance.add(k - 1, 1);
         balance.equals((answer[k - 1] ?? 0) + value, 1);
       });
-      expect([...balance.solve()].map((value) => Math.round(value) + 0)).toEqual(answer);
+      expect([...findLogarithms(balance.finish())].map((value) => Math.round(value) + 0)).toEqual(answer);
     });
     fc.assert(recovers, { seed: 1 });
   });

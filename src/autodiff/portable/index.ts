@@ -1,5 +1,9 @@
-/** The loops that run at every iteration. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
+/** Plans the derivatives, and runs the loops of every iteration. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
 export * from "../../linalg/portable/memory";
+export { surveyCurvature } from "./blocks";
+export { collapse } from "./builder";
+export { planHessian } from "./layout";
+export { planGradients } from "./planner";
 export { addStripes, fixedCurvature, multiplyHessian } from "./second-order";
 export {
   differentiate,

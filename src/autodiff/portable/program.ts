@@ -1,5 +1,5 @@
 import type { Floats, int, Ints } from "../../linalg/portable/machine";
-import { operate } from "./host";
+import { operate } from "../../core/portable/host";
 
 /**
  * A program holds templates: a header for each, and then their parts. A header gives the number of inputs, the

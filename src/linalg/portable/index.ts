@@ -6,7 +6,6 @@ import type { Verdict } from "./multifrontal";
 import { chooseOrder } from "./ordering";
 import { System } from "./system";
 
-export { conjugateGradients } from "./conjugate-gradients";
 export * from "./memory";
 
 export function analyse(size: int, row: Ints, column: Ints): EliminationTree {

@@ -12,6 +12,7 @@ export type Ints = Int32Array;
 export type Floats = Float64Array;
 
 export const min: (a: int, b: int) => int = Math.min;
+export const imul: (a: int, b: int) => int = Math.imul;
 export const max: (a: int, b: int) => int = Math.max;
 
 /** WebAssembly calls the host's, so that the two agree to the last bit. */
@@ -24,6 +25,15 @@ export function larger(a: number, b: number): number {
 
 export function toInt(value: number): int {
   return value | 0;
+}
+
+/** The first entries of an array, which is itself of no further use. */
+export function firstInts(array: Ints, length: int): Ints {
+  return array.subarray(0, length);
+}
+
+export function firstFloats(array: Floats, length: int): Floats {
+  return array.subarray(0, length);
 }
 
 /** A place in the memory of WebAssembly, which is a stack. */

@@ -4,6 +4,8 @@ import { type EliminationTree, eliminationTree } from "./elimination-tree";
 import { type int, ints } from "./machine";
 import { minimumDegree } from "./minimum-degree";
 
+/** L then takes 0.8 GB, and its largest front at most twice that. */
+export const MAX_NONZEROS: number = 100_000_000;
 /** With this many operations for each edge, a second ordering costs less than it saves in 30 factorisations. */
 const FLOPS_WORTH_DISSECTION: number = 500;
 

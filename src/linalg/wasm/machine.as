@@ -42,9 +42,10 @@ export function allocate(size: u64): usize {
   return start;
 }
 
+/** Each entry is stored as a T, and read and written as a V. */
 @unmanaged
 @final
-export class Numbers<T> {
+export class Numbers<T, V> {
   @inline
   get length(): i32 {
     return load<i32>(changetype<usize>(this) - 4);
@@ -52,47 +53,49 @@ export class Numbers<T> {
 
   @inline
   @operator("[]")
-  read(index: i32): T {
-    return load<T>(changetype<usize>(this) + (<usize>index << alignof<T>()));
+  read(index: i32): V {
+    return <V>load<T>(changetype<usize>(this) + (<usize>index << alignof<T>()));
   }
 
   @inline
   @operator("[]=")
-  write(index: i32, value: T): void {
+  write(index: i32, value: V): void {
     store<T>(changetype<usize>(this) + (<usize>index << alignof<T>()), value);
   }
 
-  fill(value: T): Numbers<T> {
+  fill(value: V): Numbers<T, V> {
     if (value == 0) memory.fill(changetype<usize>(this), 0, <usize>this.length << alignof<T>());
     else for (let k = 0, length = this.length; k < length; k++) this.write(k, value);
     return this;
   }
 
-  set(source: Numbers<T>): void {
+  set(source: Numbers<T, V>): void {
     memory.copy(changetype<usize>(this), changetype<usize>(source), <usize>source.length << alignof<T>());
   }
 }
 
-export type Bytes = Numbers<u8>;
-export type Ints = Numbers<i32>;
-export type Floats = Numbers<f64>;
+export type Bytes = Numbers<u8, i32>;
+export type Ints = Numbers<i32, i32>;
+export type Floats = Numbers<f64, f64>;
 
-function numbers<T>(length: i32): Numbers<T> {
+function numbers<T, V>(length: i32): Numbers<T, V> {
   const start = allocate(<u64><u32>length << alignof<T>());
   store<i32>(start - 4, length);
-  return changetype<Numbers<T>>(start);
+  return changetype<Numbers<T, V>>(start);
 }
 
 export function bytes(length: i32): Bytes {
-  return numbers<u8>(length);
+  return numbers<u8, i32>(length);
 }
 
+/** Past the MAX_ENTRIES of storage.ts, the host goes on in JavaScript, which has the message for it. */
 export function ints(length: i32): Ints {
-  return numbers<i32>(length);
+  if (length > 1 << 27) exhausted(Infinity);
+  return numbers<i32, i32>(length);
 }
 
 export function floats(length: i32): Floats {
-  return numbers<f64>(length);
+  return numbers<f64, f64>(length);
 }
 
 @inline
@@ -105,6 +108,11 @@ export function max(a: i32, b: i32): i32 {
   return select(a, b, a > b);
 }
 
+@inline
+export function imul(a: i32, b: i32): i32 {
+  return a * b;
+}
+
 /** One instruction, where a comparison would be a branch that is often mispredicted. */
 @inline
 export function larger(a: f64, b: f64): f64 {
@@ -114,6 +122,16 @@ export function larger(a: f64, b: f64): f64 {
 @inline
 export function toInt(value: f64): i32 {
   return <i32>value;
+}
+
+export function firstInts(array: Ints, length: i32): Ints {
+  store<i32>(changetype<usize>(array) - 4, length);
+  return array;
+}
+
+export function firstFloats(array: Floats, length: i32): Floats {
+  store<i32>(changetype<usize>(array) - 4, length);
+  return array;
 }
 
 export function mark(): i32 {

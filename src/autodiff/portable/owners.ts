@@ -1,8 +1,10 @@
-import { NONE } from "../core/graph";
-import { floats, ints } from "../linalg/storage";
-import { REGISTER_OF_TWO, Gate, type Wiring } from "./circuit";
-import type { Blocks } from "./curvature";
-import type { Gradients } from "./gradients";
+import { NONE } from "../../core/portable/nodes";
+import { IntList } from "../../linalg/portable/lists";
+import { floats, type Floats, ints, type Ints, min } from "../../linalg/portable/machine";
+import type { Blocks } from "./blocks";
+import { type Net, REGISTER_OF_TWO } from "./net";
+import type { SlotGradients } from "./planner";
+import { Gate } from "./sweeps";
 
 const SHARED = -1;
 
@@ -12,8 +14,8 @@ const THIN = 4;
 /** For each block that is summed in advance, the slot whose adjoint scales it and by what factor. */
 export interface Owners {
   /** NONE for a block that is multiplied out at each evaluation. */
-  readonly owner: Int32Array;
-  readonly factor: Float64Array;
+  readonly owner: Ints;
+  readonly factor: Floats;
 }
 
 /**
@@ -21,14 +23,17 @@ export interface Owners {
  * blocks are summed for one form only, the one with the most work: each further form could take as much
  * memory as the whole Hessian.
  */
-export function findOwners(wiring: Wiring, { begin, end }: Gradients, blocks: Blocks): Owners {
-  const { n, weight, registers, varying } = wiring;
+export function findOwners(net: Net, gradients: SlotGradients, blocks: Blocks): Owners {
+  const { n, kind, weight, varying } = net;
+  const { begin, end } = gradients;
   const { slot, register, first, second } = blocks;
-  const { user, through } = soleUsers(wiring);
+  const user = ints(kind.length);
+  const through = ints(kind.length);
+  findSoleUsers(net, user, through);
   const owner = ints(slot.length).fill(NONE);
   const factor = floats(slot.length);
-  const thick: number[] = [];
-  const work = new Map<number, number>();
+  const thick = new IntList();
+  const work = floats(kind.length);
   let busiest = NONE;
   for (let k = 0; k < slot.length; k++) {
     const a = first[k];
@@ -36,21 +41,22 @@ export function findOwners(wiring: Wiring, { begin, end }: Gradients, blocks: Bl
     if (register[k] > REGISTER_OF_TWO || varying[a] || varying[b]) continue;
     const g = slot[k] - n;
     owner[k] = user[g] > 0 ? n + user[g] : slot[k];
-    factor[k] = registers[register[k]] * (user[g] > 0 ? weight[through[g]] : 1);
-    if (Math.min(end[a] - begin[a], end[b] - begin[b]) <= THIN) continue;
+    factor[k] = user[g] > 0 ? weight[through[g]] : 1;
+    if (register[k] === REGISTER_OF_TWO) factor[k] *= 2;
+    if (min(end[a] - begin[a], end[b] - begin[b]) <= THIN) continue;
     thick.push(k);
-    const total = (work.get(owner[k]) ?? 0) + (end[a] - begin[a]) * (end[b] - begin[b]);
-    if (total > (work.get(busiest) ?? 0)) busiest = owner[k];
-    work.set(owner[k], total);
+    const side: number = end[a] - begin[a];
+    const total = work[owner[k] - n] + side * (end[b] - begin[b]);
+    if (busiest === NONE || total > work[busiest - n]) busiest = owner[k];
+    work[owner[k] - n] = total;
   }
-  for (const k of thick) if (owner[k] !== busiest) owner[k] = NONE;
+  for (let t = 0; t < thick.length; t++) if (owner[thick.data[t]] !== busiest) owner[thick.data[t]] = NONE;
   return { owner, factor };
 }
 
 /** For each gate that one form alone reads, that form and its edge. For any other, `user` is not positive. */
-function soleUsers({ n, kind, start, source, varying }: Wiring): { user: Int32Array; through: Int32Array } {
-  const user = ints(kind.length);
-  const through = ints(kind.length);
+function findSoleUsers(net: Net, user: Ints, through: Ints): void {
+  const { n, kind, start, source, varying } = net;
   for (let g = 0; g < kind.length; g++) {
     if (!varying[n + g]) continue;
     for (let e = start[g]; e < start[g + 1]; e++) {
@@ -60,5 +66,4 @@ function soleUsers({ n, kind, start, source, varying }: Wiring): { user: Int32Ar
       through[below] = e;
     }
   }
-  return { user, through };
 }

@@ -1,10 +1,18 @@
-import { checkpointAt } from "../../linalg/interrupt";
-import { floats, ints } from "../../linalg/storage";
-import { type Graph, type Node, NONE } from "../graph";
-import { isOperator, Op } from "../operations";
+import { FloatList, IntList } from "../../linalg/portable/lists";
+import {
+  type Bytes,
+  checkpointAt,
+  floats,
+  type Floats,
+  type int,
+  ints,
+  type Ints,
+  log,
+} from "../../linalg/portable/machine";
 import type { Balance } from "./balance";
 import type { Multiples } from "./multiples";
 import { HINT } from "./negligible";
+import { type Nodes, NONE, Op } from "./nodes";
 
 /** The weight of a guess that counts only where nothing else does. */
 const LAST_RESORT = 1e-6;
@@ -13,67 +21,79 @@ const COST = 0.3;
 
 /** The functions whose sizes are wanted, by column, since there may be millions. */
 export interface Roots {
-  readonly nodes: Int32Array;
+  readonly nodes: Ints;
   /** What each is compared with, or NaN for an objective, whose constant means nothing. */
-  readonly levels: Float64Array;
-  readonly isEquality: Uint8Array;
+  readonly levels: Floats;
+  readonly isEquality: Bytes;
 }
 
 /** Writes into a Balance that the terms of each sum are alike in size, and that the argument of exp or sin is about 1. */
 export class Terms {
   /** By core, its unknown. For a sum that merges with another, that one's unknown. */
-  private readonly unknown: Int32Array;
+  private readonly unknown: Ints;
   /** By core of a sum: the factor that it has in the sum that it merges with, or 0. */
-  private readonly merged: Float64Array;
+  private readonly merged: Floats;
   /** By unknown of a sum. */
-  private readonly constant: number[] = [];
-  private readonly count: number[] = [];
-  private readonly weight: number[] = [];
-  /** By unknown of a sum, its terms factor·log(argument). */
-  private readonly logarithms = new Map<number, [factor: number, argument: Node][]>();
-  private readonly firstSum: number;
+  private readonly constant: FloatList;
+  private readonly count: IntList;
+  /** The unknowns that belong to the roots. */
+  private readonly firstSum: int;
+  private readonly endOfRoots: int;
+  /** The roots' terms factor·log(argument), each linked to the one before it in its root. */
+  private readonly lastLogarithm: Ints;
+  private readonly logarithmBefore: IntList = new IntList();
+  private readonly logarithmArgument: IntList = new IntList();
+  private readonly logarithmFactor: FloatList = new FloatList();
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: Nodes,
     private readonly multiples: Multiples,
     private readonly balance: Balance,
+    private readonly roots: Roots,
   ) {
+    const count = roots.nodes.length;
     this.unknown = ints(graph.size).fill(NONE);
     this.merged = floats(graph.size);
+    this.constant = new FloatList(2 * count);
+    this.count = new IntList(2 * count);
     this.firstSum = balance.unknowns;
+    this.endOfRoots = balance.unknowns + count;
+    this.lastLogarithm = ints(count).fill(NONE);
   }
 
   /** The roots get the next unknowns of the Balance, in their order. */
-  write({ nodes: roots, levels, isEquality }: Roots, order: Int32Array): void {
+  write(order: Ints): void {
     const { multiples, balance, firstSum, constant, count } = this;
-    levels.forEach((level, k) => {
-      multiples.use(roots[k], 1);
-      constant[this.newSum(Number.isNaN(level) ? COST : 1) - firstSum] = -level;
-    });
-    roots.forEach((node, k) => this.addTerm(firstSum + k, node, 1, true));
+    const { nodes, levels, isEquality } = this.roots;
+    for (let k = 0; k < nodes.length; k++) {
+      multiples.use(nodes[k], 1);
+      this.newSum(-levels[k]);
+    }
+    for (let k = 0; k < nodes.length; k++) this.addTerm(firstSum + k, nodes[k], 1, true);
     for (let k = order.length - 1; k >= 0; k--) {
       checkpointAt(k);
-      if (multiples.core[order[k]] === order[k] && isOperator(this.graph.op[order[k]])) this.open(order[k]);
+      if (multiples.core[order[k]] === order[k] && this.graph.op[order[k]] > Op.Parameter)
+        this.open(order[k]);
     }
-    constant.forEach((value, k) => {
-      const logarithms = this.logarithms.get(firstSum + k);
-      if (k < roots.length && logarithms?.length === count[k]) this.addLogarithms(logarithms, value);
-      const isBound = k < roots.length && !isEquality[k] && count[k] === 1;
+    for (let k = 0, sums = constant.length; k < sums; k++) {
+      const value = constant.data[k];
+      const terms = count.data[k];
+      if (k < nodes.length) this.addLogarithms(k);
+      const isBound = k < nodes.length && !isEquality[k] && terms === 1;
       // Terms of mixed sign add up like a random walk.
       if (isSize(value))
-        balance.endAsTermOf(firstSum + k, value / Math.sqrt(count[k] || 1), isBound ? HINT : 1);
-    });
+        balance.endAsTermOf(firstSum + k, value / Math.sqrt(Math.max(terms, 1)), isBound ? HINT : 1);
+    }
   }
 
-  private newSum(weight: number): number {
-    this.constant.push(0);
+  private newSum(constant: number): int {
+    this.constant.push(constant);
     this.count.push(0);
-    this.weight.push(weight);
     return this.balance.unknowns++;
   }
 
   /** Writes the equations for the arguments of a core. Its users have all been opened before. */
-  private open(core: Node): void {
+  private open(core: int): void {
     const { multiples, balance } = this;
     const op: Op = this.graph.op[core];
     const a = this.graph.left[core];
@@ -85,7 +105,7 @@ export class Terms {
       balance.endAsTermOf(sum, 1, 1);
     } else if (!isFunction(op)) {
       if (sum === NONE) return;
-      const factor = this.merged[core] || 1;
+      const factor: number = this.merged[core] === 0 ? 1 : this.merged[core];
       const merges = op === Op.Add || op === Op.Sub;
       this.addTerm(sum, a, factor, merges);
       this.addTerm(sum, b, op === Op.Sub ? -factor : factor, merges);
@@ -96,43 +116,54 @@ export class Terms {
     }
   }
 
-  private addTerm(sum: number, node: Node, by: number, merges: boolean): void {
+  private addTerm(sum: int, node: int, by: number, merges: boolean): void {
     const { multiples, balance } = this;
     const core = multiples.core[node];
     const factor = by * multiples.factor[node];
     const k = sum - this.firstSum;
     if (!isSize(factor)) return;
-    if (core === NONE) return void (this.constant[k] += factor);
+    if (core === NONE) {
+      this.constant.data[k] += factor;
+      return;
+    }
     const op: Op = this.graph.op[core];
     if (merges && (op === Op.Add || op === Op.Sub) && multiples.uses[core] === 1) {
       this.unknown[core] = sum;
       this.merged[core] = factor;
       return;
     }
-    this.count[k]++;
-    if (op === Op.Log || op === Op.Log10) {
-      const terms = this.logarithms.get(sum) ?? [];
-      terms.push([op === Op.Log ? factor : factor * Math.LOG10E, this.graph.left[core]]);
-      this.logarithms.set(sum, terms);
+    this.count.data[k]++;
+    const isRoot = sum < this.endOfRoots;
+    if (isRoot && (op === Op.Log || op === Op.Log10)) {
+      this.logarithmBefore.push(this.lastLogarithm[k]);
+      this.lastLogarithm[k] = this.logarithmArgument.length;
+      this.logarithmArgument.push(this.graph.left[core]);
+      this.logarithmFactor.push(op === Op.Log ? factor : factor * Math.LOG10E);
     }
     this.addCore(core, 1);
-    balance.endAsTermOf(sum, factor, this.weight[k]);
+    balance.endAsTermOf(sum, factor, isRoot && isNaN(this.roots.levels[k]) ? COST : 1);
   }
 
-  /** Σ factor·log(argument) + constant = 0 is itself an equation between the logarithms of sizes. */
-  private addLogarithms(terms: readonly [number, Node][], constant: number): void {
+  /** If root k is Σ factor·log(argument) + constant = 0, it is itself an equation between the logarithms of sizes. */
+  private addLogarithms(k: int): void {
     const { multiples } = this;
-    const most = terms.reduce((size, [factor]) => Math.max(size, Math.abs(factor)), 0);
-    const total = terms.reduce(
-      (sum, [factor, node]) => sum + factor * Math.log(Math.abs(multiples.factor[node])),
-      constant,
-    );
-    if (!Number.isFinite(total)) return;
-    for (const [factor, node] of terms) this.addCore(multiples.core[node], factor / most);
+    const before = this.logarithmBefore.data;
+    const argument = this.logarithmArgument.data;
+    const factor = this.logarithmFactor.data;
+    let terms = 0;
+    let most: number = 0;
+    let total = this.constant.data[k];
+    for (let t = this.lastLogarithm[k]; t !== NONE; t = before[t], terms++) {
+      most = Math.max(most, Math.abs(factor[t]));
+      total += factor[t] * log(Math.abs(multiples.factor[argument[t]]));
+    }
+    if (terms === 0 || terms !== this.count.data[k] || !isFinite(total)) return;
+    for (let t = this.lastLogarithm[k]; t !== NONE; t = before[t])
+      this.addCore(multiples.core[argument[t]], factor[t] / most);
     this.balance.equals(-total / most, 1);
   }
 
-  private isAboutOne(node: Node, weight: number): void {
+  private isAboutOne(node: int, weight: number): void {
     const factor = this.multiples.factor[node];
     if (!isSize(factor)) return;
     this.addCore(this.multiples.core[node], 1);
@@ -140,17 +171,17 @@ export class Terms {
   }
 
   /** Adds the logarithm of a core's size to the equation being written. That of a function is 0. */
-  private addCore(core: Node, power: number): void {
+  private addCore(core: int, power: number): void {
     if (core === NONE || power === 0) return;
     const op: Op = this.graph.op[core];
     if (op === Op.Variable) return this.balance.add(this.graph.left[core], power);
     if (this.multiples.isShortProduct(core)) return this.addProduct(core, power);
     if (this.multiples.width[core] === 0 && isFunction(op)) return;
-    if (this.unknown[core] === NONE) this.unknown[core] = this.newSum(1);
+    if (this.unknown[core] === NONE) this.unknown[core] = this.newSum(0);
     this.balance.add(this.unknown[core], power);
   }
 
-  private addProduct(product: Node, power: number): void {
+  private addProduct(product: int, power: number): void {
     const { multiples, graph } = this;
     this.addCore(multiples.core[graph.left[product]], power * multiples.leftPower(product));
     const rightPower = multiples.rightPower(product);
@@ -159,7 +190,7 @@ export class Terms {
 }
 
 function isSize(value: number): boolean {
-  return value !== 0 && Number.isFinite(value);
+  return value !== 0 && isFinite(value);
 }
 
 /** For a core that is no product: whether its size is its own, and not that of its arguments. */

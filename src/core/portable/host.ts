@@ -1,4 +1,4 @@
-import { Op, OPERATIONS, type Operator } from "../../core/operations";
+import { Op, OPERATIONS, type Operator } from "../operations";
 
 /** An operation that WebAssembly has no instruction for. The usual ones go around the table, which is slow to call. */
 export function operate(op: number, a: number, b: number): number {

@@ -1,14 +1,17 @@
-import { reachable } from "../evaluate";
-import type { Objective, Problem } from "../problem";
-import { beginPhase, endPhase } from "../profile";
-import { Balance } from "./balance";
-import { Multiples } from "./multiples";
-import { type Roots, Terms } from "./terms";
+import { bytes, floats, ints } from "../linalg/storage";
+import { Library } from "../linalg/workspace";
+import * as portable from "./portable";
+import { operate } from "./portable/host";
+import { largestBound, type Variables } from "./portable/sizes";
+import type { Roots } from "./portable/terms";
+import type { Objective, Problem, VariableData } from "./problem";
+import { beginPhase, endPhase } from "./profile";
+import compiled from "./wasm/module.json";
 
-/** By the custom of .nl files and of other solvers, a bound this large stands for none. */
-const NO_BOUND = 1e19;
-/** Units stay within e to this power either way, so that their squares are numbers too. */
-const LARGEST_LOG = 200;
+export const SIZES = new Library(portable, compiled, { operate });
+
+/** What finding the units usually takes. */
+const BYTES = { model: 16384, node: 300, root: 300 };
 /** Units that were found for parameters within this factor serve as well as new ones. */
 const DRIFT = 2;
 
@@ -28,25 +31,12 @@ export interface Units {
 }
 
 /** Dimensional analysis by least squares, from the model's numbers alone: no function is evaluated at any point. */
-export function findUnits(problem: Problem, parameters: ArrayLike<number>): Units {
+export function findUnits(problem: Problem, parameters: Float64Array): Units {
   const { graph, variables, rows, pairs, players, playerRows } = problem;
   const costs = [problem.objective, ...players.map((player) => player.objective)];
   const roots = rootsFor(problem, costs);
-  const order = reachable(graph, roots.nodes);
-  const balance = new Balance(variables.length, variables.length + (order.length >> 1));
-  const fixed = new Float64Array(variables.length);
-  variables.forEach(({ lower, upper, start = 0, integer }, j) => {
-    fixed[j] = lower === upper ? lower : NaN;
-    balance.hint(j, largestBound(lower, upper), true);
-    if (start >= lower && start <= upper) balance.hint(j, start);
-    if (integer) balance.hint(j, 1);
-  });
-  new Terms(graph, new Multiples(graph, order, fixed, parameters), balance).write(roots, order);
-
-  const sizes = balance.solve().map((log) => Math.exp(Math.max(-LARGEST_LOG, Math.min(LARGEST_LOG, log))));
-  variables.forEach(({ lower, upper }, j) => {
-    sizes[j] = Math.min(sizes[j], Math.max(Math.abs(lower), Math.abs(upper)) || Infinity);
-  });
+  const room = BYTES.model + BYTES.node * graph.size + BYTES.root * (variables.length + roots.nodes.length);
+  const sizes = SIZES.run(room, "findSizes", graph, columnsOf(variables), roots, parameters);
   let taken = 0;
   const take = ({ length }: readonly unknown[]): Float64Array => sizes.subarray(taken, (taken += length));
   const found = {
@@ -60,6 +50,19 @@ export function findUnits(problem: Problem, parameters: ArrayLike<number>): Unit
   return { ...found, objective: ofCosts[0], players: ofCosts.subarray(1) };
 }
 
+function columnsOf(variables: readonly VariableData[]): Variables {
+  const n = variables.length;
+  const columns = { lower: floats(n), upper: floats(n), start: floats(n), isInteger: bytes(n) };
+  for (let j = 0; j < n; j++) {
+    const { lower, upper, start = 0, integer } = variables[j];
+    columns.lower[j] = lower;
+    columns.upper[j] = upper;
+    columns.start[j] = start;
+    if (integer) columns.isInteger[j] = 1;
+  }
+  return columns;
+}
+
 /** In the order of the fields of Units, with the costs that there are after the players' rows, and then the fields. */
 function rootsFor(
   { rows, pairs, players, playerRows }: Problem,
@@ -69,9 +72,9 @@ function rootsFor(
   const fields = players.flatMap(({ field = [] }) => field);
   const count = rows.length + 2 * pairs.length + playerRows.length + goals.length + fields.length;
   const roots = {
-    nodes: new Int32Array(count),
-    levels: new Float64Array(count),
-    isEquality: new Uint8Array(count),
+    nodes: ints(count),
+    levels: floats(count),
+    isEquality: bytes(count),
   };
   let k = 0;
   const add = (node: number, level: number, isEquality: boolean): void => {
@@ -100,13 +103,6 @@ export function ownUnits({ variables, rows, pairs, players, playerRows }: Proble
     players: ones(players),
     playerRows: ones(playerRows),
   };
-}
-
-/** The bound that is furthest from zero, among those that mean something. */
-function largestBound(lower: number, upper: number): number {
-  const below = Math.abs(lower) < NO_BOUND ? lower : 0;
-  const above = Math.abs(upper) < NO_BOUND ? upper : 0;
-  return Math.abs(below) > Math.abs(above) ? below : above;
 }
 
 interface Found {

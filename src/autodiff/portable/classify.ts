@@ -1,6 +1,15 @@
-import { type Graph, type Node, NONE } from "../core/graph";
-import { Op, OPERATIONS, type Operator } from "../core/operations";
-import { bytes, floats, ints } from "../linalg/storage";
+import { operate } from "../../core/portable/host";
+import { type Nodes, NONE, Op } from "../../core/portable/nodes";
+import {
+  type Bytes,
+  bytes,
+  floats,
+  type Floats,
+  type int,
+  ints,
+  type Ints,
+  max,
+} from "../../linalg/portable/machine";
 
 /** What a node is once constant factors are taken off it. The order matters: see `isTerm`. */
 export enum Role {
@@ -29,9 +38,9 @@ export function isTerm(role: Role): boolean {
   return role > Role.Sum;
 }
 
-function lastOf(roots: Int32Array): Node {
+function lastOf(roots: Ints): int {
   let last = NONE;
-  for (let i = 0; i < roots.length; i++) last = Math.max(last, roots[i]);
+  for (let i = 0; i < roots.length; i++) last = max(last, roots[i]);
   return last;
 }
 
@@ -40,28 +49,29 @@ function lastOf(roots: Int32Array): Node {
  * except that where `factored` is set it applies the operation to the cores of its arguments.
  */
 export class Classification {
-  readonly size: number;
-  readonly base: Int32Array;
+  readonly size: int;
+  readonly base: Ints;
   /** For a Number, its value. */
-  readonly scale: Float64Array;
+  readonly scale: Floats;
   /** The rest is indexed by base. */
-  readonly role: Uint8Array;
-  readonly factored: Uint8Array;
+  readonly role: Bytes;
+  readonly factored: Bytes;
   /** By roots and by the cores that they need: 0, 1, or 2 for more. */
-  readonly uses: Uint8Array;
+  readonly uses: Bytes;
   /** Above 0 for a term that is part of its only user's tree. */
-  readonly depth: Uint8Array;
+  readonly depth: Bytes;
   /** Whether a traced operation lies at or below a core. */
-  private readonly transcendental: Uint8Array;
-  parameterCount = 0;
-  termCount = 0;
-  sumCount = 0;
+  private readonly transcendental: Bytes;
+  parameterCount: int = 0;
+  termCount: int = 0;
+  sumCount: int = 0;
 
   constructor(
-    private readonly graph: Graph,
-    roots: Int32Array,
+    private readonly graph: Nodes,
+    roots: Ints,
   ) {
-    const size = (this.size = lastOf(roots) + 1);
+    const size = lastOf(roots) + 1;
+    this.size = size;
     this.base = ints(size);
     this.scale = floats(size);
     this.role = bytes(size);
@@ -74,7 +84,7 @@ export class Classification {
   }
 
   /** The second argument of a core. A power with the exponent 2 is a square, and has none. */
-  second(node: Node): Node {
+  second(node: int): int {
     return this.role[node] === Role.Square ? NONE : this.graph.right[node];
   }
 
@@ -89,7 +99,7 @@ export class Classification {
       else if (kind === Op.Variable) role[node] = Role.Variable;
       else if (kind === Op.Parameter) {
         role[node] = Role.Datum;
-        this.parameterCount = Math.max(this.parameterCount, left[node] + 1);
+        this.parameterCount = max(this.parameterCount, left[node] + 1);
       } else {
         const a = left[node];
         const b = right[node] === NONE ? a : right[node];
@@ -100,12 +110,12 @@ export class Classification {
           if (kind === Op.Add || kind === Op.Sub) role[node] = Role.Sum;
           else this.assignVarying(node, a, b, first, second);
         } else if (first === Role.Datum || second === Role.Datum) role[node] = Role.Datum;
-        else scale[node] = OPERATIONS[kind as Operator].value(scale[a], scale[b]);
+        else scale[node] = operate(kind, scale[a], scale[b]);
       }
     }
   }
 
-  private assignVarying(node: Node, a: Node, b: Node, first: Role, second: Role): void {
+  private assignVarying(node: int, a: int, b: int, first: Role, second: Role): void {
     const { scale } = this;
     switch (this.graph.op[node]) {
       case Op.Mul:
@@ -133,7 +143,7 @@ export class Classification {
     this.term(node, Role.Traced, NaN);
   }
 
-  private alias(node: Node, argument: Node, scale: number): void {
+  private alias(node: int, argument: int, scale: number): void {
     const core = this.base[argument];
     this.scale[node] = scale;
     // Zero times a polynomial is the Number 0. Zero times anything else may be undefined, and stays.
@@ -141,7 +151,7 @@ export class Classification {
   }
 
   /** `factor` is what the scales of the arguments come to, or NaN if they cannot move out. */
-  private term(node: Node, role: Role, factor: number): void {
+  private term(node: int, role: Role, factor: number): void {
     if (role === Role.Traced) this.transcendental[node] = 1;
     this.role[node] = role;
     const size = Math.abs(factor);
@@ -150,7 +160,7 @@ export class Classification {
     this.factored[node] = 1;
   }
 
-  private countUses(roots: Int32Array): void {
+  private countUses(roots: Ints): void {
     const { left, right } = this.graph;
     const { base, role, uses, depth, transcendental } = this;
     for (let i = 0; i < roots.length; i++) if (roots[i] !== NONE) this.use(base[roots[i]]);
@@ -169,11 +179,11 @@ export class Classification {
     }
   }
 
-  private use(core: Node): void {
+  private use(core: int): void {
     if (this.uses[core] < 2) this.uses[core]++;
   }
 
-  private useInTerm(node: Node, argument: Node): void {
+  private useInTerm(node: int, argument: int): void {
     const core = this.base[argument];
     this.use(core);
     if (isTerm(this.role[core]) && (this.factored[node] || this.scale[argument] === 1)) {

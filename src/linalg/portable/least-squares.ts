@@ -1,24 +1,42 @@
-import { checkpoint, floats, type Floats, type int, type Ints, larger } from "./machine";
+import { checkpoint, floats, type Floats, type int, type Ints, larger, mark, release } from "./machine";
 
-/** `leastSquares` of ../least-squares.ts. */
-export function conjugateGradients(
-  start: Ints,
-  column: Ints,
-  value: Floats,
-  target: Floats,
+/** Sparse equations Σ value·x[column] = target, stored by row. Each has a weight that is kept apart. */
+export interface Equations {
+  readonly start: Ints;
+  readonly column: Ints;
+  readonly value: Floats;
+  readonly target: Floats;
+}
+
+/** How far equation i is from holding at x. */
+export function missOf(equations: Equations, i: int, x: Floats): number {
+  const { start, column, value } = equations;
+  let miss = equations.target[i];
+  for (let e = start[i], end = start[i + 1]; e < end; e++) miss -= value[e] * x[column[e]];
+  return miss;
+}
+
+/**
+ * Moves x towards the least weighted sum of squares, by conjugate gradients on the normal equations, scaled by
+ * their diagonal. It ends when no unknown would move by more than `settled` on its own. The steps depend on the
+ * misses alone, so that shifting x and the targets together shifts the answer, however early it ends.
+ */
+export function leastSquares(
+  equations: Equations,
   weight: Floats,
   x: Floats,
   maxSteps: int,
   settled: number,
 ): void {
+  const { start, column, value } = equations;
+  const scratch = mark();
   const n = x.length;
   const scale = floats(n);
   const residual = floats(n);
   const direction = floats(n);
   const image = floats(n);
   for (let i = 0; i < weight.length; i++) {
-    let miss = target[i];
-    for (let e = start[i], end = start[i + 1]; e < end; e++) miss -= value[e] * x[column[e]];
+    const miss = missOf(equations, i, x);
     for (let e = start[i], end = start[i + 1]; e < end; e++) {
       residual[column[e]] += weight[i] * miss * value[e];
       scale[column[e]] += weight[i] * value[e] * value[e];
@@ -38,27 +56,22 @@ export function conjugateGradients(
       error += left * left * scale[j];
       move = larger(move, Math.abs(left * scale[j]));
     }
-    if (move <= settled || step === maxSteps) return;
+    if (move <= settled || step === maxSteps) break;
     const kept = error / last;
     for (let j = 0; j < n; j++) {
       direction[j] = residual[j] * scale[j] + kept * direction[j];
       image[j] = 0;
     }
-    length = error / normalProduct(start, column, value, weight, direction, image);
-    if (!(length < Infinity)) return;
+    length = error / normalProduct(equations, weight, direction, image);
+    if (!(length < Infinity)) break;
     last = error;
   }
+  release(scratch);
 }
 
 /** Adds AᵀWA·d to `image`. Returns dᵀAᵀWA·d. */
-function normalProduct(
-  start: Ints,
-  column: Ints,
-  value: Floats,
-  weight: Floats,
-  d: Floats,
-  image: Floats,
-): number {
+function normalProduct(equations: Equations, weight: Floats, d: Floats, image: Floats): number {
+  const { start, column, value } = equations;
   let curvature: number = 0;
   for (let i = 0, count = weight.length, from = 0; i < count; i++) {
     const to = start[i + 1];

@@ -1,8 +1,8 @@
-import { type Node, NONE } from "../core/graph";
-import { FloatList, IntList } from "../linalg/lists";
-import { bytes, ints } from "../linalg/storage";
-import { Gate, type Wiring } from "./circuit";
-import { type Shape, type Template, templateOf } from "./template";
+import { NONE } from "../../core/portable/nodes";
+import { FloatList, IntList } from "../../linalg/portable/lists";
+import { bytes, imul, type int, ints, type Ints, max, min, toInt } from "../../linalg/portable/machine";
+import type { Net, Wired } from "./net";
+import { Gate } from "./sweeps";
 
 const MAX_DEGREE = 3;
 
@@ -21,26 +21,27 @@ export class Gates {
   private readonly weight: FloatList;
   readonly registers: FloatList;
   private readonly terms: IntList;
-  private readonly traced = new IntList();
-  readonly templates: Template[] = [];
-  private readonly kindOfShape = new Map<Shape, number>();
-  private readonly links = { register: [] as number[], node: [] as number[], coefficient: [] as number[] };
-  private readonly linkedGates: number[] = [];
+  private readonly traced: IntList = new IntList();
+  private readonly linkGate: IntList = new IntList();
+  private readonly linkRegister: IntList = new IntList();
+  private readonly linkNode: IntList = new IntList();
+  private readonly linkCoefficient: FloatList = new FloatList();
+  private lastLinked: int = NONE;
   /** By slot, one more than the edge at which a form last read it. */
   private readonly lastEdge: IntList;
   /** By hash, one more than the latest gate. */
-  private readonly table: Int32Array;
-  private readonly tableShift: number;
+  private readonly table: Ints;
+  private readonly tableShift: int;
   /** Where the open gate's edges and registers begin. */
-  private firstEdge = 0;
-  private firstRegister: number;
-  private hasCancelled = false;
+  private firstEdge: int = 0;
+  private firstRegister: int = 2;
+  private hasCancelled: boolean = false;
 
   /** The counts are estimates, which only size the lists. */
   constructor(
-    private readonly n: number,
-    gateCount: number,
-    edgeCount: number,
+    private readonly n: int,
+    gateCount: int,
+    edgeCount: int,
   ) {
     this.kind = new IntList(gateCount);
     this.start = new IntList(gateCount + 1);
@@ -49,45 +50,38 @@ export class Gates {
     this.weight = new FloatList(edgeCount);
     this.registers = new FloatList(gateCount + 2);
     this.terms = new IntList(gateCount);
-    this.lastEdge = new IntList(n + gateCount);
-    this.lastEdge.length = n;
-    this.tableShift = Math.max(Math.clz32(gateCount + 1) - 1, 32 - MAX_TABLE_BITS);
-    this.table = ints(1 << (32 - this.tableShift));
+    const lastEdge = new IntList(n + gateCount);
+    lastEdge.length = n;
+    this.lastEdge = lastEdge;
+    let bits = 2;
+    while (bits < MAX_TABLE_BITS && 1 << (bits - 1) <= gateCount + 1) bits++;
+    this.tableShift = 32 - bits;
+    this.table = ints(1 << bits);
     this.start.push(0);
     this.registers.push(1);
     this.registers.push(2);
-    this.firstRegister = this.registers.length;
   }
 
-  kindOf(shape: Shape): number {
-    let kind = this.kindOfShape.get(shape);
-    if (kind === undefined) {
-      this.kindOfShape.set(shape, (kind = Gate.Traced + this.templates.length));
-      this.templates.push(templateOf(shape));
-    }
-    return kind;
-  }
-
-  register(value: number): number {
+  register(value: number): int {
     this.registers.push(value);
     return this.registers.length - 1;
   }
 
-  link(register: number, node: Node, coefficient: number): void {
-    this.links.register.push(register);
-    this.links.node.push(node);
-    this.links.coefficient.push(coefficient);
-    this.linkedGates.push(this.kind.length);
+  link(register: int, node: int, coefficient: number): void {
+    this.linkRegister.push(register);
+    this.linkNode.push(node);
+    this.linkCoefficient.push(coefficient);
+    this.linkGate.push((this.lastLinked = this.kind.length));
   }
 
   /** An edge of a term. */
-  input(slot: number): void {
+  input(slot: int): void {
     this.source.push(slot);
     this.weight.push(0);
   }
 
   /** An edge of a form. It is merged with an earlier one from the same slot. */
-  addend(slot: number, coefficient: number): void {
+  addend(slot: int, coefficient: number): void {
     const { source, weight } = this;
     const seen = this.lastEdge.data[slot] - 1;
     if (seen >= this.firstEdge && seen < source.length && source.data[seen] === slot) {
@@ -100,10 +94,10 @@ export class Gates {
   }
 
   /** Ends the open gate and returns its slot. A root always gets a slot of its own. */
-  close(kind: number, isRoot: boolean = false): number {
+  close(kind: int, isRoot: boolean = false): int {
     if (this.hasCancelled) this.dropZeros();
     const g = this.kind.length;
-    if (!isRoot && this.linkedGates.at(-1) !== g) {
+    if (!isRoot && this.lastLinked !== g) {
       const entry = this.hash(kind) >>> this.tableShift;
       const earlier = this.table[entry] - 1;
       if (earlier !== NONE && this.repeats(earlier, kind)) {
@@ -123,28 +117,41 @@ export class Gates {
     return this.n + g;
   }
 
-  finish(parameterCount: number): Wiring {
-    const slots = this.n + this.kind.length;
+  finish(parameterCount: int, shapes: Ints): Wired {
+    const { n, linkGate } = this;
+    const slots = n + this.kind.length;
     this.weight.push(1);
-    const wiring: Wiring = {
-      n: this.n,
+    const net: Net = {
+      n,
       kind: this.kind.view(),
       start: this.start.view(),
       cell: this.cell.view(),
       source: this.source.view(),
       weight: this.weight.view(),
-      registers: this.registers.view(),
-      templates: this.templates,
       terms: this.terms.view(),
-      traced: this.traced.view(),
-      degree: bytes(slots).fill(1, 0, this.n),
-      parametric: bytes(slots),
       varying: bytes(slots),
-      links: { ...this.links, parameterCount },
+      secondStart: ints(0),
+      second: ints(0),
     };
-    for (const g of this.linkedGates) wiring.parametric[this.n + g] = 1;
-    describeSlots(wiring);
-    return wiring;
+    const wired: Wired = {
+      net,
+      registers: this.registers.view(),
+      traced: this.traced.view(),
+      degree: bytes(slots),
+      parametric: bytes(slots),
+      objectiveGates: gatesUnderLast(net),
+      links: {
+        parameterCount,
+        gate: linkGate.view(),
+        register: this.linkRegister.view(),
+        node: this.linkNode.view(),
+        coefficient: this.linkCoefficient.view(),
+      },
+      shapes,
+    };
+    for (let k = 0; k < linkGate.length; k++) wired.parametric[n + linkGate.data[k]] = 1;
+    describeSlots(wired);
+    return wired;
   }
 
   /** A variable that cancels has no edge. A term keeps its edge, as it may be undefined. */
@@ -160,7 +167,7 @@ export class Gates {
     this.hasCancelled = false;
   }
 
-  private hash(kind: number): number {
+  private hash(kind: int): int {
     const { source, weight, registers } = this;
     let hash = kind;
     for (let e = this.firstEdge; e < source.length; e++)
@@ -169,7 +176,7 @@ export class Gates {
     return hash;
   }
 
-  private repeats(g: number, kind: number): boolean {
+  private repeats(g: int, kind: int): boolean {
     const { source, weight, registers, firstEdge, firstRegister } = this;
     const edges = this.start.data[g] - firstEdge;
     const cells = this.cell.data[g] - firstRegister;
@@ -185,30 +192,48 @@ export class Gates {
   }
 }
 
-function mix(hash: number, value: number): number {
-  return Math.imul(hash ^ (hash >>> 15) ^ value, 0x9e3779b1);
+function mix(hash: int, value: int): int {
+  return imul(hash ^ (hash >>> 15) ^ value, 0x9e3779b1);
 }
 
-function digits(value: number): number {
-  return (value * 65537) | 0;
+function digits(value: number): int {
+  return toInt(Math.abs(value) < 3e4 ? value * 65537 : 6e13 / value);
 }
 
 /** Fills in `degree`, `parametric` and `varying`. */
-function describeSlots({ n, kind, start, source, degree, parametric, varying }: Wiring): void {
+function describeSlots(wired: Wired): void {
+  const { n, kind, start, source, varying } = wired.net;
+  const { degree, parametric } = wired;
+  for (let j = 0; j < n; j++) degree[j] = 1;
   for (let g = 0; g < kind.length; g++) {
-    const type = kind[g];
+    const gate = kind[g];
     let own = 0;
     for (let e = start[g], end = start[g + 1]; e < end; e++) {
       const slot = source[e];
-      own = type === Gate.Product ? own + degree[slot] : Math.max(own, degree[slot]);
+      own = gate === Gate.Product ? own + degree[slot] : max(own, degree[slot]);
       if (slot < n) continue;
       parametric[n + g] |= parametric[slot];
       varying[n + g] |= varying[slot];
     }
-    if (type !== Gate.Form) varying[n + g] = 1;
+    if (gate !== Gate.Form) varying[n + g] = 1;
     // A term is never taken for a constant, so that the degree 1 with no parameter means a fixed gradient.
-    if (type === Gate.Product || type === Gate.Square)
-      own = Math.max(2, type === Gate.Square ? 2 * own : own);
-    degree[n + g] = type >= Gate.Traced ? MAX_DEGREE : Math.min(own, MAX_DEGREE);
+    if (gate === Gate.Product || gate === Gate.Square) own = max(2, gate === Gate.Square ? 2 * own : own);
+    degree[n + g] = gate >= Gate.Traced ? MAX_DEGREE : min(own, MAX_DEGREE);
   }
+}
+
+/** What lies under a coefficient of zero is left out, so that 0·√x has the derivative 0 at 0. */
+function gatesUnderLast(net: Net): Ints {
+  const { n, kind, start, source, weight } = net;
+  const reached = bytes(kind.length);
+  const gates = new IntList();
+  reached[kind.length - 1] = 1;
+  for (let g = kind.length - 1; g >= 0; g--) {
+    if (!reached[g]) continue;
+    gates.push(g);
+    for (let e = start[g]; e < start[g + 1]; e++) {
+      if (source[e] >= n && (kind[g] !== Gate.Form || weight[e] !== 0)) reached[source[e] - n] = 1;
+    }
+  }
+  return gates.view();
 }

@@ -1,0 +1,6 @@
+import { operate } from "../core/portable/host";
+import { Library } from "../linalg/workspace";
+import * as portable from "./portable";
+import compiled from "./wasm/module.json";
+
+export const SWEEPS = new Library(portable, compiled, { operate });

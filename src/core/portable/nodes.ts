@@ -1,0 +1,50 @@
+import type { Bytes, Floats, int, Ints } from "../../linalg/portable/machine";
+
+/** Node kinds. The numbers are internal: files store operations by name. */
+export enum Op {
+  Constant,
+  Variable,
+  Parameter,
+  Add,
+  Sub,
+  Mul,
+  Div,
+  Pow,
+  Atan2,
+  Min,
+  Max,
+  Neg,
+  Square,
+  Sqrt,
+  Exp,
+  Log,
+  Log10,
+  Sin,
+  Cos,
+  Tan,
+  Asin,
+  Acos,
+  Atan,
+  Sinh,
+  Cosh,
+  Tanh,
+  Asinh,
+  Acosh,
+  Atanh,
+  Sigmoid,
+  Softplus,
+  Erf,
+  Abs,
+}
+
+/** The `right` of a node with one argument, and both arguments of a constant. */
+export const NONE: int = -1;
+
+/** The columns of a Graph. */
+export interface Nodes {
+  readonly size: int;
+  readonly op: Bytes;
+  readonly left: Ints;
+  readonly right: Ints;
+  readonly number: Floats;
+}
