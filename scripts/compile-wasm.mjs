@@ -4,7 +4,7 @@ import { fileURLToPath, URL } from "node:url";
 import asc from "assemblyscript/asc";
 import { schemaOf } from "./wasm-schema.mjs";
 
-const PARTS = ["linalg", "core", "autodiff", "engine"];
+const PARTS = ["linalg", "core", "autodiff", "engine", "compile"];
 const pathOf = (name) => fileURLToPath(new URL(`../src/${name}`, import.meta.url));
 
 /** Spells out what AssemblyScript lacks of TypeScript. Lines keep their numbers. */

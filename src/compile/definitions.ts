@@ -11,7 +11,7 @@ export function completePoint(
   parameters: ArrayLike<number>,
 ): Float64Array {
   const { graph, variables } = problem;
-  const evaluator = new PointEvaluator(graph);
+  let evaluator: PointEvaluator | undefined;
   const point: Point = {
     variable: (j: number): number => x[j],
     parameter: (k: number): number => parameters[k],
@@ -20,7 +20,7 @@ export function completePoint(
   for (let j = 0; j < variables.length; j++) {
     const { definition } = variables[j];
     if (definition === undefined || !Number.isNaN(x[j])) continue;
-    const value = evaluator.value(definition, point);
+    const value = (evaluator ??= new PointEvaluator(graph)).value(definition, point);
     if (Number.isFinite(value)) x[j] = value;
   }
   return x;

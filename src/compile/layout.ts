@@ -1,30 +1,32 @@
 import type { Problem } from "../core/problem";
+import { FloatList, IntList } from "../linalg/portable/lists";
+import { ints } from "../linalg/storage";
 import { bodyOf, type Presolve } from "./presolve";
 
-/** A variable that the lowering adds: source = Σ sign·slack over the slacks of its row. */
-export interface Slack {
-  readonly row: number;
-  readonly sign: 1 | -1;
+/** The variables that the lowering adds, by column: a row's source = Σ sign·slack over the slacks of that row. */
+export interface Slacks {
+  readonly row: Int32Array;
+  readonly sign: Int32Array;
   /** Before scaling. */
-  readonly lower: number;
-  readonly upper: number;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
 }
 
 /** Where each part of a Problem stands in its Program. */
 export interface Layout {
   /** The Problem's index of each free variable. The slacks follow these. */
-  readonly variables: number[];
+  readonly variables: Int32Array;
   /** The Program's index of each of the Problem's variables, or -1 for a fixed one. */
   readonly position: Int32Array;
-  readonly slacks: Slack[];
+  readonly slacks: Slacks;
   /** The source of each row. */
-  readonly rows: number[];
+  readonly rows: Int32Array;
   /** For each of the Program's pairs: its two Sides, and the Problem's pair that it is one half of. */
-  readonly ySide: number[];
-  readonly wSide: number[];
-  readonly pairs: number[];
-  /** Whether that half is the one at the upper bound. */
-  readonly isAtUpper: boolean[];
+  readonly ySide: Int32Array;
+  readonly wSide: Int32Array;
+  readonly pairs: Int32Array;
+  /** 1 if that half is the one at the upper bound. */
+  readonly isAtUpper: Int32Array;
 }
 
 /**
@@ -33,27 +35,35 @@ export interface Layout {
  */
 export function layOut(problem: Problem, presolve: Presolve): Layout {
   const { lower, upper, sourceLower, sourceUpper, absorbed, open } = presolve;
-  const position = new Int32Array(lower.length).fill(-1);
-  const layout: Layout = {
-    variables: [],
-    position,
-    slacks: [],
-    rows: [],
-    ySide: [],
-    wSide: [],
-    pairs: [],
-    isAtUpper: [],
-  };
-  const { variables, slacks, rows } = layout;
-  for (let j = 0; j < lower.length; j++) if (lower[j] < upper[j]) position[j] = variables.push(j) - 1;
+  const position = ints(lower.length).fill(-1);
+  const [variables, rows] = [new IntList(lower.length), new IntList(sourceLower.length)];
+  const byPair = (): IntList => new IntList(problem.pairs.length);
+  const [slackRow, slackSign, ySide, wSide, pairs, halves] = Array.from({ length: 6 }, byPair);
+  const [slackLower, slackUpper] = [new FloatList(problem.pairs.length), new FloatList(problem.pairs.length)];
+  for (let j = 0; j < lower.length; j++) {
+    if (!(lower[j] < upper[j])) continue;
+    position[j] = variables.length;
+    variables.push(j);
+  }
 
   const keep = (source: number): void => {
     if (!absorbed[source] && (sourceLower[source] > -Infinity || sourceUpper[source] < Infinity))
       rows.push(source);
   };
   /** Adds a slack to the last row, and returns the Side of its lower bound. */
-  const addSlack = (sign: 1 | -1, from: number, to: number): number =>
-    2 * (variables.length + slacks.push({ row: rows.length - 1, sign, lower: from, upper: to }) - 1);
+  const addSlack = (sign: 1 | -1, from: number, to: number): number => {
+    slackRow.push(rows.length - 1);
+    slackSign.push(sign);
+    slackLower.push(from);
+    slackUpper.push(to);
+    return 2 * (variables.length + slackRow.length - 1);
+  };
+  const addPair = (p: number, y: number, w: number, isAtUpper: boolean): void => {
+    halves.push(isAtUpper ? 1 : 0);
+    ySide.push(y);
+    wSide.push(w);
+    pairs.push(p);
+  };
   const existingSide = (source: number, atUpper: boolean, value: number): number => {
     const side = presolve.sideAt(source, atUpper, value);
     return side < 0 ? -1 : 2 * position[side >> 1] + (side & 1);
@@ -77,20 +87,28 @@ export function layOut(problem: Problem, presolve: Presolve): Layout {
       yLower = addSlack(1, sourceLower[partner], sourceUpper[partner]);
       yUpper = yLower + 1;
     }
-    const addPair = (y: number, w: number, isAtUpper: boolean): void => {
-      layout.isAtUpper.push(isAtUpper);
-      layout.ySide.push(y);
-      layout.wSide.push(w);
-      layout.pairs.push(p);
-    };
     if (atLower !== atUpper) {
       const y = atLower ? yLower : yUpper;
       const w = existingSide(body, atUpper, 0);
-      if (w >= 0 && w >> 1 !== y >> 1) return addPair(y, w, atUpper);
+      if (w >= 0 && w >> 1 !== y >> 1) return addPair(p, y, w, atUpper);
     }
     rows.push(body);
-    if (atLower) addPair(yLower, addSlack(1, 0, Infinity), false);
-    if (atUpper) addPair(yUpper, addSlack(-1, 0, Infinity), true);
+    if (atLower) addPair(p, yLower, addSlack(1, 0, Infinity), false);
+    if (atUpper) addPair(p, yUpper, addSlack(-1, 0, Infinity), true);
   });
-  return layout;
+  return {
+    variables: variables.view(),
+    position,
+    slacks: {
+      row: slackRow.view(),
+      sign: slackSign.view(),
+      lower: slackLower.view(),
+      upper: slackUpper.view(),
+    },
+    rows: rows.view(),
+    ySide: ySide.view(),
+    wSide: wSide.view(),
+    pairs: pairs.view(),
+    isAtUpper: halves.view(),
+  };
 }

@@ -1,14 +1,15 @@
 import { createEvaluator } from "../autodiff/evaluator";
 import type { Evaluator } from "../autodiff/functions";
 import type { Solution } from "../core/outcome";
-import { parameterValues, type Problem } from "../core/problem";
+import { parameterValues, type Problem, rootsOf } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
 import { ownUnits, UnitCache, type Units } from "../core/units";
 import type { Point, Program } from "../engine/program";
 import { pushInside } from "../engine/sides";
+import { floats, ints } from "../linalg/storage";
 import { completePoint } from "./definitions";
 import { type Layout, layOut } from "./layout";
-import { bodyOf, Presolve, unitOfSource } from "./presolve";
+import { bodyOf, Presolve, type Reductions, unitOfSource } from "./presolve";
 import { ScaledFunctions } from "./scaled-functions";
 import { BROAD, chooseScales, NARROW, type SlopeRanges } from "./scaling";
 
@@ -23,7 +24,7 @@ const WIDEST = 10;
 export class Lowered {
   readonly program: Program & { leastScale: number };
   readonly evaluator: Evaluator;
-  readonly presolve: Presolve;
+  readonly presolve: Reductions;
   readonly layout: Layout;
   readonly functions: ScaledFunctions;
   /** 1 to minimise, -1 to maximise. */
@@ -33,13 +34,14 @@ export class Lowered {
   /** The least slope that the scaled objective has in any variable at the start, unless that is zero. */
   gentlestSlope = 1;
   private parameters: Float64Array = new Float64Array(0);
+  /** What the present scales were chosen for. Most paths of a solve begin at the same point. */
+  private scaledFor: { x: Float64Array; slopes: SlopeRanges; units: Units } | undefined = undefined;
 
   constructor(
     readonly problem: Problem,
     readonly unitCache: UnitCache = new UnitCache(problem),
   ) {
-    const sources = problem.rows.map((row) => row.node);
-    for (const pair of problem.pairs) sources.push(pair.body, pair.partner);
+    const sources = rootsOf({ ...problem, objective: undefined });
     const traced = beginPhase();
     this.evaluator = createEvaluator(
       problem.graph,
@@ -52,27 +54,25 @@ export class Lowered {
     endPhase("tracing", traced);
     const began = beginPhase();
     this.sign = problem.objective?.sense === "maximize" ? -1 : 1;
-    const presolve = (this.presolve = new Presolve(
-      problem,
-      this.evaluator,
-      unitCache.at(parameterValues(problem)),
-    ));
+    const presolve = new Presolve(problem, this.evaluator, unitCache.at(parameterValues(problem)));
+    const { lower, upper, sourceLower, sourceUpper, coefficient, tightenings } = presolve;
+    this.presolve = { lower, upper, sourceLower, sourceUpper, coefficient, tightenings };
     const layout = (this.layout = layOut(problem, presolve));
-    const functions = (this.functions = new ScaledFunctions(this.evaluator, layout, presolve));
+    const functions = (this.functions = new ScaledFunctions(this.evaluator, layout, this.presolve));
     const { n, m } = functions;
     const program = (this.program = {
       functions,
-      lower: new Float64Array(n),
-      upper: new Float64Array(n),
-      rowLower: new Float64Array(m),
-      rowUpper: new Float64Array(m),
-      ySide: Int32Array.from(layout.ySide),
-      wSide: Int32Array.from(layout.wSide),
-      slackRow: new Int32Array(n).fill(-1),
+      lower: floats(n),
+      upper: floats(n),
+      rowLower: floats(m),
+      rowUpper: floats(m),
+      ySide: layout.ySide,
+      wSide: layout.wSide,
+      slackRow: ints(n).fill(-1),
       isFlat: problem.objective === undefined,
       leastScale: 1,
     });
-    layout.slacks.forEach((slack, k) => (program.slackRow[layout.variables.length + k] = slack.row));
+    program.slackRow.set(layout.slacks.row, layout.variables.length);
     endPhase("lowering", began);
   }
 
@@ -82,19 +82,20 @@ export class Lowered {
 
   /** Raises the units that the Program's point `reach` shows to be far too small. False if there are none. */
   widenUnits(reach: Float64Array): boolean {
-    const variables = this.units.variables.slice();
-    let isWider = false;
-    this.layout.variables.forEach((j, k) => {
-      if (!(Math.abs(reach[k]) > WIDEST)) return;
-      variables[j] = (Math.abs(reach[k]) / WIDEST) * this.functions.variableScale[k];
-      isWider = true;
-    });
-    this.unitCache.widen(variables);
-    return isWider;
+    const free = this.layout.variables;
+    let widened: Float64Array | undefined;
+    for (let k = 0; k < free.length; k++) {
+      if (!(Math.abs(reach[k]) > WIDEST)) continue;
+      widened ??= this.units.variables.slice();
+      widened[free[k]] = (Math.abs(reach[k]) / WIDEST) * this.functions.variableScale[k];
+    }
+    if (widened) this.unitCache.widen(widened);
+    return widened !== undefined;
   }
 
   setParameters(parameters: Float64Array): void {
     this.parameters = parameters;
+    this.scaledFor = undefined;
     this.evaluator.setParameters(parameters);
     this.functions.forget();
   }
@@ -106,7 +107,7 @@ export class Lowered {
   startOf(given: ArrayLike<number> = [], margin: number = START_MARGIN): Float64Array {
     const { variables } = this.problem;
     const units = this.units.variables;
-    const x = new Float64Array(variables.length);
+    const x = floats(variables.length);
     for (let j = 0; j < x.length; j++) {
       const { start, definition } = variables[j];
       x[j] = Number.isFinite(given[j]) ? given[j] : (start ?? (definition === undefined ? 0 : NaN));
@@ -120,50 +121,26 @@ export class Lowered {
 
   /** Scales the Program for a start at the Problem's point x, and sets `start`. */
   prepare(x: Float64Array, slopes: SlopeRanges = NARROW, margin: number = START_MARGIN): void {
-    const { program, functions, layout, presolve } = this;
-    const free = layout.variables.length;
-    const { units } = this;
-    const { rowScale, variableScale } = functions;
-    // The units follow a point that has moved far out.
-    layout.variables.forEach((j, k) => {
-      const size = Math.max(units.variables[j], Math.abs(x[j]) || 0);
-      const range = presolve.upper[j] - presolve.lower[j];
-      variableScale[k] = slopes.keepsVariables ? 1 : Math.max(NARROWEST * size, Math.min(size, range));
-      program.lower[k] = presolve.lower[j] / variableScale[k];
-      program.upper[k] = presolve.upper[j] / variableScale[k];
-    });
-    layout.rows.forEach((source, i) => (rowScale[i] = 1 / unitOfSource(units, source)));
-    functions.objectiveScale = this.sign / units.objective;
-    functions.forget();
-    this.gentlestSlope = chooseScales(functions, this.withoutSlacks(x), program, free, slopes);
-    const leastUnit = variableScale.subarray(0, free).reduce((a, b) => Math.min(a, b), Infinity);
-    program.leastScale = rowScale.reduce(
-      (a, b) => Math.min(a, b),
-      Math.abs(functions.objectiveScale) * leastUnit,
-    );
-    layout.rows.forEach((source, i) => {
-      program.rowLower[i] = rowScale[i] * presolve.sourceLower[source];
-      program.rowUpper[i] = rowScale[i] * presolve.sourceUpper[source];
-    });
-    layout.slacks.forEach(({ row, lower, upper }, k) => {
-      program.rowLower[row] = program.rowUpper[row] = 0;
-      program.lower[free + k] = rowScale[row] * lower;
-      program.upper[free + k] = rowScale[row] * upper;
-    });
+    const { scaledFor, units } = this;
+    if (scaledFor?.slopes !== slopes || scaledFor.units !== units || !isSame(scaledFor.x, x)) {
+      this.scaledFor = undefined;
+      this.scaleVariables(x, slopes);
+      this.scaleFunctions(x, slopes);
+      this.scaledFor = { x: x.slice(), slopes, units };
+    }
     this.start = this.place(x);
-    pushInside(program, this.start, margin, free);
+    pushInside(this.program, this.start, margin, this.layout.variables.length);
   }
 
   /** The Program's point for the Problem's point x, with each slack as near its source as its bounds allow. */
   place(x: Float64Array): Float64Array {
     const { program, functions, layout } = this;
     const point = this.withoutSlacks(x);
-    const rows = new Float64Array(functions.m);
+    const rows = floats(functions.m);
     functions.values(point, rows);
-    layout.slacks.forEach(({ row, sign }, k) => {
-      const j = layout.variables.length + k;
-      point[j] = Number.isFinite(rows[row]) ? sign * rows[row] : 0;
-    });
+    const { row, sign } = layout.slacks;
+    for (let k = 0, j = layout.variables.length; k < row.length; k++, j++)
+      point[j] = Number.isFinite(rows[row[k]]) ? sign[k] * rows[row[k]] : 0;
     pushInside(program, point, 0);
     return point;
   }
@@ -171,7 +148,7 @@ export class Lowered {
   /** The Program's point and multipliers for a Solution of the Problem. */
   pointOf(solution: Solution): Point {
     const { problem, functions } = this;
-    const multipliers = new Float64Array(functions.m);
+    const multipliers = floats(functions.m);
     this.layout.rows.forEach((source, i) => {
       const offset = source - bodyOf(problem, 0);
       const duals = offset & 1 ? solution.partnerDuals : solution.bodyDuals;
@@ -181,12 +158,57 @@ export class Lowered {
     return { x: this.place(solution.x), multipliers };
   }
 
+  /** The units follow a point that has moved far out. */
+  private scaleVariables(x: Float64Array, slopes: SlopeRanges): void {
+    const { program, presolve, units } = this;
+    const { variables } = this.layout;
+    const { variableScale } = this.functions;
+    for (let k = 0; k < variables.length; k++) {
+      const j = variables[k];
+      const size = Math.max(units.variables[j], Math.abs(x[j]) || 0);
+      const range = presolve.upper[j] - presolve.lower[j];
+      variableScale[k] = slopes.keepsVariables ? 1 : Math.max(NARROWEST * size, Math.min(size, range));
+      program.lower[k] = presolve.lower[j] / variableScale[k];
+      program.upper[k] = presolve.upper[j] / variableScale[k];
+    }
+  }
+
+  private scaleFunctions(x: Float64Array, slopes: SlopeRanges): void {
+    const { program, functions, presolve, units } = this;
+    const { variables, rows, slacks } = this.layout;
+    const { rowScale, variableScale } = functions;
+    const free = variables.length;
+    for (let i = 0; i < rows.length; i++) rowScale[i] = 1 / unitOfSource(units, rows[i]);
+    functions.objectiveScale = this.sign / units.objective;
+    functions.forget();
+    this.gentlestSlope = chooseScales(functions, this.withoutSlacks(x), program, free, slopes);
+    let leastUnit = Infinity;
+    for (let k = 0; k < free; k++) leastUnit = Math.min(leastUnit, variableScale[k]);
+    program.leastScale = Math.abs(functions.objectiveScale) * leastUnit;
+    for (let i = 0; i < rows.length; i++) {
+      program.leastScale = Math.min(program.leastScale, rowScale[i]);
+      program.rowLower[i] = rowScale[i] * presolve.sourceLower[rows[i]];
+      program.rowUpper[i] = rowScale[i] * presolve.sourceUpper[rows[i]];
+    }
+    for (let k = 0; k < slacks.row.length; k++) {
+      const row = slacks.row[k];
+      program.rowLower[row] = program.rowUpper[row] = 0;
+      program.lower[free + k] = rowScale[row] * slacks.lower[k];
+      program.upper[free + k] = rowScale[row] * slacks.upper[k];
+    }
+  }
+
   private withoutSlacks(x: Float64Array): Float64Array {
     const { variables } = this.layout;
-    const point = new Float64Array(this.functions.n);
+    const point = floats(this.functions.n);
     for (let k = 0; k < variables.length; k++) point[k] = x[variables[k]] / this.functions.variableScale[k];
     return point;
   }
+}
+
+function isSame(a: Float64Array, b: Float64Array): boolean {
+  for (let j = 0; j < a.length; j++) if (a[j] !== b[j]) return false;
+  return true;
 }
 
 /** Lowers a smooth Problem without players, in the units that it is written in, for its own start. */

@@ -63,9 +63,10 @@ export class PaperText {
     private readonly units: SolveUnits,
   ) {
     const { problem, program, layout } = lowered;
-    const sizes = layout.variables.map((_, k) => units.variables[k]);
-    const names = layout.variables.map((j) => problem.variables[j].name);
-    for (const { row, sign } of layout.slacks) {
+    const sizes = Array.from(layout.variables, (_, k) => units.variables[k]);
+    const names = Array.from(layout.variables, (j) => problem.variables[j].name);
+    for (const [k, row] of layout.slacks.row.entries()) {
+      const sign = layout.slacks.sign[k];
       const { name, letter } = this.source(row);
       const slack = `${letter}${sign < 0 ? "⁻" : ""}[${name}]`;
       names.push(slack);

@@ -108,7 +108,7 @@ function valuesAt(auxiliary: AuxiliaryProblem, point: ArrayLike<number>, c: numb
 /** The step from the Program as it is `shown` to the same Program as it is `solved`. */
 function unitsBetween(shown: Lowered, solved: Lowered): SolveUnits {
   const { layout, functions } = solved;
-  const rowScales = new Map(layout.rows.map((source, i) => [source, functions.rowScale[i]]));
+  const rowScales = new Map(Array.from(layout.rows, (source, i) => [source, functions.rowScale[i]]));
   return {
     objective: shown.functions.objectiveScale / functions.objectiveScale,
     variables: Float64Array.from(

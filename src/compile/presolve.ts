@@ -1,6 +1,8 @@
 import { type Evaluator, RowKind } from "../autodiff/functions";
 import type { Problem } from "../core/problem";
 import type { Units } from "../core/units";
+import { FloatList, IntList } from "../linalg/portable/lists";
+import { bytes, floats, ints } from "../linalg/storage";
 
 /** Two bounds this close, relative to the terms that they come from, are taken to be equal. */
 const SAME = 1e-11;
@@ -8,13 +10,6 @@ const SAME = 1e-11;
 const CLEAR = 1e-4;
 /** Each pass costs one sweep over the rows, and almost all reductions come in the first few. */
 const MAX_PASSES = 12;
-
-/** A bound that an affine function of one free variable put on that variable. */
-export interface Tightening {
-  readonly source: number;
-  readonly side: number;
-  readonly coefficient: number;
-}
 
 /**
  * The functions of a Problem in the evaluator's order: the rows, then each pair's body and partner.
@@ -28,6 +23,12 @@ export function unitOfSource({ rows, bodies, partners }: Units, source: number):
   const offset = source - rows.length;
   return offset < 0 ? rows[source] : (offset & 1 ? partners : bodies)[offset >> 1];
 }
+
+/** What is still needed of a Presolve once the Program is laid out. */
+export type Reductions = Pick<
+  Presolve,
+  "lower" | "upper" | "sourceLower" | "sourceUpper" | "coefficient" | "tightenings"
+>;
 
 /**
  * Turns rows of one variable into bounds, and settles the pairs that bounds decide. It uses only rows
@@ -46,7 +47,8 @@ export class Presolve {
   readonly coefficient: Float64Array;
   /** Entry 2p is 1 while pair p has a choice at its lower bound, and 2p + 1 at its upper bound. */
   readonly open: Uint8Array;
-  readonly tightenings: Tightening[] = [];
+  /** The bounds that affine sources of one free variable put on it, in turn: each source, Side and coefficient. */
+  readonly tightenings = { source: new IntList(), side: new IntList(), coefficient: new FloatList() };
   /** The range of each source over the bounds. */
   private readonly least: Float64Array;
   private readonly most: Float64Array;
@@ -61,20 +63,20 @@ export class Presolve {
     private readonly units: Units,
   ) {
     const { n, m } = evaluator;
-    this.lower = new Float64Array(n);
-    this.upper = new Float64Array(n);
-    this.sourceLower = new Float64Array(m);
-    this.sourceUpper = new Float64Array(m);
-    this.absorbed = new Uint8Array(m);
-    this.variable = new Int32Array(m).fill(-1);
-    this.coefficient = new Float64Array(m);
-    this.open = new Uint8Array(2 * problem.pairs.length);
-    this.least = new Float64Array(m).fill(-Infinity);
-    this.most = new Float64Array(m).fill(Infinity);
-    this.terms = new Float64Array(m);
-    this.constants = new Float64Array(m);
-    this.jacobian = new Float64Array(evaluator.jacobianPattern.column.length);
-    const origin = new Float64Array(n);
+    this.lower = floats(n);
+    this.upper = floats(n);
+    this.sourceLower = floats(m);
+    this.sourceUpper = floats(m);
+    this.absorbed = bytes(m);
+    this.variable = ints(m).fill(-1);
+    this.coefficient = floats(m);
+    this.open = bytes(2 * problem.pairs.length);
+    this.least = floats(m).fill(-Infinity);
+    this.most = floats(m).fill(Infinity);
+    this.terms = floats(m);
+    this.constants = floats(m);
+    this.jacobian = floats(evaluator.jacobianPattern.column.length);
+    const origin = floats(n);
     evaluator.values(origin, this.constants);
     evaluator.derivatives(origin, this.jacobian);
     this.readBounds();
@@ -168,13 +170,19 @@ export class Presolve {
     // A tie goes to the source, so that a pair or a row gets the multiplier and not the bound beside it.
     if (from >= lower[j] && from > -Infinity) {
       lower[j] = same(from, upper[j], terms / Math.abs(a)) ? upper[j] : Math.min(from, upper[j]);
-      this.tightenings.push({ source: k, side: 2 * j, coefficient: a });
+      this.noteTightening(k, 2 * j, a);
     }
     if (to <= upper[j] && to < Infinity) {
       upper[j] = same(to, lower[j], terms / Math.abs(a)) ? lower[j] : Math.max(to, lower[j]);
-      this.tightenings.push({ source: k, side: 2 * j + 1, coefficient: a });
+      this.noteTightening(k, 2 * j + 1, a);
     }
     return changed;
+  }
+
+  private noteTightening(source: number, side: number, coefficient: number): void {
+    this.tightenings.source.push(source);
+    this.tightenings.side.push(side);
+    this.tightenings.coefficient.push(coefficient);
   }
 
   /** Closes each half of a pair that has no choice left. */

@@ -2,6 +2,7 @@ import type { Solution } from "../core/outcome";
 import { allFinite, tame } from "../engine/portable/slopes";
 import type { Point } from "../engine/program";
 import { distance } from "../engine/sides";
+import { bytes, floats, ints } from "../linalg/storage";
 import type { Lowered } from "./lower";
 import { bodyOf } from "./presolve";
 
@@ -16,22 +17,24 @@ const AT_BOUND = 1e-6;
 export function raise(lowered: Lowered, point: Point, objectiveWeight = 1): Solution {
   const { problem, program, functions, layout, presolve, evaluator } = lowered;
   const { start, column } = evaluator.jacobianPattern;
-  functions.values(point.x, new Float64Array(functions.m));
+  functions.values(point.x, floats(functions.m));
   functions.differentiate();
   const jacobian = allFinite(functions.jacobian) ? functions.jacobian : functions.jacobian.map(tame);
-  const duals = new Float64Array(evaluator.m);
-  const left = objectiveWeight ? functions.gradient.map(tame) : new Float64Array(evaluator.n);
+  const duals = floats(evaluator.m);
+  const left = floats(evaluator.n);
+  if (objectiveWeight) for (let j = 0; j < left.length; j++) left[j] = tame(functions.gradient[j]);
   const credit = (source: number, dual: number): void => {
     if (dual === 0) return;
     duals[source] += dual;
     for (let e = start[source]; e < start[source + 1]; e++) left[column[e]] -= dual * jacobian[e];
   };
   const scale = objectiveWeight ? functions.objectiveScale : 1;
-  layout.rows.forEach((source, i) => credit(source, (-point.multipliers[i] * functions.rowScale[i]) / scale));
+  for (let i = 0; i < layout.rows.length; i++)
+    credit(layout.rows[i], (-point.multipliers[i] * functions.rowScale[i]) / scale);
 
   // Of the pairs that share a bound, the one whose other side is largest has the freest multiplier.
-  const holder = new Int32Array(layout.variables.length).fill(-1);
-  const freedom = new Float64Array(layout.variables.length).fill(-1);
+  const holder = ints(layout.variables.length).fill(-1);
+  const freedom = floats(layout.variables.length).fill(-1);
   const offer = (side: number, other: number, source: number): void => {
     const k = side >> 1;
     if (k >= holder.length || distance(program, point.x, side) > AT_BOUND) return;
@@ -40,21 +43,23 @@ export function raise(lowered: Lowered, point: Point, objectiveWeight = 1): Solu
     freedom[k] = room;
     holder[k] = source;
   };
-  layout.pairs.forEach((pair, p) => {
-    offer(program.ySide[p], program.wSide[p], bodyOf(problem, pair) + 1);
-    offer(program.wSide[p], program.ySide[p], bodyOf(problem, pair));
-  });
-  holder.forEach((source, k) => {
-    if (source >= 0) credit(source, left[layout.variables[k]] / presolve.coefficient[source]);
-  });
+  for (let p = 0; p < layout.pairs.length; p++) {
+    const body = bodyOf(problem, layout.pairs[p]);
+    offer(program.ySide[p], program.wSide[p], body + 1);
+    offer(program.wSide[p], program.ySide[p], body);
+  }
+  for (let k = 0; k < holder.length; k++)
+    if (holder[k] >= 0) credit(holder[k], left[layout.variables[k]] / presolve.coefficient[holder[k]]);
 
-  const settled = new Uint8Array(2 * evaluator.n);
-  for (let t = presolve.tightenings.length - 1; t >= 0; t--) {
-    const { source, side, coefficient } = presolve.tightenings[t];
+  const settled = bytes(2 * evaluator.n);
+  const { tightenings } = presolve;
+  for (let t = tightenings.side.length - 1; t >= 0; t--) {
+    const side = tightenings.side.data[t];
     if (settled[side]) continue;
     settled[side] = 1;
     const pull = scale * left[side >> 1];
-    if (side & 1 ? pull < 0 : pull > 0) credit(source, left[side >> 1] / coefficient);
+    if (side & 1 ? pull < 0 : pull > 0)
+      credit(tightenings.source.data[t], left[side >> 1] / tightenings.coefficient.data[t]);
   }
 
   const bodyDuals = new Float64Array(problem.pairs.length);

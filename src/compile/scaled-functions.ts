@@ -2,6 +2,7 @@ import type { Evaluator, Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
 import type { Box } from "../engine/sides";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
+import { floats, ints } from "../linalg/storage";
 import type { Layout } from "./layout";
 
 /** The Program's functions: the evaluator's, without the fixed variables, scaled, and with the slacks. */
@@ -34,7 +35,7 @@ export class ScaledFunctions implements Functions {
   private readonly position: Layout["position"];
   private readonly variables: Int32Array;
   private readonly rows: Int32Array;
-  private readonly slackSign: Float64Array;
+  private readonly slackSign: Int32Array;
 
   constructor(
     private readonly evaluator: Evaluator,
@@ -42,25 +43,25 @@ export class ScaledFunctions implements Functions {
     private readonly bounds: Box,
   ) {
     const { position, slacks } = layout;
-    const variables = (this.variables = Int32Array.from(layout.variables));
-    const rows = (this.rows = Int32Array.from(layout.rows));
+    const variables = (this.variables = layout.variables);
+    const rows = (this.rows = layout.rows);
     const full = evaluator.jacobianPattern;
-    this.n = variables.length + slacks.length;
+    this.n = variables.length + slacks.row.length;
     this.m = rows.length;
-    this.rowScale = new Float64Array(this.m).fill(1);
-    this.variableScale = new Float64Array(this.n).fill(1);
-    this.scaled = new Float64Array(variables.length);
+    this.rowScale = floats(this.m).fill(1);
+    this.variableScale = floats(this.n).fill(1);
+    this.scaled = floats(variables.length);
     this.x = bounds.lower.slice();
-    this.sources = new Float64Array(evaluator.m);
-    this.weights = new Float64Array(evaluator.m);
-    this.gradient = new Float64Array(evaluator.n);
-    this.jacobian = new Float64Array(full.column.length);
-    this.slackSign = new Float64Array(this.n);
+    this.sources = floats(evaluator.m);
+    this.weights = floats(evaluator.m);
+    this.gradient = floats(evaluator.n);
+    this.jacobian = floats(full.column.length);
+    this.slackSign = slacks.sign;
 
-    const start = new Int32Array(this.m + 1);
-    const column = new Int32Array(full.column.length + slacks.length);
-    this.jacobianEntry = new Int32Array(column.length);
-    this.slackStart = new Int32Array(this.m);
+    const start = ints(this.m + 1);
+    const column = ints(full.column.length + slacks.row.length);
+    this.jacobianEntry = ints(column.length);
+    this.slackStart = ints(this.m);
     let count = 0;
     for (let i = 0, slack = 0; i < this.m; i++) {
       for (let e = full.start[rows[i]]; e < full.start[rows[i] + 1]; e++) {
@@ -69,8 +70,7 @@ export class ScaledFunctions implements Functions {
         column[count++] = position[full.column[e]];
       }
       this.slackStart[i] = count;
-      for (; slack < slacks.length && slacks[slack].row === i; slack++) {
-        this.slackSign[variables.length + slack] = slacks[slack].sign;
+      for (; slack < slacks.row.length && slacks.row[slack] === i; slack++) {
         column[count++] = variables.length + slack;
       }
       start[i + 1] = count;
@@ -105,7 +105,8 @@ export class ScaledFunctions implements Functions {
     }
     for (let i = 0; i < rows.length; i++) {
       let value = rowScale[i] * sources[rows[i]];
-      for (let e = slackStart[i]; e < start[i + 1]; e++) value -= slackSign[column[e]] * x[column[e]];
+      for (let e = slackStart[i]; e < start[i + 1]; e++)
+        value -= slackSign[column[e] - variables.length] * x[column[e]];
       out[i] = value;
     }
     endPhase("evaluation", began);
@@ -132,15 +133,16 @@ export class ScaledFunctions implements Functions {
     const { variables, variableScale, rowScale, slackStart, slackSign, jacobianEntry, jacobian: full } = this;
     const { start, column } = this.jacobianPattern;
     this.differentiate();
+    const { objectiveScale, gradient: own, m } = this;
     for (let j = 0; j < variables.length; j++)
-      gradient[j] = this.objectiveScale * variableScale[j] * this.gradient[variables[j]];
+      gradient[j] = objectiveScale * variableScale[j] * own[variables[j]];
     gradient.fill(0, variables.length);
-    for (let i = 0; i < this.m; i++) {
+    for (let i = 0; i < m; i++) {
       const scale = rowScale[i];
       const split = slackStart[i];
       for (let e = start[i]; e < split; e++)
         jacobian[e] = scale * variableScale[column[e]] * full[jacobianEntry[e]];
-      for (let e = split; e < start[i + 1]; e++) jacobian[e] = -slackSign[column[e]];
+      for (let e = split; e < start[i + 1]; e++) jacobian[e] = -slackSign[column[e] - variables.length];
     }
     endPhase("evaluation", began);
   }
@@ -158,7 +160,7 @@ export class ScaledFunctions implements Functions {
 
   hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void {
     const { variables, variableScale, evaluator } = this;
-    const [full, product] = (this.productSpace ??= [0, 1].map(() => new Float64Array(evaluator.n)));
+    const [full, product] = (this.productSpace ??= [0, 1].map(() => floats(evaluator.n)));
     for (let j = 0; j < variables.length; j++) full[variables[j]] = variableScale[j] * vector[j];
     evaluator.hessianVector(weight * this.objectiveScale, this.weightsOf(multipliers), full, product);
     for (let j = 0; j < variables.length; j++) out[j] = variableScale[j] * product[variables[j]];
@@ -185,7 +187,7 @@ interface KeptHessian {
 
 function keepEntries(full: SymmetricPattern, position: Layout["position"]): KeptHessian {
   const size = full.row.length;
-  const [row, column, entry] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
+  const [row, column, entry] = [ints(size), ints(size), ints(size)];
   let count = 0;
   for (let e = 0; e < size; e++) {
     row[count] = position[full.row[e]];
@@ -193,5 +195,5 @@ function keepEntries(full: SymmetricPattern, position: Layout["position"]): Kept
     if (row[count] >= 0 && column[count] >= 0) entry[count++] = e;
   }
   const pattern = { row: row.subarray(0, count), column: column.subarray(0, count) };
-  return { pattern, entry: entry.subarray(0, count), values: new Float64Array(size) };
+  return { pattern, entry: entry.subarray(0, count), values: floats(size) };
 }

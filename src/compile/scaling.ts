@@ -1,3 +1,4 @@
+import { floats } from "../linalg/storage";
 import type { ScaledFunctions } from "./scaled-functions";
 
 /** Ranges for the largest gradient entry after scaling. Within its range a function keeps its unit. */
@@ -26,7 +27,9 @@ function stagger(j: number): number {
 }
 
 /** The factor that brings a largest gradient entry of `size` into [low, high]. */
-function factorFor(size: number, [low, high]: readonly number[]): number {
+function factorFor(size: number, range: readonly number[]): number {
+  const low = range[0];
+  const high = range[1];
   if (!(size > 0 && size < Infinity)) return 1;
   const factor = size > high ? high / size : size < low ? low / size : 1;
   return Math.min(MAX_FACTOR, Math.max(1 / MAX_FACTOR, factor));
@@ -46,30 +49,33 @@ export function chooseScales(
 ): number {
   const { m, n, rowScale } = functions;
   const { start, column } = functions.jacobianPattern;
-  const rows = new Float64Array(m);
-  const gradient = new Float64Array(n);
-  const jacobian = new Float64Array(column.length);
+  const rows = floats(m);
+  const gradient = floats(n);
+  const jacobian = floats(column.length);
   /** The rows' sizes, then the objective's. */
-  const sizes = new Float64Array(m + 1);
+  const sizes = floats(m + 1);
   const sample = (point: Float64Array, isProbe: boolean): void => {
     functions.values(point, rows);
     functions.derivatives(gradient, jacobian);
-    const note = (i: number, entry: number): void => {
-      const size = isProbe
-        ? Math.min(Math.abs(entry), (i === m ? slopes.objective : slopes.row)[0])
-        : Math.abs(entry);
-      if (size > sizes[i] && size < Infinity) sizes[i] = size;
-    };
-    for (let j = 0; j < free; j++) note(m, gradient[j]);
-    for (let i = 0; i < m; i++)
-      for (let e = start[i]; e < start[i + 1]; e++) if (column[e] < free) note(i, jacobian[e]);
+    const [objectiveCap, rowCap] = isProbe ? [slopes.objective[0], slopes.row[0]] : [Infinity, Infinity];
+    for (let j = 0; j < free; j++) {
+      const size = Math.min(Math.abs(gradient[j]), objectiveCap);
+      if (size > sizes[m] && size < Infinity) sizes[m] = size;
+    }
+    for (let i = 0; i < m; i++) {
+      for (let e = start[i]; e < start[i + 1]; e++) {
+        const size = column[e] < free ? Math.min(Math.abs(jacobian[e]), rowCap) : 0;
+        if (size > sizes[i] && size < Infinity) sizes[i] = size;
+      }
+    }
   };
   sample(x, false);
   const atStart = gradient.slice();
   const nearby = x.slice();
   for (let j = 0; j < free; j++) {
     const reach = PROBE * Math.max(1, Math.abs(x[j])) * stagger(j);
-    const [below, above] = [x[j] - bounds.lower[j], bounds.upper[j] - x[j]];
+    const below = x[j] - bounds.lower[j];
+    const above = bounds.upper[j] - x[j];
     nearby[j] += above >= below ? Math.min(reach, above / 2) : -Math.min(reach, below / 2);
   }
   sample(nearby, true);

@@ -1,5 +1,5 @@
 import { type Graph, type Node, NONE } from "./graph";
-import { isOperator, Op, OPERATIONS, type Operator } from "./operations";
+import { isOperator, Op, OPERATIONS } from "./operations";
 import { evaluateInOrder, nodesUnder } from "./portable/evaluate";
 
 /** The nodes that `roots` depend on, themselves included, with arguments before their users. */

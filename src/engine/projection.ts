@@ -44,34 +44,38 @@ export class Projection {
   private lastShift = 0;
   private hasShares = false;
   private isCurved = false;
+  private hasRemoved = false;
   private readonly shares: Float64Array;
   private readonly values: Float64Array;
   private readonly hessian: Float64Array;
   private readonly jacobian: Float64Array;
-  private readonly pattern: SymmetricPattern;
+  private readonly hessianPattern: SymmetricPattern;
   private readonly ldl: Ldl;
   private readonly products: HessianProducts | undefined;
   private readonly gradients: ConjugateGradients | undefined;
 
-  constructor({ functions, ySide, wSide }: Program) {
+  constructor(private readonly program: Program) {
+    const { functions, ySide, wSide } = program;
     const began = beginPhase();
     const { n, m, jacobianPattern, isHessianCostly } = functions;
-    const hessianPattern = isHessianCostly ? diagonalPattern(n) : functions.hessianPattern;
+    const hessianPattern = (this.hessianPattern = isHessianCostly
+      ? diagonalPattern(n)
+      : functions.hessianPattern);
     const size = n + m;
     const hessianAt = size + ySide.length;
     const jacobianAt = hessianAt + hessianPattern.row.length;
     const pairs = { row: ySide.map((side) => side >> 1), column: wSide.map((side) => side >> 1) };
-    this.pattern = saddlePattern(n, [pairs, hessianPattern], jacobianPattern);
-    this.values = floats(this.pattern.row.length);
+    const pattern = saddlePattern(n, [pairs, hessianPattern], jacobianPattern);
+    this.values = floats(pattern.row.length);
     this.cross = this.values.subarray(size, hessianAt);
     this.hessian = this.values.subarray(hessianAt, jacobianAt);
     this.jacobian = this.values.subarray(jacobianAt);
     this.diagonal = floats(size);
     this.shares = floats(n);
     this.removed = bytes(size);
-    this.ldl = new Ldl(size, this.pattern, n);
+    this.ldl = new Ldl(size, pattern, n);
     this.products = isHessianCostly ? new HessianProducts(functions) : undefined;
-    this.gradients = this.products && new ConjugateGradients(n, size, this.pattern, this.values, this.ldl);
+    this.gradients = this.products && new ConjugateGradients(n, size, pattern, this.values, this.ldl);
     endPhase("ordering", began);
   }
 
@@ -94,12 +98,9 @@ export class Projection {
 
   /** Takes A, and clears the entries of what is removed. Call it once all else is filled. */
   loadJacobian(jacobian: Float64Array): void {
-    const { values, removed } = this;
-    const { row, column } = this.pattern;
     this.jacobian.set(jacobian);
-    if (!removed.includes(1)) return;
-    for (let e = removed.length; e < values.length; e++)
-      if (removed[row[e]] | removed[column[e]]) values[e] = 0;
+    this.hasRemoved = this.removed.includes(1);
+    if (this.hasRemoved) this.clearRemoved();
   }
 
   /** Forgets the δ of earlier runs, so that a run does not depend on them. */
@@ -134,19 +135,19 @@ export class Projection {
   }
 
   /** Solves with the current factors; `rhs` is cleared where an unknown is removed. Products may raise δ. */
-  solve(rhs: Float64Array, out: Float64Array): void {
+  solve(rhs: Float64Array, out: Float64Array, accuracy?: number): void {
     const { gradients, removed } = this;
-    if (!gradients || !this.isCurved) return this.correct(rhs, out);
+    if (!gradients || !this.isCurved) return this.correct(rhs, out, accuracy);
     for (let k = 0; k < removed.length; k++) if (removed[k]) rhs[k] = 0;
     while (gradients.solve(this.rest, rhs, out) !== undefined) if (!this.factorAbove(this.shift)) return;
   }
 
   /** As `solve`, but with no products: a correction needs only to meet the rows, and the functions have moved on. */
-  correct(rhs: Float64Array, out: Float64Array): void {
+  correct(rhs: Float64Array, out: Float64Array, accuracy?: number): void {
     const began = beginPhase();
     const { removed } = this;
-    for (let k = 0; k < removed.length; k++) if (removed[k]) rhs[k] = 0;
-    this.ldl.solve(rhs, out);
+    if (this.hasRemoved) for (let k = 0; k < removed.length; k++) if (removed[k]) rhs[k] = 0;
+    this.ldl.solve(rhs, out, accuracy);
     endPhase("solves", began);
   }
 
@@ -155,14 +156,24 @@ export class Projection {
     for (let j = 0; j < this.shares.length; j++) if (this.removed[j]) out[j] = 0;
   };
 
+  private clearRemoved(): void {
+    const { cross, hessian, jacobian, removed, hessianPattern } = this;
+    const { ySide, wSide, functions } = this.program;
+    const { start, column } = functions.jacobianPattern;
+    for (let p = 0; p < cross.length; p++) if (removed[ySide[p] >> 1] | removed[wSide[p] >> 1]) cross[p] = 0;
+    for (let e = 0; e < hessian.length; e++)
+      if (removed[hessianPattern.row[e]] | removed[hessianPattern.column[e]]) hessian[e] = 0;
+    for (let i = 0, n = functions.n; n + i < removed.length; i++)
+      for (let e = start[i]; e < start[i + 1]; e++) if (removed[n + i] | removed[column[e]]) jacobian[e] = 0;
+  }
+
   private findShares(): void {
     const { shares, hessian } = this;
-    const { row, column } = this.pattern;
-    const offset = this.removed.length + this.cross.length;
+    const { row, column } = this.hessianPattern;
     shares.fill(0);
     for (let e = 0; e < hessian.length; e++) {
-      shares[row[offset + e]] += Math.abs(hessian[e]);
-      if (row[offset + e] !== column[offset + e]) shares[column[offset + e]] += Math.abs(hessian[e]);
+      shares[row[e]] += Math.abs(hessian[e]);
+      if (row[e] !== column[e]) shares[column[e]] += Math.abs(hessian[e]);
     }
     let most = 0;
     for (let j = 0; j < shares.length; j++) most = Math.max(most, shares[j]);

@@ -5,14 +5,14 @@ import type { EliminationTree } from "./portable/elimination-tree";
 import { SAFE_GROWTH } from "./portable/front";
 import { Verdict } from "./portable/multifrontal";
 import { MAX_NONZEROS } from "./portable/ordering";
-import type { System } from "./portable/system";
+import { ACCURATE, type System } from "./portable/system";
 import { Exhausted, type Workspace } from "./workspace";
 
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
 const GROWTH_LIMITS = [1e30, 1e8, 1e4, SAFE_GROWTH];
 const FIRST_LEVEL = 1;
-/** A residual that refinement cannot bring below this calls for stricter pivoting. */
-const ACCEPTABLE = 1e-8;
+/** A residual that refinement cannot bring below this many times the accuracy asked for calls for stricter pivoting. */
+const ACCEPTABLE = 100;
 /** The bytes that a matrix with moderate fill needs, for itself, for each row and for each entry. */
 const BYTES = { matrix: 8192, row: 250, entry: 120 };
 
@@ -62,16 +62,17 @@ export class Ldl {
 
   /**
    * Solves with the last matrix factored; `out` may be `rhs`. Returns the residual reached, each row's
-   * relative to the size of its terms, or Infinity if there is no finite solution.
+   * relative to the size of its terms, or Infinity if there is no finite solution. Refinement stops at `accuracy`.
    */
-  solve(rhs: Float64Array, out: Float64Array): number {
+  solve(rhs: Float64Array, out: Float64Array, accuracy: number = ACCURATE): number {
     if (!this.factored) {
       out.fill(NaN, 0, this.size);
       return Infinity;
     }
     this.workspace.write(this.vector, rhs, this.size);
-    let error = this.workspace.code.solve(this.system, false);
-    while (error > ACCEPTABLE && this.tighten()) error = this.workspace.code.solve(this.system, true);
+    let error = this.workspace.code.solve(this.system, false, accuracy);
+    while (error > ACCEPTABLE * accuracy && this.tighten())
+      error = this.workspace.code.solve(this.system, true, accuracy);
     out.set(this.workspace.view(this.vector, this.size));
     return error;
   }

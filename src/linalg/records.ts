@@ -1,5 +1,4 @@
 /** Carries numbers, arrays and records of them into the memory of WebAssembly, and out again. */
-import { bytes, floats, ints } from "./storage";
 
 interface Field {
   readonly name: string;
@@ -36,6 +35,17 @@ export interface Instance<Code extends Portable = Portable> {
   readonly floats: Float64Array;
 }
 
+interface ViewMaker {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBuffer, offset: number, length: number): ArrayBufferView;
+}
+
+const VIEWS: Readonly<Record<string, ViewMaker | undefined>> = {
+  Bytes: Uint8Array,
+  Ints: Int32Array,
+  Floats: Float64Array,
+};
+
 type Fields = Record<string, unknown>;
 
 export function addressOf(array: ArrayBufferView): number {
@@ -64,34 +74,44 @@ export function copyIn(instance: Instance, value: unknown, type: string): number
   return address;
 }
 
-/** What a function returned, with arrays of its own. */
+/** What a function returned. Its arrays share one new buffer, since each large one may set off a garbage collection. */
 export function copyOut(instance: Instance, value: number, type: string): unknown {
-  const view = viewAt(instance, value >>> 0, type);
-  if (view) {
-    const copy = (type === "Floats" ? floats : type === "Ints" ? ints : bytes)(view.length);
-    copy.set(view);
-    return copy;
-  }
-  const layout = instance.schema.records[type];
-  if (!layout) return type === "boolean" ? value !== 0 : value;
-  const record: Fields = {};
-  for (const field of layout.fields)
-    record[field.name] = copyOut(instance, read(instance, value >>> 0, field), field.type);
-  return record;
+  const room = new ArrayBuffer(8 * lengthOf(instance, value, type));
+  const target = new Uint8Array(room);
+  let used = 0;
+  const copy = (entry: number, kind: string): unknown => {
+    const address = entry >>> 0;
+    const View = VIEWS[kind];
+    if (View) {
+      const length = instance.words[address / 4 - 1];
+      const size = length * View.BYTES_PER_ELEMENT;
+      target.set(instance.bytes.subarray(address, address + size), used);
+      const array = new View(room, used, length);
+      used += 8 * Math.ceil(size / 8);
+      return array;
+    }
+    const layout = instance.schema.records[kind];
+    if (!layout) return entry;
+    const record: Fields = {};
+    for (const field of layout.fields) record[field.name] = copy(read(instance, address, field), field.type);
+    return record;
+  };
+  return copy(value, type);
+}
+
+/** How many floats the arrays of a value would fill. */
+function lengthOf(instance: Instance, value: number, type: string): number {
+  const address = value >>> 0;
+  const View = VIEWS[type];
+  if (View) return Math.ceil((instance.words[address / 4 - 1] * View.BYTES_PER_ELEMENT) / 8);
+  let total = 0;
+  for (const field of instance.schema.records[type]?.fields ?? [])
+    total += lengthOf(instance, read(instance, address, field), field.type);
+  return total;
 }
 
 function read(instance: Instance, address: number, { type, offset }: Field): number {
   return type === "number" ? instance.floats[(address + offset) / 8] : instance.words[(address + offset) / 4];
-}
-
-function viewAt(
-  { buffer, words }: Instance,
-  address: number,
-  type: string,
-): Float64Array | Int32Array | Uint8Array | undefined {
-  if (type === "Floats") return new Float64Array(buffer, address, words[address / 4 - 1]);
-  if (type === "Ints") return new Int32Array(buffer, address, words[address / 4 - 1]);
-  return type === "Bytes" ? new Uint8Array(buffer, address, words[address / 4 - 1]) : undefined;
 }
 
 /** Stands for a record that stays in WebAssembly. Passed to a function there, it turns into its address. */
@@ -110,8 +130,9 @@ const facades = new WeakMap<object, typeof Facade>();
 
 /** A record whose arrays are views of the memory, and whose numbers are read and written there. */
 export function facadeAt(instance: Instance, address: number, type: string): unknown {
+  const View = VIEWS[type];
+  if (View) return new View(instance.buffer, address, instance.words[address / 4 - 1]);
   const layout = instance.schema.records[type];
-  if (!layout) return viewAt(instance, address, type);
   let Kind = facades.get(layout);
   if (!Kind) facades.set(layout, (Kind = withNumbers(layout.fields.filter(isNumber))));
   const facade = new Kind(instance, address) as unknown as Fields;

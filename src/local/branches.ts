@@ -35,10 +35,7 @@ export function* otherBranches({ instance, start, result, first }: Search): Step
   let best = result;
   for (const plan of isWide ? [WIDE] : sides.map((closed) => ({ ...FIRST, phase: WIDE.phase, closed }))) {
     const deadline = monitor.iterations + least + share * (first?.iterations ?? 0);
-    best = instance.better(
-      best,
-      yield* runFrom(instance, start, { ...plan, rival: best.judged.objective, deadline }),
-    );
+    best = instance.better(best, yield* runFrom(instance, start, { ...plan, rival: best, deadline }));
   }
   return best;
 }

@@ -7,8 +7,8 @@ import type { Instance } from "./instance";
 
 /** How a path begins, apart from its point. */
 export type Plan = Pick<PathStart, "phase" | "pairs" | "nu" | "mu" | "adapts" | "isPatient" | "deadline"> & {
-  /** The objective of a known solution, which the path is to beat or give up. */
-  readonly rival?: number;
+  /** A known solution, which the path is to beat. If it gives up, this is its result. */
+  readonly rival?: Candidate;
   /** How far inside its bounds the start is moved, if not the usual distance. */
   readonly margin?: number;
   /** A side of a pair that stays at zero throughout. */
@@ -42,11 +42,12 @@ export function* runFrom(
   function* run(from: Float64Array): Steps<Candidate> {
     instance.prepare(from, plan.margin);
     adjust?.(lowered.start);
-    const cutoff = plan.rival === undefined ? undefined : plan.rival * lowered.functions.objectiveScale;
+    const cutoff = plan.rival && plan.rival.judged.objective * lowered.functions.objectiveScale;
     const box =
       plan.closed === undefined ? lowered.program : closing(lowered.program, plan.closed, lowered.start);
     const first = { ...plan, cutoff, x: lowered.start, box };
-    return yield* instance.conclude(yield* path.follow(first, instance.tolerance, instance.monitor));
+    const end = yield* path.follow(first, instance.tolerance, instance.monitor);
+    return plan.rival && end.exit === "stalled" ? plan.rival : yield* instance.conclude(end);
   }
   const start = lowered.startOf(x, plan.margin);
   const candidate = yield* run(start);

@@ -1,6 +1,5 @@
 import { evaluateNodes } from "../core/evaluate";
-import type { Node } from "../core/graph";
-import { type Problem, rootsOf } from "../core/problem";
+import type { Problem } from "../core/problem";
 import { CANCELLATION, TOLERANCE } from "../core/tolerances";
 import { probe, type Reading } from "./probe";
 
@@ -20,7 +19,6 @@ export const NOISE = 1e-14;
 /** How large the variables and the terms of the functions are at one point, and what error that allows them. */
 export class Sizes {
   readonly variables: Float64Array;
-  private readonly roots: Node[];
   private readonly values: Float64Array;
   private readonly capped: Float64Array;
   private cappedTerms: Float64Array | undefined;
@@ -30,6 +28,7 @@ export class Sizes {
   /** `values` are those of the nodes at x. */
   constructor(
     private readonly problem: Problem,
+    private readonly roots: Int32Array,
     private readonly order: Int32Array,
     readonly x: Float64Array,
     private readonly parameters: Float64Array,
@@ -46,7 +45,6 @@ export class Sizes {
     const { most } = units;
     const isFar = most && this.variables.some((size, j) => size > CEILING * most[j]);
     this.capped = isFar ? this.variables.map((size, j) => Math.min(size, CEILING * most[j])) : this.variables;
-    this.roots = rootsOf(problem);
     this.values = this.pick(values);
   }
 
@@ -91,7 +89,7 @@ export class Sizes {
     return terms.map((value, k) => (Number.isNaN(value) ? narrow[k] : value));
   }
 
-  /** The values of the nodes at another point. They last until the next call. */
+  /** The values of the nodes at another point. They last until the next call, or the next gradient elsewhere. */
   nodesAt(x: Float64Array): Float64Array {
     return evaluateNodes(this.problem.graph, this.order, x, this.parameters, this.scratch);
   }

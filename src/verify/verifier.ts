@@ -27,6 +27,7 @@ export class Verifier {
   readonly order: Int32Array;
   /** By node, at the point that was last measured. */
   readonly values: Float64Array;
+  private readonly roots: Int32Array;
   private weights: Float64Array | undefined;
   private scratch: Float64Array | undefined;
 
@@ -35,7 +36,8 @@ export class Verifier {
     readonly problem: Problem,
     readonly units: UnitCache = new UnitCache(problem),
   ) {
-    this.order = reachable(problem.graph, rootsOf(problem));
+    this.roots = new Int32Array(rootsOf(problem));
+    this.order = reachable(problem.graph, this.roots);
     this.values = new Float64Array(problem.graph.size);
   }
 
@@ -74,7 +76,7 @@ export class Verifier {
       least: units.near(parameters).variables,
       most: isOnRay ? undefined : units.widened(parameters).variables,
     };
-    return new Sizes(problem, order, x, parameters, expected, values, scratch);
+    return new Sizes(problem, this.roots, order, x, parameters, expected, values, scratch);
   }
 
   /** What fails worst at the point that was last measured, or undefined if it is feasible. */
@@ -119,7 +121,9 @@ export class Verifier {
 
   private readonly differentiate = (values: Float64Array, weight: number, duals?: Solution): Gradient => {
     const { problem } = this;
-    const weights = (this.weights ??= new Float64Array(values.length));
+    // The probes' space serves unless it holds the values, so most solves need no third array of this size.
+    const spare = values === this.scratch ? undefined : this.scratch?.fill(0);
+    const weights = spare ?? (this.weights ??= new Float64Array(values.length));
     if (problem.objective) weights[problem.objective.node] += weight;
     if (duals) {
       problem.rows.forEach((row, i) => (weights[row.node] += duals.rowDuals[i]));

@@ -1,4 +1,4 @@
-import type { Floats, int, Ints } from "../../linalg/portable/machine";
+import { type Floats, type int, type Ints, pow } from "../../linalg/portable/machine";
 import { operate } from "../../core/portable/host";
 
 /**
@@ -61,7 +61,7 @@ export function run(program: Ints, part: int, registers: Floats, frame: int): vo
         y = Math.sqrt(a);
         break;
       case Step.Pow:
-        y = b === 1 ? a : b === 2 ? a * a : b === 3 ? a * a * a : operate(program[k + 1], a, b);
+        y = b === 1 ? a : b === 2 ? a * a : b === 3 ? a * a * a : pow(a, b);
         break;
       case Step.IsZero:
         y = a === 0 ? 1 : 0;

@@ -1,4 +1,4 @@
-import { bytes, type Floats, ints, type Ints } from "../../linalg/portable/machine";
+import { bytes, type Floats, ints, type Ints, pow } from "../../linalg/portable/machine";
 import { operate } from "./host";
 import { type Nodes, NONE, Op } from "./nodes";
 
@@ -61,6 +61,9 @@ export function evaluateInOrder(
         break;
       case Op.Square:
         values[node] = values[a] * values[a];
+        break;
+      case Op.Pow:
+        values[node] = pow(values[a], values[b]);
         break;
       default:
         values[node] = operate(op[node], values[a], b === NONE ? 0 : values[b]);

@@ -1,3 +1,4 @@
+import { ACCURATE } from "../../linalg/portable/system";
 import { Library } from "../../linalg/workspace";
 import * as portable from "../portable";
 import type { Direction, Parts, Stage, Trial } from "../portable/parts";
@@ -8,6 +9,11 @@ import compiled from "../wasm/module.json";
 
 export const LOOPS = new Library(portable, compiled);
 
+/** The residual that a solve may leave while ν is large. Refining it further costs a second solve, and saves no step. */
+const ROUGHEST = 1e-6;
+/** Once this many steps in a row have needed a δ, a factorisation without one is tried only at this interval. */
+const PERSISTENT = 2;
+const RETRY_INTERVAL = 3;
 /** What the Parts take, for themselves and for each variable, row, pair and entry of the Jacobian. */
 const BYTES = { parts: 4096, variable: 140, row: 370, pair: 170, entry: 12 };
 
@@ -19,6 +25,8 @@ export class Newton {
   readonly stage: Stage;
   /** Whether the last factors hold all the curvature and no δ, which shows a model that is convex along the rows. */
   isExact = true;
+  /** How many steps in a row have needed a δ. */
+  private shiftedSteps = 0;
 
   constructor(
     private readonly program: Program,
@@ -46,6 +54,7 @@ export class Newton {
   /** Lists the terms and the bounds for a run. */
   arrange(box: Box, pairs: PairMode): void {
     const { parts, stage, program } = this;
+    this.shiftedSteps = 0;
     stage.lower.set(box.lower);
     stage.upper.set(box.upper);
     parts.equations.rowLag.set(program.rowLower);
@@ -77,7 +86,13 @@ export class Newton {
       if (projection.factor(0)) return (this.isExact = true);
     }
     this.assemble(at, false);
-    const isFactored = projection.factor(shift) || projection.factorAbove(shift);
+    const isHopeless =
+      shift === 0 &&
+      projection.shift > 0 &&
+      this.shiftedSteps >= PERSISTENT &&
+      this.shiftedSteps % RETRY_INTERVAL !== 0;
+    const isFactored = (!isHopeless && projection.factor(shift)) || projection.factorAbove(shift);
+    this.shiftedSteps = projection.shift > 0 ? this.shiftedSteps + 1 : 0;
     this.isExact = !hasPairs && projection.shift === 0;
     return isFactored;
   }
@@ -86,7 +101,7 @@ export class Newton {
   direct(at: Trial, out: Direction): void {
     const { code, parts } = this;
     code.aimAtCentre(parts, at, out);
-    this.projection.solve(parts.equations.rhs, parts.equations.first);
+    this.projection.solve(parts.equations.rhs, parts.equations.first, this.accuracy);
     code.complete(parts, at, out, false);
   }
 
@@ -102,8 +117,13 @@ export class Newton {
     this.correct(at, out);
   }
 
+  /** A stage is only met to within several ν, so its solves need be no more exact than ν. */
+  private get accuracy(): number {
+    return Math.max(ACCURATE, Math.min(ROUGHEST, this.stage.nu));
+  }
+
   private correct(at: Trial, out: Direction): void {
-    this.projection.correct(out.x, out.x);
+    this.projection.correct(out.x, out.x, this.accuracy);
     this.code.complete(this.parts, at, out, true);
   }
 

@@ -57,8 +57,8 @@ export function vector(system: System): Floats {
   return system.vector;
 }
 
-export function solve(system: System, again: boolean): number {
-  return system.solve(again);
+export function solve(system: System, again: boolean, accuracy: number): number {
+  return system.solve(again, accuracy);
 }
 
 /** Numbers whose product is 1 / |det|. They take the place of the solution. */

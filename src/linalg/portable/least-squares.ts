@@ -1,5 +1,8 @@
 import { checkpoint, floats, type Floats, type int, type Ints, larger, mark, release } from "./machine";
 
+/** With fewer, all steps together take milliseconds. */
+const MANY_UNKNOWNS = 5000;
+
 /** Sparse equations Σ value·x[column] = target, stored by row. Each has a weight that is kept apart. */
 export interface Equations {
   readonly start: Ints;
@@ -46,7 +49,7 @@ export function leastSquares(
   let last = Infinity;
   let length: number = 0;
   for (let step = 0; ; step++) {
-    checkpoint();
+    if (step === 0 || n > MANY_UNKNOWNS) checkpoint();
     let error: number = 0;
     let move: number = 0;
     for (let j = 0; j < n; j++) {

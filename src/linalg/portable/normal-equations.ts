@@ -3,7 +3,7 @@ import { type Equations, missOf } from "./least-squares";
 import { type Floats, type int, ints, mark, toInt } from "./machine";
 import { Verdict } from "./multifrontal";
 import { chooseOrder, MAX_NONZEROS } from "./ordering";
-import { System } from "./system";
+import { ACCURATE, System } from "./system";
 
 /** The pull of each unknown towards where it was, beside its equations'. It settles only what they leave open. */
 const INERTIA = 1e-12;
@@ -60,7 +60,7 @@ export function solveNormal(system: System, equations: Equations, weight: Floats
       const pull = weight[i] * missOf(equations, i, x);
       for (let e = start[i]; e < start[i + 1]; e++) step[column[e]] += pull * value[e];
     }
-    if (system.solve(false) === Infinity) return;
+    if (system.solve(false, ACCURATE) === Infinity) return;
     for (let j = 0; j < unknowns; j++) x[j] += step[j];
   }
 }

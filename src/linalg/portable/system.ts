@@ -3,8 +3,8 @@ import { floats, type Floats, type int } from "./machine";
 import { Multifrontal } from "./multifrontal";
 import { ScaledMatrix } from "./scaled-matrix";
 
-/** Refinement stops at this residual, which is far below what a Newton step needs. */
-const ACCURATE = 1e-10;
+/** A residual that is far below what a Newton step needs. */
+export const ACCURATE = 1e-10;
 /** Refinement goes on while each step cuts the residual to this share, and for at most so many steps. */
 const PROGRESS = 0.25;
 const MAX_REFINEMENTS = 8;
@@ -36,25 +36,25 @@ export class System {
   }
 
   /** Solves in place in `vector`, and returns the residual. `again` keeps the last right-hand side. */
-  solve(again: boolean): number {
+  solve(again: boolean, accuracy: number): number {
     const { b, vector } = this;
     const { size, order } = this.tree;
     const { scale } = this.matrix;
     if (!again) for (let k = 0; k < size; k++) b[k] = scale[k] * vector[order[k]];
     vector.set(b);
-    const error = this.refine(vector);
+    const error = this.refine(vector, accuracy);
     const { x } = this;
     for (let k = 0; k < size; k++) vector[order[k]] = scale[k] * x[k];
     return error;
   }
 
-  /** Solves for x from r, a copy of b, with iterative refinement. */
-  private refine(r: Floats): number {
+  /** Solves for x from r, a copy of b, refined until the residual is within `accuracy`. */
+  private refine(r: Floats, accuracy: number): number {
     const { matrix, b, scratch } = this;
     const { factors } = this.method;
     factors.solve(r, this.x);
     let error = matrix.residual(b, this.x, r, scratch);
-    for (let step = 0; step < MAX_REFINEMENTS && error > ACCURATE; step++) {
+    for (let step = 0; step < MAX_REFINEMENTS && error > accuracy; step++) {
       const { x, trial } = this;
       factors.solve(r, trial);
       for (let k = 0, size = x.length; k < size; k++) trial[k] += x[k];

@@ -1,0 +1,121 @@
+import { type Nodes, NONE, Op } from "../../core/portable/nodes";
+import { IntList } from "../../linalg/portable/lists";
+import { type Bytes, bytes, type int, ints, type Ints, min } from "../../linalg/portable/machine";
+import { Use, WIDE, Widths } from "./widths";
+
+/** A sum of this many terms, in a function that this many rows share, gives them a dense block: 20 costs double. */
+const SHARED = 12;
+
+/** Lifting must save this many times the entries that it keeps, as it also lengthens the solver's path. */
+export const GAIN = 4;
+
+/** An iteration costs about this many flops for each node. A dense block below that total does no harm. */
+const FLOPS_PER_NODE = 100;
+
+/** What a graph would gain from variables for its wide subexpressions. */
+export interface Survey {
+  /** The shared sums that should get one first. */
+  readonly totals: Ints;
+  /** 1 if the graph as it stands is worth lifting. */
+  readonly isWorthwhile: int;
+}
+
+export function survey(graph: Nodes, n: int, roots: Ints): Survey {
+  const widths = new Widths(graph, n);
+  return {
+    totals: sharedTotals(graph, n, roots, widths),
+    isWorthwhile: isWorthLifting(graph, n, roots, widths) ? 1 : 0,
+  };
+}
+
+/**
+ * The sums of variables that many rows share inside a nonlinear function, as the routes of a network share the
+ * load of a link. There are none if they are about as many as their variables, whose block is dense anyway.
+ */
+function sharedTotals(graph: Nodes, n: int, roots: Ints, widths: Widths): Ints {
+  if (widths.widestCurve < SHARED) return ints(0);
+  const { op, left, right, size } = graph;
+  const { width } = widths;
+  const paths = countPaths(graph, roots, true);
+  const isTotal = bytes(size);
+  // For an affine node, the sum that it is a multiple of, up to a constant.
+  const sumIn = ints(size).fill(NONE);
+  for (let node = 0; node < size; node++) {
+    if (op[node] === Op.Variable) sumIn[node] = node;
+    if (paths[node] === 0 || width[node] === 0 || op[node] <= Op.Parameter) continue;
+    const a = width[left[node]] > 0 ? left[node] : right[node];
+    const b = right[node] !== NONE && width[right[node]] > 0 ? right[node] : a;
+    if (sumIn[a] === NONE || sumIn[b] === NONE) continue;
+    const use = widths.use(node);
+    if (a !== b) sumIn[node] = use === Use.Linear ? node : NONE;
+    else if (use !== Use.Curved && left[node] !== right[node]) sumIn[node] = sumIn[a];
+    else if (width[a] >= SHARED && paths[sumIn[a]] >= SHARED) isTotal[sumIn[a]] = 1;
+  }
+  const totals = new IntList();
+  for (let node = 0; node < size; node++) if (isTotal[node]) totals.push(node);
+  return GAIN * totals.length > n ? ints(0) : totals.view();
+}
+
+/** Compares the derivatives of the wide nodes with the size of the graph, which bounds them once lifted. */
+function isWorthLifting(graph: Nodes, n: int, roots: Ints, widths: Widths): boolean {
+  const { op, left, right } = graph;
+  const { width } = widths;
+  const LIVE = 1;
+  const IN_BLOCK = 2;
+  const state = bytes(graph.size);
+  const isInBlock = bytes(n);
+  // Entries of wide gradients; and the sides, entries and flops of dense blocks in the Hessian.
+  let gradients: number = 0;
+  let sides: number = 0;
+  let entries: number = 0;
+  let flops: number = 0;
+  let nodes: number = 0;
+
+  for (let r = 0; r < roots.length; r++) {
+    const root = roots[r];
+    state[root] = LIVE;
+    if (width[root] >= WIDE) gradients += width[root];
+  }
+  for (let node = graph.size - 1; node >= 0; node--) {
+    if (!state[node]) continue;
+    nodes++;
+    if (op[node] === Op.Variable && state[node] & IN_BLOCK) isInBlock[left[node]] = 1;
+    if (op[node] <= Op.Parameter) continue;
+    const isLinear = width[node] < WIDE || widths.use(node) === Use.Linear;
+    for (let side = 0; side < 2; side++) {
+      const argument = side === 0 ? left[node] : right[node];
+      if (argument === NONE) continue;
+      state[argument] |= state[node];
+      if (isLinear || width[argument] < WIDE) continue;
+      const k: number = width[argument];
+      const coupled = widths.coupling(node, argument);
+      gradients += k;
+      if (coupled < WIDE) continue;
+      state[argument] |= IN_BLOCK;
+      sides += k;
+      entries += (k * coupled) / 2;
+      flops += (k * coupled * Math.min(k, coupled)) / 3;
+    }
+  }
+  // Blocks over the same variables overlap, as the rows of a dense least-squares problem do.
+  let d: number = 0;
+  for (let j = 0; j < n; j++) d += isInBlock[j];
+  const hessianShrinks = Math.min(entries, (d * d) / 2) > GAIN * sides;
+  return (
+    gradients > GAIN * nodes || (hessianShrinks && Math.min(flops, (d * d * d) / 3) > FLOPS_PER_NODE * nodes)
+  );
+}
+
+/** For each node, the paths to it from the roots, or else its direct users, counted as far as SHARED. */
+export function countPaths(graph: Nodes, roots: Ints, isTransitive: boolean): Bytes {
+  const { op, left, right, size } = graph;
+  const count = bytes(size);
+  for (let r = 0; r < roots.length; r++) count[roots[r]] = min(count[roots[r]] + 1, SHARED);
+  for (let node = size - 1; node >= 0; node--) {
+    if (count[node] === 0 || op[node] <= Op.Parameter) continue;
+    const more = isTransitive ? count[node] : 1;
+    count[left[node]] = min(count[left[node]] + more, SHARED);
+    if (right[node] !== NONE) count[right[node]] = min(count[right[node]] + more, SHARED);
+  }
+  return count;
+}
