@@ -55,6 +55,8 @@ const RETRY_SHIFT = { least: 1e-4, growth: 100, most: 1e12 };
 /** For an automatic start: ν times the barrier's size is about this budget, plus the start's total violation. */
 const BARRIER_BUDGET = 10;
 const LARGEST_NU = 1;
+/** Moving a start inside its bounds violates the rows by less than this, and many such say little about its distance. */
+const SLIGHT_VIOLATION = 0.1;
 /** The slack of a cold start is at least √ν, up to this. */
 const FIRST_SLACK = 0.1;
 /** Iterates are running away beyond this size, and this far beyond the start and its distance from any row's bound. */
@@ -203,7 +205,7 @@ export class Interior {
     stage.penalty = Math.min(stage.penalty, this.price / this.violation);
     this.price *= PRICE_GROWTH;
     this.last = UNCENTRED;
-    const squares = code.totalViolation(stage, at, true);
+    const squares = code.squaredViolation(stage, at);
     stage.nu = Math.max(stage.nu, Math.min(NU_RISE ** 2 * stage.nu, (stage.penalty * squares) / stage.size));
     code.absorb(stage, at);
     code.resetMultipliers(parts, at);
@@ -242,7 +244,9 @@ export class Interior {
     this.length = length;
     this.gain = Math.abs(at.merit - next.merit);
     const slow = (newton.isExact ? SLOW : SLOW_IF_INEXACT) * stage.nu * stage.size;
-    this.slowSteps = length >= LONG_STEP && this.gain < slow ? this.slowSteps + 1 : 0;
+    // A step that left some unknowns behind gains little however far the centre is.
+    const isWhole = length >= LONG_STEP && !lineSearch.isHeldBack;
+    this.slowSteps = isWhole && this.gain < slow ? this.slowSteps + 1 : 0;
     this.error = newton.code.linearise(newton.parts, next);
     return true;
   }
@@ -268,7 +272,7 @@ export class Interior {
   /** On a large model a fixed ν drowns the objective, and its centre is a hard problem of no interest. */
   private adaptBarrier(): void {
     const { stage } = this;
-    const violation = this.newton.code.totalViolation(stage, this.at, false);
+    const violation = this.newton.code.totalViolation(stage, this.at, SLIGHT_VIOLATION);
     const nu = Math.min(
       LARGEST_NU,
       (Math.min(BARRIER_BUDGET, stage.nu * stage.size) + violation) / stage.size,

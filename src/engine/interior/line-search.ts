@@ -27,6 +27,8 @@ export class LineSearch {
   /** The direction of the last step, and how often its length was halved. */
   taken: Direction;
   halvings = 0;
+  /** Whether it went on while some unknowns were held back at their bounds. */
+  isHeldBack = false;
   /** How far the multipliers could go along the last d₀. */
   dualLength = 1;
   private bent: Direction;
@@ -42,6 +44,7 @@ export class LineSearch {
     this.newton.direct(from, this.taken);
     this.slope = this.newton.code.slopeAlong(this.newton.parts, from, this.taken);
     this.halvings = 0;
+    this.isHeldBack = false;
     const allowed = this.longestStep(from, this.taken, keep);
     return (
       this.aroundBounds(from, to, allowed, keep) ||
@@ -70,7 +73,8 @@ export class LineSearch {
     for (const length of allowed < BLOCKED ? OVERSHOOTS : []) {
       if (length <= WORTHWHILE * allowed) break;
       if (!this.move(from, to, this.taken, length, HELD_BACK) || to.mismatch > most) continue;
-      if (this.filter.accepts(from, to, allowed, this.slope)) return length;
+      this.isHeldBack = this.filter.accepts(from, to, allowed, this.slope);
+      if (this.isHeldBack) return length;
     }
     return 0;
   }

@@ -6,14 +6,14 @@ import type { PairMode, Program } from "../program";
 import type { Projection } from "../projection";
 import type { Box } from "../sides";
 import compiled from "../wasm/module.json";
+import { Backoff } from "./backoff";
 
 export const LOOPS = new Library(portable, compiled);
 
 /** The residual that a solve may leave while ν is large. Refining it further costs a second solve, and saves no step. */
 const ROUGHEST = 1e-6;
-/** Once this many steps in a row have needed a δ, a factorisation without one is tried only at this interval. */
-const PERSISTENT = 2;
-const RETRY_INTERVAL = 3;
+/** Once this many steps in a row have needed a δ, most of the next will too. */
+const SHIFTED_STEPS = 2;
 /** What the Parts take, for themselves and for each variable, row, pair and entry of the Jacobian. */
 const BYTES = { parts: 4096, variable: 140, row: 370, pair: 170, entry: 12 };
 
@@ -25,8 +25,8 @@ export class Newton {
   readonly stage: Stage;
   /** Whether the last factors hold all the curvature and no δ, which shows a model that is convex along the rows. */
   isExact = true;
-  /** How many steps in a row have needed a δ. */
-  private shiftedSteps = 0;
+  /** For the factorisation without a δ. */
+  private readonly unshifted = new Backoff(SHIFTED_STEPS);
 
   constructor(
     private readonly program: Program,
@@ -54,7 +54,7 @@ export class Newton {
   /** Lists the terms and the bounds for a run. */
   arrange(box: Box, pairs: PairMode): void {
     const { parts, stage, program } = this;
-    this.shiftedSteps = 0;
+    this.unshifted.reset();
     stage.lower.set(box.lower);
     stage.upper.set(box.upper);
     parts.equations.rowLag.set(program.rowLower);
@@ -86,13 +86,9 @@ export class Newton {
       if (projection.factor(0)) return (this.isExact = true);
     }
     this.assemble(at, false);
-    const isHopeless =
-      shift === 0 &&
-      projection.shift > 0 &&
-      this.shiftedSteps >= PERSISTENT &&
-      this.shiftedSteps % RETRY_INTERVAL !== 0;
-    const isFactored = (!isHopeless && projection.factor(shift)) || projection.factorAbove(shift);
-    this.shiftedSteps = projection.shift > 0 ? this.shiftedSteps + 1 : 0;
+    const isWorthTrying = shift > 0 || projection.shift === 0 || this.unshifted.isDue;
+    const isFactored = (isWorthTrying && projection.factor(shift)) || projection.factorAbove(shift);
+    this.unshifted.note(projection.shift === 0);
     this.isExact = !hasPairs && projection.shift === 0;
     return isFactored;
   }

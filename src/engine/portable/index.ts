@@ -1,7 +1,15 @@
 /** The loops of the weighted projection. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
 export * from "../../linalg/portable/memory";
 export { aimAtCentre, aimBeyondProducts, aimBeyondRows, complete } from "./directions";
-export { absorb, beginSlacks, lowerBound, measure, totalViolation, violation } from "./merit";
+export {
+  absorb,
+  beginSlacks,
+  lowerBound,
+  measure,
+  squaredViolation,
+  totalViolation,
+  violation,
+} from "./merit";
 export { advance, beginMultipliers, longestDualStep, resetMultipliers, worthOfMismatch } from "./multipliers";
 export { assemble, linearise, weigh } from "./newton";
 export { newParts } from "./parts";

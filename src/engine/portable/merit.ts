@@ -79,12 +79,18 @@ export function violation(stage: Stage, trial: Trial): number {
   return most;
 }
 
-/** The sum of the violations, or of their squares. */
-export function totalViolation(stage: Stage, trial: Trial, isSquared: boolean): number {
+/** The sum of the violations, in which one below `slight` counts the less the smaller it is. */
+export function totalViolation(stage: Stage, trial: Trial, slight: number): number {
   let total: number = 0;
   for (let t = 0; t < stage.count; t++) {
     const amount = violationOf(stage, trial, t);
-    total += isSquared ? amount * amount : amount;
+    total += amount * Math.min(1, amount / slight);
   }
+  return total;
+}
+
+export function squaredViolation(stage: Stage, trial: Trial): number {
+  let total: number = 0;
+  for (let t = 0; t < stage.count; t++) total += violationOf(stage, trial, t) * violationOf(stage, trial, t);
   return total;
 }

@@ -12,6 +12,19 @@ export function copy(target: Floats, at: int, source: Floats, from: int, length:
   for (let i = 0; i < length; i++) target[at + i] = source[from + i];
 }
 
+/** Unlike `copy`, it writes nothing past the end. */
+export function addTo(target: Floats, at: int, source: Floats, from: int, length: int): void {
+  for (let i = 0; i < length; i++) target[at + i] += source[from + i];
+}
+
+/** to[i] = factor·w[i], and sizes[i] grows by |to[i]·w[i]|. */
+export function scaleColumn(a: Floats, to: int, w: int, sizes: int, factor: number, length: int): void {
+  for (let i = 0; i < length; i++) {
+    a[to + i] = a[w + i] * factor;
+    a[sizes + i] += Math.abs(a[to + i] * a[w + i]);
+  }
+}
+
 /** The largest absolute value, NaN apart. */
 export function largestIn(a: Floats, at: int, length: int): number {
   let largest = 0;

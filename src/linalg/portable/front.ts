@@ -1,4 +1,4 @@
-import { clear, copy, largestIn, PADDING, updateColumn, updateTriangle } from "./dense";
+import { clear, copy, largestIn, PADDING, scaleColumn, updateColumn, updateTriangle } from "./dense";
 import { type Factors, withSpare } from "./factors";
 import { checkpoint, floats, type Floats, type int, larger } from "./machine";
 import type { ScaledMatrix } from "./scaled-matrix";
@@ -34,6 +34,8 @@ export class Front {
   private done: int = 0;
   private panelStart: int = 0;
   private panel: int = 0;
+  /** While it is being factored, the `magnitude` of its rows stands here in `a`. */
+  private sizes: int = 0;
 
   /** `magnitude` gathers, by row, the absolute values of the updates to its diagonal. */
   constructor(
@@ -53,13 +55,17 @@ export class Front {
     this.size = size;
     this.stride = stride;
     this.first = first;
-    this.panel = stride * (size + PADDING);
+    this.sizes = stride * (size + PADDING);
+    this.panel = this.sizes + stride;
     if (size <= SMALL_FRONT) clear(a, 0, size * stride);
     else for (let j = 0; j < size; j++) clear(a, j * stride + j, size - j);
   }
 
   /** Eliminates those of the first `candidates` rows that keep the multipliers within `limit`; counts them. */
   eliminate(candidates: int, limit: number): int {
+    const { a, size, sizes, first, magnitude } = this;
+    const { rows } = this.factors;
+    for (let i = 0; i < size; i++) a[sizes + i] = magnitude[rows[first + i]];
     this.done = this.panelStart = 0;
     let refused = 0;
     for (let c = 0; refused < candidates - this.done; c++) {
@@ -68,6 +74,7 @@ export class Front {
       if (this.done - this.panelStart >= PANEL) this.flush();
     }
     this.flush();
+    for (let i = this.done; i < size; i++) magnitude[rows[first + i]] = a[sizes + i];
     return this.done;
   }
 
@@ -99,7 +106,7 @@ export class Front {
     const u = this.panel + (done - this.panelStart) * stride;
     this.loadColumn(c, u);
     let cc = a[u + c];
-    const noiseC = NOISE * this.magnitude[rows[this.first + c]];
+    const noiseC = NOISE * a[this.sizes + c];
     const largestC = larger(largestIn(a, u + done, c - done), largestIn(a, u + c + 1, size - c - 1));
     a[u + c] = 0;
     if (Math.abs(cc) <= noiseC && largestC < limit * noiseC && this.matrix.isDamped(rows[this.first + c])) {
@@ -121,7 +128,7 @@ export class Front {
     this.loadColumn(r, v);
     const rr = a[v + r];
     const off = Math.abs(rc);
-    const noiseR = NOISE * this.magnitude[rows[this.first + r]];
+    const noiseR = NOISE * a[this.sizes + r];
     a[u + r] = a[v + r] = a[v + c] = 0;
     const restC = largestIn(a, u + done, size - done);
     const restR = largestIn(a, v + done, size - done);
@@ -174,16 +181,12 @@ export class Front {
   }
 
   private takeSingle(c: int, u: int): boolean {
-    const { a, done, size, first, magnitude, factors } = this;
+    const { a, done, size, first, sizes, factors } = this;
     const { rows } = factors;
     if (c !== done) this.swap(done, c, u);
     const inverse = 1 / a[u + done];
-    for (let i = done + 1, top = done * this.stride; i < size; i++) {
-      const w = a[u + i];
-      const l = w * inverse;
-      a[top + i] = l;
-      magnitude[rows[first + i]] += Math.abs(l * w);
-    }
+    const below = done + 1;
+    scaleColumn(a, done * this.stride + below, u + below, sizes + below, inverse, size - below);
     factors.inverse[rows[first + done]] = inverse;
     factors.coupling[rows[first + done]] = 0;
     factors.negatives += inverse < 0 ? 1 : 0;
@@ -192,7 +195,7 @@ export class Front {
   }
 
   private takePair(c: int, r: int, u: int): boolean {
-    const { a, done, size, stride, first, magnitude, factors } = this;
+    const { a, done, size, stride, first, sizes, factors } = this;
     const { rows } = factors;
     const v = u + stride;
     if (c !== done) this.swap(done, c, v);
@@ -214,7 +217,7 @@ export class Front {
       const lr = wc * coupling + wr * inverseR;
       a[top + i] = lc;
       a[top + stride + i] = lr;
-      magnitude[rows[first + i]] += Math.abs(lc * wc) + Math.abs(lr * wr);
+      a[sizes + i] += Math.abs(lc * wc) + Math.abs(lr * wr);
     }
     const rowC = rows[first + done];
     const rowR = rows[first + done + 1];
@@ -228,12 +231,12 @@ export class Front {
     return true;
   }
 
-  /** Exchanges rows and columns p < q, also in L and in W up to the column at `lastW`. Column p is then stale. */
+  /** Exchanges rows and columns p < q, also in L, in the sizes and in W up to the column at `lastW`. Column p is then stale. */
   private swap(p: int, q: int, lastW: int): void {
     const { a, stride, size, first } = this;
     const { rows } = this.factors;
     for (let top = 0; top < p * stride; top += stride) exchange(a, top + p, top + q);
-    for (let top = this.panel; top <= lastW; top += stride) exchange(a, top + p, top + q);
+    for (let top = this.sizes; top <= lastW; top += stride) exchange(a, top + p, top + q);
     a[q * stride + q] = a[p * stride + p];
     for (let i = p + 1; i < q; i++) a[i * stride + q] = a[p * stride + i];
     for (let i = q + 1; i < size; i++) a[q * stride + i] = a[p * stride + i];
@@ -255,5 +258,5 @@ function strideFor(size: int): int {
 }
 
 function memoryFor(size: int): int {
-  return strideFor(size) * (size + PADDING + PANEL + 2);
+  return strideFor(size) * (size + PADDING + PANEL + 3);
 }

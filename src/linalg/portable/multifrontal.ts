@@ -1,5 +1,5 @@
 import { type AssemblyTree, triangle } from "./assembly-tree";
-import { clear, copy, PADDING } from "./dense";
+import { addTo, clear, copy, PADDING } from "./dense";
 import { Factors, grown, withSpare } from "./factors";
 import { Front } from "./front";
 import { checkpoint, floats, type Floats, type int, ints, type Ints, larger, max, toInt } from "./machine";
@@ -11,6 +11,8 @@ const DELAY_ALLOWANCE = 250_000;
 /** A front's time is cubic, so none may outgrow the plan's largest by more than this factor and these rows. */
 const FRONT_FACTOR = 1.5;
 const DELAYED_ROWS = 1000;
+/** From this length on, the rows of a border tend to lie in long runs in the parent. */
+const LONG_BORDER = 48;
 /** In place of a count of delays: the contribution is that of a leaf with one pivot, and has rank one. */
 const RANK_ONE = -1;
 
@@ -39,6 +41,7 @@ export class Multifrontal {
   private readonly waitingDelays: Ints;
   private readonly waitingAt: Ints;
   private waiting: int = 0;
+  private readonly runEnd: Ints;
 
   /** `magnitude` is scratch, with an entry for each row. */
   constructor(
@@ -53,6 +56,7 @@ export class Multifrontal {
     this.waitingFront = ints(tree.fronts);
     this.waitingDelays = ints(tree.fronts);
     this.waitingAt = ints(tree.fronts);
+    this.runEnd = ints(tree.largestFront);
   }
 
   /** Factors the matrix with these entries, in the tree's order, with no multiplier above `limit`. */
@@ -181,11 +185,33 @@ export class Multifrontal {
       for (let i = j; i < own; i++) a[top + placed + i] = stack[at++];
       for (let p = from; p < to; p++) a[top + delays + placeInParent[p]] = stack[at++];
     }
-    for (let q = from; q < to; q++) {
-      const top = (delays + placeInParent[q]) * stride + delays;
-      for (let p = q; p < to; p++) a[top + placeInParent[p]] += stack[at++];
+    if (to - from >= LONG_BORDER) this.addByRuns(from, to, delays, at);
+    else {
+      for (let q = from; q < to; q++) {
+        const top = (delays + placeInParent[q]) * stride + delays;
+        for (let p = q; p < to; p++) a[top + placeInParent[p]] += stack[at++];
+      }
     }
     return own;
+  }
+
+  /** Adds the triangle over a border, which begins at `at` in the stack, by runs of rows that stay neighbours. */
+  private addByRuns(from: int, to: int, delays: int, at: int): void {
+    const { stack, runEnd } = this;
+    const { a, stride } = this.front;
+    const { placeInParent } = this.tree;
+    runEnd[to - 1 - from] = to;
+    for (let p = to - 2; p >= from; p--)
+      runEnd[p - from] = placeInParent[p + 1] === placeInParent[p] + 1 ? runEnd[p + 1 - from] : p + 1;
+    for (let q = from; q < to; q++) {
+      const top = (delays + placeInParent[q]) * stride + delays;
+      for (let p = q; p < to;) {
+        const length = runEnd[p - from] - p;
+        addTo(a, top + placeInParent[p], stack, at, length);
+        at += length;
+        p += length;
+      }
+    }
   }
 
   private pushContribution(f: int, pivots: int, delays: int): void {

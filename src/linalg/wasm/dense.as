@@ -53,13 +53,49 @@ export function largestIn(a: Floats, at: i32, length: i32): f64 {
 }
 
 @inline
+export function addTo(target: Floats, at: i32, source: Floats, from: i32, length: i32): void {
+  let next = address(source, from);
+  let to = address(target, at);
+  for (const end = address(target, at + (length & ~1)); to < end; to += 16, next += 16)
+    v128.store(to, f64x2.add(v128.load(to), v128.load(next)));
+  if (length & 1) store<f64>(to, load<f64>(to) + load<f64>(next));
+}
+
+@inline
+export function scaleColumn(a: Floats, to: i32, w: i32, sizes: i32, factor: f64, length: i32): void {
+  const both = f64x2.splat(factor);
+  for (let i = 0; i < length; i += 2) {
+    const given = v128.load(address(a, w + i));
+    const scaled = f64x2.mul(given, both);
+    v128.store(address(a, to + i), scaled);
+    const size = address(a, sizes + i);
+    v128.store(size, f64x2.add(v128.load(size), f64x2.abs(f64x2.mul(scaled, given))));
+  }
+}
+
+@inline
 export function updateColumn(a: Floats, to: i32, c: i32, l: i32, w: i32, stride: i32, rows: i32, depth: i32): void {
   const step = <usize>stride << 3;
   let firstW = address(a, w);
   let endW = address(a, w + depth * stride);
   while (firstW < endW && load<f64>(firstW) == 0) firstW += step;
   while (firstW < endW && load<f64>(endW - step) == 0) endW -= step;
-  for (let i = 0; i < rows; i += 4) {
+  let i = 0;
+  // Sums do not wait for each other, so eight rows take no longer than four.
+  for (; i + 4 < rows; i += 8) {
+    const zero = f64x2.splat(0);
+    let sum0 = zero, sum1 = zero, sum2 = zero, sum3 = zero;
+    for (let atL = firstW + (<usize>(l + i - w) << 3), atW = firstW; atW < endW; atL += step, atW += step) {
+      const factor = v128.load64_splat(atW);
+      sum0 = addProduct(sum0, v128.load(atL), factor);
+      sum1 = addProduct(sum1, v128.load(atL, 16), factor);
+      sum2 = addProduct(sum2, v128.load(atL, 32), factor);
+      sum3 = addProduct(sum3, v128.load(atL, 48), factor);
+    }
+    subtract(address(a, to + i), address(a, c + i), sum0, sum1);
+    subtract(address(a, to + i + 4), address(a, c + i + 4), sum2, sum3);
+  }
+  if (i < rows) {
     let upper = f64x2.splat(0);
     let lower = upper;
     for (let atL = firstW + (<usize>(l + i - w) << 3), atW = firstW; atW < endW; atL += step, atW += step) {

@@ -1,0 +1,24 @@
+/** What keeps failing is tried only at every third chance. */
+const INTERVAL = 3;
+
+/** Spares the cost of something that helps in some stretches of a path and fails throughout others. */
+export class Backoff {
+  /** The chances since it last worked, whether they were taken or not. */
+  private misses = 0;
+
+  /** `patience` is the number of failures in a row that it takes. */
+  constructor(private readonly patience: number) {}
+
+  get isDue(): boolean {
+    return this.misses < this.patience || this.misses % INTERVAL === 0;
+  }
+
+  /** To be called at every chance. */
+  note(hasWorked: boolean): void {
+    this.misses = hasWorked ? 0 : this.misses + 1;
+  }
+
+  reset(): void {
+    this.misses = 0;
+  }
+}
