@@ -2,14 +2,14 @@ import { reachable } from "../core/evaluate";
 import { type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
-import { Library } from "../linalg/workspace";
+import { Library } from "../linalg/code-library";
 import * as portable from "./portable";
 import { countPaths, GAIN, type Survey } from "./portable/survey";
 import { Use, WIDE, Widths } from "./portable/widths";
 import { Substitution } from "./substitution";
 import compiled from "./wasm/module.json";
 
-export const SURVEYS = new Library(portable, compiled);
+const SURVEYS = new Library(portable, compiled);
 
 /** What a survey takes. */
 const BYTES = { survey: 4096, node: 34, variable: 1 };

@@ -1,5 +1,5 @@
 import { bytes, floats, ints } from "../linalg/storage";
-import { Library } from "../linalg/workspace";
+import { Library } from "../linalg/code-library";
 import * as portable from "./portable";
 import { operate } from "./portable/host";
 import { largestBound, type Variables } from "./portable/sizes";
@@ -8,7 +8,7 @@ import type { Objective, Problem, VariableData } from "./problem";
 import { beginPhase, endPhase } from "./profile";
 import compiled from "./wasm/module.json";
 
-export const SIZES = new Library(portable, compiled, { operate });
+const SIZES = new Library(portable, compiled, { operate });
 
 /** What finding the units usually takes. */
 const BYTES = { model: 16384, node: 300, root: 300 };

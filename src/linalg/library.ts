@@ -1,6 +1,6 @@
+import { Library } from "./code-library";
 import * as portable from "./portable";
 import compiled from "./wasm/module.json";
-import { Library } from "./workspace";
 
 export type Linalg = typeof portable;
 

@@ -1,5 +1,5 @@
 import { ACCURATE } from "../../linalg/portable/system";
-import { Library } from "../../linalg/workspace";
+import { Library } from "../../linalg/code-library";
 import * as portable from "../portable";
 import type { Direction, Parts, Stage, Trial } from "../portable/parts";
 import type { PairMode, Program } from "../program";
@@ -8,7 +8,7 @@ import type { Box } from "../sides";
 import compiled from "../wasm/module.json";
 import { Backoff } from "./backoff";
 
-export const LOOPS = new Library(portable, compiled);
+const LOOPS = new Library(portable, compiled);
 
 /** The residual that a solve may leave while ν is large. Refining it further costs a second solve, and saves no step. */
 const ROUGHEST = 1e-6;
