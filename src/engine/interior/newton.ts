@@ -1,5 +1,5 @@
-import { ACCURATE } from "../../linalg/portable/system";
 import { Library } from "../../linalg/code-library";
+import { ACCURATE } from "../../linalg/portable/system";
 import * as portable from "../portable";
 import type { Direction, Parts, Stage, Trial } from "../portable/parts";
 import type { PairMode, Program } from "../program";
