@@ -111,7 +111,7 @@ export class Path {
     const { n, m } = program.functions;
     const path = new CentralPath(program, this.projection, x);
     for (const level of CENTRAL_LEVELS) {
-      if (!(yield* path.descendTo(level, monitor))) break;
+      if (!(yield* inPhase("iteration", path.descendTo(level, monitor)))) break;
       const { at, last } = path;
       const fall = (side: Side): number => distance(program, at.x, side) / distance(program, last.x, side);
       const box = branchBox(program, (p) => fall(program.ySide[p]) < fall(program.wSide[p]));

@@ -3,7 +3,9 @@ import { TOLERANCE } from "../core/tolerances";
 import type { Bounds } from "./choices";
 
 export function integersOf({ variables }: Problem): number[] {
-  return [...variables.keys()].filter((j) => variables[j].integer);
+  const integers: number[] = [];
+  for (let j = 0; j < variables.length; j++) if (variables[j].integer) integers.push(j);
+  return integers;
 }
 
 /** The bounds of the variables, with those of an integer rounded inwards. */

@@ -22,6 +22,7 @@ export class Sizes {
   private readonly values: Float64Array;
   private readonly capped: Float64Array;
   private cappedTerms: Float64Array | undefined;
+  private probed: Float64Array | undefined;
   private terms: Float64Array | undefined;
   private ownTerms: Float64Array | undefined;
 
@@ -45,7 +46,7 @@ export class Sizes {
     const { most } = units;
     const isFar = most && this.variables.some((size, j) => size > CEILING * most[j]);
     this.capped = isFar ? this.variables.map((size, j) => Math.min(size, CEILING * most[j])) : this.variables;
-    this.values = this.pick(values);
+    this.values = this.pick(values, new Float64Array(roots.length));
   }
 
   /** The size of the terms of function k, counted as `rootsOf` does, without its value. */
@@ -95,11 +96,12 @@ export class Sizes {
   }
 
   private readonly readRoots: Reading = (x: Float64Array): Float64Array =>
-    x === this.x ? this.values : this.pick(this.nodesAt(x));
+    x === this.x
+      ? this.values
+      : this.pick(this.nodesAt(x), (this.probed ??= new Float64Array(this.roots.length)));
 
-  private pick(values: Float64Array): Float64Array {
+  private pick(values: Float64Array, picked: Float64Array): Float64Array {
     const { roots } = this;
-    const picked = new Float64Array(roots.length);
     for (let k = 0; k < roots.length; k++) picked[k] = values[roots[k]];
     return picked;
   }

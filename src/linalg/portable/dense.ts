@@ -17,6 +17,22 @@ export function addTo(target: Floats, at: int, source: Floats, from: int, length
   for (let i = 0; i < length; i++) target[at + i] += source[from + i];
 }
 
+/**
+ * Takes four packed columns of L, each times its own entry of x, from the `length` entries of x after those four.
+ * The first column reaches them at `at`.
+ */
+export function subtractColumns(x: Floats, first: int, lower: Floats, at: int, length: int): void {
+  const at1 = at + length + 2;
+  const at2 = at1 + length + 1;
+  const at3 = at2 + length;
+  for (let i = 0; i < length; i++) {
+    x[first + 4 + i] -=
+      lower[at + i] * x[first] +
+      lower[at1 + i] * x[first + 1] +
+      (lower[at2 + i] * x[first + 2] + lower[at3 + i] * x[first + 3]);
+  }
+}
+
 /** to[i] = factor·w[i], and sizes[i] grows by |to[i]·w[i]|. */
 export function scaleColumn(a: Floats, to: int, w: int, sizes: int, factor: number, length: int): void {
   for (let i = 0; i < length; i++) {

@@ -1,5 +1,5 @@
 import { type AssemblyTree, triangle } from "./assembly-tree";
-import { PADDING } from "./dense";
+import { PADDING, subtractColumns } from "./dense";
 import { floats, type Floats, type int, ints, type Ints, max } from "./machine";
 
 /** Room for delayed pivots, which costs nothing until it is used: half as much again. */
@@ -61,37 +61,37 @@ export class Factors {
   /** x = A⁻¹b. It spoils b. */
   solve(b: Floats, x: Floats): void {
     const { inverse, coupling, partner } = this;
-    this.forward(b);
+    this.forward(b, x);
     for (let i = 0, size = x.length; i < size; i++) x[i] = inverse[i] * b[i] + coupling[i] * b[partner[i]];
     this.backward(x);
   }
 
-  /** Columns go four at a time, so that one indirect access to x serves four entries of L. */
-  private forward(x: Floats): void {
+  /** Columns go four at a time, over a dense copy in `work` of the front's part of x. */
+  private forward(x: Floats, work: Floats): void {
     const { rows, lower, rowCount, pivotCount } = this;
     let at = 0;
     let k = 0;
     for (let f = 0, fronts = rowCount.length; f < fronts; f++) {
-      const end = k + rowCount[f];
+      const size = rowCount[f];
+      const end = k + size;
       const pivotEnd = k + pivotCount[f];
-      for (; k + 3 < pivotEnd; k += 4) {
-        const length = end - k - 4;
-        // Where each of the four columns reaches the rows below all four pivots.
-        const at0 = at + 3;
-        const at1 = at0 + length + 2;
-        const at2 = at1 + length + 1;
-        const at3 = at2 + length;
-        const x0 = x[rows[k]];
-        const x1 = (x[rows[k + 1]] -= lower[at0 - 3] * x0);
-        const x2 = (x[rows[k + 2]] -= lower[at0 - 2] * x0 + lower[at1 - 2] * x1);
-        const x3 = (x[rows[k + 3]] -= lower[at0 - 1] * x0 + lower[at1 - 1] * x1 + lower[at2 - 1] * x2);
-        for (let i = 0, below = k + 4; i < length; i++) {
-          x[rows[below + i]] -=
-            lower[at0 + i] * x0 + lower[at1 + i] * x1 + (lower[at2 + i] * x2 + lower[at3 + i] * x3);
+      const grouped = pivotCount[f] & ~3;
+      if (grouped > 0) {
+        for (let i = 0; i < size; i++) work[i] = x[rows[k + i]];
+        for (let j = 0; j < grouped; j += 4) {
+          const length = size - j - 4;
+          const second = at + length + 3;
+          const third = second + length + 2;
+          work[j + 1] -= lower[at] * work[j];
+          work[j + 2] -= lower[at + 1] * work[j] + lower[second] * work[j + 1];
+          work[j + 3] -=
+            lower[at + 2] * work[j] + lower[second + 1] * work[j + 1] + lower[third] * work[j + 2];
+          subtractColumns(work, j, lower, at + 3, length);
+          at = third + 2 * length + 1;
         }
-        at = at3 + length;
+        for (let i = 0; i < size; i++) x[rows[k + i]] = work[i];
       }
-      for (; k < pivotEnd; k++) {
+      for (k += grouped; k < pivotEnd; k++) {
         const x0 = x[rows[k]];
         for (let i = k + 1; i < end; i++) x[rows[i]] -= lower[at++] * x0;
       }
@@ -99,6 +99,7 @@ export class Factors {
     }
   }
 
+  /** Columns go four at a time, so that one indirect access to x serves four entries of L. */
   private backward(x: Floats): void {
     const { rows, lower, rowCount, pivotCount } = this;
     let at = this.lowerUsed;

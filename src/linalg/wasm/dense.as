@@ -61,6 +61,20 @@ export function addTo(target: Floats, at: i32, source: Floats, from: i32, length
   if (length & 1) store<f64>(to, load<f64>(to) + load<f64>(next));
 }
 
+export function subtractColumns(x: Floats, first: i32, lower: Floats, at: i32, length: i32): void {
+  const own = address(x, first);
+  const x0 = v128.load64_splat(own), x1 = v128.load64_splat(own, 8);
+  const x2 = v128.load64_splat(own, 16), x3 = v128.load64_splat(own, 24);
+  const second = <usize>(length + 2) << 3, third = <usize>(2 * length + 3) << 3, fourth = <usize>(3 * length + 3) << 3;
+  for (let i = 0, to = own + 32, next = address(lower, at); i < length; i += 2, to += 16, next += 16) {
+    const near = addProduct(f64x2.mul(v128.load(next), x0), v128.load(next + second), x1);
+    const far = addProduct(f64x2.mul(v128.load(next + third), x2), v128.load(next + fourth), x3);
+    const left = f64x2.sub(v128.load(to), f64x2.add(near, far));
+    if (i + 1 < length) v128.store(to, left);
+    else store<f64>(to, f64x2.extract_lane(left, 0));
+  }
+}
+
 @inline
 export function scaleColumn(a: Floats, to: i32, w: i32, sizes: i32, factor: f64, length: i32): void {
   const both = f64x2.splat(factor);
