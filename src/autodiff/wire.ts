@@ -5,7 +5,7 @@ import type { Net, Wired } from "./portable/net";
 import { Gate } from "./portable/sweeps";
 import { type Template, templateOf } from "./template";
 
-/** Generous, since memory that is not used costs nothing. */
+/** Generous: pages that are never written are not resident, though V8 counts them when it times collections. */
 const BYTES = { graph: 8192, node: 160, variable: 8, root: 80, slot: 200, edge: 200 };
 
 /** A Net with the templates of its traced gates, each of which has a whole frame of registers. */

@@ -40,7 +40,7 @@ export function findLogarithms(stated: Comparisons): Floats {
   const weight = floats(stated.weight.length);
   weight.set(stated.weight);
   const normal: System | null = isGuessed ? null : normalEquations(equations, unknowns);
-  for (let round = 1; round <= ROUNDS + RAISING_ROUNDS; round++) {
+  for (let round = 1; ; round++) {
     if (normal) solveNormal(normal, equations, weight, logs);
     else leastSquares(equations, weight, logs, STEPS, SETTLED);
     if (round === ROUNDS + RAISING_ROUNDS || (round >= ROUNDS && !raiseSums(stated, logs))) break;

@@ -79,12 +79,11 @@ export class Identifier {
     const { sides, sideCount, rowTerms, count, row, ySide, wSide } = stage;
     const { bound, term } = newton.parts.pi;
     const { x, slack } = at;
-    const box = { lower: stage.lower, upper: stage.upper };
     const ratios = this.earlier ?? floats(sideCount + count);
-    for (let k = 0; k < sideCount; k++) ratios[k] = distance(box, x, sides[k]) / bound[k];
+    for (let k = 0; k < sideCount; k++) ratios[k] = distance(stage, x, sides[k]) / bound[k];
     for (let t = 0; t < rowTerms; t++) ratios[sideCount + t] = slack[t] / term[t];
     for (let t = rowTerms; t < count; t++)
-      ratios[sideCount + t] = distance(box, x, ySide[row[t]]) / distance(box, x, wSide[row[t]]);
+      ratios[sideCount + t] = distance(stage, x, ySide[row[t]]) / distance(stage, x, wSide[row[t]]);
     [this.earlier, this.ratios] = [this.ratios, ratios];
   }
 

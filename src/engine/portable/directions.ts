@@ -4,6 +4,7 @@
  */
 import type { Floats } from "../../linalg/portable/machine";
 import type { Direction, Parts, Stage, Trial } from "./parts";
+import { rowChange } from "./slopes";
 import { gap, signOf } from "./stage";
 
 /** Leaves the right-hand side of d₀ in `rhs`. */
@@ -83,7 +84,6 @@ export function complete(parts: Parts, at: Trial, out: Direction, isCorrection: 
   const { stage } = parts;
   const { lag, weight, rowLag, rowWeight, ySlope, wSlope, first } = parts.equations;
   const { sides, row, sign, twoSided, ySide, wSide, rowTerms, count, sideCount } = stage;
-  const { start, column, jacobian } = parts.slopes;
   const { term, bound } = parts.pi;
   const { x, change } = out;
   const n = at.x.length;
@@ -95,9 +95,7 @@ export function complete(parts: Parts, at: Trial, out: Direction, isCorrection: 
       change[t] = ySlope[i] * x[ySide[i] >> 1] + wSlope[i] * x[wSide[i] >> 1];
       out.term[t] = lag[t] + weight[t] * change[t];
     } else {
-      let total: number = 0;
-      for (let e = start[i], end = start[i + 1]; e < end; e++) total += jacobian[e] * x[column[e]];
-      change[t] = sign[t] * total;
+      change[t] = sign[t] * rowChange(parts.slopes, i, x);
       // A row's own unknown is shared among its terms; weight·change would magnify rounding by 1/D.
       if (weight[t] === rowWeight[i]) out.term[t] = sign[t] * x[n + i];
       else out.term[t] = lag[t] + (sign[t] * (x[n + i] - rowLag[i]) * weight[t]) / rowWeight[i];

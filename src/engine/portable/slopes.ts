@@ -1,4 +1,4 @@
-import type { Floats, Ints } from "../../linalg/portable/machine";
+import type { Floats, int, Ints } from "../../linalg/portable/machine";
 
 /** Steep enough to hold a variable at its bound, and not so steep that it swamps a matrix. */
 const STEEP = 1e10;
@@ -46,12 +46,15 @@ export function lagrangian(slopes: Derivatives, weight: number, multipliers: Flo
   }
 }
 
+/** Entry i of J·d. */
+export function rowChange(slopes: Derivatives, i: int, d: Floats): number {
+  const { start, column, jacobian } = slopes;
+  let total: number = 0;
+  for (let e = start[i], end = start[i + 1]; e < end; e++) total += jacobian[e] * d[column[e]];
+  return total;
+}
+
 /** out = J·d. */
 export function rowChanges(slopes: Derivatives, d: Floats, out: Floats): void {
-  const { start, column, jacobian } = slopes;
-  for (let i = 0, m = start.length - 1; i < m; i++) {
-    let total: number = 0;
-    for (let e = start[i], end = start[i + 1]; e < end; e++) total += jacobian[e] * d[column[e]];
-    out[i] = total;
-  }
+  for (let i = 0, m = slopes.start.length - 1; i < m; i++) out[i] = rowChange(slopes, i, d);
 }
