@@ -1,7 +1,7 @@
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Graph } from "../core/graph";
 import { floats } from "../linalg/storage";
-import { MOST_COPIED_BYTES, type Workspace } from "../linalg/workspace";
+import type { Workspace } from "../linalg/workspace";
 import { SWEEPS } from "./library";
 import type * as portable from "./portable";
 import type { Board } from "./portable/sweeps";
@@ -10,6 +10,8 @@ import type { Wiring } from "./wire";
 
 /** What a circuit with its gradients and its Hessian usually takes. */
 const BYTES = { circuit: 2048, slot: 64, edge: 64, register: 8 };
+/** Above this, a copy in WebAssembly costs too much memory, and V8's optimiser has time to do its work. */
+const MOST_COPIED_BYTES = 2 ** 26;
 
 /** A Wiring in a workspace, with the value of every gate and its derivatives in its own sources. */
 export class Circuit {

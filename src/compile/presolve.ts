@@ -1,7 +1,7 @@
 import { type Evaluator, RowKind } from "../autodiff/functions";
 import type { Problem } from "../core/problem";
 import type { Units } from "../core/units";
-import { FloatList, IntList } from "../linalg/portable/lists";
+import { IntList } from "../linalg/portable/lists";
 import { bytes, floats, ints } from "../linalg/storage";
 
 /** Two bounds this close, relative to the terms that they come from, are taken to be equal. */
@@ -47,8 +47,8 @@ export class Presolve {
   readonly coefficient: Float64Array;
   /** Entry 2p is 1 while pair p has a choice at its lower bound, and 2p + 1 at its upper bound. */
   readonly open: Uint8Array;
-  /** The bounds that affine sources of one free variable put on it, in turn: each source, Side and coefficient. */
-  readonly tightenings = { source: new IntList(), side: new IntList(), coefficient: new FloatList() };
+  /** The bounds that affine sources of one free variable put on it, in turn: each source and Side. */
+  readonly tightenings = { source: new IntList(), side: new IntList() };
   /** The range of each source over the bounds. */
   private readonly least: Float64Array;
   private readonly most: Float64Array;
@@ -170,19 +170,18 @@ export class Presolve {
     // A tie goes to the source, so that a pair or a row gets the multiplier and not the bound beside it.
     if (from >= lower[j] && from > -Infinity) {
       lower[j] = same(from, upper[j], terms / Math.abs(a)) ? upper[j] : Math.min(from, upper[j]);
-      this.noteTightening(k, 2 * j, a);
+      this.noteTightening(k, 2 * j);
     }
     if (to <= upper[j] && to < Infinity) {
       upper[j] = same(to, lower[j], terms / Math.abs(a)) ? lower[j] : Math.max(to, lower[j]);
-      this.noteTightening(k, 2 * j + 1, a);
+      this.noteTightening(k, 2 * j + 1);
     }
     return changed;
   }
 
-  private noteTightening(source: number, side: number, coefficient: number): void {
+  private noteTightening(source: number, side: number): void {
     this.tightenings.source.push(source);
     this.tightenings.side.push(side);
-    this.tightenings.coefficient.push(coefficient);
   }
 
   /** Closes each half of a pair that has no choice left. */

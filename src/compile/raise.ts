@@ -58,8 +58,8 @@ export function raise(lowered: Lowered, point: Point, objectiveWeight = 1): Solu
     if (settled[side]) continue;
     settled[side] = 1;
     const pull = scale * left[side >> 1];
-    if (side & 1 ? pull < 0 : pull > 0)
-      credit(tightenings.source.data[t], left[side >> 1] / tightenings.coefficient.data[t]);
+    const source = tightenings.source.data[t];
+    if (side & 1 ? pull < 0 : pull > 0) credit(source, left[side >> 1] / presolve.coefficient[source]);
   }
 
   const bodyDuals = new Float64Array(problem.pairs.length);

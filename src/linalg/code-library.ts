@@ -1,10 +1,8 @@
+import { type Arena, dropLargeScratch, lastingArena, MAX_BYTES, newArena, scratchArena } from "./arena";
 import { checkpoint } from "./interrupt";
 import { copyIn, copyOut, facadeAt, type Instance, type Portable, type Schema } from "./records";
-import { Exhausted, MAX_BYTES, Workspace } from "./workspace";
+import { Exhausted, Workspace } from "./workspace";
 
-const PAGE_BYTES = 2 ** 16;
-/** Small tasks share a memory of this size, since one each would cost more than doing them. */
-const SHARED_BYTES = 2 ** 22;
 /** A call that ran out of memory begins again, so it gets much more. */
 const RETRY_GROWTH = 4;
 
@@ -30,7 +28,7 @@ export class Library<Code extends Portable> {
   readonly plain: Workspace<Code>;
   /** Null once compiling has failed, so that a page's policy is not tried again and again. */
   private module: WebAssembly.Module | null | undefined = undefined;
-  private shared: Instance<Code> | undefined = undefined;
+  private readonly instances = new WeakMap<Arena, Instance<Code>>();
 
   constructor(
     javascript: Code,
@@ -54,55 +52,39 @@ export class Library<Code extends Portable> {
     return this.call(bytes, name, args, true) as Kept<Code, Value<Code[K]>>;
   }
 
-  /** A workspace with about this many bytes free. Those that are never used cost nothing. */
-  workspace(bytes: number): Workspace<Code> {
-    return this.workspaceIn(this.instanceFor(bytes));
+  /** A workspace with about this many bytes free. */
+  workspace(bytes: number, choose: typeof newArena = lastingArena): Workspace<Code> {
+    const instance = this.instanceFor(bytes, choose);
+    return instance ? new Workspace(this, instance.code, instance) : this.plain;
   }
 
-  ownWorkspace(bytes: number): Workspace<Code> {
-    return this.workspaceIn(this.instantiate(bytes));
+  /** The module in the arena that `choose` gives, or undefined if either cannot be had. */
+  instanceFor(bytes: number, choose: typeof newArena): Instance<Code> | undefined {
+    const arena = this.module === null ? undefined : choose(bytes);
+    return arena && (this.instances.get(arena) ?? this.instantiate(arena));
   }
 
-  instantiate(bytes: number): Instance<Code> | undefined {
-    if (this.module === null) return undefined;
+  private instantiate(arena: Arena): Instance<Code> | undefined {
     try {
       this.module ??= new WebAssembly.Module(new Int32Array(this.compiled.words));
-      const memory = new WebAssembly.Memory({ initial: Math.ceil(Math.min(bytes, MAX_BYTES) / PAGE_BYTES) });
       const host = { ...this.imports, checkpoint, exhausted, log: Math.log, exp: Math.exp, pow: Math.pow };
-      const { exports } = new WebAssembly.Instance(this.module, { env: { memory }, host });
-      const { buffer } = memory;
-      return {
-        code: exports as unknown as Code,
-        schema: this.compiled,
-        buffer,
-        bytes: new Uint8Array(buffer),
-        words: new Int32Array(buffer),
-        floats: new Float64Array(buffer),
-      };
+      const { exports } = new WebAssembly.Instance(this.module, { env: { memory: arena.memory }, host });
+      const instance = { code: exports as unknown as Code, schema: this.compiled, arena };
+      this.instances.set(arena, instance);
+      return instance;
     } catch {
       this.module ??= null;
       return undefined;
     }
   }
 
-  private instanceFor(bytes: number): Instance<Code> | undefined {
-    if (bytes > SHARED_BYTES / 2) return this.instantiate(bytes);
-    if (!this.shared || this.shared.words[0] + bytes > SHARED_BYTES)
-      this.shared = this.instantiate(SHARED_BYTES);
-    return this.shared;
-  }
-
-  private workspaceIn(instance: Instance<Code> | undefined): Workspace<Code> {
-    return instance ? new Workspace(this, instance.code, instance) : this.plain;
-  }
-
   private call(bytes: number, name: Name<Code>, args: unknown[], stays: boolean): Kept<Code, unknown> {
     const invoke = (code: Code, values: unknown[]): number =>
       (code[name] as (...values: unknown[]) => number)(...values);
     const { parameters, result } = this.compiled.functions[name];
-    for (let next = this.instanceFor(bytes); next;) {
+    for (let next = this.instanceFor(bytes, stays ? lastingArena : scratchArena); next;) {
       const instance = next;
-      const { code } = instance;
+      const { code, arena } = instance;
       let top = code.mark();
       try {
         const value = invoke(
@@ -114,9 +96,11 @@ export class Library<Code extends Portable> {
         return { code, record: facadeAt(instance, value >>> 0, result) };
       } catch (error) {
         if (!(error instanceof Exhausted)) throw error;
-        next = error.bytes < MAX_BYTES ? this.instantiate(RETRY_GROWTH * error.bytes) : undefined;
+        next = error.bytes < MAX_BYTES ? this.instanceFor(RETRY_GROWTH * error.bytes, newArena) : undefined;
       } finally {
         code.release(top);
+        // A solve drops it at its end. This is for other callers.
+        if (arena.isLarge) queueMicrotask(dropLargeScratch);
       }
     }
     return { code: this.plain.code, record: invoke(this.plain.code, args) };

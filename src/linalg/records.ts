@@ -1,4 +1,5 @@
 /** Carries numbers, arrays and records of them into the memory of WebAssembly, and out again. */
+import type { Arena } from "./arena";
 
 interface Field {
   readonly name: string;
@@ -21,18 +22,11 @@ export interface Portable {
   release(place: number): void;
 }
 
-/**
- * A module with its memory. That is never freed in part: the garbage collector takes it whole, with the last of its
- * users. Nor does it grow. That would detach its buffer, after which V8 checks every access to any typed array.
- */
+/** A module, and the memory that it runs on. */
 export interface Instance<Code extends Portable = Portable> {
   readonly code: Code;
   readonly schema: Schema;
-  readonly buffer: ArrayBuffer;
-  readonly bytes: Uint8Array;
-  /** The first word counts the bytes in use, and the second those that ever were. */
-  readonly words: Int32Array;
-  readonly floats: Float64Array;
+  readonly arena: Arena;
 }
 
 interface ViewMaker {
@@ -54,11 +48,11 @@ export function addressOf(array: ArrayBufferView): number {
 
 /** A number as it is, and for anything else the address of a copy. */
 export function copyIn(instance: Instance, value: unknown, type: string): number {
-  const { code, words } = instance;
+  const { code, arena } = instance;
   if (type === "Floats" || type === "Ints" || type === "Bytes") {
     const array = value as ArrayLike<number>;
     const make = type === "Floats" ? code.newFloats : type === "Ints" ? code.newInts : code.newBytes;
-    const target = type === "Floats" ? instance.floats : type === "Ints" ? words : instance.bytes;
+    const target = type === "Floats" ? arena.floats : type === "Ints" ? arena.words : arena.bytes;
     const address = addressOf(make(array.length));
     target.set(array, address / target.BYTES_PER_ELEMENT);
     return address;
@@ -66,11 +60,8 @@ export function copyIn(instance: Instance, value: unknown, type: string): number
   const layout = instance.schema.records[type];
   if (!layout) return value as number;
   const address = addressOf(code.newBytes(layout.bytes));
-  for (const field of layout.fields) {
-    const entry = copyIn(instance, (value as Fields)[field.name], field.type);
-    if (field.type === "number") instance.floats[(address + field.offset) / 8] = entry;
-    else words[(address + field.offset) / 4] = entry;
-  }
+  for (const field of layout.fields)
+    write(instance, address, field, copyIn(instance, (value as Fields)[field.name], field.type));
   return address;
 }
 
@@ -83,9 +74,9 @@ export function copyOut(instance: Instance, value: number, type: string): unknow
     const address = entry >>> 0;
     const View = VIEWS[kind];
     if (View) {
-      const length = instance.words[address / 4 - 1];
+      const length = instance.arena.words[address / 4 - 1];
       const size = length * View.BYTES_PER_ELEMENT;
-      target.set(instance.bytes.subarray(address, address + size), used);
+      target.set(instance.arena.bytes.subarray(address, address + size), used);
       const array = new View(room, used, length);
       used += 8 * Math.ceil(size / 8);
       return array;
@@ -103,15 +94,20 @@ export function copyOut(instance: Instance, value: number, type: string): unknow
 function lengthOf(instance: Instance, value: number, type: string): number {
   const address = value >>> 0;
   const View = VIEWS[type];
-  if (View) return Math.ceil((instance.words[address / 4 - 1] * View.BYTES_PER_ELEMENT) / 8);
+  if (View) return Math.ceil((instance.arena.words[address / 4 - 1] * View.BYTES_PER_ELEMENT) / 8);
   let total = 0;
   for (const field of instance.schema.records[type]?.fields ?? [])
     total += lengthOf(instance, read(instance, address, field), field.type);
   return total;
 }
 
-function read(instance: Instance, address: number, { type, offset }: Field): number {
-  return type === "number" ? instance.floats[(address + offset) / 8] : instance.words[(address + offset) / 4];
+function read({ arena }: Instance, address: number, { type, offset }: Field): number {
+  return type === "number" ? arena.floats[(address + offset) / 8] : arena.words[(address + offset) / 4];
+}
+
+function write({ arena }: Instance, address: number, { type, offset }: Field, value: number): void {
+  if (type === "number") arena.floats[(address + offset) / 8] = value;
+  else arena.words[(address + offset) / 4] = value;
 }
 
 /** Stands for a record that stays in WebAssembly. Passed to a function there, it turns into its address. */
@@ -131,7 +127,7 @@ const facades = new WeakMap<object, typeof Facade>();
 /** A record whose arrays are views of the memory, and whose numbers are read and written there. */
 export function facadeAt(instance: Instance, address: number, type: string): unknown {
   const View = VIEWS[type];
-  if (View) return new View(instance.buffer, address, instance.words[address / 4 - 1]);
+  if (View) return new View(instance.arena.buffer, address, instance.arena.words[address / 4 - 1]);
   const layout = instance.schema.records[type];
   let Kind = facades.get(layout);
   if (!Kind) facades.set(layout, (Kind = withNumbers(layout.fields.filter(isNumber))));
@@ -154,8 +150,7 @@ function withNumbers(fields: readonly Field[]): typeof Facade {
         return read(this.instance, this.address, field);
       },
       set(this: Facade, value: number): void {
-        if (field.type === "number") this.instance.floats[(this.address + field.offset) / 8] = value;
-        else this.instance.words[(this.address + field.offset) / 4] = value;
+        write(this.instance, this.address, field, value);
       },
     });
   }

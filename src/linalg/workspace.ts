@@ -1,4 +1,5 @@
 import { ModelError } from "../errors";
+import { MAX_BYTES, newArena } from "./arena";
 import type { Library } from "./code-library";
 import { addressOf, type Instance, type Portable } from "./records";
 
@@ -8,9 +9,6 @@ export class Exhausted extends ModelError {
     super("The model is too large: its matrices need more memory than can be had.");
   }
 }
-
-/** WebAssembly's addresses have 32 bits. */
-export const MAX_BYTES = 2 ** 32;
 
 /** Where portable code runs. What that code returns means nothing except to the same code, and to a view. */
 export class Workspace<Code extends Portable> {
@@ -36,7 +34,7 @@ export class Workspace<Code extends Portable> {
   takeInts(array: Int32Array): Int32Array {
     if (!this.instance) return array;
     const copy = this.withRoom((code) => code.newInts(array.length));
-    this.instance.words.set(array, addressOf(copy) / 4);
+    this.instance.arena.words.set(array, addressOf(copy) / 4);
     return copy;
   }
 
@@ -54,27 +52,25 @@ export class Workspace<Code extends Portable> {
   /** Entries of one of the code's arrays. The view lasts until the next allocation. */
   view(array: Float64Array, length: number, from: number = 0): Float64Array {
     if (!this.instance) return array.subarray(from, from + length);
-    return new Float64Array(this.instance.buffer, addressOf(array) + 8 * from, length);
+    return new Float64Array(this.instance.arena.buffer, addressOf(array) + 8 * from, length);
   }
 
   /** Copies the first `length` values into one of the code's arrays. */
   write(array: Float64Array, values: Float64Array, length: number): void {
     const first = values.length > length ? values.subarray(0, length) : values;
-    if (this.instance) this.instance.floats.set(first, addressOf(array) / 8);
+    if (this.instance) this.instance.arena.floats.set(first, addressOf(array) / 8);
     else array.set(first);
   }
 
   private move(bytes: number): boolean {
-    const old = this.instance!;
-    const larger = old.buffer.byteLength < MAX_BYTES && bytes < Infinity && this.library.instantiate(bytes);
+    const old = this.instance!.arena;
+    const mayGrow = old.buffer.byteLength < MAX_BYTES && bytes < Infinity;
+    const larger = mayGrow && this.library.instanceFor(bytes, newArena);
     if (!larger) return false;
-    larger.bytes.set(old.bytes.subarray(0, old.words[0] >>> 0));
-    larger.words[1] = old.words[0];
+    larger.arena.bytes.set(old.bytes.subarray(0, old.used));
+    larger.arena.words[1] = old.used;
     this.instance = larger;
     this.code = larger.code;
     return true;
   }
 }
-
-/** Above this, a copy in WebAssembly costs too much memory, and V8's optimiser has time to do its work. */
-export const MOST_COPIED_BYTES = 2 ** 26;

@@ -8,6 +8,7 @@ import { type Steps, unlessInterrupted, watched } from "../core/steps";
 import type { Units } from "../core/units";
 import { crossedBounds } from "../diagnose/conflict";
 import { explain, failureOf, SATISFIED } from "../diagnose/explain";
+import { dropLargeScratch } from "../linalg/arena";
 import { verdictOn } from "../verify/verdict";
 import type { Verdict } from "../verify/verifier";
 import { Instance } from "./instance";
@@ -55,6 +56,7 @@ export class LocalSolver {
     } finally {
       monitor.observer = undefined;
       this.busy = false;
+      dropLargeScratch();
     }
   }
 

@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { SWEEPS } from "../../src/autodiff/library";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { RowKind } from "../../src/autodiff/functions";
+import { newArena } from "../../src/linalg/arena";
 import { Graph } from "../../src/core/graph";
 import { Op } from "../../src/core/operations";
 import {
@@ -67,7 +68,7 @@ test("WebAssembly and JavaScript agree to the last bit, also where the memory ha
     point(4),
     fc.nat(300),
     ({ graph, roots }, x, w, room) => {
-      const cramped = SWEEPS.ownWorkspace(1);
+      const cramped = SWEEPS.workspace(1, newArena);
       cramped.zeros(8180 - room);
       const [first, second] = [cramped, SWEEPS.plain].map((workspace) => {
         choice.mockReturnValue(workspace);

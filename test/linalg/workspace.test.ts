@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
+import { newArena } from "../../src/linalg/arena";
 import { Interrupted, interruptibly } from "../../src/linalg/interrupt";
 import { Ldl } from "../../src/linalg/ldl";
 import { LINALG, type Linalg } from "../../src/linalg/library";
@@ -30,7 +31,7 @@ it("a matrix that outgrows its memory moves to a larger one, at whatever step, a
   const entries = kkt(5, 400, 300);
   const expected = answers(700, entries, 400, LINALG.plain);
   for (let pages = 1; pages < 60; pages += 3) {
-    const cramped = LINALG.ownWorkspace(pages * 2 ** 16);
+    const cramped = LINALG.workspace(pages * 2 ** 16, newArena);
     const view = cramped.view(cramped.zeros(1), 1);
     expect(answers(700, entries, 400, cramped)).toEqual(expected);
     expect(view.length).toBe(1);
@@ -38,7 +39,7 @@ it("a matrix that outgrows its memory moves to a larger one, at whatever step, a
 });
 
 it("JavaScript takes over where there is no WebAssembly, or no more of it", () => {
-  const cramped = LINALG.ownWorkspace(1);
+  const cramped = LINALG.workspace(1, newArena);
   const expected = answers(900, grid(30), 900);
   vi.stubGlobal("WebAssembly", undefined);
   expect(LINALG.workspace(2 ** 22)).toBe(LINALG.plain);

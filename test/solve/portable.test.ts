@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
 import { MODELS } from "../../bench/models";
 import { abs, exp, log, Model, sum } from "../../dsl";
+import { newArena } from "../../src/linalg/arena";
 import { Library } from "../../src/linalg/code-library";
 
 afterEach(() => vi.restoreAllMocks());
@@ -13,11 +14,12 @@ function inEachWay(build: () => Model) {
     return { status, history };
   };
   const usual = iterates();
-  const choice = vi.spyOn(Library.prototype as never as { instanceFor: () => unknown }, "instanceFor");
+  const { instanceFor } = Library.prototype;
+  const choice = vi.spyOn(Library.prototype, "instanceFor");
   choice.mockReturnValue(undefined);
   const plain = iterates();
-  choice.mockImplementation(function (this: Library<never>) {
-    return this.instantiate(1);
+  choice.mockImplementation(function (this: Library<never>, bytes, choose) {
+    return instanceFor.call(this, choose === newArena ? bytes : 1, newArena);
   });
   const cramped = iterates();
   expect(choice).toHaveBeenCalled();

@@ -50,9 +50,9 @@ export class Widths {
   }
 
   makeVariable(node: int, index: int): void {
-    const mixed = imul(index + 1, -0x61c8864f);
+    const mixed = imul(index + 1, 0x9e3779b1);
     this.width[node] = 1;
-    this.sketch[node] = 1 << (imul(mixed ^ (mixed >>> 15), -0x7a143595) >>> 27);
+    this.sketch[node] = 1 << (imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 27);
   }
 
   /** How the operation at `node` uses its arguments. */

@@ -40,10 +40,6 @@ export class Multiples {
     this.core = ints(graph.size).fill(NONE);
     this.uses = bytes(graph.size);
     this.width = bytes(graph.size);
-    this.readAll(order);
-  }
-
-  private readAll(order: Ints): void {
     for (let k = 0; k < order.length; k++) if (isNaN(this.factor[order[k]])) this.read(order[k]);
   }
 
