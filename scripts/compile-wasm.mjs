@@ -16,6 +16,7 @@ function lower(source) {
     .replace(/^import [^;]*;/gm, (statement) => statement.replace(/\btype /g, ""))
     .replace(/const \{([^}]*)\} = ([\w.]+);/g, (_, names, owner) => `const ${fields(names, owner)};`)
     .replace(/interface (\w+ \{[^}]*\})/g, (_, body) => `class ${initialised(body)}`)
+    .replace(/@inline \*\//g, "*/ @inline")
     .replace(/^(export )?class /gm, "@unmanaged $&");
 }
 

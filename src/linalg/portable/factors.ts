@@ -39,7 +39,7 @@ export class Factors {
     this.partner = ints(tree.size);
   }
 
-  /** Makes room for another front. Only delayed pivots need more than was planned. */
+  /** Makes room for another front. Only delayed pivots need more than was planned. @inline */
   reserve(rows: int, entries: int): void {
     if (this.rowsUsed + rows > this.rows.length) {
       const longer = ints(withSpare(this.rowsUsed + rows));

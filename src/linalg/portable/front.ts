@@ -152,7 +152,7 @@ export class Front {
     return this.takeSingle(r, u);
   }
 
-  /** Writes column c, with the panel's updates, to `target`. */
+  /** Writes column c, with the panel's updates, to `target`. @inline */
   private loadColumn(c: int, target: int): void {
     const { a, done, panelStart, stride, size } = this;
     let column = c * stride;
@@ -180,6 +180,7 @@ export class Front {
     return row;
   }
 
+  /** @inline */
   private takeSingle(c: int, u: int): boolean {
     const { a, done, size, first, sizes, factors } = this;
     const { rows } = factors;

@@ -21,6 +21,7 @@ export class IntList {
     this.data = ints(max(capacity, MIN_CAPACITY));
   }
 
+  /** @inline */
   push(value: int): void {
     if (this.length === this.data.length) this.grow();
     this.data[this.length++] = value;
@@ -47,6 +48,7 @@ export class FloatList {
     this.data = floats(max(capacity, MIN_CAPACITY));
   }
 
+  /** @inline */
   push(value: number): void {
     if (this.length === this.data.length) this.grow();
     this.data[this.length++] = value;

@@ -228,7 +228,7 @@ export class Multifrontal {
     this.waitingAt[this.waiting++] = at;
   }
 
-  /** Copies the front's columns `from` to `to`, starting `skip` rows below the diagonal. */
+  /** Copies the front's columns `from` to `to`, starting `skip` rows below the diagonal. @inline */
   private pack(from: int, to: int, skip: int, target: Floats, at: int): int {
     const { a, stride, size } = this.front;
     for (let j = from; j < to; j++) {
