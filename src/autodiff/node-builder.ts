@@ -24,7 +24,7 @@ export class NodeBuilder extends Folding {
   }
 
   numberAt(node: Node): number | undefined {
-    return this.graph.op[node] === Op.Constant ? this.graph.number[node] : undefined;
+    return this.graph.op[node] === Op.Constant ? this.graph.number(node) : undefined;
   }
 
   /** Lets derivatives use a node of the graph in place of a copy of it. */

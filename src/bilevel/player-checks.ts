@@ -45,11 +45,12 @@ export class PlayerChecks {
       ...kinks.map(({ body }) => body),
     ]);
     this.measured = Int32Array.from(measured);
-    this.nodeSizes = new Float64Array(players.length > 0 ? problem.graph.size : 0);
+    const nodes = players.length > 0 ? problem.graph.size : 0;
+    this.nodeSizes = new Float64Array(nodes);
+    this.nodeValues = new Float64Array(nodes);
     const roots = measured.concat(players.flatMap((player) => [...player.givens, ...player.multipliers]));
     for (const i of conditions.dualRows.keys()) roots.push(problem.rows[i].node);
-    this.order = reachable(problem.graph, roots);
-    this.nodeValues = new Float64Array(problem.graph.size);
+    this.order = nodes > 0 ? reachable(problem.graph, roots) : new Int32Array(0);
   }
 
   /** Poses each player its problem at the model's point `x`. */

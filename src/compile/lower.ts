@@ -6,6 +6,7 @@ import { beginPhase, endPhase } from "../core/profile";
 import { ownUnits, UnitCache, type Units } from "../core/units";
 import type { Point, Program } from "../engine/program";
 import { pushInside } from "../engine/sides";
+import { lastingFloats } from "../linalg/arena";
 import { floats, ints } from "../linalg/storage";
 import { completePoint } from "./definitions";
 import { type Layout, layOut } from "./layout";
@@ -62,10 +63,10 @@ export class Lowered {
     const { n, m } = functions;
     const program = (this.program = {
       functions,
-      lower: floats(n),
-      upper: floats(n),
-      rowLower: floats(m),
-      rowUpper: floats(m),
+      lower: lastingFloats(n),
+      upper: lastingFloats(n),
+      rowLower: lastingFloats(m),
+      rowUpper: lastingFloats(m),
       ySide: layout.ySide,
       wSide: layout.wSide,
       slackRow: ints(n).fill(-1),

@@ -1,5 +1,4 @@
 import { randomStream } from "../core/random";
-import { reachFrom } from "../engine/reach";
 import type { Forms } from "./forms";
 import type { Lowered } from "./lower";
 
@@ -15,7 +14,7 @@ export function coldStart(
   lowered.unitCache.at(parameters);
   const x = offCentre(lowered, lowered.startOf(given), given);
   lowered.prepare(x);
-  const reach = reachFrom(lowered.program, path.projection, lowered.start);
+  const reach = path.reachFrom(lowered.start);
   return reach && lowered.widenUnits(reach) ? offCentre(lowered, lowered.startOf(given), given) : x;
 }
 

@@ -19,7 +19,7 @@ export class Ranges {
     for (const node of order) {
       const op: Op = graph.op[node];
       const a = graph.left[node];
-      if (op === Op.Constant) this.set(node, graph.number[node], graph.number[node]);
+      if (op === Op.Constant) this.set(node, graph.number(node), graph.number(node));
       else if (op === Op.Parameter) this.set(node, givens[a], givens[a]);
       else if (op === Op.Variable) this.set(node, box.lower[a], box.upper[a]);
       else this.apply(node, op, a, graph.right[node]);

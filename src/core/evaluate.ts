@@ -56,7 +56,7 @@ export class PointEvaluator {
   constructor(private readonly graph: Graph) {}
 
   value(root: Node, point: Point): number {
-    const { op, left, right, number, size } = this.graph;
+    const { op, left, right, constants, size } = this.graph;
     if (size > this.values.length) {
       this.values = new Float64Array(op.length);
       this.epochs = new Uint32Array(op.length);
@@ -74,7 +74,7 @@ export class PointEvaluator {
       else if (isOperator(kind) && b !== NONE && epochs[b] !== epoch) pending.push(b);
       else {
         if (isOperator(kind)) values[node] = OPERATIONS[kind].value(values[a], b === NONE ? 0 : values[b]);
-        else if (kind === Op.Constant) values[node] = number[node];
+        else if (kind === Op.Constant) values[node] = constants[a];
         else values[node] = kind === Op.Variable ? point.variable(a) : point.parameter(a);
         epochs[node] = epoch;
         pending.pop();

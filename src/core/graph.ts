@@ -16,23 +16,31 @@ const INITIAL_CAPACITY = 64;
 export class Graph {
   size = 0;
   op: Uint8Array;
-  /** First argument; for a variable or a parameter, its index. */
+  /** First argument; for a variable or a parameter, its index, and for a constant, its place in `constants`. */
   left: Int32Array;
   right: Int32Array;
-  /** The value of a constant. */
-  number: Float64Array;
+  constants: Float64Array = new Float64Array(0);
+  private constantCount = 0;
 
   constructor(capacity: number = INITIAL_CAPACITY) {
     this.op = new Uint8Array(capacity);
     this.left = new Int32Array(capacity);
     this.right = new Int32Array(capacity);
-    this.number = new Float64Array(capacity);
   }
 
   constant(value: number): Node {
-    const node = this.append(Op.Constant, NONE, NONE);
-    this.number[node] = value;
-    return node;
+    if (this.constantCount === this.constants.length) {
+      const longer = new Float64Array(2 * this.constantCount + INITIAL_CAPACITY);
+      longer.set(this.constants);
+      this.constants = longer;
+    }
+    this.constants[this.constantCount] = value;
+    return this.append(Op.Constant, this.constantCount++, NONE);
+  }
+
+  /** The value of a node that is a constant. */
+  number(node: Node): number {
+    return this.constants[this.left[node]];
   }
 
   /** A new node for variable `index`. Several nodes may stand for one variable. */
@@ -65,7 +73,7 @@ export class Graph {
     view.op = this.op.subarray(0, size);
     view.left = this.left.subarray(0, size);
     view.right = this.right.subarray(0, size);
-    view.number = this.number.subarray(0, size);
+    view.shareConstants(this);
     return view;
   }
 
@@ -73,6 +81,7 @@ export class Graph {
   clone(): Graph {
     const copy = new Graph(this.size + INITIAL_CAPACITY);
     copy.copyFrom(this);
+    copy.shareConstants(this);
     return copy;
   }
 
@@ -81,7 +90,11 @@ export class Graph {
     this.op.set(source.op.subarray(0, size));
     this.left.set(source.left.subarray(0, size));
     this.right.set(source.right.subarray(0, size));
-    this.number.set(source.number.subarray(0, size));
+  }
+
+  private shareConstants({ constants, constantCount }: Graph): void {
+    this.constants = constants.subarray(0, constantCount);
+    this.constantCount = constantCount;
   }
 
   private append(op: Op, left: number, right: number): Node {
@@ -98,6 +111,5 @@ export class Graph {
     this.op = larger.op;
     this.left = larger.left;
     this.right = larger.right;
-    this.number = larger.number;
   }
 }

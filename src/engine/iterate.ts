@@ -51,3 +51,20 @@ export class Slopes {
     rowChanges(this, d, out);
   }
 }
+
+/** The vectors of plain Newton steps, for one user at a time. */
+export class StepRoom {
+  readonly at: Sample;
+  readonly slopes: Slopes;
+  /** Both have the variables first, and then the rows. */
+  readonly residual: Float64Array;
+  readonly step: Float64Array;
+
+  constructor(functions: Functions) {
+    const { n, m } = functions;
+    this.at = new Sample(n, m);
+    this.slopes = new Slopes(functions);
+    this.residual = floats(n + m);
+    this.step = floats(n + m);
+  }
+}

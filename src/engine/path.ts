@@ -8,6 +8,8 @@ import { Finisher, type PathEnd } from "./finish/finish";
 import { branchBox, Identifier } from "./finish/identify";
 import { WorkingSet } from "./finish/working-set";
 import { FEASIBLE, Interior } from "./interior/interior";
+import { capacityFor } from "./interior/newton";
+import { StepRoom } from "./iterate";
 import {
   type Exit,
   negligibleViolation,
@@ -17,6 +19,7 @@ import {
   type Side,
 } from "./program";
 import { Projection } from "./projection";
+import { reachFrom } from "./reach";
 import { LEAST_NU, Schedule } from "./schedule";
 import { type Box, distance, pairGaps, pushInside } from "./sides";
 
@@ -50,7 +53,9 @@ const NO_GAPS = { product: 0, overlap: 0 };
 /** The default method: follows ν and μ down to zero, and hands over to the finishing steps as soon as they work. */
 export class Path {
   readonly finisher: Finisher;
-  private readonly interior: Interior;
+  readonly room: StepRoom;
+  /** As of the last run, if there was one. */
+  private interior!: Interior;
   private spare: Path | undefined;
 
   constructor(
@@ -58,12 +63,18 @@ export class Path {
     readonly projection: Projection = new Projection(program),
     private readonly isScout = false,
   ) {
-    this.interior = new Interior(program, projection);
-    this.finisher = new Finisher(program, projection);
+    this.room = new StepRoom(program.functions);
+    this.finisher = new Finisher(program, projection, this.room);
+  }
+
+  /** See `reachFrom`. The point lasts until the next run. */
+  reachFrom(start: Float64Array): Float64Array | undefined {
+    return reachFrom(this.program, this.projection, this.room, start);
   }
 
   /** A limit that ends a factorisation leaves the point as it was before that step. */
   follow(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+    this.makeRoom(start.box);
     const stages = inPhase("iteration", this.stages(start, tolerance, monitor));
     return unlessInterrupted(stages, () => this.interior.position("halted"));
   }
@@ -145,6 +156,7 @@ export class Path {
 
   /** Minimises the squares of the rows' violations. Ends "converged" at a feasible point, and "infeasible" at a local least. */
   *seekFeasibility(x: Float64Array, monitor: Monitor): Steps<PathEnd> {
+    this.makeRoom(this.program);
     const { interior } = this;
     const { stage } = interior;
     const start = { phase: "restore", x, box: this.program, nu: SEEK.nu, mu: 0, ignoresObjective: true };
@@ -162,6 +174,13 @@ export class Path {
       const penalty = Math.min(SEEK.penalty, SEEK.factor * stage.penalty);
       interior.tighten(Math.max(LEAST_NU, stage.nu / SEEK.factor), 0, penalty);
     }
+  }
+
+  private makeRoom(box: Box): void {
+    const { program, projection } = this;
+    const capacity = capacityFor(program, box);
+    if (!this.interior?.newton.hasRoomFor(capacity))
+      this.interior = new Interior(program, projection, capacity);
   }
 
   /** Whether a path that is allowed to give up should. */
@@ -189,7 +208,8 @@ export class Path {
     const set = new WorkingSet(program, box, identifier.activeSet(), hasPairs);
     const finished = yield* inPhase("finishing", this.finisher.finish(here, set, tolerance, monitor));
     const isDoubtful = hasPairs && !commits && !program.isFlat && set.changes > FEW_CHANGES;
-    if (finished && isDoubtful && new Cone(program, finished).hasWrongSign(TOLERANCE)) return undefined;
+    if (finished && isDoubtful && new Cone(program, finished, this.room).hasWrongSign(TOLERANCE))
+      return undefined;
     if (finished?.isSingular && !program.isFlat && !this.isScout)
       return yield* this.beyond(here, finished, tolerance, monitor);
     // Along a flat way down, one finishing step can go so far that rounding excuses any error.

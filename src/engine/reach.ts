@@ -1,5 +1,5 @@
-import { floats, ints } from "../linalg/storage";
-import { Sample, Slopes } from "./iterate";
+import { ints } from "../linalg/storage";
+import type { StepRoom } from "./iterate";
 import type { Program } from "./program";
 import type { Projection } from "./projection";
 import { boundOf } from "./sides";
@@ -15,17 +15,17 @@ const DAMPING = 1e-6;
 export function reachFrom(
   program: Program,
   projection: Projection,
+  { at, slopes, residual, step }: StepRoom,
   start: Float64Array,
 ): Float64Array | undefined {
   const { functions, rowLower, rowUpper, ySide, wSide } = program;
   const { n, m } = functions;
   const { removed, diagonal } = projection;
-  const at = new Sample(n, m);
-  const slopes = new Slopes(functions);
   at.x.set(start);
   removed.fill(0);
   const entries = ints(n);
-  for (const j of functions.jacobianPattern.column) entries[j]++;
+  const { column } = functions.jacobianPattern;
+  for (let e = 0; e < column.length; e++) entries[column[e]]++;
   for (let p = 0; p < ySide.length; p++) {
     const side = entries[ySide[p] >> 1] < entries[wSide[p] >> 1] ? ySide[p] : wSide[p];
     at.x[side >> 1] = boundOf(program, side);
@@ -33,7 +33,7 @@ export function reachFrom(
   }
   if (!at.evaluate(functions) || !slopes.evaluate(functions, at.x, program)) return undefined;
 
-  const residual = floats(n + m);
+  residual.fill(0);
   const measure = (): number => {
     let squares = 0;
     for (let i = 0; i < m; i++) {
@@ -52,7 +52,6 @@ export function reachFrom(
   diagonal.fill(DAMPING);
   projection.loadJacobian(slopes.jacobian);
   if (!projection.factor(0)) return undefined;
-  const step = floats(n + m);
   projection.solve(residual, step);
   for (let j = 0; j < n; j++) at.x[j] += step[j];
   return at.evaluate(functions) && measure() < before ? at.x : undefined;

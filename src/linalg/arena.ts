@@ -1,6 +1,9 @@
 /** Chooses the memory for each task in WebAssembly. The first write to a page costs more than most work on it. */
+import { floats } from "./storage";
 
 const PAGE_BYTES = 2 ** 16;
+/** As in wasm/machine.as. */
+const ALIGNMENT = 16;
 /** WebAssembly's addresses have 32 bits. */
 export const MAX_BYTES = 2 ** 32;
 /** Small records share an arena of this size, since one each would cost more than making them. */
@@ -39,6 +42,15 @@ export class Arena {
   get isLarge(): boolean {
     return this.words[1] >>> 0 > RETAINED_BYTES;
   }
+
+  /** Zeros from the top of the stack, which must have room for them. */
+  takeFloats(length: number): Float64Array {
+    const { words, used } = this;
+    const start = used + ALIGNMENT;
+    words[0] = start + ALIGNMENT * Math.ceil((8 * length) / ALIGNMENT);
+    words[1] = Math.max(words[1] >>> 0, this.used);
+    return new Float64Array(this.buffer, start, length).fill(0);
+  }
 }
 
 let shared: Arena | undefined;
@@ -64,8 +76,19 @@ export function scratchArena(bytes: number): Arena | undefined {
 export function lastingArena(bytes: number): Arena | undefined {
   if (bytes <= SHARED_BYTES / 2)
     return shared && shared.free >= bytes ? shared : (shared = newArena(SHARED_BYTES));
-  const fits = scratch?.isLarge && scratch.free - bytes >= HEADROOM * scratch.buffer.byteLength;
-  return fits ? scratch : newArena(bytes);
+  return largeScratchFor(bytes) ?? newArena(bytes);
+}
+
+/** Zeros that last as long as a compiled model. Those of a large one take over such pages too. */
+export function lastingFloats(length: number): Float64Array {
+  const arena = 8 * length > SHARED_BYTES / 2 ? largeScratchFor(8 * length) : undefined;
+  return arena ? arena.takeFloats(length) : floats(length);
+}
+
+function largeScratchFor(bytes: number): Arena | undefined {
+  return scratch?.isLarge && scratch.free - bytes >= HEADROOM * scratch.buffer.byteLength
+    ? scratch
+    : undefined;
 }
 
 /** Leaves the scratch space of a large model to its records, if it has any, and otherwise to the garbage collector. */

@@ -101,7 +101,7 @@ function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] 
 
   switch (graph.op[node] as Op) {
     case Op.Constant:
-      return [latexNumber(graph.number[node])];
+      return [latexNumber(graph.number(node))];
     case Op.Variable:
     case Op.Parameter:
       return [latexName(nameOf(node))];

@@ -116,7 +116,7 @@ function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] 
 
   switch (graph.op[node] as Op) {
     case Op.Constant:
-      return [formatNumber(graph.number[node])];
+      return [formatNumber(graph.number(node))];
     case Op.Variable:
       return [variables[a].name];
     case Op.Parameter:

@@ -45,7 +45,7 @@ export function precedenceOf(graph: Graph, node: Node): Precedence {
     case Op.Square:
       return Precedence.Power;
     case Op.Constant:
-      return graph.number[node] < 0 ? Precedence.Sign : Precedence.Atom;
+      return graph.number(node) < 0 ? Precedence.Sign : Precedence.Atom;
     default:
       return Precedence.Atom;
   }
@@ -61,8 +61,8 @@ export function factorsOf(graph: Graph, node: Node): [Node, Node] {
 export function negativeTerm(graph: Graph, node: Node): { size: number; factor?: Node } | undefined {
   if (graph.op[node] === Op.Neg) return { size: 1, factor: graph.left[node] };
   const [first, factor] = graph.op[node] === Op.Mul ? factorsOf(graph, node) : [node, undefined];
-  const negative = graph.op[first] === Op.Constant && graph.number[first] < 0;
-  return negative ? { size: -graph.number[first], factor } : undefined;
+  const negative = graph.op[first] === Op.Constant && graph.number(first) < 0;
+  return negative ? { size: -graph.number(first), factor } : undefined;
 }
 
 /**

@@ -59,7 +59,7 @@ test("the gradient of a quadratic is affine, and a zero derivative is the consta
   const evaluator = createEvaluator(g, 3, undefined, gradient);
   expect([...evaluator.rowKinds]).toEqual([RowKind.Affine, RowKind.Affine, RowKind.Affine]);
   expect(dense(evaluator, [0, 3, 0], 1, [0, 0, 0]).rows).toEqual([-5, 6.25, 0]);
-  expect([g.op[gradient[2]], g.number[gradient[2]]]).toEqual([Op.Constant, 0]);
+  expect([g.op[gradient[2]], g.number(gradient[2])]).toEqual([Op.Constant, 0]);
 });
 
 test("a kink is refused only where it holds a variable of the gradient", () => {

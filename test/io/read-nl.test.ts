@@ -214,7 +214,7 @@ describe("damaged files", () => {
       accepted++;
       const { graph, variables, rows, pairs } = file.problem;
       const ordered = graph.op.subarray(0, graph.size).every((op, node) => {
-        if (op === Op.Constant) return Number.isFinite(graph.number[node]);
+        if (op === Op.Constant) return Number.isFinite(graph.number(node));
         if (op === Op.Variable) return graph.left[node] < variables.length;
         return graph.left[node] >= 0 && graph.left[node] < node && graph.right[node] < node;
       });

@@ -89,13 +89,13 @@ export class Classification {
   }
 
   private assignRoles(): void {
-    const { op, left, right, number } = this.graph;
+    const { op, left, right, constants } = this.graph;
     const { base, scale, role, transcendental } = this;
     for (let node = 0; node < this.size; node++) {
       const kind = op[node];
       base[node] = node;
       scale[node] = 1;
-      if (kind === Op.Constant) scale[node] = number[node];
+      if (kind === Op.Constant) scale[node] = constants[left[node]];
       else if (kind === Op.Variable) role[node] = Role.Variable;
       else if (kind === Op.Parameter) {
         role[node] = Role.Datum;

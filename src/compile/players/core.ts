@@ -92,7 +92,7 @@ export function withSameSign(graph: Graph, node: Node): Node {
 function isSumOfSquares(graph: Graph, head: Node, uses: Int32Array): boolean {
   return termsOf(graph, head, uses).every(({ node, sign }) => {
     const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
-    const isEven = op === Op.Pow && graph.op[b] === Op.Constant && graph.number[b] % 2 === 0;
+    const isEven = op === Op.Pow && graph.op[b] === Op.Constant && graph.number(b) % 2 === 0;
     return sign > 0 && (op === Op.Square || (op === Op.Mul && a === b) || isEven);
   });
 }
@@ -106,11 +106,11 @@ function withoutFactor(graph: Graph, node: Node): { factor: number; node: Node }
   const op: Op = graph.op[node];
   const a = graph.left[node];
   const b = graph.right[node];
-  const isFactor = (k: Node): boolean => graph.op[k] === Op.Constant && graph.number[k] !== 0;
+  const isFactor = (k: Node): boolean => graph.op[k] === Op.Constant && graph.number(k) !== 0;
   if (op === Op.Neg) return { factor: -1, node: a };
-  if (op === Op.Mul && isFactor(a)) return { factor: graph.number[a], node: b };
-  if (op === Op.Mul && isFactor(b)) return { factor: graph.number[b], node: a };
-  if (op === Op.Div && isFactor(b)) return { factor: 1 / graph.number[b], node: a };
+  if (op === Op.Mul && isFactor(a)) return { factor: graph.number(a), node: b };
+  if (op === Op.Mul && isFactor(b)) return { factor: graph.number(b), node: a };
+  if (op === Op.Div && isFactor(b)) return { factor: 1 / graph.number(b), node: a };
   return undefined;
 }
 
@@ -120,7 +120,7 @@ function integerPower(graph: Graph, node: Node): { base: Node; exponent: number 
   let exponent = 1;
   for (; ; base = graph.left[base]) {
     const right = graph.right[base];
-    const step = graph.op[base] === Op.Pow && graph.op[right] === Op.Constant ? graph.number[right] : NaN;
+    const step = graph.op[base] === Op.Pow && graph.op[right] === Op.Constant ? graph.number(right) : NaN;
     if (graph.op[base] === Op.Square) exponent *= 2;
     else if (Number.isInteger(step) && step >= 2) exponent *= step;
     else return exponent >= 3 ? { base, exponent } : undefined;

@@ -77,7 +77,7 @@ export function copyNodes(
     const right = source.right[node];
     copy[node] = isOperator(op)
       ? target.apply(op, copy[source.left[node]], right === NONE ? NONE : copy[right])
-      : target.constant(source.number[node]);
+      : target.constant(source.number(node));
   }
   return roots.map((root) => copy[root]);
 }

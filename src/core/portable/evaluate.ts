@@ -28,14 +28,14 @@ export function evaluateInOrder(
   parameters: Floats,
   values: Floats,
 ): Floats {
-  const { op, left, right, number } = graph;
+  const { op, left, right, constants } = graph;
   for (let k = 0; k < order.length; k++) {
     const node = order[k];
     const a = left[node];
     const b = right[node];
     switch (op[node]) {
       case Op.Constant:
-        values[node] = number[node];
+        values[node] = constants[a];
         break;
       case Op.Variable:
         values[node] = x[a];

@@ -37,7 +37,7 @@ export enum Op {
   Abs,
 }
 
-/** The `right` of a node with one argument, and both arguments of a constant. */
+/** The `right` of a node with fewer than two arguments. */
 export const NONE: int = -1;
 
 /** The columns of a Graph. */
@@ -46,5 +46,5 @@ export interface Nodes {
   readonly op: Bytes;
   readonly left: Ints;
   readonly right: Ints;
-  readonly number: Floats;
+  readonly constants: Floats;
 }

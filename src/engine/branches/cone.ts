@@ -1,6 +1,6 @@
 import type { SymmetricPattern } from "../../linalg/pattern";
 import type { Functions } from "../../autodiff/functions";
-import { Sample, Slopes } from "../iterate";
+import type { Sample, Slopes, StepRoom } from "../iterate";
 import type { Point, Program, Side } from "../program";
 import { distance, signOf } from "../sides";
 
@@ -19,14 +19,18 @@ export class Cone {
   /** By variable: 1 where a pair with a positive other side holds it. */
   private readonly held: Uint8Array;
   private readonly at: Sample;
+  private readonly pull: Float64Array;
 
+  /** It lasts until something else uses `room`. */
   constructor(
     private readonly source: Program,
     private readonly point: Point,
+    room: StepRoom,
   ) {
     const { functions, ySide, wSide } = source;
-    this.at = new Sample(functions.n, functions.m);
-    this.slopes = new Slopes(functions);
+    this.at = room.at;
+    this.slopes = room.slopes;
+    this.pull = room.residual;
     this.held = new Uint8Array(functions.n);
     for (let p = 0; p < ySide.length; p++) {
       const y = distance(source, point.x, ySide[p]);
@@ -44,7 +48,7 @@ export class Cone {
   /** Whether the multiplier of some side of a doubly zero pair says that the objective falls if it grows. */
   hasWrongSign(tolerance: number): boolean {
     if (this.doublyZero.length === 0) return false;
-    const pull = new Float64Array(this.held.length);
+    const { pull } = this;
     this.slopes.lagrangian(1, this.point.multipliers, pull);
     const isWrong = (side: Side): boolean => signOf(side) * pull[side >> 1] < -tolerance;
     return this.doublyZero.some((p) => isWrong(this.source.ySide[p]) || isWrong(this.source.wSide[p]));

@@ -34,7 +34,7 @@ export function* descend(
   const slope = Math.max(flat, LEAST_SLOPE);
   let end = from;
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const cone = new Cone(path.program, end);
+    const cone = new Cone(path.program, end, path.room);
     if (!cone.hasWrongSign(0.1 * slope)) break;
     const verdict = yield* testBranches(cone, path.projection, slope, monitor);
     if (verdict.kind === "strong")

@@ -3,7 +3,7 @@ import type { Steps } from "../../core/steps";
 import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import { floats } from "../../linalg/storage";
-import { Sample, Slopes } from "../iterate";
+import { type Sample, type Slopes, StepRoom } from "../iterate";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
 import type { Projection } from "../projection";
 import type { WorkingSet } from "./working-set";
@@ -57,13 +57,13 @@ export class Finisher {
   constructor(
     private readonly program: Program,
     private readonly projection: Projection,
+    room: StepRoom = new StepRoom(program.functions),
   ) {
-    const { n, m } = program.functions;
-    this.at = new Sample(n, m);
-    this.slopes = new Slopes(program.functions);
-    this.multipliers = floats(m);
-    this.residual = floats(n + m);
-    this.d = floats(n + m);
+    this.at = room.at;
+    this.slopes = room.slopes;
+    this.multipliers = floats(program.functions.m);
+    this.residual = room.residual;
+    this.d = room.step;
   }
 
   /** Undefined if the steps do not converge from `from`. */

@@ -1,7 +1,7 @@
 import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
-import type { Stage, Trial } from "../portable/parts";
+import type { Capacity, Stage, Trial } from "../portable/parts";
 import { isFarOut } from "../portable/steps";
 import { type Exit, negligibleViolation, type PathStart, type Position, type Program } from "../program";
 import type { Projection } from "../projection";
@@ -89,8 +89,9 @@ export class Interior {
   constructor(
     private readonly program: Program,
     private readonly projection: Projection,
+    capacity?: Capacity,
   ) {
-    this.newton = new Newton(program, projection);
+    this.newton = new Newton(program, projection, capacity);
     this.lineSearch = new LineSearch(this.newton);
     this.stage = this.newton.stage;
     this.at = this.newton.parts.firstTrial;

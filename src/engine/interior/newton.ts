@@ -1,7 +1,7 @@
 import { Library } from "../../linalg/code-library";
 import { ACCURATE } from "../../linalg/portable/system";
 import * as portable from "../portable";
-import type { Direction, Parts, Stage, Trial } from "../portable/parts";
+import type { Capacity, Direction, Parts, Stage, Trial } from "../portable/parts";
 import type { PairMode, Program } from "../program";
 import type { Projection } from "../projection";
 import type { Box } from "../sides";
@@ -14,8 +14,24 @@ const LOOPS = new Library(portable, compiled);
 const ROUGHEST = 1e-6;
 /** Once this many steps in a row have needed a δ, most of the next will too. */
 const SHIFTED_STEPS = 2;
-/** What the Parts take, for themselves and for each variable, row, pair and entry of the Jacobian. */
-const BYTES = { parts: 4096, variable: 140, row: 370, pair: 170, entry: 12 };
+/** What the Parts take, for themselves and for each variable, row, pair, side, term of a row and entry of the Jacobian. */
+const BYTES = { parts: 4096, variable: 81, row: 81, pair: 161, side: 28, rowTerm: 137, entry: 12 };
+
+/** What the runs of a Program within a box need. */
+export function capacityFor({ lower, upper, rowLower, rowUpper }: Program, box: Box): Capacity {
+  let sides = 0;
+  let rowTerms = 0;
+  for (let j = 0; j < lower.length; j++) {
+    const isFree = box.lower[j] !== box.upper[j];
+    if (lower[j] > -Infinity || (isFree && box.lower[j] > -Infinity)) sides++;
+    if (upper[j] < Infinity || (isFree && box.upper[j] < Infinity)) sides++;
+  }
+  for (let i = 0; i < rowLower.length; i++) {
+    if (rowUpper[i] < Infinity) rowTerms++;
+    if (rowLower[i] > -Infinity && rowLower[i] !== rowUpper[i]) rowTerms++;
+  }
+  return { sides, rowTerms };
+}
 
 /** Newton's equations for one stage: the direction d₀ of (2.13), and with corrections d₁ as in (2.15). */
 export class Newton {
@@ -31,6 +47,7 @@ export class Newton {
   constructor(
     private readonly program: Program,
     private readonly projection: Projection,
+    capacity: Capacity = capacityFor(program, program),
   ) {
     const { functions, ySide, wSide } = program;
     const { n, m } = functions;
@@ -40,8 +57,10 @@ export class Newton {
       BYTES.variable * n +
       BYTES.row * m +
       BYTES.pair * ySide.length +
+      BYTES.side * capacity.sides +
+      BYTES.rowTerm * capacity.rowTerms +
       BYTES.entry * column.length;
-    const { code, record } = LOOPS.keep(bytes, "newParts", n, start, column, ySide, wSide);
+    const { code, record } = LOOPS.keep(bytes, "newParts", n, start, column, ySide, wSide, capacity);
     this.code = code;
     this.parts = record;
     this.stage = record.stage;
@@ -51,7 +70,11 @@ export class Newton {
     return this.stage.count > this.stage.rowTerms;
   }
 
-  /** Lists the terms and the bounds for a run. */
+  hasRoomFor({ sides, rowTerms }: Capacity): boolean {
+    return sides <= this.stage.sides.length && rowTerms <= this.stage.bound.length;
+  }
+
+  /** Lists the terms and the bounds for a run, for which it must have room. */
   arrange(box: Box, pairs: PairMode): void {
     const { parts, stage, program } = this;
     this.unshifted.reset();

@@ -104,11 +104,25 @@ export interface Parts {
   readonly secondDirection: Direction;
 }
 
+/** How many finite bounds the variables may have, and the rows. An equality has one. */
+export interface Capacity {
+  readonly sides: int;
+  readonly rowTerms: int;
+}
+
 /** For n variables, a Jacobian with this pattern, and these pairs. */
-export function newParts(n: int, start: Ints, column: Ints, ySide: Ints, wSide: Ints): Parts {
+export function newParts(
+  n: int,
+  start: Ints,
+  column: Ints,
+  ySide: Ints,
+  wSide: Ints,
+  capacity: Capacity,
+): Parts {
+  const { sides, rowTerms } = capacity;
   const m = start.length - 1;
   const pairs = ySide.length;
-  const terms = 2 * m + pairs;
+  const terms = rowTerms + pairs;
   return {
     stage: {
       penalty: 1,
@@ -121,15 +135,15 @@ export function newParts(n: int, start: Ints, column: Ints, ySide: Ints, wSide: 
       size: 1,
       lower: floats(n),
       upper: floats(n),
-      sides: ints(2 * n),
+      sides: ints(sides),
       row: ints(terms),
       sign: ints(terms),
-      bound: floats(2 * m),
+      bound: floats(rowTerms),
       twoSided: bytes(terms),
       ySide,
       wSide,
     },
-    pi: { term: floats(terms), bound: floats(2 * n), rows: floats(m) },
+    pi: { term: floats(terms), bound: floats(sides), rows: floats(m) },
     slopes: { gradient: floats(n), jacobian: floats(column.length), start, column },
     equations: {
       primalError: 0,
@@ -147,8 +161,8 @@ export function newParts(n: int, start: Ints, column: Ints, ySide: Ints, wSide: 
     },
     firstTrial: newTrial(n, m, terms),
     secondTrial: newTrial(n, m, terms),
-    firstDirection: newDirection(n, m, terms),
-    secondDirection: newDirection(n, m, terms),
+    firstDirection: newDirection(n + m, terms, sides),
+    secondDirection: newDirection(n + m, terms, sides),
   };
 }
 
@@ -165,12 +179,12 @@ function newTrial(n: int, m: int, terms: int): Trial {
   };
 }
 
-function newDirection(n: int, m: int, terms: int): Direction {
+function newDirection(unknowns: int, terms: int, sides: int): Direction {
   return {
-    x: floats(n + m),
+    x: floats(unknowns),
     change: floats(terms),
     slack: floats(terms),
     term: floats(terms),
-    bound: floats(2 * n),
+    bound: floats(sides),
   };
 }

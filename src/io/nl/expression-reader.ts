@@ -79,7 +79,7 @@ export class ExpressionReader {
     if (linear === NONE) return nonlinear === NONE ? graph.constant(0) : nonlinear;
     if (nonlinear === NONE) return linear;
     if (!this.isConstant(nonlinear)) return graph.apply(Op.Add, nonlinear, linear);
-    return graph.number[nonlinear] === 0 ? linear : graph.apply(Op.Add, linear, nonlinear);
+    return graph.number(nonlinear) === 0 ? linear : graph.apply(Op.Add, linear, nonlinear);
   }
 
   private variable(limit: number): Node {
@@ -139,10 +139,10 @@ export class ExpressionReader {
     if (code === Code.PiecewiseLinear)
       return this.piecewiseLinear(operands.slice(begin, end - 1), operands[end - 1]);
     if (!this.isConstant(node)) this.refuse(code);
-    if (code === Code.If) return operands[graph.number[node] !== 0 ? begin + 1 : begin + 2];
+    if (code === Code.If) return operands[graph.number(node) !== 0 ? begin + 1 : begin + 2];
     const last = operands[end - 1];
     if (!this.isConstant(last)) this.refuse(code);
-    const value = JUMPS[code]!.value!(graph.number[node], graph.number[last]);
+    const value = JUMPS[code]!.value!(graph.number(node), graph.number(last));
     if (!Number.isFinite(value)) this.scanner.fail(`${this.owner} divides by zero`);
     return graph.constant(value);
   }
@@ -158,7 +158,7 @@ export class ExpressionReader {
   }
 
   private numberAt(node: Node): number | undefined {
-    return node !== NONE && this.isConstant(node) ? this.graph.number[node] : undefined;
+    return node !== NONE && this.isConstant(node) ? this.graph.number(node) : undefined;
   }
 
   /** max(a − b, 0). */
