@@ -6,7 +6,7 @@ import { beginPhase, endPhase } from "../core/profile";
 import { ownUnits, UnitCache, type Units } from "../core/units";
 import type { Point, Program } from "../engine/program";
 import { pushInside } from "../engine/sides";
-import { lastingFloats } from "../linalg/arena";
+import { dropLargeScratch } from "../linalg/arena";
 import { floats, ints } from "../linalg/storage";
 import { completePoint } from "./definitions";
 import { type Layout, layOut } from "./layout";
@@ -52,6 +52,7 @@ export class Lowered {
     );
     // Reading the patterns lays them out, which belongs to this phase.
     void [this.evaluator.jacobianPattern, this.evaluator.isHessianCostly || this.evaluator.hessianPattern];
+    dropLargeScratch();
     endPhase("tracing", traced);
     const began = beginPhase();
     this.sign = problem.objective?.sense === "maximize" ? -1 : 1;
@@ -63,10 +64,10 @@ export class Lowered {
     const { n, m } = functions;
     const program = (this.program = {
       functions,
-      lower: lastingFloats(n),
-      upper: lastingFloats(n),
-      rowLower: lastingFloats(m),
-      rowUpper: lastingFloats(m),
+      lower: floats(n),
+      upper: floats(n),
+      rowLower: floats(m),
+      rowUpper: floats(m),
       ySide: layout.ySide,
       wSide: layout.wSide,
       slackRow: ints(n).fill(-1),

@@ -1,7 +1,6 @@
 import type { Evaluator, Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
 import type { Box } from "../engine/sides";
-import { lastingFloats } from "../linalg/arena";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
 import { floats, ints } from "../linalg/storage";
 import type { Layout } from "./layout";
@@ -49,14 +48,14 @@ export class ScaledFunctions implements Functions {
     const full = evaluator.jacobianPattern;
     this.n = variables.length + slacks.row.length;
     this.m = rows.length;
-    this.rowScale = lastingFloats(this.m).fill(1);
-    this.variableScale = lastingFloats(this.n).fill(1);
-    this.scaled = lastingFloats(variables.length);
+    this.rowScale = floats(this.m).fill(1);
+    this.variableScale = floats(this.n).fill(1);
+    this.scaled = floats(variables.length);
     this.x = bounds.lower.slice();
-    this.sources = lastingFloats(evaluator.m);
-    this.weights = lastingFloats(evaluator.m);
-    this.gradient = lastingFloats(evaluator.n);
-    this.jacobian = lastingFloats(full.column.length);
+    this.sources = floats(evaluator.m);
+    this.weights = floats(evaluator.m);
+    this.gradient = floats(evaluator.n);
+    this.jacobian = floats(full.column.length);
     this.slackSign = slacks.sign;
 
     const start = ints(this.m + 1);

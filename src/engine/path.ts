@@ -2,6 +2,7 @@ import type { Monitor } from "../core/monitor";
 import { inPhase } from "../core/profile";
 import { type Steps, unlessInterrupted } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
+import { RETAINED_BYTES } from "../linalg/arena";
 import { Cone } from "./branches/cone";
 import { CentralPath } from "./central-path";
 import { Finisher, type PathEnd } from "./finish/finish";
@@ -54,8 +55,8 @@ const NO_GAPS = { product: 0, overlap: 0 };
 export class Path {
   readonly finisher: Finisher;
   readonly room: StepRoom;
-  /** As of the last run, if there was one. */
-  private interior!: Interior;
+  /** That of the last run, kept for the next. */
+  private interior: Interior | undefined;
   private spare: Path | undefined;
 
   constructor(
@@ -74,13 +75,13 @@ export class Path {
 
   /** A limit that ends a factorisation leaves the point as it was before that step. */
   follow(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
-    this.makeRoom(start.box);
-    const stages = inPhase("iteration", this.stages(start, tolerance, monitor));
-    return unlessInterrupted(stages, () => this.interior.position("halted"));
+    const interior = this.interiorFor(start.box);
+    const stages = inPhase("iteration", this.stages(interior, start, tolerance, monitor));
+    return unlessInterrupted(stages, () => interior.position("halted"));
   }
 
-  private *stages(start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
-    const { interior, program } = this;
+  private *stages(interior: Interior, start: PathStart, tolerance: number, monitor: Monitor): Steps<PathEnd> {
+    const { program } = this;
     const { stage, newton } = interior;
     if (!interior.begin(start)) return interior.position("undefined");
     const identifier = new Identifier(program, interior);
@@ -95,7 +96,7 @@ export class Path {
       if (exit === "diverged" && newton.hasPairs)
         return yield* this.again(start, identifier.branch(), tolerance, monitor);
       if (exit === "halted" || exit === "diverged") return interior.position(exit);
-      if (this.isLost(start, exit)) return interior.position("stalled");
+      if (isLost(interior, start, exit)) return interior.position("stalled");
 
       const gaps = newton.hasPairs ? pairGaps(program, interior.at.x) : NO_GAPS;
       const isLast = exit !== "converged" || schedule.isLast(stage, gaps);
@@ -156,8 +157,7 @@ export class Path {
 
   /** Minimises the squares of the rows' violations. Ends "converged" at a feasible point, and "infeasible" at a local least. */
   *seekFeasibility(x: Float64Array, monitor: Monitor): Steps<PathEnd> {
-    this.makeRoom(this.program);
-    const { interior } = this;
+    const interior = this.interiorFor(this.program);
     const { stage } = interior;
     const start = { phase: "restore", x, box: this.program, nu: SEEK.nu, mu: 0, ignoresObjective: true };
     if (!interior.begin({ ...start, pairs: "ignored" })) return interior.position("undefined");
@@ -176,17 +176,14 @@ export class Path {
     }
   }
 
-  private makeRoom(box: Box): void {
+  /** The vectors of a large model are not kept: they take a sixth of its memory, and far less of its time. */
+  private interiorFor(box: Box): Interior {
     const { program, projection } = this;
     const capacity = capacityFor(program, box);
-    if (!this.interior?.newton.hasRoomFor(capacity))
-      this.interior = new Interior(program, projection, capacity);
-  }
-
-  /** Whether a path that is allowed to give up should. */
-  private isLost({ cutoff, isTentative }: PathStart, exit: Exit): boolean {
-    if (exit !== "converged") return cutoff !== undefined || isTentative === true;
-    return cutoff !== undefined && this.interior.lowerBound > cutoff;
+    if (this.interior?.newton.hasRoomFor(capacity)) return this.interior;
+    const interior = new Interior(program, projection, capacity);
+    if (interior.newton.bytes <= RETAINED_BYTES) this.interior = interior;
+    return interior;
   }
 
   /**
@@ -201,7 +198,8 @@ export class Path {
     tolerance: number,
     monitor: Monitor,
   ): Steps<PathEnd | undefined> {
-    const { interior, program } = this;
+    const { program } = this;
+    const { interior } = identifier;
     const { hasPairs } = interior.newton;
     const here = interior.position(exit);
     const box = hasPairs ? identifier.branch() : here.box;
@@ -215,10 +213,8 @@ export class Path {
     // Along a flat way down, one finishing step can go so far that rounding excuses any error.
     if (finished) return interior.hasRunAway(finished.x) ? { ...finished, exit: "diverged" } : finished;
     if (!commits) return isLast ? here : undefined;
-    const { scout } = this;
-    const end = yield* scout.onBranch(here, box, tolerance, monitor, !isLast);
-    const holds =
-      end.exit === "converged" && (end.exact || scout.interior.violation <= negligibleViolation(program));
+    const end = yield* this.scout.onBranch(here, box, tolerance, monitor, !isLast);
+    const holds = end.exit === "converged" && (end.exact || end.violation <= negligibleViolation(program));
     if (holds) return end;
     return isLast ? (end.exit === "undefined" ? here : end) : undefined;
   }
@@ -250,4 +246,10 @@ export class Path {
     pushInside(box, x, 0);
     return this.follow({ ...start, phase: "branch", x, box, pairs: "ignored" }, tolerance, monitor);
   }
+}
+
+/** Whether a path that is allowed to give up should. */
+function isLost(interior: Interior, { cutoff, isTentative }: PathStart, exit: Exit): boolean {
+  if (exit !== "converged") return cutoff !== undefined || isTentative === true;
+  return cutoff !== undefined && interior.lowerBound > cutoff;
 }

@@ -46,6 +46,8 @@ export interface Run extends Point {
 /** Where a run stands. */
 export interface Position extends Run {
   readonly objective: number;
+  /** The largest violation of a row or a pair. */
+  readonly violation: number;
   /** The bounds of the branch, once there is one. */
   readonly box: Box;
 }

@@ -1,6 +1,5 @@
 import type { Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
-import { lastingFloats } from "../linalg/arena";
 import { Ldl } from "../linalg/ldl";
 import { diagonalPattern, saddlePattern, type SymmetricPattern } from "../linalg/pattern";
 import { bytes, floats } from "../linalg/storage";
@@ -67,11 +66,11 @@ export class Projection {
     const jacobianAt = hessianAt + hessianPattern.row.length;
     const pairs = { row: ySide.map((side) => side >> 1), column: wSide.map((side) => side >> 1) };
     const pattern = saddlePattern(n, [pairs, hessianPattern], jacobianPattern);
-    this.values = lastingFloats(pattern.row.length);
+    this.values = floats(pattern.row.length);
     this.cross = this.values.subarray(size, hessianAt);
     this.hessian = this.values.subarray(hessianAt, jacobianAt);
     this.jacobian = this.values.subarray(jacobianAt);
-    this.diagonal = lastingFloats(size);
+    this.diagonal = floats(size);
     this.shares = floats(n);
     this.removed = bytes(size);
     this.ldl = new Ldl(size, pattern, n);

@@ -1,17 +1,12 @@
 /** Chooses the memory for each task in WebAssembly. The first write to a page costs more than most work on it. */
-import { floats } from "./storage";
 
 const PAGE_BYTES = 2 ** 16;
-/** As in wasm/machine.as. */
-const ALIGNMENT = 16;
 /** WebAssembly's addresses have 32 bits. */
 export const MAX_BYTES = 2 ** 32;
 /** Small records share an arena of this size, since one each would cost more than making them. */
 const SHARED_BYTES = 2 ** 22;
-/** Scratch space stays for the next model, unless more of it than this was written. */
-const RETAINED_BYTES = 2 ** 26;
-/** Records leave this share of a scratch arena free, for factors that outgrow their plan. */
-const HEADROOM = 0.1;
+/** Scratch space stays for its next use, unless more of it than this was written. */
+export const RETAINED_BYTES = 2 ** 26;
 
 /**
  * A stack of bytes that any module can run on. The garbage collector takes it whole, with the last of its users. It
@@ -42,15 +37,6 @@ export class Arena {
   get isLarge(): boolean {
     return this.words[1] >>> 0 > RETAINED_BYTES;
   }
-
-  /** Zeros from the top of the stack, which must have room for them. */
-  takeFloats(length: number): Float64Array {
-    const { words, used } = this;
-    const start = used + ALIGNMENT;
-    words[0] = start + ALIGNMENT * Math.ceil((8 * length) / ALIGNMENT);
-    words[1] = Math.max(words[1] >>> 0, this.used);
-    return new Float64Array(this.buffer, start, length).fill(0);
-  }
 }
 
 let shared: Arena | undefined;
@@ -72,26 +58,13 @@ export function scratchArena(bytes: number): Arena | undefined {
   return scratch;
 }
 
-/** For records that stay. Those of a large model take over the pages that compiling it has written. */
+/** For records that stay. */
 export function lastingArena(bytes: number): Arena | undefined {
-  if (bytes <= SHARED_BYTES / 2)
-    return shared && shared.free >= bytes ? shared : (shared = newArena(SHARED_BYTES));
-  return largeScratchFor(bytes) ?? newArena(bytes);
+  if (bytes > SHARED_BYTES / 2) return newArena(bytes);
+  return shared && shared.free >= bytes ? shared : (shared = newArena(SHARED_BYTES));
 }
 
-/** Zeros that last as long as a compiled model. Those of a large one take over such pages too. */
-export function lastingFloats(length: number): Float64Array {
-  const arena = 8 * length > SHARED_BYTES / 2 ? largeScratchFor(8 * length) : undefined;
-  return arena ? arena.takeFloats(length) : floats(length);
-}
-
-function largeScratchFor(bytes: number): Arena | undefined {
-  return scratch?.isLarge && scratch.free - bytes >= HEADROOM * scratch.buffer.byteLength
-    ? scratch
-    : undefined;
-}
-
-/** Leaves the scratch space of a large model to its records, if it has any, and otherwise to the garbage collector. */
+/** Leaves the scratch space of a large model to the garbage collector. */
 export function dropLargeScratch(): void {
   if (scratch?.isLarge) scratch = undefined;
 }

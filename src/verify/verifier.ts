@@ -24,10 +24,10 @@ export interface Verdict extends Judged {
  * the model's own units, and one that no change of units alters. Players are not its concern.
  */
 export class Verifier {
-  readonly order: Int32Array;
   /** By node, at the point that was last measured. */
   readonly values: Float64Array;
   private readonly roots: Int32Array;
+  private nodes: Int32Array | undefined;
   private weights: Float64Array | undefined;
   private scratch: Float64Array | undefined;
 
@@ -37,8 +37,12 @@ export class Verifier {
     readonly units: UnitCache = new UnitCache(problem),
   ) {
     this.roots = new Int32Array(rootsOf(problem));
-    this.order = reachable(problem.graph, this.roots);
     this.values = new Float64Array(problem.graph.size);
+  }
+
+  /** The nodes that the problem uses, arguments first. */
+  get order(): Int32Array {
+    return (this.nodes ??= reachable(this.problem.graph, this.roots));
   }
 
   /** An undefined function counts as an infinite violation. */

@@ -123,10 +123,12 @@ export class Finisher {
         const isExact =
           error > 0.5 * last || (error <= unscaled && error <= Math.max(1e-3 * tolerance, QUADRATIC * last));
         if (isWithin && (isExact || taken >= MAX_STEPS))
-          return { ...this.result(set), isSingular: taken > REGULAR_STEPS + set.changes };
+          return { ...this.result(set, feasibility), isSingular: taken > REGULAR_STEPS + set.changes };
         if (taken > 1 && set.changes === changesBefore && error > STAGNANT * last) {
           const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(this.program);
-          return isTrifle && Math.abs(error - last) < IRREDUCIBLE * last ? this.result(set) : undefined;
+          return isTrifle && Math.abs(error - last) < IRREDUCIBLE * last
+            ? this.result(set, feasibility)
+            : undefined;
         }
         if (error > 0.5 * best) setbacks++;
         if (setbacks > MAX_SETBACKS || taken >= MAX_STEPS || !(error < HOPELESS)) return undefined;
@@ -187,7 +189,7 @@ export class Finisher {
     for (let i = 0; i < multipliers.length; i++) multipliers[i] -= d[x.length + i];
   }
 
-  private result({ box }: WorkingSet): PathEnd {
+  private result({ box }: WorkingSet, violation: number): PathEnd {
     const { at, projection } = this;
     const saddle = !this.program.isFlat && projection.shift > 0 && !projection.factor(SADDLE);
     return {
@@ -195,6 +197,7 @@ export class Finisher {
       x: at.x.slice(),
       multipliers: this.multipliers.slice(),
       objective: at.objective,
+      violation,
       box,
       saddle,
       exact: true,

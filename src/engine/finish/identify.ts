@@ -70,7 +70,7 @@ export class Identifier {
 
   constructor(
     private readonly program: Program,
-    private readonly interior: Interior,
+    readonly interior: Interior,
   ) {}
 
   /** Takes note of a new centred point: of gap over multiplier for a bound or a row, and of y over w for a pair. */

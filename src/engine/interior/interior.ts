@@ -222,6 +222,7 @@ export class Interior {
       x: x.slice(),
       multipliers: this.newton.parts.pi.rows.slice(),
       objective,
+      violation: this.violation,
       box: this.box,
     };
   }

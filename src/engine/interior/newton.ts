@@ -39,6 +39,8 @@ export class Newton {
   readonly code: typeof portable;
   readonly parts: Parts;
   readonly stage: Stage;
+  /** What `parts` take. */
+  readonly bytes: number;
   /** Whether the last factors hold all the curvature and no δ, which shows a model that is convex along the rows. */
   isExact = true;
   /** For the factorisation without a δ. */
@@ -52,7 +54,7 @@ export class Newton {
     const { functions, ySide, wSide } = program;
     const { n, m } = functions;
     const { start, column } = functions.jacobianPattern;
-    const bytes =
+    this.bytes =
       BYTES.parts +
       BYTES.variable * n +
       BYTES.row * m +
@@ -60,7 +62,7 @@ export class Newton {
       BYTES.side * capacity.sides +
       BYTES.rowTerm * capacity.rowTerms +
       BYTES.entry * column.length;
-    const { code, record } = LOOPS.keep(bytes, "newParts", n, start, column, ySide, wSide, capacity);
+    const { code, record } = LOOPS.keep(this.bytes, "newParts", n, start, column, ySide, wSide, capacity);
     this.code = code;
     this.parts = record;
     this.stage = record.stage;
