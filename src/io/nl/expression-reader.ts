@@ -3,6 +3,7 @@ import { type Graph, type Node, NONE } from "../../core/graph";
 import { Op, OPERATIONS, type Operator } from "../../core/operations";
 import { Code, isTest, JUMPS, OPERATORS } from "./opcodes";
 import { readCount, readFinite, readIndex, type Scanner, unexpectedKey } from "./scanner";
+import { SharedNodes } from "./shared-nodes";
 
 const enum Key {
   Long = 108,
@@ -19,6 +20,7 @@ export class ExpressionReader {
   private readonly begins: number[] = [];
   private readonly ends: number[] = [];
   private readonly operands: Node[] = [];
+  private readonly shared: SharedNodes;
   private owner = "";
 
   /** `variables` has a node for each variable, then for each defined variable, or NONE until that is defined. */
@@ -26,7 +28,9 @@ export class ExpressionReader {
     private readonly scanner: Scanner,
     private readonly graph: Graph,
     private readonly variables: Int32Array,
-  ) {}
+  ) {
+    this.shared = new SharedNodes(graph);
+  }
 
   /** Reads one expression. `owner` names it in a refusal. */
   expression(owner: string): Node {
@@ -54,9 +58,9 @@ export class ExpressionReader {
     }
   }
 
-  /** Reads `count` terms over the first `limit` variables. Gives NONE when every coefficient is zero. */
+  /** Reads `count` terms over the first `limit` variables. Gives NONE if all are zero. Its sums are not shared. */
   linear(count: number, limit: number): Node {
-    const { scanner, graph } = this;
+    const { scanner, graph, shared } = this;
     let total = NONE;
     for (let k = 0; k < count; k++) {
       const variable = this.variable(limit);
@@ -67,7 +71,8 @@ export class ExpressionReader {
         total = graph.apply(Op.Sub, total, variable);
         continue;
       }
-      const term = coefficient === 1 ? variable : graph.apply(Op.Mul, graph.constant(coefficient), variable);
+      const term =
+        coefficient === 1 ? variable : shared.apply(Op.Mul, shared.constant(coefficient), variable);
       total = total === NONE ? term : graph.apply(Op.Add, total, term);
     }
     return total;
@@ -90,16 +95,16 @@ export class ExpressionReader {
   }
 
   private leaf(key: number): Node {
-    const { scanner, graph } = this;
+    const { scanner, shared } = this;
     switch (key) {
       case Key.Variable:
         return this.variable(this.variables.length);
       case Key.Number:
-        return graph.constant(readFinite(scanner, "a constant"));
+        return shared.constant(readFinite(scanner, "a constant"));
       case Key.Short:
-        return graph.constant(scanner.short());
+        return shared.constant(scanner.short());
       case Key.Long:
-        return graph.constant(scanner.integer());
+        return shared.constant(scanner.integer());
       default:
         return unexpectedKey(scanner, key, "an operation, a number or a variable");
     }
@@ -126,8 +131,8 @@ export class ExpressionReader {
 
   /** Applies `code` to the operands from `begin` up to `end`. */
   private reduce(code: number, begin: number, end: number): Node {
-    const { graph, operands } = this;
-    if (begin === end) return graph.constant(0);
+    const { graph, shared, operands } = this;
+    if (begin === end) return shared.constant(0);
     let node = operands[begin];
     const op = OPERATORS.get(code);
     if (op !== undefined) {
@@ -144,17 +149,17 @@ export class ExpressionReader {
     if (!this.isConstant(last)) this.refuse(code);
     const value = JUMPS[code]!.value!(graph.number(node), graph.number(last));
     if (!Number.isFinite(value)) this.scanner.fail(`${this.owner} divides by zero`);
-    return graph.constant(value);
+    return shared.constant(value);
   }
 
   /** An operation on constants is done now, unless it is undefined: the solver then reports it by name. */
   private apply(op: Operator, a: Node, b: Node): Node {
-    const { graph } = this;
+    const { shared } = this;
     const folded = fold(op, this.numberAt(a), this.numberAt(b));
     if (typeof folded === "string")
-      return folded === "square" ? graph.apply(Op.Square, a) : folded === "first" ? a : b;
-    if (folded !== undefined && Number.isFinite(folded)) return graph.constant(folded);
-    return graph.apply(op, a, b);
+      return folded === "square" ? shared.apply(Op.Square, a) : folded === "first" ? a : b;
+    if (folded !== undefined && Number.isFinite(folded)) return shared.constant(folded);
+    return shared.apply(op, a, b);
   }
 
   private numberAt(node: Node): number | undefined {
@@ -163,7 +168,7 @@ export class ExpressionReader {
 
   /** max(a − b, 0). */
   private excess(a: Node, b: Node): Node {
-    return this.apply(Op.Max, this.apply(Op.Sub, a, b), this.graph.constant(0));
+    return this.apply(Op.Max, this.apply(Op.Sub, a, b), this.shared.constant(0));
   }
 
   /** AMPL's piecewise-linear term, which is zero at zero. `table` has slopes and breakpoints in turn. */
@@ -171,7 +176,7 @@ export class ExpressionReader {
     if (!table.every((node) => this.isConstant(node))) {
       this.scanner.fail("the slopes and breakpoints of a piecewise-linear term must be numbers");
     }
-    const zero = this.graph.constant(0);
+    const zero = this.shared.constant(0);
     let total = this.apply(Op.Mul, table[0], argument);
     for (let k = 1; k < table.length; k += 2) {
       const bend = this.apply(Op.Sub, table[k + 1], table[k - 1]);
