@@ -58,7 +58,10 @@ export class ExpressionReader {
     }
   }
 
-  /** Reads `count` terms over the first `limit` variables. Gives NONE if all are zero. Its sums are not shared. */
+  /**
+   * Reads `count` terms over the first `limit` variables. Gives NONE when every coefficient is zero. Only the numbers
+   * are shared: rows have terms in common by chance, and the verifier sizes each row's before they can cancel.
+   */
   linear(count: number, limit: number): Node {
     const { scanner, graph, shared } = this;
     let total = NONE;
@@ -71,8 +74,7 @@ export class ExpressionReader {
         total = graph.apply(Op.Sub, total, variable);
         continue;
       }
-      const term =
-        coefficient === 1 ? variable : shared.apply(Op.Mul, shared.constant(coefficient), variable);
+      const term = coefficient === 1 ? variable : graph.apply(Op.Mul, shared.constant(coefficient), variable);
       total = total === NONE ? term : graph.apply(Op.Add, total, term);
     }
     return total;

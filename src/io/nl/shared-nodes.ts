@@ -1,8 +1,6 @@
 import { type Graph, type Node, NONE } from "../../core/graph";
 import { Op, type Operator } from "../../core/operations";
 
-const FIRST_SLOTS = 256;
-
 const NUMBER = new Float64Array(1);
 const HALVES = new Int32Array(NUMBER.buffer);
 
@@ -12,10 +10,13 @@ const HALVES = new Int32Array(NUMBER.buffer);
  */
 export class SharedNodes {
   /** Open addressing, at most half full. A slot has a hash and then its node plus 1, or two zeros. */
-  private slots = new Int32Array(2 * FIRST_SLOTS);
+  private slots: Int32Array;
   private count = 0;
 
-  constructor(private readonly graph: Graph) {}
+  /** The graph's capacity sizes the table, so that it seldom has to grow. */
+  constructor(private readonly graph: Graph) {
+    this.slots = new Int32Array(2 ** Math.ceil(Math.log2(graph.op.length + 4)));
+  }
 
   constant(value: number): Node {
     const { graph, slots } = this;
@@ -45,19 +46,19 @@ export class SharedNodes {
   private insert(at: number, hash: number, node: Node): Node {
     this.slots[at] = hash;
     this.slots[at + 1] = node + 1;
-    if (4 * ++this.count > this.slots.length) this.slots = spread(this.slots);
+    if (4 * ++this.count > this.slots.length) this.slots = doubled(this.slots);
     return node;
   }
 }
 
 function hashOf(op: Op, a: number, b: number): number {
-  const first = Math.imul(a, 0x9e3779b1) + op;
-  const both = Math.imul(first ^ (first >>> 15) ^ b ^ (b >>> 16), 0x85ebca6b);
+  const first = Math.imul(a, 0x2c1b3c6d) ^ op;
+  const both = Math.imul(first ^ (first >>> 15) ^ b ^ (b >>> 16), 0x297a2d39);
   return both ^ (both >>> 15);
 }
 
-function spread(old: Int32Array): Int32Array<ArrayBuffer> {
-  const slots = new Int32Array(4 * old.length);
+function doubled(old: Int32Array): Int32Array {
+  const slots = new Int32Array(2 * old.length);
   const mask = slots.length - 1;
   for (let from = 0; from < old.length; from += 2) {
     if (old[from + 1] === 0) continue;
