@@ -34,7 +34,7 @@ export function liftSums(stated: Problem): Problem {
 
 function surveyOf(problem: Problem): Survey {
   const { graph, variables } = problem;
-  const roots = new Int32Array(rootsOf(problem));
+  const roots = rootsOf(problem);
   const bytes = BYTES.survey + BYTES.node * graph.size + BYTES.variable * variables.length + roots.byteLength;
   return SURVEYS.run(bytes, "survey", graph, variables.length, roots);
 }
@@ -57,7 +57,7 @@ function giveVariable(rewrite: Substitution, node: Node): void {
 
 /** Lifts from the bottom up, so that one lifted sum narrows everything above it. */
 function lift(problem: Problem): Problem {
-  const roots = new Int32Array(rootsOf(problem));
+  const roots = rootsOf(problem);
   const widths = new Widths(problem.graph, problem.variables.length);
   const { op, left, right, size } = problem.graph;
   const { width } = widths;

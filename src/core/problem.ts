@@ -1,3 +1,4 @@
+import { ints } from "../linalg/storage";
 import type { Graph, Node } from "./graph";
 import { Op } from "./operations";
 
@@ -86,16 +87,20 @@ export interface Problem {
 }
 
 /** The nodes of the objective, the rows and the pairs. The players' own nodes are not among them. */
-export function rootsOf(problem: Problem): Node[] {
-  const roots = problem.rows.map((row) => row.node);
-  for (const pair of problem.pairs) roots.push(pair.body, pair.partner);
-  if (problem.objective) roots.push(problem.objective.node);
+export function rootsOf({ rows, pairs, objective }: Problem): Int32Array {
+  const roots = ints(rows.length + 2 * pairs.length + (objective ? 1 : 0));
+  for (let i = 0; i < rows.length; i++) roots[i] = rows[i].node;
+  for (let p = 0, k = rows.length; p < pairs.length; p++) {
+    roots[k++] = pairs[p].body;
+    roots[k++] = pairs[p].partner;
+  }
+  if (objective) roots[roots.length - 1] = objective.node;
   return roots;
 }
 
 /** Those of `rootsOf`, and the nodes of the players and their rows. */
 export function allRootsOf(problem: Problem): Node[] {
-  const roots = rootsOf(problem);
+  const roots = Array.from(rootsOf(problem));
   for (const row of problem.playerRows) roots.push(row.node);
   for (const { objective, field } of problem.players) {
     if (objective) roots.push(objective.node);

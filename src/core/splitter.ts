@@ -35,7 +35,7 @@ export class Splitter {
 
   constructor(
     readonly graph: Graph,
-    roots: readonly Node[],
+    roots: ArrayLike<Node>,
     x: Float64Array,
     parameters: Float64Array,
   ) {
@@ -45,7 +45,7 @@ export class Splitter {
     this.uses = new Int32Array(graph.size);
     this.weights = new Float64Array(graph.size);
     this.visited = new Int32Array(graph.size);
-    for (const root of roots) this.uses[root]++;
+    for (let k = 0; k < roots.length; k++) this.uses[roots[k]]++;
     for (const node of this.order) this.classify(node);
   }
 

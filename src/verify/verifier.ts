@@ -36,7 +36,7 @@ export class Verifier {
     readonly problem: Problem,
     readonly units: UnitCache = new UnitCache(problem),
   ) {
-    this.roots = new Int32Array(rootsOf(problem));
+    this.roots = rootsOf(problem);
     this.values = new Float64Array(problem.graph.size);
   }
 

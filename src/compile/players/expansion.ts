@@ -23,7 +23,7 @@ export class Expander {
   /** `fixed` is NaN for the free variables. */
   constructor(
     private readonly graph: Graph,
-    roots: readonly Node[],
+    roots: ArrayLike<Node>,
     fixed: Float64Array,
     parameters: ArrayLike<number>,
   ) {

@@ -79,7 +79,7 @@ export class Expander {
   /** `fixed` gives the value of a column that has only one, which lowers the degree of its products. */
   constructor(
     private readonly graph: Graph,
-    roots: readonly Node[],
+    roots: ArrayLike<Node>,
     parameters: Float64Array,
     private readonly sizes: Float64Array,
     private readonly fixed: (column: number) => number | undefined,
