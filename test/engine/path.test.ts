@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { it } from "vitest";
 import { Monitor } from "../../src/core/monitor";
 import { runSync } from "../../src/core/steps";
 import { Path } from "../../src/engine/path";
