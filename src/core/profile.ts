@@ -1,6 +1,9 @@
 import type { Steps } from "./steps";
 
-/** "iteration" and "finishing" are the engine's own work on vectors, and "branches" its tests of a solution. */
+/**
+ * "iteration" and "finishing" are the engine's own work on vectors, and "branches" its tests of a solution. "attempts"
+ * is choosing starts, setting up paths and comparing their ends. In none are checking options and making the result.
+ */
 export const PHASES = [
   "units",
   "tracing",
@@ -13,6 +16,7 @@ export const PHASES = [
   "finishing",
   "branches",
   "verification",
+  "attempts",
 ] as const;
 
 export type Phase = (typeof PHASES)[number];

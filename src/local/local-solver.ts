@@ -3,6 +3,7 @@ import { Forms } from "../compile/forms";
 import { Monitor } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
+import { inPhase } from "../core/profile";
 import type { Settings } from "../core/settings";
 import { type Steps, unlessInterrupted, watched } from "../core/steps";
 import type { Units } from "../core/units";
@@ -89,7 +90,7 @@ export class LocalSolver {
   private *run(parameters: Float64Array, settings: Settings, monitor: Monitor): Steps<Outcome> {
     yield* this.forms.compile();
     const instance = new Instance(this.forms, parameters, settings, monitor);
-    return this.outcomeOf(instance, yield* this.search(instance));
+    return this.outcomeOf(instance, yield* inPhase("attempts", this.search(instance)));
   }
 
   private *search(instance: Instance): Steps<Tally> {
