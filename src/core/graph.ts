@@ -1,3 +1,4 @@
+import { FloatList } from "../linalg/portable/lists";
 import { Op, type Operator } from "./operations";
 import { NONE } from "./portable/nodes";
 
@@ -19,8 +20,7 @@ export class Graph {
   /** First argument; for a variable or a parameter, its index, and for a constant, its place in `constants`. */
   left: Int32Array;
   right: Int32Array;
-  constants: Float64Array = new Float64Array(0);
-  private constantCount = 0;
+  private readonly numbers = new FloatList();
 
   constructor(capacity: number = INITIAL_CAPACITY) {
     this.op = new Uint8Array(capacity);
@@ -28,14 +28,13 @@ export class Graph {
     this.right = new Int32Array(capacity);
   }
 
+  get constants(): Float64Array {
+    return this.numbers.data;
+  }
+
   constant(value: number): Node {
-    if (this.constantCount === this.constants.length) {
-      const longer = new Float64Array(2 * this.constantCount + INITIAL_CAPACITY);
-      longer.set(this.constants);
-      this.constants = longer;
-    }
-    this.constants[this.constantCount] = value;
-    return this.append(Op.Constant, this.constantCount++, NONE);
+    this.numbers.push(value);
+    return this.append(Op.Constant, this.numbers.length - 1, NONE);
   }
 
   /** The value of a node that is a constant. */
@@ -92,9 +91,10 @@ export class Graph {
     this.right.set(source.right.subarray(0, size));
   }
 
-  private shareConstants({ constants, constantCount }: Graph): void {
-    this.constants = constants.subarray(0, constantCount);
-    this.constantCount = constantCount;
+  /** With no spare room, so that a new constant copies them. */
+  private shareConstants({ numbers }: Graph): void {
+    this.numbers.data = numbers.view();
+    this.numbers.length = numbers.length;
   }
 
   private append(op: Op, left: number, right: number): Node {

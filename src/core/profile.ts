@@ -2,7 +2,7 @@ import type { Steps } from "./steps";
 
 /**
  * "iteration" and "finishing" are the engine's own work on vectors, and "branches" its tests of a solution. "attempts"
- * is choosing starts, setting up paths and comparing their ends. In none are checking options and making the result.
+ * is choosing starts, setting up paths and comparing their ends. Checking options and making the result have no phase.
  */
 export const PHASES = [
   "units",

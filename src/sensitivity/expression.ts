@@ -30,7 +30,7 @@ export class LocalExpression {
     at: Linearisation,
   ) {
     const { graph, variables } = this;
-    const { op, left, right, constants } = source;
+    const { op, left, right } = source;
     const nodes = new Set([root]);
     const places = new Map<number, number>();
     for (const node of nodes) {
@@ -45,7 +45,7 @@ export class LocalExpression {
       const kind: Op = op[node];
       if (isOperator(kind)) return graph.apply(kind, copies.get(left[node])!, copies.get(right[node]));
       if (kind === Op.Variable) return graph.variable(places.get(left[node])!);
-      if (kind === Op.Constant) return graph.constant(constants[left[node]]);
+      if (kind === Op.Constant) return graph.constant(source.number(node));
       return left[node] === parameter
         ? graph.variable(variables.length)
         : graph.constant(parameters[left[node]]);

@@ -76,8 +76,10 @@ export class FirstOrder {
     const { own, sizes, duals, sign, stake } = this;
     const rest = this.differentiate(this.values, 0, duals);
     let steepest = 1;
-    for (let j = 0; j < own.total.length; j++)
-      if (Math.abs(own.total[j]) > steepest && own.total[j] < Infinity) steepest = Math.abs(own.total[j]);
+    for (let j = 0; j < own.total.length; j++) {
+      const entry = own.total[j];
+      if (Math.abs(entry) > steepest && entry < Infinity) steepest = Math.abs(entry);
+    }
     const read = (x: Float64Array): Float64Array => this.differentiate(sizes.nodesAt(x), -1, duals).total;
     let narrow: Float64Array | undefined;
     let wide: Float64Array | undefined;

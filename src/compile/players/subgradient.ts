@@ -51,13 +51,14 @@ export function withoutKinks(
  * u, where `node` is an even power of |u| or a power above 1 of max(u, 0) or min(u, 0), and otherwise NONE. The
  * power rounds the corner off. A weight there could move without any effect, and every corner would look stationary.
  */
-function roundedArgument({ op, left, right, constants }: Graph, node: Node): Node {
+function roundedArgument(graph: Graph, node: Node): Node {
+  const { op, left, right } = graph;
   const isSquare = op[node] === Op.Square || (op[node] === Op.Mul && left[node] === right[node]);
   const isPower = op[node] === Op.Pow && op[right[node]] === Op.Constant;
-  const power = isSquare ? 2 : isPower ? constants[left[right[node]]] : 0;
+  const power = isSquare ? 2 : isPower ? graph.number(right[node]) : 0;
   const kink = left[node];
   if (power <= 1 || !isKink(op[kink])) return NONE;
   if (op[kink] === Op.Abs) return power % 2 === 0 ? left[kink] : NONE;
-  const isZero = (side: Node): boolean => op[side] === Op.Constant && constants[left[side]] === 0;
+  const isZero = (side: Node): boolean => op[side] === Op.Constant && graph.number(side) === 0;
   return isZero(right[kink]) ? left[kink] : isZero(left[kink]) ? right[kink] : NONE;
 }

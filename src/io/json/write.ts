@@ -24,7 +24,7 @@ const NODE_BYTES = 80;
 
 /** Plain data for `JSON.stringify`. It holds only the nodes that the problem uses. */
 export function problemToJson(problem: Problem): ModelJson {
-  const { op, left, right, constants, size } = problem.graph;
+  const { op, left, right, size } = problem.graph;
   const order = reachable(problem.graph, allRoots(problem));
   checkHeap(NODE_BYTES * order.length + 2 * ENTRY_BYTES * entriesOf(problem), "Saving the model");
   const renumbered = new Int32Array(size);
@@ -32,7 +32,7 @@ export function problemToJson(problem: Problem): ModelJson {
 
   const nodeOf = (node: Node): JsonNode => {
     const kind = op[node] as Op;
-    if (kind === Op.Constant) return ["constant", encode(constants[left[node]])];
+    if (kind === Op.Constant) return ["constant", encode(problem.graph.number(node))];
     if (!isOperator(kind)) return [kind === Op.Variable ? "variable" : "parameter", left[node]];
     const { name } = OPERATIONS[kind];
     const first = renumbered[left[node]];
