@@ -7,7 +7,14 @@ import { Expr } from "../expressions/expr";
 import { Typeset } from "../printable";
 import type { Store } from "./store";
 
-/** A constraint that has been added to a model or a player: lower ≤ body ≤ upper. */
+/**
+ * A constraint that has been added to a model or a player: lower ≤ body ≤ upper.
+ * @example
+ * const x = model.var("x");
+ * const limit = model.constraint("limit", x.le(4));
+ * model.maximize(x.mul(3));
+ * model.solve().dual(limit); // => 3
+ */
 export class Constraint extends Typeset {
   /** @internal */
   readonly store: Store;
@@ -67,7 +74,13 @@ export class Constraint extends Typeset {
   }
 }
 
-/** A complementarity condition that has been added to a model: body ⊥ partner. */
+/**
+ * A complementarity condition that has been added to a model: body ⊥ partner.
+ * @example
+ * const x = model.var("x");
+ * const pair = model.complementarity(x.add(1), x);
+ * model.solve().value([pair.body, pair.partner]); // => [1, 0]
+ */
 export class Pair extends Typeset {
   /** @internal */
   readonly store: Store;

@@ -34,7 +34,15 @@ import { Snapshot } from "./snapshot";
 import { Store } from "./store";
 import { type Parameter, parameterAt, type Variable, variableAt } from "./variable";
 
-/** Variables, constraints, pairs, players and at most one objective. Without one, a solve finds an equilibrium. */
+/**
+ * Variables, constraints, pairs, players and at most one objective. Without one, a solve finds an equilibrium.
+ * @example
+ * const model = new Model();
+ * const [x, y] = model.vars("x", 2);
+ * model.complementarity(x, y);
+ * model.minimize(expr`(${x} - 1)^2 + (${y} - 2)^2`);
+ * (await model.solveGlobal()).value([x, y]); // => [0, 2]
+ */
 export class Model extends Scope {
   #store = new Store();
   #compiled: Snapshot | undefined;
@@ -53,12 +61,22 @@ export class Model extends Scope {
       );
   }
 
-  /** Reads what `JSON.stringify(model)` wrote, parsed, as text or as a file's bytes. */
+  /**
+   * Reads what `JSON.stringify(model)` wrote, parsed, as text or as a file's bytes.
+   * @example
+   * model.var("x", { upper: 3 });
+   * Model.fromJSON(JSON.stringify(model)).getVariable("x").upper; // => 3
+   */
   static fromJSON(json: unknown): Model {
     return Model.of(problemOfJson(json));
   }
 
-  /** Reads the contents of an AMPL .nl file, text or binary, with the text of its .col and .row files if given. */
+  /**
+   * Reads the contents of an AMPL .nl file, text or binary, with the text of its .col and .row files if given.
+   * @example
+   * model.maximize(model.var("x", { upper: 3 }));
+   * Model.fromNl(model.toNl()).solve().objective; // => 3
+   */
   static fromNl(
     contents: string | Uint8Array,
     names?: { readonly columns?: string; readonly rows?: string },
@@ -73,7 +91,13 @@ export class Model extends Scope {
     return model;
   }
 
-  /** 0 ≤ a ⊥ b ≥ 0: neither is negative, and at least one is zero. Collections are paired element by element. */
+  /**
+   * 0 ≤ a ⊥ b ≥ 0: neither is negative, and at least one is zero. Collections are paired element by element.
+   * @example
+   * const price = model.var("price");
+   * model.complementarity("market", expr`2 * ${price} - (9 - ${price})`, price); // excess supply ⊥ price
+   * model.solve().value(price); // => 3
+   */
   complementarity<T extends Nested<Operand>>(a: T, b: Nested<Operand>): Shaped<T, Operand, Pair>;
   complementarity<T extends Nested<Operand>>(
     name: string,
@@ -87,6 +111,10 @@ export class Model extends Scope {
   /**
    * f ⊥ x within the bounds of x: f ≥ 0 where x is at its lower bound, f ≤ 0 at its upper, and f = 0 between.
    * A relation stands for its left side minus its right.
+   * @example
+   * const output = model.var("output", { lower: 0, upper: 4 });
+   * model.mixedComplementarity(output.sub(10), output); // marginal cost less price ⊥ output
+   * model.solve().value(output); // => 4
    */
   mixedComplementarity<T extends Nested<Variable>>(
     f: Nested<Operand | Relation>,
@@ -101,17 +129,41 @@ export class Model extends Scope {
     return addPairs(this.store, args, true);
   }
 
-  /** A new player. Players alone are a Nash game; with an objective on the model they are its followers. */
+  /**
+   * A new player. Players alone are a Nash game; with an objective on the model they are its followers.
+   * @example
+   * const toll = model.var("toll");
+   * const driver = model.player("driver");
+   * const trips = driver.var("trips", { lower: 0 });
+   * driver.maximize(expr`(8 - ${toll}) * ${trips} - ${trips}^2`);
+   * model.maximize(toll.mul(trips));
+   * model.solve().value(toll); // => 4
+   */
   player(name?: string): Player {
     return addPlayer(this.store, name, false);
   }
 
-  /** A new player that anticipates the plain players' equilibrium, and takes the other leaders' choices as given. */
+  /**
+   * A new player that anticipates the plain players' equilibrium, and takes the other leaders' choices as given.
+   * @example
+   * const firms = [model.leader("first"), model.player("second")];
+   * const q = firms.map((firm) => firm.var("q", { lower: 0 }));
+   * firms.forEach((firm, i) => firm.maximize(expr`(12 - ${sum(q)}) * ${q[i]}`));
+   * model.solve().value(q); // => [6, 3]
+   */
   leader(name?: string): Player {
     return addPlayer(this.store, name, true);
   }
 
-  /** A constraint that is part of several players' problems. */
+  /**
+   * A constraint that is part of several players' problems.
+   * @example
+   * const farms = [model.player(), model.player()];
+   * const water = farms.map((farm) => farm.var("water"));
+   * farms.forEach((farm, i) => farm.minimize(water[i].sub(5).pow(2)));
+   * model.sharedConstraint("river", sum(water).le(6));
+   * model.solve().value(water); // => [3, 3]
+   */
   sharedConstraint<T extends Nested<Relation>>(
     relation: T,
     options?: SharedConstraintOptions,
@@ -125,7 +177,13 @@ export class Model extends Scope {
     return addSharedConstraints(this.store, args);
   }
 
-  /** f(x)·(z − x) ≥ 0 for every z of a set: the bounds of x, and the constraints given to the returned player. */
+  /**
+   * f(x)·(z − x) ≥ 0 for every z of a set: the bounds of x, and the constraints given to the returned player.
+   * @example
+   * const flow = model.vars("flow", 2, { lower: 0 });
+   * model.variationalInequality([flow[0], flow[1].add(2)], flow).constraint(sum(flow).eq(6));
+   * model.solve().value(flow); // => [4, 2]
+   */
   variationalInequality(f: Nested<Operand>, x: Nested<Variable>): Player;
   variationalInequality(name: string, f: Nested<Operand>, x: Nested<Variable>): Player;
   variationalInequality(...args: unknown[]): Player {
@@ -137,32 +195,63 @@ export class Model extends Scope {
     return checkProblem(this.store.problem());
   }
 
-  /** Finds a local solution. What goes wrong in the search is the result's status, never an exception. */
+  /**
+   * Finds a local solution. What goes wrong in the search is the result's status, never an exception.
+   * @example
+   * const x = model.var("x");
+   * model.minimize(x.sub(2).pow(2));
+   * const result = model.solve({ timeLimit: 10 });
+   * [result.status, result.value(x)]; // => ["solved", 2]
+   */
   solve(options?: SolveOptions): Result {
     const run = new Run(this.compiled, options, "solve()");
     return run.finish(runSync(run.session.solve(run.settings)));
   }
 
-  /** As `solve`, for the model as it is at the call, while timers and I/O go on running. */
+  /**
+   * As `solve`, for the model as it is at the call, while timers and I/O go on running.
+   * @example
+   * model.maximize(model.var("x", { upper: 3 }));
+   * (await model.solveAsync({ signal: AbortSignal.timeout(10_000) })).objective; // => 3
+   */
   async solveAsync(options?: SolveOptions): Promise<Result> {
     const run = new Run(this.compiled, options, "solveAsync()");
     return run.finish(await runAsync(run.session.solve(run.settings)));
   }
 
-  /** Searches over the branches of the pairs and integers. The result's `proven` says whether it is the global optimum. */
+  /**
+   * Searches over the branches of the pairs and integers. The result's `proven` says whether it is the global optimum.
+   * @example
+   * const n = model.var("n", { integer: true, lower: 0 });
+   * model.constraint(n.mul(2).le(7));
+   * model.maximize(n);
+   * const { objective, proven } = await model.solveGlobal();
+   * [objective, proven]; // => [3, true]
+   */
   async solveGlobal(options?: SolveOptions): Promise<Result> {
     const run = new Run(this.compiled, options, "solveGlobal()");
     return run.finish(await run.session.solveGlobal(run.settings));
   }
 
-  /** Lists the equilibria in the result's `solutions`. Its `proven` says whether none is missing. */
+  /**
+   * Lists the equilibria in the result's `solutions`. Its `proven` says whether none is missing.
+   * @example
+   * const x = model.var("x");
+   * model.complementarity(expr`1 - ${x}`, x);
+   * (await model.solveAll()).solutions?.length; // => 2
+   */
   async solveAll(options?: SolveAllOptions): Promise<Result> {
     const [limit, others] = splitAllOptions(options, "solveAll()");
     const run = new Run(this.compiled, others, "solveAll()");
     return run.finish(await run.session.solveAll({ ...run.settings, ...limit }));
   }
 
-  /** The gradient with respect to `variables` at `point`. All other variables are held at their starts. */
+  /**
+   * The gradient with respect to `variables` at `point`. All other variables are held at their starts.
+   * @example
+   * const [x, y] = model.vars(2);
+   * model.gradient(x.mul(y), [x, y], [2, 5]); // => [5, 2]
+   */
   gradient(expression: Operand, variables: readonly Variable[], point: ArrayLike<number>): number[] {
     return gradient(this.store, expression, variables, point);
   }

@@ -21,7 +21,14 @@ export interface SharedConstraintOptions {
   readonly multipliers?: "common" | "separate";
 }
 
-/** Chooses its own variables to optimise its own objective, with all other variables taken as given. */
+/**
+ * Chooses its own variables to optimise its own objective, with all other variables taken as given.
+ * @example
+ * const firms = [model.player("a"), model.player("b")];
+ * const q = firms.map((firm) => firm.var("q", { lower: 0 }));
+ * firms.forEach((firm, i) => firm.maximize(expr`(12 - ${sum(q)}) * ${q[i]}`));
+ * model.solve().value(q); // => [4, 4]
+ */
 export class Player extends Scope<PlayerConstraint> {
   /** @internal */
   readonly store: Store;
@@ -123,7 +130,15 @@ export class Player extends Scope<PlayerConstraint> {
   }
 }
 
-/** A constraint in the problem of one player, or of several. */
+/**
+ * A constraint in the problem of one player, or of several.
+ * @example
+ * const market = model.player("market");
+ * const supply = market.var("supply");
+ * market.minimize(supply.pow(2));
+ * const price = market.constraint("demand", supply.ge(3)).dual;
+ * model.solve().value(price); // => 6
+ */
 export class PlayerConstraint extends Constraint {
   /** @internal */
   override get row(): PlayerRow {

@@ -41,14 +41,23 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
   /** @internal */
   protected abstract setObjective(objective: Objective): void;
 
-  /** A new variable, free unless bounds are given. */
+  /**
+   * A new variable, free unless bounds are given.
+   * @example
+   * const share = model.var("share", { lower: 0, upper: 1, start: 0.5 });
+   */
   var(options?: VariableOptions<Operand>): Variable;
   var(name: string, options?: VariableOptions<Operand>): Variable;
   var(...args: unknown[]): unknown {
     return addVariable(this, args);
   }
 
-  /** New variables: an array for a count, a keyed object for labels, and a table for several of either. */
+  /**
+   * New variables: an array for a count, a keyed object for labels, and a table for several of either.
+   * @example
+   * const ship = model.vars("ship", ["north", "south"], 12, { lower: 0 });
+   * ship.north[3].name; // => "ship[north,3]"
+   */
   vars<const A extends Axis>(name: string, axis: A, options?: TableOptions<[A]>): Along<A, Variable>;
   vars<const R extends Axis, const C extends Axis>(
     name: string,
@@ -70,7 +79,13 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     return addTable(this, args);
   }
 
-  /** A new variable for each item of a sparse set, such as the arcs of a network. Of a Map, the keys are the items. */
+  /**
+   * A new variable for each item of a sparse set, such as the arcs of a network. Of a Map, the keys are the items.
+   * @example
+   * const roads = [{ capacity: 5 }, { capacity: 8 }];
+   * const flow = model.varsOver("flow", roads, { upper: (road) => road.capacity });
+   * flow.get(roads[1])?.upper; // => 8
+   */
   varsOver<Item>(
     name: string,
     items: ReadonlyMap<Item, unknown>,
@@ -83,7 +98,7 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     return addOverItems(this, args);
   }
 
-  /** A new parameter. */
+  /** A new {@link Parameter}: a number that can be changed between solves. */
   param(value: number): Parameter;
   param(name: string, value: number): Parameter;
   param(...args: unknown[]): Parameter {
@@ -92,7 +107,11 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     return this.addParameters(name, value) as Parameter;
   }
 
-  /** New parameters in the shape of `values`. */
+  /**
+   * New parameters in the shape of `values`.
+   * @example
+   * model.params("cost", { coal: 30, gas: 45 }).gas.value; // => 45
+   */
   params<T extends Collection<number>>(values: T): Shaped<T, number, Parameter>;
   params<T extends Collection<number>>(name: string, values: T): Shaped<T, number, Parameter>;
   params(...args: unknown[]): unknown {
@@ -100,7 +119,13 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     return this.addParameters(name, values);
   }
 
-  /** Adds a relation as a constraint, or a collection of them, and returns the same shape. */
+  /**
+   * Adds a relation as a constraint, or a collection of them, and returns the same shape.
+   * @example
+   * const x = model.vars("x", 3);
+   * model.constraint("budget", sum(x).le(10));
+   * model.constraint("floor", x.map((item) => item.ge(1))).length; // => 3
+   */
   constraint<T extends Nested<Relation>>(relation: T): Shaped<T, Relation, C>;
   constraint<T extends Nested<Relation>>(name: string, relation: T): Shaped<T, Relation, C>;
   constraint(...args: unknown[]): unknown {
@@ -111,10 +136,18 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
     });
   }
 
+  /**
+   * Sets the objective. A second one is an error, unless `replace` is true.
+   * @example
+   * const x = model.var("x");
+   * model.minimize(x.pow(2));
+   * model.minimize(x.pow(4), { replace: true });
+   */
   minimize(objective: Operand, options?: ObjectiveOptions): void {
     this.optimize("minimize", objective, options);
   }
 
+  /** As `minimize`, in the other direction. */
   maximize(objective: Operand, options?: ObjectiveOptions): void {
     this.optimize("maximize", objective, options);
   }

@@ -25,7 +25,15 @@ export interface VariableOptions<Bound extends Operand = number> {
 export const VARIABLE_OPTIONS = ["lower", "upper", "start", "integer", "binary"] as const;
 export type UncheckedOptions = Readonly<Partial<Record<keyof VariableOptions, unknown>>>;
 
-/** An unknown of a model. */
+/**
+ * An unknown of a model, made by `var`, `vars` or `varsOver`.
+ * @example
+ * const x = model.var("x", { lower: 0 });
+ * model.maximize(x.set({ upper: 5 }));
+ * model.solve().value(x); // => 5
+ * x.fix(2);
+ * model.solve().value(x); // => 2
+ */
 export class Variable extends Expr {
   /** @internal */
   declare readonly store: Store;
@@ -103,7 +111,14 @@ export class Variable extends Expr {
 
 const NOT_A_PARAMETER = "Write set({ start: value }) to start there, or fix(value) to hold it there.";
 
-/** A named number that can be changed between solves with no new compilation. */
+/**
+ * A named number that can be changed between solves with no new compilation.
+ * @example
+ * const capacity = model.param("capacity", 5);
+ * model.maximize(model.var("x", { upper: capacity }));
+ * capacity.set(7);
+ * model.solve().objective; // => 7
+ */
 export class Parameter extends Expr {
   /** @internal */
   declare readonly store: Store;
@@ -124,6 +139,7 @@ export class Parameter extends Expr {
     return this.store.parameters[this.index].value;
   }
 
+  /** The value for the next solves. Earlier results keep the one that they were solved with. */
   set(value: number): this {
     const { name } = this;
     this.store.parameters[this.index] = { name, value: finiteNumber(value, `The value of ${name}`) };

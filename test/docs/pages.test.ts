@@ -4,6 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import * as orthant from "../../dsl";
 import { filesIn, PAGES, ROOT, run, scriptOf } from "./scripts";
+import { TSDOC_EXAMPLES } from "./tsdoc";
 
 // Pages and examples may write files.
 const folder = mkdtempSync(join(tmpdir(), "orthant-docs-"));
@@ -39,6 +40,12 @@ describe("the manual", () => {
     expect(Object.keys(orthant).filter((name) => !new RegExp(`\`(new )?${name}\\b`).test(reference))).toEqual(
       [],
     );
+  });
+});
+
+describe("the TSDoc", () => {
+  it.each(TSDOC_EXAMPLES)("has an example at $place that runs, and whose claims hold", async ({ script }) => {
+    await expect(run(script, "example.ts")).resolves.not.toContain("[object Object]");
   });
 });
 

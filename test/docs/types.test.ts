@@ -2,11 +2,13 @@ import { join, relative } from "node:path";
 import ts from "typescript";
 import { expect, it } from "vitest";
 import { ENTRIES, PAGES, ROOT, scriptOf } from "./scripts";
+import { TSDOC_EXAMPLES } from "./tsdoc";
 
 const DUPLICATE_IDENTIFIER = 2300;
 
-it("the manual's code and the promises about types compile in strict mode", () => {
+it("the manual's code, the TSDoc's and the promises about types compile in strict mode", () => {
   const pages = new Map(PAGES.map((page) => [join(ROOT, `${page}.ts`), `${scriptOf(page)}\nexport {};`]));
+  for (const { place, script } of TSDOC_EXAMPLES) pages.set(join(ROOT, `${place}.ts`), script);
   const options: ts.CompilerOptions = {
     strict: true,
     skipLibCheck: true,
