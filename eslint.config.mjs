@@ -1,3 +1,4 @@
+import { createNodeResolver, importX } from "eslint-plugin-import-x";
 import tseslint from "typescript-eslint";
 
 /** The pipeline, from the top. A part imports only from the lines below its own. */
@@ -16,6 +17,7 @@ const LAYERS = [
   ["autodiff", "print", "io"],
   ["core"],
   ["linalg"],
+  ["wasm"],
 ];
 
 /** The verifier's verdict counts only because it shares no code with what it judges. */
@@ -59,6 +61,17 @@ export default tseslint.config(
         { selector: "TSAsExpression > Literal[value='solved']", message: 'Only verdictOn makes "solved".' },
       ],
     },
+  },
+  {
+    files: ["src/**/*.ts", "dsl/**/*.ts"],
+    plugins: { "import-x": importX },
+    settings: {
+      // Without these the rule reads no TypeScript file, and passes everything.
+      "import-x/extensions": [".ts"],
+      "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
+      "import-x/resolver-next": [createNodeResolver({ extensions: [".ts"] })],
+    },
+    rules: { "import-x/no-cycle": ["error", { ignoreExternal: true }] },
   },
   // A public function reads `arguments` to refuse those that it does not declare.
   { files: ["dsl/**/*.ts"], rules: { "prefer-rest-params": "off" } },

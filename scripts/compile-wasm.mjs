@@ -4,7 +4,7 @@ import { fileURLToPath, URL } from "node:url";
 import asc from "assemblyscript/asc";
 import { schemaOf } from "./wasm-schema.mjs";
 
-const PARTS = ["linalg", "core", "autodiff", "engine", "compile"];
+const PARTS = ["linalg", "core", "autodiff", "engine"];
 const pathOf = (name) => fileURLToPath(new URL(`../src/${name}`, import.meta.url));
 
 /** Spells out what AssemblyScript lacks of TypeScript. Lines keep their numbers. */
@@ -20,9 +20,9 @@ function lower(source) {
     .replace(/^(export )?class /gm, "@unmanaged $&");
 }
 
-/** A file wasm/NAME.as stands in for portable/NAME.ts. The TypeScript that is read is added to `sources`. */
+/** A file NAME.as stands in for NAME.ts. The TypeScript that is read is added to `sources`. */
 function read(name, sources) {
-  const own = pathOf(name.replace(/portable\/(.*)\.ts$/, "wasm/$1.as"));
+  const own = pathOf(name.replace(/\.ts$/, ".as"));
   if (own.endsWith(".as") && existsSync(own)) return readFileSync(own, "utf8");
   if (!existsSync(pathOf(name))) return null;
   const text = readFileSync(pathOf(name), "utf8");
@@ -41,7 +41,7 @@ async function compile(part) {
   let binary;
   const sources = new Set();
   const flags = [
-    `${part}/portable/index.ts -o module.wasm --runtime ./linalg/portable/runtime -O3 --enable simd`,
+    `${part}/portable/index.ts -o module.wasm --runtime ./wasm/runtime -O3 --enable simd`,
     "--importMemory --noExportMemory --noAssert --use abort=",
     // For a profiler.
     ...(process.argv.includes("--names") ? ["--debug"] : []),

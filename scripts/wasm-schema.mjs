@@ -1,4 +1,4 @@
-// Reads from portable source what src/linalg/records.ts must know to pass its records to WebAssembly and back.
+// Reads from portable source what src/wasm/records.ts must know to pass its records to WebAssembly and back.
 import ts from "typescript";
 
 /** The signatures of the functions in `exported`, and the layout of each interface that they mention. */

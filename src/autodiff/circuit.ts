@@ -1,7 +1,7 @@
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Graph } from "../core/graph";
-import { floats } from "../linalg/storage";
-import type { Workspace } from "../linalg/workspace";
+import { floats } from "../wasm/storage";
+import type { Workspace } from "../wasm/workspace";
 import { SWEEPS } from "./library";
 import type * as portable from "./portable";
 import type { Board } from "./portable/sweeps";

@@ -1,6 +1,6 @@
 import { type Graph, type Node, NONE } from "../core/graph";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
-import { bytes, ints } from "../linalg/storage";
+import { bytes, ints } from "../wasm/storage";
 import { Circuit } from "./circuit";
 import { HessianProduct } from "./curvature";
 import { type Evaluator, RowKind } from "./functions";

@@ -1,5 +1,5 @@
 import { randomStream } from "../core/random";
-import { floats } from "../linalg/storage";
+import { floats } from "../wasm/storage";
 import { findBlocks, workOf } from "./portable/blocks";
 import type { Wiring } from "./wire";
 

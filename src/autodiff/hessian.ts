@@ -1,5 +1,5 @@
 import type { SymmetricPattern } from "../linalg/pattern";
-import { ints } from "../linalg/storage";
+import { ints } from "../wasm/storage";
 import type { Circuit } from "./circuit";
 import type { Gradients } from "./gradients";
 import { SWEEPS } from "./library";

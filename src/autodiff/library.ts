@@ -1,5 +1,5 @@
 import { operate } from "../core/portable/host";
-import { Library } from "../linalg/code-library";
+import { Library } from "../wasm/library";
 import * as portable from "./portable";
 import compiled from "./wasm/module.json";
 

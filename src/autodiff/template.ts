@@ -1,6 +1,6 @@
 import { NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
-import { IntList } from "../linalg/portable/lists";
+import { IntList } from "../wasm/lists";
 import { Header, Step } from "./portable/program";
 import { Indicator, Tape } from "./tape";
 import { traceDerivatives } from "./trace";

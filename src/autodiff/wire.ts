@@ -1,5 +1,5 @@
 import type { Graph } from "../core/graph";
-import { floats, ints } from "../linalg/storage";
+import { floats, ints } from "../wasm/storage";
 import { SWEEPS } from "./library";
 import type { Net, Wired } from "./portable/net";
 import { Gate } from "./portable/sweeps";

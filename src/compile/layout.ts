@@ -1,6 +1,6 @@
 import type { Problem } from "../core/problem";
-import { FloatList, IntList } from "../linalg/portable/lists";
-import { ints } from "../linalg/storage";
+import { FloatList, IntList } from "../wasm/lists";
+import { ints } from "../wasm/storage";
 import { bodyOf, type Presolve } from "./presolve";
 
 /** The variables that the lowering adds, by column: a row's source = Σ sign·slack over the slacks of that row. */

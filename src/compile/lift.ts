@@ -2,17 +2,9 @@ import { reachable } from "../core/evaluate";
 import { type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
-import { Library } from "../linalg/code-library";
-import * as portable from "./portable";
-import { countPaths, GAIN, type Survey } from "./portable/survey";
-import { Use, WIDE, Widths } from "./portable/widths";
+import { countPaths, GAIN, type Survey, survey } from "./survey";
+import { Use, WIDE, Widths } from "./widths";
 import { Substitution } from "./substitution";
-import compiled from "./wasm/module.json";
-
-const SURVEYS = new Library(portable, compiled);
-
-/** What a survey takes. */
-const BYTES = { survey: 4096, node: 34, variable: 1 };
 
 /** With no more variables than this, even dense matrices cost microseconds. */
 const SMALL_MODEL = 64;
@@ -33,10 +25,7 @@ export function liftSums(stated: Problem): Problem {
 }
 
 function surveyOf(problem: Problem): Survey {
-  const { graph, variables } = problem;
-  const roots = rootsOf(problem);
-  const bytes = BYTES.survey + BYTES.node * graph.size + BYTES.variable * variables.length + roots.byteLength;
-  return SURVEYS.run(bytes, "survey", graph, variables.length, roots);
+  return survey(problem.graph, problem.variables.length, rootsOf(problem));
 }
 
 function liftEach(problem: Problem, nodes: ReadonlySet<Node>): Problem {

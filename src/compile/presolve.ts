@@ -1,8 +1,8 @@
 import { type Evaluator, RowKind } from "../autodiff/functions";
 import type { Problem } from "../core/problem";
 import type { Units } from "../core/units";
-import { IntList } from "../linalg/portable/lists";
-import { bytes, floats, ints } from "../linalg/storage";
+import { IntList } from "../wasm/lists";
+import { bytes, floats, ints } from "../wasm/storage";
 
 /** Two bounds this close, relative to the terms that they come from, are taken to be equal. */
 const SAME = 1e-11;

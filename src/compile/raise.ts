@@ -2,7 +2,7 @@ import type { Solution } from "../core/outcome";
 import { allFinite, tame } from "../engine/portable/slopes";
 import type { Point } from "../engine/program";
 import { distance } from "../engine/sides";
-import { bytes, floats, ints } from "../linalg/storage";
+import { bytes, floats, ints } from "../wasm/storage";
 import type { Lowered } from "./lower";
 import { bodyOf } from "./presolve";
 

@@ -2,7 +2,7 @@ import type { Evaluator, Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
 import type { Box } from "../engine/sides";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
-import { floats, ints } from "../linalg/storage";
+import { floats, ints } from "../wasm/storage";
 import type { Layout } from "./layout";
 
 /** The Program's functions: the evaluator's, without the fixed variables, scaled, and with the slacks. */

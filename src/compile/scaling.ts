@@ -1,4 +1,4 @@
-import { floats } from "../linalg/storage";
+import { floats } from "../wasm/storage";
 import type { ScaledFunctions } from "./scaled-functions";
 
 /** Ranges for the largest gradient entry after scaling. Within its range a function keeps its unit. */

@@ -1,4 +1,4 @@
-import { FloatList } from "../linalg/portable/lists";
+import { FloatList } from "../wasm/lists";
 import { Op, type Operator } from "./operations";
 import { NONE } from "./portable/nodes";
 

@@ -1,4 +1,4 @@
-import { ints } from "../linalg/storage";
+import { ints } from "../wasm/storage";
 import type { Graph, Node } from "./graph";
 import { Op } from "./operations";
 

@@ -1,4 +1,4 @@
-import { Interrupted, interruptibly } from "../linalg/interrupt";
+import { Interrupted, interruptibly } from "../wasm/interrupt";
 
 /** Work that pauses after each iteration, so that one code path serves `solve` and `solveAsync`. */
 export type Steps<T> = Generator<void, T, void>;

@@ -1,5 +1,5 @@
-import { bytes, floats, ints } from "../linalg/storage";
-import { Library } from "../linalg/code-library";
+import { bytes, floats, ints } from "../wasm/storage";
+import { Library } from "../wasm/library";
 import * as portable from "./portable";
 import { operate } from "./portable/host";
 import { largestBound, type Variables } from "./portable/sizes";

@@ -1,6 +1,6 @@
 import type { Monitor } from "../core/monitor";
 import type { Steps } from "../core/steps";
-import { floats } from "../linalg/storage";
+import { floats } from "../wasm/storage";
 import { Sample, Slopes } from "./iterate";
 import type { Program, Side } from "./program";
 import type { Projection } from "./projection";

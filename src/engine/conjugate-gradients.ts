@@ -1,5 +1,5 @@
 import { randomStream } from "../core/random";
-import { checkpoint } from "../linalg/interrupt";
+import { checkpoint } from "../wasm/interrupt";
 import type { Ldl } from "../linalg/ldl";
 import type { SymmetricPattern } from "../linalg/pattern";
 import { dot } from "./vectors";

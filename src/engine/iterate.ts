@@ -1,5 +1,5 @@
 import type { Functions } from "../autodiff/functions";
-import { floats } from "../linalg/storage";
+import { floats } from "../wasm/storage";
 import { allFinite, lagrangian, rowChanges, tameAtBounds } from "./portable/slopes";
 import type { Box } from "./sides";
 

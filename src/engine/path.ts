@@ -2,7 +2,7 @@ import type { Monitor } from "../core/monitor";
 import { inPhase } from "../core/profile";
 import { type Steps, unlessInterrupted } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
-import { RETAINED_BYTES } from "../linalg/arena";
+import { RETAINED_BYTES } from "../wasm/arena";
 import { Cone } from "./branches/cone";
 import { CentralPath } from "./central-path";
 import { Finisher, type PathEnd } from "./finish/finish";

@@ -2,7 +2,7 @@ import type { Functions } from "../autodiff/functions";
 import { beginPhase, endPhase } from "../core/profile";
 import { Ldl } from "../linalg/ldl";
 import { diagonalPattern, saddlePattern, type SymmetricPattern } from "../linalg/pattern";
-import { bytes, floats } from "../linalg/storage";
+import { bytes, floats } from "../wasm/storage";
 import { ConjugateGradients, type Product } from "./conjugate-gradients";
 import { HessianProducts } from "./hessian-products";
 import { allFinite } from "./portable/slopes";

@@ -1,4 +1,4 @@
-import { ints } from "../linalg/storage";
+import { ints } from "../wasm/storage";
 import type { StepRoom } from "./iterate";
 import type { Program } from "./program";
 import type { Projection } from "./projection";

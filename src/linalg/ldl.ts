@@ -6,7 +6,7 @@ import { SAFE_GROWTH } from "./portable/front";
 import { Verdict } from "./portable/multifrontal";
 import { MAX_NONZEROS } from "./portable/ordering";
 import { ACCURATE, type System } from "./portable/system";
-import { Exhausted, type Workspace } from "./workspace";
+import { Exhausted, type Workspace } from "../wasm/workspace";
 
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
 const GROWTH_LIMITS = [1e30, 1e8, 1e4, SAFE_GROWTH];

@@ -1,4 +1,4 @@
-import { Library } from "./code-library";
+import { Library } from "../wasm/library";
 import * as portable from "./portable";
 import compiled from "./wasm/module.json";
 

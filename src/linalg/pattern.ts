@@ -1,4 +1,4 @@
-import { ints } from "./storage";
+import { ints } from "../wasm/storage";
 
 /** Where a sparse matrix has entries, by row: those of row i are start[i] ≤ k < start[i + 1]. */
 export interface RowPattern {

@@ -9,7 +9,7 @@ import { type Steps, unlessInterrupted, watched } from "../core/steps";
 import type { Units } from "../core/units";
 import { crossedBounds } from "../diagnose/conflict";
 import { explain, failureOf, SATISFIED } from "../diagnose/explain";
-import { dropLargeScratch } from "../linalg/arena";
+import { dropLargeScratch } from "../wasm/arena";
 import { verdictOn } from "../verify/verdict";
 import type { Verdict } from "../verify/verifier";
 import { Instance } from "./instance";

@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { SWEEPS } from "../../src/autodiff/library";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { RowKind } from "../../src/autodiff/functions";
-import { newArena } from "../../src/linalg/arena";
+import { newArena } from "../../src/wasm/arena";
 import { Graph } from "../../src/core/graph";
 import { Op } from "../../src/core/operations";
 import {

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
-import { newArena } from "../../src/linalg/arena";
-import { Interrupted, interruptibly } from "../../src/linalg/interrupt";
+import { newArena } from "../../src/wasm/arena";
+import { Interrupted, interruptibly } from "../../src/wasm/interrupt";
 import { Ldl } from "../../src/linalg/ldl";
 import { LINALG, type Linalg } from "../../src/linalg/library";
-import type { Workspace } from "../../src/linalg/workspace";
+import type { Workspace } from "../../src/wasm/workspace";
 import { type Entry, grid, kkt, pack, random } from "./matrices";
 
 afterEach(() => vi.unstubAllGlobals());

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
 import { MODELS } from "../../bench/models";
 import { abs, exp, log, Model, sum } from "../../dsl";
-import { newArena } from "../../src/linalg/arena";
-import { Library } from "../../src/linalg/code-library";
+import { newArena } from "../../src/wasm/arena";
+import { Library } from "../../src/wasm/library";
 
 afterEach(() => vi.restoreAllMocks());
 

@@ -1,13 +1,5 @@
 import { NONE } from "../../core/portable/nodes";
-import {
-  type Bytes,
-  bytes,
-  floats,
-  type Floats,
-  type int,
-  ints,
-  type Ints,
-} from "../../linalg/portable/machine";
+import { type Bytes, bytes, floats, type Floats, type int, ints, type Ints } from "../../wasm/machine";
 import { type Net, REGISTER_OF_ONE, REGISTER_OF_TWO } from "./net";
 import { Gate } from "./sweeps";
 

@@ -1,6 +1,6 @@
 import { type Nodes, NONE, Op } from "../../core/portable/nodes";
-import { FloatList, IntList } from "../../linalg/portable/lists";
-import { checkpointAt, type int, ints, type Ints, max, min } from "../../linalg/portable/machine";
+import { FloatList, IntList } from "../../wasm/lists";
+import { checkpointAt, type int, ints, type Ints, max, min } from "../../wasm/machine";
 import { Classification, isTerm, Role } from "./classify";
 import { Gates } from "./gates";
 import type { Wired } from "./net";

@@ -1,15 +1,6 @@
 import { operate } from "../../core/portable/host";
 import { type Nodes, NONE, Op } from "../../core/portable/nodes";
-import {
-  type Bytes,
-  bytes,
-  floats,
-  type Floats,
-  type int,
-  ints,
-  type Ints,
-  max,
-} from "../../linalg/portable/machine";
+import { type Bytes, bytes, floats, type Floats, type int, ints, type Ints, max } from "../../wasm/machine";
 
 /** What a node is once constant factors are taken off it. The order matters: see `isTerm`. */
 export enum Role {

@@ -1,6 +1,6 @@
 import { NONE } from "../../core/portable/nodes";
-import { FloatList, IntList } from "../../linalg/portable/lists";
-import { bytes, imul, type int, ints, type Ints, max, min, toInt } from "../../linalg/portable/machine";
+import { FloatList, IntList } from "../../wasm/lists";
+import { bytes, imul, type int, ints, type Ints, max, min, toInt } from "../../wasm/machine";
 import type { Net, Wired } from "./net";
 import { Gate } from "./sweeps";
 

@@ -1,5 +1,5 @@
-/** Plans the derivatives, and runs the loops of every iteration. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
-export * from "../../linalg/portable/memory";
+/** Plans the derivatives, and runs the loops of every iteration. This folder is also compiled to WebAssembly. */
+export * from "../../wasm/memory";
 export { surveyCurvature } from "./blocks";
 export { collapse } from "./builder";
 export { planHessian } from "./layout";

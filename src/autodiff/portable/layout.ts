@@ -1,6 +1,6 @@
 import { NONE } from "../../core/portable/nodes";
-import { FloatList, IntList } from "../../linalg/portable/lists";
-import { bytes, checkpointAt, type Floats, ints, type Ints, min } from "../../linalg/portable/machine";
+import { FloatList, IntList } from "../../wasm/lists";
+import { bytes, checkpointAt, type Floats, ints, type Ints, min } from "../../wasm/machine";
 import { type Blocks, findBlocks } from "./blocks";
 import type { Net } from "./net";
 import { findOwners, type Owners } from "./owners";

@@ -1,4 +1,4 @@
-import type { Bytes, Floats, int, Ints } from "../../linalg/portable/machine";
+import type { Bytes, Floats, int, Ints } from "../../wasm/machine";
 
 /** The first registers hold the second derivatives of a product and of a square. */
 export const REGISTER_OF_ONE = 0;

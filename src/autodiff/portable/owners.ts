@@ -1,6 +1,6 @@
 import { NONE } from "../../core/portable/nodes";
-import { IntList } from "../../linalg/portable/lists";
-import { floats, type Floats, ints, type Ints, min } from "../../linalg/portable/machine";
+import { IntList } from "../../wasm/lists";
+import { floats, type Floats, ints, type Ints, min } from "../../wasm/machine";
 import type { Blocks } from "./blocks";
 import { type Net, REGISTER_OF_TWO } from "./net";
 import type { SlotGradients } from "./planner";

@@ -1,4 +1,4 @@
-import { FloatList, IntList, sortRange } from "../../linalg/portable/lists";
+import { FloatList, IntList, sortRange } from "../../wasm/lists";
 import {
   type Bytes,
   bytes,
@@ -8,7 +8,7 @@ import {
   type int,
   ints,
   type Ints,
-} from "../../linalg/portable/machine";
+} from "../../wasm/machine";
 import type { Net } from "./net";
 import { Gate } from "./sweeps";
 

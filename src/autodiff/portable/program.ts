@@ -1,4 +1,4 @@
-import { type Floats, type int, type Ints, pow } from "../../linalg/portable/machine";
+import { type Floats, type int, type Ints, pow } from "../../wasm/machine";
 import { operate } from "../../core/portable/host";
 
 /**

@@ -1,4 +1,4 @@
-import type { Floats, Ints } from "../../linalg/portable/machine";
+import type { Floats, Ints } from "../../wasm/machine";
 import type { Board } from "./sweeps";
 
 /** Passes the roots' adjoints along the `descent` of a SparseHessian, and sets `out` to its fixed parts. */

@@ -1,6 +1,6 @@
 import { Op } from "../../core/portable/nodes";
-import { IntList } from "../../linalg/portable/lists";
-import type { int } from "../../linalg/portable/machine";
+import { IntList } from "../../wasm/lists";
+import type { int } from "../../wasm/machine";
 
 /** A place in the trie has an entry for each character, and then one more than the number of the shape that ends there. */
 const NUMBER: int = Op.Abs + 1;

@@ -1,4 +1,4 @@
-import type { Floats, Ints } from "../../linalg/portable/machine";
+import type { Floats, Ints } from "../../wasm/machine";
 import { Header, run } from "./program";
 
 export enum Gate {

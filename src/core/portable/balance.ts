@@ -1,5 +1,5 @@
-import { FloatList, IntList } from "../../linalg/portable/lists";
-import { type int, log } from "../../linalg/portable/machine";
+import { FloatList, IntList } from "../../wasm/lists";
+import { type int, log } from "../../wasm/machine";
 import { type Comparisons, HINT, MINUS, PLUS } from "./negligible";
 import { NONE } from "./nodes";
 

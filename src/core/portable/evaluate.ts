@@ -1,4 +1,4 @@
-import { bytes, type Floats, ints, type Ints, pow } from "../../linalg/portable/machine";
+import { bytes, type Floats, ints, type Ints, pow } from "../../wasm/machine";
 import { operate } from "./host";
 import { type Nodes, NONE, Op } from "./nodes";
 

@@ -1,3 +1,3 @@
-/** Finds a model's units. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
-export * from "../../linalg/portable/memory";
+/** Finds a model's units. This folder is also compiled to WebAssembly. */
+export * from "../../wasm/memory";
 export { findSizes } from "./sizes";

@@ -10,7 +10,7 @@ import {
   mark,
   max,
   release,
-} from "../../linalg/portable/machine";
+} from "../../wasm/machine";
 import { normalEquations, solveNormal } from "../../linalg/portable/normal-equations";
 import type { System } from "../../linalg/portable/system";
 import { type Comparisons, dropNegligible, raiseSums } from "./negligible";

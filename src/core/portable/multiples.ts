@@ -8,7 +8,7 @@ import {
   type Ints,
   min,
   pow,
-} from "../../linalg/portable/machine";
+} from "../../wasm/machine";
 import { evaluateInOrder } from "./evaluate";
 import { type Nodes, NONE, Op } from "./nodes";
 

@@ -1,8 +1,8 @@
 // Data often holds numbers that stand for zero, such as cos(π/2) or the tail of a bell curve. They say nothing about
 // units, and so many of them may be there that least squares takes the other terms for the outliers.
 import { type Equations, missOf } from "../../linalg/portable/least-squares";
-import { IntList } from "../../linalg/portable/lists";
-import { bytes, floats, type Floats, type int, ints, type Ints } from "../../linalg/portable/machine";
+import { IntList } from "../../wasm/lists";
+import { bytes, floats, type Floats, type int, ints, type Ints } from "../../wasm/machine";
 import { normalEquations, solveNormal } from "../../linalg/portable/normal-equations";
 import { NONE } from "./nodes";
 

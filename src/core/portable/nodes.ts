@@ -1,4 +1,4 @@
-import type { Bytes, Floats, int, Ints } from "../../linalg/portable/machine";
+import type { Bytes, Floats, int, Ints } from "../../wasm/machine";
 
 /** Node kinds. The numbers are internal: files store operations by name. */
 export enum Op {

@@ -1,4 +1,4 @@
-import { type Bytes, exp, floats, type Floats } from "../../linalg/portable/machine";
+import { type Bytes, exp, floats, type Floats } from "../../wasm/machine";
 import { Balance } from "./balance";
 import { nodesUnder } from "./evaluate";
 import { findLogarithms } from "./logarithms";

@@ -1,4 +1,4 @@
-import { FloatList, IntList } from "../../linalg/portable/lists";
+import { FloatList, IntList } from "../../wasm/lists";
 import {
   type Bytes,
   checkpointAt,
@@ -8,7 +8,7 @@ import {
   ints,
   type Ints,
   log,
-} from "../../linalg/portable/machine";
+} from "../../wasm/machine";
 import type { Balance } from "./balance";
 import type { Multiples } from "./multiples";
 import { HINT } from "./negligible";

@@ -2,7 +2,7 @@ import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
 import { Ldl } from "../../linalg/ldl";
-import { floats } from "../../linalg/storage";
+import { floats } from "../../wasm/storage";
 import type { Program } from "../program";
 import { pairGaps } from "../sides";
 import { Curve } from "./curve";

@@ -1,5 +1,5 @@
 import type { RowPattern } from "../../linalg/pattern";
-import { floats } from "../../linalg/storage";
+import { floats } from "../../wasm/storage";
 import { allFinite } from "../portable/slopes";
 import type { Program } from "../program";
 import { distance, signOf } from "../sides";

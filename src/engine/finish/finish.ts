@@ -2,7 +2,7 @@ import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
-import { floats } from "../../linalg/storage";
+import { floats } from "../../wasm/storage";
 import { type Sample, type Slopes, StepRoom } from "../iterate";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
 import type { Projection } from "../projection";

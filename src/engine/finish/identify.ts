@@ -1,4 +1,4 @@
-import { floats } from "../../linalg/storage";
+import { floats } from "../../wasm/storage";
 import type { Interior } from "../interior/interior";
 import type { Point, Program, Side } from "../program";
 import { boundOf, type Box, distance, signOf } from "../sides";

@@ -1,4 +1,4 @@
-import { bytes } from "../../linalg/storage";
+import { bytes } from "../../wasm/storage";
 import type { Program, Side } from "../program";
 import { type Box, distance, signOf } from "../sides";
 import { type ActiveSet, branchBox, isHeld } from "./identify";

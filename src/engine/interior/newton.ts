@@ -1,4 +1,4 @@
-import { Library } from "../../linalg/code-library";
+import { Library } from "../../wasm/library";
 import { ACCURATE } from "../../linalg/portable/system";
 import * as portable from "../portable";
 import type { Capacity, Direction, Parts, Stage, Trial } from "../portable/parts";

@@ -2,7 +2,7 @@
  * The right-hand sides of Newton's equations, and the steps that follow from their solutions. Until it is completed, a
  * Direction holds its aims: `slack` and `bound` are the products to aim for, and `change` is added to the terms.
  */
-import type { Floats } from "../../linalg/portable/machine";
+import type { Floats } from "../../wasm/machine";
 import type { Direction, Parts, Stage, Trial } from "./parts";
 import { rowChange } from "./slopes";
 import { gap, signOf } from "./stage";

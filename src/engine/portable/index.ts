@@ -1,5 +1,5 @@
-/** The loops of the weighted projection. Like src/linalg/portable, this folder is also compiled to WebAssembly. */
-export * from "../../linalg/portable/memory";
+/** The loops of the weighted projection. This folder is also compiled to WebAssembly. */
+export * from "../../wasm/memory";
 export { aimAtCentre, aimBeyondProducts, aimBeyondRows, complete } from "./directions";
 export {
   absorb,

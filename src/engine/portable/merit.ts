@@ -1,4 +1,4 @@
-import { type int, larger, log } from "../../linalg/portable/machine";
+import { type int, larger, log } from "../../wasm/machine";
 import type { Stage, Trial } from "./parts";
 import { driftOf, findTerms, gap, signOf } from "./stage";
 

@@ -1,4 +1,4 @@
-import { larger } from "../../linalg/portable/machine";
+import { larger } from "../../wasm/machine";
 import type { Direction, Parts, Trial } from "./parts";
 import { gap } from "./stage";
 

@@ -1,5 +1,5 @@
 /** The residuals and the matrix of Newton's equations for one stage. */
-import { larger } from "../../linalg/portable/machine";
+import { larger } from "../../wasm/machine";
 import { violationOf } from "./merit";
 import type { Parts, Trial } from "./parts";
 import { phiSlope } from "./phi";

@@ -1,13 +1,5 @@
 /** The numbers of one run of the weighted projection. */
-import {
-  type Bytes,
-  bytes,
-  floats,
-  type Floats,
-  type int,
-  ints,
-  type Ints,
-} from "../../linalg/portable/machine";
+import { type Bytes, bytes, floats, type Floats, type int, ints, type Ints } from "../../wasm/machine";
 import type { Derivatives } from "./slopes";
 
 /**

@@ -1,4 +1,4 @@
-import type { Floats, int, Ints } from "../../linalg/portable/machine";
+import type { Floats, int, Ints } from "../../wasm/machine";
 
 /** Steep enough to hold a variable at its bound, and not so steep that it swamps a matrix. */
 const STEEP = 1e10;

@@ -1,4 +1,4 @@
-import { type Floats, type int, max } from "../../linalg/portable/machine";
+import { type Floats, type int, max } from "../../wasm/machine";
 import type { Parts, Stage, Trial } from "./parts";
 import { phi } from "./phi";
 

@@ -1,4 +1,4 @@
-import type { Floats, int } from "../../linalg/portable/machine";
+import type { Floats, int } from "../../wasm/machine";
 import type { Direction, Parts, Stage, Trial } from "./parts";
 import { allFinite, tameAtBounds } from "./slopes";
 import { driftOf, gap, signOf } from "./stage";

@@ -1,4 +1,4 @@
-import { type int, ints, type Ints, mark, release } from "./machine";
+import { type int, ints, type Ints, mark, release } from "../../wasm/machine";
 
 /** A SymmetricPattern. */
 export interface Pattern {

@@ -1,6 +1,6 @@
 import type { Pattern } from "./adjacency";
 import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
-import { type int, ints, type Ints, keep, mark, max, min, release } from "./machine";
+import { type int, ints, type Ints, keep, mark, max, min, release } from "../../wasm/machine";
 
 /** A front has a fixed cost of about this many entries of L, so a merge may add as many zeros. */
 const FREE_ZEROS = 4;

@@ -1,5 +1,5 @@
 /** The loops over dense columns. Blocks are column-major, are given by offsets, and share a `stride`. */
-import { type Floats, type int, larger } from "./machine";
+import { type Floats, type int, larger } from "../../wasm/machine";
 
 /** In WebAssembly these loops go four rows and columns at a time, so they may write this far past the end. */
 export const PADDING: int = 3;

@@ -1,5 +1,5 @@
 import type { Adjacency } from "./adjacency";
-import { checkpoint, type int, ints, type Ints, min, toInt } from "./machine";
+import { checkpoint, type int, ints, type Ints, min, toInt } from "../../wasm/machine";
 import { denseDegree } from "./minimum-degree";
 
 /** Minimum degree orders a part of this size as well as further cuts would. */

@@ -1,5 +1,5 @@
 import type { Adjacency } from "./adjacency";
-import { type int, ints, type Ints, mark, release } from "./machine";
+import { type int, ints, type Ints, mark, release } from "../../wasm/machine";
 
 export const ROOT = -1;
 

@@ -1,6 +1,6 @@
 import { type AssemblyTree, triangle } from "./assembly-tree";
 import { PADDING, subtractColumns } from "./dense";
-import { floats, type Floats, type int, ints, type Ints, max } from "./machine";
+import { floats, type Floats, type int, ints, type Ints, max } from "../../wasm/machine";
 
 /** Room for delayed pivots, which costs nothing until it is used: half as much again. */
 export function withSpare(length: int): int {

@@ -1,6 +1,6 @@
 import { clear, copy, largestIn, PADDING, scaleColumn, updateColumn, updateTriangle } from "./dense";
 import { type Factors, withSpare } from "./factors";
-import { checkpoint, floats, type Floats, type int, larger } from "./machine";
+import { checkpoint, floats, type Floats, type int, larger } from "../../wasm/machine";
 import type { ScaledMatrix } from "./scaled-matrix";
 
 /** Pivots between updates of the rest of a front: enough for the kernel's full speed, and within the cache. */

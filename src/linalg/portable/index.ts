@@ -1,12 +1,12 @@
 /** What WebAssembly exports. There an object or an array is an address, so each field that Ldl reads has a function. */
 import { assemblyTree, type AssemblyTree } from "./assembly-tree";
 import type { EliminationTree } from "./elimination-tree";
-import type { Floats, int, Ints } from "./machine";
+import type { Floats, int, Ints } from "../../wasm/machine";
 import type { Verdict } from "./multifrontal";
 import { chooseOrder } from "./ordering";
 import { System } from "./system";
 
-export * from "./memory";
+export * from "../../wasm/memory";
 
 export function analyse(size: int, row: Ints, column: Ints): EliminationTree {
   return chooseOrder(size, { row, column });

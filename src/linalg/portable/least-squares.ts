@@ -1,4 +1,13 @@
-import { checkpoint, floats, type Floats, type int, type Ints, larger, mark, release } from "./machine";
+import {
+  checkpoint,
+  floats,
+  type Floats,
+  type int,
+  type Ints,
+  larger,
+  mark,
+  release,
+} from "../../wasm/machine";
 
 /** With fewer, all steps together take milliseconds. */
 const MANY_UNKNOWNS = 5000;

@@ -1,5 +1,5 @@
 import type { Adjacency } from "./adjacency";
-import { checkpoint, type int, ints, type Ints, mark, min, release, toInt } from "./machine";
+import { checkpoint, type int, ints, type Ints, mark, min, release, toInt } from "../../wasm/machine";
 
 /** A vertex with over this many times √n neighbours goes last: keeping its degree would take quadratic time. */
 const DENSE_FACTOR = 10;

@@ -2,7 +2,17 @@ import { type AssemblyTree, triangle } from "./assembly-tree";
 import { addTo, clear, copy, PADDING } from "./dense";
 import { Factors, grown, withSpare } from "./factors";
 import { Front } from "./front";
-import { checkpoint, floats, type Floats, type int, ints, type Ints, larger, max, toInt } from "./machine";
+import {
+  checkpoint,
+  floats,
+  type Floats,
+  type int,
+  ints,
+  type Ints,
+  larger,
+  max,
+  toInt,
+} from "../../wasm/machine";
 import type { ScaledMatrix } from "./scaled-matrix";
 
 /** Delays may make the fronts' total area this many times the plan's, plus an area that takes milliseconds. */

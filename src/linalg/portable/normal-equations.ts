@@ -1,6 +1,6 @@
 import { assemblyTree } from "./assembly-tree";
 import { type Equations, missOf } from "./least-squares";
-import { type Floats, type int, ints, mark, toInt } from "./machine";
+import { type Floats, type int, ints, mark, toInt } from "../../wasm/machine";
 import { Verdict } from "./multifrontal";
 import { chooseOrder, MAX_NONZEROS } from "./ordering";
 import { ACCURATE, System } from "./system";

@@ -1,7 +1,7 @@
 import { adjacency, type Pattern } from "./adjacency";
 import { separators } from "./dissection";
 import { type EliminationTree, eliminationTree } from "./elimination-tree";
-import { type int, ints } from "./machine";
+import { type int, ints } from "../../wasm/machine";
 import { minimumDegree } from "./minimum-degree";
 
 /** L then takes 0.8 GB, and its largest front at most twice that. */

@@ -1,5 +1,5 @@
 import type { AssemblyTree } from "./assembly-tree";
-import { floats, type Floats, type int, larger } from "./machine";
+import { floats, type Floats, type int, larger } from "../../wasm/machine";
 
 /** A row whose terms are below this share of the largest row's is judged against that share instead. */
 const NEGLIGIBLE_ROW = 1e-6;

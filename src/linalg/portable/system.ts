@@ -1,5 +1,5 @@
 import type { AssemblyTree } from "./assembly-tree";
-import { floats, type Floats, type int } from "./machine";
+import { floats, type Floats, type int } from "../../wasm/machine";
 import { Multifrontal } from "./multifrontal";
 import { ScaledMatrix } from "./scaled-matrix";
 

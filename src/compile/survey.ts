@@ -1,6 +1,6 @@
-import { type Nodes, NONE, Op } from "../../core/portable/nodes";
-import { IntList } from "../../linalg/portable/lists";
-import { type Bytes, bytes, type int, ints, type Ints, min } from "../../linalg/portable/machine";
+import { type Nodes, NONE, Op } from "../core/portable/nodes";
+import { IntList } from "../wasm/lists";
+import { bytes, ints } from "../wasm/storage";
 import { Use, WIDE, Widths } from "./widths";
 
 /** A sum of this many terms, in a function that this many rows share, gives them a dense block: 20 costs double. */
@@ -15,16 +15,16 @@ const FLOPS_PER_NODE = 100;
 /** What a graph would gain from variables for its wide subexpressions. */
 export interface Survey {
   /** The shared sums that should get one first. */
-  readonly totals: Ints;
-  /** 1 if the graph as it stands is worth lifting. */
-  readonly isWorthwhile: int;
+  readonly totals: Int32Array;
+  /** Whether the graph as it stands is worth lifting. */
+  readonly isWorthwhile: boolean;
 }
 
-export function survey(graph: Nodes, n: int, roots: Ints): Survey {
+export function survey(graph: Nodes, n: number, roots: Int32Array): Survey {
   const widths = new Widths(graph, n);
   return {
     totals: sharedTotals(graph, n, roots, widths),
-    isWorthwhile: isWorthLifting(graph, n, roots, widths) ? 1 : 0,
+    isWorthwhile: isWorthLifting(graph, n, roots, widths),
   };
 }
 
@@ -32,7 +32,7 @@ export function survey(graph: Nodes, n: int, roots: Ints): Survey {
  * The sums of variables that many rows share inside a nonlinear function, as the routes of a network share the
  * load of a link. There are none if they are about as many as their variables, whose block is dense anyway.
  */
-function sharedTotals(graph: Nodes, n: int, roots: Ints, widths: Widths): Ints {
+function sharedTotals(graph: Nodes, n: number, roots: Int32Array, widths: Widths): Int32Array {
   if (widths.widestCurve < SHARED) return ints(0);
   const { op, left, right, size } = graph;
   const { width } = widths;
@@ -57,7 +57,7 @@ function sharedTotals(graph: Nodes, n: int, roots: Ints, widths: Widths): Ints {
 }
 
 /** Compares the derivatives of the wide nodes with the size of the graph, which bounds them once lifted. */
-function isWorthLifting(graph: Nodes, n: int, roots: Ints, widths: Widths): boolean {
+function isWorthLifting(graph: Nodes, n: number, roots: Int32Array, widths: Widths): boolean {
   const { op, left, right } = graph;
   const { width } = widths;
   const LIVE = 1;
@@ -65,11 +65,11 @@ function isWorthLifting(graph: Nodes, n: int, roots: Ints, widths: Widths): bool
   const state = bytes(graph.size);
   const isInBlock = bytes(n);
   // Entries of wide gradients; and the sides, entries and flops of dense blocks in the Hessian.
-  let gradients: number = 0;
-  let sides: number = 0;
-  let entries: number = 0;
-  let flops: number = 0;
-  let nodes: number = 0;
+  let gradients = 0;
+  let sides = 0;
+  let entries = 0;
+  let flops = 0;
+  let nodes = 0;
 
   for (let r = 0; r < roots.length; r++) {
     const root = roots[r];
@@ -87,7 +87,7 @@ function isWorthLifting(graph: Nodes, n: int, roots: Ints, widths: Widths): bool
       if (argument === NONE) continue;
       state[argument] |= state[node];
       if (isLinear || width[argument] < WIDE) continue;
-      const k: number = width[argument];
+      const k = width[argument];
       const coupled = widths.coupling(node, argument);
       gradients += k;
       if (coupled < WIDE) continue;
@@ -98,7 +98,7 @@ function isWorthLifting(graph: Nodes, n: int, roots: Ints, widths: Widths): bool
     }
   }
   // Blocks over the same variables overlap, as the rows of a dense least-squares problem do.
-  let d: number = 0;
+  let d = 0;
   for (let j = 0; j < n; j++) d += isInBlock[j];
   const hessianShrinks = Math.min(entries, (d * d) / 2) > GAIN * sides;
   return (
@@ -107,15 +107,15 @@ function isWorthLifting(graph: Nodes, n: int, roots: Ints, widths: Widths): bool
 }
 
 /** For each node, the paths to it from the roots, or else its direct users, counted as far as SHARED. */
-export function countPaths(graph: Nodes, roots: Ints, isTransitive: boolean): Bytes {
+export function countPaths(graph: Nodes, roots: Int32Array, isTransitive: boolean): Uint8Array {
   const { op, left, right, size } = graph;
   const count = bytes(size);
-  for (let r = 0; r < roots.length; r++) count[roots[r]] = min(count[roots[r]] + 1, SHARED);
+  for (let r = 0; r < roots.length; r++) count[roots[r]] = Math.min(count[roots[r]] + 1, SHARED);
   for (let node = size - 1; node >= 0; node--) {
     if (count[node] === 0 || op[node] <= Op.Parameter) continue;
     const more = isTransitive ? count[node] : 1;
-    count[left[node]] = min(count[left[node]] + more, SHARED);
-    if (right[node] !== NONE) count[right[node]] = min(count[right[node]] + more, SHARED);
+    count[left[node]] = Math.min(count[left[node]] + more, SHARED);
+    if (right[node] !== NONE) count[right[node]] = Math.min(count[right[node]] + more, SHARED);
   }
   return count;
 }

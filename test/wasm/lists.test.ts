@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { IntList, sortRange } from "../../src/linalg/portable/lists";
+import { IntList, sortRange } from "../../src/wasm/lists";
 
 it("a list holds what was pushed, and a range of it sorts without touching the rest", () => {
   const values = fc.array(fc.integer(), { maxLength: 300, size: "max" });

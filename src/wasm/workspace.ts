@@ -1,6 +1,6 @@
 import { ModelError } from "../errors";
 import { MAX_BYTES, newArena } from "./arena";
-import type { Library } from "./code-library";
+import type { Library } from "./library";
 import { addressOf, type Instance, type Portable } from "./records";
 
 /** Thrown by code that needs more memory than its workspace has. */

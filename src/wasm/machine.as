@@ -1,4 +1,4 @@
-// portable/machine.ts for WebAssembly. An array is its address, with its length just before, and nothing is checked.
+// machine.ts for WebAssembly. An array is its address, with its length just before, and nothing is checked.
 
 export type int = i32;
 

@@ -1,3 +1,3 @@
-// portable/host.ts, which stays JavaScript.
+// host.ts, which stays JavaScript.
 @external("host", "operate")
 export declare function operate(op: i32, a: f64, b: f64): f64;

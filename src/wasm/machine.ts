@@ -1,9 +1,9 @@
 /**
- * The files of this folder are compiled twice: as TypeScript, and by AssemblyScript to WebAssembly. There
- * wasm/machine.as stands in for this file, and wasm/dense.as for dense.ts. docs/linear-algebra.md has the rules.
+ * The types and primitives of portable code, which is compiled twice: as TypeScript, and by AssemblyScript to
+ * WebAssembly. There machine.as stands in for this file. docs/linear-algebra.md has the rules.
  */
-export { checkpoint, checkpointAt } from "../interrupt";
-export { bytes, floats, ints } from "../storage";
+export { checkpoint, checkpointAt } from "./interrupt";
+export { bytes, floats, ints } from "./storage";
 
 /** 32 bits in WebAssembly, where `number` is always a float. */
 export type int = number;

@@ -1,5 +1,5 @@
-import { type Nodes, NONE, Op } from "../../core/portable/nodes";
-import { imul, type int, ints, type Ints, min } from "../../linalg/portable/machine";
+import { type Nodes, NONE, Op } from "../core/portable/nodes";
+import { ints } from "../wasm/storage";
 
 /** An expression in fewer variables than this is never worth a variable and a row. */
 export const WIDE = 32;
@@ -18,15 +18,15 @@ export enum Use {
 /** About how many variables each node holds. */
 export class Widths {
   /** A bound from above that counts repeats, unless the sketch shows that the variables are few. */
-  readonly width: Ints;
+  readonly width: Int32Array;
   /** The greatest width of a node that is not linear in its arguments. */
-  widestCurve: int = 0;
+  widestCurve = 0;
   /** One hashed bit for each variable. With no variable it is 0 for a number and 1 otherwise. */
-  private readonly sketch: Ints;
+  private readonly sketch: Int32Array;
 
   constructor(
     private readonly graph: Nodes,
-    private readonly n: int,
+    private readonly n: number,
   ) {
     this.width = ints(graph.size);
     this.sketch = ints(graph.size);
@@ -34,7 +34,7 @@ export class Widths {
   }
 
   /** The arguments must have been measured. */
-  measure(node: int): void {
+  measure(node: number): void {
     const { width, sketch } = this;
     const op: Op = this.graph.op[node];
     const a = this.graph.left[node];
@@ -42,21 +42,21 @@ export class Widths {
     if (op === Op.Variable) this.makeVariable(node, a);
     else if (op === Op.Parameter) sketch[node] = 1;
     else if (op !== Op.Constant) {
-      const total = b === NONE ? width[a] : min(width[a] + width[b], this.n);
+      const total = b === NONE ? width[a] : Math.min(width[a] + width[b], this.n);
       sketch[node] = b === NONE ? sketch[a] : sketch[a] | sketch[b];
       width[node] = total >= WIDE && sketch[node] !== -1 && bits(sketch[node]) < WIDE_BITS ? WIDE - 1 : total;
       if (width[node] > this.widestCurve && this.use(node) !== Use.Linear) this.widestCurve = width[node];
     }
   }
 
-  makeVariable(node: int, index: int): void {
-    const mixed = imul(index + 1, 0x9e3779b1);
+  makeVariable(node: number, index: number): void {
+    const mixed = Math.imul(index + 1, 0x9e3779b1);
     this.width[node] = 1;
-    this.sketch[node] = 1 << (imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 27);
+    this.sketch[node] = 1 << (Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 27);
   }
 
   /** How the operation at `node` uses its arguments. */
-  use(node: int): Use {
+  use(node: number): Use {
     const op: Op = this.graph.op[node];
     if (op === Op.Add || op === Op.Sub || op === Op.Neg) return Use.Linear;
     const b = this.graph.right[node];
@@ -66,7 +66,7 @@ export class Widths {
   }
 
   /** With how many variables each variable of an argument is coupled by the second derivatives of `node`. */
-  coupling(node: int, argument: int): int {
+  coupling(node: number, argument: number): number {
     const { op, left, right } = this.graph;
     const use = this.use(node);
     if (use === Use.Linear) return 0;
@@ -76,8 +76,8 @@ export class Widths {
   }
 }
 
-function bits(word: int): int {
+function bits(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-  return imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { dropLargeScratch, RETAINED_BYTES, scratchArena } from "../../src/linalg/arena";
+import { dropLargeScratch, RETAINED_BYTES, scratchArena } from "../../src/wasm/arena";
 import { LINALG } from "../../src/linalg/library";
 
 test("scratch space stays for the next task until much of it has been written, and is handed out as zeros", () => {

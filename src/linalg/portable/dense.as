@@ -1,5 +1,5 @@
-// portable/dense.ts in SIMD. It adds in the same order, so the two agree to the last bit. A `usize` counts bytes.
-import { Floats, larger } from "./machine";
+// dense.ts in SIMD. It adds in the same order, so the two agree to the last bit. A `usize` counts bytes.
+import { Floats, larger } from "../../wasm/machine";
 
 export const PADDING = 3;
 
