@@ -2,23 +2,11 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath, URL } from "node:url";
 import asc from "assemblyscript/asc";
+import { translate } from "./to-assemblyscript.mjs";
 import { schemaOf } from "./wasm-schema.mjs";
 
 const PARTS = ["linalg", "core", "autodiff", "engine"];
 const pathOf = (name) => fileURLToPath(new URL(`../src/${name}`, import.meta.url));
-
-/** Spells out what AssemblyScript lacks of TypeScript. Lines keep their numbers. */
-function lower(source) {
-  const fields = (names, owner) => names.match(/\w+/g).map((name) => `${name} = ${owner}.${name}`);
-  const initialised = (body) =>
-    body.replaceAll("readonly ", "").replace(/: ([A-Z]\w*);/g, ": $1 = changetype<$1>(0);");
-  return source
-    .replace(/^import [^;]*;/gm, (statement) => statement.replace(/\btype /g, ""))
-    .replace(/const \{([^}]*)\} = ([\w.]+);/g, (_, names, owner) => `const ${fields(names, owner)};`)
-    .replace(/interface (\w+ \{[^}]*\})/g, (_, body) => `class ${initialised(body)}`)
-    .replace(/@inline \*\//g, "*/ @inline")
-    .replace(/^(export )?class /gm, "@unmanaged $&");
-}
 
 /** A file NAME.as stands in for NAME.ts. The TypeScript that is read is added to `sources`. */
 function read(name, sources) {
@@ -27,7 +15,7 @@ function read(name, sources) {
   if (!existsSync(pathOf(name))) return null;
   const text = readFileSync(pathOf(name), "utf8");
   sources.add(text);
-  return lower(text);
+  return translate(name, text);
 }
 
 /** The module as 32-bit words, which load quicker than any text decodes. A nameless custom section fills the last. */
@@ -37,12 +25,14 @@ function toWords(bytes) {
   return [...new Int32Array(padded.buffer)];
 }
 
-async function compile(part) {
+/** The contents of a module.json. A `checked` build is not optimised, and traps at an index outside its array. */
+export async function compile(part, checked = false) {
   let binary;
   const sources = new Set();
   const flags = [
-    `${part}/portable/index.ts -o module.wasm --runtime ./wasm/runtime -O3 --enable simd`,
-    "--importMemory --noExportMemory --noAssert --use abort=",
+    `${part}/portable/index.ts -o module.wasm --runtime ./wasm/runtime --enable simd`,
+    "--importMemory --noExportMemory --use abort=",
+    checked ? "-O0" : "-O3 --noAssert",
     // For a profiler.
     ...(process.argv.includes("--names") ? ["--debug"] : []),
   ];
@@ -66,7 +56,8 @@ async function compile(part) {
   return { ...schemaOf(sources, Object.keys(exports)), words: toWords(binary) };
 }
 
-for (const part of PARTS) {
+const isCommand = process.argv[1] === fileURLToPath(import.meta.url);
+for (const part of isCommand ? PARTS : []) {
   const target = pathOf(`${part}/wasm/module.json`);
   const text = `${JSON.stringify(await compile(part))}\n`;
   if (!process.argv.includes("--check")) writeFileSync(target, text);

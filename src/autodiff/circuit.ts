@@ -1,5 +1,6 @@
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Graph } from "../core/graph";
+import type { Handle } from "../wasm/handles";
 import { floats } from "../wasm/storage";
 import type { Workspace } from "../wasm/workspace";
 import { SWEEPS } from "./library";
@@ -16,13 +17,13 @@ const MOST_COPIED_BYTES = 2 ** 26;
 /** A Wiring in a workspace, with the value of every gate and its derivatives in its own sources. */
 export class Circuit {
   readonly workspace: Workspace<typeof portable>;
-  readonly board: Board;
+  readonly board: Handle<Board>;
   readonly slots: number;
-  /** By slot, for any sweep to use. Like all that follow, it is an array of the workspace. */
-  readonly adjoint: Float64Array;
-  private readonly values: Float64Array;
-  private readonly registers: Float64Array;
-  private readonly traced: Int32Array;
+  /** By slot, for any sweep to use. */
+  readonly adjoint: Handle<Float64Array>;
+  private readonly values: Handle<Float64Array>;
+  private readonly registers: Handle<Float64Array>;
+  private readonly traced: Handle<Int32Array>;
   /** The linked registers before any link is added. */
   private readonly unlinked: Float64Array;
   private data?: { readonly order: Int32Array; readonly values: Float64Array; readonly x: Float64Array };
@@ -38,7 +39,7 @@ export class Circuit {
     const bytes =
       BYTES.circuit + BYTES.slot * slots + BYTES.edge * source.length + BYTES.register * registers.length;
     const workspace = (this.workspace = bytes > MOST_COPIED_BYTES ? SWEEPS.plain : SWEEPS.workspace(bytes));
-    const take = (array: Int32Array): Int32Array => workspace.takeInts(array);
+    const take = (array: Int32Array): Handle<Int32Array> => workspace.takeInts(array);
     const indices = [
       take(kind),
       take(start),

@@ -1,17 +1,22 @@
+import type { Handle } from "../wasm/handles";
 import type { Circuit } from "./circuit";
 import { findBlocks } from "./portable/blocks";
 
 /** Multiplies the Hessian of the Lagrangian by a vector. */
 export class HessianProduct {
-  /** These are arrays of the circuit's workspace. */
-  private readonly blocks: readonly [Int32Array, Int32Array, Int32Array, Int32Array];
-  private readonly tangent: Float64Array;
-  private readonly change: Float64Array;
+  private readonly blocks: readonly [
+    Handle<Int32Array>,
+    Handle<Int32Array>,
+    Handle<Int32Array>,
+    Handle<Int32Array>,
+  ];
+  private readonly tangent: Handle<Float64Array>;
+  private readonly change: Handle<Float64Array>;
 
   constructor(private readonly circuit: Circuit) {
     const { workspace, slots } = circuit;
     const { slot, register, first, second } = findBlocks(circuit.wiring);
-    const take = (array: Int32Array): Int32Array => workspace.takeInts(array);
+    const take = (array: Int32Array): Handle<Int32Array> => workspace.takeInts(array);
     this.blocks = [take(slot), take(register), take(first), take(second)];
     this.tangent = workspace.zeros(slots);
     this.change = workspace.zeros(slots);

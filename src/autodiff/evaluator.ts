@@ -1,5 +1,6 @@
 import { type Graph, type Node, NONE } from "../core/graph";
 import type { RowPattern, SymmetricPattern } from "../linalg/pattern";
+import type { Handle } from "../wasm/handles";
 import { bytes, ints } from "../wasm/storage";
 import { Circuit } from "./circuit";
 import { HessianProduct } from "./curvature";
@@ -42,7 +43,7 @@ class CircuitEvaluator implements Evaluator {
   readonly rowKinds: Uint8Array;
   private readonly wiring: Wiring;
   /** The gates under the objective, from the top down. */
-  private readonly objectiveGates: Int32Array;
+  private readonly objectiveGates: Handle<Int32Array>;
   private gradients: Gradients | undefined = undefined;
   /** Where the Hessian is costly, so are the gradients that only it needs, and the Jacobian goes without them. */
   private hessianGradients: Gradients | undefined = undefined;

@@ -1,3 +1,4 @@
+import type { Handle } from "../wasm/handles";
 import type { RowPattern } from "../linalg/pattern";
 import type { Circuit } from "./circuit";
 import { SWEEPS } from "./library";
@@ -8,12 +9,12 @@ import { bytesToPlan } from "./wire";
 export class Gradients {
   readonly entries: SlotGradients;
   readonly jacobianPattern: RowPattern;
-  /** The values as of the last `update`. Like all that follow, it is an array of the circuit's workspace. */
-  readonly current: Float64Array;
-  private readonly steps: Int32Array;
-  private readonly factors: Float64Array;
-  private readonly moving: Int32Array;
-  private readonly fixed: Float64Array;
+  /** The values as of the last `update`. */
+  readonly current: Handle<Float64Array>;
+  private readonly steps: Handle<Int32Array>;
+  private readonly factors: Handle<Float64Array>;
+  private readonly moving: Handle<Int32Array>;
+  private readonly fixed: Handle<Float64Array>;
 
   /** Unless it is `forHessian`, it keeps only what the rows need. */
   constructor(

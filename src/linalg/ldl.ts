@@ -1,11 +1,11 @@
 import { ModelError } from "../errors";
 import { LINALG, type Linalg } from "./library";
 import type { SymmetricPattern } from "./pattern";
-import type { EliminationTree } from "./portable/elimination-tree";
 import { SAFE_GROWTH } from "./portable/front";
 import { Verdict } from "./portable/multifrontal";
 import { MAX_NONZEROS } from "./portable/ordering";
 import { ACCURATE, type System } from "./portable/system";
+import type { Handle } from "../wasm/handles";
 import { Exhausted, type Workspace } from "../wasm/workspace";
 
 /** Bounds on the multipliers, from few delays to high accuracy. The first refuses little but zero pivots. */
@@ -23,9 +23,9 @@ export class Ldl {
   flops = 0;
   /** How many eigenvalues of the last matrix factored are negative. */
   negatives = 0;
-  private readonly system: System;
+  private readonly system: Handle<System>;
   private readonly entries: number;
-  private readonly vector: Float64Array;
+  private readonly vector: Handle<Float64Array>;
   /** The index in GROWTH_LIMITS of the present factors. */
   private level = FIRST_LEVEL;
   private factored = false;
@@ -85,12 +85,12 @@ export class Ldl {
     return parts.reduce((sum, part) => sum - Math.log(part), 0);
   }
 
-  private plan(pattern: SymmetricPattern): System {
+  private plan(pattern: SymmetricPattern): Handle<System> {
     const { workspace } = this;
     const since = workspace.code.mark();
     const row = workspace.takeInts(pattern.row);
     const column = workspace.takeInts(pattern.column.subarray(0, this.entries));
-    const tree = this.workspace.withRoom((code): EliminationTree => code.analyse(this.size, row, column));
+    const tree = this.workspace.withRoom((code) => code.analyse(this.size, row, column));
     this.nonzeros = this.workspace.code.nonzeros(tree);
     this.flops = this.workspace.code.flops(tree);
     if (this.nonzeros <= MAX_NONZEROS) {

@@ -1,4 +1,4 @@
-// machine.ts for WebAssembly. An array is its address, with its length just before, and nothing is checked.
+// machine.ts for WebAssembly. An array is its address, with its length just before.
 
 export type int = i32;
 
@@ -51,16 +51,23 @@ export class Numbers<T, V> {
     return load<i32>(changetype<usize>(this) - 4);
   }
 
+  /** The address of an entry. Only the tests' build checks the index. */
+  @inline
+  at(index: i32): usize {
+    if (!ASC_NO_ASSERT && <u32>index >= <u32>this.length) unreachable();
+    return changetype<usize>(this) + (<usize>index << alignof<T>());
+  }
+
   @inline
   @operator("[]")
   read(index: i32): V {
-    return <V>load<T>(changetype<usize>(this) + (<usize>index << alignof<T>()));
+    return <V>load<T>(this.at(index));
   }
 
   @inline
   @operator("[]=")
   write(index: i32, value: V): void {
-    store<T>(changetype<usize>(this) + (<usize>index << alignof<T>()), value);
+    store<T>(this.at(index), value);
   }
 
   fill(value: V): Numbers<T, V> {
@@ -70,6 +77,7 @@ export class Numbers<T, V> {
   }
 
   set(source: Numbers<T, V>): void {
+    if (!ASC_NO_ASSERT && source.length > this.length) unreachable();
     memory.copy(changetype<usize>(this), changetype<usize>(source), <usize>source.length << alignof<T>());
   }
 }

@@ -13,18 +13,10 @@ export interface Schema {
   readonly records: Readonly<Record<string, { readonly bytes: number; readonly fields: Field[] }>>;
 }
 
-/** What every portable folder exports. In WebAssembly an array or an object is an address, whatever its type says. */
-export interface Portable {
-  newBytes(length: number): Uint8Array;
-  newInts(length: number): Int32Array;
-  newFloats(length: number): Float64Array;
-  mark(): number;
-  release(place: number): void;
-}
-
-/** A module, and the memory that it runs on. */
-export interface Instance<Code extends Portable = Portable> {
-  readonly code: Code;
+/** A module of WebAssembly, and the memory that it runs on. */
+export interface Instance {
+  /** Its functions take and return only numbers. An array or a record is its address, as a signed integer. */
+  readonly exports: Readonly<Record<string, (...args: number[]) => number>>;
   readonly schema: Schema;
   readonly arena: Arena;
 }
@@ -42,24 +34,20 @@ const VIEWS: Readonly<Record<string, ViewMaker | undefined>> = {
 
 type Fields = Record<string, unknown>;
 
-export function addressOf(array: ArrayBufferView): number {
-  return (array as unknown as number) >>> 0;
-}
-
 /** A number as it is, and for anything else the address of a copy. */
 export function copyIn(instance: Instance, value: unknown, type: string): number {
-  const { code, arena } = instance;
+  const { exports, arena } = instance;
   if (type === "Floats" || type === "Ints" || type === "Bytes") {
     const array = value as ArrayLike<number>;
-    const make = type === "Floats" ? code.newFloats : type === "Ints" ? code.newInts : code.newBytes;
+    const make = type === "Floats" ? exports.newFloats : type === "Ints" ? exports.newInts : exports.newBytes;
     const target = type === "Floats" ? arena.floats : type === "Ints" ? arena.words : arena.bytes;
-    const address = addressOf(make(array.length));
+    const address = make(array.length) >>> 0;
     target.set(array, address / target.BYTES_PER_ELEMENT);
     return address;
   }
   const layout = instance.schema.records[type];
   if (!layout) return value as number;
-  const address = addressOf(code.newBytes(layout.bytes));
+  const address = exports.newBytes(layout.bytes) >>> 0;
   for (const field of layout.fields)
     write(instance, address, field, copyIn(instance, (value as Fields)[field.name], field.type));
   return address;

@@ -1,7 +1,9 @@
 import { ModelError } from "../errors";
 import { MAX_BYTES, newArena } from "./arena";
+import type { Handle, OnHandles } from "./handles";
 import type { Library } from "./library";
-import { addressOf, type Instance, type Portable } from "./records";
+import type { Instance } from "./records";
+import { floats } from "./storage";
 
 /** Thrown by code that needs more memory than its workspace has. */
 export class Exhausted extends ModelError {
@@ -10,17 +12,17 @@ export class Exhausted extends ModelError {
   }
 }
 
-/** Where portable code runs. What that code returns means nothing except to the same code, and to a view. */
-export class Workspace<Code extends Portable> {
+/** Portable code and the memory that it runs on: an instance of WebAssembly, or plain JavaScript if there is none. */
+export class Workspace<Code> {
   constructor(
     private readonly library: Library<Code>,
-    /** It changes when the workspace moves. Addresses hold. */
-    public code: Code,
-    private instance: Instance<Code> | undefined,
+    /** Replaced when the workspace moves to a larger memory. Handles stay valid. */
+    public code: OnHandles<Code>,
+    private instance: Instance | undefined,
   ) {}
 
   /** Runs `work`, which may allocate, and runs it again in a larger memory for as long as it asks for one. */
-  withRoom<T>(work: (code: Code) => T): T {
+  withRoom<T>(work: (code: OnHandles<Code>) => T): T {
     for (;;) {
       try {
         return work(this.code);
@@ -30,36 +32,38 @@ export class Workspace<Code extends Portable> {
     }
   }
 
-  /** The array for the code's use: itself in JavaScript, and otherwise a copy. */
-  takeInts(array: Int32Array): Int32Array {
-    if (!this.instance) return array;
-    const copy = this.withRoom((code) => code.newInts(array.length));
-    this.instance.arena.words.set(array, addressOf(copy) / 4);
-    return copy;
+  /** Hands an array over to the code. WebAssembly gets a copy, and JavaScript the array itself. */
+  takeInts(array: Int32Array): Handle<Int32Array> {
+    if (!this.instance) return array as never;
+    const address = this.withRoom(() => this.instance!.exports.newInts(array.length)) >>> 0;
+    this.instance.arena.words.set(array, address / 4);
+    return address as never;
   }
 
-  takeFloats(array: Float64Array): Float64Array {
-    if (!this.instance) return array;
+  takeFloats(array: Float64Array): Handle<Float64Array> {
+    if (!this.instance) return array as never;
     const copy = this.zeros(array.length);
     this.write(copy, array, array.length);
     return copy;
   }
 
-  zeros(length: number): Float64Array {
-    return this.withRoom((code) => code.newFloats(length));
+  zeros(length: number): Handle<Float64Array> {
+    return this.withRoom(() => this.instance?.exports.newFloats(length) ?? floats(length)) as never;
   }
 
   /** Entries of one of the code's arrays. The view lasts until the next allocation. */
-  view(array: Float64Array, length: number, from: number = 0): Float64Array {
-    if (!this.instance) return array.subarray(from, from + length);
-    return new Float64Array(this.instance.arena.buffer, addressOf(array) + 8 * from, length);
+  view(handle: Handle<Float64Array>, length: number, from: number = 0): Float64Array {
+    const target = handle as unknown as number | Float64Array;
+    if (typeof target !== "number") return target.subarray(from, from + length);
+    return new Float64Array(this.instance!.arena.buffer, (target >>> 0) + 8 * from, length);
   }
 
   /** Copies the first `length` values into one of the code's arrays. */
-  write(array: Float64Array, values: Float64Array, length: number): void {
+  write(handle: Handle<Float64Array>, values: Float64Array, length: number): void {
+    const target = handle as unknown as number | Float64Array;
     const first = values.length > length ? values.subarray(0, length) : values;
-    if (this.instance) this.instance.arena.floats.set(first, addressOf(array) / 8);
-    else array.set(first);
+    if (typeof target === "number") this.instance!.arena.floats.set(first, (target >>> 0) / 8);
+    else target.set(first);
   }
 
   private move(bytes: number): boolean {
@@ -70,7 +74,7 @@ export class Workspace<Code extends Portable> {
     larger.arena.bytes.set(old.bytes.subarray(0, old.used));
     larger.arena.words[1] = old.used;
     this.instance = larger;
-    this.code = larger.code;
+    this.code = larger.exports as OnHandles<Code>;
     return true;
   }
 }

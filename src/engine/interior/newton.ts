@@ -1,3 +1,4 @@
+import type { OnRecords } from "../../wasm/handles";
 import { Library } from "../../wasm/library";
 import { ACCURATE } from "../../linalg/portable/system";
 import * as portable from "../portable";
@@ -36,7 +37,7 @@ export function capacityFor({ lower, upper, rowLower, rowUpper }: Program, box: 
 /** Newton's equations for one stage: the direction d₀ of (2.13), and with corrections d₁ as in (2.15). */
 export class Newton {
   /** The loops that work on `parts`. */
-  readonly code: typeof portable;
+  readonly code: OnRecords<typeof portable>;
   readonly parts: Parts;
   readonly stage: Stage;
   /** What `parts` take. */
@@ -62,7 +63,7 @@ export class Newton {
       BYTES.side * capacity.sides +
       BYTES.rowTerm * capacity.rowTerms +
       BYTES.entry * column.length;
-    const { code, record } = LOOPS.keep(this.bytes, "newParts", n, start, column, ySide, wSide, capacity);
+    const { code, record } = LOOPS.create(this.bytes, "newParts", n, start, column, ySide, wSide, capacity);
     this.code = code;
     this.parts = record;
     this.stage = record.stage;
