@@ -1,8 +1,9 @@
 import { type Graph, type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
+import { isSum, type WeightedNode } from "../core/sums";
 import { MAX_TREE_DEPTH } from "./portable/classify";
 import { NodeBuilder } from "./node-builder";
-import { isSum, type SignedNode, Sums } from "./sums";
+import { SumIndex } from "./sum-index";
 import { DATUM, INPUT, shapeOf, templateOf } from "./template";
 
 /**
@@ -11,11 +12,11 @@ import { DATUM, INPUT, shapeOf, templateOf } from "./template";
  */
 export class Differentiator {
   private readonly nodes: NodeBuilder;
-  private readonly sums: Sums;
+  private readonly sums: SumIndex;
 
   constructor(private readonly graph: Graph) {
     this.nodes = new NodeBuilder(graph);
-    this.sums = new Sums(graph);
+    this.sums = new SumIndex(graph);
   }
 
   /**
@@ -35,12 +36,12 @@ class Sweep {
   private readonly totals = new Map<number, Node>();
   /** The nodes that depend on the variables, with the derivative of the root in each, or NONE so far. */
   private readonly adjoints = new Map<Node, Node>();
-  private readonly terms = new Map<Node, readonly SignedNode[]>();
+  private readonly terms = new Map<Node, readonly WeightedNode[]>();
 
   constructor(
     private readonly graph: Graph,
     private readonly nodes: NodeBuilder,
-    private readonly sums: Sums,
+    private readonly sums: SumIndex,
     private readonly variables: readonly number[],
   ) {
     const zero = nodes.constant(0);
@@ -69,13 +70,13 @@ class Sweep {
       if (isSum(this.graph, node)) {
         const terms = this.sums.termsFor(node, this.variables);
         this.terms.set(node, terms);
-        for (const term of terms) stack.push(term < 0 ? ~term : term);
+        for (const term of terms) stack.push(term.node);
       } else stack.push(left[node], right[node]);
     }
     const order: Node[] = [];
     for (const node of Int32Array.from(seen).sort()) {
       const active =
-        this.terms.get(node)?.some((term) => this.isActive(term < 0 ? ~term : term)) ??
+        this.terms.get(node)?.some((term) => this.isActive(term.node)) ??
         (this.isActive(left[node]) || this.isActive(right[node]));
       if (!active) continue;
       this.adjoints.set(node, NONE);
@@ -105,10 +106,8 @@ class Sweep {
     const a = graph.left[node];
     const b = graph.right[node];
     if (isSum(graph, node)) {
-      for (const term of this.terms.get(node)!) {
-        const inner = term < 0 ? ~term : term;
-        if (this.isActive(inner)) this.add(inner, adjoint, term < 0 ? Op.Sub : Op.Add);
-      }
+      for (const term of this.terms.get(node)!)
+        if (this.isActive(term.node)) this.add(term.node, adjoint, term.weight < 0 ? Op.Sub : Op.Add);
     } else if (this.needsTrace(node)) this.propagateTree(node, adjoint);
     else if (op === Op.Neg) this.add(a, adjoint, Op.Sub);
     else if (op === Op.Div) this.add(a, nodes.apply(Op.Div, adjoint, b));

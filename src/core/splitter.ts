@@ -1,6 +1,7 @@
 import { evaluateNodes, reachable } from "./evaluate";
 import { type Graph, type Node, NONE } from "./graph";
 import { isOperator, Op } from "./operations";
+import { countUses, termsOf, type WeightedNode } from "./sums";
 
 export enum Degree {
   Constant,
@@ -8,17 +9,12 @@ export enum Degree {
   Nonlinear,
 }
 
-export interface Term {
-  readonly weight: number;
-  readonly node: Node;
-}
-
 /** A function as a constant, linear coefficients and the rest. */
 export interface Form {
   readonly constant: number;
   /** By variable. One that occurs only in the terms is listed too, with 0, since this is also the sparsity pattern. */
   readonly linear: Map<number, number>;
-  readonly terms: readonly Term[];
+  readonly terms: readonly WeightedNode[];
 }
 
 /** Splits the functions of a graph into Forms, with the parameters taken as constants. */
@@ -42,28 +38,33 @@ export class Splitter {
     this.order = reachable(graph, roots);
     this.values = evaluateNodes(graph, this.order, x, parameters);
     this.degree = new Uint8Array(graph.size);
-    this.uses = new Int32Array(graph.size);
+    this.uses = countUses(graph, roots, this.order);
     this.weights = new Float64Array(graph.size);
     this.visited = new Int32Array(graph.size);
-    for (let k = 0; k < roots.length; k++) this.uses[roots[k]]++;
     for (const node of this.order) this.classify(node);
   }
 
   split(root: Node): Form {
-    const { graph, degree, weights } = this;
+    const { graph, degree, values, uses, weights } = this;
     const linear = new Map<number, number>();
-    const terms: Term[] = [];
+    const terms: WeightedNode[] = [];
     let constant = 0;
-    const nodes = this.below([root], (node) => this.opens(node)).sort();
-    for (const node of nodes) weights[node] = 0;
-    weights[root] = 1;
-    // Users before their arguments, so that a shared node is opened once, with its whole weight.
-    for (const node of nodes.reverse()) {
-      const weight = weights[node];
-      if (degree[node] === Degree.Constant) constant += weight === 0 ? 0 : weight * this.values[node];
-      else if (this.opens(node)) this.distribute(node, weight);
+    const book = ({ node, weight }: WeightedNode): void => {
+      if (degree[node] === Degree.Constant) constant += weight === 0 ? 0 : weight * values[node];
+      else if (this.opens(node)) weights[node] += weight;
       else if (graph.op[node] !== Op.Variable) terms.push({ weight, node });
       else linear.set(graph.left[node], (linear.get(graph.left[node]) ?? 0) + weight);
+    };
+    const isWhole = (node: Node): boolean => uses[node] > 1 || !this.opens(node);
+    const heads = this.below([root], (node) => this.opens(node)).filter(
+      (node) => (node === root || uses[node] > 1) && this.opens(node),
+    );
+    book({ node: root, weight: 1 });
+    // Users before their arguments, so that a shared sum is opened once, with its whole weight.
+    for (const head of heads.sort().reverse()) {
+      for (const { node, weight } of termsOf(graph, head, isWhole, this.numberAt))
+        book({ node, weight: weight * weights[head] });
+      weights[head] = 0;
     }
     const inner = this.below(
       terms.map((term) => term.node),
@@ -72,28 +73,29 @@ export class Splitter {
     for (const node of inner) {
       if (graph.op[node] === Op.Variable && !linear.has(graph.left[node])) linear.set(graph.left[node], 0);
     }
-    return { constant, linear, terms: terms.reverse() };
+    return { constant, linear, terms };
   }
 
   private classify(node: Node): void {
-    const { graph, degree, uses } = this;
+    const { graph, degree } = this;
     if (graph.op[node] === Op.Variable) degree[node] = Degree.Affine;
     if (!isOperator(graph.op[node])) return;
     const [a, b] = [graph.left[node], graph.right[node]];
-    uses[a]++;
-    if (b !== NONE) uses[b]++;
     const highest = Math.max(degree[a], b === NONE ? Degree.Constant : degree[b]);
     degree[node] = highest === Degree.Constant || this.isLinear(node) ? highest : Degree.Nonlinear;
   }
 
   /** Whether `node` is a weighted sum of its arguments. */
   private isLinear(node: Node): boolean {
-    const { graph, degree } = this;
+    const { graph } = this;
     const op = graph.op[node];
     if (op === Op.Add || op === Op.Sub || op === Op.Neg) return true;
-    if (op === Op.Mul && degree[graph.left[node]] === Degree.Constant) return true;
-    return (op === Op.Mul || op === Op.Div) && degree[graph.right[node]] === Degree.Constant;
+    if (op === Op.Mul && !Number.isNaN(this.numberAt(graph.left[node]))) return true;
+    return (op === Op.Mul || op === Op.Div) && !Number.isNaN(this.numberAt(graph.right[node]));
   }
+
+  private readonly numberAt = (node: Node): number =>
+    this.degree[node] === Degree.Constant ? this.values[node] : NaN;
 
   /** A shared nonlinear sum stays whole, so that it is written once. */
   private opens(node: Node): boolean {
@@ -101,19 +103,6 @@ export class Splitter {
     return (
       degree !== Degree.Constant && this.isLinear(node) && (degree === Degree.Affine || this.uses[node] === 1)
     );
-  }
-
-  private distribute(node: Node, weight: number): void {
-    const { graph, weights, values } = this;
-    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
-    if (op === Op.Neg) weights[a] -= weight;
-    else if (op === Op.Div) weights[a] += weight / values[b];
-    else if (op === Op.Mul && this.degree[a] === Degree.Constant) weights[b] += weight * values[a];
-    else if (op === Op.Mul) weights[a] += weight * values[b];
-    else {
-      weights[a] += weight;
-      weights[b] += op === Op.Add ? weight : -weight;
-    }
   }
 
   /** The nodes that can be reached from `roots` through those that `passes`, each once. */

@@ -1,7 +1,8 @@
 import { reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
 import { isOperator, Op } from "../../core/operations";
-import { countUses, signed, sumOf, type Term, termsOf } from "./graph";
+import { countUses, sumOf, termsOf, type WeightedNode } from "../../core/sums";
+import { signed } from "./graph";
 
 /** A function with the same minimisers as a player's cost: cost = h(core) + a constant, with h increasing. */
 export interface Core {
@@ -18,8 +19,11 @@ export interface Core {
  */
 export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: boolean): Core {
   const uses = countUses(graph, [cost], reachable(graph, [cost]));
-  const ownTerms = (head: Node): Term[] =>
-    termsOf(graph, head, uses).filter(({ node }) => isOperator(graph.op[node]) || isVariable(graph, node));
+  const isShared = (node: Node): boolean => uses[node] > 1;
+  const ownTerms = (head: Node): WeightedNode[] =>
+    termsOf(graph, head, isShared).filter(
+      ({ node }) => isOperator(graph.op[node]) || isVariable(graph, node),
+    );
 
   // Throughout, d(cost) = factor · Π slopes · d(node), and each of the slopes is nonnegative.
   let factor = 1;
@@ -31,7 +35,7 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: b
       node = sumOf(graph, terms);
       break;
     }
-    factor *= terms[0].sign;
+    factor *= terms[0].weight;
     node = terms[0].node;
     const scaled = withoutFactor(graph, node);
     const power = integerPower(graph, node);
@@ -43,7 +47,7 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: b
     } else if (graph.op[node] === Op.Exp) {
       slopes.push(node);
       node = graph.left[node];
-    } else if (graph.op[node] === Op.Sqrt && !hasRows && isSumOfSquares(graph, graph.left[node], uses)) {
+    } else if (graph.op[node] === Op.Sqrt && !hasRows && isSumOfSquares(graph, graph.left[node], isShared)) {
       slopes.push(graph.apply(Op.Div, graph.constant(0.5), node));
       node = graph.left[node];
     } else if (power && power.exponent % 2 === 1) {
@@ -89,11 +93,11 @@ export function withSameSign(graph: Graph, node: Node): Node {
   }
 }
 
-function isSumOfSquares(graph: Graph, head: Node, uses: Int32Array): boolean {
-  return termsOf(graph, head, uses).every(({ node, sign }) => {
+function isSumOfSquares(graph: Graph, head: Node, isShared: (node: Node) => boolean): boolean {
+  return termsOf(graph, head, isShared).every(({ node, weight }) => {
     const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
     const isEven = op === Op.Pow && graph.op[b] === Op.Constant && graph.number(b) % 2 === 0;
-    return sign > 0 && (op === Op.Square || (op === Op.Mul && a === b) || isEven);
+    return weight > 0 && (op === Op.Square || (op === Op.Mul && a === b) || isEven);
   });
 }
 

@@ -1,6 +1,7 @@
 import { evaluateNodes, reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
 import { Op } from "../../core/operations";
+import { termsOf } from "../../core/sums";
 
 /** Each node may be visited about this often. More means shared sums, whose matrix is dense. */
 const VISITS = 8;
@@ -33,25 +34,18 @@ export class Expander {
 
   /** Undefined once the work is used up, as it soon is where sums are shared many times over. */
   expand(root: Node): Expansion | undefined {
-    const { values } = this;
-    const { op, left, right } = this.graph;
+    const { graph, values } = this;
     const expansion: Expansion = { constant: 0, variables: new Map(), nonlinear: new Map() };
-    const stack = [root, 1];
-    while (stack.length > 0) {
-      const factor = stack.pop() as number;
-      const node = stack.pop() as Node;
-      const [kind, a, b] = [op[node], left[node], right[node]];
-      if (this.work-- < 0) return undefined;
-      if (factor === 0) continue;
-      if (!Number.isNaN(values[node])) expansion.constant += factor * values[node];
-      else if (kind === Op.Variable) addTo(expansion.variables, a, factor);
-      else if (kind === Op.Add || kind === Op.Sub)
-        stack.push(a, factor, b, kind === Op.Add ? factor : -factor);
-      else if (kind === Op.Neg) stack.push(a, -factor);
-      else if (kind === Op.Mul && !Number.isNaN(values[a])) stack.push(b, factor * values[a]);
-      else if (kind === Op.Mul && !Number.isNaN(values[b])) stack.push(a, factor * values[b]);
-      else if (kind === Op.Div && !Number.isNaN(values[b])) stack.push(a, factor / values[b]);
-      else addTo(expansion.nonlinear, node, factor);
+    const isWhole = (node: Node): boolean => this.work-- < 0 || !Number.isNaN(values[node]);
+    const terms = isWhole(root)
+      ? [{ node: root, weight: 1 }]
+      : termsOf(graph, root, isWhole, (node) => values[node]);
+    if (this.work < 0) return undefined;
+    for (const { node, weight } of terms.reverse()) {
+      if (weight === 0) continue;
+      if (!Number.isNaN(values[node])) expansion.constant += weight * values[node];
+      else if (graph.op[node] === Op.Variable) addTo(expansion.variables, graph.left[node], weight);
+      else addTo(expansion.nonlinear, node, weight);
     }
     return expansion;
   }

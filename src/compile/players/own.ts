@@ -2,7 +2,8 @@ import { constantValues, reachable } from "../../core/evaluate";
 import { Graph, type Node, NONE } from "../../core/graph";
 import { isOperator, Op, type Operator } from "../../core/operations";
 import type { PlayerData, Problem, Row } from "../../core/problem";
-import { countUses, isSum, signed, sumOf, type Term, termsOf } from "./graph";
+import { countUses, isSum, sumOf, termsOf, type WeightedNode } from "../../core/sums";
+import { signed } from "./graph";
 
 /** A player's row, over the player's own graph. */
 export interface OwnRow extends Row {
@@ -56,7 +57,7 @@ class Ownership {
   /** Each variable's place among its owner's. */
   readonly place: Int32Array;
   private readonly uses: Int32Array;
-  private readonly sums = new Map<Node, Map<number, Term[]> | undefined>();
+  private readonly sums = new Map<Node, Map<number, WeightedNode[]> | undefined>();
 
   constructor(
     problem: Problem,
@@ -91,17 +92,17 @@ class Ownership {
   }
 
   /** If `node` is a long sum over several players, those of its terms that may depend on `player`. */
-  candidateTerms(node: Node, player: number): Term[] | undefined {
+  candidateTerms(node: Node, player: number): WeightedNode[] | undefined {
     if (this.owner[node] !== SEVERAL || !isSum(this.graph, node)) return undefined;
     if (!this.sums.has(node)) this.sums.set(node, this.groupTerms(node));
     const groups = this.sums.get(node);
     return groups && [...(groups.get(player) ?? []), ...(groups.get(SEVERAL) ?? [])];
   }
 
-  private groupTerms(node: Node): Map<number, Term[]> | undefined {
-    const terms = termsOf(this.graph, node, this.uses);
+  private groupTerms(node: Node): Map<number, WeightedNode[]> | undefined {
+    const terms = termsOf(this.graph, node, (part) => this.uses[part] > 1);
     if (terms.length < LONG_SUM) return undefined;
-    const groups = new Map<number, Term[]>();
+    const groups = new Map<number, WeightedNode[]>();
     for (const term of terms) {
       const group = groups.get(this.owner[term.node]);
       if (group) group.push(term);
@@ -172,7 +173,7 @@ class Cutter {
     } else if (terms) {
       if (terms.length === 0) return;
       const rest = this.given(source.apply(Op.Sub, node, sumOf(source, terms)));
-      const mine = terms.map((term): Term => ({ node: this.argument(term.node), sign: term.sign }));
+      const mine = terms.map((term) => ({ ...term, node: this.argument(term.node) }));
       copy = graph.apply(Op.Add, sumOf(graph, mine), rest);
     } else {
       if (!own.has(left) && !own.has(right)) return;

@@ -3,6 +3,7 @@ import { isOperator, Op, type Operator } from "../../core/operations";
 import type { VariableData } from "../../core/problem";
 import { ModelError } from "../../errors";
 import { Degree, type Form, type Splitter } from "../../core/splitter";
+import { termsOf } from "../../core/sums";
 import { Code, CODES } from "./opcodes";
 
 /** Where a node occurs inside a nonlinear term. The format orders variables by this. */
@@ -155,18 +156,9 @@ export class ExpressionWriter {
   /** A chain of additions becomes one list, since other readers recurse on depth. */
   private expandSum(root: Node): Item[] {
     const { graph, degree } = this.splitter;
-    const continues = (node: Node): boolean =>
-      (graph.op[node] === Op.Add || graph.op[node] === Op.Sub) &&
-      degree[node] !== Degree.Constant &&
-      this.alias[node] === NONE;
-    const parts: Item[][] = [];
-    let node = root;
-    do {
-      parts.push(graph.op[node] === Op.Add ? [graph.right[node]] : [o(Code.Neg), graph.right[node]]);
-      node = graph.left[node];
-    } while (continues(node));
-    parts.push([node]);
-    return sumOf(parts.reverse());
+    const isWhole = (node: Node): boolean => degree[node] === Degree.Constant || this.alias[node] !== NONE;
+    const terms = termsOf(graph, root, isWhole);
+    return sumOf(terms.map(({ node, weight }) => (weight > 0 ? [node] : [o(Code.Neg), node])));
   }
 }
 

@@ -1,8 +1,6 @@
 import { type Graph, type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
-
-/** A node of a sum, or ~node for one that is subtracted. */
-export type SignedNode = number;
+import { termsOf, type WeightedNode } from "../core/sums";
 
 /** A sum this long is indexed by variable. Reading a shorter one costs less than the index. */
 const LONG_SUM = 32;
@@ -11,17 +9,13 @@ const LONG_SUM = 32;
 const SMALL_TERM = 64;
 
 interface LongSum {
-  readonly terms: readonly SignedNode[];
+  readonly terms: readonly WeightedNode[];
   /** Positions in `terms`. It is built when the sum is met again, as only then does it pay. */
   index?: { readonly byVariable: Map<number, number[]>; readonly large: number[] };
 }
 
-export function isSum(graph: Graph, node: Node): boolean {
-  return graph.op[node] === Op.Add || graph.op[node] === Op.Sub;
-}
-
 /** Finds the terms of a sum that matter to a few variables, without reading a long shared sum each time. */
-export class Sums {
+export class SumIndex {
   private readonly uses: number[] = [];
   private readonly long = new Map<Node, LongSum>();
 
@@ -38,15 +32,13 @@ export class Sums {
     }
   }
 
-  isShared(node: Node): boolean {
-    return this.uses[node] > 1;
-  }
+  readonly isShared = (node: Node): boolean => this.uses[node] > 1;
 
   /** At least those terms under `head` that depend on `variables`. A shared partial sum is one term. */
-  termsFor(head: Node, variables: readonly number[]): readonly SignedNode[] {
+  termsFor(head: Node, variables: readonly number[]): readonly WeightedNode[] {
     const sum = this.long.get(head);
     if (!sum) {
-      const terms = this.flatten(head);
+      const terms = termsOf(this.graph, head, this.isShared);
       if (terms.length >= LONG_SUM) this.long.set(head, { terms });
       return terms;
     }
@@ -57,29 +49,12 @@ export class Sums {
     return Array.from(positions, (position) => sum.terms[position]);
   }
 
-  private flatten(head: Node): SignedNode[] {
-    const { op, left, right } = this.graph;
-    const terms: SignedNode[] = [];
-    const stack = [head];
-    while (stack.length > 0) {
-      const term = stack.pop()!;
-      const negated = term < 0;
-      const node = negated ? ~term : term;
-      if (!isSum(this.graph, node) || (node !== head && this.isShared(node))) terms.push(term);
-      else {
-        stack.push(negated === (op[node] === Op.Sub) ? right[node] : ~right[node]);
-        stack.push(negated ? ~left[node] : left[node]);
-      }
-    }
-    return terms;
-  }
-
-  private index(terms: readonly SignedNode[]): Required<LongSum>["index"] {
+  private index(terms: readonly WeightedNode[]): Required<LongSum>["index"] {
     const { op, left, right } = this.graph;
     const byVariable = new Map<number, number[]>();
     const large: number[] = [];
     terms.forEach((term, position) => {
-      const nodes = [term < 0 ? ~term : term];
+      const nodes = [term.node];
       for (let k = 0; k < nodes.length && nodes.length <= SMALL_TERM; k++) {
         if (!isOperator(op[nodes[k]])) continue;
         nodes.push(left[nodes[k]]);
