@@ -3,6 +3,7 @@ import { Op } from "../../src/core/operations";
 import type { Pair, Problem } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { problemFromJson } from "../../src/io/json";
+import { readMps } from "../../src/io/mps/read";
 import { type NameFiles, readNl } from "../../src/io/nl";
 import { decodeText } from "../../src/io/text";
 import { checkOptions, expected } from "../checks";
@@ -25,18 +26,32 @@ function parse(text: string): unknown {
 }
 
 export function problemOfNl(input: unknown, names: unknown): Problem {
-  const contents = input instanceof ArrayBuffer ? new Uint8Array(input) : input;
-  if (typeof contents !== "string" && !ArrayBuffer.isView(contents))
-    throw expected("The argument of Model.fromNl()", "the text or the bytes of a .nl file", input);
-  if (typeof contents === "string" && /^[^\n]*\.nl$/i.test(contents))
-    throw expected("The argument of Model.fromNl()", "the contents of a file", input, "Read the file first.");
+  const contents = contentsOf(input, "The argument of Model.fromNl()", "a .nl file", /^[^\n]*\.nl$/i);
   const files = checkOptions(names, ["columns", "rows"], "Model.fromNl()");
   for (const [key, text] of Object.entries(files)) {
     if (text !== undefined && typeof text !== "string")
       throw expected(`The option "${key}"`, "a file's text", text);
   }
-  const { problem } = readNl(contents as string | Uint8Array, files as NameFiles);
+  const { problem } = readNl(contents, files as NameFiles);
   return { ...problem, pairs: problem.pairs.map((pair) => markMixed(problem, pair)) };
+}
+
+export function problemOfMps(mps: unknown, aux: unknown): Problem {
+  const read = (input: unknown, which: string, kind: string): string | Uint8Array =>
+    contentsOf(input, `The ${which} argument of Model.fromMps()`, kind, /^[^\r\n]*\.(mps|aux|txt)$/i);
+  return readMps(
+    read(mps, "first", "an MPS file"),
+    aux === undefined ? aux : read(aux, "second", "an AUX file"),
+  );
+}
+
+/** Text that matches `path` is a file's name, which is given for its contents by mistake. */
+function contentsOf(input: unknown, subject: string, kind: string, path: RegExp): string | Uint8Array {
+  if (input instanceof ArrayBuffer) return new Uint8Array(input);
+  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
+  if (typeof input !== "string") throw expected(subject, `the text or the bytes of ${kind}`, input);
+  if (path.test(input)) throw expected(subject, "the contents of a file", input, "Read the file first.");
+  return input;
 }
 
 /** The pairs of a .nl file take their bounds from their variables. */

@@ -13,7 +13,7 @@ import type { Result } from "../results/result";
 import type { Nested, Shaped } from "../shapes";
 import { type Constraint, constraintAt, type Pair, pairAt } from "./constraint";
 import { gradient, hessianVector } from "./derivatives";
-import { problemOfJson, problemOfNl } from "./files";
+import { problemOfJson, problemOfMps, problemOfNl } from "./files";
 import { formulation, latexFormulation } from "./formulation";
 import { Lookup } from "./lookup";
 import { type SolveAllOptions, type SolveOptions, splitAllOptions } from "./options";
@@ -82,6 +82,16 @@ export class Model extends Scope {
     names?: { readonly columns?: string; readonly rows?: string },
   ): Model {
     return Model.of(problemOfNl(contents, names));
+  }
+
+  /**
+   * Reads the contents of an MPS file. With those of an AUX file the model is bilevel, with the player "follower".
+   * @example
+   * const mps = ["ROWS", " N cost", " G need", "COLUMNS", " x cost 2 need 1", "RHS", " b need 3", "ENDATA"];
+   * Model.fromMps(mps.join("\n")).solve().objective; // => 6
+   */
+  static fromMps(mps: string | Uint8Array, aux?: string | Uint8Array): Model {
+    return Model.of(problemOfMps(mps, aux));
   }
 
   /** @internal */
@@ -379,7 +389,7 @@ export class Model extends Scope {
   }
 }
 
-guardMethods(Model, ["fromJSON", "fromNl"]);
+guardMethods(Model, ["fromJSON", "fromNl", "fromMps"]);
 guardMethods(Model.prototype, [
   "solve",
   "solveAsync",

@@ -1,6 +1,9 @@
 import { existsSync } from "node:fs";
+import type { Problem } from "../core/problem";
 import { ModelError } from "../errors";
 import { problemFromJson } from "../io/json";
+import { MpsError } from "../io/mps/lines";
+import { readMps } from "../io/mps/read";
 import { NameFileError } from "../io/nl/names";
 import { readNl } from "../io/nl/read";
 import type { SolLayout } from "../io/sol";
@@ -10,6 +13,8 @@ import { type Host, printable } from "./host";
 
 export interface ModelFile extends SolLayout {
   readonly startDuals?: Float64Array;
+  /** How many of the variables the file names, if the others are only multipliers that were added. */
+  readonly columns?: number;
 }
 
 /** The options that AMPL, Pyomo and JuMP write, for the .sol file of a model that came from none of them. */
@@ -18,13 +23,22 @@ const USUAL_OPTIONS = [1, 1, 0];
 /** Enough of a file to see its first character after any blank lines. */
 const SNIFFED_BYTES = 256;
 
-/** Reads a .nl file with the names beside it, or a saved model. The content tells which it is. */
-export function loadModel(path: string, objective: number | undefined, host: Host): ModelFile {
+/** Reads a .nl file with the names beside it, an MPS file, or a saved model. The content tells which it is. */
+export function loadModel(path: string, objective: number | undefined, host: Host, aux?: string): ModelFile {
   const bytes = plainBytes(readBytes(path));
-  const saved = /^\s*[{[]/.test(decodeText(bytes.subarray(0, SNIFFED_BYTES)).text) || /\.json$/i.test(path);
+  const head = decodeText(bytes.subarray(0, SNIFFED_BYTES)).text;
+  const saved = /^\s*[{[]/.test(head) || /\.json$/i.test(path);
+  const isMps = /^\s*(\*|(NAME|OBJSENSE|ROWS)\s)/i.test(head) || /\.mps(\.gz)?$/i.test(path);
+  const auxBytes = aux === undefined ? undefined : readBytes(aux);
   try {
-    return saved ? loadSaved(bytes, objective) : loadNl(path, bytes, objective, host);
+    if (objective !== undefined && (saved || isMps))
+      throw new ModelError("only a .nl file has objectives to choose from");
+    if (isMps && !saved) return loadMps(bytes, auxBytes);
+    if (auxBytes) throw new ModelError("--aux is for an MPS file, and this is none");
+    return saved ? loadSaved(bytes) : loadNl(path, bytes, objective, host);
   } catch (error) {
+    if (error instanceof MpsError)
+      throw new ModelError(`${error.file === "AUX" ? aux : path}: ${error.fault}`, { cause: error });
     throw error instanceof ModelError ? new ModelError(`${path}: ${error.message}`, { cause: error }) : error;
   }
 }
@@ -52,12 +66,19 @@ function loadNl(path: string, bytes: Uint8Array, objective: number | undefined, 
   }
 }
 
-function loadSaved(bytes: Uint8Array, objective: number | undefined): ModelFile {
-  if (objective !== undefined) throw new ModelError("only a .nl file has objectives to choose from");
+function loadMps(mps: Uint8Array, aux: Uint8Array | undefined): ModelFile {
+  const problem = readMps(mps, aux);
+  return { ...withUsualLayout(problem), columns: problem.variables.length - problem.playerRows.length };
+}
+
+function loadSaved(bytes: Uint8Array): ModelFile {
   const { text, foreignLine } = decodeText(bytes);
   if (foreignLine)
     throw new ModelError(`line ${foreignLine}: this is not UTF-8; save the file in that encoding`);
-  const problem = problemFromJson(parseJson(text));
+  return withUsualLayout(problemFromJson(parseJson(text)));
+}
+
+function withUsualLayout(problem: Problem): ModelFile {
   const isPair = [...problem.rows.map(() => false), ...problem.pairs.map(() => true)];
   return { problem, isPair, objective: 0, header: { options: USUAL_OPTIONS } };
 }

@@ -33,7 +33,7 @@ async function dispatch(args: readonly string[], host: Host): Promise<Exit> {
     host.out(keywordList());
     return Exit.Success;
   }
-  if (/\.(nl|json)$/i.test(args[0] ?? ""))
+  if (/\.(nl|mps|json)$/i.test(args[0] ?? ""))
     throw new ModelError(`to solve a file, run: orthant solve ${args[0]}`);
 
   let exit = Exit.Success;
@@ -60,8 +60,9 @@ async function dispatch(args: readonly string[], host: Host): Promise<Exit> {
 function declareSolve(program: Command): Command {
   const solve = program
     .command("solve")
-    .description("solve a .nl file or a saved model")
-    .argument("<model>", "a text or binary .nl file, or a model saved as JSON")
+    .description("solve a .nl file, an MPS file or a saved model")
+    .argument("<model>", "a text or binary .nl file, an MPS file, or a model saved as JSON")
+    .option("--aux <file>", "the AUX file that picks out the follower of an MPS file")
     .option(
       "--out <file>",
       "write the point and its duals, whatever the status: as a table to a .csv, else as .sol",

@@ -13,6 +13,7 @@ import { solText, solveFile } from "./solve-file";
 import { jsonSummary, plainSummary } from "./summary";
 
 export interface SolveCommandFlags extends SolveFlags {
+  aux?: string;
   out?: string;
   report?: string;
   json?: boolean;
@@ -21,10 +22,10 @@ export interface SolveCommandFlags extends SolveFlags {
 
 /** `orthant solve`. */
 export async function solveCommand(path: string, flags: SolveCommandFlags, host: Host): Promise<Exit> {
-  const { out, report } = flags;
-  if (out !== undefined) checkWritable(out, [path]);
-  if (report !== undefined) checkWritable(report, [path, out]);
-  const loaded = loadModel(path, flags.objective, host);
+  const { aux, out, report } = flags;
+  if (out !== undefined) checkWritable(out, [path, aux]);
+  if (report !== undefined) checkWritable(report, [path, aux, out]);
+  const loaded = loadModel(path, flags.objective, host, aux);
   const problem = withParameters(loaded.problem, flags.param ?? []);
   const file = { ...loaded, problem };
   if (report !== undefined) await loadPlotting();
@@ -36,7 +37,7 @@ export async function solveCommand(path: string, flags: SolveCommandFlags, host:
     if (out !== undefined) writeText(out, /\.csv$/i.test(out) ? csv() : solText(file, outcome));
     if (report !== undefined) writeText(report, await renderReport(problem, outcome, basename(path)));
   } finally {
-    host.out(flags.json ? jsonSummary(problem, outcome) : plainSummary(path, problem, outcome));
+    host.out(flags.json ? jsonSummary(problem, outcome, file.columns) : plainSummary(path, problem, outcome));
   }
   return outcome.status === "solved" ? Exit.Success : Exit.NotSolved;
 }

@@ -21,12 +21,12 @@ export function plainSummary(path: string, problem: Problem, outcome: Outcome): 
   return lines.map(printable).join("\n");
 }
 
-/** The result as one line of JSON, in which a number that is not finite is null. */
-export function jsonSummary(problem: Problem, outcome: Outcome): string {
+/** The result as one line of JSON, in which a number that is not finite is null. It lists the first `columns` variables. */
+export function jsonSummary(problem: Problem, outcome: Outcome, columns?: number): string {
   const { status, objective, iterations, seconds, message, stationarity, residuals } = outcome;
   const { bound, proven, continuum, conflict, gaps } = outcome;
   const valuesAt = ({ x }: Judged): Record<string, number> =>
-    Object.fromEntries(problem.variables.map(({ name }, j) => [name, x[j]]));
+    Object.fromEntries(problem.variables.slice(0, columns).map(({ name }, j) => [name, x[j]]));
   const solutions = continuum === undefined ? undefined : outcome.solutions.map(valuesAt);
   const head = { status, objective, iterations, seconds, message, stationarity, residuals };
   return `${JSON.stringify({ ...head, bound, proven, continuum, conflict, gaps, values: valuesAt(outcome), solutions })}\n`;

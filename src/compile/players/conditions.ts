@@ -57,6 +57,13 @@ export function playerConditions(problem: Problem): Conditions {
     throw new ModelError(
       "A model with leaders is one problem for each of them, and cannot be written as a single one.",
     );
+  for (const { name, variables } of problem.players) {
+    const whole = variables.map((j) => problem.variables[j]).find(({ integer }) => integer);
+    if (whole)
+      throw new ModelError(
+        `The problem of "${name}" cannot be written as optimality conditions, which hold for continuous choices only: ${whole.name} is integer.`,
+      );
+  }
   return new Rewrite(problem).run();
 }
 
