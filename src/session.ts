@@ -4,7 +4,6 @@ import { ParameterBounds } from "./compile/parameter-bounds";
 import { checkPlayers, playerConditions } from "./compile/players/conditions";
 import { hasLeaders, withoutLeaders } from "./compile/players/leaders";
 import { Budget } from "./core/budget";
-import type { Graph, Node } from "./core/graph";
 import { checkRoomToSolve } from "./core/heap";
 import { Monitor } from "./core/monitor";
 import type { Judged, Outcome } from "./core/outcome";
@@ -14,11 +13,11 @@ import type { Steps } from "./core/steps";
 import { explainedMessage } from "./diagnose/check";
 import { ModelError } from "./errors";
 import { allSolutions } from "./global/all";
-import { fixedAt } from "./global/integers";
 import { localSearch } from "./global/local-search";
 import { globalSearch } from "./global/search";
 import { Memory } from "./local/memory";
-import { Sensitivity, type SensitivityReport } from "./sensitivity/sensitivity";
+import { Sensitivity } from "./sensitivity/sensitivity";
+import { Structure } from "./sensitivity/structure";
 
 /** Where it was found with cuts, it says enough about them for sensitivities on another thread or machine. */
 interface Published extends Outcome {
@@ -34,6 +33,7 @@ export class Session {
   /** Behind each outcome handed out, the one over the players' conditions and cuts. */
   private readonly sources = new WeakMap<Outcome, Found>();
   private readonly sensitivities = new WeakMap<Outcome, Sensitivity>();
+  private readonly structures = new WeakMap<Problem, Structure>();
 
   constructor(private readonly problem: Problem) {
     checkPlayers(problem);
@@ -70,8 +70,8 @@ export class Session {
     return this.publish(await (this.leaders?.solveAll(budget) ?? allSolutions(this.solver, budget)), budget);
   }
 
-  /** How `node` of `graph`, a graph over the problem's variables, changes with a parameter at a solution. */
-  sensitivity(outcome: Outcome, graph: Graph, node: Node, parameterIndex: number): SensitivityReport {
+  /** The derivatives of a solution in the parameters. */
+  sensitivity(outcome: Outcome): Sensitivity {
     if (this.leaders)
       throw new ModelError(
         "A model with leaders has no sensitivities: solve it again with another value of the parameter.",
@@ -81,10 +81,12 @@ export class Session {
       const { outcome: source, solver } = this.sources.get(outcome) ?? this.sourceOf(outcome);
       if (!source.expanded)
         throw new ModelError("This result has no sensitivities: solve again from it first.");
-      sensitivity = new Sensitivity(fixedAt(solver.expanded, source.x), source.expanded, source.parameters);
+      const structure = this.structures.get(solver.expanded) ?? new Structure(solver.expanded);
+      this.structures.set(solver.expanded, structure);
+      sensitivity = new Sensitivity(structure, source.expanded, source.parameters);
       this.sensitivities.set(outcome, sensitivity);
     }
-    return sensitivity.of(graph, node, parameterIndex);
+    return sensitivity;
   }
 
   private sourceOf(outcome: Published): Found {

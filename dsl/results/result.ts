@@ -89,7 +89,7 @@ export class Result extends Solution {
     if (this.status !== "solved")
       throw new ModelError(`Only a solved result has sensitivities, and this one is "${this.status}".`);
     this.#session ??= compiled.giveBack(compiled.borrow());
-    return this.#session.sensitivity(outcome, compiled.store.graph, node, parameter.index);
+    return this.#session.sensitivity(outcome).of(compiled.store.graph, node, parameter.index);
   }
 
   override toString(): string {

@@ -1,94 +1,133 @@
-import type { Solution } from "../core/outcome";
-import type { Problem } from "../core/problem";
-import type { FirstOrder } from "./first-order";
+import { largest } from "../linalg/largest";
+import { CLEAR_RATIO, ERROR_MARGIN, MULTIPLIER_NOISE, SLACK } from "./settings";
+import type { FirstOrder, Structure } from "./structure";
 
-/**
- * A gap or a multiplier is zero below this many times the solution's own error, within these shares of its terms. An exact
- * solution thus tells a bound 5 away from 1e9, and an inexact one does not take its error for a gap.
- */
-const ERROR_MARGIN = 100;
-const LEAST_GAP = 1e-11;
-const GREATEST_GAP = 1e-8;
-
-/** Of a gap and its multiplier, or of the sides of a pair, one is clearly positive at this many times the other. */
-const CLEAR_RATIO = 10;
-
-/** A bound, a row or one side of a pair that holds with equality. */
-export interface Active {
-  readonly name: string;
-  /** A row of the evaluator, or ~j for the bound of variable j. */
-  readonly source: number;
-  /** The constraint is sign·source ≥ its present value. */
-  readonly sign: 1 | -1;
-  readonly isEquality: boolean;
-  /** For the objective as minimised, and with the constraint's own sign. */
-  readonly multiplier: number;
-  /** How far from holding exactly it is, relative to its size. */
-  readonly error: number;
-}
-
+/** The constraints that hold with equality at a solution. The arrays cover all constraints. */
 export interface ActiveSet {
-  readonly constraints: readonly Active[];
-  /** For each pair that is zero on both sides, its body's position. Its partner's is the next one. */
-  readonly doublyZero: readonly number[];
-  /** The share of its terms below which a gap is zero. */
+  /** Constraint i is sign[i]·cᵢ ≥ its present value, and is inactive where the sign is 0. */
+  readonly sign: Int8Array;
+  readonly isEquality: Uint8Array;
+  /** The active constraints that are no equalities. Both sides of a biactive pair are among them. */
+  readonly inequalities: readonly number[];
+  /** For the objective as minimised, and with the constraint's sign. Those within the solution's error are 0. */
+  readonly multipliers: Float64Array;
+  /** The body of each pair that is zero on both sides. Its partner is the next constraint. */
+  readonly biactive: readonly number[];
+  /** The share of its terms below which a slack is zero. */
   readonly zero: number;
   /** How far the solution is from exact, relative to the terms of its equations. */
   readonly error: number;
+  /** The sizes of the terms of each constraint, and of the objective. */
+  readonly terms: Float64Array;
+  readonly objectiveSize: number;
 }
 
 /**
- * Decides from the solution alone, in sizes that no change of units alters. The engine cannot lend its own
- * choice: it may drop a constraint that holds without a multiplier, and those make a derivative one-sided.
+ * Compares each slack with its multiplier, both relative to their terms. The engine cannot lend its working set: it
+ * may drop a weakly active constraint (one that holds without a multiplier), and those make a derivative one-sided.
  */
-export function findActiveSet(problem: Problem, solution: Solution, at: FirstOrder): ActiveSet {
-  const sense = !problem.objective ? 0 : problem.objective.sense === "minimize" ? 1 : -1;
-  const nearest = (name: string, source: number, lower: number, upper: number, dual: number): Active => {
-    const value = at.valueOf(source);
-    const sign = value - lower <= upper - value ? 1 : -1;
-    const error = Math.abs(value - (sign > 0 ? lower : upper)) / at.sizeOf(source);
-    return { name, source, sign, isEquality: lower === upper, multiplier: sense * sign * dual, error };
-  };
-  const isBroken = ({ source }: Active, { lower, upper }: { lower: number; upper: number }): boolean =>
-    at.valueOf(source) <= lower || at.valueOf(source) >= upper;
-  const pull = ({ source, multiplier }: Active): number => at.pullOf(source, multiplier);
+export function findActiveSet(
+  structure: Structure,
+  at: FirstOrder,
+  hessian: Float64Array,
+  sizes: Float64Array,
+): ActiveSet {
+  const { count, m, lower, upper, problem } = structure;
+  const { values, duals } = at;
+  const firstSide = problem.rows.length;
+  const { terms, shares, objectiveSize, residual } = measure(structure, at, hessian, sizes);
+  const [sign, isEquality] = [new Int8Array(count), new Uint8Array(count)];
+  const slacks = new Float64Array(count);
+  let error = residual;
+  for (let i = 0; i < count; i++) {
+    const isSide = i >= firstSide && i < m;
+    const isBody = isSide && (i - firstSide) % 2 === 0;
+    const position = values[isBody ? i + 1 : i];
+    sign[i] = position - lower[i] <= upper[i] - position ? 1 : -1;
+    isEquality[i] = !isSide && lower[i] === upper[i] ? 1 : 0;
+    const room = sign[i] * (position - (sign[i] > 0 ? lower[i] : upper[i]));
+    const slack = !isBody ? room : lower[i] === upper[i] ? Infinity : values[i];
+    slacks[i] = slack === 0 ? 0 : Math.abs(slack) / terms[i];
+    if (isSide) error = isBody ? error : Math.max(error, Math.min(slacks[i - 1], slacks[i]));
+    else error = Math.max(error, room <= 0 ? slacks[i] : Math.min(slacks[i], sign[i] * shares[i]));
+    if (!isSide && room <= 0) slacks[i] = 0;
+  }
+  const zero = Math.max(SLACK.least, Math.min(SLACK.most, ERROR_MARGIN * error));
 
-  const limits = [...problem.variables, ...problem.rows];
-  const ranges = limits.map(({ name, lower, upper }, k) => {
-    const i = k - problem.variables.length;
-    return i < 0
-      ? nearest(`the bound of ${name}`, ~k, lower, upper, solution.boundDuals[k])
-      : nearest(name, i, lower, upper, solution.rowDuals[i]);
+  const biactive: number[] = [];
+  for (let i = firstSide; i < m; i += 2) {
+    const [near, far] = slacks[i] < slacks[i + 1] ? [i, i + 1] : [i + 1, i];
+    if (slacks[far] <= Math.max(zero, CLEAR_RATIO * slacks[near])) biactive.push(i);
+    else [isEquality[near], sign[far]] = [1, 0];
+  }
+  const multipliers = new Float64Array(count);
+  for (let i = 0; i < count; i++) {
+    const isRange = i < firstSide || i >= m;
+    if (isRange && !(slacks[i] <= Math.max(zero, CLEAR_RATIO * sign[i] * shares[i]))) sign[i] = 0;
+    if (sign[i] === 0) continue;
+    error = Math.max(error, slacks[i]);
+    if (Math.abs(shares[i]) > CLEAR_RATIO * zero) multipliers[i] = sign[i] * duals[i];
+  }
+  // A bound that repeats a side of a pair would make every such problem look degenerate.
+  structure.boundOfSide.forEach((bound, side) => {
+    if (sign[side] !== sign[bound] || isEquality[bound]) return;
+    multipliers[side] += multipliers[bound];
+    sign[bound] = multipliers[bound] = 0;
   });
-  const pairs = problem.pairs.map(({ name, lower, upper }, k): [Active, Active] => {
-    const source = problem.rows.length + 2 * k;
-    const partner = nearest(name, source + 1, lower, upper, solution.partnerDuals[k]);
-    const error = lower === upper ? Infinity : Math.abs(at.valueOf(source)) / at.sizeOf(source);
-    return [{ ...partner, source, multiplier: sense * partner.sign * solution.bodyDuals[k], error }, partner];
-  });
+  const inequalities: number[] = [];
+  for (let i = 0; i < count; i++) if (sign[i] !== 0 && !isEquality[i]) inequalities.push(i);
+  return { sign, isEquality, inequalities, multipliers, biactive, zero, error, terms, objectiveSize };
+}
 
-  let error = at.imbalance;
-  ranges.forEach((range, k) => {
-    error = Math.max(error, isBroken(range, limits[k]) ? range.error : Math.min(range.error, pull(range)));
-  });
-  for (const [body, partner] of pairs) error = Math.max(error, Math.min(body.error, partner.error));
-  const zero = Math.max(LEAST_GAP, Math.min(GREATEST_GAP, ERROR_MARGIN * error));
-
-  const constraints = ranges.filter(
-    (range, k) => isBroken(range, limits[k]) || range.error <= Math.max(zero, CLEAR_RATIO * pull(range)),
-  );
-  const doublyZero: number[] = [];
-  for (const [body, partner] of pairs) {
-    const [near, far] = body.error < partner.error ? [body, partner] : [partner, body];
-    if (far.error > Math.max(zero, CLEAR_RATIO * near.error)) constraints.push({ ...near, isEquality: true });
-    else {
-      doublyZero.push(constraints.length);
-      constraints.push(body, partner);
+/**
+ * Sums the absolute terms of the constraints and of the stationarity equations. `shares` is the largest part that each
+ * multiplier has in any of those equations, with its sign, and `residual` the largest part that is out of balance.
+ */
+function measure(
+  { n, count, pattern, hessianPattern }: Structure,
+  { gradient, duals, jacobian }: FirstOrder,
+  hessian: Float64Array,
+  sizes: Float64Array,
+): Pick<ActiveSet, "terms" | "objectiveSize"> & { shares: Float64Array; residual: number } {
+  const { start, column } = pattern;
+  const [terms, shares, equations] = [new Float64Array(count), new Float64Array(count), new Float64Array(n)];
+  const unbalanced = gradient.slice();
+  for (let i = 0; i < count; i++) {
+    for (let k = start[i]; k < start[i + 1]; k++) {
+      const j = column[k];
+      terms[i] += magnitude(jacobian[k]) * sizes[j];
+      equations[j] += magnitude(duals[i] * jacobian[k]);
+      unbalanced[j] -= duals[i] * jacobian[k];
     }
   }
-  const cleared = constraints.map((active) =>
-    Math.abs(pull(active)) > CLEAR_RATIO * zero ? active : { ...active, multiplier: 0 },
-  );
-  error = constraints.reduce((worst, active) => Math.max(worst, active.error), error);
-  return { constraints: cleared, doublyZero, zero, error };
+  const { row, column: other } = hessianPattern;
+  for (let k = 0; k < row.length; k++) {
+    equations[row[k]] += magnitude(hessian[k]) * sizes[other[k]];
+    if (row[k] !== other[k]) equations[other[k]] += magnitude(hessian[k]) * sizes[row[k]];
+  }
+  let objectiveSize = 0;
+  for (let j = 0; j < n; j++) {
+    equations[j] += magnitude(gradient[j]);
+    objectiveSize = Math.max(objectiveSize, equations[j] * sizes[j]);
+  }
+  // An equation that the objective has no part in may consist of noise alone, which is a share of the largest.
+  const shareOf = (slope: number, j: number): number => {
+    const term = magnitude(slope);
+    if (term === 0) return 0;
+    const isNoise = term * sizes[j] < MULTIPLIER_NOISE * objectiveSize && magnitude(gradient[j]) <= term / 2;
+    return isNoise && sizes[j] > 0 ? (term * sizes[j]) / objectiveSize : term / equations[j];
+  };
+  for (let i = 0; i < count; i++) {
+    if (duals[i] === 0) continue;
+    for (let k = start[i]; k < start[i + 1]; k++)
+      shares[i] = Math.max(shares[i], shareOf(duals[i] * jacobian[k], column[k]));
+    shares[i] *= Math.sign(duals[i]);
+  }
+  for (let j = 0; j < n; j++) unbalanced[j] = shareOf(unbalanced[j], j);
+  return { terms, shares, objectiveSize, residual: largest(unbalanced) };
+}
+
+/** An infinite slope says nothing about a size. */
+export function magnitude(slope: number): number {
+  return Number.isFinite(slope) ? Math.abs(slope) : 0;
 }

@@ -1,11 +1,8 @@
 import { largest } from "../linalg/largest";
-import { type ConeSolution, ConeSolver, ZERO } from "./cone";
-import type { Dependence, Linearisation } from "./linearisation";
-
-/** A search may factor about this many entries in all, which takes a second or two, within these counts. */
-const WORK = 2e7;
-const MIN_FACTORISATIONS = 50;
-const MAX_FACTORISATIONS = 20_000;
+import type { ConeSolution, ConeSolver } from "./cone";
+import type { Perturbation } from "./dependence";
+import type { Linearisation } from "./linearisation";
+import { FACTORISATIONS, ZERO } from "./settings";
 
 export type Failure = "infeasible" | "jump" | "not-unique" | "not-differentiable" | "unsettled";
 
@@ -15,7 +12,7 @@ export interface Rate {
   readonly size: number;
 }
 
-/** A way for the solution to move. */
+/** A directional derivative of the solution, with the rate of gᵀx along it. */
 interface Motion extends Rate {
   readonly step: Float64Array;
   /** The size of the step, or of what drives it. */
@@ -32,36 +29,32 @@ export function agree(a: Rate, b: Rate): boolean {
 }
 
 /**
- * Finds how fast gᵀx changes as a parameter moves one way. The solution's motion solves a quadratic problem
- * over the active constraints. Pairs that are zero on both sides begin as two inequalities, and are split
- * into their branches only where that matters. The motion is the best one; it must give one rate.
- * The engine's branch test needs only one branch that descends to first order, and the global search proves
- * bounds; this one has to rank all branches to second order, and to notice ties.
+ * Finds the one-sided rate of gᵀx under a perturbation, by branch and bound over the biactive pairs. Each begins as two
+ * inequalities, and is split into its branches only where that matters. The solution follows the best branch, ranked
+ * by the objective to first and then to second order. Branches that tie must agree on the rate.
  */
 export class BranchSearch {
   /** A constraint at which the active set changes. */
   culprit: number | undefined;
-  private readonly b: Float64Array;
   private readonly open: Uint8Array[];
   private best: Motion | undefined;
 
   constructor(
     private readonly at: Linearisation,
     private readonly cone: ConeSolver,
-    private readonly dependence: Dependence,
-    private readonly side: 1 | -1,
+    private readonly perturbation: Perturbation,
     private readonly g: Float64Array,
   ) {
-    this.b = dependence.constraints.map((entry) => side * entry);
-    this.open = [Uint8Array.from(at.constraints, (active) => (active.isEquality ? 1 : 0))];
+    this.open = [at.active.isEquality];
   }
 
   run(): Rate | Failure {
-    const { kkt } = this.cone;
-    const allowed = Math.min(Math.max(WORK / kkt.size, MIN_FACTORISATIONS), MAX_FACTORISATIONS);
-    const limit = kkt.factorisations + allowed;
+    const { qp } = this.cone;
+    const { ldl, n, count } = this.at.structure;
+    const { entries, least, most } = FACTORISATIONS;
+    const limit = qp.factorisations + Math.min(Math.max(entries / (ldl.nonzeros + n + count), least), most);
     for (let branch = this.open.pop(); branch; branch = this.open.pop()) {
-      const failure = kkt.factorisations > limit ? "unsettled" : this.explore(branch);
+      const failure = qp.factorisations > limit ? "unsettled" : this.explore(branch);
       if (failure) return failure;
     }
     return !this.best ? "infeasible" : this.best.isUnique ? this.best : "not-unique";
@@ -74,8 +67,9 @@ export class BranchSearch {
   }
 
   private explore(isEquality: Uint8Array): Failure | undefined {
-    const { at, cone, b, side } = this;
-    const relaxed = at.doublyZero.filter((i) => !isEquality[i] && !isEquality[i + 1]);
+    const { at, cone, perturbation } = this;
+    const { b } = perturbation;
+    const relaxed = at.active.biactive.filter((i) => !isEquality[i] && !isEquality[i + 1]);
     const split = (pair: number | undefined, otherwise: Failure): Failure | undefined => {
       if (pair === undefined) return otherwise;
       this.culprit ??= pair;
@@ -90,10 +84,7 @@ export class BranchSearch {
     if (!start.y) return split((start.descent && openedBy(start.descent)) ?? relaxed[0], "unsettled");
     const objective = (y: Float64Array): { hessian: Float64Array; q: Float64Array } => ({
       hessian: at.hessian(y),
-      q: this.dependence
-        .lagrangian(y)
-        .subarray(0, at.n)
-        .map((entry) => side * entry),
+      q: perturbation.lagrangian(y).q,
     });
     cone.switched = undefined;
     const found = cone.solve({ isEquality, b, y: start.y, objective });
@@ -107,16 +98,16 @@ export class BranchSearch {
     const rank = this.best ? compare(cost, this.best.cost) : -1;
     if (rank > 0 || (rank === 0 && !this.best!.isUnique)) return undefined;
     const isSlack = isEquality.map((_, i) => (at.slope(i, found.step) + b[i] > found.tolerance ? 1 : 0));
-    const drift = this.driftFrom(found, isEquality, isSlack);
-    if (drift === "unsettled") return split(relaxed[0], "unsettled");
+    const flat = this.flatDirection(found, isEquality, isSlack);
+    if (flat === "unsettled") return split(relaxed[0], "unsettled");
     const { step } = found;
     const reach = Math.max(largest(step), largest(b));
-    const motion: Motion = { ...rateAlong(this.g, step, reach), step, reach, cost, isUnique: !drift };
-    const isSame = rank === 0 && !drift && agree(motion, this.best!);
+    const motion: Motion = { ...rateAlong(this.g, step, reach), step, reach, cost, isUnique: !flat };
+    const isSame = rank === 0 && !flat && agree(motion, this.best!);
     if (isSame) return undefined;
 
-    const least = drift ? ZERO * largest(drift) : 0;
-    const opens = (i: number): boolean => isSlack[i] === 1 || (!!drift && at.slope(i, drift) > least);
+    const least = flat ? ZERO * largest(flat) : 0;
+    const opens = (i: number): boolean => isSlack[i] === 1 || (!!flat && at.slope(i, flat) > least);
     const broken = relaxed.find((i) => opens(i) && opens(i + 1));
     if (broken !== undefined) return split(broken, "unsettled");
     this.best = rank === 0 ? { ...motion, isUnique: false } : motion;
@@ -134,8 +125,8 @@ export class BranchSearch {
     return { y: found.duals.map((entry) => (Math.abs(entry) > found.tolerance ? entry : 0)) };
   }
 
-  /** A direction that changes gᵀx and leads from the motion to others that are as good, if there is one. */
-  private driftFrom(
+  /** A direction of zero curvature that leads to equally good motions and changes gᵀx, if there is one. */
+  private flatDirection(
     found: Solved,
     isEquality: Uint8Array,
     isSlack: Uint8Array,
@@ -160,18 +151,17 @@ export class BranchSearch {
   }
 
   private costOf({ step, y, tolerance }: Solved): [Rate, Rate] {
-    const { n, hessianPattern } = this.at;
-    const { row, column } = hessianPattern;
-    const mixed = this.dependence
-      .lagrangian(y)
-      .map((entry, j) => entry * (j < n ? this.side * step[j] : 0.5));
+    const { row, column } = this.at.structure.hessianPattern;
+    const { b } = this.perturbation;
+    const { q, curvature } = this.perturbation.lagrangian(y);
+    const mixed = q.map((entry, j) => entry * step[j]);
     const curved = this.at
       .hessian(y)
       .map((entry, k) => entry * step[row[k]] * step[column[k]] * (row[k] === column[k] ? 0.5 : 1));
-    const first = y.map((entry, i) => -entry * this.b[i]);
+    const first = y.map((entry, i) => -entry * b[i]);
     return [
-      total(first, largest(y) * largest(this.b)),
-      total([...mixed, ...curved], (tolerance / ZERO) ** 2),
+      total(first, largest(y) * largest(b)),
+      total([...mixed, ...curved, curvature / 2], (tolerance / ZERO) ** 2),
     ];
   }
 }

@@ -1,21 +1,18 @@
 import { largest } from "../linalg/largest";
-import { Kkt } from "./kkt";
+import { EqualityQp } from "./equality-qp";
 import type { Linearisation } from "./linearisation";
+import { PIVOT_ROUNDS, ZERO } from "./settings";
 
-/** A slope or a multiplier below this share of its like is zero. A verified solution is no more exact. */
-export const ZERO = 1e-7;
-
-/** Changing many constraints at once is quick but may cycle, so later rounds change only the first. */
-const BLOCK_ROUNDS = 12;
-const MAX_ROUNDS = 300;
-
-/** Minimise ½dᵀHd + qᵀd over the active constraints aᵢᵀd + bᵢ ≥ 0, to first order in the multipliers y. */
+/**
+ * Minimise ½dᵀHd + qᵀd over the critical cone: aᵢᵀd + bᵢ ≥ 0 for the active constraints, with equality where the
+ * multiplier yᵢ is positive. Its solution is the directional derivative of the problem's.
+ */
 export interface ConeProblem {
   readonly isEquality: Uint8Array;
   /** Constraints that are left out. */
   readonly ignored?: Uint8Array;
   readonly b: Float64Array;
-  /** A constraint with a multiplier stays held, unless redundant ones can take the multiplier over. */
+  /** A constraint with a multiplier stays in the working set, unless redundant ones can take the multiplier over. */
   readonly y: Float64Array;
   /** With no `hessian`, H is the identity. */
   objective(y: Float64Array): { readonly hessian?: Float64Array; readonly q: Float64Array };
@@ -34,57 +31,57 @@ export type ConeSolution =
   | { readonly kind: "unbounded"; readonly step: Float64Array }
   | { readonly kind: "infeasible" | "unsettled" };
 
-/** Solves ConeProblems by holding and releasing constraints. */
+/** Solves ConeProblems by an active-set method. */
 export class ConeSolver {
-  readonly kkt: Kkt;
-  /** The first constraint that had to be held or released since this was cleared. */
+  readonly qp: EqualityQp;
+  /** The first constraint that entered or left the working set since this was cleared. */
   switched: number | undefined;
 
   constructor(private readonly at: Linearisation) {
-    this.kkt = new Kkt(at);
+    this.qp = new EqualityQp(at);
   }
 
   solve(problem: ConeProblem): ConeSolution {
-    const { at, kkt } = this;
+    const { at, qp } = this;
     const { isEquality, ignored, b } = problem;
     let { y } = problem;
     let { hessian, q } = problem.objective(y);
-    const inequalities = [...isEquality.keys()].filter((i) => !isEquality[i] && !ignored?.[i]);
-    const held = isEquality.map((flag, i) => (flag || y[i] > 0 ? 1 : 0));
+    const inequalities = at.active.inequalities.filter((i) => !isEquality[i] && !ignored?.[i]);
+    const working = isEquality.map((flag, i) => (flag || y[i] > 0 ? 1 : 0));
     // The Hessian may be convex only along more constraints than have multipliers.
-    if (!kkt.factor(hessian, held)) for (const i of inequalities) held[i] = 1;
+    if (!qp.factor(hessian, working)) for (const i of inequalities) working[i] = 1;
 
-    for (let round = 0; round < MAX_ROUNDS && kkt.factor(hessian, held); round++) {
-      const { kind, step, duals } = kkt.solve(q, b);
+    for (let round = 0; round < PIVOT_ROUNDS.most && qp.factor(hessian, working); round++) {
+      const { kind, step, duals } = qp.solve(q, b);
       let changes: number[];
-      if (kind === "conflict") {
+      if (kind === "infeasible") {
         const least = ZERO * largest(duals);
-        const falling = inequalities.filter((i) => held[i] && duals[i] < -least);
+        const falling = inequalities.filter((i) => working[i] && duals[i] < -least);
         if (falling.length === 0) return { kind: "infeasible" };
         if (falling.every((i) => y[i] > 0)) {
           y = shiftMultipliers(y, duals, falling);
           ({ hessian, q } = problem.objective(y));
         }
         changes = falling.filter((i) => y[i] === 0);
-      } else if (kind === "flat") {
+      } else if (kind === "unbounded") {
         const least = ZERO * largest(step);
-        changes = inequalities.filter((i) => !held[i] && at.slope(i, step) < -least);
+        changes = inequalities.filter((i) => !working[i] && at.slope(i, step) < -least);
         if (changes.length === 0) return least > 0 ? { kind: "unbounded", step } : { kind: "unsettled" };
       } else {
         const tolerance = ZERO * Math.max(largest(step), largest(q), largest(b));
         changes = inequalities.filter((i) =>
-          held[i] ? y[i] === 0 && duals[i] < -tolerance : at.slope(i, step) + b[i] < -tolerance,
+          working[i] ? y[i] === 0 && duals[i] < -tolerance : at.slope(i, step) + b[i] < -tolerance,
         );
         if (changes.length === 0) return { kind, step, y, duals, tolerance };
       }
       this.switched ??= changes[0];
-      for (const i of round < BLOCK_ROUNDS ? changes : changes.slice(0, 1)) held[i] ^= 1;
+      for (const i of round < PIVOT_ROUNDS.block ? changes : changes.slice(0, 1)) working[i] ^= 1;
     }
     return { kind: "unsettled" };
   }
 }
 
-/** Moves the multipliers along `ray` until the first of the falling ones is zero. */
+/** The ratio test: moves the multipliers along `ray` until the first of the falling ones is zero. */
 function shiftMultipliers(y: Float64Array, ray: Float64Array, falling: readonly number[]): Float64Array {
   const length = falling.reduce((least, i) => Math.min(least, -y[i] / ray[i]), Infinity);
   const noise = ZERO * largest(ray);

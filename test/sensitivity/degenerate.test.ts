@@ -4,7 +4,8 @@ import { Graph } from "../../src/core/graph";
 import { Op } from "../../src/core/operations";
 import type { Problem } from "../../src/core/problem";
 import { Sensitivity } from "../../src/sensitivity/sensitivity";
-import { assertClose, problemOf, variablesOf, zeros } from "./support";
+import { Structure } from "../../src/sensitivity/structure";
+import { assertClose, problemOf, variablesOf, zeros } from "../autodiff/support";
 
 // Problems that are solved by x = 0 at p = 0, with every constraint active. Each linear function is an
 // array of its coefficients on x and then on p. The expected values come from trying every active set.
@@ -103,7 +104,7 @@ test("degenerate quadratic problems with pairs and redundant rows agree with enu
         bodyDuals: zeros(pairs).map((_, k) => signed[2 * k]),
         partnerDuals: zeros(pairs).map((_, k) => signed[2 * k + 1]),
       };
-      const report = new Sensitivity(problem, solution, zeros(1)).of(g, x[0], 0);
+      const report = new Sensitivity(new Structure(problem), solution, zeros(1)).of(g, x[0], 0);
       kinds.add(report.kind);
       for (const [p, found] of [
         [-STEP, report.left],
@@ -150,11 +151,11 @@ test("complementarity problems with every pair doubly zero agree with enumeratio
       bodyDuals: zeros(N),
       partnerDuals: zeros(N),
     };
-    const report = new Sensitivity({ ...problemOf(g, N, undefined), pairs }, solution, zeros(1)).of(
-      g,
-      x[0],
-      0,
-    );
+    const report = new Sensitivity(
+      new Structure({ ...problemOf(g, N, undefined), pairs }),
+      solution,
+      zeros(1),
+    ).of(g, x[0], 0);
     for (const [p, found] of [
       [-1, report.left],
       [1, report.right],

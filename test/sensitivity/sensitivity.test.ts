@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { abs, dot, exp, expr, type Expr, max, Model, type Parameter, type Result, sum } from "../../dsl";
 import { expectSolved } from "../support/solved";
-import { assertClose, point } from "./support";
+import { assertClose, point } from "../autodiff/support";
 
 function solve(model: Model) {
   const result = model.solve();
