@@ -1,3 +1,4 @@
+import { variablesUnder } from "../../src/core/evaluate";
 import { fold } from "../../src/core/fold";
 import { type Node, NONE } from "../../src/core/graph";
 import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
@@ -77,9 +78,16 @@ export class Expr extends Typeset {
     return relate(this, "eq", other);
   }
 
-  /** lower ≤ this ≤ upper as one constraint. */
-  between(lower: number, upper: number): Relation {
-    return new Relation(this, rangeEnd(lower, "lower"), rangeEnd(upper, "upper"));
+  /**
+   * lower ≤ this ≤ upper as one constraint. Each end is a number or is made of parameters.
+   * @example
+   * const [x, room] = [model.var("x"), model.param("room", 2)];
+   * model.constraint(x.between(room.neg(), room));
+   * model.minimize(x);
+   * model.solve().objective; // => -2
+   */
+  between(lower: Operand, upper: Operand): Relation {
+    return rangeOf(this, lower, upper);
   }
 
   /** In the syntax of `expr`, abridged beyond `maxLength` characters. */
@@ -115,17 +123,26 @@ export class Expr extends Typeset {
 export class Relation extends Typeset {
   /** The left side, less the right side unless that is a number. */
   readonly body: Expr;
-  readonly lower: number;
-  readonly upper: number;
+  /** @internal The lower and upper end. Only `between` gives one that depends on parameters, and then both are finite. */
+  readonly ends: readonly [Term, Term];
 
   /** @internal */
-  constructor(body: Expr, lower: number, upper: number) {
+  constructor(body: Expr, lower: Term, upper: Term) {
     super();
-    if (!(lower <= upper && lower < Infinity && upper > -Infinity))
+    const isNumeric = typeof lower === "number" && typeof upper === "number";
+    if (isNumeric && !(lower <= upper && lower < Infinity && upper > -Infinity))
       checkBounds(lower, upper, body.toString(QUOTE_LENGTH));
     this.body = body;
-    this.lower = lower;
-    this.upper = upper;
+    this.ends = [lower, upper];
+  }
+
+  /** Throws if this end depends on parameters, as `upper` does. */
+  get lower(): number {
+    return numericEnd(this, 0);
+  }
+
+  get upper(): number {
+    return numericEnd(this, 1);
   }
 
   toString(maxLength?: number): string {
@@ -153,7 +170,13 @@ export class Relation extends Typeset {
   }
 
   private spell(spellingOf: (store: Store) => Spelling): string {
-    const { body, lower, upper } = this;
+    const { body, ends } = this;
+    const store = ends.find((end) => typeof end !== "number")?.store;
+    if (store) {
+      const { node, le } = spellingOf(store);
+      return [ends[0], termOf(body, ""), ends[1]].map((term) => node(nodeIn(store, term))).join(` ${le} `);
+    }
+    const { lower, upper } = this;
     if (body.store) return spellRow(body.store, spellingOf(body.store), { node: body.node, lower, upper });
     const spelling = spellingOf(new Store());
     return spellBounds(spelling, spelling.number(body.node), lower, upper);
@@ -172,6 +195,14 @@ for (const name of METHODS) {
       throw notAnExpression(this);
     },
   });
+}
+
+function numericEnd(relation: Relation, which: 0 | 1): number {
+  const end = relation.ends[which];
+  if (typeof end === "number") return end;
+  throw new ModelError(
+    `${relation.toString(QUOTE_LENGTH)} has an end that depends on parameters, so it can only be given to constraint().`,
+  );
 }
 
 function notAnExpression(relation: Relation): ModelError {
@@ -263,9 +294,24 @@ export function unwrapped(value: unknown): unknown {
   return value instanceof Expr && !value.store ? value.node : value;
 }
 
-export function rangeEnd(given: unknown, end: "lower" | "upper"): number {
+/** The work of `between`. */
+export function rangeOf(body: Expr, low: unknown, high: unknown): Relation {
+  const [lower, upper] = [rangeEnd(low, "lower"), rangeEnd(high, "upper")];
+  const moving = [lower, upper].find((end) => typeof end !== "number");
+  if (!moving) return new Relation(body, lower, upper);
+  if (lower === Infinity || upper === -Infinity)
+    throw new ModelError(`No number lies in a range from ${String(lower)} to ${String(upper)}.`);
+  if (lower === -Infinity) return relate(body, "le", upper);
+  if (upper === Infinity) return relate(body, "ge", lower);
+  const [from, to] = [lower, upper, termOf(body, "")].map((term) => nodeIn(moving.store, term));
+  return from === to ? relate(body, "eq", lower) : new Relation(body, lower, upper);
+}
+
+function rangeEnd(given: unknown, end: "lower" | "upper"): Term {
   const value = unwrapped(given);
   if (typeof value === "number" && !Number.isNaN(value)) return value;
+  if (value instanceof Expr && variablesUnder(value.store!.graph, [value.node]).length === 0)
+    return value as Term;
   const hint = value instanceof Expr ? "Write two constraints instead." : "";
-  throw expected(`The ${end} end of a range`, "a number", value, hint);
+  throw expected(`The ${end} end of a range`, "a number or made of parameters", value, hint);
 }

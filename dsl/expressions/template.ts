@@ -8,7 +8,7 @@ import {
   type Expr,
   exprOf,
   type Operand,
-  rangeEnd,
+  rangeOf,
   relate,
   type Relation,
   termOf,
@@ -132,7 +132,7 @@ function compare(sides: readonly unknown[], comparisons: readonly Comparison[]):
   if (comparisons.length === 0) return side(0);
   if (comparisons.length === 2) {
     const [lower, upper] = comparison === "le" ? [sides[0], sides[2]] : [sides[2], sides[0]];
-    return side(1).between(rangeEnd(lower, "lower"), rangeEnd(upper, "upper"));
+    return rangeOf(side(1), lower, upper);
   }
   if (isInfinite(sides[0])) return relate(side(1), MIRRORED[comparison], sides[0]);
   return relate(side(0), comparison, sides[1]);

@@ -1,9 +1,9 @@
 import type { Row } from "../../src/core/problem";
 import { latexSpelling } from "../../src/print/latex";
-import { formatPair, formatRow, spellPair, spellRow } from "../../src/print/text";
+import { formatPair, spellPair } from "../../src/print/text";
 import { guardMethods } from "../arity";
 import { DESCRIBE, refuseAssignment } from "../checks";
-import { Expr } from "../expressions/expr";
+import { Expr, Relation, type Term } from "../expressions/expr";
 import { Typeset } from "../printable";
 import type { Store } from "./store";
 
@@ -28,9 +28,19 @@ export class Constraint extends Typeset {
     this.index = index;
   }
 
-  /** @internal A player's constraint overrides this. */
-  get row(): Row {
-    return this.store.rows[this.index];
+  /** @internal The list that `index` points into. A player's constraint overrides this. */
+  get list(): readonly Row[] {
+    return this.store.rows;
+  }
+
+  /** @internal */
+  get row(): this["list"][number] {
+    return this.list[this.index];
+  }
+
+  /** @internal Its row, or the two of a range whose ends depend on parameters. */
+  get rows(): this["list"][number][] {
+    return this.list.slice(this.index, this.index + (this.row.range === undefined ? 1 : 2));
   }
 
   /** @internal The expression that holds the multiplier, for a player's constraint. */
@@ -39,28 +49,49 @@ export class Constraint extends Typeset {
   }
 
   get name(): string {
-    return this.row.name;
+    return this.row.range ?? this.row.name;
   }
 
   /** The left side, less the right side unless that is a number. */
   get body(): Expr {
-    return new Expr(this.store, this.row.node);
+    return this.relation.body;
   }
 
+  /** For an end of a range that depends on parameters, its present value. */
   get lower(): number {
-    return this.row.lower;
+    return presentValue(this.relation.ends[0]);
   }
 
   get upper(): number {
-    return this.row.upper;
+    return presentValue(this.relation.ends[1]);
+  }
+
+  /**
+   * Takes the constraint out of its model, and frees its name. Earlier results still know it.
+   * @example
+   * const x = model.var("x", { upper: 9 });
+   * const limit = model.constraint(x.le(4));
+   * model.maximize(x);
+   * limit.remove();
+   * model.solve().objective; // => 9
+   */
+  remove(): void {
+    this.store.remove(this.name, this.rows);
   }
 
   toString(maxLength?: number): string {
-    return `${this.name}: ${formatRow(this.store, this.row, maxLength)}`;
+    return `${this.name}: ${this.relation.toString(maxLength)}`;
   }
 
   toLatex(maxLength?: number): string {
-    return spellRow(this.store, latexSpelling(this.store, maxLength), this.row);
+    return this.relation.toLatex(maxLength);
+  }
+
+  private get relation(): Relation {
+    const { store, row } = this;
+    if (row.range === undefined) return new Relation(new Expr(store, row.node), row.lower, row.upper);
+    const [low, high] = this.rows.map(({ node }) => new Expr(store, store.graph.right[node]) as Term);
+    return new Relation(new Expr(store, store.graph.left[row.node]), low, high);
   }
 
   /** @internal */
@@ -108,6 +139,11 @@ export class Pair extends Typeset {
     return new Expr(this.store, this.store.pairs[this.index].partner);
   }
 
+  /** Takes the pair out of its model, with the signs that it required, and frees its name. Earlier results still know it. */
+  remove(): void {
+    this.store.remove(this.name, [this.store.pairs[this.index]]);
+  }
+
   toString(maxLength?: number): string {
     return `${this.name}: ${formatPair(this.store, this.store.pair(this.index), maxLength)}`;
   }
@@ -127,13 +163,17 @@ export class Pair extends Typeset {
   }
 }
 
-guardMethods(Constraint.prototype, ["toString", "toLatex"]);
-guardMethods(Pair.prototype, ["toString", "toLatex"]);
+guardMethods(Constraint.prototype, ["remove", "toString", "toLatex"]);
+guardMethods(Pair.prototype, ["remove", "toString", "toLatex"]);
 refuseAssignment(
   Constraint.prototype,
   ["lower", "upper"],
   () => "For a limit that changes, use a parameter.",
 );
+
+function presentValue(end: Term): number {
+  return typeof end === "number" ? end : end.store.presentValue(end.node);
+}
 
 export function constraintAt(store: Store, index: number): Constraint {
   return store.handle("row", index, () => new Constraint(store, index));

@@ -1,27 +1,43 @@
+import type { Row } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { expected, quote, suggestion } from "../checks";
+import type { Named } from "./names";
 
-type Entries = readonly { readonly name: string }[];
+type Entries = readonly Named[];
 
 /** Finds the entries of a model by name. Names never change and lists only grow, so the indexes stay valid. */
 export class Lookup {
-  private readonly indexes = new Map<Entries, Map<string, number>>();
-  private readonly lists = new Map<Entries, readonly unknown[]>();
+  private readonly indexes = new Map<Entries, { readonly byName: Map<string, number>; count: number }>();
+  private readonly lists = new Map<
+    Entries,
+    { readonly handles: readonly unknown[]; readonly edits: number }
+  >();
+
+  constructor(private readonly removed: ReadonlySet<Named>) {}
 
   /** A handle for each entry. The array is kept, so that `model.variables[i]` is cheap in a loop. */
   list<T>(entries: Entries, handle: (index: number) => T): readonly T[] {
+    const edits = entries.length + this.removed.size;
     const known = this.lists.get(entries);
-    if (known?.length === entries.length) return known as readonly T[];
-    const list = Object.freeze(entries.map((_, index) => handle(index)));
-    this.lists.set(entries, list);
-    return list;
+    if (known?.edits === edits) return known.handles as readonly T[];
+    const handles = Object.freeze(this.listed(entries).map(handle));
+    this.lists.set(entries, { handles, edits });
+    return handles;
+  }
+
+  /** The indices of the entries that users see: none that is removed, and of a range its first row. */
+  listed(entries: Entries): number[] {
+    return [...entries.keys()].filter((i) => !this.removed.has(entries[i]) && !endsRange(entries[i]));
   }
 
   find(entries: Entries, name: string): number | undefined {
-    const index = this.indexes.get(entries) ?? new Map<string, number>();
+    const index = this.indexes.get(entries) ?? { byName: new Map<string, number>(), count: 0 };
     this.indexes.set(entries, index);
-    for (let i = index.size; i < entries.length; i++) index.set(entries[i].name, i);
-    return index.get(name);
+    for (let i = index.count; i < entries.length; i++)
+      if (!endsRange(entries[i])) index.byName.set(nameOf(entries[i]), i);
+    index.count = entries.length;
+    const found = index.byName.get(name);
+    return found === undefined || this.removed.has(entries[found]) ? undefined : found;
   }
 
   /** `kind` is the word for an entry in the message, and `others` are further candidates for its hint. */
@@ -29,9 +45,18 @@ export class Lookup {
     if (typeof name !== "string") throw expected(`The name of a ${kind}`, "a string", name);
     const index = this.find(entries, name);
     if (index !== undefined) return index;
-    const names = entries.concat(others).map((entry) => entry.name);
+    const names = [entries, others].flatMap((list) => this.listed(list).map((i) => nameOf(list[i])));
     const near = names.find((other) => other.startsWith(`${name}[`) || other.endsWith(`.${name}`));
     const hint = near === undefined ? suggestion(name, names) : ` Did you mean ${quote(near)}?`;
     throw new ModelError(`The model has no ${kind} named ${quote(name)}.${hint}`);
   }
+}
+
+function nameOf({ name, range }: Named): string {
+  return range ?? name;
+}
+
+/** Whether this is the second row of a range, the one with an upper bound. */
+function endsRange(entry: Named): boolean {
+  return entry.range !== undefined && (entry as Row).upper === 0;
 }

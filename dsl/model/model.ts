@@ -15,7 +15,6 @@ import { type Constraint, constraintAt, type Pair, pairAt } from "./constraint";
 import { gradient, hessianVector } from "./derivatives";
 import { problemOfJson, problemOfMps, problemOfNl } from "./files";
 import { formulation, latexFormulation } from "./formulation";
-import { Lookup } from "./lookup";
 import { type SolveAllOptions, type SolveOptions, splitAllOptions } from "./options";
 import { addPairs } from "./pairs";
 import {
@@ -32,7 +31,7 @@ import { Run } from "./run";
 import { Scope } from "./scope";
 import { Snapshot } from "./snapshot";
 import { Store } from "./store";
-import { type Parameter, parameterAt, type Variable, variableAt } from "./variable";
+import { type Parameter, parameterAt, setParameters, type Variable, variableAt } from "./variable";
 
 /**
  * Variables, constraints, pairs, players and at most one objective. Without one, a solve finds an equilibrium.
@@ -46,7 +45,6 @@ import { type Parameter, parameterAt, type Variable, variableAt } from "./variab
 export class Model extends Scope {
   #store = new Store();
   #compiled: Snapshot | undefined;
-  readonly #lookup = new Lookup();
 
   constructor();
   constructor(...args: unknown[]) {
@@ -200,6 +198,18 @@ export class Model extends Scope {
     return addVariationalInequality(this.store, args);
   }
 
+  /**
+   * Sets many parameters, to `values` of the same shape. If one value is refused, none is set.
+   * @example
+   * const cost = model.params("cost", { coal: 30, gas: 45 });
+   * model.set(cost, { coal: 35, gas: 40 });
+   * cost.gas.value; // => 40
+   */
+  set(parameters: Nested<Parameter>, values: Nested<number>): this {
+    setParameters(this.store, parameters, values);
+    return this;
+  }
+
   /** What looks wrong with the model, one sentence for each finding, without solving it. */
   check(): string[] {
     return checkProblem(this.store.problem());
@@ -283,49 +293,49 @@ export class Model extends Scope {
 
   /** In the order in which they were made, with those of the players and their multipliers. */
   get variables(): readonly Variable[] {
-    return this.#lookup.list(this.store.variables, (index) => variableAt(this.store, index));
+    return this.store.lookup.list(this.store.variables, (index) => variableAt(this.store, index));
   }
 
   get parameters(): readonly Parameter[] {
-    return this.#lookup.list(this.store.parameters, (index) => parameterAt(this.store, index));
+    return this.store.lookup.list(this.store.parameters, (index) => parameterAt(this.store, index));
   }
 
   /** The model's own, without those of its players. */
   get constraints(): readonly Constraint[] {
-    return this.#lookup.list(this.store.rows, (index) => constraintAt(this.store, index));
+    return this.store.lookup.list(this.store.rows, (index) => constraintAt(this.store, index));
   }
 
   get pairs(): readonly Pair[] {
-    return this.#lookup.list(this.store.pairs, (index) => pairAt(this.store, index));
+    return this.store.lookup.list(this.store.pairs, (index) => pairAt(this.store, index));
   }
 
   get players(): readonly Player[] {
-    return this.#lookup.list(this.store.players, (index) => playerAt(this.store, index));
+    return this.store.lookup.list(this.store.players, (index) => playerAt(this.store, index));
   }
 
   getPlayer(name: string): Player {
-    return playerAt(this.store, this.#lookup.get(this.store.players, name, "player"));
+    return playerAt(this.store, this.store.lookup.get(this.store.players, name, "player"));
   }
 
   /** The variable with this full name, such as "q[2]" or "firm.output". */
   getVariable(name: string): Variable {
-    return variableAt(this.store, this.#lookup.get(this.store.variables, name, "variable"));
+    return variableAt(this.store, this.store.lookup.get(this.store.variables, name, "variable"));
   }
 
   getParameter(name: string): Parameter {
-    return parameterAt(this.store, this.#lookup.get(this.store.parameters, name, "parameter"));
+    return parameterAt(this.store, this.store.lookup.get(this.store.parameters, name, "parameter"));
   }
 
   /** The model's own, or a player's such as "firm.limit". */
   getConstraint(name: string): Constraint {
     const { store } = this;
-    const ofPlayer = this.#lookup.find(store.playerRows, name);
+    const ofPlayer = this.store.lookup.find(store.playerRows, name);
     if (ofPlayer !== undefined) return playerConstraintAt(store, ofPlayer);
-    return constraintAt(store, this.#lookup.get(store.rows, name, "constraint", store.playerRows));
+    return constraintAt(store, this.store.lookup.get(store.rows, name, "constraint", store.playerRows));
   }
 
   getPair(name: string): Pair {
-    return pairAt(this.store, this.#lookup.get(this.store.pairs, name, "pair"));
+    return pairAt(this.store, this.store.lookup.get(this.store.pairs, name, "pair"));
   }
 
   toJSON(): ModelJson {
@@ -400,4 +410,4 @@ guardMethods(Model.prototype, [
   "compile",
 ]);
 guardMethods(Model.prototype, ["getPlayer", "getVariable", "getParameter", "getConstraint", "getPair"]);
-guardMethods(Model.prototype, ["player", "leader", "check", "toNl", "toString", "toLatex"]);
+guardMethods(Model.prototype, ["set", "player", "leader", "check", "toNl", "toString", "toLatex"]);

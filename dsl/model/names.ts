@@ -4,6 +4,12 @@ import { expected } from "../checks";
 /** The marks of a name that we make up: "_x3", "firm._c2", "q[0]". */
 const LIKE_OURS = /(^|\.)_|\[/;
 
+/** An entry of a model. The two rows of a range go by the name in `range`. */
+export interface Named {
+  readonly name: string;
+  readonly range?: string;
+}
+
 /** One namespace. A name that is asked for again comes back as "name#2", "name#3" and so on. */
 export class Names {
   /** Each name in use, with the last number that was appended to it. */
@@ -12,8 +18,10 @@ export class Names {
   private isComplete = false;
   /** Those made-up names that no entry has, since they are a family's. */
   private readonly families: string[] = [];
+  /** The names of families that have lost a member, and so may have none left. */
+  private readonly thinned = new Set<string>();
 
-  constructor(private readonly entries: () => readonly (readonly { readonly name: string }[])[]) {}
+  constructor(private readonly entries: () => readonly (readonly Named[])[]) {}
 
   /** As `claim`, for a name that only its members' names will show. */
   claimFamily(name: string, ours: boolean): string {
@@ -37,11 +45,26 @@ export class Names {
   available(name: string, ours: boolean): string {
     if (ours && !this.isComplete) return name;
     if (!this.isComplete && LIKE_OURS.test(name)) {
-      const names = this.entries().flatMap((list) => list.map((entry) => entry.name));
+      const names = this.entries().flatMap((list) =>
+        list.flatMap(({ name, range }) => (range ? [name, range] : name)),
+      );
       for (const other of names.concat(this.families)) if (!this.used.has(other)) this.used.set(other, 1);
       this.isComplete = true;
     }
+    if (this.thinned.delete(name) && !this.hasEntryUnder(name)) this.used.delete(name);
     return this.used.has(name) ? `${name}#${this.nextNumber(name)}` : name;
+  }
+
+  /** Frees the name of an entry that is removed, and with the last member of a family the family's. */
+  release(name: string): void {
+    this.used.delete(name);
+    for (const { index } of name.matchAll(/\[/g)) this.thinned.add(name.slice(0, index));
+  }
+
+  private hasEntryUnder(family: string): boolean {
+    const isUnder = ({ name, range = name }: Named): boolean =>
+      range === family || range.startsWith(`${family}[`);
+    return this.entries().some((list) => list.some(isUnder));
   }
 
   private nextNumber(name: string): number {

@@ -58,9 +58,10 @@ export class Player extends Scope<PlayerConstraint> {
   /** Its own and those that it shares. */
   get constraints(): PlayerConstraint[] {
     const { store } = this;
-    return store.playerRows.flatMap((row, i) =>
-      row.players.includes(this.index) ? playerConstraintAt(store, i) : [],
-    );
+    return store.lookup
+      .listed(store.playerRows)
+      .filter((i) => store.playerRows[i].players.includes(this.index))
+      .map((i) => playerConstraintAt(store, i));
   }
 
   /** Takes over variables that were made on the model. */
@@ -141,8 +142,8 @@ export class Player extends Scope<PlayerConstraint> {
  */
 export class PlayerConstraint extends Constraint {
   /** @internal */
-  override get row(): PlayerRow {
-    return this.store.playerRows[this.index];
+  override get list(): readonly PlayerRow[] {
+    return this.store.playerRows;
   }
 
   get players(): Player[] {
@@ -162,7 +163,7 @@ export class PlayerConstraint extends Constraint {
     if (this.multipliers === "separate") {
       throw new ModelError(`${this.name} has one multiplier for each player: ask for its dualOf(player).`);
     }
-    return variableAt(this.store, this.row.duals[0]);
+    return this.#multiplier(0);
   }
 
   /** d(this player's optimal objective)/d(right-hand side). */
@@ -170,7 +171,7 @@ export class PlayerConstraint extends Constraint {
     const { store, row } = this;
     const place = row.players.indexOf(playerIndex(store, player, "The argument of dualOf()"));
     if (place < 0) throw new ModelError(`${this.name} is not a constraint of the player ${player.name}.`);
-    if (this.multipliers === "separate") return variableAt(store, row.duals[place]);
+    if (this.multipliers === "separate") return this.#multiplier(place);
     const maximizes = (p: number): boolean => store.players[p].objective?.sense === "maximize";
     if (
       place > 0 &&
@@ -183,6 +184,20 @@ export class PlayerConstraint extends Constraint {
     return maximizes(player.index) === maximizes(row.players[0]) ? this.dual : this.dual.neg();
   }
 
+  /** Its multipliers stay among the model's variables, fixed at 0, since expressions may hold them. */
+  override remove(): void {
+    super.remove();
+    for (const j of this.rows.flatMap(({ duals }) => duals))
+      variableAt(this.store, j).set({ lower: 0, upper: 0 });
+  }
+
+  /** Moving both ends of a range at once costs the sum of their multipliers. */
+  #multiplier(place: number): Expr {
+    return this.rows
+      .map(({ duals }): Expr => variableAt(this.store, duals[place]))
+      .reduce((a, b) => a.add(b));
+  }
+
   /** @internal */
   override dualExpression(): Expr {
     return this.dual;
@@ -191,7 +206,7 @@ export class PlayerConstraint extends Constraint {
 
 guardMethods(Player.prototype, ["controls"], { hint: "Give it one array." });
 guardMethods(Player.prototype, ["toString", "toLatex"]);
-guardMethods(PlayerConstraint.prototype, ["dualOf"]);
+guardMethods(PlayerConstraint.prototype, ["dualOf", "remove"]);
 
 export function playerAt(store: Store, index: number): Player {
   return store.handle("player", index, () => new Player(store, index));

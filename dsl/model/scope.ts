@@ -1,3 +1,5 @@
+import type { Node } from "../../src/core/graph";
+import { Op } from "../../src/core/operations";
 import type { Objective, ParameterData, Row, Sense, VariableData } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { formatNode } from "../../src/print/text";
@@ -206,17 +208,41 @@ export function addConstraints(store: Store, args: readonly unknown[], call: str
   const [given, relations, ...extra] = args.length === 1 ? [undefined, args[0]] : splitName(args, call);
   if (extra.length > 0)
     throw new ModelError(`${call} takes a name, if any, and then one relation or one array of them.`);
-  const family = new Family<Row>(store, store.constraintNames, sink.name(given), given === undefined);
+  const family = new Family<Row | MovingRange>(
+    store,
+    store.constraintNames,
+    sink.name(given),
+    given === undefined,
+  );
   const hold = (relation: unknown, path: Path): number => {
     if (!(relation instanceof Relation)) {
       const what = given === undefined && path.length === 0 ? `The argument of ${call}` : "The constraint";
       const subject = `${what} ${given ?? ""}${subscript(path)}`.trimEnd();
       throw expected(subject, "a relation", relation, RELATION_HINT);
     }
-    const { body, lower, upper } = relation;
-    return family.hold(new RowEntry(family.nameAt(path), nodeIn(store, termOf(body, call)), lower, upper));
+    const [name, node] = [family.nameAt(path), nodeIn(store, termOf(relation.body, call))];
+    const [lower, upper] = relation.ends;
+    if (typeof lower === "number" && typeof upper === "number")
+      return family.hold(new RowEntry(name, node, lower, upper));
+    const [low, high] = relation.ends.map((end) => store.graph.apply(Op.Sub, node, nodeIn(store, end)));
+    return family.hold({ name, low, high });
   };
-  return family.commit(mapLeaves(relations, hold, family.labelOf), sink.add);
+  const add = (held: Row | MovingRange): unknown => {
+    if ("node" in held) return sink.add(held);
+    const range = held.name;
+    const nameOf = (end: string): string => store.constraintNames.claim(`${range}.${end}`);
+    const constraint = sink.add({ name: nameOf("lower"), node: held.low, lower: 0, upper: Infinity, range });
+    sink.add({ name: nameOf("upper"), node: held.high, lower: -Infinity, upper: 0, range });
+    return constraint;
+  };
+  return family.commit(mapLeaves(relations, hold, family.labelOf), add);
+}
+
+/** A range whose ends depend on parameters, with the body less each end. It becomes two rows: see `Row`. */
+interface MovingRange {
+  readonly name: string;
+  readonly low: Node;
+  readonly high: Node;
 }
 
 const RELATION_HINT = "Write x.le(y), x.ge(y), x.eq(y) or expr`${x} <= ${y}`.";

@@ -12,17 +12,22 @@ import type {
   Row,
   VariableData,
 } from "../../src/core/problem";
+import { Lookup } from "./lookup";
 import { Names } from "./names";
 
 /** Asking for the heap's size costs as much as making a few dozen entries. */
 const ROOM_INTERVAL = 1024;
+
+/** What a model can lose again. */
+export type Removable = Row | Pair;
 
 type Kind = "variable" | "parameter" | "row" | "pair" | "player" | "playerRow";
 
 /**
  * The changing state of one model. Variables, constraints and players are handles that hold an index
  * into it. Entries are replaced, never altered, so that a Problem may share them. Whoever changes a list
- * directly calls `changed`.
+ * directly calls `changed`. The lists only grow, so that indices last: what is removed is marked, and left out of
+ * each later Problem.
  */
 export class Store {
   readonly graph: Graph;
@@ -33,13 +38,19 @@ export class Store {
   readonly players: PlayerData[];
   readonly playerRows: PlayerRow[] = [];
   objective: Objective | undefined;
+  readonly removed = new Set<Removable>();
+  readonly lookup = new Lookup(this.removed);
+  /** For each variable that `fix` holds, what `unfix` goes back to. */
+  readonly unfixed = new Map<number, VariableData>();
   /** For results and bounds alike, so that its scratch space is made once. */
   readonly evaluator: PointEvaluator;
 
   /** Of variables and parameters. */
   readonly symbolNames = new Names(() => [this.variables, this.parameters]);
   /** Of rows, pairs and players' rows. */
-  readonly constraintNames = new Names(() => [this.rows, this.pairs, this.playerRows]);
+  readonly constraintNames = new Names(() =>
+    [this.rows, this.pairs, this.playerRows].map((list) => this.present<Removable>(list)),
+  );
   readonly playerNames = new Names(() => []);
 
   /** The labels that `varsOver` was given for its items, which name constraints over the same items too. */
@@ -62,11 +73,37 @@ export class Store {
     this.evaluator = new PointEvaluator(this.graph);
     this.variables = adopt(problem?.variables, this.symbolNames);
     this.parameters = adopt(problem?.parameters, this.symbolNames);
-    this.rows = adopt(problem?.rows, this.constraintNames);
+    this.rows = this.withRangeNames(adopt(problem?.rows, this.constraintNames));
     this.pairs = adopt(problem?.pairs, this.constraintNames);
-    this.playerRows = adopt(problem?.playerRows, this.constraintNames);
+    this.playerRows = this.withRangeNames(adopt(problem?.playerRows, this.constraintNames));
     this.players = adopt(problem?.players, this.playerNames);
     this.objective = problem?.objective;
+  }
+
+  /** The name of a range belongs to neither of its rows, and must be unique too. */
+  private withRangeNames<T extends Row>(rows: T[]): T[] {
+    for (let i = 0; i < rows.length; i++) {
+      if (rows[i].range === undefined) continue;
+      const range = this.constraintNames.claim(rows[i].range!);
+      for (const end of [i, ++i]) rows[end] = { ...rows[end], range };
+    }
+    return rows;
+  }
+
+  /** A copy of a list without what has been removed. */
+  present<T extends Removable>(list: readonly T[]): T[] {
+    return this.removed.size === 0 ? [...list] : list.filter((entry) => !this.removed.has(entry));
+  }
+
+  /** Takes the entries of one constraint or pair out of the model, and frees their names. */
+  remove(name: string, entries: readonly Removable[]): void {
+    if (this.removed.has(entries[0])) return;
+    for (const entry of entries) {
+      this.removed.add(entry);
+      this.constraintNames.release(entry.name);
+    }
+    this.constraintNames.release(name);
+    this.changed();
   }
 
   changed(): void {
@@ -121,10 +158,12 @@ export class Store {
       variables: [...this.variables],
       parameters: [...this.parameters],
       objective: this.objective,
-      rows: [...this.rows],
-      pairs: this.pairs.map((_, index) => this.pair(index)),
+      rows: this.present(this.rows),
+      pairs: this.pairs
+        .map((_, index) => this.pair(index))
+        .filter((_, index) => !this.removed.has(this.pairs[index])),
       players: this.players.map((player) => ({ ...player, variables: [...player.variables] })),
-      playerRows: [...this.playerRows],
+      playerRows: this.present(this.playerRows),
     };
   }
 }

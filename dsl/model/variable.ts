@@ -4,7 +4,8 @@ import { holdsInteger, type PlayerData, type VariableData, whyNotInteger } from 
 import { ModelError } from "../../src/errors";
 import { guardMethods } from "../arity";
 import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber, refuseAssignment } from "../checks";
-import { Expr, nodeIn, type Operand, termOf, unwrapped } from "../expressions/expr";
+import { Expr, foreign, nodeIn, type Operand, termOf, unwrapped } from "../expressions/expr";
+import { subscript, zipLeaves } from "../shapes";
 import { VariableEntry } from "./entries";
 import type { Store } from "./store";
 
@@ -73,34 +74,47 @@ export class Variable extends Expr {
     if (typeof options === "number")
       throw expected(`The argument of ${this.name}.set()`, "an object", options, NOT_A_PARAMETER);
     const changes = checkOptions(options, VARIABLE_OPTIONS, `${this.name}.set()`);
-    const { store } = this;
-    const old = store.variables[this.index];
-    const kept = (node: number | undefined, value: number): Operand =>
-      node === undefined ? value : new Expr(store, node);
-    const { lower = kept(old.lowerNode, old.lower), upper = kept(old.upperNode, old.upper) } = changes;
-    const { binary, integer = binary ?? this.integer } = changes;
-    const start = "start" in changes ? changes.start : this.start;
-    const data = {
-      ...variableData(store, this.name, { lower, upper, start, integer, binary }),
-      // A binary variable keeps its 0 or 1 beside a parameter.
-      ...(changes.lower === undefined && !binary && { lower: old.lower }),
-      ...(changes.upper === undefined && !binary && { upper: old.upper }),
-    };
+    const { store, index } = this;
+    const data = changedVariable(store, store.variables[index], changes);
+    const unfixed = store.unfixed.get(index);
+    const onceUnfixed = unfixed && changedVariable(store, unfixed, changes);
     if (data.integer && !this.integer) {
       if (store.playerRows.some(({ duals }) => duals.includes(this.index)))
         throw new ModelError(`${this.name} is a multiplier, which cannot be integer.`);
       const owner = store.players.find(({ variables }) => variables.includes(this.index));
       checkChoice(owner, data);
     }
-    this.store.variables[this.index] = data;
-    this.store.changed();
-    return this;
+    if (onceUnfixed) store.unfixed.set(index, onceUnfixed);
+    return replaced(this, data);
   }
 
-  /** Sets both bounds to `value`. */
+  /** Sets both bounds to `value`, until `unfix`. */
   fix(value: Operand): this {
     if (!(value instanceof Expr)) finiteNumber(value, `The value at which ${this.name} is fixed`);
-    return this.set({ lower: value, upper: value });
+    const { store, index } = this;
+    const data = changedVariable(store, store.variables[index], { lower: value, upper: value });
+    if (!store.unfixed.has(index)) store.unfixed.set(index, store.variables[index]);
+    return replaced(this, data);
+  }
+
+  /**
+   * Gives back the bounds that the variable had before `fix`, with any that were `set` since.
+   * @example
+   * const x = model.var("x", { upper: 5 });
+   * x.fix(1).unfix().upper; // => 5
+   */
+  unfix(): this {
+    const { store, index } = this;
+    const unfixed = store.unfixed.get(index);
+    if (unfixed) {
+      store.unfixed.delete(index);
+      return replaced(this, unfixed);
+    }
+    if (this.lower !== this.upper) return this;
+    throw new ModelError(
+      `${this.name} was made, set or saved with equal bounds, so it has no others to go back to. ` +
+        "Write set({ lower, upper }).",
+    );
   }
 
   /** @internal */
@@ -152,7 +166,7 @@ export class Parameter extends Expr {
   }
 }
 
-guardMethods(Variable.prototype, ["set", "fix"], { strict: true });
+guardMethods(Variable.prototype, ["set", "fix", "unfix"], { strict: true });
 guardMethods(Parameter.prototype, ["set"], { strict: true });
 refuseAssignment(Variable.prototype, VARIABLE_OPTIONS, (key) => `Write variable.set({ ${key}: value }).`);
 refuseAssignment(Parameter.prototype, ["value"], () => "Write parameter.set(value).");
@@ -163,6 +177,42 @@ export function variableAt(store: Store, index: number): Variable {
 
 export function parameterAt(store: Store, index: number): Parameter {
   return store.handle("parameter", index, () => new Parameter(store, index));
+}
+
+/** The work of `Model.set`. */
+export function setParameters(store: Store, parameters: unknown, values: unknown): void {
+  const checked: [Parameter, number][] = [];
+  zipLeaves("set()", [parameters, values], (parameter, value, path) => {
+    if (!(parameter instanceof Parameter)) {
+      const hint =
+        parameter instanceof Variable ? "To hold a variable at a value, write variable.fix(value)." : "";
+      throw expected(`The first argument${subscript(path)} of set()`, "a parameter", parameter, hint);
+    }
+    if (parameter.store !== store) throw foreign(parameter);
+    checked.push([parameter, finiteNumber(value, `The value of ${parameter.name}`)]);
+  });
+  for (const [parameter, value] of checked) parameter.set(value);
+}
+
+function replaced<T extends Variable>(variable: T, data: VariableData): T {
+  variable.store.variables[variable.index] = data;
+  variable.store.changed();
+  return variable;
+}
+
+/** A variable with some of its options changed, and checked again. */
+function changedVariable(store: Store, old: VariableData, changes: UncheckedOptions): VariableData {
+  const kept = (node: number | undefined, value: number): Operand =>
+    node === undefined ? value : new Expr(store, node);
+  const { lower = kept(old.lowerNode, old.lower), upper = kept(old.upperNode, old.upper) } = changes;
+  const { binary, integer = binary ?? old.integer } = changes;
+  const start = "start" in changes ? changes.start : old.start;
+  return {
+    ...variableData(store, old.name, { lower, upper, start, integer, binary }),
+    // A binary variable keeps its 0 or 1 beside a parameter.
+    ...(changes.lower === undefined && !binary && { lower: old.lower }),
+    ...(changes.upper === undefined && !binary && { upper: old.upper }),
+  };
 }
 
 /** Checks the options of one variable. */

@@ -11,7 +11,7 @@ import {
   type VariableRow,
 } from "../../src/print/point";
 import { guardMethods } from "../arity";
-import { describe, DESCRIBE, expected } from "../checks";
+import { DESCRIBE, expected } from "../checks";
 import { foreign, type Operand, termOf } from "../expressions/expr";
 import { Constraint, Pair } from "../model/constraint";
 import type { Snapshot } from "../model/snapshot";
@@ -111,14 +111,15 @@ export class Solution extends Printable {
         throw expected(`The argument${subscript(path)} of dual()`, wanted, item);
       }
       if (item.store !== store) throw foreign(item);
-      const multiplier = item instanceof Constraint ? item.dualExpression() : undefined;
-      if (multiplier) return this.value(multiplier);
-      const { index } = item;
-      const known =
-        item instanceof Pair ? problem.pairs : item instanceof Variable ? problem.variables : problem.rows;
-      if (index >= known.length) late(describe(item).replace(/^the /, ""));
-      if (item instanceof Pair) return { body: bodyDuals[index] + 0, partner: partnerDuals[index] + 0 };
-      return (item instanceof Variable ? boundDuals : rowDuals)[index] + 0;
+      if (item instanceof Variable)
+        return item.index < problem.variables.length
+          ? boundDuals[item.index] + 0
+          : late(`variable ${item.name}`);
+      const positions = this.#compiled.positionsOf(item);
+      if (item instanceof Pair)
+        return { body: bodyDuals[positions[0]] + 0, partner: partnerDuals[positions[0]] + 0 };
+      const multiplier = item.dualExpression();
+      return multiplier ? this.value(multiplier) : positions.reduce((sum, i) => sum + rowDuals[i], 0);
     });
   }
 

@@ -35,6 +35,11 @@ export interface Row {
   readonly node: Node;
   readonly lower: number;
   readonly upper: number;
+  /**
+   * A range whose ends depend on parameters is two rows in succession, body − low ≥ 0 and body − high ≤ 0.
+   * Both hold its name here. No solver reads it.
+   */
+  readonly range?: string;
 }
 
 /**

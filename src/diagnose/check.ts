@@ -66,7 +66,9 @@ function unused(problem: Problem, used: Uint8Array): string[] {
     ...problem.playerRows.flatMap(({ duals }) => duals),
     ...problem.players.flatMap(({ field, variables }) => (field ? variables : [])),
   ]);
-  const idle = Array.from(used.keys()).filter((j) => !used[j] && !exempt.has(j));
+  // A fixed variable has its value whatever else holds, as the multiplier of a removed constraint does.
+  const isFree = (j: number): boolean => problem.variables[j].lower < problem.variables[j].upper;
+  const idle = Array.from(used.keys()).filter((j) => !used[j] && !exempt.has(j) && isFree(j));
   return idle.length > 0 ? [`No objective, constraint or pair uses ${namesOf(problem, idle)}.`] : [];
 }
 

@@ -89,7 +89,7 @@ describe("JSON", () => {
 
   it.each<[string, (json) => unknown]>([
     ['format is missing; it must be "orthant"', (json) => delete json.format],
-    ["version is 3, and this release reads up to 2", (json) => (json.version = 3)],
+    ["version is 4, and this release reads up to 3", (json) => (json.version = 4)],
     ["variables[0].integer must be true or false", (json) => (json.variables[0].integer = 1)],
     ["players[0].variables[0] (follower.y) cannot be integer", (json) => (json.variables[1].integer = true)],
     ['the document has the unknown field "rows"', (json) => (json.rows = [])],

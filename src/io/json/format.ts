@@ -2,7 +2,7 @@ import type { Sense } from "../../core/problem";
 
 export const FORMAT = "orthant";
 /** The newest. A model is saved in the oldest version that can hold it, and every version stays readable. */
-export const VERSION = 2;
+export const VERSION = 3;
 
 /** JSON has no way to write these three as numbers. */
 export type JsonNumber = number | "Infinity" | "-Infinity" | "-0";
@@ -36,7 +36,7 @@ export interface ModelJson {
   parameters: { name: string; value: JsonNumber }[];
   nodes: JsonNode[];
   objective?: JsonObjective;
-  constraints: (JsonBounded & { node: number })[];
+  constraints: (JsonBounded & { node: number; range?: string })[];
   pairs: (JsonBounded & { body: number; partner: number; mixed?: boolean })[];
   players: {
     name: string;
@@ -45,5 +45,5 @@ export interface ModelJson {
     field?: number[];
     leader?: boolean;
   }[];
-  playerConstraints: (JsonBounded & { node: number; players: number[]; duals: number[] })[];
+  playerConstraints: (JsonBounded & { node: number; range?: string; players: number[]; duals: number[] })[];
 }

@@ -15,6 +15,7 @@ import {
 } from "../../core/problem";
 import { Cursor } from "./cursor";
 import { FORMAT, VERSION } from "./format";
+import { checkRanges } from "./ranges";
 
 const OPERATORS: ReadonlyMap<unknown, Operator> = new Map(
   Object.entries(OPERATIONS).map(([op, { name }]) => [name, Number(op)]),
@@ -32,7 +33,7 @@ export function problemFromJson(value: unknown): Problem {
   const version = root.at("version");
   if (typeof version.value === "number" && version.value > VERSION)
     throw version.fault(`is ${version.value}, and this release reads up to ${VERSION}; upgrade orthant`);
-  version.oneOf([1, VERSION]);
+  version.oneOf([1, 2, VERSION]);
   root.object(["format", "version", ...SECTIONS]);
 
   const section = <T>(key: string, read: (item: Cursor) => T): T[] =>
@@ -43,6 +44,8 @@ export function problemFromJson(value: unknown): Problem {
   }));
   const graph = readGraph(root.at("nodes"), root.at("variables").array().length, parameters.length);
   const variables = section("variables", (item) => readVariable(item, graph));
+  const rowSection = <T extends Row>(key: string, read: (item: Cursor) => T): T[] =>
+    checkRanges(section(key, read), root.at(key), graph);
   const roles = new Roles(variables);
   const players = section("players", (item) => readPlayer(item, graph, roles));
   return {
@@ -50,10 +53,10 @@ export function problemFromJson(value: unknown): Problem {
     variables,
     parameters,
     objective: root.at("objective").optional((item) => readObjective(item, graph)),
-    rows: section("constraints", (item) => readRow(item.object([...BOUNDED, "node"]), graph)),
+    rows: rowSection("constraints", (item) => readRow(item.object([...BOUNDED, "node", "range"]), graph)),
     pairs: section("pairs", (item) => readPair(item, graph, variables)),
     players,
-    playerRows: section("playerConstraints", (item) => readPlayerRow(item, graph, players.length, roles)),
+    playerRows: rowSection("playerConstraints", (item) => readPlayerRow(item, graph, players.length, roles)),
   };
 }
 
@@ -124,7 +127,8 @@ function readObjective(item: Cursor, graph: Graph): Objective {
 }
 
 function readRow(item: Cursor, graph: Graph): Row {
-  return { ...readBounded(item), node: readNode(item.at("node"), graph) };
+  const range = item.at("range").optional((name) => name.name());
+  return { ...readBounded(item), node: readNode(item.at("node"), graph), ...(range && { range }) };
 }
 
 function readPair(item: Cursor, graph: Graph, variables: readonly VariableData[]): Pair {
@@ -180,7 +184,7 @@ function readPlayer(item: Cursor, graph: Graph, roles: Roles): PlayerData {
 }
 
 function readPlayerRow(item: Cursor, graph: Graph, playerCount: number, roles: Roles): PlayerRow {
-  const row = readRow(item.object([...BOUNDED, "node", "players", "duals"]), graph);
+  const row = readRow(item.object([...BOUNDED, "node", "range", "players", "duals"]), graph);
   const players = item.at("players").list((player) => player.index(playerCount, "a player"));
   if (players.length === 0 || new Set(players).size < players.length)
     throw item.at("players").fault("must list at least one player, and none twice");

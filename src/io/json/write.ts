@@ -79,7 +79,8 @@ export function problemToJson(problem: Problem): ModelJson {
 }
 
 /** The oldest version that can hold the problem, so that an older release opens all that it could solve. */
-function versionFor({ graph, variables, players }: Problem, nodes: Int32Array): number {
+function versionFor({ graph, variables, players, rows, playerRows }: Problem, nodes: Int32Array): number {
+  if (rows.concat(playerRows).some(({ range }) => range !== undefined)) return 3;
   const isNewer =
     variables.some((variable) => variable.integer || hasParameterBound(variable)) ||
     players.some(({ leader }) => leader) ||
@@ -93,8 +94,8 @@ function allRoots(problem: Problem): Node[] {
   return roots;
 }
 
-function bounded({ name, lower, upper }: Omit<Row, "node">): JsonBounded {
-  const json: JsonBounded = { name };
+function bounded({ name, lower, upper, range }: Omit<Row, "node">): JsonBounded {
+  const json: JsonBounded = { name, ...(range !== undefined && { range }) };
   if (lower !== -Infinity) json.lower = encode(lower);
   if (upper !== Infinity) json.upper = encode(upper);
   return json;
