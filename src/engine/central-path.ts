@@ -3,7 +3,7 @@ import type { Steps } from "../core/steps";
 import { floats } from "../wasm/storage";
 import { Sample, Slopes } from "./iterate";
 import type { Program, Side } from "./program";
-import type { Projection } from "./projection";
+import type { ProgramKkt } from "./kkt/program-kkt";
 import { boundOf, distance, signOf } from "./sides";
 
 /** The equations are square, so these weights only keep the matrix regular where they are dependent. */
@@ -41,7 +41,7 @@ export class CentralPath {
 
   constructor(
     private readonly program: Program,
-    private readonly projection: Projection,
+    private readonly kkt: ProgramKkt,
     start: Float64Array,
   ) {
     const { n, m } = program.functions;
@@ -79,9 +79,9 @@ export class CentralPath {
   }
 
   private factor(): boolean {
-    const { program, projection, at } = this;
+    const { program, kkt, at } = this;
     const { functions, ySide, wSide } = program;
-    const { diagonal, cross, removed } = projection;
+    const { diagonal, cross, removed } = kkt;
     removed.fill(0);
     diagonal
       .fill(VARIABLE_WEIGHT * Math.min(1, this.meanProduct(0)), 0, functions.n)
@@ -92,9 +92,9 @@ export class CentralPath {
       diagonal[wSide[p] >> 1] += (1 + VARIABLE_WEIGHT) / ratio;
       cross[p] = signOf(ySide[p]) * signOf(wSide[p]);
     }
-    projection.loadHessian(functions, 0, this.d.subarray(functions.n).fill(0));
-    projection.loadJacobian(this.slopes.jacobian);
-    return projection.factor(0);
+    kkt.loadHessian(functions, 0, this.d.subarray(functions.n).fill(0));
+    kkt.loadJacobian(this.slopes.jacobian);
+    return kkt.factor(0);
   }
 
   /** Returns the step's length, or 0 if there is none. */
@@ -157,7 +157,7 @@ export class CentralPath {
       rhs[wSide[p] >> 1] += (signOf(wSide[p]) * gap) / w;
     }
     for (let i = 0; i < rowLower.length; i++) rhs[at.x.length + i] = rowLower[i] - at.rows[i];
-    this.projection.correct(rhs, d);
+    this.kkt.solveFactored(rhs, d);
   }
 
   private longestStep(keep: number): number {

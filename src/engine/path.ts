@@ -19,7 +19,7 @@ import {
   type Program,
   type Side,
 } from "./program";
-import { Projection } from "./projection";
+import { ProgramKkt } from "./kkt/program-kkt";
 import { reachFrom } from "./reach";
 import { LEAST_NU, Schedule } from "./schedule";
 import { type Box, distance, pairGaps, pushInside } from "./sides";
@@ -61,16 +61,16 @@ export class Path {
 
   constructor(
     readonly program: Program,
-    readonly projection: Projection = new Projection(program),
+    readonly kkt: ProgramKkt = new ProgramKkt(program),
     private readonly isScout = false,
   ) {
     this.room = new StepRoom(program.functions);
-    this.finisher = new Finisher(program, projection, this.room);
+    this.finisher = new Finisher(program, kkt, this.room);
   }
 
   /** See `reachFrom`. The point lasts until the next run. */
   reachFrom(start: Float64Array): Float64Array | undefined {
-    return reachFrom(this.program, this.projection, this.room, start);
+    return reachFrom(this.program, this.kkt, this.room, start);
   }
 
   /** A limit that ends a factorisation leaves the point as it was before that step. */
@@ -121,7 +121,7 @@ export class Path {
   *followCentral(x: Float64Array, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
     const { program } = this;
     const { n, m } = program.functions;
-    const path = new CentralPath(program, this.projection, x);
+    const path = new CentralPath(program, this.kkt, x);
     for (const level of CENTRAL_LEVELS) {
       if (!(yield* inPhase("iteration", path.descendTo(level, monitor)))) break;
       const { at, last } = path;
@@ -178,10 +178,10 @@ export class Path {
 
   /** The vectors of a large model are not kept: they take a sixth of its memory, and far less of its time. */
   private interiorFor(box: Box): Interior {
-    const { program, projection } = this;
+    const { program, kkt } = this;
     const capacity = capacityFor(program, box);
     if (this.interior?.newton.hasRoomFor(capacity)) return this.interior;
-    const interior = new Interior(program, projection, capacity);
+    const interior = new Interior(program, kkt, capacity);
     if (interior.newton.bytes <= RETAINED_BYTES) this.interior = interior;
     return interior;
   }
@@ -221,7 +221,7 @@ export class Path {
 
   /** Tries a branch while this path keeps its place. */
   private get scout(): Path {
-    return (this.spare ??= new Path(this.program, this.projection, true));
+    return (this.spare ??= new Path(this.program, this.kkt, true));
   }
 
   /** Newton's steps cannot pass a point of inflection. This goes on from as far beyond `end` as they began before it. */

@@ -1,7 +1,7 @@
 import { ints } from "../wasm/storage";
 import type { StepRoom } from "./iterate";
 import type { Program } from "./program";
-import type { Projection } from "./projection";
+import type { ProgramKkt } from "./kkt/program-kkt";
 import { boundOf } from "./sides";
 
 /** The weight of the step's length against the rows' residual: a step may be a million times that residual. */
@@ -14,13 +14,13 @@ const DAMPING = 1e-6;
  */
 export function reachFrom(
   program: Program,
-  projection: Projection,
+  kkt: ProgramKkt,
   { at, slopes, residual, step }: StepRoom,
   start: Float64Array,
 ): Float64Array | undefined {
   const { functions, rowLower, rowUpper, ySide, wSide } = program;
   const { n, m } = functions;
-  const { removed, diagonal } = projection;
+  const { removed, diagonal } = kkt;
   at.x.set(start);
   removed.fill(0);
   const entries = ints(n);
@@ -47,12 +47,11 @@ export function reachFrom(
   const before = measure();
   if (before === 0) return undefined;
   for (let i = 0; i < m; i++) removed[n + i] = residual[n + i] === 0 && rowLower[i] < rowUpper[i] ? 1 : 0;
-  projection.clearHessian();
-  projection.cross.fill(0);
+  kkt.clearHessian();
   diagonal.fill(DAMPING);
-  projection.loadJacobian(slopes.jacobian);
-  if (!projection.factor(0)) return undefined;
-  projection.solve(residual, step);
+  kkt.loadJacobian(slopes.jacobian);
+  if (!kkt.factor(0)) return undefined;
+  kkt.solve(residual, step);
   for (let j = 0; j < n; j++) at.x[j] += step[j];
   return at.evaluate(functions) && measure() < before ? at.x : undefined;
 }

@@ -5,7 +5,7 @@ import { Finisher } from "../../src/engine/finish/finish";
 import { nearestBranch } from "../../src/engine/finish/identify";
 import { WorkingSet } from "../../src/engine/finish/working-set";
 import type { Program } from "../../src/engine/program";
-import { Projection } from "../../src/engine/projection";
+import { ProgramKkt } from "../../src/engine/kkt/program-kkt";
 import { expectClose } from "../support/solved";
 import { bowl, FREE, linear, POSITIVE, programOf, type Smooth } from "./programs";
 
@@ -14,7 +14,7 @@ function finish(program: Program, start: number[], active: number[], multipliers
   const set = new WorkingSet(program, nearestBranch(program, x), Int8Array.from(active), true);
   const monitor = new Monitor({});
   const from = { x, multipliers: Float64Array.from(program.rowLower, (_, i) => multipliers[i] ?? 0) };
-  const end = runSync(new Finisher(program, new Projection(program)).finish(from, set, 1e-10, monitor));
+  const end = runSync(new Finisher(program, new ProgramKkt(program)).finish(from, set, 1e-10, monitor));
   return { end, errors: monitor.history.map((step) => Math.max(step.residual, step.optimality)) };
 }
 

@@ -71,16 +71,16 @@ describe("the Newton system", () => {
 
   it("shifts a matrix that curves downwards, and then descends", () => {
     const program = programOf({ bounds: [FREE, FREE], objective: saddle });
-    const { d, projection, newton, at } = iterationAt(program, [0, 1], STAGE);
+    const { d, kkt, newton, at } = iterationAt(program, [0, 1], STAGE);
     newton.direct(at, d);
-    expect(projection.shift).toBeGreaterThan(0);
+    expect(kkt.shift).toBeGreaterThan(0);
     expect(d.x[1]).toBeGreaterThan(0);
     expect(newton.code.slopeAlong(newton.parts, at, d)).toBeLessThan(0);
   });
 
   it("needs no shift where a row holds the downward direction", () => {
     const program = programOf({ bounds: [FREE, FREE], objective: saddle, rows: [[1, linear([0, 1]), 1]] });
-    expect(iterationAt(program, [1, 1], STAGE).projection.shift).toBe(0);
+    expect(iterationAt(program, [1, 1], STAGE).kkt.shift).toBe(0);
   });
 });
 

@@ -4,7 +4,7 @@ import { expr, Model, sum } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { SparseHessian } from "../../src/autodiff/hessian";
-import { ConjugateGradients } from "../../src/engine/conjugate-gradients";
+import { ConjugateGradients } from "../../src/engine/kkt/conjugate-gradients";
 import { Ldl } from "../../src/linalg/ldl";
 import { regularModel } from "../paper/support";
 import { expectClose, expectSolved } from "../support/solved";

@@ -4,7 +4,7 @@ import { Interior } from "../../src/engine/interior/interior";
 import { LineSearch } from "../../src/engine/interior/line-search";
 import { Newton } from "../../src/engine/interior/newton";
 import type { Program } from "../../src/engine/program";
-import { Projection } from "../../src/engine/projection";
+import { ProgramKkt } from "../../src/engine/kkt/program-kkt";
 
 /** A function with its gradient and its Hessian, written out. */
 export type Smooth = (x: number[]) => { value: number; gradient: number[]; hessian?: number[][] };
@@ -94,8 +94,8 @@ interface Stage {
 
 /** The parts of one iteration, linearised and factored at x. */
 export function iterationAt(program: Program, x: number[], stage: Stage) {
-  const projection = new Projection(program);
-  const newton = new Newton(program, projection);
+  const kkt = new ProgramKkt(program);
+  const newton = new Newton(program, kkt);
   const { code, parts } = newton;
   Object.assign(parts.stage, stage);
   newton.arrange(program, "relaxed");
@@ -109,12 +109,12 @@ export function iterationAt(program: Program, x: number[], stage: Stage) {
   search.filter.begin(at);
   code.linearise(parts, at);
   newton.factor(at, 0);
-  return { pi: parts.pi, d: parts.firstDirection, projection, newton, search, at, next };
+  return { pi: parts.pi, d: parts.firstDirection, kkt, newton, search, at, next };
 }
 
 /** The centre of one stage, from x. */
 export function centreOf(program: Program, x: number[], nu: number, mu = 0) {
-  const interior = new Interior(program, new Projection(program));
+  const interior = new Interior(program, new ProgramKkt(program));
   interior.begin({ phase: "path", x: Float64Array.from(x), box: program, pairs: "relaxed", nu, mu });
   return interior.position(runSync(interior.reach(new Monitor({}))));
 }

@@ -1,8 +1,8 @@
 import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
-import { Ldl } from "../../linalg/ldl";
 import { floats } from "../../wasm/storage";
+import { KktSystem } from "../kkt/system";
 import type { Program } from "../program";
 import { pairGaps } from "../sides";
 import { Curve } from "./curve";
@@ -67,22 +67,16 @@ class Arc {
   private length = FIRST_STEP;
   private readonly tangent: Float64Array;
   private readonly trial: Float64Array;
-  private readonly values: Float64Array;
   private readonly norms: Float64Array;
   private readonly rhs: Float64Array;
   private readonly d: Float64Array;
-  private readonly ldl: Ldl;
+  private readonly kkt: KktSystem;
 
   constructor(readonly curve: Curve) {
-    const { start, column } = curve.pattern;
     const unknowns = curve.origin.length;
     const size = unknowns + curve.residual.length;
-    const row = new Int32Array(size + column.length).map((_, k) => k);
-    const other = row.slice();
-    for (let i = 0; unknowns + i < size; i++) row.fill(unknowns + i, size + start[i], size + start[i + 1]);
-    other.set(column, size);
-    this.ldl = new Ldl(size, { row, column: other }, unknowns);
-    this.values = floats(row.length).fill(1, 0, unknowns).fill(-ROW_WEIGHT, unknowns, size);
+    this.kkt = new KktSystem(unknowns, [], curve.pattern);
+    this.kkt.diagonal.fill(ROW_WEIGHT).fill(1, 0, unknowns);
     this.z = curve.origin.slice();
     [this.tangent, this.trial, this.rhs, this.d] = [unknowns, unknowns, size, size].map(floats);
     this.norms = floats(curve.residual.length);
@@ -117,7 +111,7 @@ class Arc {
     for (let k = 0, limit = allowed; k < MAX_CORRECTIONS && this.factorAt(trial); k++) {
       rhs.fill(0);
       for (let i = 0; i < norms.length; i++) rhs[trial.length + i] = curve.residual[i] / norms[i];
-      this.ldl.solve(rhs, d);
+      this.kkt.solve(rhs, d);
       const size = largest(d, 0, trial.length);
       if (!(size <= limit)) break;
       for (let j = 0; j < trial.length; j++) trial[j] -= d[j];
@@ -132,21 +126,21 @@ class Arc {
   private turn(): boolean {
     const { tangent, rhs, d } = this;
     rhs.fill(0).set(tangent);
-    this.ldl.solve(rhs, d);
+    this.kkt.solve(rhs, d);
     const size = largest(d, 0, tangent.length);
     for (let j = 0; j < tangent.length; j++) tangent[j] = d[j] / size;
     return size > 0;
   }
 
   private factorAt(z: Float64Array): boolean {
-    const { curve, values, norms } = this;
+    const { curve, kkt, norms } = this;
     if (!curve.evaluate(z)) return false;
     const { start } = curve.pattern;
-    const offset = z.length + norms.length;
     for (let i = 0; i < norms.length; i++) {
       norms[i] = largest(curve.jacobian.subarray(start[i], start[i + 1])) || 1;
-      for (let e = start[i]; e < start[i + 1]; e++) values[offset + e] = curve.jacobian[e] / norms[i];
+      for (let e = start[i]; e < start[i + 1]; e++) curve.jacobian[e] /= norms[i];
     }
-    return this.ldl.factor(values);
+    kkt.loadJacobian(curve.jacobian);
+    return kkt.factor(0);
   }
 }

@@ -3,7 +3,7 @@ import type { Steps } from "../../core/steps";
 import type { PathEnd } from "../finish/finish";
 import { Path } from "../path";
 import type { Program, Side } from "../program";
-import type { Projection } from "../projection";
+import type { ProgramKkt } from "../kkt/program-kkt";
 import { pushInside } from "../sides";
 import type { Cone } from "./cone";
 
@@ -32,14 +32,9 @@ interface Part {
  * Decides B-stationarity by branching on the doubly zero pairs of the Cone's linear program. Parts of the
  * model that share no active constraint are searched side by side, so their branches add and do not multiply.
  */
-export function* testBranches(
-  cone: Cone,
-  projection: Projection,
-  flat: number,
-  monitor: Monitor,
-): Steps<Verdict> {
+export function* testBranches(cone: Cone, kkt: ProgramKkt, flat: number, monitor: Monitor): Steps<Verdict> {
   const program = cone.program();
-  const path = new Path(program, projection);
+  const path = new Path(program, kkt);
   const labels = cone.components(program);
   const byLabel = new Map<number, Part>();
   for (const p of cone.doublyZero) {

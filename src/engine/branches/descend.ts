@@ -36,7 +36,7 @@ export function* descend(
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const cone = new Cone(path.program, end, path.room);
     if (!cone.hasWrongSign(0.1 * slope)) break;
-    const verdict = yield* testBranches(cone, path.projection, slope, monitor);
+    const verdict = yield* testBranches(cone, path.kkt, slope, monitor);
     if (verdict.kind === "strong")
       return { ...end, multipliers: verdict.multipliers, certified: slope === flat };
     if (verdict.kind !== "descent") return { ...end, certified: verdict.kind === "B" && slope === flat };

@@ -5,7 +5,7 @@ import { largest } from "../../linalg/largest";
 import { floats } from "../../wasm/storage";
 import { type Sample, type Slopes, StepRoom } from "../iterate";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
-import type { Projection } from "../projection";
+import type { ProgramKkt } from "../kkt/program-kkt";
 import type { WorkingSet } from "./working-set";
 
 /** Room for the linear convergence at a degenerate solution. Steps that do not converge end far sooner. */
@@ -56,7 +56,7 @@ export class Finisher {
 
   constructor(
     private readonly program: Program,
-    private readonly projection: Projection,
+    private readonly kkt: ProgramKkt,
     room: StepRoom = new StepRoom(program.functions),
   ) {
     this.at = room.at;
@@ -95,11 +95,11 @@ export class Finisher {
     )
       return false;
     this.assemble(set, 0);
-    return !this.projection.factor(SADDLE);
+    return !this.kkt.factor(SADDLE);
   }
 
   private *converge(set: WorkingSet, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
-    const { at, multipliers, projection } = this;
+    const { at, multipliers, kkt } = this;
     const unscaled = UNSCALED_SLACK * tolerance * (this.program.leastScale ?? 1);
     let best = Infinity;
     let last = Infinity;
@@ -137,7 +137,7 @@ export class Finisher {
       last = error;
       if (monitor.halt()) return undefined;
       this.assemble(set, Math.min(error, 1));
-      if (!projection.factor(0) && !projection.factorAbove(0)) return undefined;
+      if (!kkt.factor(0) && !kkt.correctInertia(0)) return undefined;
       this.step();
     }
   }
@@ -170,28 +170,28 @@ export class Finisher {
   }
 
   private assemble({ active }: WorkingSet, error: number): void {
-    const { projection } = this;
+    const { kkt } = this;
     const n = this.at.x.length;
-    projection.loadHessian(this.program.functions, 1, this.multipliers);
-    projection.cross.fill(0);
-    projection.diagonal.fill(Math.max(LEAST_WEIGHT, VARIABLE_WEIGHT * error), 0, n);
-    projection.diagonal.fill(Math.max(LEAST_WEIGHT, ROW_WEIGHT * error), n);
+    kkt.loadHessian(this.program.functions, 1, this.multipliers);
+    kkt.cross.fill(0);
+    kkt.diagonal.fill(Math.max(LEAST_WEIGHT, VARIABLE_WEIGHT * error), 0, n);
+    kkt.diagonal.fill(Math.max(LEAST_WEIGHT, ROW_WEIGHT * error), n);
     for (let k = 0; k < active.length; k++)
-      projection.removed[k] = (k < n ? active[k] !== 0 : active[k] === 0) ? 1 : 0;
-    projection.loadJacobian(this.slopes.jacobian);
+      kkt.removed[k] = (k < n ? active[k] !== 0 : active[k] === 0) ? 1 : 0;
+    kkt.loadJacobian(this.slopes.jacobian);
   }
 
   private step(): void {
     const { multipliers, d } = this;
     const { x } = this.at;
-    this.projection.solve(this.residual, d);
+    this.kkt.solve(this.residual, d);
     for (let j = 0; j < x.length; j++) x[j] -= d[j];
     for (let i = 0; i < multipliers.length; i++) multipliers[i] -= d[x.length + i];
   }
 
   private result({ box }: WorkingSet, violation: number): PathEnd {
-    const { at, projection } = this;
-    const saddle = !this.program.isFlat && projection.shift > 0 && !projection.factor(SADDLE);
+    const { at, kkt } = this;
+    const saddle = !this.program.isFlat && kkt.shift > 0 && !kkt.factor(SADDLE);
     return {
       exit: "converged",
       x: at.x.slice(),

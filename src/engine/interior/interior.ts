@@ -4,7 +4,7 @@ import { largest } from "../../linalg/largest";
 import type { Capacity, Stage, Trial } from "../portable/parts";
 import { isFarOut } from "../portable/steps";
 import { type Exit, negligibleViolation, type PathStart, type Position, type Program } from "../program";
-import type { Projection } from "../projection";
+import type { ProgramKkt } from "../kkt/program-kkt";
 import type { Box } from "../sides";
 import { LineSearch } from "./line-search";
 import { Newton } from "./newton";
@@ -88,10 +88,10 @@ export class Interior {
 
   constructor(
     private readonly program: Program,
-    private readonly projection: Projection,
+    private readonly kkt: ProgramKkt,
     capacity?: Capacity,
   ) {
-    this.newton = new Newton(program, projection, capacity);
+    this.newton = new Newton(program, kkt, capacity);
     this.lineSearch = new LineSearch(this.newton);
     this.stage = this.newton.stage;
     this.at = this.newton.parts.firstTrial;
@@ -118,7 +118,7 @@ export class Interior {
     this.price = FIRST_PRICE;
     this.length = 1;
     this.last = UNCENTRED;
-    this.projection.reset();
+    this.kkt.reset();
     parts.pi.rows.fill(0);
     newton.arrange(start.box, start.pairs);
     stage.objectiveWeight = start.ignoresObjective ? 0 : 1;
@@ -210,7 +210,7 @@ export class Interior {
     stage.nu = Math.max(stage.nu, Math.min(NU_RISE ** 2 * stage.nu, (stage.penalty * squares) / stage.size));
     code.absorb(stage, at);
     code.resetMultipliers(parts, at);
-    this.projection.reset();
+    this.kkt.reset();
     this.refresh();
   }
 
@@ -256,7 +256,7 @@ export class Interior {
   private stepRestored(): boolean {
     const { least, growth, most } = RETRY_SHIFT;
     this.restore();
-    for (let shift = 0; shift < most; shift = Math.max(least, growth * this.projection.shift))
+    for (let shift = 0; shift < most; shift = Math.max(least, growth * this.kkt.shift))
       if (this.step(shift)) return true;
     return false;
   }

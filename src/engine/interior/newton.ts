@@ -4,7 +4,7 @@ import { ACCURATE } from "../../linalg/portable/system";
 import * as portable from "../portable";
 import type { Capacity, Direction, Parts, Stage, Trial } from "../portable/parts";
 import type { PairMode, Program } from "../program";
-import type { Projection } from "../projection";
+import type { ProgramKkt } from "../kkt/program-kkt";
 import type { Box } from "../sides";
 import compiled from "../wasm/module.json";
 import { Backoff } from "./backoff";
@@ -49,7 +49,7 @@ export class Newton {
 
   constructor(
     private readonly program: Program,
-    private readonly projection: Projection,
+    private readonly kkt: ProgramKkt,
     capacity: Capacity = capacityFor(program, program),
   ) {
     const { functions, ySide, wSide } = program;
@@ -103,19 +103,19 @@ export class Newton {
 
   /** Factors the matrix at the point of the last `linearise`, with δ ≥ `shift`; false if no δ will do. */
   factor(at: Trial, shift: number): boolean {
-    const { parts, projection, hasPairs } = this;
-    projection.loadHessian(this.program.functions, this.stage.objectiveWeight, parts.pi.rows);
+    const { parts, kkt, hasPairs } = this;
+    kkt.loadHessian(this.program.functions, this.stage.objectiveWeight, parts.pi.rows);
     this.code.weigh(parts, at);
     // φ is concave, so without its curvature the model lies above the truth. That is tried before any δ.
-    if (shift === 0 && hasPairs && projection.shift === 0) {
+    if (shift === 0 && hasPairs && kkt.shift === 0) {
       this.assemble(at, true);
-      if (projection.factor(0)) return (this.isExact = true);
+      if (kkt.factor(0)) return (this.isExact = true);
     }
     this.assemble(at, false);
-    const isWorthTrying = shift > 0 || projection.shift === 0 || this.unshifted.isDue;
-    const isFactored = (isWorthTrying && projection.factor(shift)) || projection.factorAbove(shift);
-    this.unshifted.note(projection.shift === 0);
-    this.isExact = !hasPairs && projection.shift === 0;
+    const isWorthTrying = shift > 0 || kkt.shift === 0 || this.unshifted.isDue;
+    const isFactored = (isWorthTrying && kkt.factor(shift)) || kkt.correctInertia(shift);
+    this.unshifted.note(kkt.shift === 0);
+    this.isExact = !hasPairs && kkt.shift === 0;
     return isFactored;
   }
 
@@ -123,7 +123,7 @@ export class Newton {
   direct(at: Trial, out: Direction): void {
     const { code, parts } = this;
     code.aimAtCentre(parts, at, out);
-    this.projection.solve(parts.equations.rhs, parts.equations.first, this.accuracy);
+    this.kkt.solve(parts.equations.rhs, parts.equations.first, this.accuracy);
     code.complete(parts, at, out, false);
   }
 
@@ -145,17 +145,17 @@ export class Newton {
   }
 
   private correct(at: Trial, out: Direction): void {
-    this.projection.correct(out.x, out.x, this.accuracy);
+    this.kkt.solveFactored(out.x, out.x, this.accuracy);
     this.code.complete(this.parts, at, out, true);
   }
 
   private assemble(at: Trial, isCurved: boolean): void {
-    const { parts, projection } = this;
+    const { parts, kkt } = this;
     const { rhs, cross, removed } = parts.equations;
     this.code.assemble(parts, at, isCurved);
-    projection.diagonal.set(rhs);
-    projection.cross.set(cross);
-    projection.removed.set(removed);
-    projection.loadJacobian(parts.slopes.jacobian);
+    kkt.diagonal.set(rhs);
+    kkt.cross.set(cross);
+    kkt.removed.set(removed);
+    kkt.loadJacobian(parts.slopes.jacobian);
   }
 }

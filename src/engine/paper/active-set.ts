@@ -4,8 +4,9 @@ import { AlgorithmA } from "./algorithm-a";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
-import { type Entries, REGULARISATION, Saddle, type SaddleSolution, zero } from "./saddle";
+import { type ByIndex, AuxiliaryKkt, type Solved, zero } from "./kkt";
 import type { Ray } from "./search";
+import { ACTIVE_SET } from "./settings";
 import { add, dot, norm, roundingAt } from "../vectors";
 
 /** c_{k+1} of (2.22). */
@@ -17,7 +18,7 @@ function nextPenalty(c: number, estimates: Float64Array, { delta1, delta2 }: Pap
 /** The projection as printed, (2.12) to (2.17). P and Q are never formed: each product is a solve with [B A; Aᵀ 0]. */
 export class ActiveSetProjection implements Projection {
   private readonly algorithmA: AlgorithmA;
-  private readonly saddle: Saddle;
+  private readonly kkt: AuxiliaryKkt;
   private c: number;
   private last: Projected | undefined;
 
@@ -27,7 +28,7 @@ export class ActiveSetProjection implements Projection {
     private readonly options: PaperOptions,
   ) {
     this.algorithmA = new AlgorithmA(problem, options);
-    this.saddle = new Saddle(problem, B);
+    this.kkt = new AuxiliaryKkt(problem, B);
     this.c = options.c1;
   }
 
@@ -42,8 +43,8 @@ export class ActiveSetProjection implements Projection {
     if (!projected) return undefined;
     // ∇θ_c is ∇f less c times columns of A, so c only shifts π, as in (3.4). Leaving it out avoids cancellation.
     const pi = projected.v.map((value, i) => (i < problem.p ? value : value + c));
-    const V: Entries = (i) => (pi[i] > 0 ? -at.r[i] : pi[i]);
-    const d0 = add(projected.u, this.saddle.solve(zero, V).u); // (2.14)
+    const V: ByIndex = (i) => (pi[i] > 0 ? -at.r[i] : pi[i]);
+    const d0 = add(projected.u, this.kkt.solveFor(zero, V).u); // (2.14)
     const rho = -dot(problem.gradient(at, c), d0);
     if (!Number.isFinite(rho)) return undefined;
     return (this.last = {
@@ -58,15 +59,20 @@ export class ActiveSetProjection implements Projection {
   }
 
   /** Factors the matrix for the rows L, and gives −P∇f and −Q∇f. */
-  private projectGradient(at: Iterate, L: (row: number) => boolean): SaddleSolution | undefined {
-    const { saddle, B, last, options } = this;
-    const descent: Entries = (j) => -at.gradient[j];
-    // The paper's B is positive definite. A Hessian gets a shift, which vanishes with d₀ and so keeps the rate.
-    const shift = B.isDefinite ? 0 : options.b1 * Math.min(1, last ? Math.sqrt(largest(last.d0)) : 1);
-    if (B.isDefinite && saddle.factor(at.h, (i) => (L(i) ? 0 : Infinity))) return saddle.solve(descent, zero);
-    const first = saddle.solveConvex(at.h, (i) => (L(i) ? REGULARISATION : Infinity), shift, descent, zero);
+  private projectGradient(at: Iterate, L: (row: number) => boolean): Solved | undefined {
+    const { kkt, B, last, options } = this;
+    const descent: ByIndex = (j) => -at.gradient[j];
+    if (B.isDefinite) {
+      kkt.load(at, (i) => (L(i) ? 0 : Infinity));
+      if (kkt.factor(0)) return kkt.solveFor(descent, zero);
+    }
+    // The paper's B is positive definite. A Hessian is damped, by an amount that vanishes with d₀ and so keeps the rate.
+    const damping = B.isDefinite ? 0 : options.b1 * Math.min(1, last ? Math.sqrt(largest(last.d0)) : 1);
+    const { regularisation } = ACTIVE_SET;
+    if (!kkt.factorConvex(at, (i) => (L(i) ? regularisation : Infinity), damping)) return undefined;
     // One refinement takes out what the regularisation adds to Aᵀd₀.
-    return first && saddle.solve(descent, (i) => -REGULARISATION * first.v[i]);
+    const { v } = kkt.solveFor(descent, zero);
+    return kkt.solveFor(descent, (i) => -regularisation * v[i]);
   }
 
   /** Along d = d₀ + d₁ of (2.15). It is not finite where the rows are undefined at z + d₀. */
@@ -74,7 +80,10 @@ export class ActiveSetProjection implements Projection {
     const { tau, unit, xi, delta0, alpha, sigma } = this.options;
     const F = this.problem.evaluate(add(at.z, d0)).r;
     const margin = Math.max((norm(d0) / unit) ** tau, roundingAt(at.z));
-    const d = add(d0, this.saddle.solveFactored(zero, (i) => -margin - F[i]).u);
+    const d = add(
+      d0,
+      this.kkt.correction((i) => -margin - F[i]),
+    );
     const isSteep = rho >= xi * (Math.max(norm(d0), norm(d)) / unit) ** delta0; // (2.17)
     return isSteep ? this.straight(at, d, alpha * rho, sigma) : undefined;
   }
@@ -82,7 +91,7 @@ export class ActiveSetProjection implements Projection {
   /** Along q = ρ(d₀ + d₂) of (2.16). A ρ below 1 would only make the search begin too short, so it counts as 1. */
   private feasible(at: Iterate, pi: Float64Array, d0: Float64Array, rho: number): Ray | undefined {
     const inward = rho / (1 + 2 * Math.abs(pi.reduce((total, value) => total + value, 0)));
-    const q = add(d0, this.saddle.solve(zero, () => -inward).u).map((value) => Math.max(1, rho) * value);
+    const q = add(d0, this.kkt.solveFor(zero, () => -inward).u).map((value) => Math.max(1, rho) * value);
     const descent = -this.options.upsilon * dot(this.problem.gradient(at, this.c), q);
     return this.straight(at, q, descent, Number.MIN_VALUE);
   }

@@ -1,8 +1,8 @@
 import type { PaperOptions } from "../../core/paper-options";
 import { largest } from "../../linalg/largest";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
-import { identity } from "./metric";
-import { REGULARISATION, Saddle, zero } from "./saddle";
+import { AuxiliaryKkt, type ByIndex, zero } from "./kkt";
+import { ACTIVE_SET } from "./settings";
 
 /** Whether a row belongs to a set. */
 type RowSet = (row: number) => boolean;
@@ -22,13 +22,13 @@ const LEAST_MULTIPLIER = 0.1;
 
 /** Algorithm A, with the multiplier function that the paper leaves open. */
 export class AlgorithmA {
-  private readonly gram: Saddle;
+  private readonly gram: AuxiliaryKkt;
 
   constructor(
     private readonly problem: AuxiliaryProblem,
     private readonly options: PaperOptions,
   ) {
-    this.gram = new Saddle(problem, identity(problem.size));
+    this.gram = new AuxiliaryKkt(problem, { patterns: [], values: [] });
   }
 
   /** Undefined if the rows that cannot be left out are dependent beyond repair. */
@@ -50,12 +50,19 @@ export class AlgorithmA {
       }
       if (logDeterminant >= Math.log(epsilon) || count === 0) break;
     }
-    if (logDeterminant === -Infinity && !this.factor(includes, at, REGULARISATION)) return undefined;
-    return { includes, estimate: this.gram.solve((j) => -at.gradient[j], zero).v };
+    if (logDeterminant === -Infinity && !this.factor(includes, at, ACTIVE_SET.regularisation))
+      return undefined;
+    return { includes, estimate: this.gram.solveFor((j) => -at.gradient[j], zero).v };
   }
 
-  private factor(rows: RowSet, { h }: Iterate, D: number): boolean {
-    return this.gram.factor(h, (i) => (rows(i) ? D : Infinity));
+  private factor(rows: RowSet, at: Iterate, D: number): boolean {
+    return this.factorWeighted(at, (i) => (rows(i) ? D : Infinity));
+  }
+
+  /** With B = I, so that a solve is one of least squares. */
+  private factorWeighted(at: Iterate, D: ByIndex): boolean {
+    this.gram.load(at, D, 1);
+    return this.gram.factor(0);
   }
 
   /**
@@ -68,8 +75,8 @@ export class AlgorithmA {
     const plain = of(rows, 0);
     const penalised: RowSet = (i) => i >= this.problem.p;
     if (plain > -Infinity || of(penalised, 0) > -Infinity) return plain;
-    const base = of(penalised, REGULARISATION);
-    return base > -Infinity ? of(rows, REGULARISATION) - base : base;
+    const base = of(penalised, ACTIVE_SET.regularisation);
+    return base > -Infinity ? of(rows, ACTIVE_SET.regularisation) - base : base;
   }
 
   /**
@@ -79,9 +86,10 @@ export class AlgorithmA {
   private multiplierFunction(at: Iterate): Float64Array {
     const { p } = this.problem;
     if (p === 0) return new Float64Array(0);
-    const weight = (i: number): number => REGULARISATION + (i < p ? this.options.gamma * at.r[i] ** 2 : 0);
-    if (!this.gram.factor(at.h, weight)) return new Float64Array(p).fill(LEAST_MULTIPLIER);
-    const { u: residual, v: lambda } = this.gram.solve((j) => -at.gradient[j], zero);
+    const weight = (i: number): number =>
+      ACTIVE_SET.regularisation + (i < p ? this.options.gamma * at.r[i] ** 2 : 0);
+    if (!this.factorWeighted(at, weight)) return new Float64Array(p).fill(LEAST_MULTIPLIER);
+    const { u: residual, v: lambda } = this.gram.solveFor((j) => -at.gradient[j], zero);
     const error = Math.min(1, Math.max(largest(residual), largest(at.r.subarray(p))));
     return lambda.slice(0, p).map((value) => Math.max(value, LEAST_MULTIPLIER * error));
   }

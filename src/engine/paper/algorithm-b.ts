@@ -2,7 +2,7 @@ import type { PaperOptions } from "../../core/paper-options";
 import { ActiveSetProjection } from "./active-set";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import { bfgs } from "./bfgs";
-import { ExactHessian, ProductHessian } from "./exact";
+import { ExactHessian } from "./exact";
 import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
 import { search, type Step } from "./search";
@@ -19,8 +19,8 @@ const HESSIANS: Record<
   (problem: AuxiliaryProblem, b1: number) => Hessian
 > = {
   bfgs,
-  exact: (problem) => new ExactHessian(problem),
-  products: (problem) => new ProductHessian(problem),
+  exact: (problem) => new ExactHessian(problem, false),
+  products: (problem) => new ExactHessian(problem, true),
 };
 
 const PROJECTIONS: Record<

@@ -35,11 +35,20 @@ function update({ s, y }: Secant, Bs: Float64Array): Outer[] {
   ];
 }
 
-abstract class QuasiNewton {
+abstract class QuasiNewton implements Hessian {
   readonly isDefinite = true;
+  readonly patterns: readonly SymmetricPattern[];
+  readonly values: readonly Float64Array[];
   private last: Iterate | undefined;
 
-  constructor(protected readonly problem: AuxiliaryProblem) {}
+  constructor(
+    protected readonly problem: AuxiliaryProblem,
+    pattern: SymmetricPattern,
+    first: number,
+  ) {
+    this.patterns = [pattern];
+    this.values = [Float64Array.from(pattern.row, (i, e) => (i === pattern.column[e] ? first : 0))];
+  }
 
   moveTo(at: Iterate, c: number, pi: Float64Array): void {
     const { problem, last } = this;
@@ -52,35 +61,24 @@ abstract class QuasiNewton {
   protected abstract learn(secant: Secant): void;
 }
 
+function lowerTriangle(size: number): SymmetricPattern {
+  const count = (size * (size + 1)) / 2;
+  const [row, column] = [new Int32Array(count), new Int32Array(count)];
+  for (let i = 0, e = 0; i < size; i++) for (let j = 0; j <= i; j++, e++) [row[e], column[e]] = [i, j];
+  return { row, column };
+}
+
 /** B as its lower triangle by rows. */
-class DenseBfgs extends QuasiNewton implements Hessian {
-  readonly pattern: SymmetricPattern;
-  readonly values: Float64Array;
-
-  constructor(problem: AuxiliaryProblem, first: number) {
-    super(problem);
-    const { size } = problem;
-    const count = (size * (size + 1)) / 2;
-    this.pattern = { row: new Int32Array(count), column: new Int32Array(count) };
-    for (let i = 0, e = 0; i < size; i++) {
-      for (let j = 0; j <= i; j++, e++) {
-        this.pattern.row[e] = i;
-        this.pattern.column[e] = j;
-      }
-    }
-    this.values = new Float64Array(count);
-    for (let i = 0; i < size; i++) this.values[(i * (i + 3)) / 2] = first;
-  }
-
+class DenseBfgs extends QuasiNewton {
   protected learn(secant: Secant): void {
-    const { values } = this;
+    const [values] = this.values;
     for (const { weight, v } of update(secant, this.times(secant.s)))
       for (let i = 0, e = 0; i < v.length; i++)
         for (let j = 0; j <= i; j++) values[e++] += weight * v[i] * v[j];
   }
 
   private times(s: Float64Array): Float64Array {
-    const { values } = this;
+    const [values] = this.values;
     const product = new Float64Array(s.length);
     for (let i = 0, e = 0; i < s.length; i++) {
       for (let j = 0; j < i; j++, e++) {
@@ -94,17 +92,9 @@ class DenseBfgs extends QuasiNewton implements Hessian {
 }
 
 /** B as a multiple of the identity and the updates of the last few steps, which are only ever multiplied by. */
-class LimitedBfgs extends QuasiNewton implements Hessian {
-  readonly pattern: SymmetricPattern;
-  readonly values: Float64Array;
+class LimitedBfgs extends QuasiNewton {
   private readonly secants: Secant[] = [];
   private terms: Outer[] = [];
-
-  constructor(problem: AuxiliaryProblem, first: number) {
-    super(problem);
-    this.pattern = diagonalPattern(problem.size);
-    this.values = new Float64Array(problem.size).fill(first);
-  }
 
   readonly rest = (vector: Float64Array, out: Float64Array): void => {
     out.fill(0, 0, this.problem.size);
@@ -115,7 +105,8 @@ class LimitedBfgs extends QuasiNewton implements Hessian {
   };
 
   protected learn(latest: Secant): void {
-    const { secants, values } = this;
+    const { secants } = this;
+    const [values] = this.values;
     if (secants.push(latest) > MEMORY) secants.shift();
     const curvature = dot(latest.s, latest.y) / dot(latest.s, latest.s);
     if (Number.isFinite(curvature)) values.fill(Math.max(curvature, DAMPING * values[0]));
@@ -130,5 +121,7 @@ class LimitedBfgs extends QuasiNewton implements Hessian {
 
 /** The paper's quasi-Newton matrix, starting from `first` times the identity. */
 export function bfgs(problem: AuxiliaryProblem, first: number): Hessian {
-  return problem.size <= DENSE_LIMIT ? new DenseBfgs(problem, first) : new LimitedBfgs(problem, first);
+  return problem.size <= DENSE_LIMIT
+    ? new DenseBfgs(problem, lowerTriangle(problem.size), first)
+    : new LimitedBfgs(problem, diagonalPattern(problem.size), first);
 }

@@ -1,5 +1,5 @@
 import type { AuxiliaryProblem, Iterate, Trial } from "./auxiliary";
-import { type Saddle, zero } from "./saddle";
+import type { AuxiliaryKkt } from "./kkt";
 import type { Ray } from "./search";
 import { add } from "../vectors";
 
@@ -22,7 +22,7 @@ export class WeightedRay implements Ray {
   /** The longest step leaves a share `keep` of the way to each row. */
   constructor(
     private readonly problem: AuxiliaryProblem,
-    private readonly saddle: Saddle,
+    private readonly kkt: AuxiliaryKkt,
     private readonly at: Iterate,
     private readonly direction: Float64Array,
     keep: number,
@@ -49,7 +49,10 @@ export class WeightedRay implements Ray {
       );
       if (k === MOST_CORRECTIONS || !(left < PROGRESS * before && left > LEAST_MISS)) return;
       [before, corrected] = [left, missed];
-      step = add(plain, this.saddle.solveFactored(zero, (i) => -(missed[i] ?? 0)).u);
+      step = add(
+        plain,
+        this.kkt.correction((i) => -(missed[i] ?? 0)),
+      );
     }
   }
 

@@ -4,7 +4,7 @@ import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import { Barrier, type Stage } from "./barrier";
 import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
-import { Saddle } from "./saddle";
+import { AuxiliaryKkt } from "./kkt";
 import type { Ray, Step } from "./search";
 import { Stages } from "./stages";
 import { add, dot } from "../vectors";
@@ -29,7 +29,7 @@ const FADE = 0.1;
  * need be independent.
  */
 export class WeightedProjection implements Projection {
-  private readonly saddle: Saddle;
+  private readonly kkt: AuxiliaryKkt;
   private readonly stages: Stages;
   private barrier!: Barrier;
   private pi!: Float64Array;
@@ -43,7 +43,7 @@ export class WeightedProjection implements Projection {
     private readonly B: Hessian,
     private readonly options: PaperOptions,
   ) {
-    this.saddle = new Saddle(problem, B);
+    this.kkt = new AuxiliaryKkt(problem, B);
     this.stages = new Stages(problem);
   }
 
@@ -69,7 +69,7 @@ export class WeightedProjection implements Projection {
       feasible: (): Ray | undefined => {
         const q = this.direct(
           at,
-          (this.leastShift = Math.max(LEAST_FALLBACK, FALLBACK_GROWTH * this.saddle.shift)),
+          (this.leastShift = Math.max(LEAST_FALLBACK, FALLBACK_GROWTH * (this.leastShift + this.kkt.shift))),
         );
         return q && this.ray(at, q, options.upsilon, Number.EPSILON);
       },
@@ -133,14 +133,12 @@ export class WeightedProjection implements Projection {
     const residual = this.residual(at);
     const D = pi.map((value, i) => barrier.softness(at, i, value));
     const lag = pi.map((value, i) => barrier.multiplier(at, i) - value);
-    const solution = this.saddle.solveConvex(
-      at.h,
-      (i) => D[i],
-      shift,
+    if (!this.kkt.factorConvex(at, (i) => D[i], shift)) return undefined;
+    const solution = this.kkt.solveFor(
       (j) => -residual[j],
       (i) => -D[i] * lag[i],
     );
-    if (!solution?.u.every(Number.isFinite)) return undefined;
+    if (!solution.u.every(Number.isFinite)) return undefined;
     const { u: direction } = solution;
     this.piStep = solution.v;
     this.slope = lag.reduce(
@@ -153,7 +151,7 @@ export class WeightedProjection implements Projection {
   private ray(at: Iterate, direction: Float64Array, share: number, shortest: number): Ray {
     return new WeightedRay(
       this.problem,
-      this.saddle,
+      this.kkt,
       at,
       direction,
       this.keep,

@@ -75,7 +75,7 @@ export function weigh(parts: Parts, at: Trial): void {
   }
 }
 
-/** Fills what the Projection needs, with the bounds and the φ rows eliminated into B. */
+/** Fills what the ProgramKkt needs, with the bounds and the φ rows eliminated into B. */
 export function assemble(parts: Parts, at: Trial, isCurved: boolean): void {
   const { stage } = parts;
   const { weight, rowWeight, ySlope, wSlope, cross, removed } = parts.equations;

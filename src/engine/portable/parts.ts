@@ -80,7 +80,7 @@ export interface Equations {
   /** The right-hand side and the solution of d₀. A correction solves only for the difference. */
   readonly rhs: Floats;
   readonly first: Floats;
-  /** For the Projection. Its diagonal comes in `rhs`. */
+  /** For the ProgramKkt. Its diagonal comes in `rhs`. */
   readonly cross: Floats;
   readonly removed: Bytes;
 }

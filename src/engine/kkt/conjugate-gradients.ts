@@ -1,11 +1,11 @@
-import { randomStream } from "../core/random";
-import { checkpoint } from "../wasm/interrupt";
-import type { Ldl } from "../linalg/ldl";
-import type { SymmetricPattern } from "../linalg/pattern";
-import { dot } from "./vectors";
+import { randomStream } from "../../core/random";
+import { checkpoint } from "../../wasm/interrupt";
+import type { Ldl } from "../../linalg/ldl";
+import type { SymmetricPattern } from "../../linalg/pattern";
+import { dot } from "../vectors";
 
 /** out = M·v for a symmetric M. */
-export type Product = (v: Float64Array, out: Float64Array) => void;
+export type MatrixProduct = (v: Float64Array, out: Float64Array) => void;
 
 /** The residual falls to this share of the step, or to the step's square root if that is less: a superlinear rate. */
 const FORCING = 0.01;
@@ -47,7 +47,7 @@ export class ConjugateGradients {
    * `rest` multiplies by B − G. It stops at a direction of negative curvature, and returns that curvature
    * for a unit length; otherwise it returns undefined.
    */
-  solve(rest: Product, rhs: Float64Array, out: Float64Array, steps = MOST_STEPS): number | undefined {
+  solve(rest: MatrixProduct, rhs: Float64Array, out: Float64Array, steps = MOST_STEPS): number | undefined {
     const { n, ldl } = this;
     const size = this.rowEntry.length;
     const [residual, z, Gz, p, Gp, Bp, Bd] = Array.from({ length: 7 }, () => new Float64Array(size));
@@ -97,7 +97,7 @@ export class ConjugateGradients {
   }
 
   /** Stands in for the inertia of a factorisation: a few steps from a random start, over the variables not `held`. */
-  findsNegativeCurvature(rest: Product, held: Uint8Array): boolean {
+  findsNegativeCurvature(rest: MatrixProduct, held: Uint8Array): boolean {
     const random = randomStream(0, 1);
     const rhs = Float64Array.from(held, (isHeld, k) => (k < this.n && !isHeld ? random() - 0.5 : 0));
     return this.solve(rest, rhs, new Float64Array(rhs.length), PROBE_STEPS) !== undefined;
