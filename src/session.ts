@@ -1,9 +1,8 @@
-import { CheckedSolver, type Found } from "./bilevel/checked-solver";
+import { CheckedSolver } from "./bilevel/checked-solver";
 import { Leaders } from "./bilevel/leaders";
 import { ParameterBounds } from "./compile/parameter-bounds";
 import { checkPlayers, playerConditions } from "./compile/players/conditions";
 import { hasLeaders, withoutLeaders } from "./compile/players/leaders";
-import { Budget } from "./core/budget";
 import { checkRoomToSolve } from "./core/heap";
 import { Monitor } from "./core/monitor";
 import type { Judged, Outcome } from "./core/outcome";
@@ -13,118 +12,136 @@ import type { Steps } from "./core/steps";
 import { explainedMessage } from "./diagnose/check";
 import { ModelError } from "./errors";
 import { allSolutions } from "./global/all";
-import { localSearch } from "./global/local-search";
+import { localSearch } from "./global/integer-search";
 import { globalSearch } from "./global/search";
 import { Memory } from "./local/memory";
+import { StagedSolver } from "./local/stages/staged-solver";
 import { Sensitivity } from "./sensitivity/sensitivity";
 import { Structure } from "./sensitivity/structure";
 
 /** Where it was found with cuts, it says enough about them for sensitivities on another thread or machine. */
 interface Published extends Outcome {
-  readonly withCuts?: Pick<Outcome, "expanded" | "parameters"> & { readonly cutPlayers: readonly number[] };
+  readonly withCuts?: Pick<Outcome, "expanded" | "parameters">;
+}
+
+/** What a model has, which decides its solver. */
+type ModelKind = "plain" | "players" | "integers" | "leaders";
+
+function kindOf(problem: Problem): ModelKind {
+  if (hasLeaders(problem)) return "leaders";
+  if (problem.variables.some(({ integer }) => integer)) return "integers";
+  return problem.players.length > 0 ? "players" : "plain";
 }
 
 /** The way to solve a Problem. It compiles once, and serves any number of solves, one at a time. */
 export class Session {
+  private readonly kind: ModelKind;
   private readonly bounds: ParameterBounds;
-  private readonly solver: CheckedSolver;
+  /** For a plain model. The other solvers share its compiled form. */
+  private readonly staged: StagedSolver;
   private readonly leaders: Leaders | undefined;
+  private madeChecked: CheckedSolver | undefined;
   private readonly memory = new Memory();
   /** Behind each outcome handed out, the one over the players' conditions and cuts. */
-  private readonly sources = new WeakMap<Outcome, Found>();
+  private readonly sources = new WeakMap<Outcome, Outcome>();
   private readonly sensitivities = new WeakMap<Outcome, Sensitivity>();
   private readonly structures = new WeakMap<Problem, Structure>();
 
   constructor(private readonly problem: Problem) {
     checkPlayers(problem);
     checkRoomToSolve(problem);
+    this.kind = kindOf(problem);
     this.bounds = new ParameterBounds(problem);
-    this.solver = new CheckedSolver(playerConditions(withoutLeaders(this.bounds.problem)));
-    if (hasLeaders(problem)) this.leaders = new Leaders(this.bounds.problem, this.solver, localSearch);
+    this.staged = new StagedSolver(playerConditions(withoutLeaders(this.bounds.problem)));
+    if (this.kind === "leaders") this.leaders = new Leaders(this.bounds.problem, this.checked, localSearch);
   }
 
   /** The smooth problem without players that the engine is given. */
   get expanded(): Problem {
-    return this.solver.local.expanded;
+    return this.staged.local.expanded;
   }
 
-  *solve(settings: Settings): Steps<Outcome> {
-    const { memory, solver } = this;
-    const previous = memory.recall(settings, settings.parameters ?? parameterValues(this.problem));
-    const budget = this.budgetFor({ ...settings, previous });
-    const found = yield* this.leaders?.solve(budget) ?? localSearch(solver, budget);
-    memory.keep({ ...settings, previous }, found.solver === solver.local ? found.outcome : undefined);
-    return this.publish(found, budget);
+  *solve(given: Settings): Steps<Outcome> {
+    const previous = this.memory.recall(given, given.parameters ?? parameterValues(this.problem));
+    const monitor = this.monitorFor({ ...given, previous });
+    const outcome = yield* this.search(monitor.settings, monitor);
+    this.memory.keep({ ...given, previous }, outcome.cutPlayers ? undefined : outcome);
+    return this.publish(outcome, monitor);
   }
 
-  async solveGlobal(settings: Settings): Promise<Outcome> {
-    const budget = this.budgetFor(settings);
-    return this.publish(
-      await (this.leaders?.solveGlobal(budget, globalSearch) ?? globalSearch(this.solver, budget)),
-      budget,
-    );
+  async solveGlobal(given: Settings): Promise<Outcome> {
+    const monitor = this.monitorFor(given);
+    const { settings } = monitor;
+    const search = this.leaders?.solveGlobal(settings, monitor, globalSearch);
+    return this.publish(await (search ?? globalSearch(this.checked, settings, monitor)), monitor);
   }
 
-  async solveAll(settings: Settings): Promise<Outcome> {
-    const budget = this.budgetFor(settings);
-    return this.publish(await (this.leaders?.solveAll(budget) ?? allSolutions(this.solver, budget)), budget);
+  async solveAll(given: Settings): Promise<Outcome> {
+    const monitor = this.monitorFor(given);
+    const { settings } = monitor;
+    const search = this.leaders?.solveAll(settings, monitor);
+    return this.publish(await (search ?? allSolutions(this.checked, settings, monitor)), monitor);
   }
 
   /** The derivatives of a solution in the parameters. */
-  sensitivity(outcome: Outcome): Sensitivity {
+  sensitivity(outcome: Published): Sensitivity {
     if (this.leaders)
       throw new ModelError(
         "A model with leaders has no sensitivities: solve it again with another value of the parameter.",
       );
     let sensitivity = this.sensitivities.get(outcome);
     if (!sensitivity) {
-      const { outcome: source, solver } = this.sources.get(outcome) ?? this.sourceOf(outcome);
+      const source = this.sources.get(outcome) ?? { ...outcome, ...outcome.withCuts };
       if (!source.expanded)
         throw new ModelError("This result has no sensitivities: solve again from it first.");
-      const structure = this.structures.get(solver.expanded) ?? new Structure(solver.expanded);
-      this.structures.set(solver.expanded, structure);
+      const { expanded } = source.cutPlayers ? this.checked.cuts.solverFor(source.cutPlayers) : this;
+      const structure = this.structures.get(expanded) ?? new Structure(expanded);
+      this.structures.set(expanded, structure);
       sensitivity = new Sensitivity(structure, source.expanded, source.parameters);
       this.sensitivities.set(outcome, sensitivity);
     }
     return sensitivity;
   }
 
-  private sourceOf(outcome: Published): Found {
-    const { expanded, parameters, cutPlayers } = outcome.withCuts ?? { ...outcome, cutPlayers: [] };
-    return { outcome: { ...outcome, expanded, parameters }, solver: this.solver.solverFor(cutPlayers) };
+  /** Made on first use: the local solve of a plain model needs none. */
+  private get checked(): CheckedSolver {
+    return (this.madeChecked ??= new CheckedSolver(this.staged.conditions, this.staged.local));
   }
 
-  private budgetFor(given: Settings): Budget {
+  private search(settings: Settings, monitor: Monitor): Steps<Outcome> {
+    if (this.leaders) return this.leaders.solve(settings, monitor);
+    if (this.kind === "integers") return localSearch(this.checked, settings, monitor);
+    return (this.kind === "players" ? this.checked : this.staged).solve(settings, monitor);
+  }
+
+  private monitorFor(given: Settings): Monitor {
     const start = this.bounds.startWithin(given.start, given.parameters ?? parameterValues(this.problem));
-    const settings = { ...given, start };
-    const earlier = settings.warmStart && this.sources.get(settings.warmStart);
-    const monitor = new Monitor(settings);
-    if (!earlier) return new Budget(settings, monitor);
-    if (earlier.solver === this.solver.local)
-      return new Budget({ ...settings, warmStart: earlier.outcome }, monitor);
-    // Its multipliers belong to cuts that the new solve does not have.
-    return new Budget({ ...settings, start: earlier.outcome.x, warmStart: false }, monitor);
+    const earlier = given.warmStart && this.sources.get(given.warmStart);
+    if (!earlier) return new Monitor({ ...given, start });
+    // The multipliers of a point that was found with cuts belong to rows that the new solve does not have.
+    if (earlier.cutPlayers) return new Monitor({ ...given, start: earlier.x, warmStart: false });
+    return new Monitor({ ...given, start, warmStart: earlier });
   }
 
-  private publish(found: Found, { monitor }: Budget): Outcome {
-    const source = found.outcome;
+  private publish(source: Outcome, monitor: Monitor): Outcome {
+    const { expanded, parameters, cutPlayers } = source;
+    const checks = this.kind === "plain" ? undefined : this.checked.checks;
     const shown = (point: Judged): Judged =>
-      this.bounds.restore(this.solver.checks.withPlayersDuals(point, source.parameters), source.parameters);
-    const cutPlayers = this.solver.cutPlayersOf(found.solver);
+      this.restricted(this.bounds.restore(checks?.withPlayersDuals(point, parameters) ?? point, parameters));
     const outcome: Published = {
       ...source,
-      ...this.restricted(shown(source)),
+      ...shown(source),
       message: explainedMessage(this.problem, source),
-      solutions: source.solutions.map((solution) => this.restricted(shown(solution))),
-      parameters: source.parameters.slice(0, this.problem.parameters.length),
-      expanded: found.solver === this.solver.local ? source.expanded : undefined,
-      withCuts: cutPlayers && { cutPlayers, expanded: source.expanded, parameters: source.parameters },
+      solutions: source.solutions.map(shown),
+      parameters: parameters.slice(0, this.problem.parameters.length),
+      expanded: cutPlayers ? undefined : expanded,
+      withCuts: cutPlayers && { expanded, parameters },
       iterations: monitor.iterations,
       history: monitor.history,
       paths: monitor.paths,
       seconds: monitor.seconds,
     };
-    this.sources.set(outcome, found);
+    this.sources.set(outcome, source);
     return outcome;
   }
 

@@ -1,5 +1,6 @@
 import type { Conditions } from "../compile/players/conditions";
-import type { Budget } from "../core/budget";
+import { allowedGap } from "../core/gap";
+import type { Monitor } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
 import { senseOf } from "../core/problem";
 import { randomStream } from "../core/random";
@@ -7,9 +8,10 @@ import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import type { Units } from "../core/units";
 import { Verifier } from "../verify/verifier";
-import { allowance, leastGain } from "./allowance";
+import { STAGES } from "../local/stages/settings";
+import { allowance } from "./allowance";
 import type { PlayerChecks } from "./player-checks";
-import { CORNER_DIRECTIONS, CORNER_STEP, LARGE_MODEL, SMALL_PLAYER } from "./tuning";
+import { BILEVEL } from "./settings";
 
 /**
  * Where a follower's active constraints are dependent its multipliers are not unique, and a point can be a
@@ -31,13 +33,13 @@ export class Corners {
    * Steps off the corner at the solution `outcome`, if it is one, and has `goOn` solve from there with the followers
    * at their responses. Returns the first thing that `goOn` gives.
    */
-  *stepPast<Better>(
+  *stepPast(
     outcome: Outcome,
-    hasCuts: boolean,
+
     units: Units,
-    budget: Budget,
-    goOn: (start: Float64Array) => Steps<Better | undefined>,
-  ): Steps<Better | undefined> {
+    monitor: Monitor,
+    goOn: (start: Float64Array) => Steps<Outcome | undefined>,
+  ): Steps<Outcome | undefined> {
     const { checks } = this;
     const { problem, leaderVariables } = this.conditions;
     const { x, rowDuals } = outcome;
@@ -48,7 +50,7 @@ export class Corners {
       allowance(TOLERANCE, sizeOf(j));
     if (!problem.objective || leaderVariables.length === 0) return undefined;
     const { active, isCertain } = this.dependentConstraints(x, parameters);
-    const corner = { active: hasCuts ? "cuts" : active, parameters: parameters.join() };
+    const corner = { active: outcome.cutPlayers ? "cuts" : active, parameters: parameters.join() };
     if (corner.active === "") return undefined;
     if (this.barren?.active === corner.active && this.barren.parameters !== corner.parameters)
       return undefined;
@@ -61,11 +63,11 @@ export class Corners {
         total -= rowDuals[i] * verifier.values[problem.rows[i].node];
       return senseOf(problem) * total;
     };
-    const limit = cost(x) - leastGain(outcome.objective, units.objective);
-    const random = randomStream(budget.settings.seed ?? 0, 0);
-    for (let k = 0; k < Math.min(CORNER_DIRECTIONS, leaderVariables.length); k++) {
+    const limit = cost(x) - allowedGap(outcome.objective, units.objective);
+    const random = randomStream(monitor.settings.seed ?? 0, 0);
+    for (let k = 0; k < Math.min(BILEVEL.cornerDirections, leaderVariables.length); k++) {
       // Leaving a bound has a cost that could hide the gain, so only the last direction does.
-      const isLast = k === Math.min(CORNER_DIRECTIONS, leaderVariables.length) - 1;
+      const isLast = k === Math.min(BILEVEL.cornerDirections, leaderVariables.length) - 1;
       const steps = leaderVariables.map((j) =>
         isLast || isInside(j) ? (random() < 0.5 ? -1 : 1) * (0.5 + random()) : 0,
       );
@@ -73,14 +75,14 @@ export class Corners {
         const moved = x.slice();
         leaderVariables.forEach((j, i) => {
           const { lower, upper } = problem.variables[j];
-          moved[j] = Math.min(upper, Math.max(lower, x[j] + way * steps[i] * CORNER_STEP * sizeOf(j)));
+          moved[j] = Math.min(upper, Math.max(lower, x[j] + way * steps[i] * BILEVEL.cornerStep * sizeOf(j)));
         });
         if (leaderVariables.every((j) => moved[j] === x[j])) continue;
-        const responses = yield* checks.respond(moved, parameters, budget);
+        const responses = yield* checks.respond(moved, parameters, monitor);
         const point = checks.movedBy(moved, responses, parameters);
         // The gain may lie in a narrow cone, which only a solve on that side of the corner finds.
-        const isWorthSolving = (isLast && isCertain && x.length < LARGE_MODEL) || cost(point) < limit;
-        const better = responses.every(Boolean) && isWorthSolving ? yield* goOn(point) : undefined;
+        const isPromising = (isLast && isCertain && x.length < STAGES.largeModel) || cost(point) < limit;
+        const better = responses.every(Boolean) && isPromising ? yield* goOn(point) : undefined;
         if (better) return better;
       }
     }
@@ -111,7 +113,7 @@ export class Corners {
         posed.isAtBound(k, Math.min(y[k] - lower[k], upper[k] - y[k])),
       );
       isCertain ||= rows.length > 0 && rows.length + bounds.length > y.length;
-      const most = y.length <= SMALL_PLAYER ? 1 : y.length;
+      const most = y.length <= BILEVEL.smallPlayer ? 1 : y.length;
       if (rows.length > 0 && rows.length + bounds.length > most)
         text += `${p}:${rows.map((row) => row.index)}:${bounds};`;
     });

@@ -5,8 +5,8 @@ import { Op } from "../core/operations";
 import type { Problem } from "../core/problem";
 import { allowance } from "./allowance";
 import { kinksToFollow, offsetsAt, pullsAt } from "./moving-kinks";
-import type { Response, PosedProblem } from "./posed-problem";
-import { STALE_CUT } from "./tuning";
+import type { BestResponse, PosedProblem } from "./posed-problem";
+import { BILEVEL } from "./settings";
 
 /**
  * "The player does at least as well as with the response z", a row of the model:
@@ -19,14 +19,14 @@ import { STALE_CUT } from "./tuning";
  */
 export interface Cut {
   readonly player: number;
-  readonly response: Response;
+  readonly response: BestResponse;
   /** The rows' values at the response, when the cut was made. */
   readonly levels: readonly number[];
   /** For each kink, how the response moves with its offset. */
   readonly pulls: readonly Float64Array[];
 }
 
-export function makeCut(player: number, posed: PosedProblem, response: Response): Cut {
+export function makeCut(player: number, posed: PosedProblem, response: BestResponse): Cut {
   const pulls = pullsAt(posed, response.y);
   posed.evaluate(response.y);
   return { player, response, pulls, levels: posed.player.rows.map((row) => posed.values[row.node]) };
@@ -46,10 +46,10 @@ export function isStale(cut: Cut, posed: PosedProblem): boolean {
   posed.evaluate(rival);
   return posed.player.rows.some(({ node }, i) => {
     const moved = Math.abs(posed.values[node] - levels[i]);
-    const worth = moved * Math.abs(response.multipliers[i]);
+    const costChange = moved * Math.abs(response.multipliers[i]);
     return (
-      posed.violation(i) > allowance(STALE_CUT, posed.rowSizes[i]) ||
-      worth > allowance(STALE_CUT, posed.coreSize)
+      posed.violation(i) > allowance(BILEVEL.staleCut, posed.rowSizes[i]) ||
+      costChange > allowance(BILEVEL.staleCut, posed.coreSize)
     );
   });
 }

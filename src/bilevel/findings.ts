@@ -1,17 +1,15 @@
-import { describeHalt } from "../core/budget";
-import type { Halt } from "../core/monitor";
+import { describeHalt, type Halt } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
-import { formatNumber } from "../print/text";
-import type { Verdict } from "./player-check";
+import type { PlayerVerdict } from "./player-check";
 
-const ENDLESS =
+const UNBOUNDED =
   "its objective keeps improving as its variables run away, so it needs a bound or a constraint";
 
-export function withGaps(outcome: Outcome, verdicts: readonly Verdict[]): Outcome {
+export function withGaps(outcome: Outcome, verdicts: readonly PlayerVerdict[]): Outcome {
   return { ...outcome, gaps: verdicts.map(({ name, gap, proven }) => ({ name, gap, proven })) };
 }
 
-export function notOptimal(outcome: Outcome, verdicts: readonly Verdict[]): Outcome {
+export function notOptimal(outcome: Outcome, verdicts: readonly PlayerVerdict[]): Outcome {
   const losers = verdicts.filter((verdict) => !verdict.optimal);
   const { name, gap, better } = losers.reduce((worst, verdict) =>
     verdict.gap > worst.gap ? verdict : worst,
@@ -19,7 +17,7 @@ export function notOptimal(outcome: Outcome, verdicts: readonly Verdict[]): Outc
   const others = losers.length > 1 ? ` (and ${losers.length - 1} more)` : "";
   let why = `it can gain ${Number(gap.toPrecision(3))} by another choice, and no point was found where it cannot`;
   if (!better) why = "its objective is undefined there";
-  else if (better.endless) why = ENDLESS;
+  else if (better.unbounded) why = UNBOUNDED;
   const message = `Player "${name}"${others} is stationary but not optimal: ${why}.`;
   return { ...withGaps(outcome, verdicts), status: "follower-not-optimal", message, solutions: [] };
 }
@@ -30,30 +28,12 @@ export function withoutOptimum(outcome: Outcome, player: string): Outcome {
   return {
     ...outcome,
     status,
-    message: `Player "${player}" has no best choice at the last point: ${ENDLESS}.`,
+    message: `Player "${player}" has no best choice at the last point: ${UNBOUNDED}.`,
   };
-}
-
-export function doubtfullyUnbounded(outcome: Outcome): Outcome {
-  return withClause(outcome, ", along points that are stationary for the players but not proven optimal");
 }
 
 export function halted(outcome: Outcome, halt: Halt): Outcome {
   const message = `${describeHalt(halt)} before a point was found and checked at which every player is optimal.`;
-  return { ...outcome, status: halt, message, solutions: [] };
-}
-
-/** For a point that is no solution, but at which the lower level has answered the leader. */
-export function merelyFeasible(outcome: Outcome, halt: Halt | undefined): Outcome {
-  const ending = halt ? describeHalt(halt) : "Made no further progress";
-  const message = `${ending}; the point returned is feasible, and no worse for the leader than its start.`;
-  return { ...outcome, status: halt ?? "stalled", message, conflict: undefined, solutions: [] };
-}
-
-/** For a point at which a limit ended the solve of the lower level. */
-export function unfinished(outcome: Outcome, halt: Halt): Outcome {
-  const violation = Math.max(outcome.residuals.feasibility, outcome.residuals.complementarity);
-  const message = `${describeHalt(halt)}; the last point violates a constraint or a pair by ${formatNumber(violation, 2)}.`;
   return { ...outcome, status: halt, message, solutions: [] };
 }
 
@@ -74,7 +54,7 @@ export function leaderFailed(outcome: Outcome, leader: string, own: Outcome): Ou
     status === "infeasible"
       ? "no choice was found that meets its constraints"
       : `its problem ended "${status}"`;
-  const message = `Leader "${leader}" has no best choice at the last point: ${status === "unbounded" ? ENDLESS : failure}.`;
+  const message = `Leader "${leader}" has no best choice at the last point: ${status === "unbounded" ? UNBOUNDED : failure}.`;
   return {
     ...outcome,
     status: status === "unbounded" ? "follower-not-optimal" : status,

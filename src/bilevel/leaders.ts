@@ -1,7 +1,8 @@
 import { playerConditions } from "../compile/players/conditions";
 import { givenAt, restoreGiven } from "../compile/players/given";
 import { type LeaderProblem, leaderProblems } from "../compile/players/leaders";
-import { Budget } from "../core/budget";
+import { allowedGap } from "../core/gap";
+import type { Monitor } from "../core/monitor";
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Judged, Outcome, PlayerGap, Stationarity } from "../core/outcome";
 import { type Objective, parameterValues, type Problem, senseOf } from "../core/problem";
@@ -10,14 +11,13 @@ import { runAsync, type Steps } from "../core/steps";
 import { UnitCache } from "../core/units";
 import { randomStart } from "../local/starts";
 import { statedStart } from "../local/unstarted";
-import { leastGain } from "./allowance";
-import { CheckedSolver, type Found } from "./checked-solver";
+import { CheckedSolver } from "./checked-solver";
 import { Extrapolation } from "./extrapolation";
 import { halted, leaderFailed, withoutEquilibrium } from "./findings";
-import * as tuning from "./tuning";
+import { BILEVEL } from "./settings";
 
 /** How one leader's bilevel problem is solved. */
-export type Search<Result> = (solver: CheckedSolver, budget: Budget) => Result;
+type LeaderSearch<Result> = (solver: CheckedSolver, settings: Settings, monitor: Monitor) => Result;
 
 interface Leader extends LeaderProblem {
   readonly name: string;
@@ -32,6 +32,7 @@ interface Reply {
   readonly isGain: boolean;
 }
 
+const LEADERS = BILEVEL.leaders;
 const WEAKEST_FIRST: readonly Stationarity[] = ["weak", "C", "M", "B", "strong"];
 
 /**
@@ -49,7 +50,7 @@ export class Leaders {
   constructor(
     private readonly problem: Problem,
     private readonly followers: CheckedSolver,
-    private readonly search: Search<Steps<Found>>,
+    private readonly search: LeaderSearch<Steps<Outcome>>,
   ) {
     this.leaders = leaderProblems(problem).map((leader) => ({
       ...leader,
@@ -61,86 +62,85 @@ export class Leaders {
   }
 
   /** Lists the equilibria that `starts` starts lead to. While there is none, it takes a few starts more. */
-  *solve(budget: Budget): Steps<Found> {
+  *solve(settings: Settings, monitor: Monitor): Steps<Outcome> {
     const { problem, followers } = this;
-    const { starts = 1, seed = 0, onProgress } = budget.settings;
-    const parameters = Float64Array.from(budget.settings.parameters ?? parameterValues(problem));
-    const start = statedStart(followers.conditions.problem, budget.settings);
-    const first = yield* this.playFrom(start, parameters, budget);
+    const { starts = 1, seed = 0, onProgress } = settings;
+    const parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
+    const start = statedStart(followers.conditions.problem, settings);
+    const first = yield* this.playFrom(start, parameters, monitor, !!settings.warmStart);
     const found = first.status === "solved" ? [first] : [];
-    const total = (): number => Math.max(starts, found.length > 0 ? 1 : tuning.LEADERS_TRIES);
-    for (let k = 1; k < total() && !budget.monitor.halt(); k++) {
-      if (starts > 1)
-        onProgress?.({ task: "multistart", done: k, total: total(), seconds: budget.monitor.seconds });
+    const total = (): number => Math.max(starts, found.length > 0 ? 1 : LEADERS.tries);
+    for (let k = 1; k < total() && !monitor.halt(); k++) {
+      if (starts > 1) onProgress?.({ task: "multistart", done: k, total: total(), seconds: monitor.seconds });
       const drawn = randomStart(problem.variables, this.units.near(parameters).variables, seed, k, start);
-      const other = yield* this.playFrom(restoreGiven(start, this.choices, drawn), parameters, budget);
-      const isKnown = found.some(({ x }) => this.distance(x, other.x, parameters) <= tuning.SAME_VALLEY);
+      const other = yield* this.playFrom(
+        restoreGiven(start, this.choices, drawn),
+        parameters,
+        monitor,
+        false,
+      );
+      const isKnown = found.some(({ x }) => this.distance(x, other.x, parameters) <= BILEVEL.sameValley);
       if (other.status === "solved" && !isKnown) found.push(other);
     }
-    const halt = budget.monitor.halt();
+    const halt = monitor.halt();
     const outcome = found[0] ?? (halt ? halted(first, halt) : first);
-    return { outcome: { ...outcome, solutions: found }, solver: followers.local };
+    return { ...outcome, solutions: found };
   }
 
   /** The equilibria that many starts lead to. Others may exist. */
-  async solveAll({ settings, monitor }: Budget): Promise<Found> {
-    const starts = Math.max(settings.starts ?? 1, tuning.STARTS_FOR_ALL);
-    const found = await runAsync(this.solve(new Budget({ ...settings, starts }, monitor)));
-    return { ...found, outcome: { ...found.outcome, proven: false } };
+  async solveAll(settings: Settings, monitor: Monitor): Promise<Outcome> {
+    const starts = Math.max(settings.starts ?? 1, LEADERS.startsForAll);
+    return { ...(await runAsync(this.solve({ ...settings, starts }, monitor))), proven: false };
   }
 
   /** As `solve`, and then a global search for each leader, which proves its gap or gives the turns a new start. */
-  async solveGlobal(budget: Budget, search: Search<Promise<Found>>): Promise<Found> {
-    let found = await runAsync(this.solve(budget));
-    for (let jumps = 0; found.outcome.status === "solved"; jumps++) {
-      const { outcome } = found;
+  async solveGlobal(
+    settings: Settings,
+    monitor: Monitor,
+    search: LeaderSearch<Promise<Outcome>>,
+  ): Promise<Outcome> {
+    let outcome = await runAsync(this.solve(settings, monitor));
+    for (let jumps = 0; outcome.status === "solved"; jumps++) {
       const { x, parameters } = outcome;
       const replies: Reply[] = [];
       for (const leader of this.leaders) {
-        const own = await search(leader.solver, this.budgetFor(leader, x, parameters, budget, { start: x }));
-        replies.push(this.replyOf(leader, own.outcome, x, parameters));
-      }
-      const gaps = this.gapsOf(
-        replies,
-        outcome.gaps?.filter((_, p) => !this.problem.players[p].leader),
-      );
-      const better = replies.find((reply) => reply.isGain);
-      if (!better)
-        return {
-          ...found,
-          outcome: { ...outcome, gaps, solutions: [outcome], proven: gaps.every((gap) => gap.proven) },
-        };
-      const halt = budget.monitor.halt();
-      const refuted = withoutEquilibrium({ ...outcome, gaps });
-      if (halt || jumps === tuning.LEADERS_TRIES)
-        found = { ...found, outcome: halt ? halted(refuted, halt) : refuted };
-      else
-        found = await runAsync(
-          this.solve(
-            new Budget({ ...budget.settings, start: better.x, warmStart: false, starts: 1 }, budget.monitor),
-          ),
+        const own = await search(
+          leader.solver,
+          settingsOf(leader, x, parameters, monitor, { start: x }),
+          monitor,
         );
+        replies.push(this.replyOf(leader, own, x, parameters));
+      }
+      const ofFollowers = outcome.gaps?.filter((_, p) => !this.problem.players[p].leader);
+      const gaps = this.gapsOf(replies, ofFollowers);
+      const better = replies.find((reply) => reply.isGain);
+      if (!better) return { ...outcome, gaps, solutions: [outcome], proven: gaps.every((gap) => gap.proven) };
+      const halt = monitor.halt();
+      const refuted = withoutEquilibrium({ ...outcome, gaps });
+      const again: Settings = { ...settings, start: better.x, warmStart: false, starts: 1 };
+      if (halt) outcome = halted(refuted, halt);
+      else outcome = jumps === LEADERS.tries ? refuted : await runAsync(this.solve(again, monitor));
     }
-    return { ...found, outcome: { ...found.outcome, proven: false } };
+    return { ...outcome, proven: false };
   }
 
   /** Takes turns from x. Where a leader then finds a better choice elsewhere, the turns go on from that. */
-  private *playFrom(start: Float64Array, parameters: Float64Array, budget: Budget): Steps<Outcome> {
+  private *playFrom(
+    start: Float64Array,
+    parameters: Float64Array,
+    monitor: Monitor,
+    isWarm: boolean,
+  ): Steps<Outcome> {
     const left: Float64Array[] = [];
     for (let x = start; ;) {
-      const rest = yield* this.takeTurns(
-        x,
-        parameters,
-        budget,
-        left.length > 0 || !!budget.settings.warmStart,
-      );
+      const rest = yield* this.takeTurns(x, parameters, monitor, left.length > 0 || isWarm);
       const replies: Reply[] = [];
       for (const leader of this.leaders)
-        replies.push(yield* this.bestReply(leader, rest, parameters, budget));
+        replies.push(yield* this.bestReply(leader, rest, parameters, monitor));
       const better = replies.find((reply) => reply.isGain && reply.outcome.status === "solved");
-      const isCircle = left.some((earlier) => this.distance(earlier, rest, parameters) <= tuning.SAME_VALLEY);
-      if (!better || isCircle || left.push(rest) > tuning.LEADERS_JUMPS || budget.monitor.halt())
-        return yield* this.conclude(rest, replies, parameters, budget);
+      const isCircle = left.some((earlier) => this.distance(earlier, rest, parameters) <= BILEVEL.sameValley);
+      if (!better || isCircle || left.push(rest) > LEADERS.jumps || monitor.halt())
+        return yield* this.conclude(rest, replies, parameters, monitor);
       x = better.x;
     }
   }
@@ -149,30 +149,26 @@ export class Leaders {
   private *takeTurns(
     start: Float64Array,
     parameters: Float64Array,
-    budget: Budget,
+    monitor: Monitor,
     isNear: boolean,
   ): Steps<Float64Array> {
-    const { verbose } = budget.settings;
     const { variables } = this.problem;
     const units = this.units.near(parameters).variables;
     const continuous = this.choices.filter((j) => !variables[j].integer);
     const inUnits = (x: Float64Array): Float64Array => Float64Array.from(continuous, (j) => x[j] / units[j]);
     const extrapolation = new Extrapolation();
     let best = { x: start, move: Infinity, round: 0 };
-    for (let round = 1, from = start, last = Infinity; round <= tuning.MAX_LEADERS_ROUNDS; round++) {
+    for (let round = 1, from = start, last = Infinity; round <= LEADERS.maxRounds; round++) {
       let x = from;
       for (const leader of this.leaders)
-        x = (yield* this.reply(leader, x, parameters, budget, { start: x, polish: isNear || round > 1 })).x;
+        x = (yield* this.reply(leader, x, parameters, monitor, { start: x, polish: isNear || round > 1 })).x;
       const move = this.distance(from, x, parameters);
-      if (verbose)
-        (verbose === true ? console.log : verbose)(
-          `Round ${round}: the leaders move by ${move.toExponential(1)}.`,
-        );
-      if (move <= tuning.AT_REST || budget.monitor.halt()) return x;
-      if (move < tuning.SHRINKING * best.move) best = { x, move, round };
-      else if (round - best.round >= tuning.LEADERS_PATIENCE) break;
+      monitor.write(`Round ${round}: the leaders move by ${move.toExponential(1)}.`);
+      if (move <= LEADERS.atRest || monitor.halt()) return x;
+      if (move < LEADERS.patience.share * best.move) best = { x, move, round };
+      else if (round - best.round >= LEADERS.patience.rounds) break;
 
-      if (move > tuning.SETBACK * last) extrapolation.forget();
+      if (move > LEADERS.setback * last) extrapolation.forget();
       last = move;
       const next = extrapolation.next(inUnits(from), inUnits(x));
       from = x.slice();
@@ -188,11 +184,11 @@ export class Leaders {
     leader: Leader,
     x: Float64Array,
     parameters: Float64Array,
-    budget: Budget,
+    monitor: Monitor,
   ): Steps<Reply> {
-    const near = yield* this.reply(leader, x, parameters, budget, { start: x, polish: true });
+    const near = yield* this.reply(leader, x, parameters, monitor, { start: x, polish: true });
     if (near.isGain) return near;
-    const far = yield* this.reply(leader, x, parameters, budget, { starts: tuning.LEADER_STARTS });
+    const far = yield* this.reply(leader, x, parameters, monitor, { starts: LEADERS.starts });
     return far.isGain || near.outcome.status !== "solved" ? far : near;
   }
 
@@ -200,23 +196,15 @@ export class Leaders {
     leader: Leader,
     x: Float64Array,
     parameters: Float64Array,
-    budget: Budget,
+    monitor: Monitor,
     how: Settings,
   ): Steps<Reply> {
-    const { outcome } = yield* this.search(leader.solver, this.budgetFor(leader, x, parameters, budget, how));
+    const outcome = yield* this.search(
+      leader.solver,
+      settingsOf(leader, x, parameters, monitor, how),
+      monitor,
+    );
     return this.replyOf(leader, outcome, x, parameters);
-  }
-
-  private budgetFor(
-    { given }: Leader,
-    x: Float64Array,
-    parameters: Float64Array,
-    budget: Budget,
-    how: Settings,
-  ): Budget {
-    const { method, paper, tolerance, seed, timeLimit, signal } = budget.settings;
-    const own = { parameters: givenAt(parameters, given, x), warmStart: false, ...how } as const;
-    return new Budget({ method, paper, tolerance, seed, timeLimit, signal, ...own }, budget.monitor);
   }
 
   private replyOf(
@@ -231,7 +219,7 @@ export class Leaders {
     const { node } = players[player].objective as Objective;
     const value = evaluateNodes(graph, reachable(graph, [node]), x, parameters)[node];
     const gain = senseOf(players[player]) * (value - outcome.objective);
-    const isGain = !(gain <= leastGain(value, this.units.near(parameters).players[player]));
+    const isGain = !(gain <= allowedGap(value, this.units.near(parameters).players[player]));
     return { outcome, x: restoreGiven(outcome.x, given, x), gain: Math.max(0, gain), isGain };
   }
 
@@ -240,21 +228,21 @@ export class Leaders {
     x: Float64Array,
     replies: readonly Reply[],
     parameters: Float64Array,
-    budget: Budget,
+    monitor: Monitor,
   ): Steps<Outcome> {
     const { followers, leaders, problem } = this;
     const point = x.slice();
     leaders.forEach(({ duals }, l) =>
       duals.forEach((j, k) => (point[j] = replies[l].outcome.rowDuals[problem.rows.length + k])),
     );
-    const standing = followers.local.outcomeAt(point, parameters, budget.monitor);
-    const halt = budget.monitor.halt();
+    const standing = followers.local.outcomeAt(point, parameters, monitor);
+    const halt = monitor.halt();
     if (halt) return halted(standing, halt);
     const stuck = replies.findIndex(({ outcome }) => outcome.status !== "solved");
     if (stuck >= 0) return leaderFailed(standing, leaders[stuck].name, replies[stuck].outcome);
 
-    const verdicts = yield* followers.checks.judge(point, parameters, budget);
-    if (!verdicts) return halted(standing, budget.halt() ?? "time-limit");
+    const verdicts = yield* followers.checks.judge(point, parameters, monitor);
+    if (!verdicts) return halted(standing, monitor.interruption() ?? "time-limit");
     const outcome = { ...standing, gaps: this.gapsOf(replies, verdicts) };
     const isRefuted = replies.some((reply) => reply.isGain) || verdicts.some((verdict) => !verdict.optimal);
     if (isRefuted || outcome.status !== "solved") return withoutEquilibrium(outcome);
@@ -298,4 +286,17 @@ export class Leaders {
       0,
     );
   }
+}
+
+/** For a leader's own problem, with the others' choices as in x. */
+function settingsOf(
+  leader: Leader,
+  x: Float64Array,
+  parameters: Float64Array,
+  monitor: Monitor,
+  how: Settings,
+): Settings {
+  const { method, paper, tolerance, seed, timeLimit } = monitor.settings;
+  const given = givenAt(parameters, leader.given, x);
+  return { method, paper, tolerance, seed, timeLimit, parameters: given, warmStart: false, ...how };
 }

@@ -1,15 +1,7 @@
-import type { Response, PosedProblem } from "./posed-problem";
-import { REACH } from "./tuning";
+import type { BestResponse, PosedProblem } from "./posed-problem";
+import { BILEVEL } from "./settings";
 
-/** The ladder around the player's choice begins at this share of its size, and doubles. */
-const FIRST_RUNG = 2 ** -12;
-/** The lowest valleys among the samples that are followed to their floors. */
-const VALLEYS = 6;
-/** Golden sections that narrow a valley to 1e-8 of its width, below which values no longer differ. */
-const SECTIONS = 40;
 const GOLDEN = (3 - Math.sqrt(5)) / 2;
-/** The relative step of the difference that prices a row. */
-const SLOPE_STEP = 1e-7;
 
 /** An end of the feasible interval, with the row that sets it, if one does, and that row's slope. */
 interface End {
@@ -19,7 +11,7 @@ interface End {
 }
 
 /** The line through `base` along one of the player's variables. */
-export interface Line {
+export interface AxisLine {
   readonly base: Float64Array;
   readonly axis: number;
   /** For each row, whether it is affine. Those rows end the line; the others may not be violated more than at `base`. */
@@ -30,7 +22,7 @@ export interface Line {
  * The best point of a line, by sampling its feasible interval and narrowing the valleys. It needs no
  * derivative and no solver, so thousands of players with one variable each are cheap.
  */
-export function scanLine(posed: PosedProblem, line: Line, samples: number): Response {
+export function scanLine(posed: PosedProblem, line: AxisLine, samples: number): BestResponse {
   const { base, axis, affine } = line;
   const point = base.slice();
   posed.evaluate(base);
@@ -43,8 +35,8 @@ export function scanLine(posed: PosedProblem, line: Line, samples: number): Resp
   const [first, last] = feasibleInterval(posed, line);
   const y = first.at <= last.at ? Math.min(Math.max(base[axis], first.at), last.at) : base[axis];
   const size = posed.sizeOf(axis, y);
-  const from = Math.max(first.at, y - REACH * size);
-  const to = Math.min(last.at, y + REACH * size);
+  const from = Math.max(first.at, y - BILEVEL.radius.reach * size);
+  const to = Math.min(last.at, y + BILEVEL.radius.reach * size);
 
   const places = [y];
   if (from <= to) {
@@ -52,8 +44,9 @@ export function scanLine(posed: PosedProblem, line: Line, samples: number): Resp
     places.push(from, to);
     for (let k = 1; k < count; k++) places.push(from + ((to - from) * k) / count);
     // Without a grid, the samples go into a finer ladder.
-    const growth = count > 0 ? 2 : Math.min(2, (REACH / FIRST_RUNG) ** (2 / samples));
-    for (let step = FIRST_RUNG * size; y - step > from || y + step < to; step *= growth) {
+    const growth =
+      count > 0 ? 2 : Math.min(2, (BILEVEL.radius.reach / BILEVEL.radius.least) ** (2 / samples));
+    for (let step = BILEVEL.radius.least * size; y - step > from || y + step < to; step *= growth) {
       for (const t of [y - step, y + step]) if (t > from && t < to) places.push(t);
     }
   }
@@ -62,7 +55,7 @@ export function scanLine(posed: PosedProblem, line: Line, samples: number): Resp
   const valleys = [...t.keys()]
     .filter((k) => f[k] < Infinity && !(f[k - 1] < f[k]) && !(f[k + 1] < f[k]))
     .sort((a, b) => f[a] - f[b])
-    .slice(0, VALLEYS);
+    .slice(0, BILEVEL.valleys);
 
   let best = { at: y, value: cost(y) };
   for (const k of valleys) {
@@ -71,14 +64,14 @@ export function scanLine(posed: PosedProblem, line: Line, samples: number): Resp
     const floor = left < right ? narrow(cost, left, right) : undefined;
     if (f[k] < best.value) best = { at: t[k], value: f[k] };
     const isEnd = t[k] === from || t[k] === to;
-    const isRounding = isEnd && floor && Math.abs(floor.at - t[k]) < SLOPE_STEP * (right - left);
+    const isRounding = isEnd && floor && Math.abs(floor.at - t[k]) < BILEVEL.slopeStep * (right - left);
     if (floor && floor.value < best.value && !isRounding) best = floor;
   }
 
   const multipliers = new Float64Array(posed.player.rows.length);
   const end = [first, last].find(({ at }) => at === best.at);
   if (end?.row !== undefined && end.slope !== undefined) {
-    const step = SLOPE_STEP * posed.sizeOf(axis, end.at) * (end === first ? 1 : -1);
+    const step = BILEVEL.slopeStep * posed.sizeOf(axis, end.at) * (end === first ? 1 : -1);
     const rise = cost(end.at + step) - best.value;
     if (Number.isFinite(rise)) multipliers[end.row] = rise / step / end.slope;
   }
@@ -87,11 +80,11 @@ export function scanLine(posed: PosedProblem, line: Line, samples: number): Resp
     y: base.with(axis, best.at),
     value: best.value,
     multipliers,
-    endless: ranOut || best.value === -Infinity,
+    unbounded: ranOut || best.value === -Infinity,
   };
 }
 
-function feasibleInterval(posed: PosedProblem, { base, axis, affine }: Line): [End, End] {
+function feasibleInterval(posed: PosedProblem, { base, axis, affine }: AxisLine): [End, End] {
   const { rows } = posed.player;
   const y = base[axis];
   let first: End = { at: posed.lower[axis] };
@@ -118,7 +111,7 @@ function feasibleInterval(posed: PosedProblem, { base, axis, affine }: Line): [E
 function narrow(cost: (t: number) => number, left: number, right: number): { at: number; value: number } {
   let at = left + GOLDEN * (right - left);
   let value = cost(at);
-  for (let section = 0; section < SECTIONS; section++) {
+  for (let section = 0; section < BILEVEL.sections; section++) {
     const trial = right - at > at - left ? at + GOLDEN * (right - at) : at - GOLDEN * (at - left);
     const there = cost(trial);
     if (there < value) {

@@ -1,14 +1,14 @@
-import type { Player } from "../compile/players/conditions";
+import type { PlayerConditions } from "../compile/players/conditions";
 import { reachable } from "../core/evaluate";
 import { type Node, NONE } from "../core/graph";
 import { isKink } from "../core/operations";
 import { TOLERANCE } from "../core/tolerances";
 import type { PosedProblem } from "./posed-problem";
-import { FLAT_STEP, MOST_KINK_TERMS } from "./tuning";
+import { BILEVEL } from "./settings";
 
 /** The kinks that a response may sit on and has to follow, as nodes of the player's graph. */
-export function kinksToFollow({ graph, core, rows, variables, kinks }: Player): Node[] {
-  if (kinks.length === 0 || kinks.length * variables.length > MOST_KINK_TERMS) return [];
+export function kinksToFollow({ graph, core, rows, variables, kinks }: PlayerConditions): Node[] {
+  if (kinks.length === 0 || kinks.length * variables.length > BILEVEL.mostKinkTerms) return [];
   return [...reachable(graph, [core, ...rows.map((row) => row.node)])].filter((node) =>
     isKink(graph.op[node]),
   );
@@ -30,10 +30,10 @@ export function pullsAt(posed: PosedProblem, y: Float64Array): Float64Array[] {
   if (offsets.length === 0) return [];
   const changes = Array.from(y, (value, k) => {
     const isFree = !posed.isAtBound(k, Math.min(value - posed.lower[k], posed.upper[k] - value));
-    return isFree ? offsetsAt(posed, y.with(k, value + FLAT_STEP * posed.sizeOf(k, value))) : offsets;
+    return isFree ? offsetsAt(posed, y.with(k, value + BILEVEL.flatStep * posed.sizeOf(k, value))) : offsets;
   });
   return offsets.map((offset, m) => {
-    const slopes = y.map((_, k) => (changes[k][m] - offset) / FLAT_STEP);
+    const slopes = y.map((_, k) => (changes[k][m] - offset) / BILEVEL.flatStep);
     const length = Math.hypot(...slopes);
     const isOn = length > 0 && Math.abs(offset) <= TOLERANCE * length;
     return slopes.map((slope, k) => (isOn ? (-slope * posed.sizeOf(k, y[k])) / length ** 2 : 0));

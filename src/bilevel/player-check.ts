@@ -1,8 +1,8 @@
-import type { Player } from "../compile/players/conditions";
+import type { PlayerConditions } from "../compile/players/conditions";
 import { AFFINE, CONCAVE, CONVEX, curvatures } from "../convexity/composition";
 import { IntervalHessian } from "../convexity/interval-hessian";
 import { type Box, Ranges } from "../convexity/ranges";
-import type { Budget } from "../core/budget";
+import type { Monitor } from "../core/monitor";
 import type { Node } from "../core/graph";
 import type { PlayerGap } from "../core/outcome";
 import type { Problem } from "../core/problem";
@@ -11,13 +11,13 @@ import { ROUNDING } from "../core/tolerances";
 import { leastGain } from "./allowance";
 import { scanLine } from "./line-scan";
 import { type Effort, Responder } from "./responder";
-import { type Response, PosedProblem } from "./posed-problem";
-import { FLAT_PROBES, FLAT_STEP, SAME_VALLEY } from "./tuning";
+import { type BestResponse, PosedProblem } from "./posed-problem";
+import { BILEVEL } from "./settings";
 
-export interface Verdict extends PlayerGap {
+export interface PlayerVerdict extends PlayerGap {
   readonly optimal: boolean;
   /** A choice that the player prefers. */
-  readonly better?: Response;
+  readonly better?: BestResponse;
   /** True if the player's optimum seems close by, yet farther than the tolerances suggest. */
   readonly imprecise: boolean;
 }
@@ -29,7 +29,7 @@ export class PlayerCheck {
   private hessians?: Map<Node, IntervalHessian | undefined>;
 
   constructor(
-    private readonly player: Player,
+    private readonly player: PlayerConditions,
     model: Problem,
     private readonly effort: Effort,
   ) {
@@ -38,7 +38,7 @@ export class PlayerCheck {
   }
 
   /** Judges the player's present choice. Undefined if time ran out first. */
-  *judge(nodeValues: Float64Array, budget: Budget): Steps<Verdict | undefined> {
+  *judge(nodeValues: Float64Array, monitor: Monitor): Steps<PlayerVerdict | undefined> {
     const { posed, player } = this;
     const { name } = player;
     const core = posed.evaluate(posed.y);
@@ -62,33 +62,33 @@ export class PlayerCheck {
       };
     }
 
-    if (budget.halt()) return undefined;
-    const best = yield* this.search(shapes, convex, budget);
+    if (monitor.interruption()) return undefined;
+    const best = yield* this.search(shapes, convex, monitor);
     const gains = best !== undefined && best.value < core && !posed.isAt(best.y);
     const optimal = !gains || core - best.value <= tolerance;
-    if (optimal && budget.halt()) return undefined;
+    if (optimal && monitor.interruption()) return undefined;
     if (!gains)
       return { name, gap: 0, proven: convex && !!best, optimal, imprecise: this.isFlat(nodeValues) };
     const imprecise =
-      convex || posed.distanceTo(best.y) < SAME_VALLEY || (optimal && this.isFlat(nodeValues));
+      convex || posed.distanceTo(best.y) < BILEVEL.sameValley || (optimal && this.isFlat(nodeValues));
     posed.evaluate(best.y);
-    const gap = best.endless && !optimal ? Infinity : Math.max(0, cost - posed.values[player.cost]);
+    const gap = best.unbounded && !optimal ? Infinity : Math.max(0, cost - posed.values[player.cost]);
     return { name, gap, proven: convex, optimal, better: optimal ? undefined : best, imprecise };
   }
 
   /** The best response that can be found for the problem as it is posed, whatever the player has chosen. */
-  *respond(budget: Budget): Steps<Response | undefined> {
+  *respond(monitor: Monitor): Steps<BestResponse | undefined> {
     const shapes = this.shapes();
-    return yield* this.search(shapes, this.isConvex(shapes), budget);
+    return yield* this.search(shapes, this.isConvex(shapes), monitor);
   }
 
-  private *search(shapes: Uint8Array, convex: boolean, budget: Budget): Steps<Response | undefined> {
+  private *search(shapes: Uint8Array, convex: boolean, monitor: Monitor): Steps<BestResponse | undefined> {
     const { posed, player, responder, effort } = this;
     const affine = player.rows.map((row) => isAffine(shapes[row.node]));
     if (player.variables.length === 1 && affine.every(Boolean)) {
       return scanLine(posed, { base: posed.y, axis: 0, affine }, effort.samples);
     }
-    return yield* convex ? responder.descend(posed.y, budget) : responder.search(affine, effort, budget);
+    return yield* convex ? responder.descend(posed.y, monitor) : responder.search(affine, effort, monitor);
   }
 
   private shapes(box: Box = this.posed): Uint8Array {
@@ -161,12 +161,12 @@ export class PlayerCheck {
     };
     const y = posed.y.slice();
     const target = (k: number): number =>
-      y[k] - Math.sign(nodeValues[gradient[k]]) * FLAT_STEP * posed.sizeOf(k, y[k]);
+      y[k] - Math.sign(nodeValues[gradient[k]]) * BILEVEL.flatStep * posed.sizeOf(k, y[k]);
     const steepness = (k: number): number => Math.abs(nodeValues[gradient[k]]) * posed.sizeOf(k);
     const probes = [...y.keys()]
       .filter((k) => steepness(k) > 0 && target(k) >= posed.lower[k] && target(k) <= posed.upper[k])
       .sort((a, b) => steepness(b) - steepness(a))
-      .slice(0, FLAT_PROBES);
+      .slice(0, BILEVEL.flatProbes);
     if (probes.length === 0) return false;
     const here = lagrangian(y);
     return probes.some((k) => {

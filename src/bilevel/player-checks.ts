@@ -1,5 +1,5 @@
 import type { Conditions } from "../compile/players/conditions";
-import type { Budget } from "../core/budget";
+import type { Monitor } from "../core/monitor";
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Node } from "../core/graph";
 import { Op } from "../core/operations";
@@ -10,12 +10,9 @@ import { TOLERANCE } from "../core/tolerances";
 import type { LocalSolver } from "../local/local-solver";
 import { probe } from "../verify/probe";
 import { allowance } from "./allowance";
-import { PlayerCheck, type Verdict } from "./player-check";
-import type { Move, Response } from "./posed-problem";
-import * as tuning from "./tuning";
-
-/** Players between two pauses: a convex one takes microseconds. */
-const PLAYERS_PER_STEP = 64;
+import { PlayerCheck, type PlayerVerdict } from "./player-check";
+import type { Move, BestResponse } from "./posed-problem";
+import { BILEVEL } from "./settings";
 
 /** Checks every player at a point of the model. What it prepares is kept for later solves. */
 export class PlayerChecks {
@@ -32,12 +29,9 @@ export class PlayerChecks {
     private readonly local: LocalSolver,
   ) {
     const { problem, players } = conditions;
-    const share = (total: number, least: number, most: number): number =>
+    const share = ({ least, most, total }: Record<"least" | "most" | "total", number>): number =>
       Math.min(most, Math.max(least, Math.round(total / players.length)));
-    const effort = {
-      samples: share(tuning.TOTAL_SAMPLES, tuning.MIN_SAMPLES, tuning.MAX_SAMPLES),
-      starts: share(tuning.TOTAL_RESPONSE_STARTS, tuning.MIN_RESPONSE_STARTS, tuning.MAX_RESPONSE_STARTS),
-    };
+    const effort = { samples: share(BILEVEL.samples), starts: share(BILEVEL.starts) };
     this.each = players.map((player) => new PlayerCheck(player, problem, effort));
     const measured = players.flatMap(({ gradient, rows, origin, kinks }) => [
       ...gradient,
@@ -77,7 +71,7 @@ export class PlayerChecks {
       variables,
       x,
       x.map((value, j) => units[j] + Math.abs(value)),
-      tuning.SIZE_PROBE,
+      BILEVEL.sizeProbe,
       read,
     );
     this.moveTo(x, parameters);
@@ -88,13 +82,13 @@ export class PlayerChecks {
   }
 
   /** A verdict for each player, or undefined if time ran out first. */
-  *judge(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<Verdict[] | undefined> {
+  *judge(x: Float64Array, parameters: Float64Array, monitor: Monitor): Steps<PlayerVerdict[] | undefined> {
     this.measureAt(x, parameters);
-    const verdicts: Verdict[] = [];
+    const verdicts: PlayerVerdict[] = [];
     for (const check of this.each) {
-      const verdict = yield* check.judge(this.nodeValues, budget);
+      const verdict = yield* check.judge(this.nodeValues, monitor);
       if (!verdict) return undefined;
-      if (verdicts.push(verdict) % PLAYERS_PER_STEP === 0) yield;
+      if (verdicts.push(verdict) % BILEVEL.playersPerStep === 0) yield;
     }
     return verdicts;
   }
@@ -123,13 +117,13 @@ export class PlayerChecks {
   }
 
   /** Each player's best response to `x`, which need not satisfy anything, as far as time allows. */
-  *respond(x: Float64Array, parameters: Float64Array, budget: Budget): Steps<(Response | undefined)[]> {
-    if (budget.halt()) return this.each.map(() => undefined);
+  *respond(x: Float64Array, parameters: Float64Array, monitor: Monitor): Steps<(BestResponse | undefined)[]> {
+    if (monitor.interruption()) return this.each.map(() => undefined);
     this.measureAt(x, parameters);
-    const responses: (Response | undefined)[] = [];
+    const responses: (BestResponse | undefined)[] = [];
     for (const check of this.each) {
-      responses.push(budget.halt() ? undefined : yield* check.respond(budget));
-      if (responses.length % PLAYERS_PER_STEP === 0) yield;
+      responses.push(monitor.interruption() ? undefined : yield* check.respond(monitor));
+      if (responses.length % BILEVEL.playersPerStep === 0) yield;
     }
     return responses;
   }
@@ -141,7 +135,7 @@ export class PlayerChecks {
     const moved = x.slice();
     const kinks: Pair[] = [];
     moves.forEach((move, p) => {
-      if (!move || move.endless) return;
+      if (!move || move.unbounded) return;
       const { variables, multipliers } = players[p];
       variables.forEach((j, k) => (moved[j] = move.y[k]));
       multipliers.forEach((node, i) => {

@@ -1,4 +1,4 @@
-import type { Player } from "../compile/players/conditions";
+import type { PlayerConditions } from "../compile/players/conditions";
 import { Expander } from "../compile/players/expansion";
 import type { Box } from "../convexity/ranges";
 import { evaluateNodes, reachable, variablesUnder } from "../core/evaluate";
@@ -6,7 +6,6 @@ import type { Node } from "../core/graph";
 import type { Row, VariableData } from "../core/problem";
 import { TOLERANCE } from "../core/tolerances";
 import { allowance } from "./allowance";
-import { SAME_POINT } from "./tuning";
 
 /** Another choice for a player. */
 export interface Move {
@@ -14,11 +13,11 @@ export interface Move {
   /** For each of the player's rows, d(least core)/d(right-hand side). */
   readonly multipliers: Float64Array;
   /** True if the cost went on falling as far as the search looked. */
-  readonly endless?: boolean;
+  readonly unbounded?: boolean;
 }
 
-export interface Response extends Move {
-  /** The core of the player's cost there, plus what its violations of the rows are worth. */
+export interface BestResponse extends Move {
+  /** The core of the player's cost there, plus its violations of the rows at their multipliers. */
   readonly value: number;
 }
 
@@ -38,7 +37,7 @@ export class PosedProblem implements Box {
   private singles?: readonly Row[];
 
   constructor(
-    readonly player: Player,
+    readonly player: PlayerConditions,
     variables: readonly VariableData[],
   ) {
     this.lower = Float64Array.from(player.variables, (j) => variables[j].lower);
@@ -135,6 +134,6 @@ export class PosedProblem implements Box {
   }
 
   isAt(other: Float64Array): boolean {
-    return this.y.every((y, k) => Math.abs(other[k] - y) <= allowance(SAME_POINT, this.sizeOf(k)));
+    return this.y.every((y, k) => Math.abs(other[k] - y) <= allowance(TOLERANCE, this.sizeOf(k)));
   }
 }

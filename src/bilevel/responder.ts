@@ -1,4 +1,3 @@
-import type { Budget } from "../core/budget";
 import type { Monitor } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
@@ -7,18 +6,11 @@ import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { LocalSolver } from "../local/local-solver";
+import { STAGES } from "../local/stages/settings";
 import { scanLine } from "./line-scan";
 import { samplePoint } from "./sampling";
-import type { Response, PosedProblem } from "./posed-problem";
-import {
-  RESPONSE_FEASIBILITY,
-  RESPONSE_ITERATIONS,
-  SAMPLE_WORK,
-  START_SPACING,
-  SWEEP_SAMPLES,
-  SWEEP_WORK,
-  VIOLATION_PRICE,
-} from "./tuning";
+import type { BestResponse, PosedProblem } from "./posed-problem";
+import { BILEVEL } from "./settings";
 
 /** How hard a nonconvex player's problem is searched. */
 export interface Effort {
@@ -41,27 +33,29 @@ export class Responder {
   }
 
   /** The point that a local solve reaches from `start`, if that is feasible. With `polish` it stays in the start's valley. */
-  *descend(start: Float64Array, budget: Budget, polish: boolean = false): Steps<Response | undefined> {
+  *descend(start: Float64Array, monitor: Monitor, polish: boolean = false): Steps<BestResponse | undefined> {
     const { posed } = this;
-    const outcome = yield* this.solve({ start, polish }, budget.aside(RESPONSE_ITERATIONS));
+    const outcome = yield* this.solve({ start, polish }, monitor.aside(STAGES.responseIterations));
     const y = outcome.x.map((value, k) => Math.min(Math.max(value, posed.lower[k]), posed.upper[k]));
     let value = posed.evaluate(y);
-    if (!(posed.excess(RESPONSE_FEASIBILITY) <= 1)) return undefined;
-    outcome.rowDuals.forEach((dual, i) => (value += VIOLATION_PRICE * Math.abs(dual) * posed.violation(i)));
+    if (!(posed.excess(BILEVEL.responseFeasibility) <= 1)) return undefined;
+    outcome.rowDuals.forEach(
+      (dual, i) => (value += BILEVEL.violationPrice * Math.abs(dual) * posed.violation(i)),
+    );
     if (!(value < Infinity)) return undefined;
     const multipliers = outcome.status === "solved" ? outcome.rowDuals : outcome.rowDuals.map(() => 0);
     // A start that is far out already looks like a runaway to the engine, so the cost must have fallen too.
     const middle = y.map((_, k) => Math.min(Math.max(0, posed.lower[k]), posed.upper[k]));
-    const endless =
+    const unbounded =
       outcome.status === "unbounded" && value < posed.evaluate(middle) && value <= posed.evaluate(start);
-    return { y, value, multipliers, endless };
+    return { y, value, multipliers, unbounded };
   }
 
   /** The best of a sweep, of many samples, and of local solves from the most promising and from random ones. */
-  *search(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
+  *search(affine: readonly boolean[], effort: Effort, monitor: Monitor): Steps<BestResponse | undefined> {
     const { posed } = this;
-    const random = randomStream(budget.settings.seed ?? 0, 0);
-    const count = Math.max(effort.starts, Math.min(effort.samples, SAMPLE_WORK / posed.order.length));
+    const random = randomStream(monitor.settings.seed ?? 0, 0);
+    const count = Math.max(effort.starts, Math.min(effort.samples, BILEVEL.sampleWork / posed.order.length));
     const hull = posed.hull();
     const drawn = Array.from({ length: count }, () => {
       const y = samplePoint(hull, posed.y, posed.units, random);
@@ -70,21 +64,22 @@ export class Responder {
     });
     const ranked = drawn.toSorted((a, b) => a.violation - b.violation || a.value - b.value || 0);
 
-    const swept = yield* this.sweep(affine, effort, budget);
+    const swept = yield* this.sweep(affine, effort, monitor);
     const starts = swept ? [swept.y] : [];
     for (const { y } of ranked) {
       if (starts.length >= (2 * effort.starts) / 3) break;
-      if (starts.every((other) => posed.distanceTo(other, y) > START_SPACING)) starts.push(y);
+      if (starts.every((other) => posed.distanceTo(other, y) > BILEVEL.startSpacing)) starts.push(y);
     }
     for (let k = 0; starts.length < effort.starts; k++) starts.push(drawn[k].y);
 
     const multipliers = new Float64Array(posed.player.rows.length);
-    let best: Response | undefined = ranked[0].violation === 0 ? { ...ranked[0], multipliers } : undefined;
+    let best: BestResponse | undefined =
+      ranked[0].violation === 0 ? { ...ranked[0], multipliers } : undefined;
     if (swept && !(best && best.value < swept.value)) best = swept;
     for (const start of starts) {
-      if (budget.halt() || best?.endless) break;
-      const response = yield* this.descend(start, budget);
-      if (response && (!best || response.endless || response.value <= best.value)) best = response;
+      if (monitor.interruption() || best?.unbounded) break;
+      const response = yield* this.descend(start, monitor);
+      if (response && (!best || response.unbounded || response.value <= best.value)) best = response;
     }
     return best;
   }
@@ -93,19 +88,23 @@ export class Responder {
    * Improves the player's choice one variable at a time, which finds what samples miss in many dimensions.
    * Undefined if that leads nowhere, or if the choice is not feasible.
    */
-  private *sweep(affine: readonly boolean[], effort: Effort, budget: Budget): Steps<Response | undefined> {
+  private *sweep(
+    affine: readonly boolean[],
+    effort: Effort,
+    monitor: Monitor,
+  ): Steps<BestResponse | undefined> {
     const { posed } = this;
     const n = posed.y.length;
-    const axes = Math.min(n, Math.ceil((SWEEP_WORK * effort.samples) / posed.order.length));
-    let best: Response = {
+    const axes = Math.min(n, Math.ceil((BILEVEL.sweep.work * effort.samples) / posed.order.length));
+    let best: BestResponse = {
       y: posed.y,
       value: posed.evaluate(posed.y),
       multipliers: new Float64Array(affine.length),
     };
     if (!(posed.excess(TOLERANCE) <= 1)) return undefined;
-    for (let k = 0; k < axes && !best.endless && !budget.halt(); k++) {
+    for (let k = 0; k < axes && !best.unbounded && !monitor.interruption(); k++) {
       const line = { base: best.y, axis: Math.floor((k * n) / axes), affine };
-      const next = scanLine(posed, line, Math.min(effort.samples, SWEEP_SAMPLES));
+      const next = scanLine(posed, line, Math.min(effort.samples, BILEVEL.sweep.samples));
       if (next.value < best.value) best = next;
       yield;
     }

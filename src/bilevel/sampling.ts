@@ -1,13 +1,5 @@
 import type { Box } from "../convexity/ranges";
-import { REACH } from "./tuning";
-
-/** Uniform numbers in [0, 1). */
-export type Random = () => number;
-
-/** The smallest neighbourhood that is sampled, relative to a variable's size. */
-const NEAREST = 1e-3;
-/** The usual one for an unbounded variable ends here; one draw in four goes out to REACH. */
-const FARTHEST = 30;
+import { BILEVEL } from "./settings";
 
 /**
  * A point of the box. A third of the draws are uniform, a third favour the bounds, where concave problems
@@ -17,11 +9,12 @@ export function samplePoint(
   box: Box,
   centre: ArrayLike<number>,
   units: ArrayLike<number>,
-  random: Random,
+  random: () => number,
 ): Float64Array {
+  const { least, usual, reach } = BILEVEL.radius;
   const kind = Math.floor(3 * random());
-  const farthest = kind === 1 && random() < 0.75 ? REACH : FARTHEST;
-  const radius = kind === 0 ? farthest ** random() : NEAREST * (farthest / NEAREST) ** random();
+  const farthest = kind === 1 && random() < 0.75 ? reach : usual;
+  const radius = kind === 0 ? farthest ** random() : least * (farthest / least) ** random();
   return Float64Array.from(centre, (middle, j) => {
     const lower = box.lower[j];
     const upper = box.upper[j];

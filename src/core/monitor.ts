@@ -1,3 +1,4 @@
+import type { Settings } from "./settings";
 import type { Steps } from "./steps";
 
 /** One iteration, as `onIteration`, the log and the history see it. */
@@ -56,22 +57,48 @@ export class Monitor {
   private abortedAt = Infinity;
   private readonly started = performance.now();
 
-  constructor(private readonly limits: Limits) {}
+  /** `settings` are those of the whole solve. A run within it may have others, but not other limits. */
+  constructor(readonly settings: Settings) {}
 
   get seconds(): number {
     return (performance.now() - this.started) / 1000;
   }
 
+  get secondsLeft(): number {
+    return (this.settings.timeLimit ?? Infinity) - this.seconds;
+  }
+
   /** Why the solve must end now, if it must. Once set it stays, unless it is due to a ceiling. */
   halt(): Halt | undefined {
     if (this.reason) return this.reason;
-    const { signal, timeLimit, maxIterations } = this.limits;
+    const { signal, timeLimit, maxIterations } = this.settings;
     if (signal?.aborted) this.reason = "stopped";
     else if (timeLimit !== undefined && this.seconds >= timeLimit) this.reason = "time-limit";
     else if (maxIterations !== undefined && this.iterations >= maxIterations) this.reason = "iteration-limit";
     if (this.reason || !this.ceiling) return this.reason;
     if (this.iterations >= this.ceiling.iterations) return "iteration-limit";
     return this.seconds >= this.ceiling.seconds ? "time-limit" : undefined;
+  }
+
+  /**
+   * The same for work on the side, such as a player's own problem. Its steps belong to other problems, so they stay out
+   * of the history, the callback and the iteration limit.
+   */
+  interruption(): Halt | undefined {
+    const reason = this.halt();
+    if (reason !== "iteration-limit") return reason;
+    return this.settings.signal?.aborted ? "stopped" : this.secondsLeft <= 0 ? "time-limit" : undefined;
+  }
+
+  /** A monitor for one solve on the side, with the time that is left. */
+  aside(maxIterations: number): Monitor {
+    return new Monitor({ maxIterations, timeLimit: this.secondsLeft, signal: this.settings.signal });
+  }
+
+  /** Adds a line to the log, if there is one. */
+  write(line: string): void {
+    const { verbose } = this.settings;
+    if (verbose) (verbose === true ? console.log : verbose)(line);
   }
 
   /** Runs a part of the solve, which halts at the ceiling while the rest may go on. */
@@ -93,7 +120,7 @@ export class Monitor {
 
   /** Whether the time or the signal ended the solve so long ago that even the step under way must be given up. */
   readonly isOverdue = (): boolean => {
-    const { signal, timeLimit = Infinity } = this.limits;
+    const { signal, timeLimit = Infinity } = this.settings;
     if (timeLimit === Infinity && !signal?.aborted) return false;
     const { seconds } = this;
     if (signal?.aborted) this.abortedAt = Math.min(this.abortedAt, seconds);
@@ -114,8 +141,13 @@ export class Monitor {
     };
     if (this.history.length < HISTORY_LIMIT) this.history.push(iteration);
     this.observer?.(iteration);
-    if (this.limits.onIteration?.(iteration) === false) this.reason ??= "stopped";
+    if (this.settings.onIteration?.(iteration) === false) this.reason ??= "stopped";
   }
+}
+
+export function describeHalt(halt: Halt): string {
+  if (halt === "stopped") return "The solve was stopped";
+  return halt === "time-limit" ? "The time limit was reached" : "The iteration limit was reached";
 }
 
 /** Enough for the step under way to end in all but large models, and then its point is kept. */

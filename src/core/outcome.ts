@@ -88,4 +88,6 @@ export interface Outcome extends Judged {
    * Warm starts and sensitivities begin from it.
    */
   readonly expanded?: Solution;
+  /** For a point that was found with cuts, the player of each. Its rows and parameters include theirs. */
+  readonly cutPlayers?: readonly number[];
 }

@@ -1,27 +1,29 @@
-import { CheckedSolver, type Found } from "../bilevel/checked-solver";
-import type { Budget } from "../core/budget";
-import type { Judged, Outcome, Solution } from "../core/outcome";
+import { CheckedSolver } from "../bilevel/checked-solver";
+import { allowedGap } from "../core/gap";
+import type { Monitor } from "../core/monitor";
+import type { Outcome, Solution } from "../core/outcome";
 import { parameterValues } from "../core/problem";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
+import { Recombination } from "../local/stages/recombination";
+import { isSolved } from "../local/stages/staged-solver";
 import { fixedAt } from "./integers";
-import { Recombination } from "./recombination";
+import { GLOBAL } from "./settings";
 import { SmoothForm } from "./smooth-form";
-import { MAX_SOLUTIONS, OPTIMALITY_GAP, SAME_SOLUTION, SOLVER_ERROR } from "./tuning";
 
-/** The best point of a search. Only one that the verifier and the players' check have passed gets in. */
+/** The best point of a search, and the runners-up. Only one that the verifier and the players' check have passed gets in. */
 export class Incumbent {
   readonly smooth: SmoothForm;
   readonly parameters: Float64Array;
-  /** What gaps are measured against where the objective itself is smaller, if a proof knows better than `units`. */
+  /** Best first. */
+  readonly solutions: Outcome[] = [];
+  /** The size of the objective's terms for `allowedGap`, where a proof knows it better than the model's units do. */
   unit: number | undefined;
   improvements = 0;
   /** A local solve that found the objective to improve without limit, which beats any solution. */
-  endless: Found | undefined;
-  /** Best first. */
-  private readonly found: Found[] = [];
+  unbounded: Outcome | undefined;
   /** Solutions of the players' conditions that were already sent to the check. */
-  private readonly seen: Judged[] = [];
+  private readonly seen: Outcome[] = [];
   private readonly recombination: Recombination | undefined;
   private isFull = false;
   private recombined = Infinity;
@@ -29,36 +31,27 @@ export class Incumbent {
   /** With `room`, every distinct solution is wanted, up to that many. */
   constructor(
     readonly solver: CheckedSolver,
-    private readonly budget: Budget,
-    private readonly room?: number,
+    readonly settings: Settings,
+    readonly monitor: Monitor,
+    readonly room?: number,
   ) {
     const { problem } = solver.conditions;
-    this.parameters = Float64Array.from(budget.settings.parameters ?? parameterValues(problem));
+    this.parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
     this.smooth = new SmoothForm(solver, this.parameters);
-    const { objective } = problem;
-    const recombination = objective && new Recombination({ ...problem, objective }, this.parameters);
-    this.recombination = recombination && recombination.blocks > 1 ? recombination : undefined;
+    this.recombination = Recombination.of(problem, this.parameters);
   }
 
-  get hasBlocks(): boolean {
-    return !!this.recombination;
-  }
-
-  /** True once no more searching is wanted. */
+  /** True once no more searching is wanted. Without an objective, any solution is the best. */
   get isFinal(): boolean {
-    return this.room ? this.isFull : !!this.endless || (!!this.best && !this.smooth.problem.objective);
+    return this.room ? this.isFull : !!this.unbounded || (!!this.best && !this.smooth.problem.objective);
   }
 
-  get best(): Found | undefined {
-    return this.found[0];
-  }
-
-  get solutions(): Judged[] {
-    return this.found.map(({ outcome }) => outcome);
+  get best(): Outcome | undefined {
+    return this.solutions[0];
   }
 
   get cost(): number {
-    return this.best ? this.solver.costOf(this.best.outcome) : Infinity;
+    return this.best ? this.solver.costOf(this.best) : Infinity;
   }
 
   /** What a point must cost less than to be wanted. */
@@ -68,36 +61,38 @@ export class Incumbent {
 
   /** Costs that differ by less than this count as equal. */
   private get gap(): number {
-    return this.best
-      ? OPTIMALITY_GAP * Math.max(this.unit ?? Math.min(1, this.smooth.units.objective), Math.abs(this.cost))
-      : 0;
+    return this.best ? allowedGap(this.cost, this.unit ?? this.smooth.units.objective) : 0;
+  }
+
+  /** Whether this lower bound on the cost closes the gap. */
+  isWithin(bound: number): boolean {
+    return !!this.best && bound >= this.cutoff;
   }
 
   /** Takes note of a point whose players were already checked. It is new if it differs by `share` from the others. */
-  admit(found: Found, share: number = SAME_SOLUTION): void {
-    const { status, x } = found.outcome;
-    if (status === "unbounded" && this.solver.checks.areConvex(x, this.parameters)) this.endless = found;
+  admit(outcome: Outcome, share: number = GLOBAL.sameSolution): void {
+    const { solutions, solver, room } = this;
+    const { status, x } = outcome;
+    if (status === "unbounded" && solver.checks.areConvex(x, this.parameters)) this.unbounded = outcome;
     if (status !== "solved") return;
-    for (const solution of [found.outcome, ...found.outcome.solutions]) this.recombination?.note(solution.x);
-    const cost = this.solver.costOf(found.outcome);
+    for (const solution of [outcome, ...outcome.solutions]) this.recombination?.note(solution.x);
+    const cost = solver.costOf(outcome);
     const improves = cost < this.cost - this.gap;
-    const twin = this.found.findIndex(({ outcome }) => this.smooth.isSame(outcome.x, x, share));
+    const twin = solutions.findIndex((other) => this.smooth.isSame(other.x, x, share));
     if (twin >= 0 && !improves) return;
-    if (twin >= 0) this.found.splice(twin, 1);
-    if (improves || this.room) this.improvements++;
-    const place = improves
-      ? 0
-      : this.found.findIndex(({ outcome }, k) => k > 0 && this.solver.costOf(outcome) > cost);
-    this.found.splice(place < 0 ? this.found.length : place, 0, found);
-    this.isFull ||= this.found.splice(this.room ?? MAX_SOLUTIONS).length > 0 && !!this.room;
+    if (twin >= 0) solutions.splice(twin, 1);
+    if (improves || room) this.improvements++;
+    const place = improves ? 0 : solutions.findIndex((other, k) => k > 0 && solver.costOf(other) > cost);
+    solutions.splice(place < 0 ? solutions.length : place, 0, outcome);
+    this.isFull ||= solutions.splice(room ?? GLOBAL.maxSolutions).length > 0 && !!room;
   }
 
   /** What the verifier and the players' check make of a point of `smooth`, which is not moved. */
-  *check(solution: Solution): Steps<Found> {
+  *check(solution: Solution): Steps<Outcome> {
     const outcome = this.smooth.outcomeAt(solution);
-    if (outcome.status !== "solved") return { outcome, solver: this.solver.local };
-    const solver = this.solverAt(outcome.x);
-    return this.adopted(solver, yield* solver.settle(outcome, this.budget, -Infinity));
+    return isSolved(outcome)
+      ? yield* this.solverAt(outcome.x).cuts.settle(outcome, this.monitor, -Infinity)
+      : outcome;
   }
 
   /** Solves the model locally from `start`. With `polish`, it stays on the branches that `start` is on. */
@@ -105,51 +100,52 @@ export class Incumbent {
     const solver = this.solverAt(start);
     yield* this.offer(
       solver,
-      yield* solver.local.solve(this.settingsFrom(start, polish), this.budget.monitor),
+      yield* solver.local.solve(this.settingsFrom(start, polish), this.monitor),
       start,
     );
   }
 
+  /** The same, after the players have made their best responses to `point`. */
+  *offerResponses(point: Float64Array, polish: boolean): Steps<void> {
+    const { checks, conditions } = this.solver;
+    const x = point.slice(0, conditions.problem.variables.length);
+    const responses = yield* checks.respond(x, this.parameters, this.monitor);
+    yield* this.offerStart(checks.movedBy(x, responses, this.parameters), polish);
+  }
+
   /** Offers the point that is made of the best of each block, if that is new and better. */
   *recombine(): Steps<void> {
-    const { recombination, budget } = this;
-    if (
-      !recombination ||
-      recombination.cost >= Math.min(this.cost - this.gap, this.recombined) ||
-      budget.monitor.halt()
-    )
-      return;
+    const { recombination } = this;
+    if (!recombination || this.monitor.halt()) return;
+    if (recombination.cost >= Math.min(this.cost - this.gap, this.recombined)) return;
     this.recombined = recombination.cost;
     yield* this.offerStart(recombination.x, true);
   }
 
   /** Offers a point of `smooth` that satisfies every pair, with each set of multipliers that it may have. */
   *offerSolutions(x: Float64Array, solutions: readonly Solution[]): Steps<void> {
-    const outcome = solutions
-      .map((solution) => this.smooth.outcomeAt(solution))
-      .find(({ status }) => status === "solved");
+    const outcome = solutions.map((solution) => this.smooth.outcomeAt(solution)).find(isSolved);
     if (outcome) yield* this.offer(this.solverAt(x), outcome);
     else yield* this.offerStart(x.slice(0, this.solver.conditions.problem.variables.length), true);
   }
 
   /** Solves from the best point if that came from a relaxation, for its class and its sensitivities. */
   *polish(): Steps<void> {
-    const { best, budget } = this;
-    if (!best || best.outcome.expanded) return;
-    const solver = this.solverAt(best.outcome.x);
-    const outcome = yield* solver.local.solve(this.settingsFrom(best.outcome.x, true), budget.monitor);
+    const { best, monitor } = this;
+    if (!best || best.expanded) return;
+    const solver = this.solverAt(best.x);
     const limit = this.cost + this.gap;
-    if (outcome.status !== "solved" || solver.costOf(outcome) > limit) return;
-    const found = this.adopted(solver, yield* solver.settle(outcome, budget, limit));
-    if (found.outcome.status !== "solved" || solver.costOf(found.outcome) > limit) return;
-    if (solver.costOf(found.outcome) < this.cost - this.gap) this.admit(found);
-    else if (!this.room || this.smooth.isSame(found.outcome.x, best.outcome.x, SOLVER_ERROR))
-      this.found[0] = found;
+    const isAsGood = (outcome: Outcome): boolean => isSolved(outcome) && solver.costOf(outcome) <= limit;
+    const near = yield* solver.local.solve(this.settingsFrom(best.x, true), monitor);
+    const found = isAsGood(near) ? yield* solver.cuts.settle(near, monitor, limit) : near;
+    if (!isAsGood(found)) return;
+    if (solver.costOf(found) < this.cost - this.gap) this.admit(found);
+    else if (!this.room || this.smooth.isSame(found.x, best.x, GLOBAL.solverError)) this.solutions[0] = found;
   }
 
   /** For a local solve on the way. */
   settingsFrom(start: Float64Array | undefined, polish: boolean = false): Settings {
-    const { method, paper, tolerance } = this.budget.settings;
+    const { method, paper, tolerance } = this.settings;
     return { method, paper, tolerance, parameters: this.parameters, start, polish, warmStart: false };
   }
 
@@ -160,29 +156,21 @@ export class Incumbent {
     return problem === conditions.problem ? this.solver : new CheckedSolver({ ...conditions, problem });
   }
 
-  /** What a solver with fixed integers found, as a finding of the model's own solver. */
-  private adopted(finder: CheckedSolver, found: Found): Found {
-    return finder === this.solver
-      ? found
-      : { ...found, solver: this.solver.solverFor(finder.cutPlayersOf(found.solver) ?? []) };
-  }
-
   private *offer(solver: CheckedSolver, outcome: Outcome, anchor?: Float64Array): Steps<void> {
-    const { budget } = this;
-    const admit = (found: Found): void => this.admit(this.adopted(solver, found));
-    if (outcome.status !== "solved" || solver.conditions.players.length === 0)
-      return admit({ outcome, solver: solver.local });
+    const { monitor, parameters } = this;
+    if (!isSolved(outcome) || solver.conditions.players.length === 0) return this.admit(outcome);
     const cost = solver.costOf(outcome);
-    if (this.recombination && solver.checks.areConvex(outcome.x, this.parameters))
+    if (this.recombination && solver.checks.areConvex(outcome.x, parameters))
       this.recombination.note(outcome.x);
     if (cost >= this.cutoff) return;
-    const isRepeat = (other: Judged): boolean =>
-      solver.isSamePoint(other, outcome, this.parameters) && solver.costOf(other) <= cost + this.gap;
+    const isRepeat = (other: Outcome): boolean =>
+      solver.isSamePoint(other, outcome, parameters) && solver.costOf(other) <= cost + this.gap;
     if (!this.seen.some(isRepeat)) {
       this.seen.push(outcome);
-      admit(yield* solver.settle(outcome, budget, this.cutoff));
+      this.admit(yield* solver.cuts.settle(outcome, monitor, this.cutoff));
     }
     // Many starts end at one point that the players refuse. With cuts, each leads to a point of its own.
-    if (anchor && cost < this.cutoff) admit(yield* solver.settle(outcome, budget, this.cutoff, anchor));
+    if (anchor && cost < this.cutoff)
+      this.admit(yield* solver.cuts.settle(outcome, monitor, this.cutoff, anchor));
   }
 }

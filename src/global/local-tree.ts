@@ -1,4 +1,3 @@
-import type { Budget } from "../core/budget";
 import type { Outcome, Solution } from "../core/outcome";
 import type { Pair, Problem, Row } from "../core/problem";
 import type { Steps } from "../core/steps";
@@ -18,7 +17,7 @@ import {
 import type { Incumbent } from "./incumbent";
 import { boundsOf, integersOf, relaxedWithin } from "./integers";
 import { heldAt, Tree } from "./tree";
-import { NODE_ITERATIONS } from "./tuning";
+import { GLOBAL } from "./settings";
 
 /**
  * Branch and bound over local solves, which guide a search but prove nothing. It branches on the integers, and
@@ -39,7 +38,6 @@ export class LocalTree {
   constructor(
     private readonly incumbent: Incumbent,
     private readonly dropsPairs: boolean,
-    private readonly budget: Budget,
   ) {
     const problem = (this.problem = dropsPairs
       ? incumbent.smooth.problem
@@ -102,17 +100,18 @@ export class LocalTree {
   }
 
   private *relax(bounds: Bounds, start: Float64Array | undefined): Steps<Outcome> {
-    const { problem, incumbent, budget } = this;
+    const { problem, incumbent } = this;
+    const { monitor } = incumbent;
     const rows = [...problem.rows, ...this.sideRows(bounds).filter(isRestricted)];
     const solver = new LocalSolver({
       ...relaxedWithin(problem, bounds),
       rows,
       pairs: this.dropsPairs ? [] : problem.pairs,
     });
-    if (!this.dropsPairs) return yield* solver.solve(incumbent.settingsFrom(start), budget.monitor);
+    if (!this.dropsPairs) return yield* solver.solve(incumbent.settingsFrom(start), monitor);
     return yield* solver.solve(
       { parameters: incumbent.parameters, start, warmStart: false },
-      budget.aside(NODE_ITERATIONS),
+      monitor.aside(GLOBAL.nodeIterations),
     );
   }
 

@@ -1,6 +1,6 @@
 import type { Choices, Side } from "./choices";
 import { Heap } from "./heap";
-import { LONGEST_DIVE, MAX_CUTS, MAX_FAILURES, MAX_OPEN_NODES } from "./tuning";
+import { GLOBAL } from "./settings";
 
 /** The part of the feasible set where `side`, and that of each ancestor, is not positive. */
 export interface TreeNode<Note> {
@@ -27,13 +27,13 @@ export class Tree<Note> {
   private abandoned = 0;
 
   constructor({ pairs, integers }: Choices) {
-    this.deepest = pairs.length + integers.length + MAX_CUTS;
+    this.deepest = pairs.length + integers.length + GLOBAL.maxCuts;
   }
 
   /** True when no node is left, or too many are, or too many were given up. */
   get done(): boolean {
-    if (this.abandoned > MAX_FAILURES) return true;
-    return this.open.size > MAX_OPEN_NODES || (!this.next && !this.taken && this.open.size === 0);
+    if (this.abandoned > GLOBAL.maxFailures) return true;
+    return this.open.size > GLOBAL.maxOpenNodes || (!this.next && !this.taken && this.open.size === 0);
   }
 
   /** The least bound of any node. Infinity if all are empty. */
@@ -72,7 +72,7 @@ export class Tree<Note> {
     this.taken = undefined;
     this.open.push({ ...second, parent, depth });
     const child = { ...first, parent, depth };
-    if (depth % LONGEST_DIVE === 0 && this.bound < child.bound) this.open.push(child);
+    if (depth % GLOBAL.longestDive === 0 && this.bound < child.bound) this.open.push(child);
     else this.next = child;
   }
 }

@@ -1,5 +1,4 @@
-import { describeHalt } from "../core/budget";
-import type { Monitor } from "../core/monitor";
+import { describeHalt, type Monitor } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import type { Settings } from "../core/settings";

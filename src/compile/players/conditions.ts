@@ -11,7 +11,7 @@ import { withoutKinks } from "./subgradient";
 import type { Match } from "./system";
 
 /** A player's own problem, with the nodes of the rewritten model that state its conditions. */
-export interface Player extends OwnProblem {
+export interface PlayerConditions extends OwnProblem {
   /** −1 for a player that maximises, whose cost is the negative of its objective, and otherwise 1. */
   readonly sign: number;
   /** In the player's own graph: the function whose conditions were derived. It has the cost's minimisers. */
@@ -29,7 +29,7 @@ export interface Player extends OwnProblem {
 export interface Conditions {
   /** The model without players. Variables, rows and pairs were only appended, so the old indices hold. */
   readonly problem: Problem;
-  readonly players: readonly Player[];
+  readonly players: readonly PlayerConditions[];
   /** What the players leave to their leader: the variables that are not theirs, and how many rows and pairs are the model's own. */
   readonly leaderVariables: readonly number[];
   readonly leaderRows: number;
@@ -144,7 +144,7 @@ class Rewrite {
     return duals;
   }
 
-  private addPlayer(own: OwnProblem, p: number, duals: ReadonlyMap<number, number>): Player {
+  private addPlayer(own: OwnProblem, p: number, duals: ReadonlyMap<number, number>): PlayerConditions {
     const { model, graph } = this;
     // A common multiplier ties the scales of several objectives together.
     const mayRescale = !own.rows.some((row) => isCommon(model.playerRows[row.index]));

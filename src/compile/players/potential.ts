@@ -4,11 +4,11 @@ import type { Solution } from "../../core/outcome";
 import type { Problem, Row, VariableData } from "../../core/problem";
 import { CANCELLATION } from "../../core/tolerances";
 import { shifted } from "./graph";
-import type { Affine, Curve, System } from "./system";
+import type { Affine, UnaryTerm, PairSystem } from "./system";
 
 /**
- * The plain problem whose optimality conditions are a System, as Beckmann's is for a road network. Its matrix has
- * half the rows of the System's own, and it has no pairs to relax. Some unknowns are its variables, and the others
+ * The plain problem whose optimality conditions are a PairSystem, as Beckmann's is for a road network. Its matrix has
+ * half the rows of the PairSystem's own, and it has no pairs to relax. Some unknowns are its variables, and the others
  * its multipliers.
  */
 export class Potential {
@@ -22,14 +22,14 @@ export class Potential {
   /** The variable for a curve's argument, by its coefficients. */
   private readonly sums = new Map<string, Node>();
 
-  /** Undefined if the System is not the conditions of a problem. `stated` are its variables. */
-  static of(system: System, stated: readonly VariableData[]): Potential | undefined {
+  /** Undefined if the PairSystem is not the conditions of a problem. `stated` are its variables. */
+  static of(system: PairSystem, stated: readonly VariableData[]): Potential | undefined {
     const weights = symmetrise(system);
     return weights && new Potential(system, weights, stated);
   }
 
   private constructor(
-    private readonly system: System,
+    private readonly system: PairSystem,
     private readonly weights: ReadonlyMap<number, number>,
     stated: readonly VariableData[],
   ) {
@@ -122,7 +122,7 @@ export class Potential {
     return shifted(graph, this.times(scale, node), -constant);
   }
 
-  private integral({ op, power }: Curve, u: Node): Node {
+  private integral({ op, power }: UnaryTerm, u: Node): Node {
     const { graph } = this;
     if (op === Op.Exp) return graph.apply(Op.Exp, u);
     if (op === Op.Log) return graph.apply(Op.Mul, u, shifted(graph, graph.apply(Op.Log, u), 1));
@@ -132,10 +132,10 @@ export class Potential {
 }
 
 /**
- * A weight for each function that makes the System's matrix symmetric, if there are such. It is positive for a
+ * A weight for each function that makes the PairSystem's matrix symmetric, if there are such. It is positive for a
  * variable and negative for a multiplier.
  */
-function symmetrise(system: System): Map<number, number> | undefined {
+function symmetrise(system: PairSystem): Map<number, number> | undefined {
   const { functions, bounds, curves } = system;
   const weights = new Map<number, number>();
   const weightOf = (j: number): number => weights.get(j) as number;

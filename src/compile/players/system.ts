@@ -16,7 +16,7 @@ export interface Affine {
 }
 
 /** factor · u^power, or exp or log, of an affine function u. */
-export interface Curve {
+export interface UnaryTerm {
   readonly op: Op.Pow | Op.Exp | Op.Log;
   readonly power: number;
   readonly factor: number;
@@ -26,16 +26,16 @@ export interface Curve {
  * A square system of pairs, multiplied out. Its unknowns are numbered as the problem's variables, and then come
  * its curves. The function of a variable is its pair's body, and that of a curve is its argument.
  */
-export interface System {
+export interface PairSystem {
   readonly functions: ReadonlyMap<number, Affine>;
   readonly bounds: ReadonlyMap<number, { readonly lower: number; readonly upper: number }>;
-  readonly curves: ReadonlyMap<number, Curve>;
+  readonly curves: ReadonlyMap<number, UnaryTerm>;
   /** The variables that an equality defines in terms of the unknowns. */
   readonly totals: ReadonlyMap<number, Affine>;
 }
 
 /**
- * Reads the pairs and matched rows of a smooth problem as a System, with every other variable at `x`. Undefined
+ * Reads the pairs and matched rows of a smooth problem as a PairSystem, with every other variable at `x`. Undefined
  * unless each pair has a variable of its own, and each nonlinear term is a curve.
  */
 export function systemOf(
@@ -43,7 +43,7 @@ export function systemOf(
   matches: ReadonlyMap<number, Match>,
   x: Float64Array,
   parameters: Float64Array,
-): System | undefined {
+): PairSystem | undefined {
   const { graph, rows, pairs } = problem;
   if (pairs.some(({ partner }) => graph.op[partner] !== Op.Variable)) return undefined;
   const equations = [
@@ -74,7 +74,7 @@ export function systemOf(
 function totalsOf(
   { rows }: Problem,
   matches: ReadonlyMap<number, Match>,
-  unknowns: System["bounds"],
+  unknowns: PairSystem["bounds"],
   expander: Expander,
 ): Map<number, Affine> {
   const totals = new Map<number, Affine>();
@@ -93,7 +93,7 @@ function totalsOf(
 
 class Reader {
   readonly functions = new Map<number, Affine>();
-  readonly curves = new Map<number, Curve>();
+  readonly curves = new Map<number, UnaryTerm>();
   /** The unknown of each nonlinear node that was met, and under ~j that of total j. */
   private readonly unknownOf = new Map<number, number>();
 
@@ -153,7 +153,7 @@ class Reader {
     return { constant, terms };
   }
 
-  private add(key: number, curve: Curve, argument: Affine): number {
+  private add(key: number, curve: UnaryTerm, argument: Affine): number {
     const unknown = this.problem.variables.length + this.curves.size;
     this.unknownOf.set(key, unknown);
     this.curves.set(unknown, curve);

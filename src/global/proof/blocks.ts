@@ -1,9 +1,9 @@
-import { Groups } from "../groups";
+import { Groups } from "../../core/groups";
 import { ABSENT, columnsOf, factorsOf, isProduct, monomial, type Polynomial } from "./polynomial";
-import type { Column, Program, ProgramPair, ProgramRow } from "./program";
+import type { Column, PolynomialProgram, ProgramPair, ProgramRow } from "./program";
 
 /** A part of a program that shares no free column with the others. Their costs add up to the program's. */
-export class Block implements Program {
+export class Block implements PolynomialProgram {
   readonly columns: Column[] = [];
   readonly cost: Polynomial = new Map();
   readonly rows: ProgramRow[] = [];
@@ -11,7 +11,7 @@ export class Block implements Program {
   /** The block's number for each column of the program that it holds. */
   readonly places = new Map<number, number>();
 
-  constructor(private readonly whole: Program) {}
+  constructor(private readonly whole: PolynomialProgram) {}
 
   place(column: number): number {
     if (column === ABSENT) return ABSENT;
@@ -30,7 +30,7 @@ export class Block implements Program {
 }
 
 /** The independent parts of `program`. Those that are plain linear programs stay together. */
-export function blocksOf(program: Program): Block[] {
+export function blocksOf(program: PolynomialProgram): Block[] {
   const { columns, cost, rows, pairs } = program;
   const groups = new Groups(columns.length);
   const hard = [...columns.keys()].filter((j) => columns[j].integer);

@@ -1,15 +1,15 @@
 import type { Steps } from "../../core/steps";
 import type { Side, Split } from "../choices";
-import { FAINTEST_GAIN, LOOKAHEAD, RELIABLE_TRIALS } from "../tuning";
+import { GLOBAL } from "../settings";
 
 /** A split that a relaxation's point violates, and how far the point is from each side. */
-export interface Candidate {
+export interface BranchCandidate {
   readonly split: Split;
   readonly distances: readonly [number, number];
 }
 
 /** A side that was held, from a node whose relaxation cost `cost`. */
-export interface Trial {
+export interface Pseudocost {
   readonly key: number;
   readonly distance: number;
   readonly cost: number;
@@ -17,7 +17,7 @@ export interface Trial {
 
 export interface Decision {
   readonly sides: readonly [Side, Side];
-  readonly trials: readonly [Trial, Trial];
+  readonly trials: readonly [Pseudocost, Pseudocost];
   /** How much each child is expected to cost more than its parent, and what it is proven to cost. */
   readonly gains: readonly number[];
   readonly bounds: readonly number[];
@@ -31,7 +31,7 @@ export class Branching {
   private readonly records = new Map<number, { total: number; count: number }>();
   private readonly overall = { total: 0, count: 0 };
 
-  learn({ key, distance, cost }: Trial, childCost: number): void {
+  learn({ key, distance, cost }: Pseudocost, childCost: number): void {
     if (!Number.isFinite(childCost - cost)) return;
     if (!this.records.has(key)) this.records.set(key, { total: 0, count: 0 });
     for (const record of [this.records.get(key) ?? this.overall, this.overall]) {
@@ -40,15 +40,15 @@ export class Branching {
     }
   }
 
-  /** `boundWith` solves the relaxation with one more side held. No child is worth more than `cutoff`. */
+  /** `boundWith` solves the relaxation with one more side held. A child's bound counts up to `cutoff`. */
   *choose(
-    candidates: readonly Candidate[],
+    candidates: readonly BranchCandidate[],
     cost: number,
     cutoff: number,
     boundWith: (side: Side) => Steps<number>,
   ): Steps<Decision> {
     const expected = candidates.map(({ split: { id, sides }, distances }): Decision => {
-      const trial = (k: number): Trial => ({ key: 2 * id + k, distance: distances[k], cost });
+      const trial = (k: number): Pseudocost => ({ key: 2 * id + k, distance: distances[k], cost });
       const trials = [trial(0), trial(1)] as const;
       return {
         sides,
@@ -58,17 +58,17 @@ export class Branching {
       };
     });
     const faintest =
-      FAINTEST_GAIN * expected.reduce((most, { gains }) => Math.max(most, ...gains), Number.EPSILON);
+      GLOBAL.faintestGain * expected.reduce((most, { gains }) => Math.max(most, ...gains), Number.EPSILON);
     const score = ({ gains }: Decision): number =>
       Math.max(gains[0], faintest) * Math.max(gains[1], faintest);
     expected.sort((a, b) => score(b) - score(a));
     if (expected.length === 1) return expected[0];
 
     let best: Decision | undefined;
-    for (let k = 0, idle = 0; k < expected.length && idle < LOOKAHEAD; k++, idle++) {
+    for (let k = 0, idle = 0; k < expected.length && idle < GLOBAL.lookahead; k++, idle++) {
       let decision = expected[k];
       const { sides, trials } = decision;
-      if (trials.some(({ key }) => (this.records.get(key)?.count ?? 0) < RELIABLE_TRIALS)) {
+      if (trials.some(({ key }) => !this.records.has(key))) {
         const bounds = [yield* boundWith(sides[0]), yield* boundWith(sides[1])];
         bounds.forEach((bound, side) => this.learn(trials[side], Math.min(bound, cutoff)));
         decision = { sides, trials, bounds, gains: bounds.map((bound) => Math.max(0, bound - cost)) };
@@ -79,7 +79,7 @@ export class Branching {
     return best as Decision;
   }
 
-  private expectedGain({ key, distance }: Trial): number {
+  private expectedGain({ key, distance }: Pseudocost): number {
     const { total, count } = this.records.get(key) ?? this.overall;
     return distance * (count > 0 ? total / count : 1);
   }

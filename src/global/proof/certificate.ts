@@ -1,7 +1,7 @@
 import { CANCELLATION, ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import type { Bounds } from "../choices";
-import { CORRECTIONS, SOLVER_ERROR } from "../tuning";
+import { GLOBAL } from "../settings";
 import { Combination, denoise, type SparseVector } from "./combination";
 
 /** Minimise cost·x + ½ xᵀQx. Its quantities, which have bounds, are the columns and then the rows. */
@@ -69,9 +69,10 @@ export function provenBound(
     const { sums } = combination;
     for (let j = 0; j < n; j++) if (sums[j] !== 0) add(sums[j] * (sums[j] > 0 ? lower[j] : upper[j]));
     if (total - ROUNDING * size > best) best = total - ROUNDING * size;
-    if (best >= wanted - CANCELLATION * (size < Infinity ? size : 0) || round === CORRECTIONS) return best;
+    if (best >= wanted - CANCELLATION * (size < Infinity ? size : 0) || round === GLOBAL.corrections)
+      return best;
 
-    const error = SOLVER_ERROR * Math.max(largest(weights), largest(cost));
+    const error = GLOBAL.solverError * Math.max(largest(weights), largest(cost));
     const isAtBound = (j: number): boolean => x[j] === (sums[j] > 0 ? lower[j] : upper[j]) && sums[j] !== 0;
     const targets = [...sums.keys()].filter(
       (j) => Math.abs(sums[j]) <= error && lower[j] < upper[j] && !isAtBound(j),

@@ -1,7 +1,7 @@
-import { ROUNDING } from "../../core/tolerances";
+import { CANCELLATION, ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import { Ldl } from "../../linalg/ldl";
-import { CORRECTION_DAMPING, NOISE } from "../tuning";
+import { GLOBAL } from "../settings";
 
 export interface SparseVector {
   readonly indices: readonly number[];
@@ -49,7 +49,7 @@ export class Combination {
     // [I Mᵀ; M −δ], whose solution is the least change.
     const row = Array.from({ length: size }, (_, k) => k);
     const column = [...row];
-    const entries = row.map((k): number => (k < moving.length ? 1 : -CORRECTION_DAMPING));
+    const entries = row.map((k): number => (k < moving.length ? 1 : -CANCELLATION));
     moving.forEach((k, place) =>
       vectors[k].indices.forEach((j, e) => {
         if (!places.has(j)) return;
@@ -70,7 +70,7 @@ export class Combination {
 
 /** Sets to zero the weights that are a solver's noise. Any weights make a valid proof, so this is safe. */
 export function denoise(weights: Float64Array): Float64Array {
-  const noise = NOISE * largest(weights);
+  const noise = GLOBAL.noise * largest(weights);
   for (let k = 0; k < weights.length; k++) if (Math.abs(weights[k]) <= noise) weights[k] = 0;
   return weights;
 }

@@ -1,28 +1,31 @@
-import type { Highs } from "highs";
-import type { Budget } from "../../core/budget";
 import type { Steps } from "../../core/steps";
 import { byNearness, mostViolated, narrowed, openSplits } from "../choices";
 import { heldAt, Tree } from "../tree";
-import { EXPLAINING_NODES } from "../tuning";
-import { Formulation } from "./formulation";
-import type { Program } from "./program";
+import { GLOBAL } from "../settings";
+import { LiftedProgram } from "./formulation";
+import type { PolynomialProgram } from "./program";
 import { Relaxation } from "./relaxation";
+import type { LpContext } from "./simplex";
 
 /**
  * The rows and pairs that make an infeasible program so. A proof loses track of them as it derives bounds, so a
  * plain search is made again, in which each ray names its rows. If that takes long, all of them are named.
  */
-export function* conflictOf(highs: Highs, program: Program, budget: Budget): Steps<string[]> {
-  const formulation = new Formulation({ ...program, cost: new Map() });
+export function* conflictOf(context: LpContext, program: PolynomialProgram): Steps<string[]> {
+  const formulation = new LiftedProgram({ ...program, cost: new Map() });
   const { names, rows, cost, pairs, bounds: root } = formulation;
   const crossed = root.lower.findIndex((least, q) => least > root.upper[q]);
   if (crossed >= 0) return [...new Set(names[crossed])];
 
-  const relaxation = new Relaxation(highs, formulation, budget);
+  const relaxation = new Relaxation(context, formulation);
   const tree = new Tree<never>(formulation);
   const used = new Set<string>();
   const use = (quantity: number): void => names[quantity].forEach((name) => used.add(name));
-  for (let nodes = 0; !tree.done && nodes < EXPLAINING_NODES && !budget.halt(); nodes++) {
+  for (
+    let nodes = 0;
+    !tree.done && nodes < GLOBAL.explainingNodes && !context.monitor.interruption();
+    nodes++
+  ) {
     const node = tree.take();
     const bounds = narrowed(root, heldAt(node), { pairs: [], integers: [] });
     const { bound, values, ray } = bounds ? yield* relaxation.solve(bounds) : { bound: Infinity };

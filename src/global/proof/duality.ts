@@ -1,6 +1,6 @@
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
-import { CORRECTIONS, MAX_IDENTITY_TERMS, SOLVER_ERROR } from "../tuning";
+import { GLOBAL } from "../settings";
 import { Combination, denoise, type SparseVector } from "./combination";
 import { isConvex } from "./formulation";
 import {
@@ -15,7 +15,7 @@ import {
   product,
   scaled,
 } from "./polynomial";
-import { normaliser, type Program } from "./program";
+import { normaliser, type PolynomialProgram } from "./program";
 import type { Simplex } from "./simplex";
 
 /**
@@ -30,7 +30,7 @@ export class Identities {
   readonly ofPairs: Polynomial[];
 
   constructor(
-    private readonly program: Program,
+    private readonly program: PolynomialProgram,
     private readonly simplex: Simplex,
   ) {
     this.equalities = program.rows
@@ -70,7 +70,7 @@ export class Identities {
           if (taken.has(r * this.holders.length + j)) continue;
           taken.add(r * this.holders.length + j);
           terms += this.equalities[r].size;
-          if (terms > MAX_IDENTITY_TERMS) return best;
+          if (terms > GLOBAL.maxMonomials / 2) return best;
           fresh.push(product(this.equalities[r], new Map([[monomial(j), 1]])) as Polynomial);
         }
       }
@@ -123,10 +123,10 @@ export class Identities {
     if (claim.kind !== "optimal") return undefined;
 
     let combination = new Combination(base, vectors, denoise(claim.x.slice(0, vectors.length)));
-    for (let round = 0; round < CORRECTIONS; round++) {
+    for (let round = 0; round < GLOBAL.corrections; round++) {
       const { sums, weights } = combination;
       const targets = [...keys.keys()].filter(
-        (k) => Math.abs(sums[k]) <= (isProduct(keys[k]) ? SOLVER_ERROR : CANCELLATION),
+        (k) => Math.abs(sums[k]) <= (isProduct(keys[k]) ? GLOBAL.solverError : CANCELLATION),
       );
       if (targets.every((k) => sums[k] === 0)) break;
       combination = new Combination(
@@ -165,7 +165,7 @@ function countProducts(p: Polynomial): number {
 }
 
 /** `program` with the products taken out of its cost and its rows, as far as its identities allow. */
-export function* linearised(program: Program, simplex: Simplex): Steps<Program> {
+export function* linearised(program: PolynomialProgram, simplex: Simplex): Steps<PolynomialProgram> {
   if (program.pairs.length === 0 || [program.cost, ...program.rows.map(({ body }) => body)].every(isAffine))
     return program;
   const identities = new Identities(program, simplex);
@@ -178,7 +178,7 @@ export function* linearised(program: Program, simplex: Simplex): Steps<Program> 
  * Whether the pairs' products, in the problem's own units, add up to a convex function where the equalities hold.
  * Then Σ (a − a′)(b − b′) ≥ 0 at any two points, so at two solutions each a·b′ is zero.
  */
-export function* isMonotone(program: Program, simplex: Simplex): Steps<boolean> {
+export function* isMonotone(program: PolynomialProgram, simplex: Simplex): Steps<boolean> {
   const total: Polynomial = new Map();
   for (const { sides, unit } of program.pairs) {
     const terms = product(...sides);

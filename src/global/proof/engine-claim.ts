@@ -1,10 +1,10 @@
-import type { Budget } from "../../core/budget";
+import type { Monitor } from "../../core/monitor";
 import { Graph, type Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import type { Steps } from "../../core/steps";
 import { LocalSolver } from "../../local/local-solver";
 import type { Bounds } from "../choices";
-import { NODE_ITERATIONS } from "../tuning";
+import { GLOBAL } from "../settings";
 import type { ConvexProgram } from "./certificate";
 import type { SparseVector } from "./combination";
 import type { Claim } from "./simplex";
@@ -14,7 +14,7 @@ export function* claimOfEngine(
   { rows, cost, curvature }: ConvexProgram,
   { lower, upper }: Bounds,
   start: Float64Array,
-  budget: Budget,
+  monitor: Monitor,
 ): Steps<Claim> {
   const graph = new Graph();
   const x = Array.from(cost, (_, j) => graph.variable(j));
@@ -37,7 +37,7 @@ export function* claimOfEngine(
     players: [],
     playerRows: [],
   });
-  const outcome = yield* solver.solve({ start, warmStart: false }, budget.aside(NODE_ITERATIONS));
+  const outcome = yield* solver.solve({ start, warmStart: false }, monitor.aside(GLOBAL.nodeIterations));
   return outcome.status === "solved"
     ? { kind: "optimal", x: outcome.x, duals: outcome.rowDuals }
     : { kind: "failed" };

@@ -1,4 +1,3 @@
-import type { Budget } from "../../core/budget";
 import { randomStream } from "../../core/random";
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
@@ -17,17 +16,17 @@ import {
   valueOf,
 } from "../choices";
 import { heldAt, pathTo, Tree } from "../tree";
-import { LOOKING_BOX, SOLVER_ERROR, VERTEX_VIOLATION } from "../tuning";
+import { GLOBAL } from "../settings";
 import { quantitiesAt } from "./certificate";
 import { isMonotone } from "./duality";
-import { Formulation } from "./formulation";
+import { LiftedProgram } from "./formulation";
 import { Intervals } from "./intervals";
 import { Relaxation } from "./relaxation";
-import { columnsAt, type Setting, variablesAt } from "./setting";
+import { columnsAt, type ProofModel, variablesAt } from "./model";
 import { Simplex } from "./simplex";
 
 /** The solutions on one branch of all the pairs and integers: one point, or a few points of a continuum. */
-export interface Piece {
+export interface SolutionSet {
   readonly points: readonly Float64Array[];
   /** True if it is proven that there is no other. */
   readonly isPoint: boolean;
@@ -37,8 +36,8 @@ export interface Piece {
 export class Enumeration {
   nodes = 0;
   /** A second child's note is the side that the first holds. Where that is zero, the first has the solutions. */
-  private readonly tree: Tree<Side>;
-  private readonly formulation: Formulation;
+  readonly tree: Tree<Side>;
+  private readonly formulation: LiftedProgram;
   private readonly relaxation: Relaxation;
   private readonly intervals: Intervals;
   /** The sum of all sides, whose least is near a solution, and a direction that tells any two points apart. */
@@ -48,13 +47,12 @@ export class Enumeration {
 
   /** Two points are one solution if they agree in the columns `decisions`. */
   constructor(
-    private readonly setting: Setting,
+    private readonly model: ProofModel,
     private readonly decisions: readonly number[],
-    private readonly budget: Budget,
   ) {
-    const formulation = (this.formulation = new Formulation({ ...setting.program, cost: new Map() }));
+    const formulation = (this.formulation = new LiftedProgram({ ...model.program, cost: new Map() }));
     this.tree = new Tree(formulation);
-    this.relaxation = new Relaxation(setting.highs, formulation, budget);
+    this.relaxation = new Relaxation(model, formulation);
     this.intervals = new Intervals(formulation);
     this.guide = formulation.costOf(
       formulation.pairs.flatMap(({ sides }) => sides),
@@ -65,15 +63,6 @@ export class Enumeration {
     for (const j of decisions) this.probe[j] = (1 + random()) * (random() < 0.5 ? -1 : 1);
   }
 
-  get done(): boolean {
-    return this.tree.done;
-  }
-
-  /** True once every branch is proven to be empty or has been handed out. */
-  get isComplete(): boolean {
-    return this.tree.bound === Infinity;
-  }
-
   dispose(): void {
     this.relaxation.dispose();
   }
@@ -81,7 +70,7 @@ export class Enumeration {
   /** Makes use of a solution that was found elsewhere, before the first step. */
   *beginAt(x: Float64Array): Steps<void> {
     const { formulation } = this;
-    const columns = columnsAt(this.setting, x);
+    const columns = columnsAt(this.model, x);
     const values = quantitiesAt(formulation, columns);
     const held = formulation.pairs.map((split) => byNearness(split, values)[0]);
     const bounds = narrowed(formulation.bounds, held, formulation);
@@ -90,7 +79,7 @@ export class Enumeration {
   }
 
   /** Closes or splits one node. */
-  *step(): Steps<Piece | undefined> {
+  *step(): Steps<SolutionSet | undefined> {
     const { tree, formulation, relaxation } = this;
     const node = tree.take();
     const bounds = narrowed(formulation.bounds, heldAt(node), formulation);
@@ -101,7 +90,9 @@ export class Enumeration {
     const { bound, values } = yield* relaxation.minimise(this.guide, bounds, box);
     if (!values) return void tree.close(bound);
 
-    const shared = pathTo(node).find(({ note }) => note && valueOf(note, values) <= VERTEX_VIOLATION)?.note;
+    const shared = pathTo(node).find(
+      ({ note }) => note && valueOf(note, values) <= GLOBAL.highsTolerance,
+    )?.note;
     if (shared && (yield* this.mostOf([shared], bounds, box)).most <= CANCELLATION)
       return void tree.close(Infinity);
 
@@ -114,7 +105,7 @@ export class Enumeration {
         bounds,
         box,
       );
-      if (far.most > VERTEX_VIOLATION) split = (far.values && splitAt(splits, far.values)) ?? splits[0];
+      if (far.most > GLOBAL.highsTolerance) split = (far.values && splitAt(splits, far.values)) ?? splits[0];
     }
     if (split) {
       const [first, second] = byNearness(split, values);
@@ -128,21 +119,21 @@ export class Enumeration {
 
   /** In a monotone program, a side is zero in every solution if the other is positive in any. */
   private *narrowBy(solution: Float64Array): Steps<void> {
-    const { formulation, setting } = this;
+    const { formulation, model } = this;
     if (this.isNarrowed) return;
     this.isNarrowed = true;
-    if (!(yield* isMonotone(setting.program, new Simplex(setting.highs, this.budget)))) return;
+    if (!(yield* isMonotone(model.program, new Simplex(model)))) return;
     for (const split of formulation.pairs) {
       const [zero, other] = byNearness(split, solution);
-      if (valueOf(other, solution) > SOLVER_ERROR) hold(zero, formulation.bounds);
+      if (valueOf(other, solution) > GLOBAL.solverError) hold(zero, formulation.bounds);
     }
   }
 
   /** Looks from `values` to both ends of its branch, along the probe. */
-  private *pieceAt(values: Float64Array, bounds: Bounds): Steps<Piece> {
-    const { relaxation, probe, decisions, setting } = this;
+  private *pieceAt(values: Float64Array, bounds: Bounds): Steps<SolutionSet> {
+    const { relaxation, probe, decisions, model } = this;
     const near = copyOf(bounds);
-    const radius = (j: number): number => LOOKING_BOX * (1 + Math.abs(values[j]));
+    const radius = (j: number): number => GLOBAL.lookingBox * (1 + Math.abs(values[j]));
     for (const j of decisions) {
       near.lower[j] = Math.max(near.lower[j], values[j] - radius(j));
       near.upper[j] = Math.min(near.upper[j], values[j] + radius(j));
@@ -156,14 +147,14 @@ export class Enumeration {
     ];
     const isPoint =
       -ends[0].bound - ends[1].bound <=
-      SOLVER_ERROR * decisions.reduce((most, j) => Math.max(most, Math.abs(values[j])), 1);
+      GLOBAL.solverError * decisions.reduce((most, j) => Math.max(most, Math.abs(values[j])), 1);
     const points = ends.flatMap(({ values: end }) => {
       if (isPoint || !end) return [];
       // An end that only the box has made is drawn back to an ordinary distance.
       const isOpen = decisions.some((j) => Math.abs(end[j] - values[j]) > radius(j) / 2);
-      return isOpen ? [end.map((value, q) => values[q] + (value - values[q]) / LOOKING_BOX)] : [end];
+      return isOpen ? [end.map((value, q) => values[q] + (value - values[q]) / GLOBAL.lookingBox)] : [end];
     });
-    return { points: [values, ...points].map((point) => variablesAt(setting, point)), isPoint };
+    return { points: [values, ...points].map((point) => variablesAt(model, point)), isPoint };
   }
 
   /** What the sum of `sides` is proven not to exceed, and where it is greatest. */
@@ -183,9 +174,9 @@ export class Enumeration {
 
 /** The most violated split, or else the one with the largest side. Undefined if all their sides are zero. */
 function splitAt(splits: readonly Split[], values: Float64Array): Split | undefined {
-  if (splits.some((split) => isViolated(split, values, VERTEX_VIOLATION)))
+  if (splits.some((split) => isViolated(split, values, GLOBAL.highsTolerance)))
     return mostViolated(splits, values);
   const size = ({ sides }: Split): number => Math.max(valueOf(sides[0], values), valueOf(sides[1], values));
   const largest = splits.reduce((best, split) => (size(split) > size(best) ? split : best), splits[0]);
-  return largest && size(largest) > VERTEX_VIOLATION ? largest : undefined;
+  return largest && size(largest) > GLOBAL.highsTolerance ? largest : undefined;
 }

@@ -1,8 +1,8 @@
 import { ROUNDING } from "../../core/tolerances";
 import { type Bounds, cut, impose, type Side } from "../choices";
-import { LEAST_SHARE_OF_CUT, SOLVER_ERROR, VERTEX_VIOLATION } from "../tuning";
-import type { Candidate } from "./branching";
-import type { Formulation, Product } from "./formulation";
+import { GLOBAL } from "../settings";
+import type { BranchCandidate } from "./branching";
+import type { LiftedProgram, LiftedProduct } from "./formulation";
 import type { Intervals } from "./intervals";
 
 /** A corner of the factors' box, and on which side of the tangent plane there the product lies. */
@@ -14,7 +14,7 @@ const PLANES = 4;
 export class Envelopes {
   private readonly firstRow: number;
 
-  constructor(private readonly formulation: Formulation) {
+  constructor(private readonly formulation: LiftedProgram) {
     this.firstRow = formulation.rows.length;
     for (const { column, factors } of formulation.products) {
       const indices = [column, ...new Set(factors)];
@@ -41,19 +41,19 @@ export class Envelopes {
   }
 
   /** Cuts through the ranges of the factors whose products are wrong at `values`. */
-  cutsAt(values: Float64Array, { lower, upper }: Bounds): Candidate[] {
+  cutsAt(values: Float64Array, { lower, upper }: Bounds): BranchCandidate[] {
     const { formulation } = this;
     const errors = new Map<number, number>();
     for (const product of formulation.products) {
       const error = errorOf(product, values);
-      const wide = product.factors.filter((j) => upper[j] - lower[j] > SOLVER_ERROR);
+      const wide = product.factors.filter((j) => upper[j] - lower[j] > GLOBAL.solverError);
       const bounded = wide.filter((j) => upper[j] - lower[j] < Infinity);
-      if (error <= VERTEX_VIOLATION) continue;
+      if (error <= GLOBAL.highsTolerance) continue;
       for (const j of bounded.length > 0 ? bounded : wide) errors.set(j, error + (errors.get(j) ?? 0));
     }
     return Array.from(errors, ([j, error]) => {
       const width = upper[j] - lower[j];
-      const margin = width < Infinity ? LEAST_SHARE_OF_CUT * width : 1 + Math.abs(values[j]);
+      const margin = width < Infinity ? GLOBAL.leastShareOfCut * width : 1 + Math.abs(values[j]);
       const at = Math.min(Math.max(values[j], lower[j] + margin), upper[j] - margin);
       const isWhole = formulation.program.columns[j].integer;
       const split = isWhole
@@ -80,7 +80,7 @@ export class Envelopes {
     return sides;
   }
 
-  private fit({ factors: [i, j] }: Product, first: number, box: Bounds, bounds: Bounds): void {
+  private fit({ factors: [i, j] }: LiftedProduct, first: number, box: Bounds, bounds: Bounds): void {
     const { rows, cost } = this.formulation;
     const { lower, upper } = box;
     // Beside a fixed factor, any value of the other gives the exact plane.
@@ -108,6 +108,6 @@ export class Envelopes {
   }
 }
 
-function errorOf({ column, factors: [i, j] }: Product, values: Float64Array): number {
+function errorOf({ column, factors: [i, j] }: LiftedProduct, values: Float64Array): number {
   return Math.abs(values[column] - values[i] * values[j]);
 }

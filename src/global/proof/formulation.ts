@@ -2,14 +2,14 @@ import { SemidefiniteTest } from "../../convexity/semidefinite";
 import { CANCELLATION, ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import type { Bounds, Choices, Side, Split } from "../choices";
-import { LARGEST_COST, USUAL_LEAST_COST } from "../tuning";
+import { GLOBAL } from "../settings";
 import type { ConvexProgram } from "./certificate";
 import type { SparseVector } from "./combination";
 import { ABSENT, CONSTANT, factorsOf, isProduct, type Polynomial } from "./polynomial";
-import { constraintsOf, powerOfTwo, type Program } from "./program";
+import { constraintsOf, powerOfTwo, type PolynomialProgram } from "./program";
 
 /** A column that stands for the product of two others. */
-export interface Product {
+export interface LiftedProduct {
   readonly column: number;
   readonly factors: readonly [number, number];
 }
@@ -32,7 +32,7 @@ export function isConvex(p: Polynomial, n: number): boolean {
 }
 
 /** The products that get a column: all but those of a convex cost. */
-export function liftedProducts(program: Program): number[] {
+export function liftedProducts(program: PolynomialProgram): number[] {
   const parts = [
     ...constraintsOf(program),
     ...(isConvex(program.cost, program.columns.length) ? [] : [program.cost]),
@@ -44,7 +44,7 @@ export function liftedProducts(program: Program): number[] {
  * A program as a convex one, with the choices that this leaves out.
  * The program's cost is costScale times this one's, plus costOffset.
  */
-export class Formulation implements ConvexProgram, Choices {
+export class LiftedProgram implements ConvexProgram, Choices {
   readonly rows: SparseVector[] = [];
   readonly cost: Float64Array;
   readonly curvature: { indices: number[]; values: number[] }[] = [];
@@ -58,14 +58,14 @@ export class Formulation implements ConvexProgram, Choices {
   readonly bounds: Bounds = { lower: [], upper: [] };
   readonly pairs: Split[];
   readonly integers: number[];
-  readonly products: Product[] = [];
+  readonly products: LiftedProduct[] = [];
   /** By quantity, the rows and pairs of the program that restrict it. */
   readonly names: string[][] = [];
   private readonly productColumns = new Map<number, number>();
   /** Rows that are equal but for their sign share a quantity. */
   private readonly knownRows = new Map<string, number>();
 
-  constructor(readonly program: Program) {
+  constructor(readonly program: PolynomialProgram) {
     const { columns, cost, rows, pairs } = program;
     const { lower, upper } = this.bounds;
     for (const column of columns) this.addQuantity(column.lower, column.upper);
@@ -76,7 +76,9 @@ export class Formulation implements ConvexProgram, Choices {
     const terms = [...cost].filter(([key]) => key !== CONSTANT);
     const least = terms.reduce((size, [, value]) => Math.min(size, Math.abs(value)), Infinity);
     const most = terms.reduce((size, [, value]) => Math.max(size, Math.abs(value)), 0);
-    this.costScale = powerOfTwo(Math.min(most, Math.max(least / USUAL_LEAST_COST, most / LARGEST_COST)));
+    this.costScale = powerOfTwo(
+      Math.min(most, Math.max(least / GLOBAL.costRange.least, most / GLOBAL.costRange.most)),
+    );
     this.costOffset = cost.get(CONSTANT) ?? 0;
     this.costUnit = Math.min(1, least);
     const isWhole = ([key, value]: [number, number]): boolean =>
@@ -169,7 +171,7 @@ export class Formulation implements ConvexProgram, Choices {
   }
 
   /** `p` as slope·(quantity − zero). */
-  private sideOf(p: Polynomial, mayBeColumn: boolean): { side: Side; slope: number } {
+  sideOf(p: Polynomial, mayBeColumn: boolean): { side: Side; slope: number } {
     const terms = [...p].filter(([key]) => key !== CONSTANT).sort(([a], [b]) => a - b);
     const indices = terms.map(([key]) => this.columnOf(key));
     const sign = Math.sign(terms[0]?.[1] ?? 1);

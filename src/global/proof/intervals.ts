@@ -1,8 +1,8 @@
 import { times } from "../../convexity/ranges";
 import { CANCELLATION } from "../../core/tolerances";
 import { type Bounds, narrowed } from "../choices";
-import { INTERVAL_PASSES, SOLVER_ERROR, WORTHWHILE_NARROWING } from "../tuning";
-import type { Formulation } from "./formulation";
+import { GLOBAL } from "../settings";
+import type { LiftedProgram } from "./formulation";
 
 /** Narrows bounds to what the rows, products, pairs and whole numbers imply. Rounding only ever widens. */
 export class Intervals {
@@ -10,7 +10,7 @@ export class Intervals {
   private empty = false;
   private readonly isInteger: Set<number>;
 
-  constructor(private readonly formulation: Formulation) {
+  constructor(private readonly formulation: LiftedProgram) {
     this.isInteger = new Set(formulation.integers);
   }
 
@@ -19,7 +19,7 @@ export class Intervals {
     const { formulation } = this;
     let bounds = narrowed(given, [], formulation);
     [this.moved, this.empty] = [true, false];
-    for (let pass = 0; bounds && this.moved && pass < INTERVAL_PASSES; pass++) {
+    for (let pass = 0; bounds && this.moved && pass < GLOBAL.intervalPasses; pass++) {
       this.moved = false;
       for (let i = 0; i < formulation.rows.length; i++) this.throughRow(i, bounds);
       const { lower, upper } = bounds;
@@ -85,11 +85,11 @@ export class Intervals {
   private narrow({ lower, upper }: Bounds, q: number, least: number, most: number): void {
     if (least <= lower[q] && most >= upper[q]) return;
     const isInteger = this.isInteger.has(q);
-    const from = isInteger ? Math.ceil(least - SOLVER_ERROR) : least;
-    const to = isInteger ? Math.floor(most + SOLVER_ERROR) : most;
-    if (from > upper[q] + SOLVER_ERROR || to < lower[q] - SOLVER_ERROR) this.empty = true;
+    const from = isInteger ? Math.ceil(least - GLOBAL.solverError) : least;
+    const to = isInteger ? Math.floor(most + GLOBAL.solverError) : most;
+    if (from > upper[q] + GLOBAL.solverError || to < lower[q] - GLOBAL.solverError) this.empty = true;
     const width = upper[q] - lower[q];
-    const step = Math.max(SOLVER_ERROR, isInteger ? 0 : WORTHWHILE_NARROWING * Math.min(width, 1));
+    const step = Math.max(GLOBAL.solverError, isInteger ? 0 : GLOBAL.leastNarrowing * Math.min(width, 1));
     if (from > lower[q] + step && lower[q] < upper[q])
       [lower[q], this.moved] = [Math.min(from, upper[q]), true];
     if (to < upper[q] - step && lower[q] < upper[q]) [upper[q], this.moved] = [Math.max(to, lower[q]), true];

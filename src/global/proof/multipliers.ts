@@ -1,15 +1,14 @@
 import { createEvaluator } from "../../autodiff/evaluator";
-import type { Budget } from "../../core/budget";
 import type { Solution } from "../../core/outcome";
 import { senseOf } from "../../core/problem";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
 import type { Bounds } from "../choices";
-import { VERTEX_VIOLATION } from "../tuning";
+import { GLOBAL } from "../settings";
 import { costAt } from "./certificate";
 import type { SparseVector } from "./combination";
 import { powerOfTwo } from "./program";
-import type { Setting } from "./setting";
+import type { ProofModel } from "./model";
 import { Simplex } from "./simplex";
 
 /**
@@ -17,8 +16,8 @@ import { Simplex } from "./simplex";
  * another cost. They are the duals of the best step that the active constraints allow: first with both sides of
  * a degenerate pair free to grow, which would show strong stationarity, and then with both held.
  */
-export function* multipliersAt(setting: Setting, x: Float64Array, budget: Budget): Steps<Solution[]> {
-  const { problem, parameters, sizes } = setting;
+export function* multipliersAt(model: ProofModel, x: Float64Array): Steps<Solution[]> {
+  const { problem, parameters, sizes } = model;
   const { graph, variables, objective, pairs } = problem;
   const nodes = [
     ...problem.rows.map(({ node }) => node),
@@ -44,9 +43,9 @@ export function* multipliersAt(setting: Setting, x: Float64Array, budget: Budget
   const m = problem.rows.length;
   const isAt = (q: number, bound: number): boolean =>
     q < n
-      ? Math.abs(x[q] - bound) <= VERTEX_VIOLATION * Math.max(sizes[q], Math.abs(x[q]))
+      ? Math.abs(x[q] - bound) <= GLOBAL.highsTolerance * Math.max(sizes[q], Math.abs(x[q]))
       : Math.abs(values[q - n] - bound) <=
-        VERTEX_VIOLATION * Math.max(rowScale[q - n], Math.abs(values[q - n]));
+        GLOBAL.highsTolerance * Math.max(rowScale[q - n], Math.abs(values[q - n]));
   const stepBounds = (mayGrow: boolean): Bounds => {
     const bounds: Bounds = { lower: [], upper: [] };
     const add = (cannotFall: boolean, cannotRise: boolean): void => {
@@ -72,7 +71,7 @@ export function* multipliersAt(setting: Setting, x: Float64Array, budget: Budget
   };
 
   const program = { rows, cost: slopes.map((slope) => slope / costScale), curvature: [] };
-  const simplex = new Simplex(setting.highs, budget);
+  const simplex = new Simplex(model);
   const solutions: Solution[] = [];
   for (const mayGrow of pairs.length > 0 ? [true, false] : [true]) {
     const claim = yield* simplex.solveOnce(program, stepBounds(mayGrow));
@@ -86,7 +85,7 @@ export function* multipliersAt(setting: Setting, x: Float64Array, budget: Budget
       bodyDuals: ofSide(0),
       partnerDuals: ofSide(1),
     });
-    if (costAt(program, claim.x) >= -VERTEX_VIOLATION) break;
+    if (costAt(program, claim.x) >= -GLOBAL.highsTolerance) break;
   }
   return solutions;
 }

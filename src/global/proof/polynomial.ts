@@ -1,7 +1,7 @@
 import type { Graph, Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import { Degree, Splitter } from "../../core/splitter";
-import { MAX_MONOMIALS, MAX_NESTING } from "../tuning";
+import { GLOBAL } from "../settings";
 
 /** The coefficient of each monomial of degree two at most. None of them is zero. */
 export type Polynomial = Map<number, number>;
@@ -52,7 +52,7 @@ export function scaled(p: Polynomial, weight: number, constant: number = 0): Pol
 
 /** Undefined if the product has too high a degree or too many terms. */
 export function product(p: Polynomial, q: Polynomial): Polynomial | undefined {
-  if (p.size * q.size > MAX_MONOMIALS) return undefined;
+  if (p.size * q.size > GLOBAL.maxMonomials) return undefined;
   const result: Polynomial = new Map();
   for (const [a, first] of p) {
     for (const [b, second] of q) {
@@ -72,7 +72,7 @@ export function valueAt(p: Polynomial, x: ArrayLike<number>): number {
 }
 
 /** Multiplies out the nodes of a graph. Variable j is `sizes[j]` times column j. */
-export class Expander {
+export class PolynomialReader {
   private readonly splitter: Splitter;
   private readonly known = new Map<Node, Polynomial | undefined>();
 
@@ -101,10 +101,10 @@ export class Expander {
     }
     for (const { weight, node } of terms) {
       if (weight === 0) continue;
-      if (!this.known.has(node) && depth < MAX_NESTING)
+      if (!this.known.has(node) && depth < GLOBAL.maxNesting)
         this.known.set(node, this.expandTerm(node, depth + 1));
       const term = this.known.get(node);
-      if (!term || result.size > MAX_MONOMIALS) return undefined;
+      if (!term || result.size > GLOBAL.maxMonomials) return undefined;
       for (const [key, coefficient] of term) addTerm(result, key, weight * coefficient);
     }
     return [...result.values()].every(Number.isFinite) ? result : undefined;

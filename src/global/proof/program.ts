@@ -1,6 +1,14 @@
 import { type Problem, rootsOf, senseOf } from "../../core/problem";
 import { boundsOf } from "../integers";
-import { addTerm, CONSTANT, Expander, isAffine, monomial, type Polynomial, scaled } from "./polynomial";
+import {
+  addTerm,
+  CONSTANT,
+  PolynomialReader,
+  isAffine,
+  monomial,
+  type Polynomial,
+  scaled,
+} from "./polynomial";
 
 export interface Column {
   readonly lower: number;
@@ -30,7 +38,7 @@ export interface ProgramPair {
  * A problem of degree two at most, multiplied out. Its columns, rows and sides are of ordinary size. They are
  * scaled by powers of two, which is exact, so what is proven of the program holds of the problem as written.
  */
-export interface Program {
+export interface PolynomialProgram {
   /** The problem's variables, and then one for each pair with two bounds. */
   readonly columns: readonly Column[];
   /** To minimise, in the objective's own unit. */
@@ -55,7 +63,7 @@ export function programOf(
   problem: Problem,
   parameters: Float64Array,
   sizes: Float64Array,
-): Program | undefined {
+): PolynomialProgram | undefined {
   const bounds = boundsOf(problem);
   const columns = problem.variables.map(({ integer }, j): Column => ({
     lower: bounds.lower[j] / sizes[j],
@@ -64,7 +72,7 @@ export function programOf(
   }));
   const fixed = (j: number): number | undefined =>
     columns[j].lower === columns[j].upper ? columns[j].lower : undefined;
-  const expander = new Expander(problem.graph, rootsOf(problem), parameters, sizes, fixed);
+  const expander = new PolynomialReader(problem.graph, rootsOf(problem), parameters, sizes, fixed);
   const objective = problem.objective ? expander.expand(problem.objective.node) : new Map();
   if (!objective || columns.length === 0) return undefined;
 
@@ -103,10 +111,10 @@ export function programOf(
   return { columns, cost: scaled(objective, senseOf(problem)), rows, pairs };
 }
 
-export function constraintsOf({ rows, pairs }: Program): Polynomial[] {
+export function constraintsOf({ rows, pairs }: PolynomialProgram): Polynomial[] {
   return [...rows.map(({ body }) => body), ...pairs.flatMap(({ sides }) => sides)];
 }
 
-export function hasAffineConstraints(program: Program): boolean {
+export function hasAffineConstraints(program: PolynomialProgram): boolean {
   return constraintsOf(program).every(isAffine);
 }

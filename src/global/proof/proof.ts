@@ -1,8 +1,8 @@
-import type { Budget } from "../../core/budget";
+import { RELATIVE_GAP } from "../../core/gap";
 import type { Solution } from "../../core/outcome";
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
-import { MAX_PRODUCTS, NODES_PER_TURN, OPTIMALITY_GAP } from "../tuning";
+import { GLOBAL } from "../settings";
 import { type Block, blocksOf } from "./blocks";
 import { conflictOf } from "./conflict";
 import { linearised } from "./duality";
@@ -11,7 +11,7 @@ import { multipliersAt } from "./multipliers";
 import { valueAt } from "./polynomial";
 import { hasAffineConstraints } from "./program";
 import { Prover } from "./prover";
-import { columnsAt, type Setting, variablesAt } from "./setting";
+import { columnsAt, type ProofModel, variablesAt } from "./model";
 import { Simplex } from "./simplex";
 
 /** Proves a bound on the cost of a whole program, block by block, and finds points on the way. Call `dispose` when done. */
@@ -31,13 +31,10 @@ export class Proof {
   private closedNodes = 0;
   private current: Prover | undefined;
 
-  constructor(
-    private readonly setting: Setting,
-    private readonly budget: Budget,
-  ) {
-    this.blocks = blocksOf(setting.program);
+  constructor(private readonly model: ProofModel) {
+    this.blocks = blocksOf(model.program);
     this.steps = new Int32Array(this.blocks.length);
-    this.simplex = new Simplex(setting.highs, budget);
+    this.simplex = new Simplex(model);
   }
 
   get nodes(): number {
@@ -59,7 +56,7 @@ export class Proof {
   /** The size of a cost beside which a gap is measured where the cost itself is smaller. */
   get unit(): number {
     const least = this.provers.reduce((size, { formulation }) => Math.min(size, formulation.costUnit), 1);
-    return Math.max(least, (CANCELLATION / OPTIMALITY_GAP) * this.total(({ costTerms }) => costTerms, 0));
+    return Math.max(least, (CANCELLATION / RELATIVE_GAP) * this.total(({ costTerms }) => costTerms, 0));
   }
 
   /** About how many linear programs the block whose turn it is has taken. */
@@ -81,17 +78,19 @@ export class Proof {
   }
 
   /** A feasible point from which the cost falls without limit, if there is one. */
-  get endless(): Float64Array | undefined {
-    return this.provers.some(({ endless }) => endless)
-      ? this.assemble(({ endless, point }) => endless ?? point)
+  get farPoint(): Float64Array | undefined {
+    return this.provers.some(({ farPoint }) => farPoint)
+      ? this.assemble(({ farPoint, point }) => farPoint ?? point)
       : undefined;
   }
 
-  /** Goes on for about one linear program. */
-  advance(): void {
+  /** Goes on for about one linear program, and returns the nodes that this has added. */
+  advance(): number {
+    const { nodes } = this;
     this.steps[this.turn]++;
     this.effort += this.current?.formulation.names.length ?? 0;
     this.done ||= !!this.work.next().done;
+    return this.nodes - nodes;
   }
 
   dispose(): void {
@@ -108,39 +107,39 @@ export class Proof {
 
   /** Takes note of a solution that was found elsewhere. */
   offer(x: Float64Array): void {
-    this.offered = columnsAt(this.setting, x);
+    this.offered = columnsAt(this.model, x);
     this.provers.forEach((_, b) => this.passOn(b));
   }
 
   multipliersAt(x: Float64Array): Steps<Solution[]> {
-    return multipliersAt(this.setting, x, this.budget);
+    return multipliersAt(this.model, x);
   }
 
   /** The rows and pairs that cannot hold together, once the bound is infinite. */
   conflict(): Steps<string[]> {
     const block = this.blocks[this.provers.findIndex(({ bound }) => bound === Infinity)];
-    return conflictOf(this.setting.highs, block, this.budget);
+    return conflictOf(this.model, block);
   }
 
   /** The blocks take turns, so that a limit finds each of them with a point and a bound. */
   private *run(): Steps<void> {
-    const { blocks, provers, budget } = this;
+    const { blocks, provers } = this;
     do {
       // Half the gap is kept back, since the cost may yet come nearer to zero.
-      const share = OPTIMALITY_GAP / (2 * blocks.length);
+      const share = RELATIVE_GAP / (2 * blocks.length);
       let size = Math.abs(this.cost) < Infinity ? Math.max(this.unit, Math.abs(this.cost)) : 0;
       for (const [b, block] of blocks.entries()) {
         this.turn = b;
         if (b === provers.length) {
           const program = yield* linearised(block, this.simplex);
-          if (liftedProducts(program).length > MAX_PRODUCTS) return;
-          provers.push(new Prover(this.setting.highs, program, budget));
+          if (liftedProducts(program).length > GLOBAL.maxProducts) return;
+          provers.push(new Prover(this.model, program));
           this.passOn(b);
           yield;
         }
         const prover = provers[b];
         [this.current, this.closedNodes] = [prover, this.nodes - prover.nodes];
-        for (let k = 0; k < NODES_PER_TURN && !prover.done; k++) {
+        for (let k = 0; k < GLOBAL.nodesPerTurn && !prover.done; k++) {
           if (blocks.length === 1 && prover.cost < Infinity)
             size = Math.max(this.unit, Math.abs(prover.cost));
           prover.tolerance = Math.max(
@@ -170,13 +169,13 @@ export class Proof {
 
   /** The problem's variables, from the columns of each block. */
   private assemble(part: (prover: Prover) => Float64Array | undefined): Float64Array | undefined {
-    const { sizes } = this.setting;
+    const { sizes } = this.model;
     const x = new Float64Array(sizes.length);
     for (const [b, { places }] of this.blocks.entries()) {
       const columns = this.provers[b] && part(this.provers[b]);
       if (!columns) return undefined;
       for (const [j, place] of places) if (j < x.length) x[j] = columns[place];
     }
-    return variablesAt(this.setting, x);
+    return variablesAt(this.model, x);
   }
 }

@@ -1,5 +1,3 @@
-import type { Highs } from "highs";
-import type { Budget } from "../../core/budget";
 import type { Steps } from "../../core/steps";
 import {
   type Bounds,
@@ -14,22 +12,16 @@ import {
   violationOf,
 } from "../choices";
 import { heldAt, Tree, type TreeNode } from "../tree";
-import {
-  MAX_FAILURES,
-  NODES_PER_ROUNDING,
-  SOLVER_ERROR,
-  STEP_MARGIN,
-  TIGHTENING_GROWTH,
-  VERTEX_VIOLATION,
-} from "../tuning";
-import { Branching, type Candidate, type Trial } from "./branching";
+import { GLOBAL } from "../settings";
+import { Branching, type BranchCandidate, type Pseudocost } from "./branching";
 import { Envelopes } from "./envelopes";
-import { Formulation } from "./formulation";
+import { LiftedProgram } from "./formulation";
 import { Intervals } from "./intervals";
 import { valueAt } from "./polynomial";
-import type { Program } from "./program";
+import type { PolynomialProgram } from "./program";
 import { pump } from "./pump";
 import { Relaxation, type Relaxed } from "./relaxation";
+import type { LpContext } from "./simplex";
 import { Tightening } from "./tightening";
 
 /** A node's relaxation, and the bounds that hold in it. */
@@ -39,7 +31,7 @@ interface Visit extends Relaxed {
 
 /** Branch and bound on one block, in which every bound is proven. Inside, costs are those of the formulation. */
 export class Prover {
-  readonly formulation: Formulation;
+  readonly formulation: LiftedProgram;
   nodes = 0;
   /** The columns of the best point, and of the last relaxation that was better. */
   point: Float64Array | undefined;
@@ -47,7 +39,7 @@ export class Prover {
   /** The size of the terms that make up the cost of the best point. */
   costTerms = 0;
   /** A feasible point from which the cost falls without limit, once one is found. */
-  endless: Float64Array | undefined;
+  farPoint: Float64Array | undefined;
   /** A node is closed if it cannot gain this much, in the program's unit. */
   tolerance = 0;
   private best = Infinity;
@@ -58,7 +50,7 @@ export class Prover {
   /** True once a node has been given up without any bound, and once no better point is left. */
   private isHopeless = false;
   private isExhausted = false;
-  private readonly tree: Tree<Trial>;
+  private readonly tree: Tree<Pseudocost>;
   private readonly branching = new Branching();
   private readonly relaxation: Relaxation;
   private readonly intervals: Intervals;
@@ -66,17 +58,22 @@ export class Prover {
   private readonly tightening: Tightening;
 
   constructor(
-    highs: Highs,
-    program: Program,
-    private readonly budget: Budget,
+    private readonly context: LpContext,
+    program: PolynomialProgram,
   ) {
-    const formulation = (this.formulation = new Formulation(program));
+    const formulation = (this.formulation = new LiftedProgram(program));
     this.tree = new Tree(formulation);
     this.envelopes = new Envelopes(formulation);
     this.intervals = new Intervals(formulation);
-    this.relaxation = new Relaxation(highs, formulation, budget);
-    this.tightening = new Tightening(formulation, this.relaxation, this.intervals, this.envelopes, budget);
-    this.nextTightening = formulation.products.length > 0 ? 0 : TIGHTENING_GROWTH * this.tighteningCost;
+    this.relaxation = new Relaxation(context, formulation);
+    this.tightening = new Tightening(
+      formulation,
+      this.relaxation,
+      this.intervals,
+      this.envelopes,
+      context.monitor,
+    );
+    this.nextTightening = formulation.products.length > 0 ? 0 : GLOBAL.tighteningGrowth * this.tighteningCost;
   }
 
   get done(): boolean {
@@ -87,7 +84,7 @@ export class Prover {
   get bound(): number {
     const { costStep } = this.formulation;
     const { bound } = this.tree;
-    const reachable = costStep > 0 ? costStep * Math.ceil(bound / costStep - SOLVER_ERROR) : bound;
+    const reachable = costStep > 0 ? costStep * Math.ceil(bound / costStep - GLOBAL.solverError) : bound;
     return this.inProgram(this.isExhausted ? this.best : Math.min(reachable, this.best));
   }
 
@@ -124,25 +121,25 @@ export class Prover {
     tree.raise(bound);
     if (node.note) this.branching.learn(node.note, Math.min(at.bound, this.cutoff));
     const isBeaten = (): boolean => Math.max(bound, cost ?? bound) >= this.cutoff;
-    if (!box || isBeaten() || this.budget.halt()) return this.close(bound);
+    if (!box || isBeaten() || this.context.monitor.interruption()) return this.close(bound);
 
     const splits = openSplits(formulation, box, values ?? box.lower);
-    if (values && bound === -Infinity && (yield* this.isEndless(held, splits, values))) {
-      this.endless = values;
+    if (values && bound === -Infinity && (yield* this.isUnbounded(held, splits, values))) {
+      this.farPoint = values;
       return this.close(bound);
     }
     if (!values || cost === undefined) return this.splitBlindly(node, bound, splits, values);
     this.lastPoint = values;
     const cuts = this.envelopes.cutsAt(values, box);
-    const violated = splits.filter((split) => isViolated(split, values, VERTEX_VIOLATION));
-    const isRounded = this.nodes % NODES_PER_ROUNDING === 1;
+    const violated = splits.filter((split) => isViolated(split, values, GLOBAL.highsTolerance));
+    const isRounded = this.nodes % GLOBAL.nodesPerRounding === 1;
     if (violated.length + cuts.length === 0 || isRounded) yield* this.round(held, splits, at, values);
     if (isBeaten()) return this.close(bound);
 
     // A violation within the tolerance counts after all, if the point could not be rounded at no cost.
     const faint =
       violated.length + cuts.length > 0 ? [] : splits.filter((split) => violationOf(split, values) > 0);
-    const candidates = [...violated, ...faint].map((split): Candidate => ({
+    const candidates = [...violated, ...faint].map((split): BranchCandidate => ({
       split,
       distances: [valueOf(split.sides[0], values), valueOf(split.sides[1], values)],
     }));
@@ -164,7 +161,7 @@ export class Prover {
 
   private get cutoff(): number {
     const { costScale, costStep } = this.formulation;
-    return this.best - Math.max(this.tolerance / costScale, costStep * (1 - STEP_MARGIN));
+    return this.best - Math.max(this.tolerance / costScale, costStep * (1 - GLOBAL.stepMargin));
   }
 
   /** In linear programs. */
@@ -182,7 +179,7 @@ export class Prover {
   }
 
   private *tighten(): Steps<void> {
-    this.nextTightening = TIGHTENING_GROWTH * (this.solves + this.tighteningCost + 1);
+    this.nextTightening = GLOBAL.tighteningGrowth * (this.solves + this.tighteningCost + 1);
     if (this.tighteningCost === 0) return;
     this.isExhausted = !(yield* this.tightening.run(this.best));
   }
@@ -198,7 +195,7 @@ export class Prover {
 
   private *boundWithin(held: readonly Side[]): Steps<number> {
     yield;
-    return this.budget.halt() ? -Infinity : (yield* this.visit(held)).bound;
+    return this.context.monitor.interruption() ? -Infinity : (yield* this.visit(held)).bound;
   }
 
   /** Looks for a feasible point on the branches that are nearest to `values`. */
@@ -224,7 +221,7 @@ export class Prover {
       rounded = yield* this.visit([...fixed, ...this.nearestSides(closer)]);
     }
     if (!rounded.values || rounded.cost === undefined || rounded.cost >= this.best) return;
-    if (envelopes.errorAt(rounded.values) > VERTEX_VIOLATION) return;
+    if (envelopes.errorAt(rounded.values) > GLOBAL.highsTolerance) return;
     this.keep(rounded.values.slice(0, formulation.program.columns.length), rounded.cost);
   }
 
@@ -240,28 +237,32 @@ export class Prover {
   }
 
   /** Whether the cost falls without limit on the branches that a point far out keeps to. */
-  private *isEndless(held: readonly Side[], splits: readonly Split[], values: Float64Array): Steps<boolean> {
+  private *isUnbounded(
+    held: readonly Side[],
+    splits: readonly Split[],
+    values: Float64Array,
+  ): Steps<boolean> {
     const { formulation } = this;
     if (
       formulation.products.length > 0 ||
-      splits.some((split) => isViolated(split, values, VERTEX_VIOLATION))
+      splits.some((split) => isViolated(split, values, GLOBAL.highsTolerance))
     )
       return false;
     const sides = splits
       .filter(({ id }) => id < formulation.pairs.length)
       .map((split) => byNearness(split, values)[0]);
     const branch = narrowed(formulation.bounds, [...held, ...sides], formulation);
-    return !!branch && (yield* this.relaxation.isEndless(branch));
+    return !!branch && (yield* this.relaxation.isUnbounded(branch));
   }
 
   /** For a node whose relaxation is unbounded, or could not be solved. */
   private splitBlindly(
-    node: TreeNode<Trial>,
+    node: TreeNode<Pseudocost>,
     bound: number,
     splits: readonly Split[],
     values?: Float64Array,
   ): void {
-    if (splits.length === 0 || (!values && ++this.failures > MAX_FAILURES)) return this.close(bound);
+    if (splits.length === 0 || (!values && ++this.failures > GLOBAL.maxFailures)) return this.close(bound);
     const [first, second] = byNearness(mostViolated(splits, values ?? []), values ?? []);
     this.tree.split(node, { side: first, bound }, { side: second, bound });
   }

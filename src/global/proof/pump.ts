@@ -1,12 +1,12 @@
 import type { Steps } from "../../core/steps";
 import { type Bounds, valueOf, violationOf } from "../choices";
-import { PUMP_STEPS, VERTEX_VIOLATION } from "../tuning";
-import type { Formulation } from "./formulation";
+import { GLOBAL } from "../settings";
+import type { LiftedProgram } from "./formulation";
 import type { Relaxation } from "./relaxation";
 
 /** A point nearer to satisfying the pairs. It descends on the sum of their products, by one linear program after another. */
 export function* pump(
-  formulation: Formulation,
+  formulation: LiftedProgram,
   relaxation: Relaxation,
   bounds: Bounds,
   from: Float64Array,
@@ -16,7 +16,7 @@ export function* pump(
   const gapAt = (values: Float64Array): number =>
     pairs.reduce((sum, split) => sum + violationOf(split, values), 0);
   let values = from;
-  for (let k = 0; k < PUMP_STEPS && gapAt(values) > VERTEX_VIOLATION; k++) {
+  for (let k = 0; k < GLOBAL.pumpSteps && gapAt(values) > GLOBAL.highsTolerance; k++) {
     // The slope of a product in one side is the other side.
     const slopes = formulation.costOf(sides, (s) => Math.max(0, valueOf(sides[s ^ 1], values)));
     const next = (yield* relaxation.minimise(slopes, bounds)).values;

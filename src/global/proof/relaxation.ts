@@ -1,9 +1,7 @@
-import type { Highs } from "highs";
-import type { Budget } from "../../core/budget";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
 import { type Bounds, copyOf } from "../choices";
-import { HIGHS_TOLERANCE, LOOKING_BOX } from "../tuning";
+import { GLOBAL } from "../settings";
 import {
   type ConvexProgram,
   costAt,
@@ -13,7 +11,7 @@ import {
   provesUnbounded,
 } from "./certificate";
 import { claimOfEngine } from "./engine-claim";
-import { type Claim, Simplex } from "./simplex";
+import { type Claim, type LpContext, Simplex } from "./simplex";
 
 /** What is known of a convex program within some bounds. */
 export interface Relaxed {
@@ -37,12 +35,11 @@ export class Relaxation {
   private readonly zeros: Float64Array;
 
   constructor(
-    private readonly highs: Highs,
+    private readonly context: LpContext,
     private readonly program: ConvexProgram,
-    private readonly budget: Budget,
   ) {
-    this.linear = new Simplex(highs, budget);
-    this.quadratic = new Simplex(highs, budget);
+    this.linear = new Simplex(context);
+    this.quadratic = new Simplex(context);
     this.zeros = new Float64Array(program.cost.length);
   }
 
@@ -59,17 +56,22 @@ export class Relaxation {
     let relaxed = isLinear
       ? yield* this.minimise(program.cost, bounds, implied)
       : yield* this.byHighs(bounds, implied);
-    if (isSettled(relaxed) || (isLinear && relaxed.values) || this.budget.halt()) return relaxed;
+    if (isSettled(relaxed) || (isLinear && relaxed.values) || this.context.monitor.interruption())
+      return relaxed;
 
     const feasible = relaxed.values ? relaxed : yield* this.minimise(this.zeros, bounds, implied);
     if (!feasible.values) return feasible.bound === Infinity ? feasible : UNKNOWN;
     const x = feasible.values.subarray(0, program.cost.length);
     if (!isLinear) {
-      const other = this.judge(program, yield* claimOfEngine(program, bounds, x, this.budget), implied);
+      const other = this.judge(
+        program,
+        yield* claimOfEngine(program, bounds, x, this.context.monitor),
+        implied,
+      );
       if (other.values && other.bound >= relaxed.bound) relaxed = other;
       if (relaxed.bound > -Infinity) return relaxed;
     }
-    const radius = LOOKING_BOX * (1 + largest(x));
+    const radius = GLOBAL.lookingBox * (1 + largest(x));
     const box = copyOf(bounds);
     x.forEach(
       (_, j) =>
@@ -92,13 +94,13 @@ export class Relaxation {
   }
 
   /** Whether it is proven that the cost falls without limit from each point within `bounds`. */
-  *isEndless(bounds: Bounds): Steps<boolean> {
+  *isUnbounded(bounds: Bounds): Steps<boolean> {
     const { rows, cost, curvature } = this.program;
     const cone = (ends: number[], sign: number): number[] => [
       ...ends.map((end, q) => (Number.isFinite(end) ? 0 : sign * (q < cost.length ? 1 : Infinity))),
       ...curvature.map(() => 0),
     ];
-    const simplex = new Simplex(this.highs, this.budget);
+    const simplex = new Simplex(this.context);
     const directions = { lower: cone(bounds.lower, -1), upper: cone(bounds.upper, 1) };
     const claim = yield* simplex.solveOnce(
       { rows: [...rows, ...curvature], cost, curvature: [] },
@@ -130,9 +132,9 @@ export class Relaxation {
 
 /** A solver's optimum, less what its tolerance allows. */
 function lowered(cost: number): number {
-  return cost - HIGHS_TOLERANCE * Math.abs(cost);
+  return cost - GLOBAL.highsTolerance * Math.abs(cost);
 }
 
 function isSettled({ bound, cost }: Relaxed): boolean {
-  return bound === Infinity || (cost !== undefined && bound >= lowered(cost) - HIGHS_TOLERANCE);
+  return bound === Infinity || (cost !== undefined && bound >= lowered(cost) - GLOBAL.highsTolerance);
 }

@@ -1,8 +1,8 @@
 import type { HessianInput, Highs, Model, ModelData } from "highs";
-import type { Budget } from "../../core/budget";
+import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { type Bounds, copyOf } from "../choices";
-import { HIGHS_TOLERANCE, QP_STEPS_PER_UNKNOWN, SLICE_SECONDS, SMALLEST_ENTRY } from "../tuning";
+import { GLOBAL } from "../settings";
 import type { ConvexProgram } from "./certificate";
 import type { SparseVector } from "./combination";
 
@@ -12,16 +12,19 @@ export type Claim =
   | { readonly kind: "infeasible"; readonly ray?: Float64Array }
   | { readonly kind: "unbounded" | "failed" | "slow" };
 
+/** HiGHS, and the limits of the solve that uses it. */
+export interface LpContext {
+  readonly highs: Highs;
+  readonly monitor: Monitor;
+}
+
 /** One convex program in HiGHS, solved again from the last basis after each change. Call `dispose` when done. */
 export class Simplex {
   private model: Model | undefined;
   /** What the model holds at present. */
   private loaded: { rows: SparseVector[]; cost: Float64Array; bounds: Bounds } | undefined;
 
-  constructor(
-    private readonly highs: Highs,
-    private readonly budget: Budget,
-  ) {}
+  constructor(private readonly context: LpContext) {}
 
   dispose(): void {
     this.model?.dispose();
@@ -30,7 +33,7 @@ export class Simplex {
 
   /** From one call to the next, the curvature stays, rows are only added, and a row keeps its pattern. */
   *solve(program: ConvexProgram, bounds: Bounds): Steps<Claim> {
-    const status = this.highs.constants.modelStatus;
+    const status = this.context.highs.constants.modelStatus;
     const isFirst = !this.loaded;
     try {
       const model = this.load(program, bounds);
@@ -47,7 +50,7 @@ export class Simplex {
         if (modelStatus === status.timeLimit) {
           // No timer fires while HiGHS runs, so it runs in slices. Only the simplex method can go on from one.
           yield;
-          if (isLinear && !this.budget.halt()) continue;
+          if (isLinear && !this.context.monitor.interruption()) continue;
           return { kind: "slow" };
         }
         if (modelStatus === status.infeasible)
@@ -57,7 +60,7 @@ export class Simplex {
         break;
       }
     } catch (error) {
-      if (!(error instanceof this.highs.errors.HighsError)) throw error;
+      if (!(error instanceof this.context.highs.errors.HighsError)) throw error;
     }
     this.dispose();
     return { kind: "failed" };
@@ -76,7 +79,7 @@ export class Simplex {
     const { rows, cost } = program;
     const { lower, upper } = bounds;
     const n = cost.length;
-    const model = (this.model ??= this.highs.createModel());
+    const model = (this.model ??= this.context.highs.createModel());
     if (!this.loaded) {
       model.options.set({
         output_flag: false,
@@ -87,12 +90,12 @@ export class Simplex {
         // The program is scaled already. Devex weights cost less to start again than exact ones.
         simplex_scale_strategy: 0,
         simplex_dual_edge_weight_strategy: 1,
-        time_limit: SLICE_SECONDS,
-        primal_feasibility_tolerance: HIGHS_TOLERANCE,
-        dual_feasibility_tolerance: HIGHS_TOLERANCE,
-        small_matrix_value: SMALLEST_ENTRY,
-        qp_regularization_value: SMALLEST_ENTRY,
-        qp_iteration_limit: QP_STEPS_PER_UNKNOWN * lower.length,
+        time_limit: GLOBAL.sliceSeconds,
+        primal_feasibility_tolerance: GLOBAL.highsTolerance,
+        dual_feasibility_tolerance: GLOBAL.highsTolerance,
+        small_matrix_value: GLOBAL.smallestEntry,
+        qp_regularization_value: GLOBAL.smallestEntry,
+        qp_iteration_limit: GLOBAL.qpStepsPerUnknown * lower.length,
       });
       model.passModel(modelData(program, bounds));
     } else {

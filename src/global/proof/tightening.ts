@@ -1,10 +1,10 @@
-import type { Budget } from "../../core/budget";
+import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
 import { hold, narrowed, reachOf, type Side } from "../choices";
-import { LARGEST_HULL, SOLVER_ERROR } from "../tuning";
+import { GLOBAL } from "../settings";
 import type { Envelopes } from "./envelopes";
-import type { Formulation } from "./formulation";
+import type { LiftedProgram } from "./formulation";
 import type { Intervals } from "./intervals";
 import type { Relaxation } from "./relaxation";
 
@@ -18,31 +18,33 @@ export class Tightening {
   private costRow: number | undefined;
 
   constructor(
-    private readonly formulation: Formulation,
+    private readonly formulation: LiftedProgram,
     private readonly relaxation: Relaxation,
     private readonly intervals: Intervals,
     private readonly envelopes: Envelopes,
-    private readonly budget: Budget,
+    private readonly monitor: Monitor,
   ) {}
 
   /** False if there turns out to be no such point. */
   *run(cost: number): Steps<boolean> {
-    const { formulation, budget } = this;
+    const { formulation, monitor } = this;
     const { bounds, pairs, products, curvature } = formulation;
     if (cost < Infinity && curvature.length === 0) {
       const indices = [...formulation.cost.keys()].filter((j) => formulation.cost[j] !== 0);
       this.costRow ??= formulation.addRow({ indices, values: indices.map((j) => formulation.cost[j]) });
     }
     for (const quantity of new Set(products.flatMap(({ factors }) => factors))) {
-      for (const sign of budget.halt() ? [] : [1, -1]) {
+      for (const sign of monitor.interruption() ? [] : [1, -1]) {
         const side = { quantity, sign, zero: 0 };
         const most = yield* this.most(side, [], cost);
-        const whole = formulation.program.columns[quantity].integer ? Math.floor(most + SOLVER_ERROR) : most;
+        const whole = formulation.program.columns[quantity].integer
+          ? Math.floor(most + GLOBAL.solverError)
+          : most;
         if (most === -Infinity || !hold(side, bounds, whole)) return false;
       }
     }
     for (const { id, sides } of pairs) {
-      if (budget.halt()) break;
+      if (monitor.interruption()) break;
       for (const k of [0, 1]) {
         if (Math.min(...sides.map((side) => reachOf(side, bounds))) <= 0) break;
         // A side is positive only where the other is zero.
@@ -58,7 +60,8 @@ export class Tightening {
     const { formulation, costRow } = this;
     const bounds = narrowed(formulation.bounds, held, formulation);
     if (!bounds) return -Infinity;
-    if (costRow !== undefined) bounds.upper[costRow] = cost + SOLVER_ERROR * Math.max(1, Math.abs(cost));
+    if (costRow !== undefined)
+      bounds.upper[costRow] = cost + GLOBAL.solverError * Math.max(1, Math.abs(cost));
     const implied = this.envelopes.around(bounds, this.intervals);
     if (!implied) return -Infinity;
     const { bound } = yield* this.relaxation.minimise(
@@ -70,13 +73,13 @@ export class Tightening {
     if (bound === Infinity) return -Infinity;
     const most = Math.min(-bound - side.sign * side.zero, reachOf(side, implied));
     // A side that is all but zero would make a hull, or a big M, with wild coefficients.
-    return most > 0 ? Math.max(most * (1 + CANCELLATION), SOLVER_ERROR) : most;
+    return most > 0 ? Math.max(most * (1 + CANCELLATION), GLOBAL.solverError) : most;
   }
 
   private setHull(id: number, sides: readonly Side[]): void {
     const { formulation, hulls } = this;
     const reaches = sides.map((side) => reachOf(side, formulation.bounds));
-    if (!reaches.every((reach) => reach > 1 / LARGEST_HULL && reach < LARGEST_HULL)) return;
+    if (!reaches.every((reach) => reach > 1 / GLOBAL.largestHull && reach < GLOBAL.largestHull)) return;
     const entries = new Map<number, number>();
     const least = Math.min(...reaches);
     let limit = least;

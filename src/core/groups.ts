@@ -1,4 +1,4 @@
-/** Sorts the numbers below `size` into groups, which are joined two at a time. */
+/** Union-find: a partition of the numbers below `size` into groups, which are joined two at a time. */
 export class Groups {
   private readonly parent: Int32Array;
 

@@ -1,9 +1,9 @@
-import { evaluateNodes, reachable } from "../core/evaluate";
-import { NONE } from "../core/graph";
-import { isOperator, Op } from "../core/operations";
-import { type Objective, type Problem, rootsOf, senseOf } from "../core/problem";
-import { Degree, type Form, Splitter } from "../core/splitter";
-import { Groups } from "./groups";
+import { evaluateNodes, reachable } from "../../core/evaluate";
+import { NONE } from "../../core/graph";
+import { isOperator, Op } from "../../core/operations";
+import { type Objective, type Problem, rootsOf, senseOf } from "../../core/problem";
+import { Degree, type Form, Splitter } from "../../core/splitter";
+import { Groups } from "../../core/groups";
 
 /**
  * The best of several solutions in each independent block of a problem. With 24 separate hours, hardly any start
@@ -12,14 +12,20 @@ import { Groups } from "./groups";
 export class Recombination {
   /** The point that takes each block from its best solution. Empty until one is noted. */
   x: Float64Array = new Float64Array(0);
-  readonly blocks: number;
+  private readonly blocks: number;
   /** Its members are the variables, and then the nodes. */
   private readonly groups: Groups;
   private readonly objective: Form;
   private readonly order: Int32Array;
   private readonly least = new Map<number, number>();
 
-  constructor(
+  /** Undefined unless the problem has an objective and several blocks. */
+  static of({ objective, ...problem }: Problem, parameters: Float64Array): Recombination | undefined {
+    const made = objective && new Recombination({ ...problem, objective }, parameters);
+    return made && made.blocks > 1 ? made : undefined;
+  }
+
+  private constructor(
     private readonly problem: Problem & { readonly objective: Objective },
     private readonly parameters: Float64Array,
   ) {
