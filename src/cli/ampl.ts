@@ -1,14 +1,17 @@
 import { existsSync } from "node:fs";
 import { InvalidArgumentError } from "commander";
 import { ModelError } from "../errors";
+import { writeSol } from "../io/sol";
 import { VERSION } from "../version";
 import { checkWritable, writeText } from "./files";
 import { FLAGS, paperOption, type SolveFlags, spelling } from "./flags";
 import { Exit, type Host } from "./host";
 import { loadModel } from "./model-file";
-import { solText, solveFile, solveMessage } from "./solve-file";
+import { solveFile, solveMessage } from "./solve-file";
 
 export const AMPL_FLAG = "-AMPL";
+/** CasADi runs `SOLVER -oFILE.sol FILE.nl`. */
+const OUTPUT_FLAG = /^-o(.+)/s;
 const OPTIONS_VARIABLE = "orthant_options";
 
 /** What `orthant -=` prints. */
@@ -45,9 +48,20 @@ export function readKeywords(text: string, flags: SolveFlags): void {
   }
 }
 
-/** `orthant STUB -AMPL [key=value ...]`: reads STUB.nl and writes STUB.sol, which holds the verdict. */
+export function isAmplCall(args: readonly string[]): boolean {
+  return args.includes(AMPL_FLAG) || OUTPUT_FLAG.test(args[0] ?? "");
+}
+
+/**
+ * `orthant STUB -AMPL [key=value ...]` reads STUB.nl and writes STUB.sol, which holds the verdict.
+ *
+ * `orthant -oFILE STUB` writes FILE for CasADi, which takes the file's last lines for the point and reads no
+ * verdict. So the file ends with the point, and only a solved model gives the exit code that CasADi accepts.
+ */
 export async function amplCommand(args: readonly string[], host: Host): Promise<Exit> {
-  const [given, ...phrases] = args.filter((arg) => arg !== AMPL_FLAG);
+  const named = OUTPUT_FLAG.exec(args[0])?.[1];
+  const isBare = !args.includes(AMPL_FLAG);
+  const [given, ...phrases] = args.slice(named ? 1 : 0).filter((arg) => arg !== AMPL_FLAG);
   if (given === undefined)
     throw new ModelError(`a stub is missing: orthant STUB ${AMPL_FLAG} [key=value ...]`);
   const flags: SolveFlags = {};
@@ -55,12 +69,15 @@ export async function amplCommand(args: readonly string[], host: Host): Promise<
   readKeywords(phrases.join(" "), flags);
   // AMPL gives the bare stub; Pyomo and JuMP give the file's name.
   const path = /\.nl$/i.test(given) && !existsSync(`${given}.nl`) ? given : `${given}.nl`;
-  const out = path.replace(/\.nl$/i, ".sol");
+  const out = named ?? path.replace(/\.nl$/i, ".sol");
   const file = loadModel(path, flags.objective, host);
   checkWritable(out, [path]);
   if (flags.verbose) host.out(`orthant ${VERSION}\n`);
   const outcome = await solveFile(file, flags, host);
-  writeText(out, solText(file, outcome));
-  host.out(solveMessage(file, outcome));
-  return Exit.Success;
+  const message = solveMessage(file, outcome);
+  writeText(out, writeSol(file, outcome, message, isBare));
+  const fails = isBare && outcome.status !== "solved";
+  // After a failure CasADi does not show the standard output.
+  (fails ? host.err : host.out)(message);
+  return fails ? Exit.NotSolved : Exit.Success;
 }

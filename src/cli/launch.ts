@@ -19,7 +19,7 @@ const places = [join(__dirname, name), ...(home ? [join(home, "orthant", name)] 
 
 const { script, wasCached, save } = compileCached(join(__dirname, "command.js"), places);
 // V8 compiles a function when it is first called, so only a run that has solved something is worth keeping.
-if (!wasCached && (argv.includes("solve") || argv.includes("-AMPL")) && !argv.includes("--help")) {
+if (!wasCached && argv.some((arg) => /^(solve$|-AMPL$|-o)/.test(arg)) && !argv.includes("--help")) {
   process.once("exit", (code) => code === 0 && save());
 }
 // Node's own `performance` loads a dozen modules when it is first used.

@@ -3,14 +3,15 @@ import { ModelError } from "../errors";
 import { DEFAULT_QUEUE } from "../sweep/redis";
 import { DEFAULT_LOCK_SECONDS, serve, type ServeOptions } from "../sweep/serve";
 import { VERSION } from "../version";
-import { AMPL_FLAG, amplCommand, keywordList } from "./ampl";
+import { AMPL_FLAG, amplCommand, isAmplCall, keywordList } from "./ampl";
 import { assignment, FLAGS, positive, wholeFrom } from "./flags";
 import { Exit, type Host, printable } from "./host";
 import { solveCommand, type SolveCommandFlags } from "./solve-command";
 
 const EPILOGUE = `
-As a solver for AMPL, Pyomo and JuMP:
+As a solver for AMPL, Pyomo, JuMP and CasADi:
   orthant STUB ${AMPL_FLAG} [key=value ...]  read STUB.nl and write STUB.sol
+  orthant -oFILE STUB [key=value ...] read STUB.nl and write the point to FILE
   orthant -=                          list the keys
 
 Exit code 0: solved; 1: ran but not solved; 2: bad input.`;
@@ -28,7 +29,7 @@ export async function run(args: readonly string[], host: Host): Promise<Exit> {
 }
 
 async function dispatch(args: readonly string[], host: Host): Promise<Exit> {
-  if (args.includes(AMPL_FLAG)) return amplCommand(args, host);
+  if (isAmplCall(args)) return amplCommand(args, host);
   if (args[0] === "-=") {
     host.out(keywordList());
     return Exit.Success;

@@ -31,8 +31,8 @@ export type SolLayout = Pick<NlFile, "problem" | "isPair" | "objective"> & {
   readonly header: Pick<NlFile["header"], "options" | "boundTolerance">;
 };
 
-/** The text of a .sol file. It holds the point and the duals whatever the status. */
-export function writeSol(file: SolLayout, answer: SolAnswer, message: string): string {
+/** The text of a .sol file. It holds the point and the duals whatever the status, and if `bare` ends with them. */
+export function writeSol(file: SolLayout, answer: SolAnswer, message: string, bare: boolean = false): string {
   let [row, pair] = [0, 0];
   const duals = file.isPair.map((isPair) => (isPair ? answer.bodyDuals[pair++] : answer.rowDuals[row++]));
   const values = [...duals, ...answer.x];
@@ -42,8 +42,12 @@ export function writeSol(file: SolLayout, answer: SolAnswer, message: string): s
     "",
     ...optionLines(file.header, duals.length, answer.x.length),
     ...values.map(readable),
-    `objno ${Math.max(file.objective, 0)} ${solveCode(answer)}`,
-    ...boundSuffixes(file.problem, answer),
+    ...(bare
+      ? []
+      : [
+          `objno ${Math.max(file.objective, 0)} ${solveCode(answer)}`,
+          ...boundSuffixes(file.problem, answer),
+        ]),
     "",
   ].join("\n");
 }

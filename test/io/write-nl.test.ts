@@ -81,7 +81,9 @@ describe("writeNl", () => {
       "1 0 0 0 0",
     ]);
     expect(nl).toContain("V4 0 0\no44\nv0\nC0\no48\nv4\nv1\n");
-    expect(nl).toContain("r\n4 1\t#curved\n0 -5 -4\t#range\n5 1 4\t#pair\n");
+    expect(nl).toContain("r\n4 1\n0 -5 -4\n5 1 4\n");
+    // CasADi's reader takes the header by lines and the rest by tokens, so it cannot skip a later comment.
+    expect(nl.split("\n").slice(10).join("\n")).not.toContain("#");
     expect(nl).toContain("k3\n1\n3\n4\nJ0 2\n0 0\n1 0\n");
   });
 

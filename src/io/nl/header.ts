@@ -16,6 +16,8 @@ export interface Header {
   readonly definedVariables: number;
   readonly jacobianEntries: number;
   readonly gradientEntries: number;
+  /** The comment on the ninth line, where orthant writes the names. */
+  readonly namesComment: string;
   /** The numbers of the variables that take whole values, and of those among them that are declared binary. */
   readonly integers: ReadonlySet<number>;
   readonly binaries: ReadonlySet<number>;
@@ -50,7 +52,11 @@ export function readHeader(scanner: TextScanner): Header {
   refuseFeatures({ "logical constraints": logical, "external functions": functions });
   const [jacobianEntries, gradientEntries] = readCounts(scanner, 2);
   checkFits(scanner, { "Jacobian entries": jacobianEntries, "gradient entries": gradientEntries });
-  readCounts(scanner, 2); // The longest names.
+  // The lengths of the longest names, which we do not need.
+  do scanner.integer();
+  while (scanner.hasToken());
+  const namesComment = scanner.comment();
+  scanner.endLine();
   const definedVariables = total(readCounts(scanner, 5));
   checkFits(scanner, { "defined variables": definedVariables });
   return {
@@ -63,6 +69,7 @@ export function readHeader(scanner: TextScanner): Header {
     definedVariables,
     jacobianEntries,
     gradientEntries,
+    namesComment,
     ...discrete,
   };
 }

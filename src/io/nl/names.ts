@@ -28,6 +28,32 @@ export function readNames(header: Header, files: NameFiles): Names {
   };
 }
 
+const NAMES_PREFIX = "names of constraints, variables: ";
+
+/**
+ * The names as one comment for the header. AMPL puts each beside its bound, but CasADi's reader skips comments
+ * only in the header's ten lines.
+ */
+export function namesComment(rowsAndColumns: readonly (readonly string[])[]): string {
+  return NAMES_PREFIX + JSON.stringify(rowsAndColumns);
+}
+
+/** The names of the constraints and of the variables that `namesComment` wrote, if they fit the header. */
+export function namesInHeader({
+  namesComment,
+  constraints,
+  variables,
+}: Header): [string[], string[]] | undefined {
+  if (!namesComment.startsWith(NAMES_PREFIX)) return undefined;
+  try {
+    const [rows, columns] = JSON.parse(namesComment.slice(NAMES_PREFIX.length)) as [unknown[], unknown[]];
+    const fits = rows.length >= constraints && columns.length === variables;
+    return fits ? [rows.slice(0, constraints).map(String), columns.map(String)] : undefined;
+  } catch {
+    return undefined; // A damaged comment is no fault of the model.
+  }
+}
+
 /** Without a file of names, comments serve, provided that everything has one and no two are alike. */
 export function withComments(names: Names, files: NameFiles, columns: string[], rows: string[]): Names {
   const usable = (file: string | undefined, comments: string[]): boolean =>

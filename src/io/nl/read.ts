@@ -4,7 +4,7 @@ import { ModelError } from "../../errors";
 import { plainBytes } from "../text";
 import { BinaryScanner } from "./binary-scanner";
 import { type Header, readHeader } from "./header";
-import { type NameFiles, type Names, readNames, withComments } from "./names";
+import { type NameFiles, type Names, namesInHeader, readNames, withComments } from "./names";
 import { PairSide, readSegments, type Segments } from "./segments";
 import { TextScanner } from "./text-scanner";
 
@@ -39,7 +39,8 @@ export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, ob
     header.form === "text" ? text : new BinaryScanner(bytes, text.position, header.form === "little-endian");
   const names = readNames(header, nameFiles);
   const segments = readSegments(scanner, header, names);
-  const named = withComments(names, nameFiles, segments.bounds.comments, segments.ranges.comments);
+  const [rows, columns] = namesInHeader(header) ?? [segments.ranges.comments, segments.bounds.comments];
+  const named = withComments(names, nameFiles, columns, rows);
   const chosen = (objective ?? Math.min(1, header.objectives)) - 1;
   const isPair = Array.from(segments.partners, (partner) => partner !== NONE);
   const duals = segments.duals.filter((_, i) => !isPair[i]).map((dual) => dual || 0);

@@ -7,7 +7,7 @@ import { END, readCount, readFinite, readIndex, type Scanner, unexpectedKey } fr
 export interface Ranges {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  /** The comments beside the bounds, where AMPL, Pyomo and we may write names. */
+  /** The comments beside the bounds, where AMPL and Pyomo may write names. */
   readonly comments: string[];
 }
 

@@ -2,6 +2,7 @@ import { parameterValues, type Problem, rootsOf } from "../../core/problem";
 import { ModelError } from "../../errors";
 import { ExpressionWriter, finite, Kind, Place } from "./expression-writer";
 import { type Form, Splitter } from "../../core/splitter";
+import { namesComment } from "./names";
 import { withVariablePairs } from "./variable-pairs";
 
 interface Constraint {
@@ -26,7 +27,7 @@ const OBJECTIVE_NAME = "objective";
 /** The objective of a model that has only bounds: the AMPL Solver Library refuses a file with no function at all. */
 const ZERO: Form = { constant: 0, linear: new Map(), terms: [] };
 
-/** The text of a .nl file. Parameters become their values, and names stand in comments. */
+/** The text of a .nl file. Parameters become their values, and names stand in a comment of the header. */
 export function writeNl(problem: Problem): string {
   return writeNlFiles(problem).nl;
 }
@@ -69,8 +70,8 @@ export function writeNlFiles(original: Problem): NlTexts {
     writer.writeTerms(objective, objective.constant, "the objective", lines);
   }
   const starts = variables.flatMap(({ start }, k) => (start === undefined ? [] : [`${k} ${start}`]));
-  const ranges = constraints.map((constraint, i) => `${rangeLine(constraint, writer)}\t#${rows[i]}`);
-  const bounds = variables.map(({ lower, upper }, k) => `${boundLine(lower, upper)}\t#${columns[k]}`);
+  const ranges = constraints.map((constraint) => rangeLine(constraint, writer));
+  const bounds = variables.map(({ lower, upper }) => boundLine(lower, upper));
   appendSegment(lines, `x${starts.length}`, starts);
   appendSegment(lines, "r", ranges);
   appendSegment(lines, "b", bounds);
@@ -200,7 +201,7 @@ function headerLines(
     line([0, 0, 0, 1], "network variables, functions, arithmetic, flags"),
     line(integers, "integer variables"),
     line([entries, objective?.linear.size ?? 0], "entries of the Jacobian, the gradient"),
-    line(longest, "longest names of constraints, variables"),
+    line(longest, namesComment(names)),
     line([...places.map((place) => writer.countDefined(place)), 0, 0], "defined variables"),
   ];
 }
