@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 /** Starts the bundled command. Compiling that afresh would take longer than solving most models. */
 import { join } from "node:path";
-import { compileCached } from "./code-cache";
+import { compileCached, userCacheFolder } from "./code-cache";
 
 /** The bundle is one function of these. A script that has a code cache cannot call `import()` itself. */
 type Bundle = (
@@ -13,9 +13,7 @@ type Bundle = (
 
 const { env, version, arch, argv } = process;
 const name = `command-${version}-${arch}.cache`;
-const home = env.XDG_CACHE_HOME || env.LOCALAPPDATA || (env.HOME && join(env.HOME, ".cache"));
-// Never a folder that other users can write to: a cache is code.
-const places = [join(__dirname, name), ...(home ? [join(home, "orthant", name)] : [])];
+const places = [__dirname, userCacheFolder(env)].flatMap((folder) => (folder ? join(folder, name) : []));
 
 const { script, wasCached, save } = compileCached(join(__dirname, "command.js"), places);
 // V8 compiles a function when it is first called, so only a run that has solved something is worth keeping.

@@ -1,6 +1,6 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { compileCached } from "../../src/cli/code-cache";
+import { compileCached, userCacheFolder } from "../../src/cli/code-cache";
 import { folderWith } from "./support";
 
 function run(file: string, places: string[]) {
@@ -39,4 +39,20 @@ it("takes the next place where one cannot be written, and does without if none c
   expect(run(at("a.js"), [blocked])).toEqual([4, false]);
   run(at("a.js"), [blocked, open]);
   expect([existsSync(open), ...run(at("a.js"), [blocked, open])]).toEqual([true, 4, true]);
+});
+
+it("makes a folder for the user alone, and loads no cache that others can write", () => {
+  const at = folderWith({ "a.js": "5" });
+  const places = [at("home/orthant/a.cache")];
+  run(at("a.js"), places);
+  expect(statSync(at("home/orthant")).mode & 0o777).toBe(0o700);
+  chmodSync(places[0], 0o664);
+  expect(run(at("a.js"), places)).toEqual([5, false]);
+  expect(run(at("a.js"), places)).toEqual([5, true]);
+});
+
+it("ignores a cache folder that is given as a relative path", () => {
+  expect(userCacheFolder({ XDG_CACHE_HOME: "/cache", HOME: "/home/a" })).toBe("/cache/orthant");
+  expect(userCacheFolder({ XDG_CACHE_HOME: "cache", HOME: "/home/a" })).toBe("/home/a/.cache/orthant");
+  expect(userCacheFolder({ XDG_CACHE_HOME: "", HOME: "." })).toBeUndefined();
 });
