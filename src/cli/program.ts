@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { ModelError } from "../errors";
-import { DEFAULT_QUEUE } from "../sweep/redis";
+import { DEFAULT_PREFIX, DEFAULT_QUEUE } from "../sweep/redis";
 import { DEFAULT_LOCK_SECONDS, serve, type ServeOptions } from "../sweep/serve";
 import { VERSION } from "../version";
 import { AMPL_FLAG, amplCommand, isAmplCall, keywordList } from "./ampl";
@@ -84,6 +84,7 @@ function declareWorker(program: Command): Command {
     .description("solve the scenarios that sweeps put on a queue")
     .requiredOption("--redis <url>", "the Redis server, such as redis://host:6379")
     .option("--queue <name>", "the queue to serve", DEFAULT_QUEUE)
+    .option("--prefix <text>", "the prefix of the queue's keys in Redis", DEFAULT_PREFIX)
     .option("--threads <n>", "scenarios to solve at once (default: one for each core)", wholeFrom(1))
     .option(
       "--lock-seconds <s>",

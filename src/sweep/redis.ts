@@ -4,6 +4,8 @@ import { ModelError } from "../errors";
 import type { Scenario } from "./plan";
 
 export const DEFAULT_QUEUE = "orthant";
+/** What BullMQ begins its keys with, unless a queue has a prefix of its own. */
+export const DEFAULT_PREFIX = "bull";
 
 /** The names of the two kinds of job. A plan is a delayed job, so that it is stored once for all its scenarios. */
 export const PLAN_JOB = "plan";
@@ -61,13 +63,17 @@ export interface OpenQueue {
 }
 
 /** Opens a queue. A server that cannot be reached now is an error; one that is lost later is waited for. */
-export async function openQueue(url: string, name: string): Promise<OpenQueue> {
+export async function openQueue(
+  url: string,
+  name: string,
+  prefix: string = DEFAULT_PREFIX,
+): Promise<OpenQueue> {
   const server = serverOf(url);
   if (name === "" || name.includes(":"))
     throw new ModelError(`The name of a queue cannot be empty or contain ":".`);
   const { bull, Client } = await loadBullMq();
   const connection = new Client(url, { maxRetriesPerRequest: null });
-  const queue = new bull.Queue(name, { connection });
+  const queue = new bull.Queue(name, { connection, prefix });
   const close = (): void => connection.disconnect();
   let timer: NodeJS.Timeout | undefined;
   try {

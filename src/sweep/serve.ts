@@ -10,6 +10,7 @@ import { threadCount, Threads } from "./threads";
 export interface ServeOptions {
   readonly redis: string;
   readonly queue: string;
+  readonly prefix: string;
   readonly threads?: number;
   readonly lockSeconds: number;
 }
@@ -33,7 +34,7 @@ export async function serve(
   signal: AbortSignal,
   log: (line: string) => void,
 ): Promise<void> {
-  const { bull, queue, close } = await openQueue(options.redis, options.queue);
+  const { bull, queue, close } = await openQueue(options.redis, options.queue, options.prefix);
   const concurrency = threadCount(options.threads);
   const threads = await Threads.start(concurrency);
   const planOf = planReader(queue);
@@ -48,6 +49,7 @@ export async function serve(
   const lockDuration = Math.ceil(1000 * options.lockSeconds);
   const worker = new bull.Worker(options.queue, solve, {
     connection: { url: options.redis },
+    prefix: options.prefix,
     concurrency,
     lockDuration,
     stalledInterval: lockDuration,

@@ -25,8 +25,8 @@ function startWorker(url: string, ...flags: string[]) {
   );
 }
 
-function openQueue(url: string, name: string) {
-  const queue = new Queue(name, { connection: { url } });
+function openQueue(url: string, name: string, prefix = "bull") {
+  const queue = new Queue(name, { connection: { url }, prefix });
   onTestFinished(() => queue.close());
   return queue;
 }
@@ -62,6 +62,14 @@ it("returns every result exactly once although a worker is killed midway", async
     results.map((result) => [result.status, result.value(level), result.value(sum(q)) / q.length]),
   ).toEqual(levels.map((value) => ["solved", value, expect.closeTo(Math.log(value), 6)]));
   expect(await jobsOn(queue)).toBe(0);
+});
+
+it("serves a queue that has a prefix", async () => {
+  const { url } = await startRedis();
+  await startWorker(url, "--queue", "tolls", "--prefix", "{app}:jobs");
+  const { model, toll, middle } = braess();
+  const [result] = await sweep(model, toll, [6.5], { queue: openQueue(url, "tolls", "{app}:jobs") });
+  expect(result.value(middle)).toBeCloseTo(middleFlow(6.5), 6);
 });
 
 it("takes a URL, agrees with threads to the last bit, and lets its worker end cleanly", async () => {
