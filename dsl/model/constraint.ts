@@ -1,4 +1,5 @@
 import type { Row } from "../../src/core/problem";
+import { printable } from "../../src/errors";
 import { latexSpelling } from "../../src/print/latex";
 import { formatPair, spellPair } from "../../src/print/text";
 import { guardMethods } from "../arity";
@@ -80,7 +81,7 @@ export class Constraint extends Typeset {
   }
 
   toString(maxLength?: number): string {
-    return `${this.name}: ${this.relation.toString(maxLength)}`;
+    return `${printable(this.name)}: ${this.relation.toString(maxLength)}`;
   }
 
   toLatex(maxLength?: number): string {
@@ -145,7 +146,7 @@ export class Pair extends Typeset {
   }
 
   toString(maxLength?: number): string {
-    return `${this.name}: ${formatPair(this.store, this.store.pair(this.index), maxLength)}`;
+    return `${printable(this.name)}: ${formatPair(this.store, this.store.pair(this.index), maxLength)}`;
   }
 
   toLatex(maxLength?: number): string {

@@ -4,6 +4,7 @@ import { withPresentBounds } from "../../src/core/present-bounds";
 import type { Objective, Problem, Row } from "../../src/core/problem";
 import { runAsync, runSync } from "../../src/core/steps";
 import { checkProblem } from "../../src/diagnose/check";
+import { printable } from "../../src/errors";
 import { type ModelJson, problemToJson } from "../../src/io/json";
 import { writeNl } from "../../src/io/nl";
 import { guardMethods } from "../arity";
@@ -212,7 +213,7 @@ export class Model extends Scope {
 
   /** What looks wrong with the model, one sentence for each finding, without solving it. */
   check(): string[] {
-    return checkProblem(this.store.problem());
+    return checkProblem(this.store.problem()).map(printable);
   }
 
   /**

@@ -1,5 +1,6 @@
 import type { Outcome } from "../../src/core/outcome";
 import type { Settings } from "../../src/core/settings";
+import { printable } from "../../src/errors";
 import type { Session } from "../../src/session";
 import { Result } from "../results/result";
 import { settingsFor } from "./settings";
@@ -20,11 +21,13 @@ export class Run {
     const began = performance.now();
     this.session = compiled.borrow();
     this.compileSeconds = (performance.now() - began) / 1000;
-    const { timeLimit } = settings;
-    this.settings =
-      timeLimit === undefined
-        ? settings
-        : { ...settings, timeLimit: Math.max(0, timeLimit - this.compileSeconds) };
+    const { timeLimit, verbose } = settings;
+    const write = verbose === true ? console.log : verbose;
+    this.settings = {
+      ...settings,
+      timeLimit: timeLimit && Math.max(0, timeLimit - this.compileSeconds),
+      verbose: write && ((line: string): void => write(printable(line))),
+    };
   }
 
   /** A run that throws never gets here, so its Session, in whatever state it was left, is not used again. */

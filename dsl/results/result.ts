@@ -1,6 +1,6 @@
 import type { Iteration } from "../../src/core/monitor";
 import type { Conflict, Outcome, PlayerGap, Status } from "../../src/core/outcome";
-import { ModelError } from "../../src/errors";
+import { ModelError, printable } from "../../src/errors";
 import { formatOutcome, htmlOutcome } from "../../src/print/outcome";
 import type { SensitivityReport } from "../../src/sensitivity/sensitivity";
 import type { Session } from "../../src/session";
@@ -42,7 +42,7 @@ export class Result extends Solution {
     super(compiled, outcome, outcome.parameters);
     this.#session = session;
     this.status = outcome.status;
-    this.message = outcome.message;
+    this.message = printable(outcome.message);
     this.iterations = outcome.iterations;
     this.seconds = outcome.seconds;
     this.conflict = outcome.conflict;
@@ -89,7 +89,8 @@ export class Result extends Solution {
     if (this.status !== "solved")
       throw new ModelError(`Only a solved result has sensitivities, and this one is "${this.status}".`);
     this.#session ??= compiled.giveBack(compiled.borrow());
-    return this.#session.sensitivity(outcome).of(compiled.store.graph, node, parameter.index);
+    const report = this.#session.sensitivity(outcome).of(compiled.store.graph, node, parameter.index);
+    return { ...report, message: printable(report.message) };
   }
 
   override toString(): string {

@@ -17,7 +17,4 @@ export enum Exit {
   BadInput = 2,
 }
 
-/** Text from a file, on one line and unable to steer a terminal. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, " ");
-}
+export { printable } from "../errors";

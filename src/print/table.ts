@@ -1,3 +1,5 @@
+import { printable } from "../errors";
+
 /** Rows are made on demand, since few of a long table's are shown. */
 export interface Table {
   readonly header: readonly string[];
@@ -35,7 +37,7 @@ export function alignColumns(
   for (const row of rows) row.forEach((cell, j) => (widths[j] = Math.max(widths[j] ?? 0, cell.length)));
   const pad = (cell: string, j: number): string =>
     right?.(j) ? cell.padStart(widths[j]) : cell.padEnd(widths[j]);
-  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+  return rows.map((row) => printable(row.map(pad).join("  ")).trimEnd());
 }
 
 export function textReport({ facts, tables }: Report): string {

@@ -1,3 +1,4 @@
+import { printable } from "../errors";
 import { type Node, NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
 import type { Pair, Row, VariableData } from "../core/problem";
@@ -118,9 +119,9 @@ function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] 
     case Op.Constant:
       return [formatNumber(graph.number(node))];
     case Op.Variable:
-      return [variables[a].name];
+      return [printable(variables[a].name)];
     case Op.Parameter:
-      return [parameters[a].name];
+      return [printable(parameters[a].name)];
     case Op.Add: {
       const term = negativeTerm(graph, b);
       if (!term) return [a, " + ", b];
