@@ -5,22 +5,7 @@ import { Sample, Slopes } from "./iterate";
 import type { Program, Side } from "./program";
 import type { ProgramKkt } from "./kkt/program-kkt";
 import { boundOf, distance, signOf } from "./sides";
-
-/** The equations are square, so these weights only keep the matrix regular where they are dependent. */
-const VARIABLE_WEIGHT = 1e-10;
-const ROW_WEIGHT = 1e-12;
-/** A step leaves this share of the way to a bound. */
-const KEPT = 0.02;
-/** A predictor shorter than this shows sides too small for the rows' residual. They are widened, at most this often. */
-const BLOCKED = 0.03;
-const MAX_WIDENINGS = 3;
-/** A step along curved rows is halved until it multiplies their residual by no more than this. */
-const GROWTH = 2;
-const MAX_HALVINGS = 8;
-/** The path is given up after this many steps in a row that are this short, or this many in all. */
-const SHORT_STEPS = 5;
-const SHORT_STEP = 0.05;
-const MAX_STEPS = 60;
+import { CENTRAL, RESTORATION } from "./settings";
 
 /**
  * Mehrotra's predictor and corrector on the square equations of an equilibrium: its rows, and yw = μ for each pair.
@@ -66,11 +51,12 @@ export class CentralPath {
     const { functions } = this.program;
     if (!this.at.evaluate(functions)) return false;
     do {
-      if (monitor.halt() || this.taken++ >= MAX_STEPS || this.short >= SHORT_STEPS) return false;
+      if (monitor.halt() || this.taken++ >= CENTRAL.mostSteps || this.short >= RESTORATION.jammedSteps)
+        return false;
       const step =
         this.slopes.evaluate(functions, this.at.x, this.program) && this.factor() ? this.step() : 0;
       if (step === 0) return false;
-      this.short = step < SHORT_STEP ? this.short + 1 : 0;
+      this.short = step < RESTORATION.jammedStep ? this.short + 1 : 0;
       const [residual, mu] = [this.residual(this.at), this.meanProduct(0)];
       monitor.record({ phase: "path", objective: 0, residual, optimality: 0, mu, penalty: 0, step });
       yield;
@@ -84,12 +70,12 @@ export class CentralPath {
     const { diagonal, cross, removed } = kkt;
     removed.fill(0);
     diagonal
-      .fill(VARIABLE_WEIGHT * Math.min(1, this.meanProduct(0)), 0, functions.n)
-      .fill(ROW_WEIGHT, functions.n);
+      .fill(CENTRAL.variableWeight * Math.min(1, this.meanProduct(0)), 0, functions.n)
+      .fill(CENTRAL.rowWeight, functions.n);
     for (let p = 0; p < ySide.length; p++) {
       const ratio = distance(program, at.x, wSide[p]) / distance(program, at.x, ySide[p]);
-      diagonal[ySide[p] >> 1] += ratio * (1 + VARIABLE_WEIGHT);
-      diagonal[wSide[p] >> 1] += (1 + VARIABLE_WEIGHT) / ratio;
+      diagonal[ySide[p] >> 1] += ratio * (1 + CENTRAL.variableWeight);
+      diagonal[wSide[p] >> 1] += (1 + CENTRAL.variableWeight) / ratio;
       cross[p] = signOf(ySide[p]) * signOf(wSide[p]);
     }
     kkt.loadHessian(functions, 0, this.d.subarray(functions.n).fill(0));
@@ -103,12 +89,12 @@ export class CentralPath {
     const mu = this.meanProduct(0);
     this.direct(0, 0);
     const reach = this.longestStep(0);
-    if (reach < BLOCKED && this.widenings++ < MAX_WIDENINGS) return this.widen();
+    if (reach < CENTRAL.blockedStep && this.widenings++ < CENTRAL.mostWidenings) return this.widen();
     this.direct(mu * Math.min(1, this.meanProduct(reach) / mu) ** 3, reach);
-    const most = Math.max(GROWTH * this.residual(at), Math.sqrt(mu));
+    const most = Math.max(CENTRAL.residualGrowth * this.residual(at), Math.sqrt(mu));
     for (
-      let halvings = 0, length = this.longestStep(KEPT);
-      halvings <= MAX_HALVINGS;
+      let halvings = 0, length = this.longestStep(CENTRAL.margin);
+      halvings <= CENTRAL.mostHalvings;
       halvings++, length /= 2
     ) {
       for (let j = 0; j < at.x.length; j++) next.x[j] = at.x[j] + length * d[j];
@@ -160,13 +146,13 @@ export class CentralPath {
     this.kkt.solveFactored(rhs, d);
   }
 
-  private longestStep(keep: number): number {
+  private longestStep(margin: number): number {
     const { lower, upper } = this.program;
     const { x } = this.at;
-    let fastest = 1 - keep;
+    let fastest = 1 - margin;
     for (let j = 0; j < x.length; j++)
       fastest = Math.max(fastest, this.d[j] / ((this.d[j] > 0 ? upper[j] : lower[j]) - x[j]));
-    return (1 - keep) / fastest;
+    return (1 - margin) / fastest;
   }
 
   /** μ at a step of this length along the last direction. */

@@ -52,8 +52,8 @@ export class Slopes {
   }
 }
 
-/** The vectors of plain Newton steps, for one user at a time. */
-export class StepRoom {
+/** Scratch space for Newton steps outside the interior-point method, for one user at a time. */
+export class NewtonVectors {
   readonly at: Sample;
   readonly slopes: Slopes;
   /** Both have the variables first, and then the rows. */

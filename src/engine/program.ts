@@ -1,6 +1,7 @@
 import type { Functions } from "../autodiff/functions";
 import { TOLERANCE } from "../core/tolerances";
 import type { Box } from "./sides";
+import { INTERIOR } from "./settings";
 
 /** A bound of a variable: 2j is the lower bound of variable j, and 2j + 1 its upper bound. */
 export type Side = number;
@@ -79,10 +80,7 @@ export interface PathStart {
   readonly ignoresObjective?: boolean;
 }
 
-/** Rounding alone leaves violations of this size, whatever the model's units. */
-const LEAST_VIOLATION = 1e-11;
-
 /** Data that came out of an earlier solve contradict each other by a trifle. This much is well within "solved". */
 export function negligibleViolation({ leastScale = 1 }: Program): number {
-  return Math.max(LEAST_VIOLATION, 0.1 * TOLERANCE * Math.min(1, leastScale));
+  return Math.max(INTERIOR.leastViolation, 0.1 * TOLERANCE * Math.min(1, leastScale));
 }

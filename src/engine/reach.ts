@@ -1,11 +1,9 @@
 import { ints } from "../wasm/storage";
-import type { StepRoom } from "./iterate";
+import type { NewtonVectors } from "./iterate";
 import type { Program } from "./program";
 import type { ProgramKkt } from "./kkt/program-kkt";
 import { boundOf } from "./sides";
-
-/** The weight of the step's length against the rows' residual: a step may be a million times that residual. */
-const DAMPING = 1e-6;
+import { START_DAMPING } from "./settings";
 
 /**
  * Where one Newton step would lead if the bounds were ignored and each pair's slack were zero, as in Mehrotra's start.
@@ -15,7 +13,7 @@ const DAMPING = 1e-6;
 export function reachFrom(
   program: Program,
   kkt: ProgramKkt,
-  { at, slopes, residual, step }: StepRoom,
+  { at, slopes, residual, step }: NewtonVectors,
   start: Float64Array,
 ): Float64Array | undefined {
   const { functions, rowLower, rowUpper, ySide, wSide } = program;
@@ -48,7 +46,7 @@ export function reachFrom(
   if (before === 0) return undefined;
   for (let i = 0; i < m; i++) removed[n + i] = residual[n + i] === 0 && rowLower[i] < rowUpper[i] ? 1 : 0;
   kkt.clearHessian();
-  diagonal.fill(DAMPING);
+  diagonal.fill(START_DAMPING);
   kkt.loadJacobian(slopes.jacobian);
   if (!kkt.factor(0)) return undefined;
   kkt.solve(residual, step);

@@ -2,7 +2,7 @@ import { ModelError } from "../errors";
 import { LINALG, type Linalg } from "./library";
 import type { SymmetricPattern } from "./pattern";
 import { SAFE_GROWTH } from "./portable/front";
-import { Verdict } from "./portable/multifrontal";
+import { Factorisation } from "./portable/multifrontal";
 import { MAX_NONZEROS } from "./portable/ordering";
 import { ACCURATE, type System } from "./portable/system";
 import type { Handle } from "../wasm/handles";
@@ -108,14 +108,14 @@ export class Ldl {
     return this.workspace.code.growth(this.system);
   }
 
-  private factorAt(level: number): Verdict {
+  private factorAt(level: number): Factorisation {
     this.level = level;
     try {
       const verdict = this.workspace.withRoom((code) => code.factor(this.system, GROWTH_LIMITS[level]));
       this.negatives = this.workspace.code.negatives(this.system);
       return verdict;
     } catch (error) {
-      if (error instanceof Exhausted) return Verdict.Crowded;
+      if (error instanceof Exhausted) return Factorisation.Crowded;
       this.factored = false;
       throw error;
     }
@@ -123,8 +123,8 @@ export class Ldl {
 
   private factorFrom(level: number): boolean {
     let verdict = this.factorAt(level);
-    while (verdict === Verdict.Crowded && this.level > 0) verdict = this.factorAt(this.level - 1);
-    const factored = verdict === Verdict.Factored;
+    while (verdict === Factorisation.Crowded && this.level > 0) verdict = this.factorAt(this.level - 1);
+    const factored = verdict === Factorisation.Factored;
     if (this.level < level || this.growth <= SAFE_GROWTH) return factored;
     // Too few negative eigenvalues is impossible in exact arithmetic; that, or a lost pivot, may be our doing.
     const excess = this.negatives - (this.size - this.positives);

@@ -1,7 +1,7 @@
 import { type Arena, dropLargeScratch, lastingArena, MAX_BYTES, newArena, scratchArena } from "./arena";
 import type { OnHandles, OnRecords } from "./handles";
 import { checkpoint } from "./interrupt";
-import { copyIn, copyOut, facadeAt, type Instance, type Schema } from "./records";
+import { copyIn, copyOut, facadeAt, type WasmInstance, type Schema } from "./records";
 import { Exhausted, Workspace } from "./workspace";
 
 /** A call that ran out of memory begins again, so it gets much more. */
@@ -15,7 +15,7 @@ interface Compiled extends Schema {
 /** The name of a function that the code exports, and what that function takes and gives. */
 type Name<Code> = keyof Code & string;
 type Arguments<F> = F extends (...args: infer A) => unknown ? A : never;
-type Value<F> = F extends (...args: never[]) => infer R ? R : never;
+type ResultOf<F> = F extends (...args: never[]) => infer R ? R : never;
 
 /** A record that stays where it was made, and the code that can work on it there. */
 export interface Resident<Code, T> {
@@ -29,7 +29,7 @@ export class Library<Code> {
   readonly plain: Workspace<Code>;
   /** Null once compiling has failed, so that a page's policy is not tried again and again. */
   private module: WebAssembly.Module | null | undefined = undefined;
-  private readonly instances = new WeakMap<Arena, Instance>();
+  private readonly instances = new WeakMap<Arena, WasmInstance>();
 
   constructor(
     private readonly javascript: Code,
@@ -40,8 +40,8 @@ export class Library<Code> {
   }
 
   /** Calls a function on copies of its arguments, so it must change none. It is thought to need this many bytes. */
-  run<K extends Name<Code>>(bytes: number, name: K, ...args: Arguments<Code[K]>): Value<Code[K]> {
-    return this.call(bytes, name, args, false).record as Value<Code[K]>;
+  run<K extends Name<Code>>(bytes: number, name: K, ...args: Arguments<Code[K]>): ResultOf<Code[K]> {
+    return this.call(bytes, name, args, false).record as ResultOf<Code[K]>;
   }
 
   /** The same, but the record that it makes stays in place. The functions that are given it must not allocate. */
@@ -49,8 +49,8 @@ export class Library<Code> {
     bytes: number,
     name: K,
     ...args: Arguments<Code[K]>
-  ): Resident<Code, Value<Code[K]>> {
-    return this.call(bytes, name, args, true) as Resident<Code, Value<Code[K]>>;
+  ): Resident<Code, ResultOf<Code[K]>> {
+    return this.call(bytes, name, args, true) as Resident<Code, ResultOf<Code[K]>>;
   }
 
   /** A workspace with about this many bytes free. */
@@ -60,17 +60,17 @@ export class Library<Code> {
   }
 
   /** The module in the arena that `choose` gives, or undefined if either cannot be had. */
-  instanceFor(bytes: number, choose: typeof newArena): Instance | undefined {
+  instanceFor(bytes: number, choose: typeof newArena): WasmInstance | undefined {
     const arena = this.module === null ? undefined : choose(bytes);
     return arena && (this.instances.get(arena) ?? this.instantiate(arena));
   }
 
-  private instantiate(arena: Arena): Instance | undefined {
+  private instantiate(arena: Arena): WasmInstance | undefined {
     try {
       this.module ??= new WebAssembly.Module(new Int32Array(this.compiled.words));
       const host = { ...this.imports, checkpoint, exhausted, log: Math.log, exp: Math.exp, pow: Math.pow };
       const { exports } = new WebAssembly.Instance(this.module, { env: { memory: arena.memory }, host });
-      const instance = { exports: exports as Instance["exports"], schema: this.compiled, arena };
+      const instance = { exports: exports as WasmInstance["exports"], schema: this.compiled, arena };
       this.instances.set(arena, instance);
       return instance;
     } catch {

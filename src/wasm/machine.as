@@ -150,7 +150,7 @@ export function release(place: i32): void {
   store<i32>(TOP, place);
 }
 
-export function keep(array: Ints, length: i32): Ints {
+export function retain(array: Ints, length: i32): Ints {
   const start = load<usize>(TOP) + ALIGNMENT;
   const bytes = <usize>length << 2;
   memory.copy(start, changetype<usize>(array), bytes);

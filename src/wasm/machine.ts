@@ -45,6 +45,6 @@ export function mark(): int {
 export const release: (place: int) => void = () => {};
 
 /** Right after a `release`, saves the first entries of an array that it freed. Keep arrays in the order of their making. */
-export function keep(array: Ints, length: int): Ints {
+export function retain(array: Ints, length: int): Ints {
   return length < array.length ? array.slice(0, length) : array;
 }

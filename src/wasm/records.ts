@@ -14,7 +14,7 @@ export interface Schema {
 }
 
 /** A module of WebAssembly, and the memory that it runs on. */
-export interface Instance {
+export interface WasmInstance {
   /** Its functions take and return only numbers. An array or a record is its address, as a signed integer. */
   readonly exports: Readonly<Record<string, (...args: number[]) => number>>;
   readonly schema: Schema;
@@ -35,7 +35,7 @@ const VIEWS: Readonly<Record<string, ViewMaker | undefined>> = {
 type Fields = Record<string, unknown>;
 
 /** A number as it is, and for anything else the address of a copy. */
-export function copyIn(instance: Instance, value: unknown, type: string): number {
+export function copyIn(instance: WasmInstance, value: unknown, type: string): number {
   const { exports, arena } = instance;
   if (type === "Floats" || type === "Ints" || type === "Bytes") {
     const array = value as ArrayLike<number>;
@@ -54,7 +54,7 @@ export function copyIn(instance: Instance, value: unknown, type: string): number
 }
 
 /** What a function returned. Its arrays share one new buffer, since each large one may set off a garbage collection. */
-export function copyOut(instance: Instance, value: number, type: string): unknown {
+export function copyOut(instance: WasmInstance, value: number, type: string): unknown {
   const room = new ArrayBuffer(8 * lengthOf(instance, value, type));
   const target = new Uint8Array(room);
   let used = 0;
@@ -79,7 +79,7 @@ export function copyOut(instance: Instance, value: number, type: string): unknow
 }
 
 /** How many floats the arrays of a value would fill. */
-function lengthOf(instance: Instance, value: number, type: string): number {
+function lengthOf(instance: WasmInstance, value: number, type: string): number {
   const address = value >>> 0;
   const View = VIEWS[type];
   if (View) return Math.ceil((instance.arena.words[address / 4 - 1] * View.BYTES_PER_ELEMENT) / 8);
@@ -89,11 +89,11 @@ function lengthOf(instance: Instance, value: number, type: string): number {
   return total;
 }
 
-function read({ arena }: Instance, address: number, { type, offset }: Field): number {
+function read({ arena }: WasmInstance, address: number, { type, offset }: Field): number {
   return type === "number" ? arena.floats[(address + offset) / 8] : arena.words[(address + offset) / 4];
 }
 
-function write({ arena }: Instance, address: number, { type, offset }: Field, value: number): void {
+function write({ arena }: WasmInstance, address: number, { type, offset }: Field, value: number): void {
   if (type === "number") arena.floats[(address + offset) / 8] = value;
   else arena.words[(address + offset) / 4] = value;
 }
@@ -101,7 +101,7 @@ function write({ arena }: Instance, address: number, { type, offset }: Field, va
 /** Stands for a record that stays in WebAssembly. Passed to a function there, it turns into its address. */
 class Facade {
   constructor(
-    readonly instance: Instance,
+    readonly instance: WasmInstance,
     readonly address: number,
   ) {}
 
@@ -113,7 +113,7 @@ class Facade {
 const facades = new WeakMap<object, typeof Facade>();
 
 /** A record whose arrays are views of the memory, and whose numbers are read and written there. */
-export function facadeAt(instance: Instance, address: number, type: string): unknown {
+export function facadeAt(instance: WasmInstance, address: number, type: string): unknown {
   const View = VIEWS[type];
   if (View) return new View(instance.arena.buffer, address, instance.arena.words[address / 4 - 1]);
   const layout = instance.schema.records[type];

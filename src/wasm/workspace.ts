@@ -2,7 +2,7 @@ import { ModelError } from "../errors";
 import { MAX_BYTES, newArena } from "./arena";
 import type { Handle, OnHandles } from "./handles";
 import type { Library } from "./library";
-import type { Instance } from "./records";
+import type { WasmInstance } from "./records";
 import { floats } from "./storage";
 
 /** Thrown by code that needs more memory than its workspace has. */
@@ -18,7 +18,7 @@ export class Workspace<Code> {
     private readonly library: Library<Code>,
     /** Replaced when the workspace moves to a larger memory. Handles stay valid. */
     public code: OnHandles<Code>,
-    private instance: Instance | undefined,
+    private instance: WasmInstance | undefined,
   ) {}
 
   /** Runs `work`, which may allocate, and runs it again in a larger memory for as long as it asks for one. */

@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Filter } from "../../src/engine/interior/filter";
-import type { Trial } from "../../src/engine/portable/parts";
+import type { Trial } from "../../src/engine/portable/state";
 import { expectClose } from "../support/solved";
 import { bowl, FREE, iterationAt, linear, POSITIVE, programOf, type Smooth } from "./programs";
 
 const STAGE = { nu: 0.01, mu: 0, penalty: 1e8 };
-const KEEP = 0.05;
+const MARGIN = 0.05;
 
 function step(objective: Smooth, x: number, bound: readonly [number, number] = FREE) {
   const { search, at, next } = iterationAt(programOf({ bounds: [bound], objective }), [x], STAGE);
-  return { length: search.search(at, next, KEEP), at, next };
+  return { length: search.search(at, next, MARGIN), at, next };
 }
 
 describe("the line search", () => {
@@ -46,7 +46,7 @@ describe("the line search", () => {
     const check = (slope: number, x: number) => {
       const { length, at, next } = step(linear([slope]), x, POSITIVE);
       expect(length).toBeGreaterThan(0);
-      expect(next.x[0]).toBeGreaterThanOrEqual(0.999 * KEEP * x);
+      expect(next.x[0]).toBeGreaterThanOrEqual(0.999 * MARGIN * x);
       expect(next.merit).toBeLessThan(at.merit);
     };
     fc.assert(fc.property(fc.integer({ min: 1, max: 1e4 }), fc.integer({ min: 1, max: 100 }), check), {
@@ -56,8 +56,8 @@ describe("the line search", () => {
 });
 
 describe("the filter", () => {
-  const point = (mismatch: number, merit: number) =>
-    ({ mismatch, merit, terms: new Float64Array(1) }) as Trial;
+  const point = (infeasibility: number, merit: number) =>
+    ({ infeasibility, merit, terms: new Float64Array(1) }) as Trial;
   const begun = (from: Trial) => {
     const filter = new Filter();
     filter.begin(from);
@@ -69,10 +69,13 @@ describe("the filter", () => {
     [2, 9, true],
     [2, 11, false],
     [100, 9, false],
-  ])("judges a step from a mismatch of 1 and a merit of 10 to %d and %d", (mismatch, merit, isAccepted) => {
-    const from = point(1, 10);
-    expect(begun(from).accepts(from, point(mismatch, merit), 1, 0)).toBe(isAccepted);
-  });
+  ])(
+    "judges a step from an infeasibility of 1 and a merit of 10 to %d and %d",
+    (infeasibility, merit, isAccepted) => {
+      const from = point(1, 10);
+      expect(begun(from).accepts(from, point(infeasibility, merit), 1, 0)).toBe(isAccepted);
+    },
+  );
 
   it("does not let two steps undo each other, until the merit function changes", () => {
     const [first, second] = [point(1, 10), point(0.5, 11)];

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { driftOf } from "../../src/engine/portable/stage";
+import { dampingOf } from "../../src/engine/portable/stage";
 import { expectClose } from "../support/solved";
 import {
   bowl,
@@ -47,14 +47,17 @@ describe("the Newton system", () => {
       const { d, pi, newton, at } = iterationAt(program, x, { nu, mu: 0, penalty });
       newton.direct(at, d);
       const moved = x.map((value, j) => value + d.x[j]);
-      const price = pi.term[0] + d.term[0];
+      const multiplier = pi.term[0] + d.term[0];
       x.forEach((_, j) => {
         const z = pi.bound[j];
-        expectClose(moved[j] - centre[j] + price * a[j] + nu * driftOf(newton.stage, j), z + d.bound[j]);
+        expectClose(
+          moved[j] - centre[j] + multiplier * a[j] + nu * dampingOf(newton.stage, j),
+          z + d.bound[j],
+        );
         expectClose(z * moved[j] + x[j] * d.bound[j], nu);
       });
-      expectClose(inner(a, moved) - 2 + at.slack[0] + d.slack[0], price / penalty);
-      expectClose(at.slack[0] * price + pi.term[0] * d.slack[0], nu);
+      expectClose(inner(a, moved) - 2 + at.slack[0] + d.slack[0], multiplier / penalty);
+      expectClose(at.slack[0] * multiplier + pi.term[0] * d.slack[0], nu);
     };
     fc.assert(fc.property(vector(-30), vector(-30), vector(1), check), { seed: 2 });
   });
@@ -75,7 +78,7 @@ describe("the Newton system", () => {
     newton.direct(at, d);
     expect(kkt.shift).toBeGreaterThan(0);
     expect(d.x[1]).toBeGreaterThan(0);
-    expect(newton.code.slopeAlong(newton.parts, at, d)).toBeLessThan(0);
+    expect(newton.code.slopeAlong(newton.state, at, d)).toBeLessThan(0);
   });
 
   it("needs no shift where a row holds the downward direction", () => {

@@ -1,6 +1,6 @@
 import { Monitor } from "../../src/core/monitor";
 import { runSync } from "../../src/core/steps";
-import { Interior } from "../../src/engine/interior/interior";
+import { InteriorPoint } from "../../src/engine/interior/interior";
 import { LineSearch } from "../../src/engine/interior/line-search";
 import { Newton } from "../../src/engine/interior/newton";
 import type { Program } from "../../src/engine/program";
@@ -92,29 +92,29 @@ interface Stage {
   readonly penalty: number;
 }
 
-/** The parts of one iteration, linearised and factored at x. */
+/** The state of one iteration, linearised and factored at x. */
 export function iterationAt(program: Program, x: number[], stage: Stage) {
   const kkt = new ProgramKkt(program);
   const newton = new Newton(program, kkt);
-  const { code, parts } = newton;
-  Object.assign(parts.stage, stage);
+  const { code, state } = newton;
+  Object.assign(state.stage, stage);
   newton.arrange(program, "relaxed");
   const search = new LineSearch(newton);
-  const [at, next] = [parts.firstTrial, parts.secondTrial];
+  const [at, next] = [state.firstTrial, state.secondTrial];
   at.x.set(x);
   newton.evaluate(at);
   newton.differentiate(at);
-  code.beginSlacks(parts.stage, at, 0.1);
-  code.beginMultipliers(parts, at, false);
+  code.beginSlacks(state.stage, at, 0.1);
+  code.beginMultipliers(state, at, false);
   search.filter.begin(at);
-  code.linearise(parts, at);
+  code.linearise(state, at);
   newton.factor(at, 0);
-  return { pi: parts.pi, d: parts.firstDirection, kkt, newton, search, at, next };
+  return { pi: state.pi, d: state.firstDirection, kkt, newton, search, at, next };
 }
 
 /** The centre of one stage, from x. */
 export function centreOf(program: Program, x: number[], nu: number, mu = 0) {
-  const interior = new Interior(program, new ProgramKkt(program));
+  const interior = new InteriorPoint(program, new ProgramKkt(program));
   interior.begin({ phase: "path", x: Float64Array.from(x), box: program, pairs: "relaxed", nu, mu });
-  return interior.position(runSync(interior.reach(new Monitor({}))));
+  return interior.position(runSync(interior.solveStage(new Monitor({}))));
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { expr, Model, ModelError, sum } from "../../dsl";
 import { checkPaperOptions, PAPER_DEFAULTS } from "../../src/core/paper-options";
-import { DENSE_LIMIT } from "../../src/engine/paper/bfgs";
+import { BFGS } from "../../src/engine/paper/settings";
 import { expectClose, expectSolved } from "../support/solved";
 import { regularModel, VARIANTS } from "./support";
 
@@ -66,7 +66,7 @@ describe.each(VARIANTS)('method: "paper" with $projection and $hessian', (varian
       return expr`(${x} - ${k % 2 ? 1 : -1})^2 + ${y}^2`;
     });
     model.minimize(sum(costs));
-    expect(model.compile().variables.length).toBeGreaterThan(DENSE_LIMIT);
+    expect(model.compile().variables.length).toBeGreaterThan(BFGS.denseLimit);
     expectSolved(model.solve(PAPER), 85);
   });
 });

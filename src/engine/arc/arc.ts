@@ -6,26 +6,7 @@ import { KktSystem } from "../kkt/system";
 import type { Program } from "../program";
 import { pairGaps } from "../sides";
 import { Curve } from "./curve";
-
-/** Step lengths are the largest change of an unknown, and those are logarithms. */
-const FIRST_STEP = 0.5;
-const LONGEST_STEP = 3;
-const SHORTEST_STEP = 1e-6;
-/** A first correction of more than this share of the step may have led to another curve. */
-const STRAYED = 0.5;
-const MAX_CORRECTIONS = 6;
-/** A correction this small leaves the point on the curve. */
-const ON_CURVE = 1e-3;
-/** The curve has run away when an unknown passes this, or when t has risen by this exponent. */
-const RUNAWAY = 60;
-const TURNED_BACK = 5;
-/** An arc ends at products this small. One that rounding stops sooner, at a t below e⁻¹⁴, is still worth finishing. */
-const LEAST_PRODUCT = 1e-10;
-const NEARLY_DONE = -14;
-/** The D of each row, whose length is 1. Redundant rows need some. */
-const ROW_WEIGHT = 1e-14;
-/** The steps allowed for one arc. */
-const STEPS = { least: 60, perPair: 15, most: 1000 };
+import { ARC } from "../settings";
 
 /**
  * Follows a Curve from `start` to t near 0, and returns the Program's point there, or undefined if it leads
@@ -41,11 +22,11 @@ export function* followArc(
   const { curve, z } = arc;
   const n = start.length;
   if (!arc.begin()) return undefined;
-  const budget = Math.min(STEPS.most, STEPS.least + STEPS.perPair * program.ySide.length);
+  const budget = Math.min(ARC.mostSteps, ARC.leastSteps + ARC.stepsPerPair * program.ySide.length);
   for (let taken = 0; taken < budget && !monitor.halt(); taken++) {
     const step = arc.advance();
     const { product } = pairGaps(program, curve.x);
-    if (step === 0 || z[n] > TURNED_BACK || largest(z) > RUNAWAY) break;
+    if (step === 0 || z[n] > ARC.turnedBack || largest(z) > ARC.runaway) break;
     monitor.record({
       phase: "arc",
       objective: 0,
@@ -55,16 +36,16 @@ export function* followArc(
       penalty: 0,
       step,
     });
-    if (product <= LEAST_PRODUCT) return curve.x;
+    if (product <= ARC.leastProduct) return curve.x;
     yield;
   }
-  return z[n] < NEARLY_DONE ? curve.x : undefined;
+  return z[n] < ARC.nearlyDone ? curve.x : undefined;
 }
 
 /** A point z on a Curve, with the tangent there. */
 class Arc {
   readonly z: Float64Array;
-  private length = FIRST_STEP;
+  private length: number = ARC.firstStep;
   private readonly tangent: Float64Array;
   private readonly trial: Float64Array;
   private readonly norms: Float64Array;
@@ -76,7 +57,7 @@ class Arc {
     const unknowns = curve.origin.length;
     const size = unknowns + curve.residual.length;
     this.kkt = new KktSystem(unknowns, [], curve.pattern);
-    this.kkt.diagonal.fill(ROW_WEIGHT).fill(1, 0, unknowns);
+    this.kkt.diagonal.fill(ARC.rowWeight).fill(1, 0, unknowns);
     this.z = curve.origin.slice();
     [this.tangent, this.trial, this.rhs, this.d] = [unknowns, unknowns, size, size].map(floats);
     this.norms = floats(curve.residual.length);
@@ -91,14 +72,14 @@ class Arc {
   /** Moves z along the curve; returns the step's length, or 0 if none succeeds. */
   advance(): number {
     const { z, tangent, trial } = this;
-    for (; this.length >= SHORTEST_STEP; this.length /= 2) {
+    for (; this.length >= ARC.shortestStep; this.length /= 2) {
       const { length } = this;
       for (let j = 0; j < z.length; j++) trial[j] = z[j] + length * tangent[j];
-      const strayed = this.correct(STRAYED * length);
+      const strayed = this.correct(ARC.mostStray * length);
       if (strayed === undefined) continue;
       z.set(trial);
       if (!this.turn()) return 0;
-      if (strayed < (STRAYED * length) / 2) this.length = Math.min(LONGEST_STEP, 2 * length);
+      if (strayed < (ARC.mostStray * length) / 2) this.length = Math.min(ARC.longestStep, 2 * length);
       return length;
     }
     return 0;
@@ -108,7 +89,7 @@ class Arc {
   private correct(allowed: number): number | undefined {
     const { trial, rhs, d, norms, curve } = this;
     let first: number | undefined;
-    for (let k = 0, limit = allowed; k < MAX_CORRECTIONS && this.factorAt(trial); k++) {
+    for (let k = 0, limit = allowed; k < ARC.mostCorrections && this.factorAt(trial); k++) {
       rhs.fill(0);
       for (let i = 0; i < norms.length; i++) rhs[trial.length + i] = curve.residual[i] / norms[i];
       this.kkt.solve(rhs, d);
@@ -116,7 +97,7 @@ class Arc {
       if (!(size <= limit)) break;
       for (let j = 0; j < trial.length; j++) trial[j] -= d[j];
       first ??= size;
-      if (size <= ON_CURVE * Math.min(1, allowed)) return first;
+      if (size <= ARC.onCurve * Math.min(1, allowed)) return first;
       limit = size / 2;
     }
     return undefined;

@@ -6,15 +6,10 @@ import type { Program, Side } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
 import { pushInside } from "../sides";
 import type { Cone } from "./cone";
+import { BRANCH } from "../settings";
 
-/** A side of a pair that grows less than this along a unit direction stays zero. */
-const STILL = 1e-7;
-
-/** Each node is a linear program. With more than this, the point keeps the class that its multipliers show. */
-const MAX_NODES = 40;
-
-export type Verdict =
-  /** Multipliers that have the right sign on every doubly zero pair. */
+export type BranchTest =
+  /** Multipliers that have the right sign on every biactive pair. */
   | { readonly kind: "strong"; readonly multipliers: Float64Array }
   /** No branch has a descent direction. */
   | { readonly kind: "B" }
@@ -29,15 +24,20 @@ interface Part {
 }
 
 /**
- * Decides B-stationarity by branching on the doubly zero pairs of the Cone's linear program. Parts of the
+ * Decides B-stationarity by branching on the biactive pairs of the Cone's linear program. InteriorState of the
  * model that share no active constraint are searched side by side, so their branches add and do not multiply.
  */
-export function* testBranches(cone: Cone, kkt: ProgramKkt, flat: number, monitor: Monitor): Steps<Verdict> {
+export function* testBranches(
+  cone: Cone,
+  kkt: ProgramKkt,
+  flat: number,
+  monitor: Monitor,
+): Steps<BranchTest> {
   const program = cone.program();
   const path = new Path(program, kkt);
   const labels = cone.components(program);
   const byLabel = new Map<number, Part>();
-  for (const p of cone.doublyZero) {
+  for (const p of cone.biactive) {
     const label = labels[program.ySide[p] >> 1];
     if (!byLabel.has(label)) byLabel.set(label, { label, pairs: [], nodes: [[]] });
     byLabel.get(label)?.pairs.push(p);
@@ -48,7 +48,7 @@ export function* testBranches(cone: Cone, kkt: ProgramKkt, flat: number, monitor
     return growth(d, y) < growth(d, w) ? [y, w] : [w, y];
   };
   let parts = [...byLabel.values()];
-  for (let round = 0; round < MAX_NODES; round++) {
+  for (let round = 0; round < BRANCH.mostNodes; round++) {
     const nodes = parts.map((part) => part.nodes.pop() ?? []);
     const end = yield* solveNode(path, program, nodes.flat(), 0.01 * flat, monitor);
 
@@ -62,11 +62,11 @@ export function* testBranches(cone: Cone, kkt: ProgramKkt, flat: number, monitor
       if (slopes[label] >= -flat) return;
       const overlap = (p: number): number => growth(d, sidesBySize(d, p)[0]);
       const worst = pairs.reduce((a, b) => (overlap(b) > overlap(a) ? b : a));
-      if (overlap(worst) <= STILL) return void descending.add(label);
+      if (overlap(worst) <= BRANCH.leastGrowth) return void descending.add(label);
       const [smaller, larger] = sidesBySize(d, worst);
       pending.push([...nodes[k], larger], [...nodes[k], smaller]);
       // One guess at a whole branch often finds a descent that diving would take many nodes to reach.
-      const overlapping = pairs.filter((p) => overlap(p) > STILL);
+      const overlapping = pairs.filter((p) => overlap(p) > BRANCH.leastGrowth);
       if (round === 0 && overlapping.length > 1) pending.push(pairs.map((p) => sidesBySize(d, p)[0]));
     });
     if (descending.size > 0)

@@ -1,20 +1,18 @@
 import type { SymmetricPattern } from "../../linalg/pattern";
 import type { Functions } from "../../autodiff/functions";
-import type { Sample, Slopes, StepRoom } from "../iterate";
+import type { Sample, Slopes, NewtonVectors } from "../iterate";
 import type { Point, Program, Side } from "../program";
 import { distance, signOf } from "../sides";
-
-/** A bound or a row this near is active. It is the verifier's own threshold. */
-const ACTIVE = 1e-6;
+import { BRANCH } from "../settings";
 
 /**
  * The linear program of the feasible directions d at a point: min ∇fᵀd over the linearised active
- * constraints and |d| ≤ 1, with both sides of each doubly zero pair free to grow. Its value is 0 exactly
+ * constraints and |d| ≤ 1, with both sides of each biactive pair free to grow. Its value is 0 exactly
  * when the point is strongly stationary. It has the Program's own sparsity, so it shares its factorisation.
  */
 export class Cone {
   /** The pairs that are zero on both sides. */
-  readonly doublyZero: number[] = [];
+  readonly biactive: number[] = [];
   readonly slopes: Slopes;
   /** By variable: 1 where a pair with a positive other side holds it. */
   private readonly held: Uint8Array;
@@ -25,7 +23,7 @@ export class Cone {
   constructor(
     private readonly source: Program,
     private readonly point: Point,
-    room: StepRoom,
+    room: NewtonVectors,
   ) {
     const { functions, ySide, wSide } = source;
     this.at = room.at;
@@ -35,28 +33,28 @@ export class Cone {
     for (let p = 0; p < ySide.length; p++) {
       const y = distance(source, point.x, ySide[p]);
       const w = distance(source, point.x, wSide[p]);
-      if (Math.max(y, w) <= ACTIVE) this.doublyZero.push(p);
+      if (Math.max(y, w) <= BRANCH.active) this.biactive.push(p);
       else this.held[(y < w ? ySide[p] : wSide[p]) >> 1] = 1;
     }
-    this.doublyZero = this.doublyZero.filter((p) => !this.held[ySide[p] >> 1] && !this.held[wSide[p] >> 1]);
-    if (this.doublyZero.length === 0) return;
+    this.biactive = this.biactive.filter((p) => !this.held[ySide[p] >> 1] && !this.held[wSide[p] >> 1]);
+    if (this.biactive.length === 0) return;
     this.at.x.set(point.x);
     this.at.evaluate(functions);
     this.slopes.evaluate(functions, point.x, source);
   }
 
-  /** Whether the multiplier of some side of a doubly zero pair says that the objective falls if it grows. */
+  /** Whether the multiplier of some side of a biactive pair says that the objective falls if it grows. */
   hasWrongSign(tolerance: number): boolean {
-    if (this.doublyZero.length === 0) return false;
+    if (this.biactive.length === 0) return false;
     const { pull } = this;
     this.slopes.lagrangian(1, this.point.multipliers, pull);
     const isWrong = (side: Side): boolean => signOf(side) * pull[side >> 1] < -tolerance;
-    return this.doublyZero.some((p) => isWrong(this.source.ySide[p]) || isWrong(this.source.wSide[p]));
+    return this.biactive.some((p) => isWrong(this.source.ySide[p]) || isWrong(this.source.wSide[p]));
   }
 
   program(): Program {
     const { source, held, at } = this;
-    const toZero = (gap: number, otherwise: number): number => (gap <= ACTIVE ? 0 : otherwise);
+    const toZero = (gap: number, otherwise: number): number => (gap <= BRANCH.active ? 0 : otherwise);
     const rowLower = source.rowLower.map((bound, i) => toZero(at.rows[i] - bound, -Infinity));
     const rowUpper = source.rowUpper.map((bound, i) => toZero(bound - at.rows[i], Infinity));
     const lower = source.lower.map((bound, j) => (held[j] ? 0 : toZero(at.x[j] - bound, -1)));
@@ -64,7 +62,7 @@ export class Cone {
     return { ...source, functions: this.linearised(), lower, upper, rowLower, rowUpper };
   }
 
-  /** Labels the variables so that no active row or doubly zero pair joins two labels. */
+  /** Labels the variables so that no active row or biactive pair joins two labels. */
   components({ lower, upper, rowLower, rowUpper, ySide, wSide, functions }: Program): Int32Array {
     const label = new Int32Array(lower.length).map((_, j) => j);
     const find = (j: number): number => {
@@ -81,7 +79,7 @@ export class Cone {
         else label[find(column[e])] = root;
       }
     }
-    for (const p of this.doublyZero) label[find(ySide[p] >> 1)] = find(wSide[p] >> 1);
+    for (const p of this.biactive) label[find(ySide[p] >> 1)] = find(wSide[p] >> 1);
     return label.map((_, j) => find(j));
   }
 

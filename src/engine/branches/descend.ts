@@ -7,13 +7,7 @@ import type { Program } from "../program";
 import { type Box, distance } from "../sides";
 import { testBranches } from "./branch-test";
 import { Cone } from "./cone";
-
-/** The smallest slope of the scaled objective that rounding lets the branch test see. */
-const LEAST_SLOPE = 1e-13;
-/** A change of branch must lower the scaled objective by this share, so that rounding cannot make it cycle. */
-const PROGRESS = 1e-11;
-/** Each round costs a solve. A point that is still improving after this many keeps its weaker class. */
-const MAX_ROUNDS = 30;
+import { BRANCH } from "../settings";
 
 export interface Descended extends PathEnd {
   /** True if the branch test found that no branch descends from the point. */
@@ -31,21 +25,21 @@ export function* descend(
   tolerance: number,
   monitor: Monitor,
 ): Steps<Descended> {
-  const slope = Math.max(flat, LEAST_SLOPE);
+  const slope = Math.max(flat, BRANCH.leastSlope);
   let end = from;
-  for (let round = 0; round < MAX_ROUNDS; round++) {
+  for (let round = 0; round < BRANCH.mostChanges; round++) {
     const cone = new Cone(path.program, end, path.room);
     if (!cone.hasWrongSign(0.1 * slope)) break;
     const verdict = yield* testBranches(cone, path.kkt, slope, monitor);
     if (verdict.kind === "strong")
       return { ...end, multipliers: verdict.multipliers, certified: slope === flat };
     if (verdict.kind !== "descent") return { ...end, certified: verdict.kind === "B" && slope === flat };
-    const box = branchAlong(path.program, end, new Set(cone.doublyZero), verdict.direction);
+    const box = branchAlong(path.program, end, new Set(cone.biactive), verdict.direction);
     const next = yield* path.onBranch(end, box, Math.min(tolerance, slope), monitor);
     if (next.exit === "diverged") return { ...next, certified: false };
     if (
       next.exit !== "converged" ||
-      next.objective >= end.objective - PROGRESS * Math.max(1, Math.abs(end.objective))
+      next.objective >= end.objective - BRANCH.leastProgress * Math.max(1, Math.abs(end.objective))
     )
       break;
     end = next;
@@ -53,16 +47,16 @@ export function* descend(
   return { ...end, certified: false };
 }
 
-/** The branch that lets each doubly zero pair grow as `direction` has it, and leaves all others as they are. */
+/** The branch that lets each biactive pair grow as `direction` has it, and leaves all others as they are. */
 function branchAlong(
   program: Program,
   { x, box }: PathEnd,
-  doublyZero: Set<number>,
+  biactive: Set<number>,
   direction: Float64Array,
 ): Box {
   return branchBox(program, (p) => {
     const [y, w] = [program.ySide[p], program.wSide[p]];
-    const lead = doublyZero.has(p)
+    const lead = biactive.has(p)
       ? Math.abs(direction[y >> 1]) - Math.abs(direction[w >> 1])
       : distance(program, x, y) - distance(program, x, w);
     return lead === 0 ? isHeld(program, box, y) : lead < 0;

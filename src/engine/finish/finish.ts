@@ -3,32 +3,11 @@ import type { Steps } from "../../core/steps";
 import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import { floats } from "../../wasm/storage";
-import { type Sample, type Slopes, StepRoom } from "../iterate";
+import { type Sample, type Slopes, NewtonVectors } from "../iterate";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
 import type { WorkingSet } from "./working-set";
-
-/** Room for the linear convergence at a degenerate solution. Steps that do not converge end far sooner. */
-const MAX_STEPS = 30;
-/** Quadratic convergence takes no more steps than this, and one for each change of the set. */
-const REGULAR_STEPS = 9;
-/** The steps are abandoned after this many that fail to halve the error, or at an error this large. */
-const MAX_SETBACKS = 2;
-const HOPELESS = 1e3;
-/** With the set unchanged, an error that falls less than this shows equations that have no solution. */
-const STAGNANT = 0.7;
-/** One that changes by less than this share is in the data, and is accepted if it is a trifle. */
-const IRREDUCIBLE = 1e-3;
-/** Once within tolerance the steps go on, for free digits, unless the last one gained this much. */
-const QUADRATIC = 1e-4;
-/** They also go on until the error in the model's own units is within this many tolerances. */
-const UNSCALED_SLACK = 10;
-/** Weights that fall with the error cope with flat directions and redundant rows, and keep the rate. */
-const VARIABLE_WEIGHT = 1e-4;
-const ROW_WEIGHT = 1e-6;
-const LEAST_WEIGHT = 1e-11;
-/** Curvature below minus this, along the active constraints, marks a saddle and not just a flat direction. */
-const SADDLE = 1e-4;
+import { FINISH } from "../settings";
 
 /** Where a path ended. */
 export interface PathEnd extends Position {
@@ -43,8 +22,9 @@ export interface PathEnd extends Position {
 }
 
 /**
- * The paper's own steps: d₀ of (2.13) with D = 0 on an active set, on one branch of the pairs. There is no
- * line search: near a solution the steps converge quadratically, and anywhere else they are abandoned.
+ * The finishing steps: Newton's method on an active set and one branch of the pairs, which is d₀ of (2.13) with D
+ * near 0. There is no line search: near a solution the steps converge quadratically, and elsewhere they are
+ * abandoned.
  */
 export class Finisher {
   private readonly at: Sample;
@@ -57,7 +37,7 @@ export class Finisher {
   constructor(
     private readonly program: Program,
     private readonly kkt: ProgramKkt,
-    room: StepRoom = new StepRoom(program.functions),
+    room: NewtonVectors = new NewtonVectors(program.functions),
   ) {
     this.at = room.at;
     this.slopes = room.slopes;
@@ -74,7 +54,7 @@ export class Finisher {
     else multipliers.set(from.multipliers);
     let end = yield* this.converge(set, tolerance, monitor);
     // A change of branch may lead anywhere, so it is tried only from a solution, which is kept if it leads nowhere.
-    while (end && !program.isFlat && set.swapDoublyZero(this.residual, 10 * tolerance)) {
+    while (end && !program.isFlat && set.swapBiactive(this.residual, 10 * tolerance)) {
       const next = yield* this.converge(set, tolerance, monitor);
       if (!next || next.objective > end.objective + tolerance) break;
       end = next;
@@ -95,12 +75,12 @@ export class Finisher {
     )
       return false;
     this.assemble(set, 0);
-    return !this.kkt.factor(SADDLE);
+    return !this.kkt.factor(FINISH.saddleCurvature);
   }
 
   private *converge(set: WorkingSet, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
     const { at, multipliers, kkt } = this;
-    const unscaled = UNSCALED_SLACK * tolerance * (this.program.leastScale ?? 1);
+    const unscaled = FINISH.unscaledTolerances * tolerance * (this.program.leastScale ?? 1);
     let best = Infinity;
     let last = Infinity;
     for (let taken = 0, setbacks = 0; ; taken++) {
@@ -121,17 +101,19 @@ export class Finisher {
         yield;
         const isWithin = error <= tolerance + ROUNDING * (largest(at.x) + largest(multipliers));
         const isExact =
-          error > 0.5 * last || (error <= unscaled && error <= Math.max(1e-3 * tolerance, QUADRATIC * last));
-        if (isWithin && (isExact || taken >= MAX_STEPS))
-          return { ...this.result(set, feasibility), isSingular: taken > REGULAR_STEPS + set.changes };
-        if (taken > 1 && set.changes === changesBefore && error > STAGNANT * last) {
+          error > 0.5 * last ||
+          (error <= unscaled && error <= Math.max(1e-3 * tolerance, FINISH.quadraticGain * last));
+        if (isWithin && (isExact || taken >= FINISH.mostSteps))
+          return { ...this.result(set, feasibility), isSingular: taken > FINISH.regularSteps + set.changes };
+        if (taken > 1 && set.changes === changesBefore && error > FINISH.stagnant * last) {
           const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(this.program);
-          return isTrifle && Math.abs(error - last) < IRREDUCIBLE * last
+          return isTrifle && Math.abs(error - last) < FINISH.irreducible * last
             ? this.result(set, feasibility)
             : undefined;
         }
         if (error > 0.5 * best) setbacks++;
-        if (setbacks > MAX_SETBACKS || taken >= MAX_STEPS || !(error < HOPELESS)) return undefined;
+        if (setbacks > FINISH.mostSetbacks || taken >= FINISH.mostSteps || !(error < FINISH.hopelessError))
+          return undefined;
         best = Math.min(best, error);
       }
       last = error;
@@ -174,8 +156,8 @@ export class Finisher {
     const n = this.at.x.length;
     kkt.loadHessian(this.program.functions, 1, this.multipliers);
     kkt.cross.fill(0);
-    kkt.diagonal.fill(Math.max(LEAST_WEIGHT, VARIABLE_WEIGHT * error), 0, n);
-    kkt.diagonal.fill(Math.max(LEAST_WEIGHT, ROW_WEIGHT * error), n);
+    kkt.diagonal.fill(Math.max(FINISH.leastWeight, FINISH.variableWeight * error), 0, n);
+    kkt.diagonal.fill(Math.max(FINISH.leastWeight, FINISH.rowWeight * error), n);
     for (let k = 0; k < active.length; k++)
       kkt.removed[k] = (k < n ? active[k] !== 0 : active[k] === 0) ? 1 : 0;
     kkt.loadJacobian(this.slopes.jacobian);
@@ -191,7 +173,7 @@ export class Finisher {
 
   private result({ box }: WorkingSet, violation: number): PathEnd {
     const { at, kkt } = this;
-    const saddle = !this.program.isFlat && kkt.shift > 0 && !kkt.factor(SADDLE);
+    const saddle = !this.program.isFlat && kkt.shift > 0 && !kkt.factor(FINISH.saddleCurvature);
     return {
       exit: "converged",
       x: at.x.slice(),

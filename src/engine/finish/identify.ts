@@ -1,14 +1,8 @@
 import { floats } from "../../wasm/storage";
-import type { Interior } from "../interior/interior";
+import type { InteriorPoint } from "../interior/interior";
 import type { Point, Program, Side } from "../program";
 import { boundOf, type Box, distance, signOf } from "../sides";
-
-/** The finishing steps leave active constraints exact, so this need only cover rounding. */
-const AT_BOUND = 1e-9;
-/** A trend is carried on for this many stages, and for more once ν is so small that the path has settled. */
-const EARLY_TREND = 2;
-const LATE_TREND = 4;
-const SETTLED_NU = 1e-8;
+import { FINISH } from "../settings";
 
 /** For each variable and then each row: -1 held at its lower bound, 1 at its upper bound, 0 free. */
 export type ActiveSet = Int8Array;
@@ -48,20 +42,20 @@ export function activeSetAt(program: Program, { x, multipliers }: Point): Active
   for (let j = 0; j < x.length; j++) active[j] = sideOf(x[j], lower[j], upper[j]);
   for (let i = 0; i < rows.length; i++) {
     const pressed = multipliers[i] > 0 ? rowUpper[i] : rowLower[i];
-    const hasMultiplier = Math.abs(multipliers[i]) > AT_BOUND && Number.isFinite(pressed);
+    const hasMultiplier = Math.abs(multipliers[i]) > FINISH.atBound && Number.isFinite(pressed);
     active[x.length + i] = sideOf(hasMultiplier ? pressed : rows[i], rowLower[i], rowUpper[i]);
   }
   return active;
 }
 
 function sideOf(value: number, lower: number, upper: number): number {
-  return value - lower <= AT_BOUND ? -1 : upper - value <= AT_BOUND ? 1 : 0;
+  return value - lower <= FINISH.atBound ? -1 : upper - value <= FINISH.atBound ? 1 : 0;
 }
 
 /**
- * Tells from the path which constraints and which sides of the pairs go to zero. It compares a gap with
- * its multiplier, or one side with the other, and carries on the trend since the last centred point.
- * The trend does not depend on units, so it is right where a small value is not a zero.
+ * Predicts the active set and the branch from the path, by indicators like Tapia's. It compares a distance with its
+ * multiplier, or one side of a pair with the other, and extrapolates that ratio from the last two centred points. The
+ * trend does not depend on units, so it is right where a small value is not a zero.
  */
 export class Identifier {
   /** The ratios of the bounds, then the terms, at the last centred point and at the one before. */
@@ -70,14 +64,14 @@ export class Identifier {
 
   constructor(
     private readonly program: Program,
-    readonly interior: Interior,
+    readonly interior: InteriorPoint,
   ) {}
 
   /** Takes note of a new centred point: of gap over multiplier for a bound or a row, and of y over w for a pair. */
   observe(): void {
     const { stage, at, newton } = this.interior;
     const { sides, sideCount, rowTerms, count, row, ySide, wSide } = stage;
-    const { bound, term } = newton.parts.pi;
+    const { bound, term } = newton.state.pi;
     const { x, slack } = at;
     const ratios = this.earlier ?? floats(sideCount + count);
     for (let k = 0; k < sideCount; k++) ratios[k] = distance(stage, x, sides[k]) / bound[k];
@@ -95,7 +89,7 @@ export class Identifier {
   activeSet(): ActiveSet {
     const { stage, newton, at } = this.interior;
     const { sides, sideCount, rowTerms, row, sign, nu } = stage;
-    const { bound, rows } = newton.parts.pi;
+    const { bound, rows } = newton.state.pi;
     const n = at.x.length;
     const active = new Int8Array(n + rows.length);
     for (let k = 0; k < sideCount; k++) {
@@ -112,6 +106,6 @@ export class Identifier {
     const ratio = this.ratios?.[k] ?? 1;
     const before = this.earlier?.[k] ?? 0;
     const trend = before > 0 ? ratio / before : 1;
-    return ratio * trend ** (nu > SETTLED_NU ? EARLY_TREND : LATE_TREND) < 1;
+    return ratio * trend ** (nu > FINISH.settledNu ? FINISH.earlyTrend : FINISH.lateTrend) < 1;
   }
 }

@@ -2,13 +2,7 @@ import { bytes } from "../../wasm/storage";
 import type { Program, Side } from "../program";
 import { type Box, distance, signOf } from "../sides";
 import { type ActiveSet, branchBox, isHeld } from "./identify";
-
-/** How often one pair may change its branch in one finish. More would only cycle. */
-const MAX_SWAPS = 2;
-/** Without an objective a change of branch is the whole of Newton's method, so more are allowed. */
-const MAX_FLAT_SWAPS = 4;
-/** A side must be below minus this to have crossed zero. */
-const CROSSED = 1e-12;
+import { FINISH } from "../settings";
 
 /** The branch and the active set of the finishing steps, with the rules that change them. */
 export class WorkingSet {
@@ -36,7 +30,8 @@ export class WorkingSet {
   /** Puts each held variable on its bound, and holds each one that has crossed a bound. */
   clamp(x: Float64Array): void {
     const { program } = this;
-    if (program.isFlat) this.swapWhere(MAX_FLAT_SWAPS, (free) => distance(program, x, free) < -CROSSED);
+    if (program.isFlat)
+      this.swapWhere(FINISH.mostFlatSwaps, (free) => distance(program, x, free) < -FINISH.acrossBound);
     const { lower, upper } = this.box;
     for (let j = 0; j < x.length; j++) {
       if (x[j] < lower[j] || lower[j] === upper[j]) this.set(j, -1);
@@ -77,10 +72,10 @@ export class WorkingSet {
     return this.changes > before;
   }
 
-  /** Changes the branch of each doubly zero pair whose held side has a multiplier of the wrong sign; false if there is none. */
-  swapDoublyZero(gradient: Float64Array, slack: number): boolean {
+  /** Changes the branch of each biactive pair whose held side has a multiplier of the wrong sign; false if there is none. */
+  swapBiactive(gradient: Float64Array, slack: number): boolean {
     return this.swapWhere(
-      MAX_SWAPS,
+      FINISH.mostSwaps,
       (free, held) => this.isActive(free) && signOf(held) * gradient[held >> 1] < -slack,
     );
   }

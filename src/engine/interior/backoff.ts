@@ -1,5 +1,4 @@
-/** What keeps failing is tried only at every third chance. */
-const INTERVAL = 3;
+import { INTERIOR } from "../settings";
 
 /** Spares the cost of something that helps in some stretches of a path and fails throughout others. */
 export class Backoff {
@@ -10,7 +9,7 @@ export class Backoff {
   constructor(private readonly patience: number) {}
 
   get isDue(): boolean {
-    return this.misses < this.patience || this.misses % INTERVAL === 0;
+    return this.misses < this.patience || this.misses % INTERIOR.unshiftedInterval === 0;
   }
 
   /** To be called at every chance. */

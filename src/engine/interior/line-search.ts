@@ -1,95 +1,93 @@
-import type { Direction, Trial } from "../portable/parts";
+import type { Direction, Trial } from "../portable/state";
 import { Filter } from "./filter";
 import type { Newton } from "./newton";
+import { LINE_SEARCH } from "../settings";
 
-/** After this many halvings that hardly change the mismatch, the direction is of no use, unless it is one of descent. */
-const MAX_HALVINGS = 10;
-const MAX_DESCENT_HALVINGS = 60;
-/** A correction costs a solve and no factorisation, so several are cheaper than one more iteration. */
-const MAX_CORRECTIONS = 4;
-/** They go on while each cuts the mismatch to this share. */
-const CORRECTING = 0.9;
-/** A step that bounds cut below this is worth a second solve, for Mehrotra's correction. */
-const SHORTENED = 0.9;
-/** One that they cut below this is also tried at these lengths, with only the blocked unknowns held back. */
-const BLOCKED = 0.5;
-const OVERSHOOTS = [1, 1 / 3, 0.1];
-/** Nor at a mismatch below this many times ν: there it would only press the blocked unknowns against their bounds. */
-const OVERSHOOT_MISMATCH = 1;
-/** An overshoot is not tried for less than this gain in length. */
-const WORTHWHILE = 1.5;
-/** An unknown that is held back keeps this share of its distance from the bound. */
-const HELD_BACK = 0.1;
-
-/** Finds a step along d₀ that the filter accepts, and bends it with corrections d₁ where that makes it longer. */
+/** The backtracking line search along d₀. It corrects the direction where that allows a longer step. */
 export class LineSearch {
   readonly filter = new Filter();
   /** The direction of the last step, and how often its length was halved. */
   taken: Direction;
   halvings = 0;
-  /** Whether it went on while some unknowns were held back at their bounds. */
-  isHeldBack = false;
+  /** Whether the last step was projected into the bounds. */
+  isProjected = false;
   /** How far the multipliers could go along the last d₀. */
   dualLength = 1;
-  private bent: Direction;
+  private corrected: Direction;
   private slope = 0;
 
   constructor(private readonly newton: Newton) {
-    this.taken = newton.parts.firstDirection;
-    this.bent = newton.parts.secondDirection;
+    this.taken = newton.state.firstDirection;
+    this.corrected = newton.state.secondDirection;
   }
 
-  /** Leaves an acceptable point in `to` and returns its step length, or returns 0. Bounds keep a share `keep` of their distance. */
-  search(from: Trial, to: Trial, keep: number): number {
+  /**
+   * Leaves a point that the filter accepts in `to` and returns its step length, or returns 0. `margin` is 1 − τ of
+   * the fraction-to-the-boundary rule.
+   */
+  search(from: Trial, to: Trial, margin: number): number {
     this.newton.direct(from, this.taken);
-    this.slope = this.newton.code.slopeAlong(this.newton.parts, from, this.taken);
+    this.slope = this.newton.code.slopeAlong(this.newton.state, from, this.taken);
     this.halvings = 0;
-    this.isHeldBack = false;
-    const allowed = this.longestStep(from, this.taken, keep);
+    this.isProjected = false;
+    const allowed = this.longestStep(from, this.taken, margin);
     return (
-      this.aroundBounds(from, to, allowed, keep) ||
-      this.overshoot(from, to, allowed) ||
-      this.backtrack(from, to, allowed, keep)
+      this.mehrotraCorrection(from, to, allowed, margin) ||
+      this.projectedStep(from, to, allowed) ||
+      this.backtrack(from, to, allowed, margin)
     );
   }
 
   /** Mehrotra's correction, if it lets the step go further. */
-  private aroundBounds(from: Trial, to: Trial, allowed: number, keep: number): number {
-    const { taken, bent } = this;
-    const { code, parts } = this.newton;
-    const dual = (this.dualLength = code.longestDualStep(parts, taken, keep));
-    if (Math.min(allowed, dual) >= SHORTENED) return 0;
-    this.newton.correctProducts(from, taken, bent);
-    const length = this.longestStep(from, bent, keep);
-    const isLonger = length >= allowed && length * code.longestDualStep(parts, bent, keep) > allowed * dual;
-    return isLonger && this.move(from, to, bent, length) && this.takeBent(from, to, allowed) ? length : 0;
+  private mehrotraCorrection(from: Trial, to: Trial, allowed: number, margin: number): number {
+    const { taken, corrected } = this;
+    const { code, state } = this.newton;
+    const dual = (this.dualLength = code.longestDualStep(state, taken, margin));
+    if (Math.min(allowed, dual) >= LINE_SEARCH.mehrotraBelow) return 0;
+    this.newton.correctProducts(from, taken, corrected);
+    const length = this.longestStep(from, corrected, margin);
+    const isLonger =
+      length >= allowed && length * code.longestDualStep(state, corrected, margin) > allowed * dual;
+    return isLonger && this.move(from, to, corrected, length) && this.takeCorrected(from, to, allowed)
+      ? length
+      : 0;
   }
 
-  /** A longer step than the bounds allow, if it adds no mismatch that matters: a few unknowns need not stop them all. */
-  private overshoot(from: Trial, to: Trial, allowed: number): number {
+  /**
+   * A longer step than the bounds allow, projected into them, so that a few blocked unknowns do not stop all the
+   * others. Near feasibility it would only press those against their bounds.
+   */
+  private projectedStep(from: Trial, to: Trial, allowed: number): number {
     const { nu, size } = this.newton.stage;
-    if (from.mismatch <= OVERSHOOT_MISMATCH * nu) return 0;
-    const most = Math.max(from.mismatch, nu * size);
-    for (const length of allowed < BLOCKED ? OVERSHOOTS : []) {
-      if (length <= WORTHWHILE * allowed) break;
-      if (!this.move(from, to, this.taken, length, HELD_BACK) || to.mismatch > most) continue;
-      this.isHeldBack = this.filter.accepts(from, to, allowed, this.slope);
-      if (this.isHeldBack) return length;
+    if (from.infeasibility <= nu) return 0;
+    const most = Math.max(from.infeasibility, nu * size);
+    for (const length of allowed < LINE_SEARCH.projectBelow ? LINE_SEARCH.projectedLengths : []) {
+      if (length <= LINE_SEARCH.projectedGain * allowed) break;
+      if (!this.move(from, to, this.taken, length, LINE_SEARCH.projectedMargin) || to.infeasibility > most)
+        continue;
+      this.isProjected = this.filter.accepts(from, to, allowed, this.slope);
+      if (this.isProjected) return length;
     }
     return 0;
   }
 
-  private backtrack(from: Trial, to: Trial, allowed: number, keep: number): number {
+  private backtrack(from: Trial, to: Trial, allowed: number, margin: number): number {
     const { filter, slope } = this;
-    for (let length = allowed, near = 0; this.halvings < MAX_DESCENT_HALVINGS; this.halvings++, length /= 2) {
+    for (
+      let length = allowed, near = 0;
+      this.halvings < LINE_SEARCH.mostDescentHalvings;
+      this.halvings++, length /= 2
+    ) {
       if (!this.move(from, to, this.taken, length)) continue;
       if (filter.accepts(from, to, length, slope)) return length;
-      const bent =
-        this.halvings === 0 && to.mismatch > from.mismatch && this.alongRows(from, to, length, keep);
-      if (bent) return bent;
+      const corrected =
+        this.halvings === 0 &&
+        to.infeasibility > from.infeasibility &&
+        this.secondOrderCorrection(from, to, length, margin);
+      if (corrected) return corrected;
       if (
-        to.mismatch <= 2 * from.mismatch &&
-        ++near > MAX_HALVINGS &&
+        to.infeasibility <= 2 * from.infeasibility &&
+        ++near > LINE_SEARCH.mostHalvings &&
         !filter.wantsDescent(from, length, slope)
       )
         break;
@@ -97,35 +95,38 @@ export class LineSearch {
     return 0;
   }
 
-  /** Corrects the refused point `to` for what the linear model of the rows missed there. */
-  private alongRows(from: Trial, to: Trial, allowed: number, keep: number): number {
-    const { taken, bent } = this;
-    for (let k = 0, length = allowed; k < MAX_CORRECTIONS; k++) {
-      const { mismatch } = to;
-      this.newton.correctRows(from, to, k === 0 ? taken : bent, length, bent);
-      length = this.longestStep(from, bent, keep);
-      if (!this.move(from, to, bent, length)) break;
-      if (this.takeBent(from, to, allowed)) return length;
-      if (to.mismatch > CORRECTING * mismatch) break;
+  /**
+   * Second-order corrections (Nocedal and Wright, section 15.6) of the refused point `to`, for the curvature of the
+   * rows.
+   */
+  private secondOrderCorrection(from: Trial, to: Trial, allowed: number, margin: number): number {
+    const { taken, corrected } = this;
+    for (let k = 0, length = allowed; k < LINE_SEARCH.mostCorrections; k++) {
+      const { infeasibility } = to;
+      this.newton.correctRows(from, to, k === 0 ? taken : corrected, length, corrected);
+      length = this.longestStep(from, corrected, margin);
+      if (!this.move(from, to, corrected, length)) break;
+      if (this.takeCorrected(from, to, allowed)) return length;
+      if (to.infeasibility > LINE_SEARCH.correctionGain * infeasibility) break;
     }
     return 0;
   }
 
   /** A corrected step must achieve what d₀ promised at the length that it was allowed. */
-  private takeBent(from: Trial, to: Trial, allowed: number): boolean {
+  private takeCorrected(from: Trial, to: Trial, allowed: number): boolean {
     if (!this.filter.accepts(from, to, allowed, this.slope)) return false;
-    [this.taken, this.bent] = [this.bent, this.taken];
+    [this.taken, this.corrected] = [this.corrected, this.taken];
     return true;
   }
 
-  private longestStep(from: Trial, d: Direction, keep: number): number {
-    return this.newton.code.longestStep(this.newton.stage, from, d, keep);
+  private longestStep(from: Trial, d: Direction, margin: number): number {
+    return this.newton.code.longestStep(this.newton.stage, from, d, margin);
   }
 
-  /** Measures the point at a step, where each distance keeps a share `kept`. False where a function is undefined. */
-  private move(from: Trial, to: Trial, d: Direction, length: number, kept = 0): boolean {
+  /** Measures the point at a step, where each distance keeps a share `margin`. False where a function is undefined. */
+  private move(from: Trial, to: Trial, d: Direction, length: number, margin = 0): boolean {
     const { newton } = this;
-    newton.code.move(newton.parts, from, to, d, length, kept);
+    newton.code.move(newton.state, from, to, d, length, margin);
     return newton.evaluate(to) && newton.code.measure(newton.stage, to) < Infinity;
   }
 }

@@ -2,23 +2,23 @@ import type { OnRecords } from "../../wasm/handles";
 import { Library } from "../../wasm/library";
 import { ACCURATE } from "../../linalg/portable/system";
 import * as portable from "../portable";
-import type { Capacity, Direction, Parts, Stage, Trial } from "../portable/parts";
+import type { Capacity, Direction, InteriorState, Stage, Trial } from "../portable/state";
 import type { PairMode, Program } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
 import type { Box } from "../sides";
 import compiled from "../wasm/module.json";
 import { Backoff } from "./backoff";
+import { INTERIOR } from "../settings";
 
 const LOOPS = new Library(portable, compiled);
 
-/** The residual that a solve may leave while ν is large. Refining it further costs a second solve, and saves no step. */
-const ROUGHEST = 1e-6;
-/** Once this many steps in a row have needed a δ, most of the next will too. */
-const SHIFTED_STEPS = 2;
-/** What the Parts take, for themselves and for each variable, row, pair, side, term of a row and entry of the Jacobian. */
-const BYTES = { parts: 4096, variable: 81, row: 81, pair: 161, side: 28, rowTerm: 137, entry: 12 };
+/**
+ * The bytes of an InteriorState: fixed, and for each variable, row, pair, bound, term of a row and entry of the
+ * Jacobian.
+ */
+const BYTES = { state: 4096, variable: 81, row: 81, pair: 161, side: 28, rowTerm: 137, entry: 12 };
 
-/** What the runs of a Program within a box need. */
+/** Counts the finite bounds of the variables and rows, for runs within a box. */
 export function capacityFor({ lower, upper, rowLower, rowUpper }: Program, box: Box): Capacity {
   let sides = 0;
   let rowTerms = 0;
@@ -34,18 +34,18 @@ export function capacityFor({ lower, upper, rowLower, rowUpper }: Program, box: 
   return { sides, rowTerms };
 }
 
-/** Newton's equations for one stage: the direction d₀ of (2.13), and with corrections d₁ as in (2.15). */
+/** The primal-dual Newton system of one stage. It gives the direction d₀ of (2.13), and corrections d₁ as in (2.15). */
 export class Newton {
-  /** The loops that work on `parts`. */
+  /** The loops that work on `state`. */
   readonly code: OnRecords<typeof portable>;
-  readonly parts: Parts;
+  readonly state: InteriorState;
   readonly stage: Stage;
-  /** What `parts` take. */
+  /** The size of `state`. */
   readonly bytes: number;
   /** Whether the last factors hold all the curvature and no δ, which shows a model that is convex along the rows. */
   isExact = true;
-  /** For the factorisation without a δ. */
-  private readonly unshifted = new Backoff(SHIFTED_STEPS);
+  /** Says when to try the factorisation without a δ. */
+  private readonly unshifted = new Backoff(INTERIOR.shiftedSteps);
 
   constructor(
     private readonly program: Program,
@@ -56,16 +56,16 @@ export class Newton {
     const { n, m } = functions;
     const { start, column } = functions.jacobianPattern;
     this.bytes =
-      BYTES.parts +
+      BYTES.state +
       BYTES.variable * n +
       BYTES.row * m +
       BYTES.pair * ySide.length +
       BYTES.side * capacity.sides +
       BYTES.rowTerm * capacity.rowTerms +
       BYTES.entry * column.length;
-    const { code, record } = LOOPS.create(this.bytes, "newParts", n, start, column, ySide, wSide, capacity);
+    const { code, record } = LOOPS.create(this.bytes, "newState", n, start, column, ySide, wSide, capacity);
     this.code = code;
-    this.parts = record;
+    this.state = record;
     this.stage = record.stage;
   }
 
@@ -79,13 +79,13 @@ export class Newton {
 
   /** Lists the terms and the bounds for a run, for which it must have room. */
   arrange(box: Box, pairs: PairMode): void {
-    const { parts, stage, program } = this;
+    const { state, stage, program } = this;
     this.unshifted.reset();
     stage.lower.set(box.lower);
     stage.upper.set(box.upper);
-    parts.equations.rowLag.set(program.rowLower);
-    parts.equations.rowWeight.set(program.rowUpper);
-    this.code.arrange(parts, pairs !== "ignored");
+    state.equations.rowLag.set(program.rowLower);
+    state.equations.rowWeight.set(program.rowUpper);
+    this.code.arrange(state, pairs !== "ignored");
   }
 
   /** False where a function is undefined. */
@@ -96,17 +96,17 @@ export class Newton {
 
   /** At the point that was last evaluated. False where a derivative is undefined. */
   differentiate(at: Trial): boolean {
-    const { gradient, jacobian } = this.parts.slopes;
+    const { gradient, jacobian } = this.state.slopes;
     this.program.functions.derivatives(gradient, jacobian);
-    return Boolean(this.code.hasSlopes(this.parts, at));
+    return Boolean(this.code.hasSlopes(this.state, at));
   }
 
   /** Factors the matrix at the point of the last `linearise`, with δ ≥ `shift`; false if no δ will do. */
   factor(at: Trial, shift: number): boolean {
-    const { parts, kkt, hasPairs } = this;
-    kkt.loadHessian(this.program.functions, this.stage.objectiveWeight, parts.pi.rows);
-    this.code.weigh(parts, at);
-    // φ is concave, so without its curvature the model lies above the truth. That is tried before any δ.
+    const { state, kkt, hasPairs } = this;
+    kkt.loadHessian(this.program.functions, this.stage.objectiveWeight, state.pi.rows);
+    this.code.weigh(state, at);
+    // φ is concave, so leaving out its curvature convexifies the matrix. That is tried before any δ.
     if (shift === 0 && hasPairs && kkt.shift === 0) {
       this.assemble(at, true);
       if (kkt.factor(0)) return (this.isExact = true);
@@ -121,41 +121,41 @@ export class Newton {
 
   /** Solves for d₀ with the current factors. */
   direct(at: Trial, out: Direction): void {
-    const { code, parts } = this;
-    code.aimAtCentre(parts, at, out);
-    this.kkt.solve(parts.equations.rhs, parts.equations.first, this.accuracy);
-    code.complete(parts, at, out, false);
+    const { code, state } = this;
+    code.aimAtCentre(state, at, out);
+    this.kkt.solve(state.equations.rhs, state.equations.first, this.accuracy);
+    code.complete(state, at, out, false);
   }
 
   /** d₀ with Mehrotra's correction along d. */
   correctProducts(at: Trial, d: Direction, out: Direction): void {
-    this.code.aimBeyondProducts(this.parts, at, d, out);
+    this.code.aimMehrotra(this.state, at, d, out);
     this.correct(at, out);
   }
 
-  /** d₀ + d₁, from what the linear model missed at `to`, a step of `length` along d. `out` may be d. */
+  /** d₀ with a second-order correction, from the error of the linearised rows at `to`, a step of `length` along d. */
   correctRows(at: Trial, to: Trial, d: Direction, length: number, out: Direction): void {
-    this.code.aimBeyondRows(this.parts, at, to, d, length, out);
+    this.code.aimSecondOrder(this.state, at, to, d, length, out);
     this.correct(at, out);
   }
 
   /** A stage is only met to within several ν, so its solves need be no more exact than ν. */
   private get accuracy(): number {
-    return Math.max(ACCURATE, Math.min(ROUGHEST, this.stage.nu));
+    return Math.max(ACCURATE, Math.min(INTERIOR.roughestSolve, this.stage.nu));
   }
 
   private correct(at: Trial, out: Direction): void {
     this.kkt.solveFactored(out.x, out.x, this.accuracy);
-    this.code.complete(this.parts, at, out, true);
+    this.code.complete(this.state, at, out, true);
   }
 
   private assemble(at: Trial, isCurved: boolean): void {
-    const { parts, kkt } = this;
-    const { rhs, cross, removed } = parts.equations;
-    this.code.assemble(parts, at, isCurved);
+    const { state, kkt } = this;
+    const { rhs, cross, removed } = state.equations;
+    this.code.assemble(state, at, isCurved);
     kkt.diagonal.set(rhs);
     kkt.cross.set(cross);
     kkt.removed.set(removed);
-    kkt.loadJacobian(parts.slopes.jacobian);
+    kkt.loadJacobian(state.slopes.jacobian);
   }
 }

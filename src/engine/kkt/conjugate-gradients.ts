@@ -3,19 +3,10 @@ import { checkpoint } from "../../wasm/interrupt";
 import type { Ldl } from "../../linalg/ldl";
 import type { SymmetricPattern } from "../../linalg/pattern";
 import { dot } from "../vectors";
+import { PRODUCTS } from "../settings";
 
 /** out = M·v for a symmetric M. */
 export type MatrixProduct = (v: Float64Array, out: Float64Array) => void;
-
-/** The residual falls to this share of the step, or to the step's square root if that is less: a superlinear rate. */
-const FORCING = 0.01;
-/** Squared residuals cannot fall below this share of the first. */
-const LEAST_SHARE = 1e-20;
-/** Rounding can delay convergence well past n steps. Beyond the most, a fresh point is the better investment. */
-const STEPS_PER_VARIABLE = 3;
-const MOST_STEPS = 300;
-/** The ends of the spectrum show first, so a few steps find any negative curvature that is not slight. */
-const PROBE_STEPS = 8;
 
 /**
  * Solves [B A; Aᵀ −D] where B is known only by its products, given the factors of [G A; Aᵀ −D] for a sparse G.
@@ -47,7 +38,12 @@ export class ConjugateGradients {
    * `rest` multiplies by B − G. It stops at a direction of negative curvature, and returns that curvature
    * for a unit length; otherwise it returns undefined.
    */
-  solve(rest: MatrixProduct, rhs: Float64Array, out: Float64Array, steps = MOST_STEPS): number | undefined {
+  solve(
+    rest: MatrixProduct,
+    rhs: Float64Array,
+    out: Float64Array,
+    steps: number = PRODUCTS.mostSteps,
+  ): number | undefined {
     const { n, ldl } = this;
     const size = this.rowEntry.length;
     const [residual, z, Gz, p, Gp, Bp, Bd] = Array.from({ length: 7 }, () => new Float64Array(size));
@@ -60,7 +56,7 @@ export class ConjugateGradients {
     }
     // For a row, `lead` is how far its multiplier is ahead of its share of the step, and the residual is D times that.
     const lead = new Float64Array(size);
-    const most = Math.min(steps, STEPS_PER_VARIABLE * n);
+    const most = Math.min(steps, PRODUCTS.stepsPerVariable * n);
     for (let step = 0, first = 0, last = 0; ; step++) {
       checkpoint();
       ldl.solve(residual, z);
@@ -72,7 +68,10 @@ export class ConjugateGradients {
       const square = dot(z, Gz, size);
       first ||= square;
       const energy = Math.min(first, Math.abs(dot(out, Bd, n)));
-      const goal = Math.max(Math.min(FORCING ** 2, Math.sqrt(energy)) * energy, LEAST_SHARE * first);
+      const goal = Math.max(
+        Math.min(PRODUCTS.forcing ** 2, Math.sqrt(energy)) * energy,
+        PRODUCTS.leastResidual * first,
+      );
       if (square < 0) return square / dot(z, z, n);
       if (!(square > goal) || step >= most) return undefined;
 
@@ -100,7 +99,7 @@ export class ConjugateGradients {
   findsNegativeCurvature(rest: MatrixProduct, held: Uint8Array): boolean {
     const random = randomStream(0, 1);
     const rhs = Float64Array.from(held, (isHeld, k) => (k < this.n && !isHeld ? random() - 0.5 : 0));
-    return this.solve(rest, rhs, new Float64Array(rhs.length), PROBE_STEPS) !== undefined;
+    return this.solve(rest, rhs, new Float64Array(rhs.length), PRODUCTS.curvatureSteps) !== undefined;
   }
 
   /** G on the variables, and D on the rows. */

@@ -7,18 +7,12 @@ import { ACTIVE_SET } from "./settings";
 /** Whether a row belongs to a set. */
 type RowSet = (row: number) => boolean;
 
-export interface ActiveSet {
+export interface SelectedRows {
   /** L = J ∪ (T∖I₁), the rows whose gradients make up A. */
   readonly includes: RowSet;
   /** π̃ = −(AᵀA)⁻¹Aᵀ∇f of Step 5, indexed by row. */
   readonly estimate: Float64Array;
 }
-
-/**
- * The least ϱᵢ far from a K-T point. With none, the steps jam against a row whose estimate has the wrong
- * sign; with 10, d₁ pulls the iterates towards rows that are nowhere near active.
- */
-const LEAST_MULTIPLIER = 0.1;
 
 /** Algorithm A, with the multiplier function that the paper leaves open. */
 export class AlgorithmA {
@@ -32,7 +26,7 @@ export class AlgorithmA {
   }
 
   /** Undefined if the rows that cannot be left out are dependent beyond repair. */
-  select(at: Iterate): ActiveSet | undefined {
+  select(at: Iterate): SelectedRows | undefined {
     const { p } = this.problem;
     const rho = this.multiplierFunction(at);
     let includes: RowSet = (i) => i >= p;
@@ -88,9 +82,9 @@ export class AlgorithmA {
     if (p === 0) return new Float64Array(0);
     const weight = (i: number): number =>
       ACTIVE_SET.regularisation + (i < p ? this.options.gamma * at.r[i] ** 2 : 0);
-    if (!this.factorWeighted(at, weight)) return new Float64Array(p).fill(LEAST_MULTIPLIER);
+    if (!this.factorWeighted(at, weight)) return new Float64Array(p).fill(ACTIVE_SET.leastMultiplier);
     const { u: residual, v: lambda } = this.gram.solveFor((j) => -at.gradient[j], zero);
     const error = Math.min(1, Math.max(largest(residual), largest(at.r.subarray(p))));
-    return lambda.slice(0, p).map((value) => Math.max(value, LEAST_MULTIPLIER * error));
+    return lambda.slice(0, p).map((value) => Math.max(value, ACTIVE_SET.leastMultiplier * error));
   }
 }

@@ -5,13 +5,13 @@ import { bfgs } from "./bfgs";
 import { ExactHessian } from "./exact";
 import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
-import { search, type Step } from "./search";
+import { search, type PaperStep } from "./search";
 import { WeightedProjection } from "./weighted";
 
 /** The state of iteration k at the stop test of Step 2. */
-export interface State extends Projected {
+export interface PaperState extends Projected {
   /** How this point was reached; absent at the start. */
-  readonly arrival?: Step & { readonly by: "step 3" | "step 4" };
+  readonly arrival?: PaperStep & { readonly by: "step 3" | "step 4" };
 }
 
 const HESSIANS: Record<
@@ -36,12 +36,12 @@ export function* algorithmB(
   problem: AuxiliaryProblem,
   start: Iterate,
   options: Required<PaperOptions>,
-): Generator<State, void> {
+): Generator<PaperState, void> {
   // Step 0.
   const B = HESSIANS[options.hessian](problem, options.b1);
   const projection = new PROJECTIONS[options.projection](problem, B, options);
   let at = start;
-  let arrival: State["arrival"];
+  let arrival: PaperState["arrival"];
 
   for (;;) {
     // Steps 1 and 2, after the updates of c and B that end Step 5.

@@ -6,14 +6,14 @@ import { distance, signOf } from "../sides";
 import type { AuxiliaryRow, Formulation } from "./formulate";
 
 /** A point (z, μ), with μ last, and the values of f and of every rᵢ there. */
-export interface Trial {
+export interface AuxiliaryPoint {
   readonly z: Float64Array;
   readonly f: number;
   readonly r: Float64Array;
 }
 
-/** A Trial with ∇f and the entries of the rows' gradients hᵢ. */
-export interface Iterate extends Trial {
+/** A AuxiliaryPoint with ∇f and the entries of the rows' gradients hᵢ. */
+export interface Iterate extends AuxiliaryPoint {
   readonly gradient: Float64Array;
   readonly h: Float64Array;
 }
@@ -47,7 +47,7 @@ export class AuxiliaryProblem {
     columns.forEach(({ length }, i) => (this.pattern.start[i + 1] = this.pattern.start[i] + length));
   }
 
-  evaluate(z: Float64Array): Trial {
+  evaluate(z: Float64Array): AuxiliaryPoint {
     this.evaluated = z;
     this.x.set(z.subarray(0, this.x.length));
     const f = this.program.functions.values(this.x, this.rowValues);
@@ -72,7 +72,7 @@ export class AuxiliaryProblem {
   }
 
   /** The derivatives at `trial`, which must be the last point evaluated. Undefined if one is not finite. */
-  differentiate(trial: Trial): Iterate | undefined {
+  differentiate(trial: AuxiliaryPoint): Iterate | undefined {
     const gradient = new Float64Array(this.size);
     this.program.functions.derivatives(gradient.subarray(0, this.x.length), this.jacobian);
     const h = new Float64Array(this.pattern.column.length);
@@ -83,7 +83,7 @@ export class AuxiliaryProblem {
   }
 
   /** θ_c = f − c Σ rᵢ over the penalised rows. The row 1 − e^μ gives the term c(e^μ − 1). */
-  theta({ f, r }: Trial, c: number): number {
+  theta({ f, r }: AuxiliaryPoint, c: number): number {
     let total = 0;
     for (let i = this.p; i < r.length; i++) total += r[i];
     return f - c * total;

@@ -1,14 +1,9 @@
-import type { AuxiliaryProblem, Iterate, Trial } from "./auxiliary";
-
-/** A barrier pushes a variable with one bound away for ever. This slope, times ν, stops it at about 1e4. */
-const DRIFT = 1e-4;
-/** A row is centred no nearer to zero than this many of its roundings, or its sign would be chance. */
-const LEAST_ROUNDINGS = 30;
-/** The barrier of μ outweighs, this many times, all that the φ rows can pull on it. Below 1, μ collapses. */
-const HOLD = 3;
+import type { AuxiliaryProblem, Iterate, AuxiliaryPoint } from "./auxiliary";
+import { BARRIER } from "../settings";
+import { WEIGHTED } from "./settings";
 
 /** What a stage of the weighted projection keeps fixed. */
-export interface Stage {
+export interface BarrierStage {
   readonly c: number;
   /** The weight of the barrier. */
   readonly nu: number;
@@ -30,7 +25,7 @@ export class Barrier {
   /** The weights are chosen at a point with its multipliers π, and then stay. */
   constructor(
     private readonly problem: AuxiliaryProblem,
-    readonly stage: Stage,
+    readonly stage: BarrierStage,
     at: Iterate,
     pi: Float64Array,
   ) {
@@ -40,40 +35,40 @@ export class Barrier {
     this.weights = problem
       .roundingAt(at)
       .map((rounding, i) =>
-        Math.max(nu, LEAST_ROUNDINGS * rounding * Math.max(pi[i], i < problem.p ? 0 : c)),
+        Math.max(nu, WEIGHTED.leastRoundings * rounding * Math.max(pi[i], i < problem.p ? 0 : c)),
       );
     let pull = 0;
     for (let e = start[problem.p]; e < column.length; e++)
       if (column[e] === problem.size - 1) pull += Math.abs(at.h[e]);
-    this.weights[last] = HOLD * c * pull * Math.max(root * root, -at.r[last]);
+    this.weights[last] = WEIGHTED.muWeight * c * pull * Math.max(root * root, -at.r[last]);
   }
 
   /** θ_c with the barrier. It is not finite outside X₁ and on its edge. */
-  merit(trial: Trial): number {
+  merit(trial: AuxiliaryPoint): number {
     const { problem, weights, last } = this;
     let total = 0;
-    for (let i = 0; i < last; i++) total += weights[i] * Math.log(-trial.r[i]) + this.drift(i) * trial.r[i];
+    for (let i = 0; i < last; i++) total += weights[i] * Math.log(-trial.r[i]) + this.damping(i) * trial.r[i];
     const ratio = this.ratio(trial);
     return problem.theta(trial, this.stage.c) - total + weights[last] * (ratio - 1 - Math.log(ratio));
   }
 
   /** s/root. */
-  ratio({ r }: Trial): number {
+  ratio({ r }: AuxiliaryPoint): number {
     return Math.sqrt(-r[this.last]) / this.stage.root;
   }
 
-  /** The merit's gradient is ∇θ_c + Σ (multiplier − drift)·hᵢ. */
-  multiplier(at: Trial, i: number): number {
+  /** The merit's gradient is ∇θ_c + Σ (multiplier − damping)·hᵢ. */
+  multiplier(at: AuxiliaryPoint, i: number): number {
     const plain = this.weights[i] / -at.r[i];
     return i === this.last ? (plain * (1 - this.ratio(at))) / 2 : plain;
   }
 
-  drift(i: number): number {
-    return i < this.problem.p ? DRIFT * this.stage.nu : 0;
+  damping(i: number): number {
+    return i < this.problem.p ? BARRIER.damping * this.stage.nu : 0;
   }
 
   /** D of a row with the multiplier π: the inverse of the barrier's curvature. For μ it makes one step reach `root`. */
-  softness(at: Trial, i: number, pi: number): number {
+  softness(at: AuxiliaryPoint, i: number, pi: number): number {
     return i === this.last ? (4 * at.r[i] ** 2) / (this.ratio(at) * this.weights[i]) : -at.r[i] / pi;
   }
 }

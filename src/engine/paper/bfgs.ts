@@ -2,13 +2,7 @@ import { diagonalPattern, type SymmetricPattern } from "../../linalg/pattern";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import type { Hessian } from "./metric";
 import { add, dot } from "../vectors";
-
-/** A dense B makes an iteration cost the cube of the size: a few tenths of a second at this limit. */
-export const DENSE_LIMIT = 1000;
-/** Powell's value: the update keeps at least this share of the curvature that B had along the step. */
-const DAMPING = 0.2;
-/** The steps that B remembers past the dense limit. Each costs two more steps of conjugate gradients. */
-const MEMORY = 6;
+import { BFGS } from "./settings";
 
 /** A step, and the change of the Lagrangian's gradient along it. */
 interface Secant {
@@ -17,17 +11,17 @@ interface Secant {
 }
 
 /** One term weight·vvᵀ of an update. */
-interface Outer {
+interface RankOne {
   readonly weight: number;
   readonly v: Float64Array;
 }
 
 /** Powell's damped BFGS update, as the terms that it adds to B. */
-function update({ s, y }: Secant, Bs: Float64Array): Outer[] {
+function update({ s, y }: Secant, Bs: Float64Array): RankOne[] {
   const sBs = dot(s, Bs);
   const sy = dot(s, y);
   if (!(sBs > 0 && Number.isFinite(sBs + sy))) return [];
-  const share = sy >= DAMPING * sBs ? 1 : ((1 - DAMPING) * sBs) / (sBs - sy);
+  const share = sy >= BFGS.damping * sBs ? 1 : ((1 - BFGS.damping) * sBs) / (sBs - sy);
   const u = y.map((value, j) => share * value + (1 - share) * Bs[j]);
   return [
     { weight: 1 / dot(s, u), v: u },
@@ -94,7 +88,7 @@ class DenseBfgs extends QuasiNewton {
 /** B as a multiple of the identity and the updates of the last few steps, which are only ever multiplied by. */
 class LimitedBfgs extends QuasiNewton {
   private readonly secants: Secant[] = [];
-  private terms: Outer[] = [];
+  private terms: RankOne[] = [];
 
   readonly rest = (vector: Float64Array, out: Float64Array): void => {
     out.fill(0, 0, this.problem.size);
@@ -107,9 +101,9 @@ class LimitedBfgs extends QuasiNewton {
   protected learn(latest: Secant): void {
     const { secants } = this;
     const [values] = this.values;
-    if (secants.push(latest) > MEMORY) secants.shift();
+    if (secants.push(latest) > BFGS.memory) secants.shift();
     const curvature = dot(latest.s, latest.y) / dot(latest.s, latest.s);
-    if (Number.isFinite(curvature)) values.fill(Math.max(curvature, DAMPING * values[0]));
+    if (Number.isFinite(curvature)) values.fill(Math.max(curvature, BFGS.damping * values[0]));
     this.terms = [];
     const product = new Float64Array(values.length);
     for (const secant of secants) {
@@ -121,7 +115,7 @@ class LimitedBfgs extends QuasiNewton {
 
 /** The paper's quasi-Newton matrix, starting from `first` times the identity. */
 export function bfgs(problem: AuxiliaryProblem, first: number): Hessian {
-  return problem.size <= DENSE_LIMIT
+  return problem.size <= BFGS.denseLimit
     ? new DenseBfgs(problem, lowerTriangle(problem.size), first)
     : new LimitedBfgs(problem, diagonalPattern(problem.size), first);
 }

@@ -1,5 +1,6 @@
 import type { Program, Side } from "../program";
 import { boundOf, distance, signOf } from "../sides";
+import { FORM } from "./settings";
 
 /**
  * A row rᵢ ≤ 0 of (1.5). Bounds and inequalities are the paper's g; the other kinds are penalised in θ_c.
@@ -23,17 +24,8 @@ export interface Formulation {
   readonly start: Float64Array;
 }
 
-/** How far inside its bounds a variable starts. On a bound, a row would be active whatever its multiplier. */
-const START_MARGIN = 0.1;
-/** How far below zero a loosened row starts, at the least. */
-const GIVE = 0.01;
-/** How far beyond a bound the functions are probed: well past rounding, and as far as iterates stray. */
-const PROBE_DISTANCE = 0.1;
-/** Each probe evaluates the whole model. A bound that is still in doubt after so many is kept. */
-const MOST_PROBES = 200;
-
 function inside(value: number, lower: number, upper: number): number {
-  const margin = Math.min(START_MARGIN, (upper - lower) / 4);
+  const margin = Math.min(FORM.startMargin, (upper - lower) / 4);
   return Math.min(Math.max(value, lower + margin), upper - margin);
 }
 
@@ -53,10 +45,10 @@ function droppedBounds(program: Program, start: Float64Array): Set<Side> {
   const dropped = new Set<Side>();
   const rows = new Float64Array(program.functions.m);
   const groups = [[...new Set([...program.ySide, ...program.wSide])]];
-  for (let k = 0, reached = start; k < Math.min(groups.length, MOST_PROBES); k++) {
+  for (let k = 0, reached = start; k < Math.min(groups.length, FORM.mostProbes); k++) {
     const sides = groups[k];
     const x = reached.slice();
-    for (const side of sides) x[side >> 1] = boundOf(program, side) - signOf(side) * PROBE_DISTANCE;
+    for (const side of sides) x[side >> 1] = boundOf(program, side) - signOf(side) * FORM.probeDistance;
     if (Number.isFinite(program.functions.values(x, rows)) && rows.every(Number.isFinite)) {
       for (const side of sides) dropped.add(side);
       reached = x;
@@ -115,9 +107,9 @@ export function formulate(program: Program, given: Float64Array, mu: number): Fo
  * of μ. That changes nothing at μ = 0. `r` holds the rows' values at the start.
  */
 export function loosened({ rows, start }: Formulation, r: Float64Array): Formulation {
-  const give = GIVE / start[start.length - 1];
+  const give = FORM.leastRoom / start[start.length - 1];
   return {
     start,
-    rows: rows.map((row, i) => (row.kind === "equality" && r[i] > -GIVE ? { ...row, give } : row)),
+    rows: rows.map((row, i) => (row.kind === "equality" && r[i] > -FORM.leastRoom ? { ...row, give } : row)),
   };
 }

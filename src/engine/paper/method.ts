@@ -4,20 +4,15 @@ import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
 import type { Exit, Program, Run } from "../program";
 import { distance } from "../sides";
-import { algorithmB, type State } from "./algorithm-b";
-import { AuxiliaryProblem, type Trial } from "./auxiliary";
+import { algorithmB, type PaperState } from "./algorithm-b";
+import { AuxiliaryProblem, type AuxiliaryPoint } from "./auxiliary";
 import { formulate, loosened } from "./formulate";
 import { add, roundingAt } from "../vectors";
-
-/** Iterates this large have lost the digits that a tolerance of 1e-6 needs. */
-const DIVERGED = 1e12;
-/** Steps that gain nothing but rounding still update B, which sometimes frees the run within this many. */
-const MAX_IDLE_STEPS = 30;
-/** A point with this error in the scaled problem may well pass the verifier. */
-const NEARLY_EXACT = 1e-6;
+import { BARRIER } from "../settings";
+import { STOP } from "./settings";
 
 /** How far the iterate is from feasibility for (1.1): the penalised rows, and |min(y, w)|. */
-function residualOf({ program, p }: AuxiliaryProblem, { at }: State): number {
+function residualOf({ program, p }: AuxiliaryProblem, { at }: PaperState): number {
   return program.ySide.reduce(
     (most, y, j) => {
       return Math.max(
@@ -33,7 +28,7 @@ function residualOf({ program, p }: AuxiliaryProblem, { at }: State): number {
  * The error in (3.2) that is left once the penalised rows hold, so without μ and the signs of their multipliers.
  * Unlike ‖d₀‖ it does not shrink as B grows.
  */
-function optimalityOf(problem: AuxiliaryProblem, { at, pi, c }: State): number {
+function optimalityOf(problem: AuxiliaryProblem, { at, pi, c }: PaperState): number {
   const scale = Math.max(1, largest(at.gradient));
   const signs = pi.subarray(0, problem.p).map((value, i) => Math.min(value / scale, -at.r[i]));
   return Math.max(largest(problem.gradient(at, c, pi), 0, problem.size - 1) / scale, largest(signs));
@@ -44,7 +39,7 @@ export function pose(
   program: Program,
   near: Float64Array,
   { mu1, projection }: PaperOptions,
-): { problem: AuxiliaryProblem; start: Trial } {
+): { problem: AuxiliaryProblem; start: AuxiliaryPoint } {
   const formulation = formulate(program, near, mu1);
   let problem = new AuxiliaryProblem(program, formulation);
   if (projection === "weighted")
@@ -65,17 +60,17 @@ export function* paperMethod(
   const { n, m } = program.functions;
   const { problem, start } = pose(program, near, options);
   const first = Number.isFinite(start.f + largest(start.r)) && problem.differentiate(start);
-  const end = (exit: Exit, state?: State): Run => ({
+  const end = (exit: Exit, state?: PaperState): Run => ({
     exit,
     x: (state?.at ?? start).z.slice(0, n),
     multipliers: state ? problem.programMultipliers(state.pi, state.c) : new Float64Array(m),
   });
   if (!first) return end("undefined");
 
-  let last: State | undefined;
+  let last: PaperState | undefined;
   // Rounding can spoil a run that has all but converged, so the most exact point that passed is kept.
   let best: { readonly run: Run; readonly error: number } | undefined;
-  let [leastError, steps, idle] = [NEARLY_EXACT, 0, 0];
+  let [leastError, steps, idle]: number[] = [STOP.nearlyExact, 0, 0];
   for (const state of algorithmB(problem, first, options)) {
     const { at, c, arrival } = state;
     const residual = residualOf(problem, state);
@@ -94,16 +89,16 @@ export function* paperMethod(
       yield;
     }
     const error = Math.max(residual, optimality);
-    if (error < (best?.error ?? NEARLY_EXACT) && passes(end("converged", state)))
+    if (error < (best?.error ?? STOP.nearlyExact) && passes(end("converged", state)))
       best = { run: end("converged", state), error };
     if (best && best.error <= tolerance) break;
-    if (largest(at.z) > DIVERGED) return end("diverged", state);
+    if (largest(at.z) > BARRIER.diverged) return end("diverged", state);
     if (monitor.halt()) return best?.run ?? end("halted", state);
     const hasMoved = !last || largest(add(at.z, last.at.z, -1)) > roundingAt(at.z);
-    idle = (leastError < NEARLY_EXACT ? error < leastError / 2 : hasMoved) ? 0 : idle + 1;
+    idle = (leastError < STOP.nearlyExact ? error < leastError / 2 : hasMoved) ? 0 : idle + 1;
     leastError = Math.min(leastError, error);
     last = state;
-    if (steps++ >= options.maxSteps || idle > MAX_IDLE_STEPS) break;
+    if (steps++ >= options.maxSteps || idle > STOP.mostIdleSteps) break;
   }
   return best?.run ?? end("stalled", last);
 }

@@ -1,5 +1,5 @@
 import type { Iterate } from "./auxiliary";
-import type { Merit, Ray, Step } from "./search";
+import type { Merit, Ray, PaperStep } from "./search";
 
 /** What Steps 1 and 2 give at one point. Its functions hold until the next projection. */
 export interface Projected {
@@ -16,11 +16,11 @@ export interface Projected {
   feasible(): Ray | undefined;
 }
 
-/** How the rows enter the projection P: by an active set, or each by its weight. */
+/** How the rows enter the projection P of (2.12): by an active set, or each by its weight. */
 export interface Projection {
   /**
    * Steps 1 and 2 at the start, or at the end of the last step; undefined if the matrix cannot be factored.
    * The penalty of Step 5 is raised here, so that d₀ = 0 cannot occur with c too small.
    */
-  project(at: Iterate, arrival?: Step): Projected | undefined;
+  project(at: Iterate, arrival?: PaperStep): Projected | undefined;
 }

@@ -1,8 +1,8 @@
 import { ROUNDING } from "../../core/tolerances";
-import type { AuxiliaryProblem, Iterate, Trial } from "./auxiliary";
+import type { AuxiliaryProblem, Iterate, AuxiliaryPoint } from "./auxiliary";
 
 /** What a step must lower: θ_c, with its barrier if the projection is weighted. */
-export type Merit = (trial: Trial) => number;
+export type Merit = (trial: AuxiliaryPoint) => number;
 
 /** The points along a direction, and the terms of the search among them. */
 export interface Ray {
@@ -12,10 +12,10 @@ export interface Ray {
   readonly longest: number;
   readonly shortest: number;
   /** The point at a length, and then any corrections of it. */
-  trials(length: number): Iterable<Trial>;
+  trials(length: number): Iterable<AuxiliaryPoint>;
 }
 
-export interface Step {
+export interface PaperStep {
   readonly next: Iterate;
   /** λ or β. */
   readonly length: number;
@@ -37,7 +37,7 @@ export function search(
   c: number,
   merit: Merit,
   ray?: Ray,
-): Step | undefined {
+): PaperStep | undefined {
   if (!ray) return undefined;
   const before = merit(at);
   const ceiling = before + noiseAt(problem, at, c, before);

@@ -1,41 +1,36 @@
-import type { AuxiliaryProblem, Iterate, Trial } from "./auxiliary";
+import type { AuxiliaryProblem, Iterate, AuxiliaryPoint } from "./auxiliary";
 import type { AuxiliaryKkt } from "./kkt";
 import type { Ray } from "./search";
 import { add } from "../vectors";
-
-/** A correction costs a solve and no factorisation, so several are cheaper than one more iteration. */
-const MOST_CORRECTIONS = 6;
-/** Each must cut what is left to correct to this share. Below the least, as a share of a row's room, nothing is. */
-const PROGRESS = 0.7;
-const LEAST_MISS = 1e-3;
+import { WEIGHTED } from "./settings";
 
 /**
  * The points along a direction of the weighted projection. They follow the arc on which √μ is linear: φ is
- * concave in y, w and √μ, so a step that its linear model allows stays in X₁. A point that fails is bent
- * back to the linear model of the rows by corrections d₁, as in (2.15).
+ * concave in y, w and √μ, so a step that its linear model allows stays in X₁. A point that fails is corrected
+ * towards the linear model of the rows by corrections d₁, as in (2.15).
  */
 export class WeightedRay implements Ray {
   readonly longest: number = 1;
   /** The first-order change of each row but the last. */
   private readonly change: Float64Array;
 
-  /** The longest step leaves a share `keep` of the way to each row. */
+  /** The longest step leaves a share `margin` of the way to each row. */
   constructor(
     private readonly problem: AuxiliaryProblem,
     private readonly kkt: AuxiliaryKkt,
     private readonly at: Iterate,
     private readonly direction: Float64Array,
-    keep: number,
+    margin: number,
     readonly descent: number,
     readonly shortest: number,
   ) {
     const mu = problem.size - 1;
     this.change = at.r.slice(0, -1).map((_, i) => problem.slope(at, i, direction));
     const fastest = this.change.reduce((most, change, i) => Math.max(most, change / -at.r[i]), 0);
-    this.longest = (1 - keep) / Math.max(1 - keep, fastest, -direction[mu] / (2 * at.z[mu]));
+    this.longest = (1 - margin) / Math.max(1 - margin, fastest, -direction[mu] / (2 * at.z[mu]));
   }
 
-  *trials(length: number): Generator<Trial, void> {
+  *trials(length: number): Generator<AuxiliaryPoint, void> {
     const { problem, at, change } = this;
     const plain: Float64Array = this.direction.map((value) => length * value);
     let corrected = new Float64Array(change.length);
@@ -47,7 +42,11 @@ export class WeightedRay implements Ray {
         (most, miss, i) => Math.max(most, Math.abs((miss - corrected[i]) / (at.r[i] + length * change[i]))),
         0,
       );
-      if (k === MOST_CORRECTIONS || !(left < PROGRESS * before && left > LEAST_MISS)) return;
+      if (
+        k === WEIGHTED.mostCorrections ||
+        !(left < WEIGHTED.correctionGain * before && left > WEIGHTED.leastCorrection)
+      )
+        return;
       [before, corrected] = [left, missed];
       step = add(
         plain,
@@ -56,7 +55,7 @@ export class WeightedRay implements Ray {
     }
   }
 
-  private reach(step: Float64Array): Trial {
+  private reach(step: Float64Array): AuxiliaryPoint {
     const z = add(this.at.z, step);
     const mu = z.length - 1;
     z[mu] = this.at.z[mu] * (1 + step[mu] / (2 * this.at.z[mu])) ** 2;

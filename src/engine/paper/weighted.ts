@@ -1,27 +1,16 @@
 import type { PaperOptions } from "../../core/paper-options";
 import { largest } from "../../linalg/largest";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
-import { Barrier, type Stage } from "./barrier";
+import { Barrier, type BarrierStage } from "./barrier";
 import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
 import { AuxiliaryKkt } from "./kkt";
-import type { Ray, Step } from "./search";
+import type { Ray, PaperStep } from "./search";
 import { Stages } from "./stages";
 import { add, dot } from "../vectors";
 import { WeightedRay } from "./weighted-ray";
-
-/** A step leaves this share of the way to a row's edge; the share follows ν, for fast convergence at the end. */
-const MOST_KEPT = 0.05;
-const LEAST_KEPT = 1e-3;
-/** A multiplier stays within this factor of the barrier's own, which keeps the matrix near the merit's Hessian. */
-const SPREAD = 1e10;
-/** Multipliers above this size on average loosen the test for a centred point in proportion. */
-const LARGE_MULTIPLIER = 100;
-/** Step 4 takes this many times the δ of Step 3, and at least the least, which turns d₀ towards the projected gradient. */
-const FALLBACK_GROWTH = 100;
-const LEAST_FALLBACK = 1e-4;
-/** That δ then fades by this factor at each step, like a trust region that grows again. */
-const FADE = 0.1;
+import { BARRIER } from "../settings";
+import { WEIGHTED } from "./settings";
 
 /**
  * The projection with a weight for each row: Q = (AᵀB⁻¹A + D)⁻¹AᵀB⁻¹ over all rows, with D = diag(−rᵢ/πᵢ).
@@ -47,7 +36,7 @@ export class WeightedProjection implements Projection {
     this.stages = new Stages(problem);
   }
 
-  project(at: Iterate, arrival?: Step): Projected | undefined {
+  project(at: Iterate, arrival?: PaperStep): Projected | undefined {
     const { problem, options } = this;
     if (arrival) this.advance(at, arrival.length);
     else {
@@ -57,7 +46,7 @@ export class WeightedProjection implements Projection {
     const { barrier } = this;
     const { c } = barrier.stage;
     this.B.moveTo(at, c, this.pi);
-    const d0 = this.direct(at, (this.leastShift *= FADE));
+    const d0 = this.direct(at, (this.leastShift *= WEIGHTED.dampingFade));
     if (!d0) return undefined;
     return {
       at,
@@ -69,31 +58,37 @@ export class WeightedProjection implements Projection {
       feasible: (): Ray | undefined => {
         const q = this.direct(
           at,
-          (this.leastShift = Math.max(LEAST_FALLBACK, FALLBACK_GROWTH * (this.leastShift + this.kkt.shift))),
+          (this.leastShift = Math.max(
+            WEIGHTED.leastDamping,
+            WEIGHTED.dampingGrowth * (this.leastShift + this.kkt.shift),
+          )),
         );
         return q && this.ray(at, q, options.upsilon, Number.EPSILON);
       },
     };
   }
 
-  private get keep(): number {
-    return Math.max(LEAST_KEPT, Math.min(MOST_KEPT, this.barrier.stage.nu));
+  private get margin(): number {
+    return Math.max(BARRIER.leastMargin, Math.min(BARRIER.mostMargin, this.barrier.stage.nu));
   }
 
-  private enter(stage: Stage, at: Iterate): void {
+  private enter(stage: BarrierStage, at: Iterate): void {
     this.barrier = new Barrier(this.problem, stage, at, this.pi);
     this.pi[this.barrier.last] = this.barrier.multiplier(at, this.barrier.last);
   }
 
   /** Takes π along with a step, or further if each keeps a share of itself, and moves on if the stage is over. */
   private advance(at: Iterate, length: number): void {
-    const { barrier, pi, piStep, keep, problem } = this;
-    let fastest = 1 - keep;
+    const { barrier, pi, piStep, margin, problem } = this;
+    let fastest = 1 - margin;
     for (let i = 0; i < barrier.last; i++) fastest = Math.max(fastest, -piStep[i] / pi[i]);
-    const share = Math.max(length, (1 - keep) / fastest);
+    const share = Math.max(length, (1 - margin) / fastest);
     for (let i = 0; i < barrier.last; i++) {
       const own = barrier.multiplier(at, i);
-      pi[i] = Math.min(SPREAD * own, Math.max(own / SPREAD, keep * pi[i], pi[i] + share * piStep[i]));
+      pi[i] = Math.min(
+        BARRIER.multiplierSpread * own,
+        Math.max(own / BARRIER.multiplierSpread, margin * pi[i], pi[i] + share * piStep[i]),
+      );
     }
     pi[barrier.last] = barrier.multiplier(at, barrier.last);
     const next = this.stages.after(barrier, at, pi, { error: this.error(at), gain: -this.slope, length });
@@ -109,7 +104,7 @@ export class WeightedProjection implements Projection {
     return this.problem.gradient(
       at,
       barrier.stage.c,
-      this.pi.map((value, i) => value - barrier.drift(i)),
+      this.pi.map((value, i) => value - barrier.damping(i)),
     );
   }
 
@@ -123,7 +118,7 @@ export class WeightedProjection implements Projection {
       total += Math.abs(i < problem.p ? pi[i] : pi[i] - c);
       gap = Math.max(gap, Math.abs(pi[i] / barrier.multiplier(at, i) - 1));
     }
-    const scale = Math.max(1, total / (LARGE_MULTIPLIER * pi.length));
+    const scale = Math.max(1, total / (BARRIER.largeMultiplier * pi.length));
     return Math.max(nu * gap, largest(this.residual(at), 0, problem.size - 1) / scale);
   }
 
@@ -154,7 +149,7 @@ export class WeightedProjection implements Projection {
       this.kkt,
       at,
       direction,
-      this.keep,
+      this.margin,
       -share * Math.min(0, this.slope),
       shortest,
     );

@@ -1,44 +1,48 @@
 /**
- * The right-hand sides of Newton's equations, and the steps that follow from their solutions. Until it is completed, a
- * Direction holds its aims: `slack` and `bound` are the products to aim for, and `change` is added to the terms.
+ * The right-hand sides of Newton's equations, and the steps that follow from their solutions. Until it is completed,
+ * a Direction holds the targets: `slack` and `bound` are those of the complementarity products, and `change` is a
+ * second-order term that is added to each r.
  */
 import type { Floats } from "../../wasm/machine";
-import type { Direction, Parts, Stage, Trial } from "./parts";
+import type { Direction, InteriorState, Stage, Trial } from "./state";
 import { rowChange } from "./slopes";
 import { gap, signOf } from "./stage";
 
 /** Leaves the right-hand side of d₀ in `rhs`. */
-export function aimAtCentre(parts: Parts, at: Trial, out: Direction): void {
-  const { stage } = parts;
+export function aimAtCentre(state: InteriorState, at: Trial, out: Direction): void {
+  const { stage } = state;
   aimAtNu(stage, out);
   for (let t = 0, count = stage.count; t < count; t++) out.change[t] = 0;
-  fillRhs(parts, at, out, parts.equations.rhs);
+  fillRhs(state, at, out, state.equations.rhs);
 }
 
 /** Mehrotra's correction: each product of a gap and its multiplier allows for its second-order term along d. */
-export function aimBeyondProducts(parts: Parts, at: Trial, d: Direction, out: Direction): void {
-  const { nu, sides, count, sideCount } = parts.stage;
+export function aimMehrotra(state: InteriorState, at: Trial, d: Direction, out: Direction): void {
+  const { nu, sides, count, sideCount } = state.stage;
   for (let t = 0; t < count; t++) {
     out.slack[t] = nu - d.slack[t] * d.term[t];
     out.change[t] = 0;
   }
   for (let k = 0; k < sideCount; k++) out.bound[k] = nu - signOf(sides[k]) * d.x[sides[k] >> 1] * d.bound[k];
-  fillCorrection(parts, at, out);
+  fillCorrection(state, at, out);
 }
 
-/** Each term allows for what its linear model missed at `to`, a step of `length` along d. `out` may be d. */
-export function aimBeyondRows(
-  parts: Parts,
+/**
+ * The second-order correction: each r allows for its linearisation error at `to`, a step of `length` along d. `out`
+ * may be d.
+ */
+export function aimSecondOrder(
+  state: InteriorState,
   at: Trial,
   to: Trial,
   d: Direction,
   length: number,
   out: Direction,
 ): void {
-  aimAtNu(parts.stage, out);
-  for (let t = 0, count = parts.stage.count; t < count; t++)
+  aimAtNu(state.stage, out);
+  for (let t = 0, count = state.stage.count; t < count; t++)
     out.change[t] = (to.terms[t] - at.terms[t]) / length - d.change[t];
-  fillCorrection(parts, at, out);
+  fillCorrection(state, at, out);
 }
 
 function aimAtNu(stage: Stage, out: Direction): void {
@@ -47,19 +51,19 @@ function aimAtNu(stage: Stage, out: Direction): void {
   for (let k = 0; k < sideCount; k++) out.bound[k] = nu;
 }
 
-/** Leaves in `aims.x` how far the right-hand side is from that of d₀. */
-function fillCorrection(parts: Parts, at: Trial, aims: Direction): void {
-  const { rhs } = parts.equations;
+/** Leaves in `aims.x` the right-hand side less that of d₀, so that a correction solves only for the difference. */
+function fillCorrection(state: InteriorState, at: Trial, aims: Direction): void {
+  const { rhs } = state.equations;
   const { x } = aims;
-  fillRhs(parts, at, aims, x);
+  fillRhs(state, at, aims, x);
   for (let k = 0, size = x.length; k < size; k++) x[k] -= rhs[k];
 }
 
-function fillRhs(parts: Parts, at: Trial, aims: Direction, rhs: Floats): void {
-  const { stage } = parts;
-  const { lag, weight, rowLag, rowWeight, residual, ySlope, wSlope } = parts.equations;
+function fillRhs(state: InteriorState, at: Trial, aims: Direction, rhs: Floats): void {
+  const { stage } = state;
+  const { lag, weight, rowLag, rowWeight, residual, ySlope, wSlope } = state.equations;
   const { sides, row, sign, twoSided, ySide, wSide, penalty, rowTerms, count, sideCount } = stage;
-  const { term } = parts.pi;
+  const { term } = state.pi;
   const n = residual.length;
   for (let j = 0; j < n; j++) rhs[j] = -residual[j];
   for (let k = 0; k < sideCount; k++)
@@ -80,11 +84,11 @@ function fillRhs(parts: Parts, at: Trial, aims: Direction, rhs: Floats): void {
 }
 
 /** Replaces the aims in `out` with the steps that follow from d₀, plus `out.x` if that `isCorrection`. */
-export function complete(parts: Parts, at: Trial, out: Direction, isCorrection: boolean): void {
-  const { stage } = parts;
-  const { lag, weight, rowLag, rowWeight, ySlope, wSlope, first } = parts.equations;
+export function complete(state: InteriorState, at: Trial, out: Direction, isCorrection: boolean): void {
+  const { stage } = state;
+  const { lag, weight, rowLag, rowWeight, ySlope, wSlope, first } = state.equations;
   const { sides, row, sign, twoSided, ySide, wSide, rowTerms, count, sideCount } = stage;
-  const { term, bound } = parts.pi;
+  const { term, bound } = state.pi;
   const { x, change } = out;
   const n = at.x.length;
   if (isCorrection) for (let k = 0, size = x.length; k < size; k++) x[k] += first[k];
@@ -95,7 +99,7 @@ export function complete(parts: Parts, at: Trial, out: Direction, isCorrection: 
       change[t] = ySlope[i] * x[ySide[i] >> 1] + wSlope[i] * x[wSide[i] >> 1];
       out.term[t] = lag[t] + weight[t] * change[t];
     } else {
-      change[t] = sign[t] * rowChange(parts.slopes, i, x);
+      change[t] = sign[t] * rowChange(state.slopes, i, x);
       // A row's own unknown is shared among its terms; weight·change would magnify rounding by 1/D.
       if (weight[t] === rowWeight[i]) out.term[t] = sign[t] * x[n + i];
       else out.term[t] = lag[t] + (sign[t] * (x[n + i] - rowLag[i]) * weight[t]) / rowWeight[i];

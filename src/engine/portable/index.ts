@@ -1,6 +1,6 @@
-/** The loops of the weighted projection. This folder is also compiled to WebAssembly. */
+/** The vector loops of the interior-point method. This folder is also compiled to WebAssembly. */
 export * from "../../wasm/memory";
-export { aimAtCentre, aimBeyondProducts, aimBeyondRows, complete } from "./directions";
+export { aimAtCentre, aimMehrotra, aimSecondOrder, complete } from "./directions";
 export {
   absorb,
   beginSlacks,
@@ -10,8 +10,14 @@ export {
   totalViolation,
   violation,
 } from "./merit";
-export { advance, beginMultipliers, longestDualStep, resetMultipliers, worthOfMismatch } from "./multipliers";
+export {
+  advance,
+  beginMultipliers,
+  longestDualStep,
+  resetMultipliers,
+  weightedInfeasibility,
+} from "./multipliers";
 export { assemble, linearise, weigh } from "./newton";
-export { newParts } from "./parts";
+export { newState } from "./state";
 export { arrange, findTerms } from "./stage";
 export { hasSlopes, hasValues, isBeyond, longestStep, move, slopeAlong } from "./steps";

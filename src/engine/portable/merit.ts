@@ -1,24 +1,24 @@
 import { type int, larger, log } from "../../wasm/machine";
-import type { Stage, Trial } from "./parts";
-import { driftOf, findTerms, gap, signOf } from "./stage";
+import type { Stage, Trial } from "./state";
+import { dampingOf, findTerms, gap, signOf } from "./stage";
 
 /** Products of this many factors cannot leave the range of a float, so one logarithm serves them all. */
 const FACTORS_PER_LOG = 4;
 
-/** Fills the terms, the merit and the mismatch of an evaluated point. A slack grows where that lowers both. */
+/** Fills the terms, the merit and the infeasibility of an evaluated point. A slack grows where that lowers both. */
 export function measure(stage: Stage, trial: Trial): number {
   const { sides, twoSided, count, sideCount } = stage;
-  const { x, terms, slack, excess } = trial;
+  const { x, terms, slack, elastic } = trial;
   findTerms(stage, trial);
   let squares: number = 0;
-  let mismatch: number = 0;
+  let infeasibility: number = 0;
   let barrier: number = 0;
   let product: number = 1;
   for (let t = 0; t < count; t++) {
-    const room = excess[t] - terms[t];
+    const room = elastic[t] - terms[t];
     if (!twoSided[t]) product *= slack[t] = larger(slack[t], room);
-    squares += excess[t] * excess[t];
-    mismatch += Math.abs(slack[t] - room);
+    squares += elastic[t] * elastic[t];
+    infeasibility += Math.abs(slack[t] - room);
     if (t % FACTORS_PER_LOG !== 0 || product === 1) continue;
     barrier += log(product);
     product = 1;
@@ -26,44 +26,44 @@ export function measure(stage: Stage, trial: Trial): number {
   for (let k = 0; k < sideCount; k++) {
     const room = gap(stage, x, sides[k]);
     if (!(room > 0)) return (trial.merit = Infinity);
-    barrier -= larger(0, driftOf(stage, sides[k] >> 1) * signOf(sides[k])) * room;
+    barrier -= larger(0, dampingOf(stage, sides[k] >> 1) * signOf(sides[k])) * room;
     product *= room;
     if (k % FACTORS_PER_LOG !== 0) continue;
     barrier += log(product);
     product = 1;
   }
   barrier += log(product);
-  trial.mismatch = mismatch;
+  trial.infeasibility = infeasibility;
   const merit = stage.objectiveWeight * trial.objective + 0.5 * stage.penalty * squares - stage.nu * barrier;
-  return (trial.merit = isFinite(merit + mismatch) ? merit : Infinity);
+  return (trial.merit = isFinite(merit + infeasibility) ? merit : Infinity);
 }
 
-/** Gives each inequality at least this slack and no term an excess, and measures the point. */
+/** Gives each inequality at least this slack, sets the elastic variables to 0, and measures the point. */
 export function beginSlacks(stage: Stage, trial: Trial, slack: number): void {
   for (let t = 0; t < stage.count; t++) {
     trial.slack[t] = stage.twoSided[t] ? 0 : slack;
-    trial.excess[t] = 0;
+    trial.elastic[t] = 0;
   }
   measure(stage, trial);
 }
 
-/** Gives each term the slack and excess of least merit that leave no mismatch. */
+/** Gives each term the s and u of least merit with r + s = u. */
 export function absorb(stage: Stage, trial: Trial): void {
-  const { terms, slack, excess } = trial;
+  const { terms, slack, elastic } = trial;
   const square = stage.nu / stage.penalty;
   for (let t = 0; t < stage.count; t++) {
     const r = terms[t];
     const root = 0.5 * Math.abs(r) + Math.sqrt(0.25 * r * r + square);
     slack[t] = stage.twoSided[t] ? 0 : r < 0 ? root : square / root;
-    excess[t] = stage.twoSided[t] ? r : square / slack[t];
+    elastic[t] = stage.twoSided[t] ? r : square / slack[t];
   }
 }
 
-/** At a centred point: the least objective that any tighter stage has nearby. Each logarithm hides at most ν. */
+/** The objective and the penalty, less the duality gap. */
 export function lowerBound(stage: Stage, trial: Trial): number {
-  const { excess } = trial;
+  const { elastic } = trial;
   let squares: number = 0;
-  for (let t = 0; t < stage.count; t++) squares += excess[t] * excess[t];
+  for (let t = 0; t < stage.count; t++) squares += elastic[t] * elastic[t];
   return trial.objective + 0.5 * stage.penalty * squares - stage.nu * stage.size;
 }
 

@@ -1,27 +1,21 @@
 /** The residuals and the matrix of Newton's equations for one stage. */
 import { larger } from "../../wasm/machine";
 import { violationOf } from "./merit";
-import type { Parts, Trial } from "./parts";
+import type { InteriorState, Trial } from "./state";
 import { phiSlope } from "./phi";
 import { lagrangian } from "./slopes";
-import { driftOf, gap, signOf } from "./stage";
-
-/** Multipliers above this size on average loosen the optimality test in proportion, as their rounding grows. */
-const LARGE_MULTIPLIER: number = 100;
-/** A free variable gets this curvature, times the largest multiplier, so that rounding cannot send it along a flat direction. */
-const LEAST_CURVATURE = 1e-14;
-/** The multiplier of a row that cannot be met may surge to this within one step. */
-const SURGE = 1e8;
+import { dampingOf, gap, signOf } from "./stage";
+import { BARRIER, INTERIOR } from "../settings";
 
 /** Linearises at a point, and returns its error in the optimality conditions of the stage. */
-export function linearise(parts: Parts, at: Trial): number {
-  const { stage } = parts;
-  const { residual, ySlope, wSlope } = parts.equations;
+export function linearise(state: InteriorState, at: Trial): number {
+  const { stage } = state;
+  const { residual, ySlope, wSlope } = state.equations;
   const { row, sign, mu, ySide, wSide, rowTerms, count } = stage;
-  const { term, rows } = parts.pi;
+  const { term, rows } = state.pi;
   rows.fill(0);
   for (let t = 0; t < rowTerms; t++) rows[row[t]] += sign[t] * term[t];
-  lagrangian(parts.slopes, stage.objectiveWeight, rows, residual);
+  lagrangian(state.slopes, stage.objectiveWeight, rows, residual);
   for (let t = rowTerms; t < count; t++) {
     const p = row[t];
     const y = ySide[p];
@@ -33,15 +27,15 @@ export function linearise(parts: Parts, at: Trial): number {
     residual[y >> 1] += term[t] * ySlope[p];
     residual[w >> 1] += term[t] * wSlope[p];
   }
-  return errorAt(parts, at);
+  return errorAt(state, at);
 }
 
-/** Completes the residual with the drift, and measures all of Newton's equations. */
-function errorAt(parts: Parts, at: Trial): number {
-  const { stage, equations } = parts;
+/** Adds the damping to the residual, and returns the optimality error E_μ of Wächter and Biegler. */
+function errorAt(state: InteriorState, at: Trial): number {
+  const { stage, equations } = state;
   const { residual } = equations;
   const { lower, upper, twoSided, sides, nu, penalty, count, sideCount } = stage;
-  const { term, bound } = parts.pi;
+  const { term, bound } = state.pi;
   let size: number = 0;
   let primal: number = 0;
   let dual: number = 0;
@@ -51,7 +45,7 @@ function errorAt(parts: Parts, at: Trial): number {
     if (!twoSided[t]) dual = larger(dual, Math.abs(at.slack[t] * term[t] - nu));
   }
   for (let j = 0, k = 0, n = residual.length; j < n; j++) {
-    let left = (residual[j] += nu * driftOf(stage, j));
+    let left = (residual[j] += nu * dampingOf(stage, j));
     for (; k < sideCount && sides[k] >> 1 === j; k++) {
       left -= signOf(sides[k]) * bound[k];
       size += bound[k];
@@ -60,14 +54,14 @@ function errorAt(parts: Parts, at: Trial): number {
     if (lower[j] < upper[j]) dual = Math.max(dual, Math.abs(left));
   }
   equations.primalError = primal;
-  return Math.max(primal, dual / Math.max(1, size / (LARGE_MULTIPLIER * stage.size)));
+  return Math.max(primal, dual / Math.max(1, size / (BARRIER.largeMultiplier * stage.size)));
 }
 
 /** D = 1/c + s/π: near 0 for an active row, and huge for one far from active. */
-export function weigh(parts: Parts, at: Trial): void {
-  const { weight, rowWeight } = parts.equations;
-  const { row, twoSided, penalty, rowTerms, count } = parts.stage;
-  const { term } = parts.pi;
+export function weigh(state: InteriorState, at: Trial): void {
+  const { weight, rowWeight } = state.equations;
+  const { row, twoSided, penalty, rowTerms, count } = state.stage;
+  const { term } = state.pi;
   rowWeight.fill(0);
   for (let t = 0; t < count; t++) {
     weight[t] = twoSided[t] ? penalty : 1 / (1 / penalty + at.slack[t] / term[t]);
@@ -75,19 +69,20 @@ export function weigh(parts: Parts, at: Trial): void {
   }
 }
 
-/** Fills what the ProgramKkt needs, with the bounds and the φ rows eliminated into B. */
-export function assemble(parts: Parts, at: Trial, isCurved: boolean): void {
-  const { stage } = parts;
-  const { weight, rowWeight, ySlope, wSlope, cross, removed } = parts.equations;
-  const diagonal = parts.equations.rhs;
+/** Fills the diagonals of the KKT system, with the bounds and the φ rows eliminated into B. */
+export function assemble(state: InteriorState, at: Trial, isCurved: boolean): void {
+  const { stage } = state;
+  const { weight, rowWeight, ySlope, wSlope, cross, removed } = state.equations;
+  const diagonal = state.equations.rhs;
   const { lower, upper, sides, row, mu, ySide, wSide, rowTerms, count, sideCount } = stage;
-  const { term, bound } = parts.pi;
+  const { term, bound } = state.pi;
   const n = at.x.length;
-  let price: number = 1;
-  for (let t = 0; t < count; t++) price = larger(price, Math.abs(term[t]));
+  let multiplier: number = 1;
+  for (let t = 0; t < count; t++) multiplier = larger(multiplier, Math.abs(term[t]));
   let surge: number = 0;
   for (let t = 0; t < rowTerms; t++) surge = larger(surge, violationOf(stage, at, t));
-  const least = LEAST_CURVATURE * larger(price, Math.min(stage.penalty * surge, SURGE));
+  const least =
+    INTERIOR.leastCurvature * larger(multiplier, Math.min(stage.penalty * surge, INTERIOR.multiplierSurge));
   for (let j = 0; j < n; j++) {
     diagonal[j] = upper[j] === Infinity && lower[j] === -Infinity ? least : 0;
     removed[j] = lower[j] === upper[j] ? 1 : 0;

@@ -1,4 +1,4 @@
-/** φ(a, b, μ) = a + b − √(a² + b² + 2μ), which is zero exactly when a, b ≥ 0 and ab = μ (1.3). */
+/** The smoothed Fischer-Burmeister function φ = a + b − √(a² + b² + 2μ), zero exactly when a, b ≥ 0 and ab = μ (1.3). */
 export function phi(a: number, b: number, mu: number): number {
   const root = Math.sqrt(a * a + b * b + 2 * mu);
   // The plain form cancels when one side is much larger than the other.

@@ -1,10 +1,8 @@
 import type { Floats, int, Ints } from "../../wasm/machine";
-
-/** Steep enough to hold a variable at its bound, and not so steep that it swamps a matrix. */
-const STEEP = 1e10;
+import { INTERIOR } from "../settings";
 
 /** The objective's gradient, and the Jacobian with its pattern by row. */
-export interface Derivatives {
+export interface FirstDerivatives {
   readonly gradient: Floats;
   readonly jacobian: Floats;
   readonly start: Ints;
@@ -19,11 +17,11 @@ export function allFinite(values: Floats): boolean {
 
 /** A finite stand-in for a slope: steep with the same sign, or 0 if there is no sign. */
 export function tame(slope: number): number {
-  return isFinite(slope) ? slope : slope > 0 ? STEEP : slope < 0 ? -STEEP : 0;
+  return isFinite(slope) ? slope : slope > 0 ? INTERIOR.steepSlope : slope < 0 ? -INTERIOR.steepSlope : 0;
 }
 
 /** False where a derivative is undefined, unless it is by a variable at a bound, as that of √x at 0. That is tamed. */
-export function tameAtBounds(slopes: Derivatives, x: Floats, lower: Floats, upper: Floats): boolean {
+export function tameAtBounds(slopes: FirstDerivatives, x: Floats, lower: Floats, upper: Floats): boolean {
   const { gradient, jacobian, column } = slopes;
   if (allFinite(gradient) && allFinite(jacobian)) return true;
   for (let j = 0; j < gradient.length; j++)
@@ -36,7 +34,7 @@ export function tameAtBounds(slopes: Derivatives, x: Floats, lower: Floats, uppe
 }
 
 /** out = weight·∇f + Jᵀλ. */
-export function lagrangian(slopes: Derivatives, weight: number, multipliers: Floats, out: Floats): void {
+export function lagrangian(slopes: FirstDerivatives, weight: number, multipliers: Floats, out: Floats): void {
   const { start, column, gradient, jacobian } = slopes;
   for (let j = 0, n = gradient.length; j < n; j++) out[j] = weight * gradient[j];
   for (let i = 0, m = start.length - 1; i < m; i++) {
@@ -47,7 +45,7 @@ export function lagrangian(slopes: Derivatives, weight: number, multipliers: Flo
 }
 
 /** Entry i of J·d. */
-export function rowChange(slopes: Derivatives, i: int, d: Floats): number {
+export function rowChange(slopes: FirstDerivatives, i: int, d: Floats): number {
   const { start, column, jacobian } = slopes;
   let total: number = 0;
   for (let e = start[i], end = start[i + 1]; e < end; e++) total += jacobian[e] * d[column[e]];
@@ -55,6 +53,6 @@ export function rowChange(slopes: Derivatives, i: int, d: Floats): number {
 }
 
 /** out = J·d. */
-export function rowChanges(slopes: Derivatives, d: Floats, out: Floats): void {
+export function rowChanges(slopes: FirstDerivatives, d: Floats, out: Floats): void {
   for (let i = 0, m = slopes.start.length - 1; i < m; i++) out[i] = rowChange(slopes, i, d);
 }

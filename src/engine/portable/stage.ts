@@ -1,11 +1,7 @@
 import { type Floats, type int, max } from "../../wasm/machine";
-import type { Parts, Stage, Trial } from "./parts";
+import type { InteriorState, Stage, Trial } from "./state";
 import { phi } from "./phi";
-
-/** A barrier pushes a variable with one bound away for ever. This slope, times ν, stops it at about 1e4. */
-const DRIFT = 1e-4;
-/** A bound beyond this is too far off to stop that drift. */
-const DISTANT = 1e10;
+import { BARRIER } from "../settings";
 
 /** +1 for a lower bound and -1 for an upper one: the slope of the distance from it. */
 export function signOf(side: int): int {
@@ -18,14 +14,17 @@ export function gap(stage: Stage, x: Floats, side: int): number {
   return side & 1 ? stage.upper[j] - x[j] : x[j] - stage.lower[j];
 }
 
-/** The slope that offsets the barrier's drift on variable j. */
-export function driftOf(stage: Stage, j: int): number {
-  return DRIFT * ((stage.lower[j] > -DISTANT ? 1 : 0) - (stage.upper[j] < DISTANT ? 1 : 0));
+/** The slope, over ν, of the linear term that keeps the barrier from pushing variable j away for ever. */
+export function dampingOf(stage: Stage, j: int): number {
+  return (
+    BARRIER.damping *
+    ((stage.lower[j] > -BARRIER.distantBound ? 1 : 0) - (stage.upper[j] < BARRIER.distantBound ? 1 : 0))
+  );
 }
 
 /** Lists the bounds and the terms for a run. The rows' lower bounds come in `rowLag`, and their upper in `rowWeight`. */
-export function arrange(parts: Parts, hasPairs: boolean): void {
-  const { stage, equations } = parts;
+export function arrange(state: InteriorState, hasPairs: boolean): void {
+  const { stage, equations } = state;
   const { lower, upper, sides } = stage;
   const rowLower = equations.rowLag;
   const rowUpper = equations.rowWeight;

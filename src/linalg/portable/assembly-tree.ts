@@ -1,6 +1,6 @@
 import type { Pattern } from "./adjacency";
 import { type EliminationTree, postorder, ROOT } from "./elimination-tree";
-import { type int, ints, type Ints, keep, mark, max, min, release } from "../../wasm/machine";
+import { type int, ints, type Ints, retain, mark, max, min, release } from "../../wasm/machine";
 
 /** A front has a fixed cost of about this many entries of L, so a merge may add as many zeros. */
 const FREE_ZEROS = 4;
@@ -105,16 +105,16 @@ export function assemblyTree(pattern: Pattern, tree: EliminationTree, since: int
   return {
     size,
     fronts,
-    order: keep(order, size),
-    pivotStart: keep(pivotStart, fronts + 1),
-    borderStart: keep(borderStart, fronts + 1),
-    entryStart: keep(entryStart, size + 1),
-    entryRow: keep(entryRow, count),
-    entrySource: keep(entrySource, count),
-    border: keep(border, borderCount),
-    childCount: keep(childCount, fronts),
-    placeInParent: keep(placeInParent, borderCount),
-    entryPlace: keep(entryPlace, count),
+    order: retain(order, size),
+    pivotStart: retain(pivotStart, fronts + 1),
+    borderStart: retain(borderStart, fronts + 1),
+    entryStart: retain(entryStart, size + 1),
+    entryRow: retain(entryRow, count),
+    entrySource: retain(entrySource, count),
+    border: retain(border, borderCount),
+    childCount: retain(childCount, fronts),
+    placeInParent: retain(placeInParent, borderCount),
+    entryPlace: retain(entryPlace, count),
     largestFront,
     storage,
     area,

@@ -2,7 +2,7 @@
 import { assemblyTree, type AssemblyTree } from "./assembly-tree";
 import type { EliminationTree } from "./elimination-tree";
 import type { Floats, int, Ints } from "../../wasm/machine";
-import type { Verdict } from "./multifrontal";
+import type { Factorisation } from "./multifrontal";
 import { chooseOrder } from "./ordering";
 import { System } from "./system";
 
@@ -37,7 +37,7 @@ export function load(system: System): boolean {
   return system.matrix.load(values(system));
 }
 
-export function factor(system: System, limit: number): Verdict {
+export function factor(system: System, limit: number): Factorisation {
   return system.method.factor(system.matrix.entries, limit);
 }
 

@@ -29,7 +29,7 @@ const RANK_ONE = -1;
 /** The area of fronts from one checkpoint to the next: some milliseconds of work. */
 const CHECKPOINT_AREA = 1_000_000;
 
-export enum Verdict {
+export enum Factorisation {
   Factored,
   Singular,
   /** So many pivots were delayed that time and memory would get out of hand. */
@@ -70,7 +70,7 @@ export class Multifrontal {
   }
 
   /** Factors the matrix with these entries, in the tree's order, with no multiplier above `limit`. */
-  factor(entries: Floats, limit: number): Verdict {
+  factor(entries: Floats, limit: number): Factorisation {
     const { tree, factors, front, waitingDelays } = this;
     const { pivotStart, borderStart, childCount } = tree;
     let room = DELAY_FACTOR * tree.area + DELAY_ALLOWANCE;
@@ -89,7 +89,7 @@ export class Multifrontal {
       const candidates = delays + pivotStart[f + 1] - pivotStart[f];
       const size = candidates + borderStart[f + 1] - borderStart[f];
       room -= size * size;
-      if (room < 0 || size > mostRows) return Verdict.Crowded;
+      if (room < 0 || size > mostRows) return Factorisation.Crowded;
       if (room < nextCheckpoint) {
         nextCheckpoint = room - CHECKPOINT_AREA;
         checkpoint();
@@ -98,11 +98,11 @@ export class Multifrontal {
       this.assemble(f, size, delays, entries);
       const pivots = front.eliminate(candidates, limit);
       if (size > candidates) this.pushContribution(f, pivots, candidates - pivots);
-      else if (pivots < size) return Verdict.Singular;
+      else if (pivots < size) return Factorisation.Singular;
       this.pack(0, pivots, 1, factors.lower, factors.lowerUsed);
       factors.close(f, size, pivots);
     }
-    return Verdict.Factored;
+    return Factorisation.Factored;
   }
 
   /** Half of all fronts are single columns of the matrix. They need no dense block, unless they are delayed. */

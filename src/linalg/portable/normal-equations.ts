@@ -1,7 +1,7 @@
 import { assemblyTree } from "./assembly-tree";
 import { type Equations, missOf } from "./least-squares";
 import { type Floats, type int, ints, mark, toInt } from "../../wasm/machine";
-import { Verdict } from "./multifrontal";
+import { Factorisation } from "./multifrontal";
 import { chooseOrder, MAX_NONZEROS } from "./ordering";
 import { ACCURATE, System } from "./system";
 
@@ -52,7 +52,7 @@ export function solveNormal(system: System, equations: Equations, weight: Floats
     }
   }
   for (let j = 0; j < unknowns; j++) values[j] *= 1 + INERTIA;
-  if (!matrix.load(values) || method.factor(matrix.entries, ANY_GROWTH) !== Verdict.Factored) return;
+  if (!matrix.load(values) || method.factor(matrix.entries, ANY_GROWTH) !== Factorisation.Factored) return;
   const step = system.vector;
   for (let pass = 0; pass < SOLVES; pass++) {
     step.fill(0);

@@ -1,10 +1,11 @@
-/** The numbers of one run of the weighted projection. */
+/** The vectors of one run of the interior-point method. */
 import { type Bytes, bytes, floats, type Floats, type int, ints, type Ints } from "../../wasm/machine";
-import type { Derivatives } from "./slopes";
+import type { FirstDerivatives } from "./slopes";
 
 /**
- * The problem of one stage. Each finite side of a row, and each φ row, is a term r + s = u, with a slack s
- * that is 0 for an equality. The merit is f + ½c·Σu² − ν·Σ log over the slacks and the bounds.
+ * The barrier subproblem. Each finite side of a row, and each φ row, is a "term": a constraint r + s = u, with a
+ * slack s that is 0 for an equality and an elastic variable u. The merit is f + ½c·Σu² − ν·Σ log over the slacks and
+ * the distances from the bounds.
  */
 export interface Stage {
   penalty: number;
@@ -15,7 +16,7 @@ export interface Stage {
   rowTerms: int;
   count: int;
   sideCount: int;
-  /** How many terms and bounds there are; ν times this bounds what the barrier costs in objective. */
+  /** How many terms and bounds there are. ν times this is the duality gap. */
   size: int;
   readonly lower: Floats;
   readonly upper: Floats;
@@ -31,17 +32,17 @@ export interface Stage {
   readonly wSide: Ints;
 }
 
-/** A point with the values of the functions and, for each term, its value r, its slack s and its excess u. */
+/** A point with the values of the functions, and r, s and u for each term. */
 export interface Trial {
   objective: number;
   merit: number;
-  /** Σ |r + s − u|: what the linear models of the steps so far have missed. */
-  mismatch: number;
+  /** θ = Σ |r + s − u|, which the filter weighs against the merit. */
+  infeasibility: number;
   readonly x: Floats;
   readonly rows: Floats;
   readonly terms: Floats;
   readonly slack: Floats;
-  readonly excess: Floats;
+  readonly elastic: Floats;
 }
 
 /** The multipliers π: one for each term, and one for each of the Stage's `sides`. */
@@ -65,7 +66,7 @@ export interface Direction {
 }
 
 /** Newton's equations at one point. */
-export interface Equations {
+export interface NewtonEquations {
   /** The part of the last optimality error that is due to the terms' values. */
   primalError: number;
   readonly residual: Floats;
@@ -80,16 +81,16 @@ export interface Equations {
   /** The right-hand side and the solution of d₀. A correction solves only for the difference. */
   readonly rhs: Floats;
   readonly first: Floats;
-  /** For the ProgramKkt. Its diagonal comes in `rhs`. */
+  /** Copied into the KKT system, whose diagonal is passed in `rhs`. */
   readonly cross: Floats;
   readonly removed: Bytes;
 }
 
-export interface Parts {
+export interface InteriorState {
   readonly stage: Stage;
   readonly pi: Multipliers;
-  readonly slopes: Derivatives;
-  readonly equations: Equations;
+  readonly slopes: FirstDerivatives;
+  readonly equations: NewtonEquations;
   readonly firstTrial: Trial;
   readonly secondTrial: Trial;
   readonly firstDirection: Direction;
@@ -103,14 +104,14 @@ export interface Capacity {
 }
 
 /** For n variables, a Jacobian with this pattern, and these pairs. */
-export function newParts(
+export function newState(
   n: int,
   start: Ints,
   column: Ints,
   ySide: Ints,
   wSide: Ints,
   capacity: Capacity,
-): Parts {
+): InteriorState {
   const { sides, rowTerms } = capacity;
   const m = start.length - 1;
   const pairs = ySide.length;
@@ -162,12 +163,12 @@ function newTrial(n: int, m: int, terms: int): Trial {
   return {
     objective: 0,
     merit: 0,
-    mismatch: 0,
+    infeasibility: 0,
     x: floats(n),
     rows: floats(m),
     terms: floats(terms),
     slack: floats(terms),
-    excess: floats(terms),
+    elastic: floats(terms),
   };
 }
 
