@@ -1,11 +1,13 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { defineConfig, type Options } from "tsup";
+import ts from "typescript";
 
 type Plugin = NonNullable<Options["plugins"]>[number];
 type EsbuildPlugin = NonNullable<Options["esbuildPlugins"]>[number];
 
 const DIST = "dist";
+const HIGHS_WASM = "node_modules/highs/build/highs.wasm";
 const PORTABLE = { index: "dsl/index.ts", plot: "dsl/plot.ts" };
 const LIBRARY = { ...PORTABLE, node: "dsl/node.ts" };
 
@@ -24,12 +26,18 @@ function loaders(...kinds: string[]): EsbuildPlugin {
 }
 
 /** Edits of the modules that are bundled from other packages. The build fails if one no longer applies. */
-const EDITS: readonly { file: RegExp; from: string; to: string }[] = [
+const EDITS: readonly { file: RegExp; from: string | RegExp; to: string }[] = [
   // tfjs keeps its engine and registries on the global object, where a program's own tfjs would find them.
   { file: /tfjs-core.dist.global_util\.js$/, from: "let globalNameSpace;", to: "let globalNameSpace = {};" },
   // Neither is used, and each takes milliseconds to load.
   { file: /tfjs-core.dist.util\.js$/, from: "export * from './hash_util';", to: "" },
   { file: /commander.lib.command\.js$/, from: "require('node:child_process')", to: "undefined" },
+  // Only the browser build holds HiGHS.
+  {
+    file: /highs.build.highs\.mjs$/,
+    from: /ENVIRONMENT_IS_NODE=.*?createRequire\(import\.meta\.url\)\}/,
+    to: "ENVIRONMENT_IS_NODE=false,require;",
+  },
 ];
 
 const edits: EsbuildPlugin = {
@@ -74,9 +82,33 @@ const plainRequire: Plugin = {
   renderChunk: (code) => ({ code: code.replaceAll('__require("', 'require("') }),
 };
 
+/** The names that a source file exports, types among them, with "type " before those that it exports as types alone. */
+function exportsOf(path: string): string[] {
+  const { statements } = ts.createSourceFile(path, readFileSync(path, "utf8"), ts.ScriptTarget.Latest);
+  const names = statements.flatMap((node): string[] => {
+    if (ts.isExportDeclaration(node)) {
+      const { exportClause, moduleSpecifier, isTypeOnly } = node;
+      if (!exportClause)
+        return exportsOf(resolve(dirname(path), `${(moduleSpecifier as ts.StringLiteral).text}.ts`));
+      return (exportClause as ts.NamedExports).elements.map(
+        (element) => (isTypeOnly || element.isTypeOnly ? "type " : "") + element.name.text,
+      );
+    }
+    const modifiers = ts.canHaveModifiers(node) ? ts.getModifiers(node) : undefined;
+    if (!modifiers?.some(({ kind }) => kind === ts.SyntaxKind.ExportKeyword)) return [];
+    const declared = ts.isVariableStatement(node)
+      ? node.declarationList.declarations
+      : [node as ts.DeclarationStatement];
+    return declared.map(({ name }) => (name as ts.Identifier).text);
+  });
+  return [...new Set(names)];
+}
+
 /** In Node, `import` re-exports the CommonJS build, so a program that mixes the two has one `Model` class. */
 async function writeModuleEntries(outDir: string): Promise<void> {
-  for (const name of Object.keys(LIBRARY)) {
+  for (const [name, source] of Object.entries(LIBRARY)) {
+    const names = exportsOf(source).sort().join(",\n  ");
+    writeFileSync(`${outDir}/${name}.d.ts`, `export {\n  ${names},\n} from "./orthant.js";\n`);
     for (const extension of ["mjs", "d.mts"]) {
       writeFileSync(`${outDir}/${name}.${extension}`, `export * from "./${name}.js";\n`);
     }
@@ -101,7 +133,8 @@ export default defineConfig((flags): Options[] => {
       // allocate, and `import()` into `require()`, which cannot load Observable Plot.
       treeshake: true,
       plugins: [plainRequire],
-      dts: { entry: LIBRARY },
+      // One file, since chunks that entries share get one-letter export names, which type errors would show.
+      dts: { entry: { orthant: "dsl/declarations.ts" } },
       onSuccess: (): Promise<void> => writeModuleEntries(outDir),
     },
     {
@@ -121,7 +154,9 @@ export default defineConfig((flags): Options[] => {
       platform: "browser",
       target: "es2022",
       splitting: true,
-      esbuildPlugins: [loaders("browser", "static")],
+      noExternal: ["highs"],
+      esbuildPlugins: [loaders("browser", "static"), edits],
+      onSuccess: async (): Promise<void> => copyFileSync(HIGHS_WASM, `${outDir}/browser/highs.wasm`),
     },
   ];
 });

@@ -1,11 +1,10 @@
 import type { Highs } from "highs";
+import { startHighs } from "./load-runtime";
 
 let loading: Promise<Highs | undefined> | undefined;
 
 /** HiGHS, loaded on first use. Undefined where it cannot run; the search then goes on without it. */
 export async function loadHighs(): Promise<Highs | undefined> {
-  loading ??= import("highs")
-    .then((module) => (module.default as unknown as () => Promise<Highs>)())
-    .catch(() => undefined);
+  loading ??= startHighs().catch(() => undefined);
   return loading;
 }

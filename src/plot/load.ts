@@ -1,6 +1,6 @@
 import type * as PlotModule from "@observablehq/plot" with { "resolution-mode": "import" };
 import { ModelError } from "../errors";
-import { loadDocument, PLOT_PACKAGES } from "./load-document";
+import { loadPackages, PLOT_PACKAGES } from "./load-packages";
 
 export type Plot = typeof PlotModule;
 export type PlotOptions = PlotModule.PlotOptions;
@@ -11,16 +11,12 @@ export interface Plotting {
   readonly document: Document;
 }
 
-function isMissingModule(error: unknown): boolean {
-  return error instanceof Error && "code" in error && String(error.code).endsWith("MODULE_NOT_FOUND");
-}
-
 /** Loads the optional packages, or says how to install them. */
 export async function loadPlotting(): Promise<Plotting> {
   try {
-    return { Plot: await import("@observablehq/plot"), document: await loadDocument() };
+    return await loadPackages();
   } catch (error) {
-    if (!isMissingModule(error)) throw error;
+    if (!String((error as { code?: string }).code).endsWith("MODULE_NOT_FOUND")) throw error;
     throw new ModelError(`Pictures and reports need optional packages. Run: npm install ${PLOT_PACKAGES}`, {
       cause: error,
     });

@@ -1,7 +1,9 @@
+import { isFloat64Array } from "node:util/types";
+
 /** JSON text that keeps what JSON loses of an Outcome: Float64Arrays, infinities, NaN and −0. */
 export function encode(data: unknown): string {
   return JSON.stringify(data, (_, value: unknown) => {
-    if (value instanceof Float64Array) {
+    if (isFloat64Array(value)) {
       return { $float64: Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString("base64") };
     }
     if (Object.is(value, -0)) return { $number: "-0" };

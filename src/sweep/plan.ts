@@ -47,8 +47,8 @@ export interface Scenario {
   readonly randomStart?: number;
 }
 
-/** Hears once of each scenario that ran, or that could not be run. */
-export type Delivery = (index: number, result: Outcome | Error) => void;
+/** Hears once of each scenario that ran, or why it could not be run. */
+export type Delivery = (index: number, result: Outcome | string) => void;
 
 /** Runs scenarios somewhere. After an abort it may leave some undelivered. */
 export type Runner = (

@@ -109,13 +109,9 @@ class QueuedSweep {
 
   private accept(index: number, job: Job<ScenarioJob> | undefined): boolean {
     if (job && !job.finishedOn) return false;
-    if (!job) this.deliver(index, new Error("its job was removed from the queue"));
+    if (!job) this.deliver(index, "its job was removed from the queue");
     else if (job.data.outcome !== undefined) this.deliver(index, decode(job.data.outcome) as Outcome);
-    else
-      this.deliver(
-        index,
-        new Error(job.failedReason ?? "its job was taken by something other than orthant worker"),
-      );
+    else this.deliver(index, job.failedReason ?? "its job was taken by something other than orthant worker");
     return this.pending.delete(index);
   }
 

@@ -28,9 +28,10 @@ export interface ScenarioJob {
 }
 
 /** Loads the optional packages, or says how to install them. */
-export async function loadBullMq(): Promise<{ bull: typeof BullMq; Client: typeof Redis }> {
+function loadBullMq(): { bull: typeof BullMq; Client: typeof Redis } {
   try {
-    return { bull: await import("bullmq"), Client: (await import("ioredis")).Redis };
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    return { bull: require("bullmq"), Client: require("ioredis").Redis };
   } catch (error) {
     if (!String((error as NodeJS.ErrnoException).code).endsWith("MODULE_NOT_FOUND")) throw error;
     throw new ModelError("Sweeps over Redis need optional packages. Run: npm install bullmq ioredis", {
@@ -71,7 +72,7 @@ export async function openQueue(
   const server = serverOf(url);
   if (name === "" || name.includes(":"))
     throw new ModelError(`The name of a queue cannot be empty or contain ":".`);
-  const { bull, Client } = await loadBullMq();
+  const { bull, Client } = loadBullMq();
   const connection = new Client(url, { maxRetriesPerRequest: null });
   const queue = new bull.Queue(name, { connection, prefix });
   const close = (): void => connection.disconnect();

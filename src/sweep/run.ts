@@ -19,8 +19,8 @@ export async function runSweep(
   let objective: number | undefined;
   const deliver: Delivery = (index, result) => {
     const outcome =
-      result instanceof Error
-        ? withoutPoint(problem, scenarios[index], `The scenario could not be run: ${result.message}`)
+      typeof result === "string"
+        ? withoutPoint(problem, scenarios[index], `The scenario could not be run: ${result}`)
         : result;
     outcomes.set(index, outcome);
     if (outcome.status === "solved" && problem.objective) {

@@ -36,7 +36,7 @@ export async function serve(
 ): Promise<void> {
   const { bull, queue, close } = await openQueue(options.redis, options.queue, options.prefix);
   const concurrency = threadCount(options.threads);
-  const threads = await Threads.start(concurrency);
+  const threads = Threads.start(concurrency);
   const planOf = planReader(queue);
   const inHand = new Set<Promise<unknown>>();
   const solve = async (job: Job<ScenarioJob>): Promise<void> => {

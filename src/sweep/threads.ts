@@ -29,8 +29,10 @@ export class Threads {
     });
   }
 
-  static async start(count: number): Promise<Threads> {
-    const { Piscina } = await import("piscina");
+  static start(count: number): Threads {
+    // Loaded on first use, and not by import(), which Jest lacks by default.
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    const { Piscina } = require("piscina") as typeof import("piscina");
     const pool = new Piscina({
       filename: workerFile(),
       // A thread would otherwise inherit the flags of the process, and load its hooks for nothing.
@@ -70,14 +72,14 @@ export function threadCount(wanted: number = availableParallelism()): number {
 export function threadRunner(wanted?: number): Runner {
   return async (plan, scenarios, deliver, signal): Promise<void> => {
     const count = Math.min(threadCount(wanted), scenarios.length);
-    const threads = await Threads.start(count);
+    const threads = Threads.start(count);
     let next = 0;
     let closed = false;
     const feed = async (): Promise<void> => {
       while (next < scenarios.length && !signal.aborted && !closed) {
         const index = next++;
-        const result = await threads.solve(plan, scenarios[index]).catch((error: Error) => error);
-        if (result && !closed) deliver(index, result);
+        const result = await threads.solve(plan, scenarios[index]).catch((error: Error) => error.message);
+        if (result !== undefined && !closed) deliver(index, result);
       }
     };
     signal.addEventListener("abort", threads.stop);

@@ -13,7 +13,7 @@ it("the notice names each package and copyright holder whose code is in the buil
   const all = (pattern: RegExp) => [...new Set([...built.matchAll(pattern)].map(([, found]) => found))];
   // esbuild names the file from which each piece came.
   const packages = all(/(?:^\/\/ |")[\w./-]*node_modules\/((?:@[\w-]+\/)?[\w-]+)\//gm);
-  expect(packages.sort()).toEqual(["@tensorflow/tfjs-core", "commander"]);
+  expect(packages.sort()).toEqual(["@tensorflow/tfjs-core", "commander", "highs"]);
   const notice = read("NOTICE");
   for (const part of [
     ...packages,
@@ -21,6 +21,7 @@ it("the notice names each package and copyright holder whose code is in the buil
     ...all(/Copyright .*?\d (\w+ \w+)/g),
   ])
     expect(notice).toContain(part);
-  expect(read("licenses/commander.txt")).toBe(read("node_modules/commander/LICENSE"));
+  for (const name of ["commander", "highs"])
+    expect(read(`licenses/${name}.txt`)).toBe(read(`node_modules/${name}/LICENSE`));
   expect(read("licenses/assemblyscript.txt")).toBe(read("node_modules/assemblyscript/NOTICE"));
 });
