@@ -4,6 +4,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/integration/**/*.test.ts"],
+    globalSetup: "test/integration/scratch.ts",
     fileParallelism: false,
     testTimeout: 120_000,
     hookTimeout: 300_000,
