@@ -4,7 +4,6 @@ import { type Steps, unlessInterrupted } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { RETAINED_BYTES } from "../wasm/arena";
 import { Cone } from "./branches/cone";
-import { CentralPath } from "./central-path";
 import { Finisher, type PathEnd } from "./finish/finish";
 import { branchBox, Identifier } from "./finish/identify";
 import { WorkingSet } from "./finish/working-set";
@@ -105,10 +104,14 @@ export class Path {
   *followCentral(x: Float64Array, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
     const { program } = this;
     const { n, m } = program.functions;
-    const path = new CentralPath(program, this.kkt, x);
+    const interior = this.interiorFor(program);
+    const deadline = monitor.iterations + CENTRAL.mostSteps;
+    const start = { phase: "path", x, box: program, nu: 1, mu: 1, deadline, isTentative: true };
+    if (!interior.begin({ ...start, pairs: "central" })) return undefined;
     for (const level of CENTRAL.levels) {
-      if (!(yield* inPhase("iteration", path.descendTo(level, monitor)))) break;
-      const { at, last } = path;
+      if ((yield* inPhase("iteration", interior.centre(monitor, level))) !== "converged") break;
+      // Of the two sides of a pair, the one that fell faster in the last step is held at zero.
+      const { at, next: last } = interior;
       const fall = (side: Side): number => distance(program, at.x, side) / distance(program, last.x, side);
       const box = branchBox(program, (p) => fall(program.ySide[p]) < fall(program.wSide[p]));
       const set = new WorkingSet(program, box, new Int8Array(n + m), true);
@@ -119,6 +122,7 @@ export class Path {
         monitor,
       );
       if (end) return end;
+      interior.resume();
     }
     return undefined;
   }

@@ -53,8 +53,11 @@ export interface Position extends Run {
   readonly box: Box;
 }
 
-/** How a run treats the φ rows. "relaxed" keeps φ ≤ 0, so that yw ≤ μ; "ignored" is for a run on one branch. */
-export type PairMode = "relaxed" | "ignored";
+/**
+ * How a run treats the pairs. "relaxed" is the Scholtes relaxation φ ≤ 0, or yw ≤ μ. "central" keeps yw = μ, and
+ * suits a square equilibrium. "ignored" is for a run on one branch.
+ */
+export type PairMode = "relaxed" | "central" | "ignored";
 
 /** How a path of the default method begins. */
 export interface PathStart {

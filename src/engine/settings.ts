@@ -188,9 +188,9 @@ export const LINE_SEARCH = {
 export const CENTRAL = {
   /** The finishing steps are tried at these μ. */
   levels: [1e-5, 1e-8, 1e-11, 1e-14],
-  /** The equations are square, so these weights only keep the matrix regular where they are dependent. */
-  variableWeight: 1e-10,
-  rowWeight: 1e-12,
+  /** The equations are square, so this ν and c only keep the matrix regular where they are dependent. */
+  nuOverMu: 1e-10,
+  penalty: 1e12,
   /** A step leaves this share of the way to a bound. */
   margin: 0.02,
   /** A predictor shorter than this shows sides too small for the rows' residual. They are widened, at most this often. */

@@ -1,6 +1,6 @@
 import type { Steps } from "../core/steps";
 import { enterDomain } from "../diagnose/domain";
-import { CentralPath } from "../engine/central-path";
+import { isSquare } from "../engine/interior/central-path";
 import { paperMethod } from "../engine/paper/method";
 import type { Run } from "../engine/program";
 import { type Candidate, isSolved } from "./candidate";
@@ -52,7 +52,7 @@ export function* byPaper({ instance, start }: Search): Steps<Candidate> {
 
 /** Whether a model is a square equilibrium, with as many conditions as unknowns. */
 export function hasCentralPath({ isOpen, instance }: Search): boolean {
-  return isOpen && CentralPath.suits(instance.forms.lowered.program);
+  return isOpen && isSquare(instance.forms.lowered.program);
 }
 
 export function* centralPath({ instance, start }: Search): Steps<Candidate | undefined> {

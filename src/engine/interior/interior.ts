@@ -6,6 +6,7 @@ import { isFarOut } from "../portable/steps";
 import { type Exit, negligibleViolation, type PathStart, type Position, type Program } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
 import type { Box } from "../sides";
+import { PredictorCorrector } from "./central-path";
 import { LineSearch } from "./line-search";
 import { Newton } from "./newton";
 import { BARRIER, INERTIA, INTERIOR, PENALTY, RESTORATION, SCHEDULE } from "../settings";
@@ -20,9 +21,12 @@ export class InteriorPoint {
   readonly stage: Stage;
   readonly newton: Newton;
   at: Trial;
-  private next: Trial;
+  /** The point before `at`, until a step makes it the next. */
+  next: Trial;
   private box: Box;
   private readonly lineSearch: LineSearch;
+  /** Takes the place of the line search on a central path. */
+  private central: PredictorCorrector | undefined = undefined;
   private start: Pick<PathStart, "phase" | "deadline" | "isTentative"> = { phase: "" };
   private horizon: number = BARRIER.diverged;
   /** The largest multiplier that the next restoration allows. */
@@ -64,6 +68,7 @@ export class InteriorPoint {
     const { code, state } = newton;
     this.start = start;
     this.box = start.box;
+    this.central = start.pairs === "central" ? new PredictorCorrector(newton) : undefined;
     this.cap = RESTORATION.firstCap;
     this.length = 1;
     this.last = UNCENTRED;
@@ -116,11 +121,13 @@ export class InteriorPoint {
     return "stalled";
   }
 
-  /** Iterates until the point is centred, for whatever ν and c it takes to get there. */
-  *centre(monitor: Monitor): Steps<Exit> {
-    const { stage, start } = this;
+  /** Iterates until the point is centred, for whatever ν and c that takes. A central path goes on until μ is below `level`. */
+  *centre(monitor: Monitor, level = 0): Steps<Exit> {
+    const { stage, start, central } = this;
+    const isDone = (taken: number): boolean =>
+      central ? taken > 0 && central.error(this.at) <= level : this.isCentred();
     this.refresh();
-    for (let taken = 0, short = 0, jammed = 0; !this.isCentred(); taken++) {
+    for (let taken = 0, short = 0, jammed = 0; !isDone(taken); taken++) {
       if (monitor.halt()) return "halted";
       if (taken >= INTERIOR.mostIterations || monitor.iterations >= (start.deadline ?? Infinity))
         return "stalled";
@@ -135,7 +142,7 @@ export class InteriorPoint {
         Math.min(length, this.newton.isExact ? dualLength : 1) < RESTORATION.shortStep && halvings === 0
           ? short + 1
           : 0;
-      if (short >= RESTORATION.shortSteps && this.raiseBarrier()) short = jammed = 0;
+      if (!central && short >= RESTORATION.shortSteps && this.raiseBarrier()) short = jammed = 0;
       monitor.record({
         phase: start.phase,
         objective: at.objective,
@@ -193,15 +200,17 @@ export class InteriorPoint {
   private step(shift: number): boolean {
     const { newton, at, next, stage, lineSearch } = this;
     const margin = Math.max(BARRIER.leastMargin, Math.min(BARRIER.mostMargin, stage.nu));
-    const length = newton.factor(at, shift) ? lineSearch.search(at, next, margin) : 0;
+    const length =
+      this.central?.search(at, next) ?? (newton.factor(at, shift) ? lineSearch.search(at, next, margin) : 0);
     if (length === 0 || !newton.differentiate(next)) {
       this.resume();
       return false;
     }
-    newton.code.advance(newton.state, next, lineSearch.taken, length, margin);
     this.at = next;
     this.next = at;
     this.length = length;
+    if (this.central) return true;
+    newton.code.advance(newton.state, next, lineSearch.taken, length, margin);
     this.gain = Math.abs(at.merit - next.merit);
     const slow = (newton.isExact ? 1 : INTERIOR.slowIfShifted) * stage.nu * stage.size;
     // A projected step gains little however far the centre is.

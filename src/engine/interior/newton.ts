@@ -81,6 +81,7 @@ export class Newton {
   arrange(box: Box, pairs: PairMode): void {
     const { state, stage, program } = this;
     this.unshifted.reset();
+    stage.isCentral = pairs === "central" ? 1 : 0;
     stage.lower.set(box.lower);
     stage.upper.set(box.upper);
     state.equations.rowLag.set(program.rowLower);

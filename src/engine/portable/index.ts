@@ -19,5 +19,5 @@ export {
 } from "./multipliers";
 export { assemble, linearise, weigh } from "./newton";
 export { newState } from "./state";
-export { arrange, findTerms } from "./stage";
+export { arrange, findTerms, meanProduct } from "./stage";
 export { hasSlopes, hasValues, isBeyond, longestStep, move, slopeAlong } from "./steps";

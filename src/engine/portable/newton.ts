@@ -22,8 +22,8 @@ export function linearise(state: InteriorState, at: Trial): number {
     const w = wSide[p];
     const a = gap(stage, at.x, y);
     const b = gap(stage, at.x, w);
-    ySlope[p] = signOf(y) * phiSlope(a, b, mu);
-    wSlope[p] = signOf(w) * phiSlope(b, a, mu);
+    ySlope[p] = signOf(y) * (stage.isCentral ? b : phiSlope(a, b, mu));
+    wSlope[p] = signOf(w) * (stage.isCentral ? a : phiSlope(b, a, mu));
     residual[y >> 1] += term[t] * ySlope[p];
     residual[w >> 1] += term[t] * wSlope[p];
   }
@@ -59,13 +59,15 @@ function errorAt(state: InteriorState, at: Trial): number {
 
 /** D = 1/c + s/π: near 0 for an active row, and huge for one far from active. */
 export function weigh(state: InteriorState, at: Trial): void {
-  const { weight, rowWeight } = state.equations;
+  const { weight, rowWeight, ySlope, wSlope } = state.equations;
   const { row, twoSided, penalty, rowTerms, count } = state.stage;
   const { term } = state.pi;
   rowWeight.fill(0);
   for (let t = 0; t < count; t++) {
     weight[t] = twoSided[t] ? penalty : 1 / (1 / penalty + at.slack[t] / term[t]);
     if (t < rowTerms) rowWeight[row[t]] += weight[t];
+    // Square equations are met exactly under any weights. 1/yw gives the usual diagonal, w/y and y/w.
+    else if (state.stage.isCentral) weight[t] = 1 / Math.abs(ySlope[row[t]] * wSlope[row[t]]);
   }
 }
 

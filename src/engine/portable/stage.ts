@@ -41,7 +41,7 @@ export function arrange(state: InteriorState, hasPairs: boolean): void {
     if (rowLower[i] > -Infinity && !isEquality) stage.bound[addTerm(stage, i, -1, false)] = rowLower[i];
   }
   stage.rowTerms = stage.count;
-  if (hasPairs) for (let p = 0; p < stage.ySide.length; p++) addTerm(stage, p, 1, false);
+  if (hasPairs) for (let p = 0; p < stage.ySide.length; p++) addTerm(stage, p, 1, stage.isCentral === 1);
   stage.sideCount = sideCount;
   stage.size = max(1, stage.count + sideCount);
 }
@@ -59,6 +59,17 @@ export function findTerms(stage: Stage, trial: Trial): void {
   const { row, sign, bound, mu, rowTerms, count, ySide, wSide } = stage;
   const { x, rows, terms } = trial;
   for (let t = 0; t < rowTerms; t++) terms[t] = sign[t] * (rows[row[t]] - bound[t]);
-  for (let t = rowTerms; t < count; t++)
-    terms[t] = phi(gap(stage, x, ySide[row[t]]), gap(stage, x, wSide[row[t]]), mu);
+  for (let t = rowTerms; t < count; t++) {
+    const y = gap(stage, x, ySide[row[t]]);
+    const w = gap(stage, x, wSide[row[t]]);
+    terms[t] = stage.isCentral ? y * w - mu : phi(y, w, mu);
+  }
+}
+
+export function meanProduct(stage: Stage, trial: Trial): number {
+  const { ySide, wSide } = stage;
+  let total: number = 0;
+  for (let p = 0; p < ySide.length; p++)
+    total += gap(stage, trial.x, ySide[p]) * gap(stage, trial.x, wSide[p]);
+  return total / ySide.length;
 }

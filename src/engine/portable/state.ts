@@ -12,6 +12,8 @@ export interface Stage {
   nu: number;
   mu: number;
   objectiveWeight: number;
+  /** 1 if the term of a pair is the equality yw − μ = 0, and 0 if it is φ ≤ 0. */
+  isCentral: int;
   /** Terms below `rowTerms` are sign·(row − bound); the φ rows follow, up to `count`. */
   rowTerms: int;
   count: int;
@@ -122,6 +124,7 @@ export function newState(
       nu: 1,
       mu: 1,
       objectiveWeight: 1,
+      isCentral: 0,
       rowTerms: 0,
       count: 0,
       sideCount: 0,
