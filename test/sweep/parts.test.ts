@@ -1,18 +1,11 @@
 import fc from "fast-check";
-import { expect, it, vi } from "vitest";
+import { expect, it } from "vitest";
 import { problemOf } from "../../dsl/internals";
 import { decode, encode } from "../../src/sweep/codec";
 import { packPlan, type Runner, share } from "../../src/sweep/plan";
-import { loadBullMq } from "../../src/sweep/redis";
 import { runSweep } from "../../src/sweep/run";
 import { solveScenario } from "../../src/sweep/worker";
 import { braess } from "./braess";
-
-vi.mock("bullmq", () => ({
-  get then() {
-    throw Object.assign(new Error("Cannot find package"), { code: "ERR_MODULE_NOT_FOUND" });
-  },
-}));
 
 const plan = { problem: problemOf(braess().model), settings: {}, global: false };
 const stop = new Int32Array(1);
@@ -32,7 +25,7 @@ it("numbers cross the network unchanged", () => {
 it("a scenario whose worker dies becomes a result that says so, beside the others", async () => {
   const runner: Runner = async (packed, scenarios, deliver) => {
     deliver(1, (await solveScenario({ plan: share(packed), scenario: scenarios[1], stop }))!);
-    deliver(0, new Error("out of memory"));
+    deliver(0, "out of memory");
   };
   const scenario = { parameters: [], starts: [] };
   const [lost, kept] = await runSweep(plan, [scenario, scenario], runner, {});
@@ -52,8 +45,4 @@ it("a scenario's start reaches the solver", async () => {
     stop,
   });
   expect(outcome!.x[3]).toBe(77);
-});
-
-it("a missing optional package is named with the command that installs it", async () => {
-  await expect(loadBullMq()).rejects.toThrow("npm install bullmq ioredis");
 });
