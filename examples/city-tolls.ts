@@ -12,14 +12,20 @@ const CAPS = [0, 0.1, 0.2, 0.3, 0.4, 0.6];
 
 const read = csvReader("city-tolls");
 const roads = read("roads.csv", {
-  from: "text",
-  to: "text",
+  from: "name",
+  to: "name",
   minutes: "number",
   capacity: "number",
   tolled: ["yes", "no"],
 });
 const crossings = [...new Set(roads.flatMap(({ from, to }) => [from, to]))];
 const trips = read("trips.csv", { from: crossings, to: crossings, vehicles: "number" });
+for (const road of roads) {
+  // Most likely a misspelt name, which would close the road without a word.
+  const ends = [...roads, ...trips].filter((other) => other !== road).flatMap(({ from, to }) => [from, to]);
+  const lone = [road.from, road.to].find((crossing) => !ends.includes(crossing));
+  if (lone) throw new Error(`${road.place}: no other road and no trip has the crossing "${lone}".`);
+}
 const origins = [...new Set(trips.map(({ from }) => from))];
 
 type Road = (typeof roads)[number];

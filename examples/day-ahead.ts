@@ -10,18 +10,19 @@ const FIRM = "Southgas";
 const OFFER_CAP = 200;
 
 const read = csvReader("day-ahead");
-const buses = read("buses.csv", { bus: "text", peak: "number" });
+const buses = read("buses.csv", { bus: "key", peak: "number" });
 const names = buses.map(({ bus }) => bus);
 const lines = read("lines.csv", { from: names, to: names, reactance: "number", limit: "number" });
 const plants = read("plants.csv", {
-  plant: "text",
-  owner: "text",
+  plant: "key",
+  owner: { like: [FIRM] },
   bus: names,
   cost: "number",
   capacity: "number",
 });
 const hours = read("hours.csv", { hour: "number", load: "number" });
 const ours = plants.filter(({ owner }) => owner === FIRM);
+if (ours.length === 0) throw new Error(`No plant in plants.csv has the owner ${FIRM}.`);
 
 // One hour's market. Only the parameters change from hour to hour, so it is compiled once.
 const model = new Model();

@@ -8,16 +8,17 @@ import { plotSweep } from "../dsl/plot";
 import { csvReader } from "./data/read-csv";
 
 const CUTS = [0, 0.2, 0.4, 0.6, 0.8, 1];
+const ROUNDING = 1e-4;
 
 const read = csvReader("tax-reform");
 const sectors = read("sectors.csv", {
-  sector: "text",
+  sector: "key",
   wages: "number",
   profits: "number",
   tax: "number",
   government: "number",
 });
-const households = read("households.csv", { household: "text", wages: "number", profits: "number" });
+const households = read("households.csv", { household: "key", wages: "number", profits: "number" });
 const [goods, people] = [sectors.map((s) => s.sector), households.map((h) => h.household)];
 const inputs = read("inputs.csv", { from: goods, to: goods, euros: "number" });
 const spending = read("spending.csv", { household: people, sector: goods, euros: "number" });
@@ -32,6 +33,24 @@ const sales = Object.fromEntries(
   ]),
 );
 const budget = Object.fromEntries(households.map((h) => [h.household, h.wages + h.profits]));
+
+/** Without balanced accounts, the year before the reform would be no equilibrium. They may differ by rounding. */
+function checkBalance(place: string, incoming: number, outgoing: number): void {
+  if (Math.abs(incoming - outgoing) > ROUNDING * incoming)
+    throw new Error(
+      `${place}: the accounts do not balance. ${incoming} euros come in, and ${outgoing} go out.`,
+    );
+}
+const eurosOf = (items: { euros: number }[]): number => total(items.map(({ euros }) => euros));
+for (const { household, place } of households)
+  checkBalance(place, budget[household], eurosOf(spending.filter((item) => item.household === household)));
+for (const { sector, government, place } of sectors) {
+  const bought = [
+    ...inputs.filter(({ from }) => from === sector),
+    ...spending.filter((item) => item.sector === sector),
+  ];
+  checkBalance(place, eurosOf(bought) + government, sales[sector]);
+}
 
 const model = new Model();
 const cut = model.param("share of the tax on profits that is cut", 0);

@@ -18,8 +18,8 @@ const LOADS = [
 ];
 
 const roads = readCsv(join(__dirname, "../data/city-tolls/roads.csv"), {
-  from: "text",
-  to: "text",
+  from: "name",
+  to: "name",
   capacity: "number",
 });
 const answers = parse(readFileSync("city-tolls.csv"), { columns: true, cast: true }) as Answer[];
