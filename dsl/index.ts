@@ -1,5 +1,6 @@
 export { ModelError } from "../src/errors";
 export { Constraint, Pair } from "./model/constraint";
+export { ifElse, logSumExp, norm, piecewise, softmax } from "./expressions/compound";
 export { Expr, type Operand, Relation } from "./expressions/expr";
 export { fromTf, type TfInput, type TfTensor } from "./tfjs/from-tf";
 export * from "./expressions/functions";

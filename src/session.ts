@@ -1,5 +1,6 @@
 import { CheckedSolver } from "./bilevel/checked-solver";
 import { Leaders } from "./bilevel/leaders";
+import { prepareFunctions } from "./compile/functions";
 import { ParameterBounds } from "./compile/parameter-bounds";
 import { checkPlayers, playerConditions } from "./compile/players/conditions";
 import { hasLeaders, withoutLeaders } from "./compile/players/leaders";
@@ -14,6 +15,7 @@ import { ModelError } from "./errors";
 import { allSolutions } from "./global/all";
 import { localSearch } from "./global/integer-search";
 import { globalSearch } from "./global/search";
+import { AsWritten } from "./local/as-written";
 import { Memory } from "./local/memory";
 import { StagedSolver } from "./local/stages/staged-solver";
 import { Sensitivity } from "./sensitivity/sensitivity";
@@ -36,6 +38,8 @@ function kindOf(problem: Problem): ModelKind {
 /** The way to solve a Problem. It compiles once, and serves any number of solves, one at a time. */
 export class Session {
   private readonly kind: ModelKind;
+  /** For a model with ifElse or special ordered sets. */
+  private readonly asWritten: AsWritten | undefined;
   private readonly bounds: ParameterBounds;
   /** For a plain model. The other solvers share its compiled form. */
   private readonly staged: StagedSolver;
@@ -50,8 +54,10 @@ export class Session {
   constructor(private readonly problem: Problem) {
     checkPlayers(problem);
     checkRoomToSolve(problem);
-    this.kind = kindOf(problem);
-    this.bounds = new ParameterBounds(problem);
+    const prepared = prepareFunctions(problem);
+    if (prepared.hasChanged) this.asWritten = new AsWritten(problem, prepared);
+    this.kind = kindOf(prepared.problem);
+    this.bounds = new ParameterBounds(prepared.problem);
     this.staged = new StagedSolver(playerConditions(withoutLeaders(this.bounds.problem)));
     if (this.kind === "leaders") this.leaders = new Leaders(this.bounds.problem, this.checked, localSearch);
   }
@@ -61,26 +67,45 @@ export class Session {
     return this.staged.local.expanded;
   }
 
-  *solve(given: Settings): Steps<Outcome> {
+  *solve(options: Settings): Steps<Outcome> {
+    const { asWritten } = this;
+    const given = asWritten?.settingsFor(options) ?? options;
     const previous = this.memory.recall(given, given.parameters ?? parameterValues(this.problem));
     const monitor = this.monitorFor({ ...given, previous });
     const outcome = yield* this.search(monitor.settings, monitor);
     this.memory.keep({ ...given, previous }, outcome.cutPlayers ? undefined : outcome);
-    return this.publish(outcome, monitor);
+    const again = asWritten?.secondSolve(outcome, monitor.settings);
+    const open = again && (yield* this.search(again, monitor));
+    return this.publish(asWritten?.restore(outcome, open) ?? outcome, monitor);
   }
 
-  async solveGlobal(given: Settings): Promise<Outcome> {
-    const monitor = this.monitorFor(given);
-    const { settings } = monitor;
-    const search = this.leaders?.solveGlobal(settings, monitor, globalSearch);
-    return this.publish(await (search ?? globalSearch(this.checked, settings, monitor)), monitor);
+  solveGlobal(given: Settings): Promise<Outcome> {
+    return this.searchAsync(
+      given,
+      (settings, monitor) =>
+        this.leaders?.solveGlobal(settings, monitor, globalSearch) ??
+        globalSearch(this.checked, settings, monitor),
+    );
   }
 
-  async solveAll(given: Settings): Promise<Outcome> {
-    const monitor = this.monitorFor(given);
-    const { settings } = monitor;
-    const search = this.leaders?.solveAll(settings, monitor);
-    return this.publish(await (search ?? allSolutions(this.checked, settings, monitor)), monitor);
+  solveAll(given: Settings): Promise<Outcome> {
+    return this.searchAsync(
+      given,
+      (settings, monitor) =>
+        this.leaders?.solveAll(settings, monitor) ?? allSolutions(this.checked, settings, monitor),
+    );
+  }
+
+  private async searchAsync(
+    given: Settings,
+    search: (settings: Settings, monitor: Monitor) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const { asWritten } = this;
+    const monitor = this.monitorFor(asWritten?.settingsFor(given) ?? given);
+    const outcome = await search(monitor.settings, monitor);
+    const again = asWritten?.secondSolve(outcome, monitor.settings);
+    const open = again && (await search(again, monitor));
+    return this.publish(asWritten?.restore(outcome, open) ?? outcome, monitor);
   }
 
   /** The derivatives of a solution in the parameters. */
@@ -97,7 +122,8 @@ export class Session {
       const { expanded } = source.cutPlayers ? this.checked.cuts.solverFor(source.cutPlayers) : this;
       const structure = this.structures.get(expanded) ?? new Structure(expanded);
       this.structures.set(expanded, structure);
-      sensitivity = new Sensitivity(structure, source.expanded, source.parameters);
+      const parameters = this.asWritten?.parametersFor(source.parameters) ?? source.parameters;
+      sensitivity = new Sensitivity(structure, source.expanded, parameters);
       this.sensitivities.set(outcome, sensitivity);
     }
     return sensitivity;

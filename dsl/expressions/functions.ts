@@ -49,6 +49,8 @@ export const sigmoid: Unary = unary(Op.Sigmoid);
 export const softplus: Unary = unary(Op.Softplus);
 /** The error function. The standard normal distribution function is (1 + erf(x/√2))/2. */
 export const erf: Unary = unary(Op.Erf);
+/** x·log x, and 0 at 0. */
+export const xLogX: Unary = unary(Op.XLogX);
 /** Exact: the solver treats the kink as a complementarity pair. */
 export const abs: Unary = unary(Op.Abs);
 

@@ -9,6 +9,8 @@ export type Instruction = { readonly at: number } & (
   | { readonly kind: "value"; readonly index: number }
   | { readonly kind: "unary" | "binary"; readonly op: Operator }
   | { readonly kind: "call"; readonly name: string; readonly count: number }
+  | { readonly kind: "list"; readonly count: number }
+  | { readonly kind: "relation"; readonly comparisons: readonly Comparison[] }
 );
 
 /** Code that leaves one value on the stack for each side of the comparisons. */
@@ -100,6 +102,13 @@ class Parser {
   }
 
   parse(): Template {
+    const comparisons = this.sides();
+    if (this.tokens[this.next].kind !== "end") throw this.unexpected("an operator");
+    return { code: this.code, comparisons, source: this.source };
+  }
+
+  /** Reads a sum, or several with comparisons between them. */
+  private sides(): Comparison[] {
     const comparisons: Comparison[] = [];
     this.sum();
     for (let token; (token = this.take(...Object.keys(COMPARISONS))); this.sum()) {
@@ -111,8 +120,20 @@ class Parser {
         throw this.error(token, "a chain of comparisons must be a range, as in 0 <= x <= 1.");
       comparisons.push(comparison);
     }
-    if (this.tokens[this.next].kind !== "end") throw this.unexpected("an operator");
-    return { code: this.code, comparisons, source: this.source };
+    return comparisons;
+  }
+
+  /** Reads sums or relations with commas between them, up to `close`, and returns their number. */
+  private items(close: string): number {
+    let count = 0;
+    do {
+      const { at } = this.tokens[this.next];
+      const comparisons = this.sides();
+      if (comparisons.length > 0) this.code.push({ kind: "relation", comparisons, at });
+      count++;
+    } while (this.take(","));
+    if (!this.take(close)) throw this.unexpected(`"${close}"`);
+    return count;
   }
 
   private sum(): void {
@@ -157,6 +178,7 @@ class Parser {
       if (!this.take(")")) throw this.unexpected('")"');
       return;
     }
+    if (this.take("[")) return void this.code.push({ kind: "list", count: this.items("]"), at: token.at });
     if (token.kind === "symbol" || token.kind === "end")
       throw this.unexpected("a number, a value or a function");
     this.next++;
@@ -175,12 +197,7 @@ class Parser {
     if (!arity)
       throw this.error(token, `${quote(name)} is not known here. For a variable write \${${name}}.`);
     if (!opened) throw this.unexpected(`"(" after ${name}`);
-    let count = 0;
-    do {
-      this.sum();
-      count++;
-    } while (this.take(","));
-    if (!this.take(")")) throw this.unexpected('")"');
+    const count = this.items(")");
     if (count < arity.least || count > arity.most)
       throw this.error(
         token,

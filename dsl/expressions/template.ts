@@ -1,7 +1,8 @@
-import { Op, OPERATIONS } from "../../src/core/operations";
+import { definitionOf, Op, OPERATIONS } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
 import { expected } from "../checks";
 import { type Collection, isCollection, type Nested } from "../shapes";
+import { ifElse, logSumExp, norm, piecewise, softmax } from "./compound";
 import {
   apply,
   type Comparison,
@@ -10,7 +11,7 @@ import {
   type Operand,
   rangeOf,
   relate,
-  type Relation,
+  Relation,
   termOf,
 } from "./expr";
 import { constant, max, min, relu } from "./functions";
@@ -37,7 +38,7 @@ interface Arithmetic {
 interface Callable {
   readonly least: number;
   readonly most: number;
-  readonly call: (args: Operand[]) => Expr;
+  readonly call: (args: Operand[]) => unknown;
 }
 
 function fixed(count: number, call: Callable["call"]): Callable {
@@ -49,10 +50,12 @@ function variadic(call: Callable["call"]): Callable {
 }
 
 const FUNCTIONS: ReadonlyMap<string, Callable> = new Map([
-  ...Object.entries(OPERATIONS).map(([op, { name, arity }]): [string, Callable] => [
-    name,
-    fixed(arity, ([a, b]) => apply(Number(op), a, b)),
-  ]),
+  ...Object.entries(OPERATIONS)
+    .filter(([op, { name }]) => name && !definitionOf(Number(op))?.formula)
+    .map(([op, { name, arity }]): [string, Callable] => [
+      name,
+      fixed(arity, ([a, b]) => apply(Number(op), a, b)),
+    ]),
   ["relu", fixed(1, ([x]) => relu(x))],
   ["constant", fixed(1, ([x]) => constant(x as number))],
   [
@@ -61,6 +64,14 @@ const FUNCTIONS: ReadonlyMap<string, Callable> = new Map([
   ],
   ["min", variadic((terms) => min(terms))],
   ["max", variadic((terms) => max(terms))],
+  ["norm", variadic((terms) => norm(terms))],
+  ["logSumExp", variadic((terms) => logSumExp(terms))],
+  [
+    "softmax",
+    variadic((terms) => softmax(terms.length === 1 && isCollection(terms[0]) ? (terms[0] as never) : terms)),
+  ],
+  ["piecewise", fixed(2, ([x, points]) => piecewise(x, points as never))],
+  ["ifElse", fixed(3, ([relation, a, b]) => ifElse(relation as never, a, b))],
   ["sum", variadic((terms) => sum(terms))],
   ["prod", variadic((terms) => prod(terms))],
 ]);
@@ -72,7 +83,10 @@ const parsed = new WeakMap<readonly string[], Template>();
  * An expression or a relation in ordinary notation: expr`(${x} - 5)^2 + exp(${y}) <= 7`.
  * `^` binds tighter than a minus sign and groups to the right. Functions are called by name.
  */
-export function expr(strings: TemplateStringsArray, ...values: readonly Nested<Operand>[]): Formula {
+export function expr(
+  strings: TemplateStringsArray,
+  ...values: readonly (Nested<Operand> | Relation)[]
+): Formula {
   const { code, comparisons, source } = templateOf(strings, values.length);
   const stack: unknown[] = [];
   for (const instruction of code) {
@@ -103,7 +117,9 @@ function execute(instruction: Instruction, stack: unknown[], values: readonly un
       return instruction.value;
     case "value": {
       const value = values[instruction.index];
-      return isInfinite(value) || isCollection(value) ? value : termOf(value, "The value");
+      return isInfinite(value) || isCollection(value) || value instanceof Relation
+        ? value
+        : termOf(value, "The value");
     }
     case "unary": {
       const operand = stack.pop();
@@ -115,6 +131,10 @@ function execute(instruction: Instruction, stack: unknown[], values: readonly un
       const right = stack.pop();
       return apply(instruction.op, stack.pop(), right);
     }
+    case "list":
+      return stack.splice(-instruction.count);
+    case "relation":
+      return compare(stack.splice(-1 - instruction.comparisons.length), instruction.comparisons);
     case "call":
       return FUNCTIONS.get(instruction.name)?.call(stack.splice(-instruction.count) as Operand[]);
   }

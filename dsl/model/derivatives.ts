@@ -2,7 +2,7 @@ import { createEvaluator } from "../../src/autodiff/evaluator";
 import type { Evaluator } from "../../src/autodiff/functions";
 import { evaluateNodes, reachable } from "../../src/core/evaluate";
 import { Graph, type Node, NONE } from "../../src/core/graph";
-import { isOperator, Op } from "../../src/core/operations";
+import { definitionOf, isOperator, Op } from "../../src/core/operations";
 import { presentBounds } from "../../src/core/present-bounds";
 import { ModelError } from "../../src/errors";
 import { expected, finiteNumber, isList } from "../checks";
@@ -91,11 +91,23 @@ function restrict(
   const graph = new Graph();
   const copies = new Int32Array(store.graph.size);
   const isFixed = (node: Node): boolean => node === NONE || graph.op[copies[node]] === Op.Constant;
+  const squareOf = (node: Node): Node =>
+    graph.op[copies[node]] === Op.Norm
+      ? graph.apply(Op.Add, squareOf(left[node]), squareOf(right[node]))
+      : graph.apply(Op.Square, copies[node]);
   const copy = (node: Node): Node => {
     const [kind, a, b] = [op[node] as Op, left[node], right[node]];
     const position = kind === Op.Variable ? positions.get(a) : undefined;
     if (position !== undefined) return graph.variable(position);
     if (!isOperator(kind) || (isFixed(a) && isFixed(b))) return graph.constant(values[node]);
+    if (kind === Op.When || kind === Op.Unless)
+      return values[a] >= 0 === (kind === Op.When) ? copies[b] : graph.constant(0);
+    if (definitionOf(kind)?.formula) return copies[a];
+    // A zero inside a norm that is not zero is no kink, and as a norm of its own it would lose its curvature.
+    if (kind === Op.Norm && values[node] > 0) {
+      const squares = [a, b].map((part) => squareOf(part));
+      return graph.apply(Op.Sqrt, graph.apply(Op.Add, squares[0], squares[1]));
+    }
     if (kind === Op.Abs) return values[a] < 0 ? graph.apply(Op.Neg, copies[a]) : copies[a];
     if (kind === Op.Min || kind === Op.Max) return copies[values[node] === values[a] ? a : b];
     return graph.apply(kind, copies[a], b === NONE ? NONE : copies[b]);

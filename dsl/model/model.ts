@@ -1,5 +1,7 @@
+import { withDifferentiablePlayers } from "../../src/compile/functions";
 import { type CompiledProblem, paperForm } from "../../src/compile/paper-form";
 import { playerConditions } from "../../src/compile/players/conditions";
+import { Op } from "../../src/core/operations";
 import { withPresentBounds } from "../../src/core/present-bounds";
 import type { Objective, Problem, Row } from "../../src/core/problem";
 import { runAsync, runSync } from "../../src/core/steps";
@@ -11,7 +13,7 @@ import { guardMethods } from "../arity";
 import { DESCRIBE, expected } from "../checks";
 import type { Operand, Relation } from "../expressions/expr";
 import type { Result } from "../results/result";
-import type { Nested, Shaped } from "../shapes";
+import type { Collection, Nested, Shaped } from "../shapes";
 import { type Constraint, constraintAt, type Pair, pairAt } from "./constraint";
 import { gradient, hessianVector } from "./derivatives";
 import { problemOfJson, problemOfMps, problemOfNl } from "./files";
@@ -30,6 +32,7 @@ import {
 } from "./player";
 import { Run } from "./run";
 import { Scope } from "./scope";
+import { addSet } from "./sets";
 import { Snapshot } from "./snapshot";
 import { Store } from "./store";
 import { type Parameter, parameterAt, setParameters, type Variable, variableAt } from "./variable";
@@ -136,6 +139,27 @@ export class Model extends Scope {
   ): Shaped<T, Variable, Pair>;
   mixedComplementarity(...args: unknown[]): unknown {
     return addPairs(this.store, args, true);
+  }
+
+  /**
+   * A special ordered set of type 1: at most one of the variables is not zero.
+   * @example
+   * const x = model.vars("x", 3, { lower: 0, upper: [1, 4, 2] });
+   * model.sos1(x);
+   * model.maximize(sum(x));
+   * (await model.solveGlobal()).value(x); // => [0, 4, 0]
+   */
+  sos1(variables: Collection<Variable>): Constraint;
+  sos1(name: string, variables: Collection<Variable>): Constraint;
+  sos1(...args: unknown[]): Constraint {
+    return addSet(this, Op.Sos1, args);
+  }
+
+  /** A special ordered set of type 2: at most two of the variables are not zero, and they are neighbours. */
+  sos2(variables: Collection<Variable>): Constraint;
+  sos2(name: string, variables: Collection<Variable>): Constraint;
+  sos2(...args: unknown[]): Constraint {
+    return addSet(this, Op.Sos2, args);
   }
 
   /**
@@ -345,7 +369,9 @@ export class Model extends Scope {
 
   /** The text of an AMPL .nl file. Parameters become numbers, and players their optimality conditions. */
   toNl(): string {
-    return writeNl(playerConditions(withPresentBounds(this.store.problem())).problem);
+    return writeNl(
+      playerConditions(withDifferentiablePlayers(withPresentBounds(this.store.problem()))).problem,
+    );
   }
 
   /** The formulation, abridged if it is large. */

@@ -1,6 +1,7 @@
 // The tfjs kernels that compute, restated on expressions.
 import { Op, type Operator } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
+import { logSumExp } from "../expressions/compound";
 import { apply, type Operand } from "../expressions/expr";
 import { exp, max, min, relu } from "../expressions/functions";
 import { dot, sum } from "../expressions/sums";
@@ -202,10 +203,11 @@ const KERNELS: Readonly<Record<string, Kernel>> = {
   Selu: ({ x }) => map(x, (item) => apply(Op.Mul, SELU_SCALE, elu(item, SELU_ALPHA))),
   ClipByValue: ({ x }, { clipValueMin, clipValueMax }) =>
     map(x, (item) => min(max(item, clipValueMin), clipValueMax)),
-  // Centring on the mean keeps the exponentials in range. The usual maximum would add pairs.
   Softmax: ({ logits }, { dim }) => {
-    const powers = map(combine(Op.Sub, logits, reduce(logits, dim, true, mean)), exp);
-    return combine(Op.Div, powers, reduce(powers, dim, true, sum));
+    const totals = reduce(logits, dim, true, logSumExp);
+    return zip(logits, totals, (logit, total) =>
+      logit === -Infinity ? 0 : exp(apply(Op.Sub, logit, total)),
+    );
   },
   FusedBatchNorm: ({ x, mean: centre, variance, scale, offset }, { varianceEpsilon }) => {
     const spread = map(variance, (item) =>

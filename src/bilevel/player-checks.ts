@@ -1,3 +1,4 @@
+import { completePoint } from "../compile/definitions";
 import type { Conditions } from "../compile/players/conditions";
 import type { Monitor } from "../core/monitor";
 import { evaluateNodes, reachable } from "../core/evaluate";
@@ -143,7 +144,11 @@ export class PlayerChecks {
         else moved[left[node]] = move.multipliers[i];
       });
       for (const kink of players[p].kinks) kinks.push(kink);
+      for (const j of players[p].polar) moved[j] = NaN;
     });
+    // At zero a norm has no direction of its own.
+    completePoint(problem, moved, parameters);
+    for (const { polar } of players) for (const j of polar) moved[j] ||= 0;
     if (kinks.length + dualRows.size === 0) return moved;
     this.measureAt(moved, parameters);
     for (const { body, partner, lower, upper } of kinks) {

@@ -4,10 +4,12 @@ import { beginPhase, endPhase } from "../core/profile";
 import type { Steps } from "../core/steps";
 import { UnitCache } from "../core/units";
 import { Path } from "../engine/path";
+import { conesHold } from "../verify/cones";
 import { type Verdict, Verifier } from "../verify/verifier";
 import { expandKinks } from "./kinks";
 import { liftSums } from "./lift";
 import { Lowered } from "./lower";
+import { expandNorms } from "./norms";
 
 /** A Problem without players in each of its forms, with all that is worked out once and serves every solve. */
 export class Forms {
@@ -20,7 +22,7 @@ export class Forms {
 
   constructor(readonly stated: Problem) {
     const began = beginPhase();
-    this.expanded = liftSums(expandKinks(stated));
+    this.expanded = liftSums(expandNorms(expandKinks(stated)));
     const units = new UnitCache(this.expanded);
     this.verifier = new Verifier(this.expanded, units);
     this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated, units);
@@ -59,7 +61,10 @@ export class Forms {
       breach,
       objective: stated.objective,
       residuals: { ...judged.residuals, feasibility, complementarity },
-      stationarity: breach ? "none" : judged.stationarity,
+      stationarity:
+        breach || !conesHold(this.expanded, judged, this.verifier.units.near(parameters))
+          ? "none"
+          : judged.stationarity,
     };
   }
 

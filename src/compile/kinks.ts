@@ -1,36 +1,42 @@
 import { constantValues, reachable } from "../core/evaluate";
 import { type Node, NONE } from "../core/graph";
-import { isKink, isOperator, Op } from "../core/operations";
-import { type Problem, rootsOf } from "../core/problem";
+import { countWrittenUses, operandsOf } from "../core/operands";
+import { definitionOf, isKink, isOperator, Op } from "../core/operations";
+import type { Problem } from "../core/problem";
 import { Substitution } from "./substitution";
+import { varyingNodes } from "./varying";
 
 /**
- * Replaces each abs, min and max that has a variable inside by new variables and one pair, exactly. The
- * new constraints are linear in the kink's arguments. Returns `problem` itself if it has no such kink.
+ * Replaces each abs, min, max and composite function that has a variable inside by new variables and pairs, exactly.
+ * The new constraints are linear in the kink's arguments. Returns `problem` itself if it has no such kink.
  */
 export function expandKinks(problem: Problem): Problem {
-  const { op, left, right, size } = problem.graph;
-  const kinds = op.subarray(0, size);
-  if (!kinds.includes(Op.Abs) && !kinds.includes(Op.Min) && !kinds.includes(Op.Max)) return problem;
-
+  const { graph } = problem;
+  if (![Op.Abs, Op.Min, Op.Max, Op.Operands].some((kind) => graph.has(kind))) return problem;
+  const { op, left, right } = graph;
   const rewrite = new Substitution(problem);
-  const varies = new Uint8Array(size);
-  const order = reachable(problem.graph, rootsOf(problem));
-  const constant = constantValues(problem.graph, order);
+  const { image, roots } = rewrite;
+  const varies = varyingNodes(graph);
+  const order = reachable(graph, roots);
+  const constant = constantValues(graph, order);
+  // A composite function without a lowering of its own is replaced by its formula.
+  const uses = countWrittenUses(graph, roots, (kind) => definitionOf(kind)?.lower !== undefined);
   for (const node of order) {
     const kind: Op = op[node];
-    if (kind === Op.Variable) varies[node] = 1;
-    if (!isOperator(kind)) continue;
+    if (!varies[node] || uses[node] === 0 || !isOperator(kind)) continue;
     const a = left[node];
     const b = right[node] === NONE ? a : right[node];
-    varies[node] = varies[a] | varies[b];
-    if (!varies[node]) continue;
-    if (!isKink(kind)) rewrite.rebuild(node);
-    else if (kind === Op.Abs) rewrite.image[node] = expandAbs(rewrite, node, rewrite.image[a]);
+    const definition = definitionOf(kind);
+    if (definition?.lower) {
+      const operands = operandsOf(graph, node);
+      const images = operands.map((operand) => image[operand]);
+      image[node] = definition.lower(rewrite.lowering(definition.name, node, operands), images);
+    } else if (definition?.formula) image[node] = image[a];
+    else if (!isKink(kind)) rewrite.rebuild(node);
+    else if (kind === Op.Abs) image[node] = expandAbs(rewrite, node, image[a]);
     else {
       const [first, second] = varies[a] ? [a, b] : [b, a];
-      const [x, y] = [rewrite.image[first], rewrite.image[second]];
-      rewrite.image[node] = expandExtreme(rewrite, node, x, y, constant[second]);
+      image[node] = expandExtreme(rewrite, node, image[first], image[second], constant[second]);
     }
   }
   return rewrite.finish();

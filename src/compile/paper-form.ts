@@ -5,6 +5,7 @@ import { formulate } from "../engine/paper/formulate";
 import { ModelError } from "../errors";
 import { formatNumber } from "../print/text";
 import { Forms } from "./forms";
+import { prepareFunctions } from "./functions";
 import { lower, type Lowered } from "./lower";
 import { type CompiledRow, type CompiledVariable, PaperText, type SolveUnits } from "./paper-form-text";
 import { playerConditions } from "./players/conditions";
@@ -121,7 +122,7 @@ function unitsBetween(shown: Lowered, solved: Lowered): SolveUnits {
 
 /** Lowers any Problem to (1.5), at its own parameter values and from its own start. */
 export function paperForm(given: Problem): CompiledProblem {
-  const forms = new Forms(playerConditions(given).problem);
+  const forms = new Forms(playerConditions(prepareFunctions(given).problem).problem);
   const { expanded: problem } = forms;
   const parameters = parameterValues(problem);
   forms.lowered.setParameters(parameters);

@@ -1,5 +1,5 @@
 import type { Graph, Node } from "../core/graph";
-import { Op, type Operator } from "../core/operations";
+import { definitionOf, Op, type Operator } from "../core/operations";
 import type { Ranges } from "./ranges";
 
 /** What is known of a node as a function of the variables, as flags. An affine node has both curvatures. */
@@ -49,6 +49,11 @@ export function curvatures(graph: Graph, order: Iterable<Node>, ranges: Ranges):
 
   const rule = (op: Operator, a: Node, b: Node): number => {
     if (shape[a] === CONSTANT && (b < 0 || shape[b] === CONSTANT)) return CONSTANT;
+    const trend = definitionOf(op)?.convexTrend;
+    if (trend) {
+      const through = (u: Node): number => compose([CONVEX, trend([low[u], high[u]])], shape[u]);
+      return b < 0 ? through(a) : through(a) & through(b);
+    }
     switch (op) {
       case Op.Add:
         return shape[a] & shape[b];

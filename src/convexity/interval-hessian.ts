@@ -1,7 +1,7 @@
 import { Differentiator } from "../autodiff/symbolic";
 import { reachable, variablesUnder } from "../core/evaluate";
 import { type Graph, type Node } from "../core/graph";
-import { isKink } from "../core/operations";
+import { isKink, Op } from "../core/operations";
 import { type Box, Ranges } from "./ranges";
 import { SemidefiniteTest } from "./semidefinite";
 
@@ -32,7 +32,8 @@ export class IntervalHessian {
 
   /** Undefined for a function with a kink, or with too many second derivatives. */
   static of(source: Graph, root: Node, size: number): IntervalHessian | undefined {
-    if (reachable(source, [root]).some((node) => isKink(source.op[node]))) return undefined;
+    if (reachable(source, [root]).some((node) => isKink(source.op[node]) || source.op[node] === Op.Norm))
+      return undefined;
     const graph = source.clone();
     const differentiator = new Differentiator(graph);
     const all = Array.from({ length: size }, (_, j) => j);

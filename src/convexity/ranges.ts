@@ -1,5 +1,6 @@
+import type { Interval } from "../core/functions/definition";
 import type { Graph, Node } from "../core/graph";
-import { Op, OPERATIONS, type Operator } from "../core/operations";
+import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
 
 export interface Box {
   readonly lower: ArrayLike<number>;
@@ -8,22 +9,44 @@ export interface Box {
 
 /** Interval arithmetic: bounds on each node's values over a box of the variables, where it is defined. */
 export class Ranges {
-  readonly low: Float64Array;
-  readonly high: Float64Array;
+  low: Float64Array;
+  high: Float64Array;
   /** False if some node may be undefined, or may jump, inside the box. */
   total = true;
+  /** The nodes that `of` has passed. */
+  private count = 0;
 
-  constructor(graph: Graph, order: Iterable<Node>, box: Box, givens: ArrayLike<number>) {
+  /** A parameter whose entry in `givens` is NaN may have any value. */
+  constructor(
+    private readonly graph: Graph,
+    order: Iterable<Node>,
+    private readonly box: Box,
+    private readonly givens: ArrayLike<number>,
+  ) {
     this.low = new Float64Array(graph.size);
     this.high = new Float64Array(graph.size);
-    for (const node of order) {
-      const op: Op = graph.op[node];
-      const a = graph.left[node];
-      if (op === Op.Constant) this.set(node, graph.number(node), graph.number(node));
-      else if (op === Op.Parameter) this.set(node, givens[a], givens[a]);
-      else if (op === Op.Variable) this.set(node, box.lower[a], box.upper[a]);
-      else this.apply(node, op, a, graph.right[node]);
+    for (const node of order) this.bound(node);
+  }
+
+  /** The range of any node, also of one that was appended later. */
+  of(node: Node): Interval {
+    if (node >= this.low.length) {
+      const { low, high } = this;
+      (this.low = new Float64Array(2 * node + 1)).set(low);
+      (this.high = new Float64Array(2 * node + 1)).set(high);
     }
+    while (this.count <= node) this.bound(this.count++);
+    return [this.low[node], this.high[node]];
+  }
+
+  private bound(node: Node): void {
+    const { graph, box, givens } = this;
+    const op: Op = graph.op[node];
+    const a = graph.left[node];
+    if (op === Op.Constant) this.set(node, graph.number(node), graph.number(node));
+    else if (op === Op.Parameter) this.set(node, givens[a], givens[a]);
+    else if (op === Op.Variable) this.set(node, box.lower[a], box.upper[a]);
+    else this.apply(node, op, a, graph.right[node]);
   }
 
   private apply(node: Node, op: Operator, a: Node, b: Node): void {
@@ -78,8 +101,13 @@ export class Ranges {
       case Op.Tan:
         if (meets(l, h, Math.PI / 2, Math.PI)) return this.set(node, NaN, NaN);
         return this.set(node, Math.tan(l), Math.tan(h));
-      default:
+      case Op.Atan2:
         return this.set(node, NaN, NaN);
+      default: {
+        const { range, domain: [from, to] = [-Infinity, Infinity] } = definitionOf(op);
+        this.total &&= l >= from && h <= to && op !== Op.When && op !== Op.Unless;
+        return this.set(node, ...range([Math.max(l, from), Math.min(h, to)], [low[b], high[b]]));
+      }
     }
   }
 

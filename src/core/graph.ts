@@ -42,6 +42,11 @@ export class Graph {
     return this.constants[this.left[node]];
   }
 
+  /** Whether any node is of this kind, in use or not. */
+  has(op: Op): boolean {
+    return this.op.subarray(0, this.size).includes(op);
+  }
+
   /** A new node for variable `index`. Several nodes may stand for one variable. */
   variable(index: number): Node {
     return this.append(Op.Variable, index, NONE);

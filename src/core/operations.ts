@@ -1,4 +1,11 @@
 import { erf, ERF_SLOPE } from "./erf";
+import { type Definition, operandsLink } from "./functions/definition";
+import { ifElse, unless, when } from "./functions/if-else";
+import { logSumExp } from "./functions/log-sum-exp";
+import { norm } from "./functions/norm";
+import { piecewise } from "./functions/piecewise";
+import { sos1, sos2 } from "./functions/special-ordered-sets";
+import { xLogX } from "./functions/x-log-x";
 import { Op } from "./portable/nodes";
 
 export { Op };
@@ -23,6 +30,7 @@ export interface Algebra {
 export type Rule = (m: Algebra, a: number, y: number, b: number) => number;
 
 export interface Operation {
+  /** Empty for one that only the formula of a function holds. */
   readonly name: string;
   readonly arity: 1 | 2;
   readonly value: (a: number, b: number) => number;
@@ -48,7 +56,7 @@ const plus = (m: Algebra, c: number, a: number): number => m.apply(Op.Add, a, m.
 const from = (m: Algebra, c: number, a: number): number => m.apply(Op.Sub, m.constant(c), a);
 const square = (m: Algebra, a: number): number => m.apply(Op.Square, a);
 const root = (m: Algebra, a: number): number => m.apply(Op.Sqrt, a);
-const norm = (m: Algebra, a: number, b: number): number => m.apply(Op.Add, square(m, a), square(m, b));
+const squares = (m: Algebra, a: number, b: number): number => m.apply(Op.Add, square(m, a), square(m, b));
 const atLeast = (m: Algebra, a: number, b: number): number => m.step(m.apply(Op.Sub, a, b));
 
 /** 1 − a², in the form that does not cancel near ±1. */
@@ -63,6 +71,28 @@ const powerInBase: Rule = (m, a, _, b) => {
 /** a^b·log a, which tends to 0 with a. */
 const powerInExponent: Rule = (m, a, y) =>
   m.apply(Op.Mul, y, m.apply(Op.Log, m.apply(Op.Add, a, m.isZero(a))));
+
+/** The functions that have a file of their own. */
+const DEFINITIONS = {
+  [Op.LogSumExp]: logSumExp,
+  [Op.XLogX]: xLogX,
+  [Op.Norm]: norm,
+  [Op.Piecewise]: piecewise,
+  [Op.IfElse]: ifElse,
+  [Op.When]: when,
+  [Op.Unless]: unless,
+  [Op.Sos1]: sos1,
+  [Op.Sos2]: sos2,
+  [Op.Operands]: operandsLink,
+};
+
+export type Defined = keyof typeof DEFINITIONS;
+
+export function definitionOf(op: Defined): Definition;
+export function definitionOf(op: Op): Definition | undefined;
+export function definitionOf(op: Op): Definition | undefined {
+  return op > Op.Abs ? DEFINITIONS[op as Defined] : undefined;
+}
 
 /** At a kink the rules take the side on which abs has a positive argument, and min and max their first. */
 export const OPERATIONS: Readonly<Record<Operator, Operation>> = {
@@ -84,8 +114,8 @@ export const OPERATIONS: Readonly<Record<Operator, Operation>> = {
   [Op.Atan2]: binary(
     "atan2",
     Math.atan2,
-    (m, a, _, b) => m.apply(Op.Div, b, norm(m, a, b)),
-    (m, a, _, b) => m.apply(Op.Neg, m.apply(Op.Div, a, norm(m, a, b))),
+    (m, a, _, b) => m.apply(Op.Div, b, squares(m, a, b)),
+    (m, a, _, b) => m.apply(Op.Neg, m.apply(Op.Div, a, squares(m, a, b))),
   ),
   [Op.Min]: binary(
     "min",
@@ -135,6 +165,7 @@ export const OPERATIONS: Readonly<Record<Operator, Operation>> = {
   ),
   [Op.Erf]: unary("erf", erf, (m, a) => times(m, ERF_SLOPE, m.apply(Op.Exp, m.apply(Op.Neg, square(m, a))))),
   [Op.Abs]: unary("abs", Math.abs, (m, a) => plus(m, -1, times(m, 2, m.step(a)))),
+  ...DEFINITIONS,
 };
 
 export function isOperator(op: Op): op is Operator {

@@ -79,6 +79,15 @@ export interface PlayerRow extends Row {
   readonly duals: readonly number[];
 }
 
+/** A norm ‖u‖ in polar form: the rows t·dᵢ − uᵢ = 0, and the pair 1 − ‖d‖² ⊥ t. */
+export interface Cone {
+  readonly firstRow: number;
+  readonly dimension: number;
+  readonly pair: number;
+  /** The variable t. Those of d follow it. */
+  readonly length: number;
+}
+
 /** A model as plain data. Nothing changes a Problem once it is made; a rewrite clones the graph. */
 export interface Problem {
   readonly graph: Graph;
@@ -89,6 +98,8 @@ export interface Problem {
   readonly pairs: readonly Pair[];
   readonly players: readonly PlayerData[];
   readonly playerRows: readonly PlayerRow[];
+  /** Only a problem whose norms have been expanded has them. */
+  readonly cones?: readonly Cone[];
 }
 
 /** The nodes of the objective, the rows and the pairs. The players' own nodes are not among them. */

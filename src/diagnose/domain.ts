@@ -1,5 +1,5 @@
 import type { Graph, Node } from "../core/graph";
-import { isOperator, Op } from "../core/operations";
+import { definitionOf, isOperator, Op } from "../core/operations";
 import type { Row } from "../core/problem";
 import { nudged } from "../core/random";
 import type { Steps } from "../core/steps";
@@ -37,7 +37,7 @@ function domainOf(graph: Graph, node: Node, values: Float64Array): readonly [num
     case Op.Cosh:
       return [-LARGEST_EXPONENT, LARGEST_EXPONENT];
     default:
-      return undefined;
+      return definitionOf(graph.op[node])?.domain;
   }
 }
 

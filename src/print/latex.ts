@@ -1,5 +1,7 @@
+import type { Delimiters } from "../core/functions/definition";
 import { type Node, NONE } from "../core/graph";
-import { Op, OPERATIONS, type Operator } from "../core/operations";
+import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
+import { callPieces, type Comparisons } from "./calls";
 import { formatNumber, type Spelling } from "./text";
 import { factorsOf, type Named, negativeTerm, type Piece, Precedence, precedenceOf, writeNode } from "./walk";
 
@@ -7,6 +9,8 @@ import { factorsOf, type Named, negativeTerm, type Piece, Precedence, precedence
 const DEFAULT_LENGTH = 600;
 /** Renderers recurse over groups, and TeX allows only 255 levels of them. */
 const MAX_NESTING = 24;
+
+const SIGNS: Comparisons = { le: "\\le", ge: "\\ge", eq: "=" };
 
 const GREEK = new Set(
   (
@@ -66,9 +70,7 @@ export function latexSpelling(problem: Named, maxLength?: number): Spelling {
   return {
     node: (root: Node): string => latexNode(problem, root, maxLength),
     number: latexNumber,
-    le: "\\le",
-    ge: "\\ge",
-    eq: "=",
+    ...SIGNS,
     perp: "\\;\\perp\\;",
     free: "\\text{ free}",
     min: "\\min",
@@ -140,7 +142,8 @@ function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] 
       return ["\\log_{10}", ...round(a)];
     default: {
       const { name } = OPERATIONS[graph.op[node] as Operator];
-      return [`\\operatorname{${name}}`, ...(b === NONE ? round(a) : round(a, ", ", b))];
+      const usual: Delimiters = [`\\operatorname{${name}}\\left(`, (): string => ", ", "\\right)"];
+      return callPieces(graph, node, definitionOf(graph.op[node])?.latex ?? usual, SIGNS, true);
     }
   }
 }

@@ -1,13 +1,17 @@
 import { printable } from "../errors";
-import { type Node, NONE } from "../core/graph";
-import { Op, OPERATIONS, type Operator } from "../core/operations";
+import type { Node } from "../core/graph";
+import { isSet } from "../core/functions/special-ordered-sets";
+import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
 import type { Pair, Row, VariableData } from "../core/problem";
+import { callPieces, type Comparisons } from "./calls";
 import { factorsOf, type Named, negativeTerm, type Piece, Precedence, precedenceOf, writeNode } from "./walk";
 
 /** Two lines of a terminal. */
 const DEFAULT_LENGTH = 200;
 /** Enough to tell a model's data apart, and few enough that 0.1 + 0.2 prints as 0.3. */
 const DEFAULT_DIGITS = 12;
+
+const SIGNS: Comparisons = { le: "<=", ge: ">=", eq: "==" };
 
 export function formatNumber(value: number, digits: number = DEFAULT_DIGITS): string {
   if (Number.isSafeInteger(value) || !Number.isFinite(value)) return String(value);
@@ -26,12 +30,9 @@ export function formatNode(problem: Named, node: Node, maxLength: number = DEFAU
 }
 
 /** How the relations of rows and pairs are spelled. */
-export interface Spelling {
+export interface Spelling extends Comparisons {
   node(node: Node): string;
   number(value: number): string;
-  readonly le: string;
-  readonly ge: string;
-  readonly eq: string;
   readonly perp: string;
   readonly free: string;
   readonly min: string;
@@ -42,17 +43,7 @@ export type Bounded = Pick<Row, "node" | "lower" | "upper">;
 
 export function textSpelling(problem: Named, maxLength: number = DEFAULT_LENGTH): Spelling {
   const node = (root: Node): string => formatNode(problem, root, maxLength);
-  return {
-    node,
-    number: formatNumber,
-    le: "<=",
-    ge: ">=",
-    eq: "==",
-    perp: "⊥",
-    free: "free",
-    min: "min",
-    max: "max",
-  };
+  return { ...SIGNS, node, number: formatNumber, perp: "⊥", free: "free", min: "min", max: "max" };
 }
 
 export function spellBounds(spelling: Spelling, text: string, lower: number, upper: number): string {
@@ -82,6 +73,7 @@ export function spellRange(
 /** A row a − b ≤ 0 is spelled a ≤ b, as it was most likely written. */
 export function spellRow({ graph }: Named, spelling: Spelling, { node, lower, upper }: Bounded): string {
   const below = lower === -Infinity && upper === 0;
+  if (below && isSet(graph.op[node])) return spelling.node(node);
   const above = lower === 0 && upper === Infinity;
   if (graph.op[node] !== Op.Sub || !(below || above || (lower === 0 && upper === 0)))
     return spellBounds(spelling, spelling.node(node), lower, upper);
@@ -145,7 +137,8 @@ function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] 
       return [...lead(a, Precedence.Atom), "^", ...follow(b, Precedence.Power)];
     default: {
       const { name } = OPERATIONS[graph.op[node] as Operator];
-      return b === NONE ? [`${name}(`, a, ")"] : [`${name}(`, a, ", ", b, ")"];
+      const delimiters = definitionOf(graph.op[node])?.text ?? [`${name}(`, (): string => ", ", ")"];
+      return callPieces(graph, node, delimiters, SIGNS, false);
     }
   }
 }

@@ -81,7 +81,7 @@ export function writeNode(notation: Notation, root: Node, maxLength: number): st
       if (piece.owes !== undefined) owed.push(piece.owes);
     } else if (text.length >= maxLength) return text + notation.ellipsis + owed.reverse().join("");
     else if (owed.length > notation.maxNesting) text += notation.ellipsis;
-    else pending.push(...notation.pieces(piece).reverse());
+    else for (const next of notation.pieces(piece).reverse()) pending.push(next);
   }
   return text;
 }

@@ -1,4 +1,4 @@
-import { Op, type Operator } from "../core/operations";
+import { definitionOf, Op, type Operator } from "../core/operations";
 
 // First derivatives written out apart from those that tfjs traces, so that a fault in one cannot vouch
 // for itself. y is the operation's result. At a kink they give one side.
@@ -65,6 +65,8 @@ export function byFirst(op: Operator, a: number, b: number, y: number): number {
       return (2 * Math.exp(-a * a)) / Math.sqrt(Math.PI);
     case Op.Abs:
       return Math.sign(a);
+    default:
+      return definitionOf(op).slopes(a, b, y)[0];
   }
 }
 
@@ -87,6 +89,6 @@ export function bySecond(op: Operator, a: number, b: number, y: number): number 
     case Op.Max:
       return 1 - byFirst(op, a, b, y);
     default:
-      return 0;
+      return definitionOf(op)?.slopes(a, b, y)[1] ?? 0;
   }
 }

@@ -1,13 +1,14 @@
 import { expect, test } from "vitest";
 import { createEvaluator } from "../../src/autodiff/evaluator";
 import { Graph } from "../../src/core/graph";
-import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
+import { Op, type Defined, type Operator } from "../../src/core/operations";
 import { assertClose, dense } from "./support";
+import { ELEMENTARY } from "../support/operations";
 
 const { sin, cos, tan, sinh, cosh, tanh, exp, log, sqrt, sign, LN10 } = Math;
 
 /** [∂a, ∂aa] of one argument, or [∂a, ∂aa, ∂b, ∂ab, ∂bb] of two. */
-const ANALYTIC: Record<Operator, (a: number, b: number) => number[]> = {
+const ANALYTIC: Record<Exclude<Operator, Defined>, (a: number, b: number) => number[]> = {
   [Op.Add]: () => [1, 0, 1, 0, 0],
   [Op.Sub]: () => [1, 0, -1, 0, 0],
   [Op.Mul]: (a, b) => [b, 0, a, 1, 0],
@@ -49,12 +50,7 @@ const ANALYTIC: Record<Operator, (a: number, b: number) => number[]> = {
   [Op.Abs]: (a) => [sign(a), 0],
 };
 
-const operators = Object.entries(OPERATIONS).map(([op, operation]) => ({
-  op: Number(op) as Operator,
-  ...operation,
-}));
-
-test.each(operators)("$name has its analytic first and second derivatives", ({ op, arity, value }) => {
+test.each(ELEMENTARY)("$name has its analytic first and second derivatives", ({ op, arity, value }) => {
   const g = new Graph();
   const evaluator = createEvaluator(
     g,
@@ -65,7 +61,7 @@ test.each(operators)("$name has its analytic first and second derivatives", ({ o
   let checked = 0;
   for (const a of [-7.3, -0.6, 0.1, 0.9, 1.5, 12.7]) {
     for (const b of [-1.3, 0, 1, 2.1]) {
-      const expected = [value(a, b), ...ANALYTIC[op](a, b)];
+      const expected = [value(a, b), ...ANALYTIC[op as Exclude<Operator, Defined>](a, b)];
       if (!expected.every(Number.isFinite)) continue;
       const { value: y, gradient, hessian } = dense(evaluator, [a, b]);
       const found = [y, gradient[0], hessian[0][0], gradient[1], hessian[0][1], hessian[1][1]];

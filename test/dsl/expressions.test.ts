@@ -19,8 +19,8 @@ import {
   sub,
   sum,
 } from "../../dsl";
-import { OPERATIONS } from "../../src/core/operations";
 import { at, refuses, template } from "./helpers";
+import { ELEMENTARY } from "../support/operations";
 
 const model = new Model();
 const [x, y, z] = ["x", "y", "z"].map((name) => model.var(name));
@@ -35,17 +35,14 @@ describe("operations", () => {
     ]);
   });
 
-  it.each(Object.values(OPERATIONS))(
-    "$name is exported and is known to expr",
-    ({ name, arity, value: rule }) => {
-      const [a, b] = name === "acosh" ? [x, y] : [x.div(5), y];
-      const wanted = rule(value(a), 3);
-      expect(value(orthant[name](...[a, b].slice(0, arity)))).toBe(wanted);
-      expect(
-        value(arity === 1 ? template([`${name}(`, ")"], a) : template([`${name}(`, ",", ")"], a, b)),
-      ).toBe(wanted);
-    },
-  );
+  it.each(ELEMENTARY)("$name is exported and is known to expr", ({ name, arity, value: rule }) => {
+    const [a, b] = name === "acosh" ? [x, y] : [x.div(5), y];
+    const wanted = rule(value(a), 3);
+    expect(value(orthant[name](...[a, b].slice(0, arity)))).toBe(wanted);
+    expect(value(arity === 1 ? template([`${name}(`, ")"], a) : template([`${name}(`, ",", ")"], a, b))).toBe(
+      wanted,
+    );
+  });
 
   it("fold plain numbers into constants that any model may use", () => {
     const e = exp(1);

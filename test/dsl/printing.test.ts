@@ -5,8 +5,8 @@ import { parseHTML } from "linkedom";
 import { describe, expect, it } from "vitest";
 import * as orthant from "../../dsl";
 import { abs, expr, Model, sqrt, sum } from "../../dsl";
-import { OPERATIONS } from "../../src/core/operations";
 import { at } from "./helpers";
+import { ELEMENTARY } from "../support/operations";
 
 /** The text that KaTeX shows. It throws on anything that is not LaTeX. */
 function rendered(latex: string): string {
@@ -127,7 +127,7 @@ describe("LaTeX", () => {
     expect(rendered(model.toLatex())).toContain("x+y≤7");
   });
 
-  it.each(Object.values(OPERATIONS))("renders $name", ({ name, arity }) => {
+  it.each(ELEMENTARY)("renders $name", ({ name, arity }) => {
     expect(
       rendered(
         orthant[name](...[x.sub(1), y.neg()].slice(0, arity))

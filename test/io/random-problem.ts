@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { Graph } from "../../src/core/graph";
 import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import type { Problem } from "../../src/core/problem";
+import { ELEMENTARY } from "../support/operations";
 
 export const VARIABLES = 5;
 
@@ -19,7 +20,7 @@ const bounds = fc.constantFrom(
     [0.5, 0.5],
   ].map(([lower, upper]) => ({ lower, upper })),
 );
-const everyOperator = (Object.keys(OPERATIONS).map(Number) as Operator[]).filter((op) => op !== Op.Erf);
+const everyOperator = ELEMENTARY.map(({ op }) => op).filter((op) => op !== Op.Erf);
 const operator = fc.oneof(
   fc.constantFrom<Operator>(Op.Add, Op.Sub, Op.Mul, Op.Neg),
   fc.constantFrom(...everyOperator),

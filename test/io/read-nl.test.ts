@@ -132,13 +132,10 @@ describe("refusals", () => {
     ["counts of integer variables", MARKET.replace(" 0 0 0 0 0\n 4 2", " 9 0 0 1 0\n 4 2")],
     ["logical constraints (3)", MARKET.replace(" 2 2 1 0 0", " 2 2 1 0 0 3")],
     ["external functions (1)", MARKET.replace(" 0 0 0 1", " 0 1 0 1")],
-    ["special ordered sets", MARKET.replace("scale", "sosno")],
     ["objective o0 uses floor, a discontinuous", objectiveFile("o13 v0")],
     ["uses ceil", objectiveFile("o0 n1 o14 v0")],
     ["uses mod", objectiveFile("o4 n1 v0")],
     ["uses round", objectiveFile("o57 v0 n0")],
-    ["uses if-then-else", objectiveFile("o35 o21 o22 v0 n0 n1 v0 v1")],
-    ["uses the comparison <", objectiveFile("o22 v0 n0")],
   ])("name the cause: %s", (cause, text) => expect(() => readNl(text)).toThrow(cause));
 });
 

@@ -4,7 +4,7 @@ import { expandKinks } from "../../src/compile/kinks";
 import { Graph } from "../../src/core/graph";
 import { Op } from "../../src/core/operations";
 import { readNl } from "../../src/io/nl";
-import { SharedNodes } from "../../src/io/nl/shared-nodes";
+import { SharedNodes } from "../../src/core/shared-nodes";
 import { objectiveFile, valuesOf } from "./support";
 
 it("gives two requests the same node exactly if they are the same", () => {

@@ -1,9 +1,9 @@
-import { Op } from "../../core/portable/nodes";
+import { KINDS } from "../../core/portable/nodes";
 import { IntList } from "../../wasm/lists";
 import type { int } from "../../wasm/machine";
 
 /** A place in the trie has an entry for each character, and then one more than the number of the shape that ends there. */
-const NUMBER: int = Op.Abs + 1;
+const NUMBER: int = KINDS;
 
 /** Numbers the different shapes, each of which is given one character at a time. */
 export class Shapes {

@@ -1,8 +1,10 @@
 import { Differentiator } from "../../autodiff/symbolic";
+import { polarForm } from "../../core/functions/norm";
 import { type Graph, type Node, NONE } from "../../core/graph";
 import { Op } from "../../core/operations";
 import type { Pair, PlayerRow, Problem, Row, VariableData } from "../../core/problem";
 import { ModelError } from "../../errors";
+import { loweringOf } from "../substitution";
 import { coreOf, withSameSign } from "./core";
 import { copyNodes, shifted, signed } from "./graph";
 import { checkLeaders, hasLeaders } from "./leaders";
@@ -24,6 +26,8 @@ export interface PlayerConditions extends OwnProblem {
   readonly gradient: readonly Node[];
   /** For each of its kinks, the pair whose partner is the weight of the kink's first side. */
   readonly kinks: readonly Pair[];
+  /** The variables of the polar forms of its norms. Each has a definition. */
+  readonly polar: readonly number[];
 }
 
 export interface Conditions {
@@ -159,9 +163,12 @@ class Rewrite {
       const sign = model.players[isCommon(row) ? row.players[0] : p].objective?.sense === "maximize" ? -1 : 1;
       return this.multiplierOf.get(dual) ?? this.addMultiplier(index, dual, sign, slope);
     });
-    const before = this.pairs.length;
+    const [before, first] = [this.pairs.length, this.variables.length];
     const gradient = this.lagrangianGradient(own, core.node, multipliers);
-    const kinks = this.pairs.slice(before);
+    const kinks = this.pairs.slice(before).filter(({ upper }) => upper < Infinity);
+    const polar = this.variables
+      .slice(first)
+      .flatMap(({ definition }, k) => (definition === undefined ? [] : first + k));
     own.variables.forEach((j, k) => {
       const { name: variable, lower, upper } = model.variables[j];
       const name = `optimality of ${variable} for ${own.name}`;
@@ -171,7 +178,7 @@ class Rewrite {
       else if (lower < upper) this.pairs.push({ name, body, partner: graph.variable(j), lower, upper });
     });
     const sign = model.players[p].objective?.sense === "maximize" ? -1 : 1;
-    return { ...own, sign, core: core.node, slope: core.slope, multipliers, gradient, kinks };
+    return { ...own, sign, core: core.node, slope: core.slope, multipliers, gradient, kinks, polar };
   }
 
   /** States a row with its multiplier, and returns the multiplier as a minimising player has it. */
@@ -216,8 +223,16 @@ class Rewrite {
     };
 
     const roots = [core, ...own.rows.map((row) => row.node)];
-    const [cost, ...rows] = withoutKinks(work, roots, origin, (kink) =>
-      given(this.addWeight(own, origin[kink] as Node)),
+    const [cost, ...rows] = withoutKinks(
+      work,
+      roots,
+      origin,
+      (kink) => given(this.addWeight(own, origin[kink] as Node)),
+      (norm, terms) => {
+        const operands = terms.map((term) => origin[term] ?? this.graph.constant(work.number(term)));
+        const { length, direction } = this.addPolarForm(own, origin[norm] as Node, operands);
+        return { length, direction: direction.map(given) };
+      },
     );
     const lagrangian = rows.reduce(
       (total, row, i) => work.apply(Op.Sub, total, work.apply(Op.Mul, given(multipliers[i]), row)),
@@ -243,6 +258,19 @@ class Rewrite {
           : graph.apply(Op.Sub, b, a);
     this.pairs.push({ name, body, partner, lower, upper: 1 });
     return partner;
+  }
+
+  /** The length and the direction of a norm's terms. The direction is its subgradient. */
+  private addPolarForm(own: OwnProblem, node: Node, operands: readonly Node[]): ReturnType<typeof polarForm> {
+    const { graph, variables, rows, pairs } = this;
+    const first = rows.length;
+    const lowering = loweringOf({ graph, variables, rows, pairs }, `norm for ${own.name}`, {
+      node,
+      operands,
+    });
+    const form = polarForm(lowering, operands);
+    form.direction.forEach((d, i) => this.matches.set(first + i, { variable: graph.left[d], sign: 1 }));
+    return form;
   }
 
   private addEquality(row: Row, variable: number, sign: number): void {

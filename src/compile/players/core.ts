@@ -1,5 +1,6 @@
 import { reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
+import { operandsOf } from "../../core/operands";
 import { isOperator, Op } from "../../core/operations";
 import { countUses, sumOf, termsOf, type WeightedNode } from "../../core/sums";
 import { signed } from "./graph";
@@ -50,6 +51,9 @@ export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: b
     } else if (graph.op[node] === Op.Sqrt && !hasRows && isSumOfSquares(graph, graph.left[node], isShared)) {
       slopes.push(graph.apply(Op.Div, graph.constant(0.5), node));
       node = graph.left[node];
+    } else if (graph.op[node] === Op.Norm && !hasRows) {
+      slopes.push(graph.apply(Op.Div, graph.constant(0.5), node));
+      node = graph.sum(operandsOf(graph, node, isShared).map((term) => graph.apply(Op.Square, term)));
     } else if (power && power.exponent % 2 === 1) {
       factor *= power.exponent;
       slopes.push(graph.apply(Op.Pow, power.base, graph.constant(power.exponent - 1)));

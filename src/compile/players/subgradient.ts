@@ -1,27 +1,34 @@
+import { reachable } from "../../core/evaluate";
 import { type Graph, type Node, NONE } from "../../core/graph";
+import { operandsOf } from "../../core/operands";
 import { isKink, isOperator, Op } from "../../core/operations";
+import { countUses } from "../../core/sums";
 
 /** For a node of a player's graph, the model's node with the same value, where there is one. */
 export type Origins = (Node | undefined)[];
 
 /**
  * Appends a copy of `roots` whose derivative is a subgradient: a kink becomes a mix of its two sides, with the
- * weight that `weightOf` gives as a constant. A copy takes its value from its origin, which is the original's.
+ * weight that `weightOf` gives as a constant. A norm becomes the product of its terms with the direction that
+ * `polarFormOf` gives. A copy takes its value from its origin, which is the original's.
  */
 export function withoutKinks(
   graph: Graph,
   roots: readonly Node[],
   origin: Origins,
   weightOf: (kink: Node) => Node,
+  polarFormOf: (norm: Node, terms: readonly Node[]) => { length: Node; direction: readonly Node[] },
 ): Node[] {
   const { size } = graph;
   const needed = new Uint8Array(size);
+  const uses = countUses(graph, roots, reachable(graph, roots));
+  const termsIn = (node: Node): Node[] =>
+    operandsOf(graph, node, (part) => uses[part] > 1 || graph.op[part] !== Op.Norm);
   for (const root of roots) needed[root] = 1;
   for (let node = size - 1; node >= 0; node--) {
     if (!needed[node] || !isOperator(graph.op[node])) continue;
     const inner = roundedArgument(graph, node);
-    for (const argument of inner === NONE ? [graph.left[node], graph.right[node]] : [inner])
-      if (argument !== NONE) needed[argument] = 1;
+    for (const argument of inner === NONE ? termsIn(node) : [inner]) needed[argument] = 1;
   }
 
   const smooth: Node[] = [];
@@ -35,6 +42,12 @@ export function withoutKinks(
       const base = graph.apply(Op.Add, smooth[inner], graph.constant(0));
       origin[base] = origin[graph.op[left] === Op.Abs ? inner : left];
       smooth[node] = graph.apply(op, base, right === left ? base : b);
+    } else if (op === Op.Norm) {
+      const terms = termsIn(node);
+      const { length, direction } = polarFormOf(node, terms);
+      smooth[node] = graph.sum(terms.map((term, i) => graph.apply(Op.Mul, direction[i], smooth[term])));
+      origin[smooth[node]] = length;
+      continue;
     } else if (op === Op.Abs) {
       smooth[node] = graph.apply(Op.Mul, weightOf(node), a);
     } else if (isKink(op)) {

@@ -35,7 +35,21 @@ export enum Op {
   Softplus,
   Erf,
   Abs,
+  // From here on, each is defined in a file of ../functions.
+  LogSumExp,
+  XLogX,
+  Norm,
+  Piecewise,
+  IfElse,
+  When,
+  Unless,
+  Sos1,
+  Sos2,
+  Operands,
 }
+
+/** More than there are kinds, so that a new one needs no new build of the WebAssembly. */
+export const KINDS: int = 64;
 
 /** The `right` of a node with fewer than two arguments. */
 export const NONE: int = -1;

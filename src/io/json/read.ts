@@ -1,6 +1,7 @@
 import { variablesUnder } from "../../core/evaluate";
 import { Graph, type Node, NONE } from "../../core/graph";
-import { Op, OPERATIONS, type Operator } from "../../core/operations";
+import { GraphBuilder } from "../../core/graph-builder";
+import { definitionOf, Op, OPERATIONS, type Operator } from "../../core/operations";
 import {
   hasParameterBound,
   holdsInteger,
@@ -18,7 +19,7 @@ import { FORMAT, VERSION } from "./format";
 import { checkRanges } from "./ranges";
 
 const OPERATORS: ReadonlyMap<unknown, Operator> = new Map(
-  Object.entries(OPERATIONS).map(([op, { name }]) => [name, Number(op)]),
+  Object.entries(OPERATIONS).flatMap(([op, { name }]) => (name ? [[name, Number(op)]] : [])),
 );
 
 const BOUNDED = ["name", "lower", "upper"];
@@ -42,48 +43,62 @@ export function problemFromJson(value: unknown): Problem {
     name: item.object(["name", "value"]).at("name").name(),
     value: item.at("value").finite(),
   }));
-  const graph = readGraph(root.at("nodes"), root.at("variables").array().length, parameters.length);
-  const variables = section("variables", (item) => readVariable(item, graph));
+  const nodes = readGraph(root.at("nodes"), root.at("variables").array().length, parameters.length);
+  const variables = section("variables", (item) => readVariable(item, nodes));
   const rowSection = <T extends Row>(key: string, read: (item: Cursor) => T): T[] =>
-    checkRanges(section(key, read), root.at(key), graph);
+    checkRanges(section(key, read), root.at(key), nodes.graph);
   const roles = new Roles(variables);
-  const players = section("players", (item) => readPlayer(item, graph, roles));
+  const players = section("players", (item) => readPlayer(item, nodes, roles));
   return {
-    graph,
+    graph: nodes.graph,
     variables,
     parameters,
-    objective: root.at("objective").optional((item) => readObjective(item, graph)),
-    rows: rowSection("constraints", (item) => readRow(item.object([...BOUNDED, "node", "range"]), graph)),
-    pairs: section("pairs", (item) => readPair(item, graph, variables)),
+    objective: root.at("objective").optional((item) => readObjective(item, nodes)),
+    rows: rowSection("constraints", (item) => readRow(item.object([...BOUNDED, "node", "range"]), nodes)),
+    pairs: section("pairs", (item) => readPair(item, nodes, variables)),
     players,
-    playerRows: rowSection("playerConstraints", (item) => readPlayerRow(item, graph, players.length, roles)),
+    playerRows: rowSection("playerConstraints", (item) => readPlayerRow(item, nodes, players.length, roles)),
   };
 }
 
-function readGraph(nodes: Cursor, variables: number, parameters: number): Graph {
-  const count = nodes.array().length;
+/** The graph, and its node for each of the document's. A composite function takes several. */
+interface Nodes {
+  readonly graph: Graph;
+  readonly listed: readonly Node[];
+}
+
+function readGraph(items: Cursor, variables: number, parameters: number): Nodes {
   const graph = new Graph();
-  for (let index = 0; index < count; index++) {
-    const node = nodes.at(index);
+  const build = new GraphBuilder(graph);
+  const listed: Node[] = [];
+  const read = (node: Cursor): Node => {
     const entries = node.array();
     const [kind] = entries;
     const op = OPERATORS.get(kind);
     if (op === undefined && kind !== "constant" && kind !== "variable" && kind !== "parameter")
       throw node.at(0).expected('"constant", "variable", "parameter" or the name of an operation');
+    const argument = (position: number): Node =>
+      listed[node.at(position).index(listed.length, "an earlier node")];
+    if (op !== undefined && definitionOf(op)?.formula) {
+      const operands = Array.from(entries.slice(1), (_, k) => argument(k + 1));
+      const fault = definitionOf(op)!.check?.(build, operands);
+      if (fault) throw node.fault(`is ${kind}, which ${fault}`);
+      return build.call(op, operands);
+    }
     const arity = op === undefined ? 1 : OPERATIONS[op].arity;
     if (entries.length !== arity + 1)
       throw node.fault(`must have ${arity + 1} entries for ${kind}, but has ${entries.length}`);
-    const argument = (position: number): Node => node.at(position).index(index, "an earlier node");
-    if (op !== undefined) graph.apply(op, argument(1), arity === 2 ? argument(2) : NONE);
-    else if (kind === "constant") graph.constant(node.at(1).number());
-    else if (kind === "variable") graph.variable(node.at(1).index(variables, "a variable"));
-    else graph.parameter(node.at(1).index(parameters, "a parameter"));
-  }
-  return graph;
+    if (op !== undefined) return graph.apply(op, argument(1), arity === 2 ? argument(2) : NONE);
+    if (kind === "constant") return graph.constant(node.at(1).number());
+    if (kind === "variable") return graph.variable(node.at(1).index(variables, "a variable"));
+    return graph.parameter(node.at(1).index(parameters, "a parameter"));
+  };
+  items.list((node) => listed.push(read(node)));
+  return { graph, listed };
 }
 
-function readNode(item: Cursor, graph: Graph): Node {
-  return item.index(graph.size, "a node");
+function readNode(item: Cursor, { listed }: Nodes): Node {
+  return listed[item.index(listed.length, "a node")];
 }
 
 function readBounded(item: Cursor): Omit<Row, "node"> {
@@ -95,15 +110,15 @@ function readBounded(item: Cursor): Omit<Row, "node"> {
   return { name, lower, upper };
 }
 
-function readVariable(item: Cursor, graph: Graph): VariableData {
+function readVariable(item: Cursor, nodes: Nodes): VariableData {
   item.object([...BOUNDED, "lowerNode", "upperNode", "start", "integer", "definition"]);
   const start = item.at("start").optional((value) => value.finite());
-  const definition = item.at("definition").optional((node) => readNode(node, graph));
+  const definition = item.at("definition").optional((node) => readNode(node, nodes));
   const bounded = readBounded(item);
   const [lowerNode, upperNode] = ["lowerNode", "upperNode"].map((key) =>
     item.at(key).optional((bound) => {
-      const node = readNode(bound, graph);
-      if (variablesUnder(graph, [node]).length > 0)
+      const node = readNode(bound, nodes);
+      if (variablesUnder(nodes.graph, [node]).length > 0)
         throw bound.fault("must be a node over parameters, but a variable occurs in it");
       return node;
     }),
@@ -121,23 +136,23 @@ function readVariable(item: Cursor, graph: Graph): VariableData {
   };
 }
 
-function readObjective(item: Cursor, graph: Graph): Objective {
+function readObjective(item: Cursor, nodes: Nodes): Objective {
   const sense = item.object(["sense", "node"]).at("sense").oneOf(["minimize", "maximize"]);
-  return { node: readNode(item.at("node"), graph), sense };
+  return { node: readNode(item.at("node"), nodes), sense };
 }
 
-function readRow(item: Cursor, graph: Graph): Row {
+function readRow(item: Cursor, nodes: Nodes): Row {
   const range = item.at("range").optional((name) => name.name());
-  return { ...readBounded(item), node: readNode(item.at("node"), graph), ...(range && { range }) };
+  return { ...readBounded(item), node: readNode(item.at("node"), nodes), ...(range && { range }) };
 }
 
-function readPair(item: Cursor, graph: Graph, variables: readonly VariableData[]): Pair {
+function readPair(item: Cursor, nodes: Nodes, variables: readonly VariableData[]): Pair {
   item.object([...BOUNDED, "body", "partner", "mixed"]);
-  const body = readNode(item.at("body"), graph);
-  const partner = readNode(item.at("partner"), graph);
+  const body = readNode(item.at("body"), nodes);
+  const partner = readNode(item.at("partner"), nodes);
   const pair = { ...readBounded(item), body, partner };
   if (!item.at("mixed").flag()) return pair;
-  const variable = graph.op[partner] === Op.Variable ? variables[graph.left[partner]] : undefined;
+  const variable = nodes.graph.op[partner] === Op.Variable ? variables[nodes.graph.left[partner]] : undefined;
   if (variable?.lower !== pair.lower || variable.upper !== pair.upper)
     throw item.fault("is mixed, so its partner must be a variable with the same bounds as the pair");
   return { ...pair, mixed: true };
@@ -159,7 +174,7 @@ class Roles {
   }
 }
 
-function readPlayer(item: Cursor, graph: Graph, roles: Roles): PlayerData {
+function readPlayer(item: Cursor, nodes: Nodes, roles: Roles): PlayerData {
   const name = item.object(["name", "variables", "objective", "field", "leader"]).at("name").name();
   const leader = item.at("leader").flag();
   const variables = item.at("variables").list((variable) => {
@@ -168,8 +183,8 @@ function readPlayer(item: Cursor, graph: Graph, roles: Roles): PlayerData {
     if (data.integer && !leader) throw variable.fault(`(${data.name}) ${whyNotInteger(name)}`);
     return index;
   });
-  const objective = item.at("objective").optional((value) => readObjective(value, graph));
-  const field = item.at("field").optional((nodes) => nodes.list((node) => readNode(node, graph)));
+  const objective = item.at("objective").optional((value) => readObjective(value, nodes));
+  const field = item.at("field").optional((list) => list.list((node) => readNode(node, nodes)));
   if (objective && field) throw item.fault("has both an objective and a field");
   if (leader && field) throw item.fault("is a leader, which cannot have a field");
   if (field && field.length !== variables.length)
@@ -183,8 +198,8 @@ function readPlayer(item: Cursor, graph: Graph, roles: Roles): PlayerData {
   };
 }
 
-function readPlayerRow(item: Cursor, graph: Graph, playerCount: number, roles: Roles): PlayerRow {
-  const row = readRow(item.object([...BOUNDED, "node", "range", "players", "duals"]), graph);
+function readPlayerRow(item: Cursor, nodes: Nodes, playerCount: number, roles: Roles): PlayerRow {
+  const row = readRow(item.object([...BOUNDED, "node", "range", "players", "duals"]), nodes);
   const players = item.at("players").list((player) => player.index(playerCount, "a player"));
   if (players.length === 0 || new Set(players).size < players.length)
     throw item.at("players").fault("must list at least one player, and none twice");

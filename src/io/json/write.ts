@@ -1,7 +1,7 @@
-import { reachable } from "../../core/evaluate";
-import { type Node, NONE } from "../../core/graph";
+import type { Node } from "../../core/graph";
 import { checkHeap, ENTRY_BYTES, entriesOf } from "../../core/heap";
-import { isOperator, Op, OPERATIONS } from "../../core/operations";
+import { countWrittenUses, operandsOf } from "../../core/operands";
+import { definitionOf, isOperator, Op, OPERATIONS } from "../../core/operations";
 import {
   allRootsOf,
   boundNodesOf,
@@ -24,8 +24,9 @@ const NODE_BYTES = 80;
 
 /** Plain data for `JSON.stringify`. It holds only the nodes that the problem uses. */
 export function problemToJson(problem: Problem): ModelJson {
-  const { op, left, right, size } = problem.graph;
-  const order = reachable(problem.graph, allRoots(problem));
+  const { op, left, size } = problem.graph;
+  const uses = countWrittenUses(problem.graph, allRoots(problem));
+  const order = uses.map((_, node) => node).filter((node) => uses[node] > 0);
   checkHeap(NODE_BYTES * order.length + 2 * ENTRY_BYTES * entriesOf(problem), "Saving the model");
   const renumbered = new Int32Array(size);
   order.forEach((node, position) => (renumbered[node] = position));
@@ -34,9 +35,7 @@ export function problemToJson(problem: Problem): ModelJson {
     const kind = op[node] as Op;
     if (kind === Op.Constant) return ["constant", encode(problem.graph.number(node))];
     if (!isOperator(kind)) return [kind === Op.Variable ? "variable" : "parameter", left[node]];
-    const { name } = OPERATIONS[kind];
-    const first = renumbered[left[node]];
-    return right[node] === NONE ? [name, first] : [name, first, renumbered[right[node]]];
+    return [OPERATIONS[kind].name, ...operandsOf(problem.graph, node).map((operand) => renumbered[operand])];
   };
   const objectiveOf = (objective: Objective | undefined): { objective: JsonObjective } | undefined =>
     objective && { objective: { sense: objective.sense, node: renumbered[objective.node] } };
@@ -85,7 +84,10 @@ function versionFor({ graph, variables, players, rows, playerRows }: Problem, no
     variables.some((variable) => variable.integer || hasParameterBound(variable)) ||
     players.some(({ leader }) => leader) ||
     nodes.some((node) => graph.op[node] === Op.Erf);
-  return isNewer ? 2 : 1;
+  return nodes.reduce(
+    (most, node) => Math.max(most, definitionOf(graph.op[node])?.since ?? 1),
+    isNewer ? 2 : 1,
+  );
 }
 
 function allRoots(problem: Problem): Node[] {

@@ -1,9 +1,10 @@
-import { fold } from "../../core/fold";
 import { type Graph, type Node, NONE } from "../../core/graph";
-import { Op, OPERATIONS, type Operator } from "../../core/operations";
-import { Code, isTest, JUMPS, OPERATORS } from "./opcodes";
+import { GraphBuilder } from "../../core/graph-builder";
+import { Op, OPERATIONS } from "../../core/operations";
+import { SharedNodes } from "../../core/shared-nodes";
+import { Conditions } from "./conditions";
+import { Code, conditionArity, JUMPS, OPERATORS } from "./opcodes";
 import { readCount, readFinite, readIndex, type Scanner, unexpectedKey } from "./scanner";
-import { SharedNodes } from "./shared-nodes";
 
 const enum Key {
   Long = 108,
@@ -20,7 +21,8 @@ export class ExpressionReader {
   private readonly begins: number[] = [];
   private readonly ends: number[] = [];
   private readonly operands: Node[] = [];
-  private readonly shared: SharedNodes;
+  private readonly shared: GraphBuilder;
+  private readonly conditions: Conditions;
   private owner = "";
 
   /** `variables` has a node for each variable, then for each defined variable, or NONE until that is defined. */
@@ -29,7 +31,8 @@ export class ExpressionReader {
     private readonly graph: Graph,
     private readonly variables: Int32Array,
   ) {
-    this.shared = new SharedNodes(graph);
+    this.shared = new GraphBuilder(graph, new SharedNodes(graph));
+    this.conditions = new Conditions(this.shared, (cause) => scanner.fail(`${this.owner} ${cause}`));
   }
 
   /** Reads one expression. `owner` names it in a refusal. */
@@ -121,7 +124,7 @@ export class ExpressionReader {
     if (code === Code.Less) return 2;
     const op = OPERATORS.get(code);
     if (op !== undefined) return OPERATIONS[op].arity;
-    return JUMPS[code]?.arity ?? this.refuse(code);
+    return conditionArity(code) ?? JUMPS[code]?.arity ?? this.refuse(code);
   }
 
   private listLength(least: number): number {
@@ -138,39 +141,24 @@ export class ExpressionReader {
     let node = operands[begin];
     const op = OPERATORS.get(code);
     if (op !== undefined) {
-      if (OPERATIONS[op].arity === 1) return this.apply(op, node, NONE);
-      for (let k = begin + 1; k < end; k++) node = this.apply(op, node, operands[k]);
+      if (OPERATIONS[op].arity === 1) return this.shared.apply(op, node, NONE);
+      for (let k = begin + 1; k < end; k++) node = this.shared.apply(op, node, operands[k]);
       return node;
     }
     if (code === Code.Less) return this.excess(node, operands[begin + 1]);
     if (code === Code.PiecewiseLinear)
       return this.piecewiseLinear(operands.slice(begin, end - 1), operands[end - 1]);
-    if (!this.isConstant(node)) this.refuse(code);
-    if (code === Code.If) return operands[graph.number(node) !== 0 ? begin + 1 : begin + 2];
+    if (conditionArity(code)) return this.conditions.apply(code, operands.slice(begin, end));
     const last = operands[end - 1];
-    if (!this.isConstant(last)) this.refuse(code);
+    if (!this.isConstant(node) || !this.isConstant(last)) this.refuse(code);
     const value = JUMPS[code]!.value!(graph.number(node), graph.number(last));
     if (!Number.isFinite(value)) this.scanner.fail(`${this.owner} divides by zero`);
     return shared.constant(value);
   }
 
-  /** An operation on constants is done now, unless it is undefined: the solver then reports it by name. */
-  private apply(op: Operator, a: Node, b: Node): Node {
-    const { shared } = this;
-    const folded = fold(op, this.numberAt(a), this.numberAt(b));
-    if (typeof folded === "string")
-      return folded === "square" ? shared.apply(Op.Square, a) : folded === "first" ? a : b;
-    if (folded !== undefined && Number.isFinite(folded)) return shared.constant(folded);
-    return shared.apply(op, a, b);
-  }
-
-  private numberAt(node: Node): number | undefined {
-    return node !== NONE && this.isConstant(node) ? this.graph.number(node) : undefined;
-  }
-
   /** max(a − b, 0). */
   private excess(a: Node, b: Node): Node {
-    return this.apply(Op.Max, this.apply(Op.Sub, a, b), this.shared.constant(0));
+    return this.shared.apply(Op.Max, this.shared.apply(Op.Sub, a, b), this.shared.constant(0));
   }
 
   /** AMPL's piecewise-linear term, which is zero at zero. `table` has slopes and breakpoints in turn. */
@@ -179,11 +167,11 @@ export class ExpressionReader {
       this.scanner.fail("the slopes and breakpoints of a piecewise-linear term must be numbers");
     }
     const zero = this.shared.constant(0);
-    let total = this.apply(Op.Mul, table[0], argument);
+    let total = this.shared.apply(Op.Mul, table[0], argument);
     for (let k = 1; k < table.length; k += 2) {
-      const bend = this.apply(Op.Sub, table[k + 1], table[k - 1]);
-      const beyond = this.apply(Op.Sub, this.excess(argument, table[k]), this.excess(zero, table[k]));
-      total = this.apply(Op.Add, total, this.apply(Op.Mul, bend, beyond));
+      const bend = this.shared.apply(Op.Sub, table[k + 1], table[k - 1]);
+      const beyond = this.shared.apply(Op.Sub, this.excess(argument, table[k]), this.excess(zero, table[k]));
+      total = this.shared.apply(Op.Add, total, this.shared.apply(Op.Mul, bend, beyond));
     }
     return total;
   }
@@ -194,10 +182,8 @@ export class ExpressionReader {
 
   private refuse(code: number): never {
     if (!JUMPS[code]) this.scanner.fail(`${this.owner} uses the unknown operation o${code}`);
-    // A comparison is met before the if-then-else that it is the condition of, but the user wrote the latter.
-    const { name } = JUMPS[this.codes.includes(Code.If) && isTest(code) ? Code.If : code]!;
     return this.scanner.fail(
-      `${this.owner} uses ${name}, a discontinuous operation, which orthant does not support (abs, min and max are supported)`,
+      `${this.owner} uses ${JUMPS[code]!.name}, a discontinuous operation, which orthant does not support (abs, min, max and if are supported)`,
     );
   }
 }

@@ -1,5 +1,6 @@
 import { type Node, NONE } from "../../core/graph";
-import { isOperator, Op, type Operator } from "../../core/operations";
+import { operandsOf } from "../../core/operands";
+import { type Defined, isOperator, Op, type Operator } from "../../core/operations";
 import type { VariableData } from "../../core/problem";
 import { ModelError } from "../../errors";
 import { Degree, type Form, type Splitter } from "../../core/splitter";
@@ -75,8 +76,7 @@ export class ExpressionWriter {
       if (graph.op[node] === Op.Variable) {
         variablePlace[graph.left[node]] |= nodePlace[node];
       } else {
-        use(graph.left[node], nodePlace[node]);
-        use(graph.right[node], nodePlace[node]);
+        for (const operand of operandsOf(graph, node)) use(operand, nodePlace[node]);
       }
     }
     const all = Array.from(variablePlace.keys()).sort((a, b) => kindOf(data[a]) - kindOf(data[b]));
@@ -132,7 +132,11 @@ export class ExpressionWriter {
   /** One operation in prefix form. */
   private expand(node: Node): Item[] {
     const { graph } = this.splitter;
-    const [op, a, b] = [graph.op[node] as Operator, graph.left[node], graph.right[node]];
+    const [op, a, b] = [
+      graph.op[node] as Exclude<Operator, Defined> | Op.IfElse,
+      graph.left[node],
+      graph.right[node],
+    ];
     switch (op) {
       case Op.Add:
       case Op.Sub:
@@ -146,6 +150,10 @@ export class ExpressionWriter {
         return [o(Code.Div), "n1", o(Code.Add), "n1", o(CODES[Op.Exp]), o(Code.Neg), a];
       case Op.Softplus:
         return [o(CODES[Op.Log]), o(Code.Add), "n1", o(CODES[Op.Exp]), a];
+      case Op.IfElse: {
+        const [condition, ...branches] = operandsOf(graph, node);
+        return [o(Code.If), o(Code.AtLeast), condition, "n0", ...branches];
+      }
       case Op.Erf:
         throw new ModelError("The model uses erf, which a .nl file cannot hold. Save it as JSON instead.");
       default:

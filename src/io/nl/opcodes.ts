@@ -1,4 +1,4 @@
-import { Op, type Operator } from "../../core/operations";
+import { type Defined, Op, type Operator } from "../../core/operations";
 
 /** The operation codes that the reader or the writer treats on their own. */
 export enum Code {
@@ -11,6 +11,15 @@ export enum Code {
   MinList = 11,
   MaxList = 12,
   Neg = 16,
+  Or = 20,
+  And = 21,
+  LessThan = 22,
+  AtMost = 23,
+  Equal = 24,
+  AtLeast = 28,
+  GreaterThan = 29,
+  NotEqual = 30,
+  Not = 34,
   If = 35,
   SumList = 54,
   PiecewiseLinear = 64,
@@ -18,7 +27,7 @@ export enum Code {
 
 /** The code of each operation that the format has. Those of `min` and `max` take a list. */
 export const CODES: Readonly<
-  Record<Exclude<Operator, Op.Square | Op.Sigmoid | Op.Softplus | Op.Erf>, number>
+  Record<Exclude<Operator, Op.Square | Op.Sigmoid | Op.Softplus | Op.Erf | Defined>, number>
 > = {
   [Op.Add]: Code.Add,
   [Op.Sub]: Code.Sub,
@@ -64,26 +73,10 @@ export interface Jump {
   readonly value?: (a: number, b: number) => number;
 }
 
-const test = (name: string, arity: number, holds: (a: number, b: number) => boolean): Jump => ({
-  name,
-  arity,
-  value: (a, b) => Number(holds(a, b)),
-});
-
 export const JUMPS: Readonly<Partial<Record<number, Jump>>> = {
   4: { name: "mod", arity: 2, value: (a, b) => a % b },
   13: { name: "floor", arity: 1, value: Math.floor },
   14: { name: "ceil", arity: 1, value: Math.ceil },
-  20: test("the logical operation or", 2, (a, b) => a !== 0 || b !== 0),
-  21: test("the logical operation and", 2, (a, b) => a !== 0 && b !== 0),
-  22: test("the comparison <", 2, (a, b) => a < b),
-  23: test("the comparison <=", 2, (a, b) => a <= b),
-  24: test("the comparison ==", 2, (a, b) => a === b),
-  28: test("the comparison >=", 2, (a, b) => a >= b),
-  29: test("the comparison >", 2, (a, b) => a > b),
-  30: test("the comparison !=", 2, (a, b) => a !== b),
-  34: test("the logical operation not", 1, (a) => a === 0),
-  [Code.If]: { name: "if-then-else", arity: 3 },
   55: { name: "div", arity: 2, value: (a, b) => Math.trunc(a / b) },
   56: { name: "precision" },
   57: { name: "round" },
@@ -93,7 +86,7 @@ export const JUMPS: Readonly<Partial<Record<number, Jump>>> = {
   61: { name: "numberof" },
   62: { name: "atleast" },
   63: { name: "atmost" },
-  65: { name: "if-then-else" },
+  65: { name: "if-then-else on text" },
   66: { name: "exactly" },
   67: { name: "not atleast" },
   68: { name: "not atmost" },
@@ -106,7 +99,8 @@ export const JUMPS: Readonly<Partial<Record<number, Jump>>> = {
   75: { name: "not alldiff" },
 };
 
-/** Whether `code` is a comparison, or one of and, or and not. */
-export function isTest(code: number): boolean {
-  return code >= 20 && code < Code.If;
+/** The number of arguments of a comparison, of and, or and not, and of if-then-else. Undefined for any other code. */
+export function conditionArity(code: number): number | undefined {
+  if (code < Code.Or || code > Code.If || !(code in Code)) return undefined;
+  return code === Code.If ? 3 : code === Code.Not ? 1 : 2;
 }

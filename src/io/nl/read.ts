@@ -6,11 +6,12 @@ import { BinaryScanner } from "./binary-scanner";
 import { type Header, readHeader } from "./header";
 import { type NameFiles, type Names, namesInHeader, readNames, withComments } from "./names";
 import { PairSide, readSegments, type Segments } from "./segments";
+import { rowsOfSets } from "./sets";
 import { TextScanner } from "./text-scanner";
 
 /** A model from a .nl file, with what is needed to answer in the file's own terms. */
 export interface NlFile {
-  /** Its variables are the file's. Its rows and its pairs are the file's constraints, each in the file's order. */
+  /** Its variables are the file's. Its rows and its pairs are the file's constraints, each in the file's order. A row for each special ordered set follows. */
   readonly problem: Problem;
   readonly header: Header;
   /** For each constraint of the file, whether it became a pair and not a row. */
@@ -76,6 +77,7 @@ function toProblem(header: Header, segments: Segments, names: Names, chosen: num
       pairs.push({ name, body: bodies[i], partner: segments.variables[j], lower, upper });
     }
   });
+  for (const row of rowsOfSets(graph, segments.variables, segments.sets)) rows.push(row);
   const objective: Objective | undefined =
     chosen < 0
       ? undefined

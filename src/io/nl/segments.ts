@@ -3,6 +3,7 @@ import { ExpressionReader } from "./expression-reader";
 import type { Header } from "./header";
 import type { Names } from "./names";
 import { END, readCount, readFinite, readIndex, type Scanner, unexpectedKey } from "./scanner";
+import type { SetSuffixes } from "./sets";
 
 export interface Ranges {
   readonly lower: Float64Array;
@@ -28,6 +29,8 @@ export interface Segments {
   /** NaN where the file gives none. */
   readonly start: Float64Array;
   readonly duals: Float64Array;
+  /** The suffixes that state special ordered sets, by variable. */
+  readonly sets: Record<keyof SetSuffixes, Map<number, number>>;
 }
 
 export enum PairSide {
@@ -99,6 +102,7 @@ class SegmentReader {
       pairSides: new Uint8Array(m),
       start: new Float64Array(n).fill(NaN),
       duals: new Float64Array(m).fill(NaN),
+      sets: { sosno: new Map(), ref: new Map() },
     };
   }
 
@@ -243,7 +247,7 @@ class SegmentReader {
     }
   }
 
-  /** Suffixes are hints for other solvers, except `sosno`: to ignore that would be to solve another model. */
+  /** Suffixes are hints for other solvers, except those of special ordered sets. */
   private suffix(): void {
     const { scanner, header } = this;
     const kind = scanner.integer();
@@ -253,11 +257,9 @@ class SegmentReader {
     const target = kind & (REAL_SUFFIX - 1);
     const size = [header.variables, header.constraints, header.objectives, 1][target];
     for (let k = 0; k < count; k++) {
-      readIndex(scanner, size, ["variable", "constraint", "objective", "problem"][target]);
+      const index = readIndex(scanner, size, ["variable", "constraint", "objective", "problem"][target]);
       const value = kind & REAL_SUFFIX ? scanner.real() : scanner.integer();
-      if (name === "sosno" && target === 0 && value !== 0) {
-        scanner.fail("the model has special ordered sets (the suffix sosno), which orthant does not support");
-      }
+      if ((name === "sosno" || name === "ref") && target === 0) this.out.sets[name].set(index, value);
       scanner.endLine();
     }
   }

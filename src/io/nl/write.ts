@@ -3,6 +3,8 @@ import { ModelError } from "../../errors";
 import { ExpressionWriter, finite, Kind, Place } from "./expression-writer";
 import { type Form, Splitter } from "../../core/splitter";
 import { namesComment } from "./names";
+import { withPlainFunctions } from "./plain-functions";
+import { withoutSets } from "./sets";
 import { withVariablePairs } from "./variable-pairs";
 
 interface Constraint {
@@ -23,6 +25,8 @@ export interface NlTexts {
 }
 
 const OBJECTIVE_NAME = "objective";
+/** The kind of a suffix that gives real numbers for variables, as the AMPL Solver Library declares those of sets. */
+const REALS_OF_VARIABLES = 4;
 
 /** The objective of a model that has only bounds: the AMPL Solver Library refuses a file with no function at all. */
 const ZERO: Form = { constant: 0, linear: new Map(), terms: [] };
@@ -36,7 +40,8 @@ export function writeNlFiles(original: Problem): NlTexts {
   if (original.players.length > 0) {
     throw new ModelError("a .nl file cannot hold players; replace them by their optimality conditions first");
   }
-  const problem = withVariablePairs(original);
+  const sets = withoutSets(original);
+  const problem = withVariablePairs(withPlainFunctions(sets.problem));
   const n = problem.variables.length;
   const splitter = new Splitter(
     problem.graph,
@@ -55,6 +60,10 @@ export function writeNlFiles(original: Problem): NlTexts {
   if (objective) rows.push(OBJECTIVE_NAME);
 
   const lines = headerLines(writer, constraints, objective, [rows, columns]);
+  for (const [name, values] of Object.entries(sets.suffixes) as [string, Map<number, number>][]) {
+    const entries = Array.from(values, ([j, value]) => `${writer.column[j]} ${value}`);
+    appendSegment(lines, `S${REALS_OF_VARIABLES} ${entries.length} ${name}`, entries);
+  }
   writer.writeDefined(lines);
   constraints.forEach((constraint, i) => {
     lines.push(`C${i}`);

@@ -1,5 +1,5 @@
-import { type Graph, type Node, NONE } from "../../core/graph";
-import { Op, type Operator } from "../../core/operations";
+import { type Graph, type Node, NONE } from "./graph";
+import { Op, type Operator } from "./operations";
 
 const NUMBER = new Float64Array(1);
 const HALVES = new Int32Array(NUMBER.buffer);
