@@ -1,4 +1,5 @@
 import { ROUNDING } from "../core/tolerances";
+import { GLOBAL } from "./settings";
 
 /** Bounds on the quantities of a relaxation: its variables first, and then the functions that it restricts. */
 export interface Bounds {
@@ -49,9 +50,11 @@ export function hold({ quantity, sign, zero }: Side, { lower, upper }: Bounds, m
   return !exceeds({ quantity, sign, zero: limit }, { lower, upper });
 }
 
-/** Whether `side` is positive throughout `bounds`, and by more than rounding. */
+/** Whether `side` is positive throughout `bounds`, and by more than a solver can tell. A floor of 1e-12 is none. */
 function exceeds(side: Side, bounds: Bounds): boolean {
-  return valueOf(side, side.sign > 0 ? bounds.lower : bounds.upper) > roundingOf(side);
+  return (
+    valueOf(side, side.sign > 0 ? bounds.lower : bounds.upper) > roundingOf(side) + GLOBAL.highsTolerance
+  );
 }
 
 function roundingOf({ zero }: Side): number {
@@ -76,8 +79,8 @@ export function impose({ pairs, integers }: Choices, implied: Bounds, bounds: Bo
   for (const j of integers) [bounds.lower[j], bounds.upper[j]] = [implied.lower[j], implied.upper[j]];
 }
 
-function isOpen(side: Side, bounds: Bounds): boolean {
-  return reachOf(side, bounds) > roundingOf(side);
+function isOpen(side: Side, bounds: Bounds, tolerance: number = 0): boolean {
+  return reachOf(side, bounds) > roundingOf(side) + tolerance;
 }
 
 /** Variable j is at most `below`, or at least `above`. */
@@ -91,7 +94,9 @@ export function cut({ pairs }: Choices, j: number, below: number, above: number)
 
 /** The splits that `bounds` have not decided. An integer is split at its place in `values`. */
 export function openSplits(choices: Choices, bounds: Bounds, values: ArrayLike<number>): Split[] {
-  const splits = choices.pairs.filter(({ sides }) => sides.every((side) => isOpen(side, bounds)));
+  const splits = choices.pairs.filter(({ sides }) =>
+    sides.every((side) => isOpen(side, bounds, GLOBAL.highsTolerance)),
+  );
   for (const j of choices.integers) {
     if (bounds.lower[j] >= bounds.upper[j]) continue;
     const below = Math.max(bounds.lower[j], Math.min(Math.floor(values[j] || 0), bounds.upper[j] - 1));

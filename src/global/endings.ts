@@ -33,6 +33,10 @@ export function withBest(incumbent: Incumbent, best: Outcome, work: SearchProgre
 
 /** `first`, a local solve that failed, after a search that did no better. */
 export function withoutSolution(first: Outcome, work: SearchProgress, halt: Halt | undefined): Outcome {
+  if (!halt && first.status === "unbounded" && work.bound > -Infinity) {
+    const message = `The objective has a bound, but ${work} found no solution.`;
+    return { ...first, status: "stalled", message, proven: false };
+  }
   if (!halt) return { ...withClause(first, `, and ${work} found no solution either`), proven: false };
   const message = `${describeHalt(halt)} after ${work}, before any solution was found.`;
   return { ...first, status: halt, message, proven: false };

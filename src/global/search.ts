@@ -10,7 +10,7 @@ import { explore } from "./exploration";
 import { Incumbent } from "./incumbent";
 import { firstSolve } from "./integer-search";
 import { SearchProgress } from "./progress";
-import { prepareProof } from "./proof/model";
+import { centredAt, prepareProof } from "./proof/model";
 import { Proof } from "./proof/proof";
 import { GLOBAL } from "./settings";
 
@@ -22,9 +22,9 @@ export async function globalSearch(
 ): Promise<Outcome> {
   const incumbent = new Incumbent(solver, settings, monitor);
   const model = await prepareProof(incumbent);
-  const proof = typeof model === "object" ? new Proof(model) : undefined;
+  if (typeof model === "object") incumbent.unit = model.costUnit;
+  const search = new GlobalSearch(incumbent, typeof model === "object" ? new Proof(model) : undefined);
   try {
-    const search = new GlobalSearch(incumbent, proof);
     const found = await runAsync(search.run());
     const { status, proven, bound } = found;
     const least =
@@ -32,7 +32,7 @@ export async function globalSearch(
     const outcome = { ...found, bound: bound ?? (senseOf(incumbent.smooth.problem) * least || 0) };
     return typeof model === "string" ? withClause(outcome, model) : outcome;
   } finally {
-    proof?.dispose();
+    search.proof?.dispose();
   }
 }
 
@@ -40,10 +40,12 @@ export async function globalSearch(
 class GlobalSearch {
   private readonly progress = new SearchProgress(this.incumbent, () => this.bound);
   private first: Outcome | undefined;
+  /** Whether that local solve ended at a feasible point, if perhaps not at a solution. */
+  private isFeasible = false;
 
   constructor(
     private readonly incumbent: Incumbent,
-    private readonly proof: Proof | undefined,
+    public proof: Proof | undefined,
   ) {}
 
   /** No feasible point costs less. */
@@ -52,7 +54,7 @@ class GlobalSearch {
     if (proof && this.isSatisfied) return 0;
     const bound = proof?.bound ?? -Infinity;
     // A point that holds within the tolerances outweighs a proof that none holds exactly.
-    return bound === Infinity && incumbent.best ? -Infinity : bound;
+    return bound === Infinity && (incumbent.best || this.isFeasible) ? -Infinity : bound;
   }
 
   *run(): Steps<Outcome> {
@@ -84,8 +86,9 @@ class GlobalSearch {
         if (solver.checks.areConvex(outcome.x, incumbent.parameters))
           return provenUnbounded(incumbent, outcome);
       }
-      if (this.bound === Infinity)
-        return provenInfeasible(yield* this.solveLocally(), yield* proof.conflict());
+      if (this.bound === Infinity) yield* this.solveLocally();
+      if (this.first && this.bound === Infinity) return provenInfeasible(this.first, yield* proof.conflict());
+      yield* this.refine(proof, most);
     }
     if (!isSearchedFirst) yield* this.explore();
     if (!monitor.halt()) yield* incumbent.polish();
@@ -111,10 +114,24 @@ class GlobalSearch {
   private *solveLocally(): Steps<Outcome> {
     if (this.first) return this.first;
     this.first = yield* firstSolve(this.incumbent, !!this.proof);
+    const { solver, parameters, monitor } = this.incumbent;
+    this.isFeasible = !solver.local.outcomeAt(this.first.x, parameters, monitor).breach;
     this.incumbent.admit(this.first);
     this.progress.starts++;
     this.progress.report();
     return this.first;
+  }
+
+  /** Where the cost is a small difference of large terms, the proof is made again with its origin at the incumbent. */
+  private *refine(proof: Proof, mostEffort: number): Steps<void> {
+    const { best, cost, cutoff } = this.incumbent;
+    if (!best || this.isOver) return;
+    proof.offer(best.x);
+    if (proof.resolution <= cost - cutoff) return;
+    const centred = new Proof(centredAt(proof.model, best.x));
+    proof.dispose();
+    this.proof = centred;
+    yield* this.prove(centred, () => centred.effort >= mostEffort);
   }
 
   private *explore(): Steps<void> {
@@ -149,7 +166,7 @@ class GlobalSearch {
 
   private *takePoint(proof: Proof): Steps<void> {
     const { incumbent } = this;
-    incumbent.unit = proof.unit;
+
     const point = proof.takePoint();
     if (point && proof.cost < incumbent.cutoff)
       yield* incumbent.offerSolutions(point, yield* proof.multipliersAt(point));

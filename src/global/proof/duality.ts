@@ -1,8 +1,10 @@
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
+import { reachOf } from "../choices";
 import { GLOBAL } from "../settings";
 import { Combination, denoise, type SparseVector } from "./combination";
-import { isConvex } from "./formulation";
+import { isConvex, LiftedProgram } from "./formulation";
+import { Intervals } from "./intervals";
 import {
   addTerm,
   columnsOf,
@@ -164,10 +166,28 @@ function countProducts(p: Polynomial): number {
   return [...p.keys()].filter(isProduct).length;
 }
 
-/** `program` with the products taken out of its cost and its rows, as far as its identities allow. */
-export function* linearised(program: PolynomialProgram, simplex: Simplex): Steps<PolynomialProgram> {
-  if (program.pairs.length === 0 || [program.cost, ...program.rows.map(({ body }) => body)].every(isAffine))
-    return program;
+/**
+ * `program` with each pair that bound propagation decides as two rows. The pair of a bound that cannot be reached would
+ * bring that bound, which may be 1e30, into strong duality as a coefficient.
+ */
+function withoutDecidedPairs(program: PolynomialProgram): PolynomialProgram {
+  const lifted = new LiftedProgram({ ...program, cost: new Map() });
+  const box = new Intervals(lifted).implied(lifted.bounds);
+  const rows = [...program.rows];
+  const pairs = program.pairs.filter(({ name, sides, rounding }, p) => {
+    const zero = box ? lifted.pairs[p].sides.findIndex((side) => reachOf(side, box) <= 0) : -1;
+    for (const [k, body] of zero < 0 ? [] : sides.entries())
+      rows.push({ name, body, lower: 0, upper: k === zero ? 0 : Infinity, rounding: rounding?.[k] });
+    return zero < 0;
+  });
+  return { ...program, rows, pairs };
+}
+
+/** `given` with the products taken out of its cost and its rows, as far as its identities allow. */
+export function* linearised(given: PolynomialProgram, simplex: Simplex): Steps<PolynomialProgram> {
+  if (given.pairs.length === 0 || [given.cost, ...given.rows.map(({ body }) => body)].every(isAffine))
+    return given;
+  const program = withoutDecidedPairs(given);
   const identities = new Identities(program, simplex);
   const rows = [];
   for (const row of program.rows) rows.push({ ...row, body: yield* identities.simplified(row.body, false) });

@@ -97,7 +97,8 @@ export class Envelopes {
     corners.forEach(([a, b, isAbove], k) => {
       // (x − a)(y − b) has one sign in the box, and so has w − b·x − a·y + a·b.
       const [r, q] = [first + k, cost.length + first + k];
-      const isFinite = Number.isFinite(a * b);
+      // A plane through a far corner cuts off nothing that matters, and HiGHS refuses its coefficients.
+      const isFinite = Math.max(Math.abs(a), Math.abs(b)) <= GLOBAL.farBound;
       const values = i === j ? [1, -a - b] : [1, -b, -a];
       if (isFinite && values.some((value, e) => value !== rows[r].values[e]))
         rows[r] = { ...rows[r], values };

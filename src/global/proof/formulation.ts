@@ -50,8 +50,7 @@ export class LiftedProgram implements ConvexProgram, Choices {
   readonly curvature: { indices: number[]; values: number[] }[] = [];
   readonly costScale: number;
   readonly costOffset: number;
-  /** The least that a column of ordinary size adds to the program's cost, or 1 if that is less. */
-  readonly costUnit: number;
+
   /** What all costs of feasible points are multiples of, or 0. */
   readonly costStep: number;
   /** They only ever narrow. */
@@ -80,7 +79,7 @@ export class LiftedProgram implements ConvexProgram, Choices {
       Math.min(most, Math.max(least / GLOBAL.costRange.least, most / GLOBAL.costRange.most)),
     );
     this.costOffset = cost.get(CONSTANT) ?? 0;
-    this.costUnit = Math.min(1, least);
+
     const isWhole = ([key, value]: [number, number]): boolean =>
       Number.isSafeInteger(value) && factorsOf(key).every((j) => j === ABSENT || columns[j].integer);
     const step = terms.every(isWhole)
@@ -93,21 +92,41 @@ export class LiftedProgram implements ConvexProgram, Choices {
       else this.cost[this.columnOf(key)] = value / this.costScale;
     }
 
-    const restrict = (name: string, { quantity: q, sign }: Side, from: number, to: number): void => {
-      lower[q] = Math.max(lower[q], sign > 0 ? from : to);
-      upper[q] = Math.min(upper[q], sign > 0 ? to : from);
-      if (lower[q] > upper[q] && lower[q] - upper[q] <= CANCELLATION * Math.abs(upper[q]))
-        lower[q] = upper[q];
+    const restrict = (
+      name: string,
+      { quantity: q, sign }: Side,
+      from: number,
+      to: number,
+      margin: number,
+    ): void => {
+      lower[q] = Math.max(lower[q], (sign > 0 ? from : to) - margin);
+      upper[q] = Math.min(upper[q], (sign > 0 ? to : from) + margin);
+      // Bounds that cross by less than HiGHS can tell are taken to meet, and everything between them is kept.
+      if (
+        lower[q] > upper[q] &&
+        lower[q] - upper[q] <= CANCELLATION * Math.abs(upper[q]) + GLOBAL.highsTolerance
+      )
+        [lower[q], upper[q]] = [upper[q], lower[q]];
       this.names[q].push(name);
     };
     for (const row of rows) {
       const { side, slope } = this.sideOf(row.body, false);
       const constant = row.body.get(CONSTANT) ?? 0;
-      restrict(row.name, side, (row.lower - constant) / slope, (row.upper - constant) / slope);
+      restrict(
+        row.name,
+        side,
+        (row.lower - constant) / slope,
+        (row.upper - constant) / slope,
+        row.rounding ?? 0,
+      );
     }
-    this.pairs = pairs.map(({ name, sides }, id): Split => {
-      const [a, b] = sides.map((p) => this.sideOf(p, true).side);
-      for (const side of [a, b]) restrict(name, side, side.zero, side.sign * Infinity);
+    this.pairs = pairs.map(({ name, sides, rounding }, id): Split => {
+      const [a, b] = sides.map((p, k) => {
+        const { side, slope } = this.sideOf(p, true);
+        const margin = (rounding?.[k] ?? 0) / Math.abs(slope);
+        restrict(name, side, side.zero, side.sign * Infinity, margin);
+        return { ...side, zero: side.zero + side.sign * margin };
+      });
       return { id, sides: [a, b] };
     });
   }

@@ -50,7 +50,7 @@ export class Intervals {
     let most = 0;
     let below = 0;
     let above = 0;
-    let size = 0;
+
     let widest = 0;
     for (let e = 0; e < indices.length; e++) {
       const a = values[e];
@@ -58,14 +58,12 @@ export class Intervals {
       const low = a * (a > 0 ? lower[indices[e]] : upper[indices[e]]);
       const high = a * (a > 0 ? upper[indices[e]] : lower[indices[e]]);
       if (low === -Infinity) below++;
-      else least += low;
+      else least += low - CANCELLATION * Math.abs(low);
       if (high === Infinity) above++;
-      else most += high;
-      size += (low > -Infinity ? Math.abs(low) : 0) + (high < Infinity ? Math.abs(high) : 0);
+      else most += high + CANCELLATION * Math.abs(high);
       if (high - low > widest) widest = high - low;
     }
-    least -= CANCELLATION * size;
-    most += CANCELLATION * size;
+
     // How far a term may rise above its least value, and fall below its greatest.
     const rise = below < 2 ? upper[q] + CANCELLATION * Math.abs(upper[q]) - least : Infinity;
     const fall = above < 2 ? most - lower[q] + CANCELLATION * Math.abs(lower[q]) : Infinity;

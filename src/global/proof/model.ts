@@ -3,17 +3,20 @@ import type { PlayerConditions } from "../../compile/players/conditions";
 import type { Problem } from "../../core/problem";
 import { Degree, Splitter } from "../../core/splitter";
 import type { Incumbent } from "../incumbent";
+import { boundsOf } from "../integers";
 import { loadHighs } from "../load-highs";
-import { valueAt } from "./polynomial";
-import { powerOfTwo, type PolynomialProgram, programOf } from "./program";
+import { frameAround, originsOf } from "./frame";
+import { CONSTANT, type Frame, valueAt } from "./polynomial";
+import { type PolynomialProgram, programOf } from "./program";
 import type { LpContext } from "./simplex";
 
-/** What every proof about a smooth problem begins from. Variable j is `sizes[j]` times column j of the program. */
-export interface ProofModel extends LpContext {
+/** What every proof about a smooth problem begins from: the problem as a polynomial program, in a frame. */
+export interface ProofModel extends LpContext, Frame {
   readonly problem: Problem;
   readonly parameters: Float64Array;
-  readonly sizes: Float64Array;
   readonly program: PolynomialProgram;
+  /** The least coefficient of the objective, as written or in the frame. Near zero the gap is measured against it. */
+  readonly costUnit: number;
 }
 
 /** Undefined for a model that allows no proof, and a clause for the message if only HiGHS is missing. */
@@ -21,15 +24,26 @@ export async function prepareProof(incumbent: Incumbent): Promise<ProofModel | s
   const { smooth, parameters, solver, monitor } = incumbent;
   const { problem } = smooth;
   if (monitor.interruption() || !solver.conditions.players.every(hasMultipliers)) return undefined;
-  const sizes = Float64Array.from(problem.variables, ({ integer }, j) =>
-    integer ? 1 : powerOfTwo(smooth.units.variables[j]),
-  );
-  const program = programOf(problem, parameters, sizes);
+  const frame = frameAround(problem, parameters, originsOf(problem), smooth.units.variables);
+  const program = programOf(problem, parameters, frame.sizes, frame.origins);
   if (!program || monitor.interruption()) return undefined;
+  let costUnit = 1;
+  for (const [key, coefficient] of program.cost) {
+    const scale = valueAt(new Map([[key, 1]]), frame.sizes);
+    if (key !== CONSTANT) costUnit = Math.min(costUnit, Math.abs(coefficient) / Math.max(1, scale));
+  }
   const highs = await loadHighs();
   return highs
-    ? { highs, monitor, problem, parameters, sizes, program }
+    ? { highs, monitor, problem, parameters, ...frame, program, costUnit }
     : '; a proof needs the package "highs", which could not be loaded';
+}
+
+/** The same model with its origin at the solution x, where no terms of the cost cancel. */
+export function centredAt(model: ProofModel, x: Float64Array): ProofModel {
+  const { problem, parameters, sizes } = model;
+  const frame = frameAround(problem, parameters, variablesAt(model, columnsAt(model, x)), sizes);
+  const program = programOf(problem, parameters, frame.sizes, frame.origins);
+  return program ? { ...model, ...frame, program } : model;
 }
 
 /** Only where a player's rows are affine in its own variables is every optimum sure to satisfy its conditions. */
@@ -46,7 +60,7 @@ function hasMultipliers({ graph, rows, variables, givens }: PlayerConditions): b
 
 /** The columns at a solution, which may lack the variables that stand for kinks. */
 export function columnsAt(
-  { problem, parameters, sizes, program }: ProofModel,
+  { problem, parameters, origins, sizes, program }: ProofModel,
   x: Float64Array,
 ): Float64Array {
   const whole = completePoint(
@@ -54,7 +68,9 @@ export function columnsAt(
     sizes.map((_, j) => x[j] ?? NaN),
     parameters,
   );
-  const columns = Float64Array.from(program.columns, (_, j) => (j < sizes.length ? whole[j] / sizes[j] : 0));
+  const columns = Float64Array.from(program.columns, (_, j) =>
+    j < sizes.length ? (whole[j] - origins[j]) / sizes[j] : 0,
+  );
   program.columns.forEach(({ negativePartOf }, j) => {
     if (negativePartOf) columns[j] = Math.max(0, -valueAt(negativePartOf, columns));
   });
@@ -62,9 +78,10 @@ export function columnsAt(
 }
 
 /** The variables at a solver's point: within their bounds, and whole where they must be. */
-export function variablesAt({ sizes, program }: ProofModel, columns: Float64Array): Float64Array {
+export function variablesAt({ problem, origins, sizes }: ProofModel, columns: Float64Array): Float64Array {
+  const { lower, upper } = boundsOf(problem);
   return sizes.map((size, j) => {
-    const { lower, upper, integer } = program.columns[j];
-    return size * Math.min(Math.max(integer ? Math.round(columns[j]) : columns[j], lower), upper) + 0;
+    const value = origins[j] + size * (problem.variables[j].integer ? Math.round(columns[j]) : columns[j]);
+    return Math.min(Math.max(value, lower[j]), upper[j]) + 0;
   });
 }

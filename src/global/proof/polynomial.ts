@@ -71,8 +71,16 @@ export function valueAt(p: Polynomial, x: ArrayLike<number>): number {
   return total;
 }
 
-/** Multiplies out the nodes of a graph. Variable j is `sizes[j]` times column j. */
+/** Variable j of a problem is `origins[j]` plus `sizes[j]` times column j of its program. */
+export interface Frame {
+  readonly origins: Float64Array;
+  readonly sizes: Float64Array;
+}
+
+/** Multiplies out the nodes of a graph, in the columns of a frame. */
 export class PolynomialReader {
+  /** The sum of the sizes of what was added up to the constant of the last polynomial, which bounds its rounding. */
+  constantSize = 0;
   private readonly splitter: Splitter;
   private readonly known = new Map<Node, Polynomial | undefined>();
 
@@ -81,23 +89,27 @@ export class PolynomialReader {
     private readonly graph: Graph,
     roots: ArrayLike<Node>,
     parameters: Float64Array,
-    private readonly sizes: Float64Array,
+    private readonly frame: Frame,
     private readonly fixed: (column: number) => number | undefined,
   ) {
-    this.splitter = new Splitter(graph, roots, new Float64Array(sizes.length), parameters);
+    this.splitter = new Splitter(graph, roots, new Float64Array(frame.sizes.length), parameters);
   }
 
   /** Undefined unless `root` is a polynomial of degree two at most, with finite coefficients. */
   expand(root: Node, depth: number = 0): Polynomial | undefined {
+    const { origins, sizes } = this.frame;
     const { constant, linear, terms } = this.splitter.split(root);
-    const result = addTerm(new Map(), CONSTANT, constant);
+    const result: Polynomial = new Map();
+    let constantSize = 0;
+    const add = (key: number, coefficient: number): void => {
+      addTerm(result, key, coefficient);
+      if (key === CONSTANT) constantSize += Math.abs(coefficient);
+    };
+    add(CONSTANT, constant);
     for (const [j, coefficient] of linear) {
       const value = depth > 0 ? this.fixed(j) : undefined;
-      addTerm(
-        result,
-        value === undefined ? monomial(j) : CONSTANT,
-        coefficient * this.sizes[j] * (value ?? 1),
-      );
+      add(CONSTANT, coefficient * origins[j]);
+      add(value === undefined ? monomial(j) : CONSTANT, coefficient * sizes[j] * (value ?? 1));
     }
     for (const { weight, node } of terms) {
       if (weight === 0) continue;
@@ -105,8 +117,9 @@ export class PolynomialReader {
         this.known.set(node, this.expandTerm(node, depth + 1));
       const term = this.known.get(node);
       if (!term || result.size > GLOBAL.maxMonomials) return undefined;
-      for (const [key, coefficient] of term) addTerm(result, key, weight * coefficient);
+      for (const [key, coefficient] of term) add(key, weight * coefficient);
     }
+    this.constantSize = constantSize;
     return [...result.values()].every(Number.isFinite) ? result : undefined;
   }
 

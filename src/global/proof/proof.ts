@@ -1,4 +1,4 @@
-import { RELATIVE_GAP } from "../../core/gap";
+import { allowedGap } from "../../core/gap";
 import type { Solution } from "../../core/outcome";
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
@@ -31,7 +31,7 @@ export class Proof {
   private closedNodes = 0;
   private current: Prover | undefined;
 
-  constructor(private readonly model: ProofModel) {
+  constructor(readonly model: ProofModel) {
     this.blocks = blocksOf(model.program);
     this.steps = new Int32Array(this.blocks.length);
     this.simplex = new Simplex(model);
@@ -43,9 +43,10 @@ export class Proof {
 
   /** No feasible point costs less. Infinity if there is none. */
   get bound(): number {
-    return this.provers.some(({ bound }) => bound === Infinity)
-      ? Infinity
-      : this.total(({ bound }) => bound, -Infinity);
+    if (this.provers.some(({ bound }) => bound === Infinity)) return Infinity;
+    const bound = this.total(({ bound }) => bound, -Infinity) - (this.model.program.costRounding ?? 0);
+    // A sum that has overflowed, or is not a number, is no bound.
+    return bound < Infinity ? bound : -Infinity;
   }
 
   /** Of the best point. */
@@ -53,10 +54,9 @@ export class Proof {
     return this.total(({ cost }) => cost, Infinity);
   }
 
-  /** The size of a cost beside which a gap is measured where the cost itself is smaller. */
-  get unit(): number {
-    const least = this.provers.reduce((size, { formulation }) => Math.min(size, formulation.costUnit), 1);
-    return Math.max(least, (CANCELLATION / RELATIVE_GAP) * this.total(({ costTerms }) => costTerms, 0));
+  /** The least gap that can be resolved, given the size of the terms that cancel in the cost of the best point. */
+  get resolution(): number {
+    return CANCELLATION * this.total(({ costTerms }) => costTerms, 0);
   }
 
   /** About how many linear programs the block whose turn it is has taken. */
@@ -126,8 +126,9 @@ export class Proof {
     const { blocks, provers } = this;
     do {
       // Half the gap is kept back, since the cost may yet come nearer to zero.
-      const share = RELATIVE_GAP / (2 * blocks.length);
-      let size = Math.abs(this.cost) < Infinity ? Math.max(this.unit, Math.abs(this.cost)) : 0;
+      const shareOf = (cost: number): number =>
+        allowedGap(cost < Infinity ? cost : 0, this.model.costUnit) / (2 * blocks.length);
+      const share = shareOf(this.cost);
       for (const [b, block] of blocks.entries()) {
         this.turn = b;
         if (b === provers.length) {
@@ -140,12 +141,8 @@ export class Proof {
         const prover = provers[b];
         [this.current, this.closedNodes] = [prover, this.nodes - prover.nodes];
         for (let k = 0; k < GLOBAL.nodesPerTurn && !prover.done; k++) {
-          if (blocks.length === 1 && prover.cost < Infinity)
-            size = Math.max(this.unit, Math.abs(prover.cost));
-          prover.tolerance = Math.max(
-            share * (size || prover.formulation.costUnit),
-            CANCELLATION * prover.costTerms,
-          );
+          const gap = blocks.length === 1 ? shareOf(prover.cost) : share;
+          prover.tolerance = Math.max(gap, CANCELLATION * prover.costTerms);
           yield* prover.step();
           yield;
         }
