@@ -1,4 +1,3 @@
-import { RELATIVE_GAP } from "../core/gap";
 import { BILEVEL } from "./settings";
 
 /**
@@ -9,7 +8,7 @@ export function allowance(share: number, size: number): number {
   return Math.min(share * size, share + BILEVEL.unresolved * size);
 }
 
-/** What must be gained on an objective with this value, and terms of this size, for the gain to count. */
-export function leastGain(value: number, size: number): number {
-  return Math.max(RELATIVE_GAP * Math.abs(value), allowance(RELATIVE_GAP, size));
+/** The size of a variable, for a tolerance. Its unit is a guess and counts up to 1, so that it can only tighten. */
+export function leastSize(unit: number, value: number): number {
+  return Math.min(1, unit) + Math.abs(value);
 }

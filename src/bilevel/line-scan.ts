@@ -1,3 +1,4 @@
+import { leastSize } from "./allowance";
 import type { BestResponse, PosedProblem } from "./posed-problem";
 import { BILEVEL } from "./settings";
 
@@ -34,26 +35,29 @@ export function scanLine(posed: PosedProblem, line: AxisLine, samples: number): 
   };
   const [first, last] = feasibleInterval(posed, line);
   const y = first.at <= last.at ? Math.min(Math.max(base[axis], first.at), last.at) : base[axis];
-  const size = posed.sizeOf(axis, y);
-  const from = Math.max(first.at, y - BILEVEL.radius.reach * size);
-  const to = Math.min(last.at, y + BILEVEL.radius.reach * size);
+  const { least, reach } = BILEVEL.radius;
+  const far = reach * posed.reachOf(axis, y);
+  const [from, to] = [Math.max(first.at, y - far), Math.min(last.at, y + far)];
 
   const places = [y];
   if (from <= to) {
     const count = Number.isFinite(last.at - first.at) ? samples : 0;
     places.push(from, to);
     for (let k = 1; k < count; k++) places.push(from + ((to - from) * k) / count);
-    // Without a grid, the samples go into a finer ladder.
-    const growth =
-      count > 0 ? 2 : Math.min(2, (BILEVEL.radius.reach / BILEVEL.radius.least) ** (2 / samples));
-    for (let step = BILEVEL.radius.least * size; y - step > from || y + step < to; step *= growth) {
-      for (const t of [y - step, y + step]) if (t > from && t < to) places.push(t);
+    // Without a grid, the samples go into finer ladders.
+    const growth = count > 0 ? 2 : Math.min(2, (reach / least) ** (2 / samples));
+    // One ladder leads away from the choice, and one from the point nearest zero: far out, the choice shows no scale.
+    for (const foot of new Set([y, Math.min(Math.max(0, from), to)])) {
+      const rung = least * leastSize(posed.units[axis], foot === y ? y : 0);
+      for (let step = rung; step > 0 && (foot - step > from || foot + step < to); step *= growth)
+        for (const t of [foot - step, foot + step]) if (t > from && t < to) places.push(t);
     }
   }
   const t = Float64Array.from(new Set(places)).sort();
   const f = t.map(cost);
   const valleys = [...t.keys()]
     .filter((k) => f[k] < Infinity && !(f[k - 1] < f[k]) && !(f[k + 1] < f[k]))
+    .filter((k) => !(f[k - 1] === f[k] && f[k + 1] === f[k]))
     .sort((a, b) => f[a] - f[b])
     .slice(0, BILEVEL.valleys);
 
@@ -61,7 +65,7 @@ export function scanLine(posed: PosedProblem, line: AxisLine, samples: number): 
   for (const k of valleys) {
     const left = Math.max(t[k - 1] ?? t[k], from);
     const right = Math.min(t[k + 1] ?? t[k], to);
-    const floor = left < right ? narrow(cost, left, right) : undefined;
+    const floor = left < right ? narrow(cost, left, right, f[k - 1] > f[k] ? -1 : 1) : undefined;
     if (f[k] < best.value) best = { at: t[k], value: f[k] };
     const isEnd = t[k] === from || t[k] === to;
     const isRounding = isEnd && floor && Math.abs(floor.at - t[k]) < BILEVEL.slopeStep * (right - left);
@@ -108,13 +112,19 @@ function feasibleInterval(posed: PosedProblem, { base, axis, affine }: AxisLine)
   return [first, last];
 }
 
-function narrow(cost: (t: number) => number, left: number, right: number): { at: number; value: number } {
+/** Golden-section search. On a plateau it moves in the direction `downhill`, to the edge where a dip may hide. */
+function narrow(
+  cost: (t: number) => number,
+  left: number,
+  right: number,
+  downhill: number,
+): { at: number; value: number } {
   let at = left + GOLDEN * (right - left);
   let value = cost(at);
   for (let section = 0; section < BILEVEL.sections; section++) {
     const trial = right - at > at - left ? at + GOLDEN * (right - at) : at - GOLDEN * (at - left);
     const there = cost(trial);
-    if (there < value) {
+    if (there < value || (there === value && (trial - at) * downhill > 0)) {
       if (trial > at) left = at;
       else right = at;
       at = trial;

@@ -7,8 +7,8 @@ import type { Node } from "../core/graph";
 import type { PlayerGap } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import type { Steps } from "../core/steps";
-import { ROUNDING } from "../core/tolerances";
-import { leastGain } from "./allowance";
+import { ROUNDING, TOLERANCE } from "../core/tolerances";
+
 import { scanLine } from "./line-scan";
 import { type Effort, Responder } from "./responder";
 import { type BestResponse, PosedProblem } from "./posed-problem";
@@ -45,32 +45,31 @@ export class PlayerCheck {
     const cost = posed.values[player.cost];
     if (!Number.isFinite(core))
       return { name, gap: Infinity, proven: false, optimal: false, imprecise: false };
-    const tolerance = leastGain(core, posed.coreSize);
+
     const slope = player.slope === undefined ? 1 : posed.values[player.slope];
     const bound = this.firstOrderGap(nodeValues);
 
     const shapes = this.shapes();
     const convex = this.isConvex(shapes);
-    if (convex && bound <= tolerance) {
-      const imprecise = !isAffine(shapes[player.core]) && this.isFlat(nodeValues);
+    // A small gradient bounds the gain only if the minimum is near, which on a plateau it is not.
+    const flat = !isAffine(shapes[player.core]) && this.isFlat(nodeValues);
+    if (convex && !flat && bound <= posed.leastGain(core))
       return {
         name,
         gap: Number.isFinite(slope) ? bound * slope : 0,
         proven: true,
         optimal: true,
-        imprecise,
+        imprecise: false,
       };
-    }
 
     if (monitor.interruption()) return undefined;
     const best = yield* this.search(shapes, convex, monitor);
     const gains = best !== undefined && best.value < core && !posed.isAt(best.y);
-    const optimal = !gains || core - best.value <= tolerance;
+    const optimal =
+      !gains || (core - best.value <= posed.leastGain(core, best.y) && !this.leavesPlateau(core, best.y));
     if (optimal && monitor.interruption()) return undefined;
-    if (!gains)
-      return { name, gap: 0, proven: convex && !!best, optimal, imprecise: this.isFlat(nodeValues) };
-    const imprecise =
-      convex || posed.distanceTo(best.y) < BILEVEL.sameValley || (optimal && this.isFlat(nodeValues));
+    if (!gains) return { name, gap: 0, proven: convex && !!best, optimal, imprecise: flat };
+    const imprecise = convex || posed.distanceTo(best.y) < BILEVEL.sameValley || (optimal && flat);
     posed.evaluate(best.y);
     const gap = best.unbounded && !optimal ? Infinity : Math.max(0, cost - posed.values[player.cost]);
     return { name, gap, proven: convex, optimal, better: optimal ? undefined : best, imprecise };
@@ -133,7 +132,7 @@ export class PlayerCheck {
     for (let k = 0; k < y.length; k++) {
       const slope = nodeValues[gradient[k]];
       const room = slope > 0 ? y[k] - lower[k] : upper[k] - y[k];
-      gap += Math.abs(slope) * (room < Infinity ? Math.max(room, 0) : this.posed.sizeOf(k));
+      gap += Math.abs(slope) * (room < Infinity ? Math.max(room, 0) : this.posed.reachOf(k));
     }
     rows.forEach((row, i) => {
       const multiplier = nodeValues[multipliers[i]];
@@ -142,6 +141,19 @@ export class PlayerCheck {
       gap += Math.abs(multiplier) * (slack < Infinity ? Math.max(slack, 0) : this.posed.rowSizes[i]);
     });
     return gap;
+  }
+
+  /**
+   * Whether the player gains anything at all by moving, as `response` does, the variables whose terms have died away. A
+   * product that sells nothing at a huge price may add little at its right price, but the huge one is still no optimum.
+   */
+  private leavesPlateau(core: number, response: Float64Array): boolean {
+    const { posed } = this;
+    const rounding = ROUNDING * (Math.abs(core) + posed.coreSize);
+    const moved = posed.y.map((y, k) =>
+      posed.slopeSizes[k] * posed.reachOf(k) <= rounding ? response[k] : y,
+    );
+    return posed.evaluate(moved) < core - rounding && posed.excess(TOLERANCE) <= 1;
   }
 
   /** Whether the Lagrangian, whose gradient is all but zero, still falls over a step far above the tolerance. */

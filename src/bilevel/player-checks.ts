@@ -10,7 +10,7 @@ import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import type { LocalSolver } from "../local/local-solver";
 import { probe } from "../verify/probe";
-import { allowance } from "./allowance";
+import { allowance, leastSize } from "./allowance";
 import { PlayerCheck, type PlayerVerdict } from "./player-check";
 import type { Move, BestResponse } from "./posed-problem";
 import { BILEVEL } from "./settings";
@@ -71,7 +71,7 @@ export class PlayerChecks {
     const terms = probe(
       variables,
       x,
-      x.map((value, j) => units[j] + Math.abs(value)),
+      x.map((value, j) => leastSize(units[j], value)),
       BILEVEL.sizeProbe,
       read,
     );

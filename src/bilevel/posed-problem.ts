@@ -2,10 +2,12 @@ import type { PlayerConditions } from "../compile/players/conditions";
 import { Expander } from "../compile/players/expansion";
 import type { Box } from "../convexity/ranges";
 import { evaluateNodes, reachable, variablesUnder } from "../core/evaluate";
+import { allowedGap } from "../core/gap";
 import type { Node } from "../core/graph";
 import type { Row, VariableData } from "../core/problem";
 import { TOLERANCE } from "../core/tolerances";
-import { allowance } from "./allowance";
+import { allowance, leastSize } from "./allowance";
+import { BILEVEL } from "./settings";
 
 /** Another choice for a player. */
 export interface Move {
@@ -34,6 +36,8 @@ export class PosedProblem implements Box {
   /** The size of each row's terms, and of the core's, as of the last `measure`. */
   readonly rowSizes: Float64Array;
   coreSize = 0;
+  /** The same for the derivative in each variable. */
+  readonly slopeSizes: Float64Array;
   private singles?: readonly Row[];
 
   constructor(
@@ -47,6 +51,7 @@ export class PosedProblem implements Box {
     this.givens = new Float64Array(player.givens.length);
     this.y = new Float64Array(player.variables.length);
     this.units = new Float64Array(player.variables.length);
+    this.slopeSizes = new Float64Array(player.variables.length);
     this.rowSizes = new Float64Array(rows.length);
     this.values = new Float64Array(player.graph.size);
   }
@@ -67,7 +72,9 @@ export class PosedProblem implements Box {
     this.coreSize = 0;
     variables.forEach((j, k) => {
       this.units[k] = units[j];
-      this.coreSize += nodeSizes[gradient[k]] * Math.min(this.sizeOf(k), this.upper[k] - this.lower[k]);
+      this.slopeSizes[k] = nodeSizes[gradient[k]];
+      this.coreSize +=
+        this.slopeSizes[k] * Math.min(leastSize(units[j], this.y[k]), this.upper[k] - this.lower[k]);
     });
     rows.forEach(({ node }, i) => (this.rowSizes[i] = nodeSizes[origin[node] as Node]));
   }
@@ -77,9 +84,26 @@ export class PosedProblem implements Box {
     return this.units[k] + Math.abs(at);
   }
 
+  /** The same for how far to look, which a small guess does not shorten. */
+  reachOf(k: number, at: number = this.y[k]): number {
+    return Math.max(1, this.units[k]) + Math.abs(at);
+  }
+
+  /**
+   * What a move to `other` must gain on a core of this value, for the gain to count: the relative gap, or what an error
+   * in the others' choices that no solve can resolve would explain.
+   */
+  leastGain(core: number, other: Float64Array = this.y): number {
+    const terms = this.y.reduce(
+      (sum, y, k) => sum + this.slopeSizes[k] * (Math.abs(y) + Math.abs(other[k] - y)),
+      0,
+    );
+    return Math.max(allowedGap(core, this.coreSize), BILEVEL.unresolved * terms);
+  }
+
   /** Whether variable k is at the bound that lies `room` away. */
   isAtBound(k: number, room: number): boolean {
-    return room <= allowance(TOLERANCE, this.sizeOf(k));
+    return room <= allowance(TOLERANCE, leastSize(this.units[k], this.y[k]));
   }
 
   /** The bounds, with those that were written as rows of one variable. */
@@ -134,6 +158,8 @@ export class PosedProblem implements Box {
   }
 
   isAt(other: Float64Array): boolean {
-    return this.y.every((y, k) => Math.abs(other[k] - y) <= allowance(TOLERANCE, this.sizeOf(k)));
+    return this.y.every(
+      (y, k) => Math.abs(other[k] - y) <= allowance(TOLERANCE, leastSize(this.units[k], this.y[k])),
+    );
   }
 }

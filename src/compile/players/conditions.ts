@@ -6,6 +6,7 @@ import type { Pair, PlayerRow, Problem, Row, VariableData } from "../../core/pro
 import { ModelError } from "../../errors";
 import { loweringOf } from "../substitution";
 import { coreOf, withSameSign } from "./core";
+import { positiveNodes, withoutPositiveFactors } from "./factors";
 import { copyNodes, shifted, signed } from "./graph";
 import { checkLeaders, hasLeaders } from "./leaders";
 import { type OwnProblem, ownProblems } from "./own";
@@ -102,9 +103,11 @@ class Rewrite {
   /** The multiplier behind each dual variable that some player's conditions use. */
   private readonly multiplierOf = new Map<number, Node>();
   private readonly stated = new Set<number>();
+  private readonly positive: Uint8Array;
 
   constructor(private readonly model: Problem) {
     this.graph = model.graph.view();
+    this.positive = positiveNodes(model.graph);
     this.variables = [...model.variables];
     this.rows = [...model.rows];
     this.pairs = [...model.pairs];
@@ -164,7 +167,7 @@ class Rewrite {
       return this.multiplierOf.get(dual) ?? this.addMultiplier(index, dual, sign, slope);
     });
     const [before, first] = [this.pairs.length, this.variables.length];
-    const gradient = this.lagrangianGradient(own, core.node, multipliers);
+    const [gradient, bodies] = this.lagrangianGradient(own, core.node, multipliers);
     const kinks = this.pairs.slice(before).filter(({ upper }) => upper < Infinity);
     const polar = this.variables
       .slice(first)
@@ -172,7 +175,7 @@ class Rewrite {
     own.variables.forEach((j, k) => {
       const { name: variable, lower, upper } = model.variables[j];
       const name = `optimality of ${variable} for ${own.name}`;
-      const body = withSameSign(graph, gradient[k]);
+      const body = withSameSign(graph, bodies[k]);
       if (lower === -Infinity && upper === Infinity)
         this.addEquality({ name, node: body, lower: 0, upper: 0 }, j, 1);
       else if (lower < upper) this.pairs.push({ name, body, partner: graph.variable(j), lower, upper });
@@ -211,8 +214,8 @@ class Rewrite {
     return multiplier;
   }
 
-  /** Differentiates in a copy of the player's small graph, and brings the result into the model's. */
-  private lagrangianGradient(own: OwnProblem, core: Node, multipliers: readonly Node[]): Node[] {
+  /** Differentiates in a copy of the player's small graph, and brings the result into the model's: the gradient, and nodes with its signs. */
+  private lagrangianGradient(own: OwnProblem, core: Node, multipliers: readonly Node[]): [Node[], Node[]] {
     const work = own.graph.clone();
     const origin = [...own.origin];
     let parameters = own.givens.length;
@@ -239,7 +242,13 @@ class Rewrite {
       cost,
     );
     const gradient = new Differentiator(work).gradient(lagrangian, [...own.variables.keys()]);
-    return copyNodes(work, gradient, this.graph, this.known(own, work, origin));
+    const bodies = withoutPositiveFactors(
+      work,
+      gradient,
+      (node) => this.positive[origin[node] ?? NONE] === 1,
+    );
+    const copies = copyNodes(work, [...gradient, ...bodies], this.graph, this.known(own, work, origin));
+    return [copies.slice(0, gradient.length), copies.slice(gradient.length)];
   }
 
   /** The weight of a kink's first argument: at a bound where the kink is smooth, and free at the corner. */
