@@ -9,6 +9,7 @@ export default defineConfig({
     warmed: "bench/warmed.ts",
     global: "bench/global/main.ts",
     large: "bench/large.ts",
+    traffic: "bench/traffic.ts",
     "large-case": "bench/large-case.ts",
   },
   outDir: "bench/dist",

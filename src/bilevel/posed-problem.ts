@@ -1,11 +1,11 @@
 import type { PlayerConditions } from "../compile/players/conditions";
 import { Expander } from "../compile/players/expansion";
 import type { Box } from "../convexity/ranges";
-import { evaluateNodes, reachable, variablesUnder } from "../core/evaluate";
+import { evaluateNodes, reachable } from "../core/evaluate";
 import { allowedGap } from "../core/gap";
 import type { Node } from "../core/graph";
-import type { Row, VariableData } from "../core/problem";
-import { TOLERANCE } from "../core/tolerances";
+import type { VariableData } from "../core/problem";
+import { ROUNDING, TOLERANCE } from "../core/tolerances";
 import { allowance, leastSize } from "./allowance";
 import { BILEVEL } from "./settings";
 
@@ -38,7 +38,6 @@ export class PosedProblem implements Box {
   coreSize = 0;
   /** The same for the derivative in each variable. */
   readonly slopeSizes: Float64Array;
-  private singles?: readonly Row[];
 
   constructor(
     readonly player: PlayerConditions,
@@ -106,25 +105,41 @@ export class PosedProblem implements Box {
     return room <= allowance(TOLERANCE, leastSize(this.units[k], this.y[k]));
   }
 
-  /** The bounds, with those that were written as rows of one variable. */
+  /** The bounds, with those that an affine row implies, as a total of flows has from the row that defines it. */
   hull(): Box {
     const { graph, rows } = this.player;
+    if (rows.length === 0) return this;
     const [lower, upper] = [this.lower.slice(), this.upper.slice()];
-    const singles = (this.singles ??= rows.filter(({ node }) => variablesUnder(graph, [node]).length === 1));
-    if (singles.length === 0) return this;
+    const nodes = rows.map(({ node }) => node);
     const expander = new Expander(
       graph,
-      singles.map(({ node }) => node),
+      nodes,
       this.y.map(() => NaN),
       this.givens,
     );
-    for (const row of singles) {
+    for (const row of rows) {
       const line = expander.expand(row.node);
       if (!line || line.nonlinear.size > 0) continue;
-      for (const [k, slope] of line.variables) {
-        const ends = [row.lower, row.upper].map((level) => (level - line.constant) / slope);
-        const [from, to] = [Math.max(lower[k], Math.min(...ends)), Math.min(upper[k], Math.max(...ends))];
-        if (from <= to) [lower[k], upper[k]] = [from, to];
+      // Each side of the row, as Σ sign · slope · y ≤ room. It bounds a term if all the others have a least value.
+      for (const [sign, level] of [
+        [1, row.upper],
+        [-1, row.lower],
+      ]) {
+        const terms = Array.from(line.variables, ([k, slope]) => {
+          const a = sign * slope;
+          return { k, a, least: a * (a > 0 ? lower[k] : upper[k]) };
+        });
+        const open = terms.filter(({ least }) => least === -Infinity);
+        const room = terms.reduce(
+          (left, { least }) => left - (least > -Infinity ? least : 0),
+          sign * (level - line.constant),
+        );
+        for (const { k, a, least } of open.length === 0 ? terms : open.length === 1 ? open : []) {
+          // A loose bound of 1e30 must not round the others away.
+          const own = least > -Infinity ? least : 0;
+          const end = (room + own + ROUNDING * Math.abs(own)) / a;
+          if (end >= lower[k] && end <= upper[k]) (a > 0 ? upper : lower)[k] = end;
+        }
       }
     }
     return { lower, upper };

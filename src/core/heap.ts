@@ -24,6 +24,15 @@ function statistics(): V8.HeapInfo | undefined {
   return globalThis.process?.getBuiltinModule?.("v8").getHeapStatistics();
 }
 
+/** What a node of the graph takes where its sums are multiplied out into Maps. */
+export const EXPANDED_NODE_BYTES = 60;
+
+/** Whether `bytes` can fit in the heap, for work that a solve can do without. */
+export function fitsHeap(bytes: number): boolean {
+  const heap = bytes > SMALL ? statistics() : undefined;
+  return !heap || bytes <= USABLE * (heap.heap_size_limit - YOUNG) - heap.used_heap_size;
+}
+
 /**
  * Throws a ModelError if `bytes` cannot fit in the heap, or if that is all but full. A heap that runs out ends
  * the process, which nothing can catch. What is in use now is not added, since much of it may be garbage.

@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { dot, exp, type Expr, expr, log, Model, type Scope, sqrt, sum, type Variable } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
 import { playerConditions } from "../../src/compile/players/conditions";
+import { matchingOf, placeDefinitions } from "../../src/compile/players/matching";
 import { Potential } from "../../src/compile/players/potential";
 import { systemOf } from "../../src/compile/players/system";
 import { runSync } from "../../src/core/steps";
@@ -98,14 +99,14 @@ describe("the potential of an equilibrium", () => {
   function byPotential(model: Model): Float64Array | undefined {
     const { problem, matches } = playerConditions(problemOf(model));
     const x = new Float64Array(problem.variables.length);
-    const system = systemOf(
-      problem,
-      matches,
-      x,
-      Float64Array.from(problem.parameters, ({ value }) => value),
-    );
+    const parameters = Float64Array.from(problem.parameters, ({ value }) => value);
+    const matching = matchingOf(problem, matches, parameters, 0);
+    const system = matching && systemOf(problem, matching, x, parameters);
     const potential = system && Potential.of(system, problem.variables);
-    return potential?.place(x, runSync(new LocalSolver(potential.problem).solve({})));
+    if (!potential) return undefined;
+    const placed = potential.place(x, runSync(new LocalSolver(potential.problem).solve({})));
+    placeDefinitions(problem, matching, placed, parameters);
+    return placed;
   }
 
   /** Two origins send 2 each, by a road of their own that takes `own`, or by one that they share. */

@@ -11,7 +11,7 @@ import { copyNodes, shifted, signed } from "./graph";
 import { checkLeaders, hasLeaders } from "./leaders";
 import { type OwnProblem, ownProblems } from "./own";
 import { withoutKinks } from "./subgradient";
-import type { Match } from "./system";
+import type { Match } from "./matching";
 
 /** A player's own problem, with the nodes of the rewritten model that state its conditions. */
 export interface PlayerConditions extends OwnProblem {

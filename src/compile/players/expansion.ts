@@ -32,8 +32,8 @@ export class Expander {
     this.values = evaluateNodes(graph, reachable(graph, roots), fixed, parameters);
   }
 
-  /** Undefined once the work is used up, as it soon is where sums are shared many times over. */
-  expand(root: Node): Expansion | undefined {
+  /** factor · root. Undefined once the work is used up, as it soon is where sums are shared many times over. */
+  expand(root: Node, factor: number = 1): Expansion | undefined {
     const { graph, values } = this;
     const expansion: Expansion = { constant: 0, variables: new Map(), nonlinear: new Map() };
     const isWhole = (node: Node): boolean => this.work-- < 0 || !Number.isNaN(values[node]);
@@ -43,9 +43,9 @@ export class Expander {
     if (this.work < 0) return undefined;
     for (const { node, weight } of terms.reverse()) {
       if (weight === 0) continue;
-      if (!Number.isNaN(values[node])) expansion.constant += weight * values[node];
-      else if (graph.op[node] === Op.Variable) addTo(expansion.variables, graph.left[node], weight);
-      else addTo(expansion.nonlinear, node, weight);
+      if (!Number.isNaN(values[node])) expansion.constant += factor * weight * values[node];
+      else if (graph.op[node] === Op.Variable) addTo(expansion.variables, graph.left[node], factor * weight);
+      else addTo(expansion.nonlinear, node, factor * weight);
     }
     return expansion;
   }

@@ -29,7 +29,7 @@ export class Potential {
   }
 
   private constructor(
-    private readonly system: PairSystem,
+    system: PairSystem,
     private readonly weights: ReadonlyMap<number, number>,
     stated: readonly VariableData[],
   ) {
@@ -77,15 +77,11 @@ export class Potential {
     };
   }
 
-  /** `x` with the unknowns and the totals that an optimum gives them. */
+  /** `x` with the unknowns that an optimum gives them. */
   place(x: Float64Array, optimum: Solution): Float64Array {
     const placed = x.slice();
     for (const [j, node] of this.nodeOf) placed[j] = optimum.x[this.graph.left[node]];
     for (const [j, i] of this.rowOf) placed[j] = optimum.rowDuals[i] / -this.weightOf(j);
-    for (const [j, { constant, terms }] of this.system.totals) {
-      placed[j] = constant;
-      for (const [k, coefficient] of terms) placed[j] += coefficient * placed[k];
-    }
     return placed;
   }
 

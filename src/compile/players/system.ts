@@ -2,12 +2,7 @@ import type { Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import { type Problem, rootsOf } from "../../core/problem";
 import { addTo, Expander, type Expansion } from "./expansion";
-
-/** An equality row that belongs to a free variable: sign · (row − level) is that variable's function. */
-export interface Match {
-  readonly variable: number;
-  readonly sign: number;
-}
+import type { Equation, Matching } from "./matching";
 
 /** constant + Σ coefficient · unknown. */
 export interface Affine {
@@ -23,104 +18,99 @@ export interface UnaryTerm {
 }
 
 /**
- * A square system of pairs, multiplied out. Its unknowns are numbered as the problem's variables, and then come
- * its curves. The function of a variable is its pair's body, and that of a curve is its argument.
+ * A square system of pairs, multiplied out. Its unknowns are numbered as the problem's variables, and then come its
+ * curves, which are its nonlinear terms. The function of a variable is its pair's body, and that of a curve is its argument.
  */
 export interface PairSystem {
   readonly functions: ReadonlyMap<number, Affine>;
   readonly bounds: ReadonlyMap<number, { readonly lower: number; readonly upper: number }>;
   readonly curves: ReadonlyMap<number, UnaryTerm>;
-  /** The variables that an equality defines in terms of the unknowns. */
-  readonly totals: ReadonlyMap<number, Affine>;
 }
 
 /**
- * Reads the pairs and matched rows of a smooth problem as a PairSystem, with every other variable at `x`. Undefined
- * unless each pair has a variable of its own, and each nonlinear term is a curve.
+ * Reads matched equations as a PairSystem, with their definitions substituted and every other variable at `x`.
+ * Undefined unless each nonlinear term is a curve.
  */
 export function systemOf(
   problem: Problem,
-  matches: ReadonlyMap<number, Match>,
+  matching: Matching,
   x: Float64Array,
   parameters: Float64Array,
 ): PairSystem | undefined {
-  const { graph, rows, pairs } = problem;
-  if (pairs.some(({ partner }) => graph.op[partner] !== Op.Variable)) return undefined;
-  const equations = [
-    ...pairs.map((pair) => ({ ...pair, variable: graph.left[pair.partner], level: 0, sign: 1 })),
-    ...[...matches].map(([i, match]) => ({
-      ...match,
-      body: rows[i].node,
-      level: rows[i].lower,
-      lower: -Infinity,
-      upper: Infinity,
-    })),
-  ];
-  const bounds = new Map(equations.map((equation) => [equation.variable, equation]));
-  if (bounds.size < equations.length) return undefined;
-
-  const expanderFor = (fixed: Float64Array): Expander =>
-    new Expander(graph, rootsOf(problem), fixed, parameters);
-  const totals = totalsOf(problem, matches, bounds, expanderFor(x.map(() => NaN)));
-  if (!problem.objective && totals.size + matches.size < rows.length) return undefined;
-  const expander = expanderFor(x.map((value, j) => (bounds.has(j) || totals.has(j) ? NaN : value)));
-  const reader = new Reader(problem, expander, totals);
-  for (const { variable, body, level, sign } of equations) {
-    if (!reader.read(variable, body, level, sign)) return undefined;
+  const { equations, definitions } = matching;
+  const fixed = x.map((value, j) => (equations.has(j) || definitions.has(j) ? NaN : value));
+  const reader = new SystemReader(
+    problem,
+    new Expander(problem.graph, rootsOf(problem), fixed, parameters),
+    definitions,
+  );
+  for (const [j, equation] of equations) {
+    const affine = reader.read(equation);
+    if (!affine) return undefined;
+    reader.functions.set(j, affine);
   }
-  return { functions: reader.functions, curves: reader.curves, bounds, totals };
+  return { functions: reader.functions, curves: reader.curves, bounds: equations };
 }
 
-function totalsOf(
-  { rows }: Problem,
-  matches: ReadonlyMap<number, Match>,
-  unknowns: PairSystem["bounds"],
-  expander: Expander,
-): Map<number, Affine> {
-  const totals = new Map<number, Affine>();
-  rows.forEach(({ node, lower, upper }, i) => {
-    const row = lower === upper && !matches.has(i) ? expander.expand(node) : undefined;
-    if (!row || row.nonlinear.size > 0) return;
-    const others = [...row.variables].filter(([j]) => !unknowns.has(j));
-    if (others.length !== 1 || row.variables.size === 1) return;
-    const [[total, own]] = others;
-    const terms = new Map([...row.variables].map(([j, coefficient]) => [j, -coefficient / own]));
-    terms.delete(total);
-    totals.set(total, { constant: (lower - row.constant) / own, terms });
-  });
-  return totals;
-}
-
-class Reader {
+class SystemReader {
   readonly functions = new Map<number, Affine>();
   readonly curves = new Map<number, UnaryTerm>();
-  /** The unknown of each nonlinear node that was met, and under ~j that of total j. */
+  /** The unknown of each nonlinear node that was met, and under ~j that of the total j. */
   private readonly unknownOf = new Map<number, number>();
+  /** The value of each defined variable that was met, multiplied out. */
+  private readonly values = new Map<number, Expansion | undefined>();
 
   constructor(
     private readonly problem: Problem,
     private readonly expander: Expander,
-    private readonly totals: ReadonlyMap<number, Affine>,
+    private readonly definitions: Matching["definitions"],
   ) {}
 
-  /** False if the body has a term that is no curve. */
-  read(variable: number, body: Node, level: number, sign: number): boolean {
-    const expansion = this.expander.expand(body);
-    if (!expansion) return false;
+  read(equation: Equation): Affine | undefined {
+    const expansion = this.expand(equation);
+    return expansion && this.affine(expansion, true);
+  }
+
+  private expand({ body, level, factor }: Equation): Expansion | undefined {
+    const expansion = this.expander.expand(body, factor);
+    if (expansion) expansion.constant -= factor * level;
+    return expansion;
+  }
+
+  /** `expansion` over the unknowns. They include the curves if it `mayCurve`. */
+  private affine({ constant, variables, nonlinear }: Expansion, mayCurve: boolean): Affine | undefined {
     const terms = new Map<number, number>();
-    for (const [j, coefficient] of expansion.variables) {
-      // A total stays one unknown, or every function that holds it would be as long as it is.
-      const total = this.totals.get(j);
-      const line = { op: Op.Pow, power: 1, factor: 1 } as const;
-      addTo(terms, total ? (this.unknownOf.get(~j) ?? this.add(~j, line, total)) : j, sign * coefficient);
+    for (const [j, coefficient] of variables) {
+      if (!this.definitions.has(j)) {
+        addTo(terms, j, coefficient);
+        continue;
+      }
+      const value = this.valueOf(j, mayCurve);
+      if (!value) return undefined;
+      constant += coefficient * value.constant;
+      for (const [k, share] of value.terms) addTo(terms, k, coefficient * share);
     }
-    for (const [node, coefficient] of expansion.nonlinear) {
-      const unknown = this.unknownOf.get(node) ?? this.readCurve(node);
-      if (unknown === undefined) return false;
-      addTo(terms, unknown, sign * coefficient);
+    for (const [node, coefficient] of nonlinear) {
+      const unknown = mayCurve ? (this.unknownOf.get(node) ?? this.readCurve(node)) : undefined;
+      if (unknown === undefined) return undefined;
+      addTo(terms, unknown, coefficient);
     }
-    this.functions.set(variable, { constant: sign * (expansion.constant - level), terms });
-    return true;
+    return { constant, terms };
+  }
+
+  private valueOf(j: number, mayCurve: boolean): Affine | undefined {
+    if (!this.values.has(j)) {
+      this.values.set(j, this.expand(this.definitions.get(j) as Equation));
+      this.values.get(j)?.variables.delete(j);
+    }
+    const value = this.values.get(j);
+    const isTotal =
+      value?.nonlinear.size === 0 && [...value.variables.keys()].every((k) => !this.definitions.has(k));
+    if (!isTotal || !mayCurve) return value && this.affine(value, mayCurve);
+    // A total stays one unknown, or every function that holds it would be as long as it is.
+    const line = { op: Op.Pow, power: 1, factor: 1 } as const;
+    const total = { constant: value.constant, terms: value.variables };
+    return { constant: 0, terms: new Map([[this.unknownOf.get(~j) ?? this.add(~j, line, total), 1]]) };
   }
 
   private readCurve(node: Node): number | undefined {
@@ -137,20 +127,12 @@ class Reader {
       [Op.Log]: 0,
     };
     const [power, factor] = [powers[op] ?? NaN, op === Op.Div ? values[a] : 1];
-    const argument = Number.isNaN(power * factor) ? undefined : this.expander.expand(op === Op.Div ? b : a);
-    if (!argument || argument.nonlinear.size > 0) return undefined;
-    const curve = { op: op === Op.Exp || op === Op.Log ? op : Op.Pow, power, factor } as const;
-    return this.add(node, curve, this.withoutTotals(argument));
-  }
-
-  private withoutTotals({ constant, variables }: Expansion): Affine {
-    const terms = new Map<number, number>();
-    for (const [j, coefficient] of variables) {
-      const total = this.totals.get(j);
-      constant += coefficient * (total?.constant ?? 0);
-      for (const [k, share] of total?.terms ?? [[j, 1]]) addTo(terms, k, coefficient * share);
-    }
-    return { constant, terms };
+    const inner = Number.isNaN(power * factor) ? undefined : this.expander.expand(op === Op.Div ? b : a);
+    const argument = inner && this.affine(inner, false);
+    return (
+      argument &&
+      this.add(node, { op: op === Op.Exp || op === Op.Log ? op : Op.Pow, power, factor }, argument)
+    );
   }
 
   private add(key: number, curve: UnaryTerm, argument: Affine): number {

@@ -1,5 +1,6 @@
 import { completePoint } from "../../compile/definitions";
 import type { PlayerConditions } from "../../compile/players/conditions";
+import { checkHeap, EXPANDED_NODE_BYTES } from "../../core/heap";
 import type { Problem } from "../../core/problem";
 import { Degree, Splitter } from "../../core/splitter";
 import type { Incumbent } from "../incumbent";
@@ -24,6 +25,8 @@ export async function prepareProof(incumbent: Incumbent): Promise<ProofModel | s
   const { smooth, parameters, solver, monitor } = incumbent;
   const { problem } = smooth;
   if (monitor.interruption() || !solver.conditions.players.every(hasMultipliers)) return undefined;
+  // A proof keeps its polynomials about four times over: read, scaled, by block and as rows.
+  checkHeap(4 * EXPANDED_NODE_BYTES * problem.graph.size, "A global search of the model");
   const frame = frameAround(problem, parameters, originsOf(problem), smooth.units.variables);
   const program = programOf(problem, parameters, frame.sizes, frame.origins);
   if (!program || monitor.interruption()) return undefined;

@@ -1,8 +1,10 @@
 import { completePoint } from "../../compile/definitions";
 import type { Conditions } from "../../compile/players/conditions";
+import { matchingOf, placeDefinitions } from "../../compile/players/matching";
 import { Potential } from "../../compile/players/potential";
 import { systemOf } from "../../compile/players/system";
 import { allowedGap } from "../../core/gap";
+import { EXPANDED_NODE_BYTES, fitsHeap } from "../../core/heap";
 import { type Ceiling, describeHalt, type Halt, Monitor } from "../../core/monitor";
 import type { Judged, Outcome } from "../../core/outcome";
 import { parameterValues, senseOf } from "../../core/problem";
@@ -71,16 +73,24 @@ export class StagedSolver {
     { tolerance, verbose }: Settings,
     monitor: Monitor,
   ): Steps<Float64Array | undefined> {
-    if (!this.isLarge) return undefined;
+    const { matches, leaderPairs, problem } = this.conditions;
+    if (!this.isLarge || !fitsHeap(EXPANDED_NODE_BYTES * problem.graph.size)) return undefined;
     const { expanded } = this.local;
-    const point = Float64Array.from(expanded.variables, (_, j) => x[j] ?? NaN);
-    const whole = completePoint(expanded, point, parameters);
-    const system = systemOf(expanded, this.conditions.matches, whole, parameters);
-    const potential = system && Potential.of(system, expanded.variables);
-    if (!potential) return undefined;
-    yield;
-    const outcome = yield* new LocalSolver(potential.problem).solve({ tolerance, verbose }, monitor);
-    return potential.place(point, outcome).slice(0, x.length);
+    const start = Float64Array.from(expanded.variables, (_, j) => x[j] ?? NaN);
+    const point = completePoint(expanded, start, parameters);
+    // A pair that could be a definition may be an optimality condition as well, as that of an elastic demand is.
+    for (const definingPairs of new Set([0, leaderPairs])) {
+      const matching = matchingOf(expanded, matches, parameters, definingPairs);
+      const system = matching && systemOf(expanded, matching, point, parameters);
+      const potential = system && Potential.of(system, expanded.variables);
+      yield;
+      if (!potential) continue;
+      const outcome = yield* new LocalSolver(potential.problem).solve({ tolerance, verbose }, monitor);
+      const placed = potential.place(point, outcome);
+      placeDefinitions(expanded, matching, placed, parameters);
+      return placed.slice(0, x.length);
+    }
+    return undefined;
   }
 
   protected get isLarge(): boolean {
