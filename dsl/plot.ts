@@ -1,6 +1,6 @@
 // The entry "orthant/plot". Its optional packages are loaded by the first call, not by the import.
 import { drawConvergence } from "../src/plot/convergence";
-import type { FigureOptions } from "../src/plot/figure";
+import type { PlotOptions } from "../src/plot/figure";
 import { loadPlotting } from "../src/plot/load";
 import { drawPairs, pairPoints } from "../src/plot/pairs";
 import { renderReport } from "../src/plot/report";
@@ -13,19 +13,12 @@ import { outcomeOf, problemOfResult } from "./internals";
 import { checkResults, type Quantities, type Quantity, seriesOf } from "./results/quantities";
 import type { Result } from "./results/result";
 
-export interface PlotOptions {
-  /** In pixels, from 320 to 4000; 640 by default. */
-  readonly width?: number;
-  /** A heading above the picture. */
-  readonly title?: string;
-}
-
-export type { Quantity };
+export type { PlotOptions, Quantity };
 
 /** Below the first the labels collide; the second is wider than any screen. */
 const WIDTHS = [320, 4000];
 
-function figureOptions(options: unknown, call: string, known = ["width", "title"]): FigureOptions {
+function figureOptions(options: unknown, call: string, known = ["width", "title"]): PlotOptions {
   const { width, title } = checkOptions(options, known, call);
   if (width !== undefined && !(typeof width === "number" && width >= WIDTHS[0] && width <= WIDTHS[1])) {
     throw expected(`The width of ${call}`, `a number from ${WIDTHS[0]} to ${WIDTHS[1]}`, width);

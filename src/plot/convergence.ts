@@ -1,39 +1,40 @@
 import type { PathMark } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
 import {
+  CENTRED_LABEL,
   COLOURS,
   DEFAULT_WIDTH,
   MARGINS,
   drawFigure,
-  type FigureOptions,
+  extent,
+  type PlotOptions,
   LABELLED_MARGIN,
   linearAxis,
   type Panel,
 } from "./figure";
-import type { PlotOptions, Plotting } from "./load";
+import type { Marks, PlotSpec, Plotting } from "./load";
 
-/** Zero has no logarithm, and anything below this is rounding. Both are drawn at this level. */
+/** The bottom of the logarithmic axis. Zero, and errors that are only rounding, are drawn here. */
 const LOG_FLOOR = 1e-16;
 /** With more iterations than this, dots would merge into a thick line. */
 const MAX_DOTS = 60;
 const MAX_TICKS = 8;
-/** More paths than this, as in a global search, would cover the picture in lines. */
+/** A path is one run of the engine. With more, as in a global search, the lines between them would cover the picture. */
 const MAX_PATHS = 60;
 /** Pixels that a letter of a path's name takes, with some room to spare. */
 const LETTER_WIDTH = 6;
 const NAME_HEIGHT = 14;
 
-/** The three often coincide, so each is drawn thinner than the one beneath it. */
+/** The curves of the lower panel. They often coincide, so each is drawn thinner than the one beneath it. */
 const ERRORS = [
   { key: "residual", text: "residual", colour: COLOURS.orange, weight: 3.5 },
   { key: "optimality", text: "optimality", colour: COLOURS.green, weight: 2.25 },
   { key: "mu", text: "μ", colour: COLOURS.pink, weight: 1 },
 ] as const;
 
-function logAxis(values: readonly number[]): PlotOptions["y"] {
-  const exponents = values.filter(Number.isFinite).map(Math.log10);
-  const low = Math.floor(exponents.reduce((a, b) => Math.min(a, b), -1));
-  const high = Math.ceil(exponents.reduce((a, b) => Math.max(a, b), 0));
+function logAxis(values: readonly number[]): PlotSpec["y"] {
+  const [least, most] = extent([0.1, 1, ...values]).map(Math.log10);
+  const [low, high] = [Math.floor(least), Math.ceil(most)];
   const stride = Math.ceil((high - low) / MAX_TICKS);
   const ticks: number[] = [];
   for (let k = Math.ceil(low / stride) * stride; k <= high; k += stride) ticks.push(10 ** k);
@@ -47,7 +48,7 @@ function pathMarks(
   paths: readonly PathMark[],
   last: number,
   width: number,
-): { rules: PlotOptions["marks"]; names: PlotOptions["marks"] } {
+): { rules: Marks; names: Marks } {
   if (paths.length < 2 || paths.length > MAX_PATHS) return { rules: [], names: [] };
   const x = ({ from }: PathMark): number => Math.max(1, from - 0.5);
   const pixels = (width - MARGINS.marginLeft - MARGINS.marginRight) / (last - 1);
@@ -71,7 +72,7 @@ function pathMarks(
 }
 
 /** The objective by iteration, above the residual, the optimality error and μ on a logarithmic scale. */
-export function drawConvergence(plotting: Plotting, outcome: Outcome, options: FigureOptions): string {
+export function drawConvergence(plotting: Plotting, outcome: Outcome, options: PlotOptions): string {
   const { Plot } = plotting;
   const { history, foundAt } = outcome;
   const iterations = history.map((_, k) => k + 1);
@@ -81,7 +82,7 @@ export function drawConvergence(plotting: Plotting, outcome: Outcome, options: F
   const { rules, names } = pathMarks(plotting, paths, last, options.width ?? DEFAULT_WIDTH);
   const z = iterations.map(() => 0);
   paths.forEach(({ from }, k) => z.fill(k + 1, from - 1, paths[k + 1] && paths[k + 1].from - 1));
-  const curve = (y: readonly number[], colour: string, weight = 1.5): PlotOptions["marks"] => [
+  const curve = (y: readonly number[], colour: string, weight = 1.5): Marks => [
     Plot.line(iterations, {
       x: iterations,
       y,
@@ -120,7 +121,7 @@ export function drawConvergence(plotting: Plotting, outcome: Outcome, options: F
       plot: {
         height: 230,
         marginBottom: LABELLED_MARGIN,
-        x: { ...x, label: "iteration", labelAnchor: "center", labelArrow: "none" },
+        x: { ...x, label: "iteration", ...CENTRED_LABEL },
         y: logAxis(errors.flat()),
         marks: [rules, ...ERRORS.map(({ colour, weight }, k) => curve(errors[k], colour, weight))],
       },

@@ -1,9 +1,9 @@
 import { formatNumber } from "../print/text";
-import type { PlotOptions, Plotting } from "./load";
-import { escapeMarkup, toXml } from "./markup";
+import type { PlotSpec, Plotting } from "./load";
+import { escapeMarkup, toXml } from "../print/markup";
 
-export interface FigureOptions {
-  /** In pixels; 640 by default. */
+export interface PlotOptions {
+  /** In pixels, from 320 to 4000; 640 by default. */
   readonly width?: number;
   /** A heading above the picture. */
   readonly title?: string;
@@ -12,7 +12,7 @@ export interface FigureOptions {
 /** One plot of a figure, under a line of text. Each piece of that line can have the colour of its marks. */
 export interface Panel {
   readonly caption: readonly { readonly text: string; readonly colour?: string }[];
-  readonly plot: PlotOptions & { readonly height: number };
+  readonly plot: PlotSpec & { readonly height: number };
 }
 
 /** From the Okabe-Ito palette, which colour-blind readers can tell apart. */
@@ -29,6 +29,7 @@ export const DEFAULT_WIDTH = 640;
 export const MARGINS = { marginLeft: 72, marginRight: 24, marginTop: 10, marginBottom: 24 };
 /** The bottom margin of a panel whose horizontal axis has a label. */
 export const LABELLED_MARGIN = 42;
+export const CENTRED_LABEL = { labelAnchor: "center", labelArrow: "none" } as const;
 const LINE_HEIGHT = 24;
 /** Enough to tell ticks apart on a narrow range, and few enough to hide binary rounding. */
 const TICK_DIGITS = 8;
@@ -41,18 +42,18 @@ export function formatTick(value: number): string {
   return formatNumber(value, TICK_DIGITS);
 }
 
+/** The least and the greatest of the finite `values`, or two zeros. A spread into `Math.min` would overflow the stack. */
+export function extent(values: readonly number[]): [number, number] {
+  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  return [sorted[0] ?? 0, sorted.at(-1) ?? 0];
+}
+
 /** A linear axis for `values`, widened if they are constant, so that rounding is not drawn as a trend. */
-export function linearAxis(values: readonly number[]): NonNullable<PlotOptions["y"]> {
-  const finite = values.filter(Number.isFinite);
-  const low = finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
-  const high = finite.reduce((a, b) => Math.max(a, b), low);
+export function linearAxis(values: readonly number[]): NonNullable<PlotSpec["y"]> {
+  const [low, high] = extent(values);
   const size = Math.max(Math.abs(low), Math.abs(high));
-  const pad =
-    size === 0 || (size <= NOISE && low <= 0 && high >= 0)
-      ? 1
-      : high - low <= FLAT_RANGE * size
-        ? size / 10
-        : 0;
+  const isZero = size <= NOISE && low <= 0 && high >= 0;
+  const pad = isZero ? 1 : high - low <= FLAT_RANGE * size ? size / 10 : 0;
   return {
     domain: [low - pad, high + pad],
     nice: 4,
@@ -68,7 +69,7 @@ export function drawFigure(
   { Plot, document }: Plotting,
   description: string,
   panels: readonly Panel[],
-  { width = DEFAULT_WIDTH, title }: FigureOptions,
+  { width = DEFAULT_WIDTH, title }: PlotOptions,
 ): string {
   const parts: string[] = [];
   let height = 0;

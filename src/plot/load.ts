@@ -3,7 +3,8 @@ import { ModelError } from "../errors";
 import { loadPackages, PLOT_PACKAGES } from "./load-packages";
 
 export type Plot = typeof PlotModule;
-export type PlotOptions = PlotModule.PlotOptions;
+export type PlotSpec = PlotModule.PlotOptions;
+export type Marks = PlotSpec["marks"];
 
 /** Observable Plot and a document for it to draw in. */
 export interface Plotting {

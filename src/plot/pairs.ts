@@ -1,22 +1,24 @@
 import type { PointTables } from "../print/point";
 import { formatNumber } from "../print/text";
 import {
+  CENTRED_LABEL,
   COLOURS,
   DEFAULT_WIDTH,
   drawFigure,
-  type FigureOptions,
+  extent,
+  type PlotOptions,
   formatTick,
   LABELLED_MARGIN,
   MARGINS,
 } from "./figure";
-import type { PlotOptions, Plotting } from "./load";
+import type { Marks, Plotting } from "./load";
 
 /** A pair as 0 ≤ G ⊥ y ≥ 0, seen from the bound that its partner is nearer to. */
 export interface PairPoint {
   readonly name: string;
   readonly y: number;
   readonly G: number;
-  readonly state: State;
+  readonly state: PairState;
 }
 
 /** Pairs that would be drawn on top of each other. The first gives its name and place. */
@@ -30,7 +32,7 @@ const STATES = {
   "both zero": COLOURS.pink,
   violated: COLOURS.orange,
 } as const;
-type State = keyof typeof STATES;
+type PairState = keyof typeof STATES;
 
 const STATE_OF = { body: "G = 0", partner: "y = 0", both: "both zero", neither: "violated" } as const;
 
@@ -55,13 +57,12 @@ export function pairPoints(tables: PointTables): PairPoint[] {
   });
 }
 
-/** `zero` is the state in which this side is zero. What is left of it then is rounding, and sets no scale. */
-function domainOf(pairs: readonly PairPoint[], side: "y" | "G", zero: State): [number, number] {
+/** The range of one axis. Pairs in the state `zero` have only rounding error on this side, and are left out. */
+function domainOf(pairs: readonly PairPoint[], side: "y" | "G", zero: PairState): [number, number] {
   const values = pairs
     .filter(({ state }) => state !== zero && state !== "both zero")
     .map((pair) => pair[side]);
-  const low = values.reduce((a, b) => Math.min(a, b), 0);
-  const high = values.reduce((a, b) => Math.max(a, b), 0);
+  const [low, high] = extent([0, ...values]);
   const span = high - low || 1;
   return [low - span / 25, low + span * (1 + HEADROOM)];
 }
@@ -73,7 +74,7 @@ function labelOf({ name, count }: Spot, maxLength: number): string {
 }
 
 /** G against y, one dot for each pair. At a solution every dot lies on an axis. */
-export function drawPairs(plotting: Plotting, pairs: readonly PairPoint[], options: FigureOptions): string {
+export function drawPairs(plotting: Plotting, pairs: readonly PairPoint[], options: PlotOptions): string {
   const { Plot } = plotting;
   const finite = pairs.filter(({ y, G }) => Number.isFinite(y + G));
   const across = domainOf(finite, "y", "y = 0");
@@ -106,8 +107,8 @@ export function drawPairs(plotting: Plotting, pairs: readonly PairPoint[], optio
 
   const place = { x: (spot: Spot): number => spot.y, y: (spot: Spot): number => spot.G };
   const label = { ...place, text: (spot: Spot): string => labelOf(spot, MAX_LABEL_LENGTH) };
-  const axis = { ticks: 6, tickFormat: formatTick, labelAnchor: "center", labelArrow: "none" } as const;
-  const marks: PlotOptions["marks"] = [
+  const axis = { ticks: 6, tickFormat: formatTick, ...CENTRED_LABEL };
+  const marks: Marks = [
     Plot.ruleX([0], { stroke: "#bbb" }),
     Plot.ruleY([0], { stroke: "#bbb" }),
     Plot.dot(spots, {

@@ -1,16 +1,15 @@
 import type { Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import { CANCELLATION } from "../core/tolerances";
+import type { Cell } from "../print/csv";
 import { formulasOf } from "../print/message";
 import { show } from "../print/outcome";
 import { PointTables, type VariableRow } from "../print/point";
 import { formatNumber } from "../print/text";
 import { drawConvergence } from "./convergence";
 import { loadPlotting } from "./load";
-import { escapeMarkup } from "./markup";
+import { escapeMarkup } from "../print/markup";
 import { drawPairs, pairPoints } from "./pairs";
-
-type Cell = string | number;
 
 /** A longer table slows the page and is not read. A CSV file holds every value. */
 const MAX_TABLE_ROWS = 500;
@@ -77,7 +76,7 @@ function firstNames(rows: readonly { readonly name: string }[]): string[] {
   return rows.slice(0, MAX_TABLE_ROWS).map(({ name }) => name);
 }
 
-/** Shows those of `names` that are made up by their formulas. */
+/** Writes a constraint or pair that the user did not name, if it is among `names`, as its formula. */
 function namer(problem: Problem, names: readonly string[]): (name: string) => string {
   const wanted = new Set(names);
   const formulas = formulasOf(problem, (name) => wanted.has(name));

@@ -1,7 +1,8 @@
 import {
+  CENTRED_LABEL,
   COLOURS,
   drawFigure,
-  type FigureOptions,
+  type PlotOptions,
   formatTick,
   LABELLED_MARGIN,
   linearAxis,
@@ -26,7 +27,7 @@ export function drawSweep(
   plotting: Plotting,
   across: Series,
   series: readonly Series[],
-  options: FigureOptions,
+  options: PlotOptions,
 ): string {
   const { Plot } = plotting;
   const order = across.values
@@ -56,8 +57,7 @@ export function drawSweep(
           ticks: 8,
           tickFormat: formatTick,
           label: last ? across.name : null,
-          labelAnchor: "center",
-          labelArrow: "none",
+          ...CENTRED_LABEL,
         },
         y: linearAxis(y),
         marks: [

@@ -1,4 +1,5 @@
 import { printable } from "../errors";
+import { escapeMarkup } from "./markup";
 
 /** Rows are made on demand, since few of a long table's are shown. */
 export interface Table {
@@ -49,7 +50,7 @@ export function textReport({ facts, tables }: Report): string {
 
 export function htmlReport({ facts, tables }: Report): string {
   const cell = (tag: string, text: string, left: boolean): string =>
-    `<${tag} style="padding:0.1em 0.6em;text-align:${left ? "left" : "right"}">${escapeHtml(text)}</${tag}>`;
+    `<${tag} style="padding:0.1em 0.6em;text-align:${left ? "left" : "right"}">${escapeMarkup(text)}</${tag}>`;
   const line = (tag: string, cells: readonly string[]): string =>
     `<tr>${cells.map((text, j) => cell(tag, text, j === 0)).join("")}</tr>`;
   const summary = facts.map(
@@ -61,8 +62,4 @@ export function htmlReport({ facts, tables }: Report): string {
   return [summary, ...blocks]
     .map((lines) => `<table style="margin-bottom:1em">${lines.join("")}</table>`)
     .join("\n");
-}
-
-function escapeHtml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
