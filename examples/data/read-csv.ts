@@ -21,9 +21,6 @@ interface Line {
   readonly info: { readonly lines: number };
 }
 
-/** A name within this many letters of another is taken for a slip. */
-const SLIP = 2;
-
 /** A reader for the files of one example, or for those in the folder that the command line names. */
 export function csvReader(example: string): typeof readCsv {
   const folder = process.argv[2] ?? join(__dirname, example);
@@ -136,9 +133,14 @@ function knownName(name: string, kind: Exclude<Kind, string>, what: string): str
   const known = names.find((other) => plain(other) === name);
   if (known !== undefined) return known;
   if (!("like" in kind)) throw new Error(`${what}, which is none of ${names.join(", ")}.`);
-  const near = names.find((other) => leven(plain(other), name) <= SLIP || name.includes(plain(other)));
+  const near = names.find((other) => isSlip(name, plain(other)));
   if (near) throw new Error(`${what}. Write "${near}" if that is meant, and otherwise a name less like it.`);
   return undefined;
+}
+
+/** "Sothgas", "Suothgas" and "Southgas AG" look like slips for "Southgas". "Northgas" does not. */
+function isSlip(name: string, meant: string): boolean {
+  return name.includes(meant) || leven(name, meant) <= (name[0] === meant[0] ? 2 : 1);
 }
 
 function numberOf(cell: string, delimiter: string, what: string): number {

@@ -34,8 +34,19 @@ const plants = (...rows: string[]) =>
   }).map(({ plant, owner }) => `${plant} of ${owner}`);
 
 it("a name may begin with #, and has one spelling whatever its case and spacing", () => {
-  const rows = ["#2 coal,southgas,1", "# as of May, roughly", '"#b",Mid land,2', "c,MID  LAND,3"];
-  expect(plants(...rows)).toEqual(["#2 coal of Southgas", "#b of Mid land", "c of Mid land"]);
+  const rows = [
+    "#2 coal,southgas,1",
+    "# as of May, roughly",
+    '"#b",Mid land,2',
+    "c,MID  LAND,3",
+    "d,Northgas,4",
+  ];
+  expect(plants(...rows)).toEqual([
+    "#2 coal of Southgas",
+    "#b of Mid land",
+    "c of Mid land",
+    "d of Northgas",
+  ]);
 });
 
 it.each([
