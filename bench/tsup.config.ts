@@ -8,6 +8,7 @@ export default defineConfig({
     main: "bench/main.ts",
     warmed: "bench/warmed.ts",
     global: "bench/global/main.ts",
+    gradient: "bench/gradient.ts",
     large: "bench/large.ts",
     traffic: "bench/traffic.ts",
     "large-case": "bench/large-case.ts",

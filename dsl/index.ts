@@ -3,6 +3,7 @@ export { Constraint, Pair } from "./model/constraint";
 export { ifElse, logSumExp, norm, piecewise, softmax } from "./expressions/compound";
 export { Expr, type Operand, Relation } from "./expressions/expr";
 export { fromTf, type TfInput, type TfTensor } from "./tfjs/from-tf";
+export { type TfLayer, toTf } from "./tfjs/to-tf";
 export * from "./expressions/functions";
 export { Model } from "./model/model";
 export { Player, PlayerConstraint, type SharedConstraintOptions } from "./model/player";

@@ -6,6 +6,7 @@ import { guardMethods } from "../arity";
 import { DESCRIBE, refuseAssignment } from "../checks";
 import { Expr, Relation, type Term } from "../expressions/expr";
 import { Typeset } from "../printable";
+import { DualLeaves } from "./duals";
 import type { Store } from "./store";
 
 /**
@@ -47,6 +48,23 @@ export class Constraint extends Typeset {
   /** @internal The expression that holds the multiplier, for a player's constraint. */
   dualExpression(): Expr | undefined {
     return undefined;
+  }
+
+  /**
+   * d(optimal objective)/d(right-hand side), as an expression for a result to read or differentiate. It cannot be part of
+   * the model, unless the constraint is a player's.
+   * @example
+   * const demand = model.param("demand", 3);
+   * const x = model.var("x");
+   * const price = model.constraint(x.ge(demand)).dual;
+   * model.minimize(x.square());
+   * const result = model.solve();
+   * [result.value(price), result.sensitivity(price, demand)]; // => [6, 2]
+   */
+  get dual(): Expr {
+    const { store } = this;
+    const duals = (store.duals ??= new DualLeaves(store.graph));
+    return new Expr(store, store.graph.sum(this.rows.map((_, k) => duals.leafOf(this.index + k))));
   }
 
   get name(): string {

@@ -6,7 +6,8 @@ import { definitionOf, isOperator, Op } from "../../src/core/operations";
 import { presentBounds } from "../../src/core/present-bounds";
 import { ModelError } from "../../src/errors";
 import { expected, finiteNumber, isList } from "../checks";
-import { foreign, nodeIn, termOf } from "../expressions/expr";
+import { foreign, termOf } from "../expressions/expr";
+import { nodeInModel } from "./duals";
 import type { Store } from "./store";
 import { Variable } from "./variable";
 
@@ -36,7 +37,7 @@ function differentiate(
   variables: unknown,
   point: unknown,
 ): { evaluator: Evaluator; gradient: Float64Array } {
-  const root = nodeIn(store, termOf(expression, `The first argument of ${call}`));
+  const root = nodeInModel(store, termOf(expression, `The first argument of ${call}`));
   const positions = positionsOf(store, variables, call);
   const at = numbers(point, positions.size, `point of ${call}`);
   const { graph, node } = restrict(store, root, positions, at);

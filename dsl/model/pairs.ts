@@ -1,9 +1,10 @@
 import type { Pair } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { expected } from "../checks";
-import { type Expr, nodeIn, Relation, termOf } from "../expressions/expr";
+import { type Expr, Relation, termOf } from "../expressions/expr";
 import { type Path, subscript, zipLeaves } from "../shapes";
 import { pairAt } from "./constraint";
+import { nodeInModel } from "./duals";
 import { PairEntry } from "./entries";
 import { Family } from "./family";
 import { splitName } from "./names";
@@ -24,7 +25,7 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
     if (value instanceof Relation) throw expected(what(), "an expression", value, "For a >= b write a - b.");
     if (mixed && which === "second" && !(value instanceof Variable))
       throw expected(what(), "a variable", value, "For two expressions use complementarity().");
-    return nodeIn(store, termOf(value, what));
+    return nodeInModel(store, termOf(value, what));
   };
   const wanted = given ?? `_pair${store.pairs.length + 1}`;
   const family = new Family<Pair>(store, store.constraintNames, wanted, given === undefined);

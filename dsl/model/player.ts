@@ -5,6 +5,7 @@ import { checkOptions, DESCRIBE, expected } from "../checks";
 import { type Expr, nodeIn, termOf } from "../expressions/expr";
 import { mapLeaves, type Nested, subscript, zipLeaves } from "../shapes";
 import { Constraint } from "./constraint";
+import { nodeInModel } from "./duals";
 import { formulation, latexFormulation } from "./formulation";
 import { splitName } from "./names";
 import { addConstraints, Scope } from "./scope";
@@ -159,7 +160,7 @@ export class PlayerConstraint extends Constraint {
    * d(the player's optimal objective)/d(right-hand side), for use in any expression. A common multiplier
    * has the sign that it has for the first of the players.
    */
-  get dual(): Expr {
+  override get dual(): Expr {
     if (this.multipliers === "separate") {
       throw new ModelError(`${this.name} has one multiplier for each player: ask for its dualOf(player).`);
     }
@@ -235,7 +236,7 @@ export function addVariationalInequality(store: Store, args: readonly unknown[])
   const chosen: unknown[] = [];
   zipLeaves(call, [sides[0], sides[1]], (entry, variable, path) => {
     field.push(
-      nodeIn(
+      nodeInModel(
         store,
         termOf(entry, () => `The map of ${name}${subscript(path)}`),
       ),

@@ -5,11 +5,12 @@ import { ModelError } from "../../src/errors";
 import { formatNode } from "../../src/print/text";
 import { guardMethods } from "../arity";
 import { checkOptions, DESCRIBE, expected, finiteNumber, QUOTE_LENGTH } from "../checks";
-import { Expr, nodeIn, type Operand, Relation, termOf } from "../expressions/expr";
+import { Expr, type Operand, Relation, termOf } from "../expressions/expr";
 import { Typeset } from "../printable";
 import { type Collection, mapLeaves, type Nested, type Path, type Shaped, subscript } from "../shapes";
 import type { Along, Axes, Axis, ItemOptions, Over, TableOptions } from "./axes";
 import type { Constraint } from "./constraint";
+import { nodeInModel } from "./duals";
 import { RowEntry } from "./entries";
 import { Family } from "./family";
 import { splitName } from "./names";
@@ -167,7 +168,7 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
   private optimize(sense: Sense, objective: unknown, options: unknown): void {
     const { replace = false } = checkOptions(options, ["replace"], `${sense}()`);
     if (typeof replace !== "boolean") throw expected('The option "replace"', "true or false", replace);
-    const node = nodeIn(this.store, termOf(objective, "The objective"));
+    const node = nodeInModel(this.store, termOf(objective, "The objective"));
     const earlier = this.getObjective();
     if (earlier && !replace) {
       throw new ModelError(
@@ -220,11 +221,11 @@ export function addConstraints(store: Store, args: readonly unknown[], call: str
       const subject = `${what} ${given ?? ""}${subscript(path)}`.trimEnd();
       throw expected(subject, "a relation", relation, RELATION_HINT);
     }
-    const [name, node] = [family.nameAt(path), nodeIn(store, termOf(relation.body, call))];
+    const [name, node] = [family.nameAt(path), nodeInModel(store, termOf(relation.body, call))];
     const [lower, upper] = relation.ends;
     if (typeof lower === "number" && typeof upper === "number")
       return family.hold(new RowEntry(name, node, lower, upper));
-    const [low, high] = relation.ends.map((end) => store.graph.apply(Op.Sub, node, nodeIn(store, end)));
+    const [low, high] = relation.ends.map((end) => store.graph.apply(Op.Sub, node, nodeInModel(store, end)));
     return family.hold({ name, low, high });
   };
   const add = (held: Row | MovingRange): unknown => {

@@ -12,6 +12,7 @@ import type {
   Row,
   VariableData,
 } from "../../src/core/problem";
+import type { DualLeaves } from "./duals";
 import { Lookup } from "./lookup";
 import { Names } from "./names";
 
@@ -58,6 +59,9 @@ export class Store {
 
   /** The variables that players and their multipliers have taken. player.ts keeps it, from first use. */
   taken: Map<number, string | undefined> | undefined;
+
+  /** Made by the first `constraint.dual`. */
+  duals: DualLeaves | undefined;
 
   /** Counts the changes that need a new compilation: all but new values of parameters. */
   revision = 0;

@@ -4,8 +4,9 @@ import { holdsInteger, type PlayerData, type VariableData, whyNotInteger } from 
 import { ModelError } from "../../src/errors";
 import { guardMethods } from "../arity";
 import { checkBounds, checkOptions, DESCRIBE, expected, finiteNumber, refuseAssignment } from "../checks";
-import { Expr, foreign, nodeIn, type Operand, termOf, unwrapped } from "../expressions/expr";
+import { Expr, foreign, type Operand, termOf, unwrapped } from "../expressions/expr";
 import { subscript, zipLeaves } from "../shapes";
+import { nodeInModel } from "./duals";
 import { VariableEntry } from "./entries";
 import type { Store } from "./store";
 
@@ -260,7 +261,7 @@ function bound(store: Store, given: unknown, side: string, name: string): Operan
   if (value === undefined || (typeof value === "number" && !Number.isNaN(value))) return value;
   const what = `The ${side} bound of ${name}`;
   if (!(value instanceof Expr)) throw expected(what, "a number", value);
-  if (variablesUnder(store.graph, [nodeIn(store, termOf(value, what))]).length === 0) return value;
+  if (variablesUnder(store.graph, [nodeInModel(store, termOf(value, what))]).length === 0) return value;
   throw expected(
     what,
     "a number or made of parameters",

@@ -1,16 +1,17 @@
 import type { Iteration } from "../../src/core/monitor";
 import type { Conflict, Outcome, PlayerGap, Status } from "../../src/core/outcome";
-import { ModelError, printable } from "../../src/errors";
+import { printable } from "../../src/errors";
 import { formatOutcome, htmlOutcome } from "../../src/print/outcome";
 import type { SensitivityReport } from "../../src/sensitivity/sensitivity";
 import type { Session } from "../../src/session";
 import { guardMethods } from "../arity";
-import { DESCRIBE, expected } from "../checks";
-import { nodeIn, type Operand, termOf } from "../expressions/expr";
+import { DESCRIBE } from "../checks";
+import type { Operand } from "../expressions/expr";
 import type { Snapshot } from "../model/snapshot";
-import { Parameter } from "../model/variable";
+import type { Parameter } from "../model/variable";
 import type { MimeBundle } from "../printable";
-import { mapLeaves, type Nested, type Shaped } from "../shapes";
+import type { Nested, Shaped } from "../shapes";
+import { covariance, gradient, sensitivities, sensitivityReport } from "./derivatives";
 import { Solution } from "./solution";
 
 /** What a solve found. Look at `status` first: the point is an answer only if that is "solved". */
@@ -58,6 +59,11 @@ export class Result extends Solution {
     return this.judged as Outcome;
   }
 
+  /** @internal */
+  get session(): Session {
+    return (this.#session ??= this.compiled.giveBack(this.compiled.borrow()));
+  }
+
   /** One record for each iteration. */
   get history(): readonly Iteration[] {
     return this.outcome.history;
@@ -70,27 +76,53 @@ export class Result extends Solution {
   }
 
   /**
-   * d(expression)/d(parameter) as the solution follows the parameter. Collections keep their shape. It is
-   * NaN where the derivative is one-sided or does not exist: `sensitivityReport` then gives both sides and why.
+   * d(loss)/d(parameter) for all the parameters at once, in their shape, as the solution follows them. It costs one
+   * adjoint solve. At a kink it gives a number between the one-sided rates, and where there is none it throws.
+   * @example
+   * const [target, cap] = model.params([5, 2]);
+   * const x = model.var("x", { upper: cap });
+   * model.minimize(x.sub(target).square());
+   * model.solve().gradient(x.square(), { target, cap }); // => { target: 0, cap: 4 }
+   */
+  gradient<P extends Nested<Parameter>>(loss: Operand, parameters: P): Shaped<P, Parameter, number>;
+  gradient(loss: unknown, parameters: unknown): unknown {
+    return gradient(this, loss, parameters);
+  }
+
+  /**
+   * d(expression)/d(parameter) as the solution follows the parameter. Collections keep their shape, with that of the
+   * parameters inside that of the expressions. It is NaN where the derivative is one-sided or does not exist:
+   * `sensitivityReport` then gives both sides and why.
+   * @example
+   * const [a, b] = model.params([2, 3]);
+   * const x = model.var("x");
+   * model.minimize(x.sub(a.mul(b)).square());
+   * model.solve().sensitivity([x, x.square()], [a, b]); // => [[3, 2], [36, 24]]
    */
   sensitivity<T extends Nested<Operand>>(expression: T, parameter: Parameter): Shaped<T, Operand, number>;
-  sensitivity(expression: unknown, parameter: Parameter): unknown {
-    return mapLeaves(expression, (leaf) => this.sensitivityReport(leaf as Operand, parameter).value);
+  sensitivity<T extends Nested<Operand>, P extends Nested<Parameter>>(
+    expression: T,
+    parameters: P,
+  ): Shaped<T, Operand, Shaped<P, Parameter, number>>;
+  sensitivity(expression: unknown, parameters: unknown): unknown {
+    return sensitivities(this, expression, parameters);
   }
 
   /** The derivatives from the left and from the right, and a sentence that says which of them exist. */
   sensitivityReport(expression: Operand, parameter: Parameter): SensitivityReport {
-    const { compiled, outcome } = this;
-    const node = nodeIn(compiled.store, termOf(expression, "The first argument of sensitivity()"));
-    if (!(parameter instanceof Parameter))
-      throw expected("The second argument of sensitivity()", "a parameter", parameter);
-    // Evaluating refuses what belongs to another model, or was added after the solve.
-    this.value([expression, parameter]);
-    if (this.status !== "solved")
-      throw new ModelError(`Only a solved result has sensitivities, and this one is "${this.status}".`);
-    this.#session ??= compiled.giveBack(compiled.borrow());
-    const report = this.#session.sensitivity(outcome).of(compiled.store.graph, node, parameter.index);
-    return { ...report, message: printable(report.message) };
+    return sensitivityReport(this, expression, parameter);
+  }
+
+  /**
+   * The variables' block of the inverse reduced Hessian, in reading order. If the objective is a log-likelihood or its
+   * negative, that is the usual estimate of their covariance. Expressions get theirs by the delta method.
+   * @example
+   * const mean = model.var("mean");
+   * model.minimize(sum([1, 2, 4, 5], (y) => mean.sub(y).square().div(2)));
+   * model.solve().covariance([mean]); // => [[0.25]]
+   */
+  covariance(variables: Nested<Operand>): number[][] {
+    return covariance(this, variables);
   }
 
   override toString(): string {
@@ -108,7 +140,7 @@ export class Result extends Solution {
   }
 }
 
-guardMethods(Result.prototype, ["sensitivity", "sensitivityReport", "toString"]);
+guardMethods(Result.prototype, ["gradient", "covariance", "sensitivity", "sensitivityReport", "toString"]);
 
 function gapOf({ bound, objective, status, solutions }: Outcome): number | undefined {
   if (bound === undefined) return undefined;

@@ -61,10 +61,12 @@ export class Solution extends Printable {
     this.#point = {
       variable: (index: number): number =>
         index < problem.variables.length ? judged.x[index] : late(`variable ${store.variables[index].name}`),
-      parameter: (index: number): number =>
-        index < problem.parameters.length
+      parameter: (index: number): number => {
+        if (index < 0) return judged.rowDuals[compiled.positionOfRow(~index)];
+        return index < problem.parameters.length
           ? parameters[index]
-          : late(`parameter ${store.parameters[index].name}`),
+          : late(`parameter ${store.parameters[index].name}`);
+      },
     };
   }
 

@@ -56,6 +56,11 @@ export class Graph {
     return this.append(Op.Parameter, index, NONE);
   }
 
+  /** The multiplier of a row, which is a parameter with the index ~row. Only a result gives it a value: no Problem uses it. */
+  dual(row: number): Node {
+    return this.append(Op.Parameter, ~row, NONE);
+  }
+
   apply(op: Operator, left: Node, right: Node = NONE): Node {
     return this.append(op, left, right);
   }

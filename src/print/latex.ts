@@ -3,7 +3,16 @@ import { type Node, NONE } from "../core/graph";
 import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
 import { callPieces, type Comparisons } from "./calls";
 import { formatNumber, type Spelling } from "./text";
-import { factorsOf, type Named, negativeTerm, type Piece, Precedence, precedenceOf, writeNode } from "./walk";
+import {
+  factorsOf,
+  leafName,
+  type Named,
+  negativeTerm,
+  type Piece,
+  Precedence,
+  precedenceOf,
+  writeNode,
+} from "./walk";
 
 /** Some forty terms: more than fits across a page. */
 const DEFAULT_LENGTH = 600;
@@ -82,7 +91,8 @@ function group(open: string, inside: Piece[], close: string): Piece[] {
   return [{ text: open, owes: close }, ...inside, { text: close, closes: true }];
 }
 
-function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] {
+function piecesOf(problem: Named, node: Node): Piece[] {
+  const { graph } = problem;
   const [a, b] = [graph.left[node], graph.right[node]];
   const round = (...inside: Piece[]): Piece[] => group("\\left(", inside, "\\right)");
   const lead = (part: Node): Piece[] => (precedenceOf(graph, part) === Precedence.Sum ? round(part) : [part]);
@@ -98,8 +108,7 @@ function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] 
     const digit = named !== NONE && isName(named) && /^\d/.test(nameOf(named));
     return [numeric || digit ? " \\cdot " : " \\, ", ...follow(second)];
   };
-  const nameOf = (part: Node): string =>
-    (graph.op[part] === Op.Variable ? variables : parameters)[graph.left[part]].name;
+  const nameOf = (part: Node): string => leafName(problem, part);
 
   switch (graph.op[node] as Op) {
     case Op.Constant:

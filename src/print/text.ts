@@ -4,7 +4,16 @@ import { isSet } from "../core/functions/special-ordered-sets";
 import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
 import type { Pair, Row, VariableData } from "../core/problem";
 import { callPieces, type Comparisons } from "./calls";
-import { factorsOf, type Named, negativeTerm, type Piece, Precedence, precedenceOf, writeNode } from "./walk";
+import {
+  factorsOf,
+  leafName,
+  type Named,
+  negativeTerm,
+  type Piece,
+  Precedence,
+  precedenceOf,
+  writeNode,
+} from "./walk";
 
 /** Two lines of a terminal. */
 const DEFAULT_LENGTH = 200;
@@ -100,7 +109,8 @@ export function formatPair(problem: Named, pair: Pair, maxLength?: number): stri
   return spellPair(problem, textSpelling(problem, maxLength), pair);
 }
 
-function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] {
+function piecesOf(problem: Named, node: Node): Piece[] {
+  const { graph } = problem;
   const [a, b] = [graph.left[node], graph.right[node]];
   const lead = (part: Node, least: Precedence): Piece[] =>
     precedenceOf(graph, part) < least ? ["(", part, ")"] : [part];
@@ -111,9 +121,8 @@ function piecesOf({ graph, variables, parameters }: Named, node: Node): Piece[] 
     case Op.Constant:
       return [formatNumber(graph.number(node))];
     case Op.Variable:
-      return [printable(variables[a].name)];
     case Op.Parameter:
-      return [printable(parameters[a].name)];
+      return [printable(leafName(problem, node))];
     case Op.Add: {
       const term = negativeTerm(graph, b);
       if (!term) return [a, " + ", b];

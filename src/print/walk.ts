@@ -3,7 +3,14 @@ import { Op } from "../core/operations";
 import type { Problem } from "../core/problem";
 
 /** What is needed to print a node. */
-export type Named = Pick<Problem, "graph" | "variables" | "parameters">;
+export type Named = Pick<Problem, "graph" | "variables" | "parameters" | "rows">;
+
+/** The name of a node that is a variable, a parameter or a row's dual. */
+export function leafName({ graph, variables, parameters, rows }: Named, node: Node): string {
+  const index = graph.left[node];
+  if (index < 0) return `${rows[~index].name}.dual`;
+  return (graph.op[node] === Op.Variable ? variables : parameters)[index].name;
+}
 
 /** Text that opens or closes a group. `owes` is what must follow if the output is cut off inside it. */
 export interface Bracket {

@@ -1,5 +1,5 @@
-import { largest } from "../linalg/largest";
 import { CLEAR_RATIO, ERROR_MARGIN, MULTIPLIER_NOISE, SLACK } from "./settings";
+import { magnitude } from "./sizes";
 import type { FirstOrder, Structure } from "./structure";
 
 /** The constraints that hold with equality at a solution. The arrays cover all constraints. */
@@ -33,31 +33,27 @@ export function findActiveSet(
   sizes: Float64Array,
 ): ActiveSet {
   const { count, m, lower, upper, problem } = structure;
-  const { values, duals } = at;
+  const { sign, duals } = at;
   const firstSide = problem.rows.length;
   const { terms, shares, objectiveSize, residual } = measure(structure, at, hessian, sizes);
-  const [sign, isEquality] = [new Int8Array(count), new Uint8Array(count)];
-  const slacks = new Float64Array(count);
+  const [isEquality, slacks] = [new Uint8Array(count), new Float64Array(count)];
   let error = residual;
   for (let i = 0; i < count; i++) {
-    const isSide = i >= firstSide && i < m;
-    const isBody = isSide && (i - firstSide) % 2 === 0;
-    const position = values[isBody ? i + 1 : i];
-    sign[i] = position - lower[i] <= upper[i] - position ? 1 : -1;
-    isEquality[i] = !isSide && lower[i] === upper[i] ? 1 : 0;
-    const room = sign[i] * (position - (sign[i] > 0 ? lower[i] : upper[i]));
-    const slack = !isBody ? room : lower[i] === upper[i] ? Infinity : values[i];
-    slacks[i] = slack === 0 ? 0 : Math.abs(slack) / terms[i];
-    if (isSide) error = isBody ? error : Math.max(error, Math.min(slacks[i - 1], slacks[i]));
-    else error = Math.max(error, room <= 0 ? slacks[i] : Math.min(slacks[i], sign[i] * shares[i]));
-    if (!isSide && room <= 0) slacks[i] = 0;
+    slacks[i] = at.slacks[i] === 0 ? 0 : Math.abs(at.slacks[i]) / terms[i];
+    if (i >= firstSide && i < m) continue;
+    isEquality[i] = lower[i] === upper[i] ? 1 : 0;
+    const isReached = sign[i] * at.slacks[i] <= 0;
+    error = Math.max(error, isReached ? slacks[i] : Math.min(slacks[i], sign[i] * shares[i]));
+    if (isReached) slacks[i] = 0;
   }
+  for (let i = firstSide; i < m; i += 2) error = Math.max(error, Math.min(slacks[i], slacks[i + 1]));
   const zero = Math.max(SLACK.least, Math.min(SLACK.most, ERROR_MARGIN * error));
 
   const biactive: number[] = [];
   for (let i = firstSide; i < m; i += 2) {
     const [near, far] = slacks[i] < slacks[i + 1] ? [i, i + 1] : [i + 1, i];
-    if (slacks[far] <= Math.max(zero, CLEAR_RATIO * slacks[near])) biactive.push(i);
+    if (slacks[far] <= Math.max(zero, CLEAR_RATIO * slacks[near], Math.abs(shares[far]) / CLEAR_RATIO))
+      biactive.push(i);
     else [isEquality[near], sign[far]] = [1, 0];
   }
   const multipliers = new Float64Array(count);
@@ -85,37 +81,32 @@ export function findActiveSet(
  */
 function measure(
   { n, count, pattern, hessianPattern }: Structure,
-  { gradient, duals, jacobian }: FirstOrder,
+  { gradient, duals, jacobian, slopes, residuals, slacks }: FirstOrder,
   hessian: Float64Array,
   sizes: Float64Array,
 ): Pick<ActiveSet, "terms" | "objectiveSize"> & { shares: Float64Array; residual: number } {
   const { start, column } = pattern;
-  const [terms, shares, equations] = [new Float64Array(count), new Float64Array(count), new Float64Array(n)];
-  const unbalanced = gradient.slice();
-  for (let i = 0; i < count; i++) {
-    for (let k = start[i]; k < start[i + 1]; k++) {
-      const j = column[k];
-      terms[i] += magnitude(jacobian[k]) * sizes[j];
-      equations[j] += magnitude(duals[i] * jacobian[k]);
-      unbalanced[j] -= duals[i] * jacobian[k];
-    }
-  }
+  const [terms, shares, equations] = [new Float64Array(count), new Float64Array(count), slopes.slice()];
+  for (let i = 0; i < count; i++)
+    for (let k = start[i]; k < start[i + 1]; k++) terms[i] += magnitude(jacobian[k]) * sizes[column[k]];
   const { row, column: other } = hessianPattern;
   for (let k = 0; k < row.length; k++) {
     equations[row[k]] += magnitude(hessian[k]) * sizes[other[k]];
     if (row[k] !== other[k]) equations[other[k]] += magnitude(hessian[k]) * sizes[row[k]];
   }
   let objectiveSize = 0;
-  for (let j = 0; j < n; j++) {
-    equations[j] += magnitude(gradient[j]);
-    objectiveSize = Math.max(objectiveSize, equations[j] * sizes[j]);
-  }
+  for (let j = 0; j < n; j++) objectiveSize = Math.max(objectiveSize, equations[j] * sizes[j]);
+  let error = 0;
+  for (let j = 0; j < n; j++) error = Math.max(error, magnitude(residuals[j]) * sizes[j]);
+  for (let i = 0; i < count; i++) error = Math.max(error, magnitude(duals[i] * slacks[i]));
+  const { least, most } = MULTIPLIER_NOISE;
+  const noise = Math.min(Math.max(ERROR_MARGIN * error, least * objectiveSize), most * objectiveSize);
   // An equation that the objective has no part in may consist of noise alone, which is a share of the largest.
   const shareOf = (slope: number, j: number): number => {
     const term = magnitude(slope);
     if (term === 0) return 0;
-    const isNoise = term * sizes[j] < MULTIPLIER_NOISE * objectiveSize && magnitude(gradient[j]) <= term / 2;
-    return isNoise && sizes[j] > 0 ? (term * sizes[j]) / objectiveSize : term / equations[j];
+    const isNoise = term * sizes[j] < noise && magnitude(gradient[j]) <= term / 2;
+    return isNoise ? (term * sizes[j]) / objectiveSize : term / equations[j];
   };
   for (let i = 0; i < count; i++) {
     if (duals[i] === 0) continue;
@@ -123,11 +114,7 @@ function measure(
       shares[i] = Math.max(shares[i], shareOf(duals[i] * jacobian[k], column[k]));
     shares[i] *= Math.sign(duals[i]);
   }
-  for (let j = 0; j < n; j++) unbalanced[j] = shareOf(unbalanced[j], j);
-  return { terms, shares, objectiveSize, residual: largest(unbalanced) };
-}
-
-/** An infinite slope says nothing about a size. */
-export function magnitude(slope: number): number {
-  return Number.isFinite(slope) ? Math.abs(slope) : 0;
+  let residual = 0;
+  for (let j = 0; j < n; j++) residual = Math.max(residual, shareOf(residuals[j], j));
+  return { terms, shares, objectiveSize, residual };
 }

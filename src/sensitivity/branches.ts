@@ -12,7 +12,13 @@ export interface Rate {
   readonly size: number;
 }
 
-/** A directional derivative of the solution, with the rate of gᵀx along it. */
+/** gᵀx + hᵀy, in the scaled variables x and multipliers y. */
+export interface Functional {
+  readonly g: Float64Array;
+  readonly h?: Float64Array;
+}
+
+/** A directional derivative of the solution, with the rate of the functional along it. */
 interface Motion extends Rate {
   readonly step: Float64Array;
   /** The size of the step, or of what drives it. */
@@ -29,7 +35,7 @@ export function agree(a: Rate, b: Rate): boolean {
 }
 
 /**
- * Finds the one-sided rate of gᵀx under a perturbation, by branch and bound over the biactive pairs. Each begins as two
+ * Finds the one-sided rate of a functional under a perturbation, by branch and bound over the biactive pairs. Each begins as two
  * inequalities, and is split into its branches only where that matters. The solution follows the best branch, ranked
  * by the objective to first and then to second order. Branches that tie must agree on the rate.
  */
@@ -43,7 +49,7 @@ export class BranchSearch {
     private readonly at: Linearisation,
     private readonly cone: ConeSolver,
     private readonly perturbation: Perturbation,
-    private readonly g: Float64Array,
+    private readonly functional: Functional,
   ) {
     this.open = [at.active.isEquality];
   }
@@ -102,7 +108,11 @@ export class BranchSearch {
     if (flat === "unsettled") return split(relaxed[0], "unsettled");
     const { step } = found;
     const reach = Math.max(largest(step), largest(b));
-    const motion: Motion = { ...rateAlong(this.g, step, reach), step, reach, cost, isUnique: !flat };
+    const { g, h } = this.functional;
+    const rate = h
+      ? rateAlong([...g, ...h], [...step, ...found.duals], Math.max(reach, largest(found.duals)))
+      : rateAlong(g, step, reach);
+    const motion: Motion = { ...rate, step, reach, cost, isUnique: !flat };
     const isSame = rank === 0 && !flat && agree(motion, this.best!);
     if (isSame) return undefined;
 
@@ -137,7 +147,7 @@ export class BranchSearch {
     const none = new Float64Array(y.length);
     const hessian = this.at.hessian(y);
     for (const sign of [1, -1]) {
-      const q = this.g.map((entry) => sign * entry);
+      const q = this.functional.g.map((entry) => sign * entry);
       const tilted = this.cone.solve({
         isEquality: firm,
         ignored,

@@ -79,6 +79,16 @@ export class ConeSolver {
     }
     return { kind: "unsettled" };
   }
+
+  /** Whether all multipliers of the solution give hᵀy one value. By Farkas's lemma, that is if both ±h are feasible b. */
+  fixesMultipliers(h: Float64Array): boolean {
+    const { multipliers, active, structure } = this.at;
+    const isEquality = active.isEquality.map((flag, i) => (flag || multipliers[i] !== 0 ? 1 : 0));
+    const [y, q] = [new Float64Array(h.length), new Float64Array(structure.n)];
+    return [h, h.map((entry) => -entry)].every(
+      (b) => this.solve({ isEquality, b, y, objective: () => ({ q }) }).kind !== "infeasible",
+    );
+  }
 }
 
 /** The ratio test: moves the multipliers along `ray` until the first of the falling ones is zero. */

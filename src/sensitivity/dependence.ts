@@ -3,6 +3,7 @@ import type { Evaluator } from "../autodiff/functions";
 import { type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
+import type { PrimalDual } from "./equality-qp";
 import type { Linearisation } from "./linearisation";
 import { Subgraph } from "./subgraph";
 
@@ -68,6 +69,24 @@ export class Dependence {
       return { q: at.columnScale.map((scale, j) => scale * product[j]), curvature };
     };
     return { b, lagrangian };
+  }
+
+  /** The transpose of `perturbation`: uᵀq − vᵀb for every parameter at once, with u the step and v the duals. */
+  pullBack(at: Linearisation, { step, duals }: PrimalDual): Float64Array {
+    const { data } = this;
+    const { n } = at.structure;
+    const functions = this.moveTo(at);
+    const seeds = functions.seedRoots(at.rowWeights(duals));
+    const direction = new Float64Array(n + data.length);
+    for (let j = 0; j < n; j++) direction[j] = at.columnScale[j] * step[j];
+    const product = this.hessianTimes(at, at.multipliers, direction);
+    for (let d = 0; d < data.length; d++) seeds[data[d]] += product[n + d];
+    return functions.addByParameter(functions.reverse(seeds), new Float64Array(at.parameters.length));
+  }
+
+  /** Whether parameters stand at a kink of their own, where `pullBack` takes the mean slope. */
+  hasTies(at: Linearisation): boolean {
+    return this.moveTo(at).ties.length > 0;
   }
 
   private hessianTimes(at: Linearisation, y: Float64Array, direction: Float64Array): Float64Array {

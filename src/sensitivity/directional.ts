@@ -2,7 +2,7 @@ import { BranchSearch, type Failure, type Rate, rateAlong } from "./branches";
 import type { ConeSolver } from "./cone";
 import type { Dependence, Perturbation } from "./dependence";
 import type { Linearisation } from "./linearisation";
-import type { Subgraph } from "./subgraph";
+import type { Slopes, Subgraph } from "./subgraph";
 
 /** An expression's one-sided derivative. */
 export interface Side {
@@ -27,11 +27,12 @@ export class Directional {
     private readonly side: 1 | -1,
   ) {
     const { b, lagrangian } = (this.perturbation = dependence.perturbation(at, parameter, side));
-    this.isFinite = [at.jacobian, b, lagrangian(at.multipliers).q].every((all) => all.every(Number.isFinite));
+    this.isFinite =
+      at.isFinite && [b, lagrangian(at.multipliers).q].every((all) => all.every(Number.isFinite));
     if (!this.isFinite) return;
     // Any freedom of the solution changes a sum with irregular weights.
-    const irregular = at.columnScale.map((_, j) => 2 + Math.sin(j * j));
-    const search = new BranchSearch(at, cone, this.perturbation, irregular);
+    const g = at.structure.irregular.subarray(0, at.structure.n);
+    const search = new BranchSearch(at, cone, this.perturbation, { g });
     const motion = search.withoutBranching();
     if (motion) this.only = { ...motion, culprit: this.culpritOf(search) };
   }
@@ -52,27 +53,28 @@ export class Directional {
 
   private rateOf(expression: Subgraph, seeds: Float64Array): Side {
     const { left } = expression.graph;
-    const adjoints = expression.reverse(seeds);
+    const slopes = expression.slopes(seeds);
+    if (!slopes || !this.isFinite) return { rate: "not-differentiable" };
     let direct = 0;
     for (const node of expression.parameters)
-      if (left[node] === this.parameter) direct += this.side * adjoints[node];
-    const variables = expression.variables.map((node) => left[node]);
-    const slopes = expression.variables.map((node) => this.at.columnScale[left[node]] * adjoints[node]);
-    const values = Array.from(expression.roots, (root) => expression.values[root]);
-    if (!this.isFinite || ![direct, ...slopes, ...values].every(Number.isFinite))
-      return { rate: "not-differentiable" };
-    const { rate, culprit } = this.rateOfSum(variables, slopes);
+      if (left[node] === this.parameter) direct += this.side * slopes.adjoints[node];
+    if (!Number.isFinite(direct)) return { rate: "not-differentiable" };
+    const { rate, culprit } = this.rateOfSum(slopes);
     if (typeof rate === "string") return { rate, culprit };
     return { rate: { value: rate.value + direct, size: rate.size + Math.abs(direct) }, culprit };
   }
 
-  private rateOfSum(variables: readonly number[], slopes: readonly number[]): Side {
-    const { at, only } = this;
-    const steps = only && variables.map((j) => only.step[j]);
-    if (steps) return { rate: rateAlong(slopes, steps, only.reach), culprit: only.culprit };
-    const g = new Float64Array(at.structure.n);
-    variables.forEach((j, k) => (g[j] += slopes[k]));
-    const search = new BranchSearch(at, this.cone, this.perturbation, g);
+  private rateOfSum(slopes: Slopes): Side {
+    const { at, only, cone } = this;
+    const { variables, values } = slopes;
+    if (only && variables.every((j) => j < at.structure.n)) {
+      const scaled = values.map((slope, e) => slope * at.columnScale[variables[e]]);
+      const steps = values.map((_, e) => only.step[variables[e]]);
+      return { rate: rateAlong(scaled, steps, only.reach), culprit: only.culprit };
+    }
+    const functional = at.functional(slopes);
+    if (functional.h && !cone.fixesMultipliers(functional.h)) return { rate: "not-unique" };
+    const search = new BranchSearch(at, cone, this.perturbation, functional);
     return { rate: search.run(), culprit: this.culpritOf(search) };
   }
 

@@ -1,14 +1,27 @@
 import { largest } from "../linalg/largest";
 import type { Linearisation } from "./linearisation";
-import { CONSISTENT, DUAL_SHIFT, ERROR_MARGIN, PRIMAL_SHIFT, REFINEMENTS, RESIDUAL_NOISE } from "./settings";
+import {
+  CONSISTENT,
+  DUAL_SHIFT,
+  ERROR_MARGIN,
+  PRIMAL_SHIFT,
+  REFINEMENTS,
+  RESIDUAL_NOISE,
+  ZERO,
+} from "./settings";
 
-export interface KktSolution {
-  /** "infeasible": the working set's equations contradict each other. "unbounded": the objective falls along a ray. */
-  readonly kind: "solved" | "infeasible" | "unbounded";
-  /** For "unbounded", that ray. */
+/** A change of the variables and of the multipliers. */
+export interface PrimalDual {
   readonly step: Float64Array;
-  /** For "infeasible", the direction in which the multipliers grow without changing their sum of gradients. */
   readonly duals: Float64Array;
+}
+
+export interface KktSolution extends PrimalDual {
+  /**
+   * "infeasible": the working set's equations contradict each other, and the multipliers can grow along `duals` without
+   * changing their sum of gradients. "unbounded": the objective falls along the ray `step`.
+   */
+  readonly kind: "solved" | "infeasible" | "unbounded";
 }
 
 /**
@@ -70,6 +83,21 @@ export class EqualityQp {
     for (let k = n; k < answer.length; k++) answer[k] = -answer[k];
     const kind = isInfeasible ? "infeasible" : isUnbounded ? "unbounded" : "solved";
     return { kind, step: answer.subarray(0, n), duals: answer.subarray(n) };
+  }
+
+  /** A vector in general position in the null space of the KKT matrix, if that is singular: r − K⁺Kr. */
+  nullVector(): PrimalDual | undefined {
+    const { n, count, irregular } = this.at.structure;
+    const { working } = this.current!;
+    const [r, product] = [irregular.slice(), new Float64Array(n + count)];
+    for (let i = 0; i < count; i++) r[n + i] *= working[i];
+    this.subtractProduct(r, product);
+    const { step, duals } = this.solve(product.subarray(0, n), product.subarray(n));
+    for (let k = 0; k < r.length; k++) {
+      const entry = k < n ? r[k] - step[k] : -r[k] - duals[k - n];
+      r[k] = Math.abs(entry) <= ZERO ? 0 : entry;
+    }
+    return largest(r) === 0 ? undefined : { step: r.subarray(0, n), duals: r.subarray(n) };
   }
 
   private subtractProduct(x: Float64Array, from: Float64Array): void {

@@ -2,9 +2,11 @@ import type { Solution } from "../core/outcome";
 import { senseOf } from "../core/problem";
 import { largest } from "../linalg/largest";
 import { type ActiveSet, findActiveSet } from "./active-set";
+import type { Functional } from "./branches";
 import { SCALING } from "./settings";
 import { sizesAt } from "./sizes";
 import type { Structure } from "./structure";
+import type { Slopes } from "./subgraph";
 
 /** The Jacobian A of the active constraints and the Lagrangian's Hessian H at a solution, equilibrated. */
 export class Linearisation {
@@ -13,6 +15,7 @@ export class Linearisation {
   readonly sizes: Float64Array;
   /** An inactive constraint has a row of zeros. */
   readonly jacobian: Float64Array;
+  readonly isFinite: boolean;
   readonly multipliers: Float64Array;
   /** A step in variable j is columnScale[j] times the scaled step. */
   readonly columnScale: Float64Array;
@@ -32,16 +35,22 @@ export class Linearisation {
     const x = (this.x = solution.x);
     const sense = senseOf(structure.problem);
     const first = structure.firstOrder(solution, parameters);
-    const hessian = structure.hessian(x, parameters, -sense, first.duals);
-    this.sizes = sizesAt(structure, first, parameters);
+    const hessian = structure.hessian(
+      x,
+      parameters,
+      sense,
+      first.duals.map((dual) => -dual),
+    );
+    this.sizes = sizesAt(structure, first, hessian, structure.units.near(parameters).variables);
     this.active = findActiveSet(structure, first, hessian, this.sizes);
     const { sign, terms, objectiveSize, multipliers } = this.active;
     this.jacobian = first.jacobian;
     this.multipliers = multipliers.slice();
     this.weight = sense / (objectiveSize || 1);
-    this.columnScale = this.sizes.map((size) => size || 1);
+    this.columnScale = this.sizes.slice();
     this.rowScale = terms.map((size, i) => sign[i] / (size || 1));
     this.equilibrate(hessian);
+    this.isFinite = largest(this.jacobian) < Infinity;
     for (let i = 0; i < structure.count; i++)
       if (sign[i] !== 0) this.multipliers[i] *= Math.abs(this.weight / this.rowScale[i]);
   }
@@ -68,6 +77,29 @@ export class Linearisation {
     return weights;
   }
 
+  /** The equalities, the constraints with a multiplier, and this side of each biactive pair that has none. */
+  workingSet(side: "body" | "partner"): Uint8Array {
+    const { isEquality, inequalities, biactive } = this.active;
+    const working = isEquality.slice();
+    for (const i of inequalities) if (this.multipliers[i] !== 0) working[i] = 1;
+    for (const i of biactive) if (!working[i] && !working[i + 1]) working[side === "body" ? i : i + 1] = 1;
+    return working;
+  }
+
+  /** An expression's slopes in the variables and the rows' duals, as slopes in their scaled counterparts. */
+  functional({ variables, values }: Slopes): Functional {
+    const { n, count, problem } = this.structure;
+    const g = new Float64Array(n);
+    let h: Float64Array | undefined;
+    for (let e = 0; e < variables.length; e++) {
+      const j = variables[e];
+      if (j < n) g[j] += values[e] * this.columnScale[j];
+      else if (problem.objective && values[e] !== 0)
+        (h ??= new Float64Array(count))[j - n] += (values[e] * this.rowScale[j - n]) / this.weight;
+    }
+    return { g, h };
+  }
+
   /** Entry i of A·step: the rate at which constraint i grows along `step`. */
   slope(i: number, step: Float64Array): number {
     const { start, column } = this.structure.pattern;
@@ -85,6 +117,18 @@ export class Linearisation {
     return total;
   }
 
+  /** Weighs the objective so that its curvature matches the constraints, among the variables that share one. */
+  private normaliseCurvature(curvatures: Float64Array): void {
+    const { start, column } = this.structure.pattern;
+    let most = 0;
+    for (let i = 0; i < this.structure.m; i++)
+      if (this.rowScale[i] !== 0 && start[i + 1] - start[i] > 1)
+        for (let k = start[i]; k < start[i + 1]; k++) most = Math.max(most, curvatures[column[k]]);
+    most ||= largest(curvatures) || 1;
+    this.weight /= most;
+    for (let j = 0; j < curvatures.length; j++) curvatures[j] /= most;
+  }
+
   /** Ruiz's scaling of [H Aᵀ; A 0], for what the sizes leave uneven. `hessian` is unscaled. */
   private equilibrate(hessian: Float64Array): void {
     const { jacobian, rowScale, columnScale } = this;
@@ -99,9 +143,7 @@ export class Linearisation {
         columns[row[k]] = Math.max(columns[row[k]], entry);
         columns[other[k]] = Math.max(columns[other[k]], entry);
       }
-      const curvature = pass === 0 ? largest(columns) || 1 : 1;
-      this.weight /= curvature;
-      for (let j = 0; j < n && pass === 0; j++) columns[j] /= curvature;
+      if (pass === 0) this.normaliseCurvature(columns);
       for (let i = 0; i < count; i++) {
         rows[i] = 0;
         for (let k = start[i]; k < start[i + 1] && rowScale[i] !== 0; k++) {

@@ -1,3 +1,4 @@
+import { ModelError } from "../errors";
 import { formatNumber } from "../print/text";
 import { agree, type Failure } from "./branches";
 import type { Side } from "./directional";
@@ -44,6 +45,12 @@ export function report(name: string, below: Side, above: Side): SensitivityRepor
     kind === "undefined" ? `No derivative in ${name} can be given` : `The derivative in ${name} is one-sided`;
   const message = `${opening}${kind === "one-sided" && culprit ? ` because of ${culprit}` : ""}: ${sides}.`;
   return { kind, value: NaN, left, right, message };
+}
+
+/** For a failure that all the parameters of a gradient share. */
+export function noDerivative(names: readonly string[], failure: Failure): ModelError {
+  const others = names.length > 1 ? ` or in ${names.length === 2 ? names[1] : "the other parameters"}` : "";
+  return new ModelError(`No derivative in ${names[0]}${others} can be given: ${REASONS[failure]}.`);
 }
 
 function shown(value: number): string {

@@ -1,14 +1,24 @@
 import type { Graph, Node } from "../core/graph";
 import type { Solution } from "../core/outcome";
+import { ModelError } from "../errors";
+import { Adjoint } from "./adjoint";
 import { ConeSolver } from "./cone";
 import { Dependence } from "./dependence";
-import { Directional } from "./directional";
+import { Directional, type Side } from "./directional";
 import { Linearisation } from "./linearisation";
-import { report, type SensitivityReport } from "./report";
+import { noDerivative, report, type SensitivityReport } from "./report";
 import type { Structure } from "./structure";
 import { Subgraph } from "./subgraph";
 
 export type { SensitivityReport };
+
+/** Nodes of any graph over the problem's variables and parameters. It may hold kinks, and the duals of rows. */
+export interface Expressions {
+  readonly graph: Graph;
+  readonly roots: readonly Node[];
+  /** The problem's row for a leaf that is a dual: see `Graph.dual`. */
+  readonly rowOf?: (dual: number) => number;
+}
 
 /**
  * Derivatives of a verified solution of a smooth problem in its parameters, by the implicit function theorem on its KKT
@@ -17,27 +27,115 @@ export type { SensitivityReport };
 export class Sensitivity {
   private readonly at: Linearisation;
   private readonly cone: ConeSolver;
+  /** The variables, and then the duals of the rows. */
+  private readonly point: Float64Array;
   private latest?: { readonly parameter: number; readonly sides: readonly Directional[] };
-  private scratch = new Int32Array(0);
 
   constructor(structure: Structure, solution: Solution, parameters: Float64Array) {
     this.at = new Linearisation(structure, solution, parameters);
     this.cone = new ConeSolver(this.at);
+    this.point = new Float64Array(structure.n + solution.rowDuals.length);
+    this.point.set(solution.x);
+    this.point.set(solution.rowDuals, structure.n);
   }
 
-  /** `graph` is any graph over the problem's variables and parameters. It may hold kinks. */
-  of(graph: Graph, node: Node, parameter: number): SensitivityReport {
+  /** Both one-sided derivatives of the first root in one parameter. */
+  report(expression: Expressions, parameter: number): SensitivityReport {
+    if (this.latest?.parameter !== parameter)
+      this.latest = { parameter, sides: this.sidesOf(parameter, this.dependenceOn([parameter])) };
+    const subgraph = this.evaluate(expression);
+    const [below, above] = this.latest.sides.map((side) => side.follow(subgraph, [1]));
+    return report(this.nameOf(parameter), below, above);
+  }
+
+  /** The gradient of Σ weights[i]·roots[i]. At a kink, each entry lies between its two one-sided derivatives. */
+  gradient(loss: Expressions, weights: ArrayLike<number>, parameters: readonly number[]): Float64Array {
     const { at, cone } = this;
-    const { problem } = at.structure;
-    if (this.latest?.parameter !== parameter) {
-      const dependence = new Dependence(problem, [parameter]);
-      const sides = ([-1, 1] as const).map((side) => new Directional(at, cone, dependence, parameter, side));
-      this.latest = { parameter, sides };
+    const subgraph = this.evaluate(loss);
+    const slopes = subgraph.slopes(subgraph.seedRoots(weights));
+    const names = (): string[] => parameters.map((k) => this.nameOf(k));
+    if (parameters.length === 0) return new Float64Array(0);
+    if (!slopes || !at.isFinite) throw noDerivative(names(), "not-differentiable");
+    const dependence = this.dependenceOn(parameters);
+    const piece = new Adjoint(at, cone, dependence).gradient(at.functional(slopes), subgraph.ties.length > 0);
+    if (!piece) throw noDerivative(names(), "not-unique");
+
+    const { values, isDoubtful } = piece;
+    subgraph.addByParameter(slopes.adjoints, values);
+    const gradient = new Float64Array(parameters.length);
+    for (let place = 0, isSettled = true; place < parameters.length; place++) {
+      const k = parameters[place];
+      gradient[place] = values[k] + 0;
+      if (Number.isFinite(values[k]) && !(isDoubtful[k] && isSettled)) continue;
+      // An infinite slope in one parameter spoils the products of a Dependence that it shares with others.
+      const own = isDoubtful[k] ? dependence : new Dependence(at.structure.problem, [k]);
+      const [below, above] = this.sidesOf(k, own).map((side) => side.follow(subgraph, weights));
+      // A search that gives up would do so again for each parameter, so the piece's values stand from here on.
+      if (Number.isFinite(values[k]) && [below.rate, above.rate].includes("unsettled")) isSettled = false;
+      else gradient[place] = this.between(k, below, above);
     }
-    if (this.scratch.length < graph.size) this.scratch = new Int32Array(graph.op.length);
-    const expression = new Subgraph(graph, [node], this.scratch);
-    expression.moveTo(at.x, at.parameters, at.sizes, at.active.zero);
-    const [below, above] = this.latest.sides.map((side) => side.follow(expression, [1]));
-    return report(problem.parameters[parameter]?.name ?? "the parameter", below, above);
+    return gradient;
+  }
+
+  /** G·Z(ZᵀHZ)⁻¹Zᵀ·Gᵀ for the roots' gradients G, where Z spans the null space of the strongly active constraints. */
+  covariance(expressions: Expressions, nameOf: (root: number) => string): number[][] {
+    const { at } = this;
+    const { qp } = this.cone;
+    if (!at.isFinite || !qp.factor(at.hessian(at.multipliers), at.workingSet("body")))
+      throw new ModelError(
+        "There is no covariance: the objective is not convex along the active constraints.",
+      );
+    const rows = expressions.roots.map((root, i) => {
+      const subgraph = this.evaluate({ ...expressions, roots: [root] });
+      const slopes = subgraph.slopes(subgraph.seedRoots([1]));
+      if (slopes && subgraph.ties.length === 0) return slopes;
+      throw new ModelError(`There is no covariance for ${nameOf(i)}: it has no derivative at the solution.`);
+    });
+    const matrix = rows.map((): number[] => []);
+    rows.forEach((slopes, i) => {
+      const { kind, step } = qp.solve(at.functional(slopes).g, new Float64Array(at.structure.count));
+      if (kind !== "solved")
+        throw new ModelError(
+          `There is no covariance for ${nameOf(i)}: it is not identified, as it can change while the objective stays level.`,
+        );
+      rows.slice(0, i + 1).forEach(({ variables, values }, k) => {
+        const product = variables.reduce((sum, j, e) => sum - values[e] * at.columnScale[j] * step[j], 0);
+        matrix[i][k] = matrix[k][i] = Math.abs(at.weight) * product + 0;
+      });
+    });
+    return matrix;
+  }
+
+  /** The mean of the two sides, or the one side on which the solution goes on. */
+  private between(parameter: number, below: Side, above: Side): number {
+    const { left, right, message } = report(this.nameOf(parameter), below, above);
+    const ends = ({ rate }: Side): boolean => rate === "infeasible" || rate === "jump";
+    const value = ends(below) ? right : ends(above) ? left : (left + right) / 2;
+    if (Number.isNaN(value)) throw new ModelError(message);
+    return value;
+  }
+
+  private evaluate({ graph, roots, rowOf }: Expressions): Subgraph {
+    const { structure, parameters, sizes, active } = this.at;
+    if (structure.scratch.length < graph.size) structure.scratch = new Int32Array(graph.op.length);
+    const subgraph = new Subgraph(graph, roots, structure.scratch, (dual) => structure.n + rowOf!(dual));
+    return subgraph.moveTo(this.point, parameters, sizes, active.zero);
+  }
+
+  /** The last one is kept for the problem's other solutions, which are usually asked the same question. */
+  private dependenceOn(parameters: readonly number[]): Dependence {
+    const { structure } = this.at;
+    const last = structure.dependence;
+    if (last?.parameters.length === parameters.length && last.parameters.every((k, i) => k === parameters[i]))
+      return last;
+    return (structure.dependence = new Dependence(structure.problem, parameters));
+  }
+
+  private sidesOf(parameter: number, dependence: Dependence): Directional[] {
+    return ([-1, 1] as const).map((side) => new Directional(this.at, this.cone, dependence, parameter, side));
+  }
+
+  private nameOf(parameter: number): string {
+    return this.at.structure.problem.parameters[parameter]?.name ?? "the parameter";
   }
 }

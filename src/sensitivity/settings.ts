@@ -13,8 +13,14 @@ export const SLACK = { least: 1e-11, most: 1e-8 };
 /** Of a slack and its multiplier, or of the sides of a pair, one is clearly positive at this many times the other. */
 export const CLEAR_RATIO = 10;
 
-/** What a solve leaves in multipliers that should be zero, as a share of the largest stationarity equation. */
-export const MULTIPLIER_NOISE = 1e-11;
+/** Limits on what a solve leaves in multipliers that should be zero, as a share of the largest stationarity equation. */
+export const MULTIPLIER_NOISE = { least: 1e-11, most: 1e-6 };
+
+/** An equation `holds` within this share of its terms, far looser than any solve. Sizes spread in `passes` sweeps. */
+export const SIZING = { holds: 1e-4, passes: 20 };
+
+/** The adjoint solves that a gradient may spend on weakly active constraints. More of those are tested in groups. */
+export const MAX_PROBES = 16;
 
 /** Each pass of Ruiz's scaling halves the logarithm of the spread in scale. It ends at factors within `settled`. */
 export const SCALING = { passes: 10, settled: 2 };

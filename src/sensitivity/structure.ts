@@ -2,17 +2,26 @@ import { createEvaluator } from "../autodiff/evaluator";
 import type { Evaluator } from "../autodiff/functions";
 import type { Solution } from "../core/outcome";
 import { type Problem, rootsOf, senseOf, variableIndex } from "../core/problem";
+import { UnitCache } from "../core/units";
 import { Ldl } from "../linalg/ldl";
 import { diagonalPattern, type RowPattern, saddlePattern, type SymmetricPattern } from "../linalg/pattern";
+import type { Dependence } from "./dependence";
+import { magnitude } from "./sizes";
 
 /** A solution with its functions and first derivatives. Constraints are numbered as in `Structure`. */
 export interface FirstOrder {
   readonly x: Float64Array;
-  readonly values: Float64Array;
+  /** 1 where the lower bound is the nearer one, and −1 where the upper is. A pair's body has its partner's. */
+  readonly sign: Int8Array;
+  /** The value less that bound; for a pair's body, its value. */
+  readonly slacks: Float64Array;
   /** These two are for the objective as minimised, so that gradient = Σ duals[i]·∇cᵢ. */
   readonly gradient: Float64Array;
   readonly duals: Float64Array;
   readonly jacobian: Float64Array;
+  /** For each variable's stationarity equation: the sum of its absolute terms, and what is out of balance. */
+  readonly slopes: Float64Array;
+  readonly residuals: Float64Array;
 }
 
 /**
@@ -30,9 +39,16 @@ export class Structure {
   readonly pattern: RowPattern;
   readonly hessianPattern: SymmetricPattern;
   readonly kktPattern: SymmetricPattern;
+  readonly units: UnitCache;
   readonly ldl: Ldl;
   /** The entries whose factors `ldl` holds now. */
   factored: Float64Array | undefined;
+  /** The last that was asked for. */
+  dependence: Dependence | undefined;
+  /** Zeros for a Subgraph to be copied with. */
+  scratch = new Int32Array(0);
+  /** Weights between 1 and 3, for the variables and then the constraints. A sum with them cancels only by chance. */
+  readonly irregular: Float64Array;
   /** The number of constraints before the bounds. */
   readonly m: number;
   private readonly bounded: readonly number[];
@@ -70,6 +86,8 @@ export class Structure {
     // Without an objective all multipliers are zero, and so is the Lagrangian's Hessian.
     this.hessianPattern = objective ? this.evaluator.hessianPattern : diagonalPattern(0);
     this.kktPattern = saddlePattern(n, [this.hessianPattern], this.pattern);
+    this.irregular = new Float64Array(n + this.count).map((_, k) => 2 + Math.sin(k * k));
+    this.units = new UnitCache(problem);
     this.ldl = new Ldl(n + this.count, this.kktPattern, n);
   }
 
@@ -80,7 +98,7 @@ export class Structure {
   }
 
   firstOrder(solution: Solution, parameters: Float64Array): FirstOrder {
-    const { m, count, bounded, problem } = this;
+    const { n, m, count, bounded, problem, lower, upper } = this;
     const { x, rowDuals, bodyDuals, partnerDuals, boundDuals } = solution;
     const [values, duals] = [new Float64Array(count), new Float64Array(count)];
     const [gradient, jacobian] = [
@@ -100,9 +118,22 @@ export class Structure {
       duals[i] = boundDuals[j];
     }
     const sense = problem.objective ? senseOf(problem) : 0;
-    if (sense === 1) return { x, values, gradient, duals, jacobian };
-    const signed = (entry: number): number => sense * entry;
-    return { x, values, gradient: gradient.map(signed), duals: duals.map(signed), jacobian };
+    const [sign, slopes] = [new Int8Array(count), new Float64Array(n)];
+    for (let j = 0; j < n; j++) slopes[j] = magnitude((gradient[j] *= sense));
+    const residuals = gradient.slice();
+    const { start, column } = this.pattern;
+    for (let i = count - 1; i >= 0; i--) {
+      const isBody = i >= rowDuals.length && i < m && (m - i) % 2 === 0;
+      sign[i] = isBody ? sign[i + 1] : values[i] - lower[i] <= upper[i] - values[i] ? 1 : -1;
+      if (!isBody) values[i] -= sign[i] > 0 ? lower[i] : upper[i];
+      else if (lower[i] === upper[i]) values[i] = Infinity;
+      duals[i] *= sense;
+      for (let k = start[i]; k < start[i + 1] && duals[i] !== 0; k++) {
+        slopes[column[k]] += magnitude(duals[i] * jacobian[k]);
+        residuals[column[k]] -= duals[i] * jacobian[k];
+      }
+    }
+    return { x, sign, slacks: values, gradient, duals, jacobian, slopes, residuals };
   }
 
   /** weight·∇²f + Σ multipliers[i]·∇²cᵢ. */

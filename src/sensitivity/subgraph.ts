@@ -1,8 +1,18 @@
 import { evaluateNodes } from "../core/evaluate";
 import { Graph, type Node, NONE } from "../core/graph";
 import { isKink, isOperator, Op } from "../core/operations";
+import { largest } from "../linalg/largest";
 import { byFirst, bySecond } from "../verify/partials";
-import { magnitude } from "./active-set";
+import { SLACK } from "./settings";
+import { magnitude } from "./sizes";
+
+/** The gradient of an expression. A variable may be listed more than once, and its values then add up. */
+export interface Slopes {
+  readonly variables: Int32Array;
+  readonly values: Float64Array;
+  /** By node of the Subgraph. */
+  readonly adjoints: Float64Array;
+}
 
 /**
  * A copy of the nodes under some roots, with first derivatives in forward and reverse mode. Unlike an Evaluator it
@@ -22,8 +32,13 @@ export class Subgraph {
   private readonly first: Float64Array;
   private readonly second: Float64Array;
 
-  /** `copies` is scratch space with a zero for each node of `source`, and is left so. */
-  constructor(source: Graph, roots: ArrayLike<Node>, copies: Int32Array = new Int32Array(source.size)) {
+  /** `copies` is scratch space with a zero for each node of `source`, and is left so. A dual becomes a variable. */
+  constructor(
+    source: Graph,
+    roots: ArrayLike<Node>,
+    copies: Int32Array = new Int32Array(source.size),
+    variableOfDual?: (dual: number) => number,
+  ) {
     const { graph } = this;
     const { op, left, right } = source;
     const visited: Node[] = [];
@@ -39,6 +54,7 @@ export class Subgraph {
         if (isOperator(kind)) graph.apply(kind, copies[a] - 1, b === NONE ? NONE : copies[b] - 1);
         else if (kind === Op.Constant) graph.constant(source.number(node));
         else if (kind === Op.Variable) this.variables.push(graph.variable(a));
+        else if (a < 0) this.variables.push(graph.variable(variableOfDual!(~a)));
         else this.parameters.push(graph.parameter(a));
         copies[node] = visited.push(node);
       }
@@ -114,6 +130,28 @@ export class Subgraph {
     return adjoints;
   }
 
+  /** The gradient of what `seeds` stands for. Undefined if a root or a slope in a variable is not finite. */
+  slopes(seeds: Float64Array): Slopes | undefined {
+    const adjoints = this.reverse(seeds);
+    const { length } = this.variables;
+    const [variables, values] = [new Int32Array(length), new Float64Array(length)];
+    for (let e = 0; e < length; e++) {
+      variables[e] = this.graph.left[this.variables[e]];
+      values[e] = adjoints[this.variables[e]];
+    }
+    if (this.isStationary(adjoints)) values.fill(0);
+    const isFinite =
+      largest(values) < Infinity && this.roots.every((root) => Number.isFinite(this.values[root]));
+    return isFinite ? { variables, values, adjoints } : undefined;
+  }
+
+  /** Adds the adjoint of each parameter to its entry of `totals`. */
+  addByParameter(adjoints: Float64Array, totals: Float64Array): Float64Array {
+    const { left } = this.graph;
+    for (const node of this.parameters) totals[left[node]] += adjoints[node];
+    return totals;
+  }
+
   /** The one-sided derivative of each node as one parameter moves at the rate `side`. */
   forward(parameter: number, side: number): Float64Array {
     const { first, second, ties } = this;
@@ -129,6 +167,18 @@ export class Subgraph {
     }
     for (const tie of ties) this.settle(tie, 0);
     return rates;
+  }
+
+  /** Whether the terms of every slope cancel. What is left is then rounding, whose direction means nothing. */
+  private isStationary(adjoints: Float64Array): boolean {
+    const { op, left, right, size } = this.graph;
+    const terms = new Float64Array(size);
+    for (let node = 0; node < size; node++) {
+      if (!isOperator(op[node])) continue;
+      terms[left[node]] += magnitude(adjoints[node] * this.first[node]);
+      if (right[node] !== NONE) terms[right[node]] += magnitude(adjoints[node] * this.second[node]);
+    }
+    return this.variables.every((node) => Math.abs(adjoints[node]) <= SLACK.most * terms[node]);
   }
 
   private gapOf(kink: Node, values: Float64Array): number {

@@ -53,6 +53,13 @@ describe("the examples", () => {
   const answers = {
     "examples/braess.ts": [/objective +6\.5 /, /toll +6\.5\n/],
     "examples/kojima-shindo.ts": ["(1.2247, 0.0000, 0.0000, 0.5000)", "(1.0000, 0.0000, 3.0000, 0.0000)"],
+    // From the likelihood with the game solved by iteration, and its Hessian by central differences.
+    "examples/entry-game.ts": [
+      /size +0\.883 \(0\.154\)/,
+      /rival +1\.788 \(1\.162\)/,
+      /\[1\] +2\.232 \(0\.218\)/,
+    ],
+    "examples/learn-costs.ts": [/and 0\.00\d+ after/, /off by 0\.0\d on average/],
     "examples/lcp.ts": [/x\[0\] +2\.8\n/, /x\[3\] +1\.2\n/],
     "examples/transport.ts": ["newYork: 0.225", "153.675"],
   };

@@ -104,7 +104,10 @@ test("degenerate quadratic problems with pairs and redundant rows agree with enu
         bodyDuals: zeros(pairs).map((_, k) => signed[2 * k]),
         partnerDuals: zeros(pairs).map((_, k) => signed[2 * k + 1]),
       };
-      const report = new Sensitivity(new Structure(problem), solution, zeros(1)).of(g, x[0], 0);
+      const report = new Sensitivity(new Structure(problem), solution, zeros(1)).report(
+        { graph: g, roots: [x[0]] },
+        0,
+      );
       kinds.add(report.kind);
       for (const [p, found] of [
         [-STEP, report.left],
@@ -155,7 +158,7 @@ test("complementarity problems with every pair doubly zero agree with enumeratio
       new Structure({ ...problemOf(g, N, undefined), pairs }),
       solution,
       zeros(1),
-    ).of(g, x[0], 0);
+    ).report({ graph: g, roots: [x[0]] }, 0);
     for (const [p, found] of [
       [-1, report.left],
       [1, report.right],

@@ -1,0 +1,99 @@
+// The cost of one gradient beside that of one solve, as the number of parameters grows.
+import { Command } from "commander";
+import { dot, type Expr, Model, type Parameter, type Result, sum } from "../dsl";
+import { randomStream } from "../src/core/random";
+import { positive } from "./options";
+import { figure, machine, type Row, table } from "./table";
+
+interface Case {
+  readonly model: Model;
+  readonly parameters: Parameter[];
+  readonly loss: Expr;
+}
+
+const draws = (count: number, scale: number, stream: number): number[] => {
+  const random = randomStream(1, stream);
+  return Array.from({ length: count }, () => scale * random());
+};
+
+const FAMILIES: Readonly<Record<string, (count: number) => Case>> = {
+  /** The nearest point of the simplex to the parameters. */
+  simplex(count: number): Case {
+    const model = new Model();
+    const parameters = model.params("score", draws(count, 20 / count, 0));
+    const x = model.vars("x", count, { lower: 0 });
+    model.constraint(sum(x).eq(1));
+    model.minimize(sum(x, (entry, i) => entry.sub(parameters[i]).square()));
+    return { model, parameters, loss: dot(draws(count, 1, 1), x) };
+  },
+  /** Firms with their costs as parameters, of which some stay out of the market. */
+  cournot(count: number): Case {
+    const model = new Model();
+    const parameters = model.params("cost", draws(count, 10, 0));
+    const firms = parameters.map(() => model.player());
+    const q = firms.map((firm) => firm.var({ lower: 0 }));
+    const price = sum(q).div(-count).add(10);
+    firms.forEach((firm, i) => firm.maximize(price.sub(parameters[i]).mul(q[i]).sub(q[i].square())));
+    return { model, parameters, loss: dot(draws(count, 1, 1), q) };
+  },
+  /** A string over an obstacle, with a load at each point, as a complementarity problem. */
+  obstacle(count: number): Case {
+    const model = new Model();
+    const parameters = model.params("load", draws(count, 1, 0));
+    const u = model.vars("u", count, { lower: 0 });
+    const pull = (i: number): Expr => u[i].mul(2.1).sub(sum([u[i - 1] ?? 0, u[i + 1] ?? 0]));
+    u.forEach((height, i) => model.mixedComplementarity(pull(i).add(parameters[i]).sub(0.5), height));
+    return { model, parameters, loss: dot(draws(count, 1, 1), u) };
+  },
+  /** A leader who sets one price for buyers with their own values. */
+  leader(count: number): Case {
+    const model = new Model();
+    const parameters = model.params("value", draws(count, 10, 0));
+    const price = model.var("price", { lower: 0, upper: 10 });
+    const buyers = model.player("buyers");
+    const bought = buyers.vars("bought", count, { lower: 0 });
+    buyers.maximize(sum(bought, (q, i) => parameters[i].sub(price).mul(q).sub(q.square())));
+    model.maximize(price.mul(sum(bought)).div(count));
+    return { model, parameters, loss: dot(draws(count, 1, 1), bought) };
+  },
+};
+
+function milliseconds(work: () => unknown): number {
+  const before = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
+}
+
+/** Each gradient is that of a fresh result. The first solve and the first gradient include their compilation. */
+function measure({ model, parameters, loss }: Case, repeats: number): Row {
+  const [solves, gradients]: number[][] = [[], []];
+  for (let k = 0; k <= repeats; k++) {
+    let result: Result;
+    solves.push(milliseconds(() => (result = model.solve({ warmStart: false }))));
+    gradients.push(milliseconds(() => result.gradient(loss, parameters)));
+  }
+  const [solve, gradient] = [solves, gradients].map((times) => Math.min(...times.slice(1)));
+  return [solves[0], gradients[0], solve, gradient, gradient / solve].map(figure);
+}
+
+new Command("bench:gradient")
+  .description("Times result.gradient against a solve from the start, in processor milliseconds.")
+  .argument("[counts...]", "numbers of parameters", ["200", "2000", "20000"])
+  .option("--repeats <count>", "the least of so many is shown", positive, 20)
+  .action((counts: string[], { repeats }: { repeats: number }): void => {
+    const rows = Object.entries(FAMILIES).flatMap(([name, build]) =>
+      counts.map((count) => [name, count, ...measure(build(Math.ceil(positive(count))), repeats)]),
+    );
+    const header = [
+      "Model",
+      "Parameters",
+      "First solve",
+      "First gradient",
+      "Solve",
+      "Gradient",
+      "Gradient / solve",
+    ];
+    console.log(`${machine()}\n\n${table(header, rows)}`);
+  })
+  .parse();
