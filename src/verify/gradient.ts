@@ -2,6 +2,9 @@ import { type Graph, NONE } from "../core/graph";
 import { Op, type Operator } from "../core/operations";
 import { byFirst, bySecond } from "./partials";
 
+/** Stands for the slope of a tail that has underflowed, as exp's does below −745, so that its sign survives. */
+const FAINTEST = 1e-150;
+
 /** A weighted sum of gradients, and for each variable the sum of the sizes of what was added up. */
 export interface Gradient {
   readonly total: Float64Array;
@@ -52,9 +55,11 @@ export function weightedGradient(
       default: {
         const kind = op[node] as Operator;
         const other = b === NONE ? 0 : values[b];
-        pass(a, weight * byFirst(kind, values[a], other, values[node]));
-        if (b !== NONE && op[b] !== Op.Constant)
-          pass(b, weight * bySecond(kind, values[a], other, values[node]));
+        const first = byFirst(kind, values[a], other, values[node]);
+        pass(a, weight * (first === 0 && hasTail(kind) ? FAINTEST : first));
+        if (b === NONE || op[b] === Op.Constant) break;
+        const second = bySecond(kind, values[a], other, values[node]);
+        pass(b, weight * (second === 0 && kind === Op.Div ? -FAINTEST * Math.sign(values[a]) : second));
       }
     }
   }
@@ -68,4 +73,9 @@ export function weightedGradient(
       size[left[node]] += Math.abs(weight);
     }
   }
+}
+
+/** Whether an operation rises everywhere, with a slope that dies away on one side or both. */
+function hasTail(op: Operator): boolean {
+  return op === Op.Exp || op === Op.Sigmoid || op === Op.Softplus || op === Op.Tanh || op === Op.Erf;
 }

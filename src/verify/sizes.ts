@@ -1,7 +1,8 @@
 import { evaluateNodes } from "../core/evaluate";
 import type { Problem } from "../core/problem";
-import { CANCELLATION, TOLERANCE } from "../core/tolerances";
+import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import { probe, type Reading } from "./probe";
+import { termSizes } from "./rounding";
 
 /** A small variable counts as this share of its unit, which errs on the strict side of an estimate. */
 const FLOOR = 0.1;
@@ -10,13 +11,17 @@ const ZERO_SIZE = 5;
 /** Beyond this many units a variable excuses no more error in a row: far enough out, any contradiction looks small. */
 const CEILING = 100;
 /** Probes this wide see curvature: a double root passes within 2e-4 of its variables' sizes. */
-const WIDE = 0.03;
+export const WIDE = 0.03;
 /** Probes this narrow stay in every function's domain, and still rise above rounding. */
 const NARROW = 1e-9;
 /** What rounding explains, as a share of the probed terms: a few ulps, and room for the probe's low estimate. */
 export const NOISE = 1e-14;
 
-/** How large the variables and the terms of the functions are at one point, and what error that allows them. */
+/**
+ * How large the variables and the functions' terms are at one point, and what error that allows them. `rounding` and
+ * `termsAsWritten` serve the first test, and read the point alone. The rest serves the second test, which may only
+ * refuse, and so may use guessed units. Functions are counted as `rootsOf` does.
+ */
 export class Sizes {
   readonly variables: Float64Array;
   private readonly values: Float64Array;
@@ -26,7 +31,7 @@ export class Sizes {
   private terms: Float64Array | undefined;
   private ownTerms: Float64Array | undefined;
 
-  /** `values` are those of the nodes at x. */
+  /** `nodeValues` are those at x, and must stay so while this is in use. */
   constructor(
     private readonly problem: Problem,
     private readonly roots: Int32Array,
@@ -34,7 +39,7 @@ export class Sizes {
     readonly x: Float64Array,
     private readonly parameters: Float64Array,
     units: { readonly least: Float64Array; readonly most?: Float64Array },
-    values: Float64Array,
+    private readonly nodeValues: Float64Array,
     private readonly scratch: Float64Array,
   ) {
     this.variables = x.map((value, j) => {
@@ -46,10 +51,24 @@ export class Sizes {
     const { most } = units;
     const isFar = most && this.variables.some((size, j) => size > CEILING * most[j]);
     this.capped = isFar ? this.variables.map((size, j) => Math.min(size, CEILING * most[j])) : this.variables;
-    this.values = this.pick(values, new Float64Array(roots.length));
+    this.values = this.pick(nodeValues, new Float64Array(roots.length));
   }
 
-  /** The size of the terms of function k, counted as `rootsOf` does, without its value. */
+  /** The size of the terms of function k at the point, constants included. */
+  termsAsWritten(k: number): number {
+    this.ownTerms ??= this.pick(
+      termSizes(this.problem.graph, this.order, this.nodeValues, this.scratch),
+      new Float64Array(this.roots.length),
+    );
+    return this.ownTerms[k];
+  }
+
+  /** The error of function k that rounding explains. */
+  rounding(k: number): number {
+    return ROUNDING * this.termsAsWritten(k);
+  }
+
+  /** How far function k moves when each variable moves by its size. */
   termsOf(k: number): number {
     this.terms ??= this.widely(this.readRoots);
     return this.terms[k];
@@ -62,24 +81,24 @@ export class Sizes {
     return this.cappedTerms[k] + Math.abs(this.values[k]);
   }
 
-  /** Whether an error of function k passes both tests: the absolute one with its rounding, and the one without units. */
+  /** Whether an error of function k passes the first test. */
+  isSmall(k: number, error: number): boolean {
+    return error <= TOLERANCE || error <= TOLERANCE + this.rounding(k);
+  }
+
+  /** Whether it passes both tests. */
   allows(k: number, error: number): boolean {
-    if (error <= 0) return true;
-    if (!(error <= TOLERANCE * this.of(k))) return false;
-    if (error <= TOLERANCE) return true;
-    // No floor here: a unit is an estimate, and must not loosen the absolute test.
-    this.ownTerms ??= probe(this.problem.variables, this.x, this.x.map(Math.abs), NARROW, this.readRoots);
-    return error <= TOLERANCE + NOISE * ((this.ownTerms[k] || 0) + Math.abs(this.values[k]));
+    return error <= 0 || (this.isSmall(k, error) && error <= TOLERANCE * this.of(k));
   }
 
   /** The same for a variable's distance from a bound. */
   allowsVariable(j: number, error: number): boolean {
-    return error <= Math.min(TOLERANCE * this.variables[j], TOLERANCE + NOISE * Math.abs(this.x[j]));
+    return error <= Math.min(TOLERANCE * this.variables[j], TOLERANCE + ROUNDING * Math.abs(this.x[j]));
   }
 
-  /** The terms of some readings to first order. */
-  narrowly(read: Reading): Float64Array {
-    return probe(this.problem.variables, this.x, this.variables, NARROW, read).map((value) => value || 0);
+  /** The terms of some readings to first order, for variables of the given sizes. */
+  narrowly(read: Reading, sizes: Float64Array = this.variables): Float64Array {
+    return probe(this.problem.variables, this.x, sizes, NARROW, read).map((value) => value || 0);
   }
 
   /** The terms of some readings with their curvature, or to first order where wide probes leave the domain. */

@@ -2,12 +2,11 @@ import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Judged, Residuals, Solution } from "../core/outcome";
 import { type Problem, rootsOf } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
-import { TOLERANCE } from "../core/tolerances";
 import { UnitCache } from "../core/units";
 import { type Breach, findBreaches, fraction, pairResidual } from "./feasibility";
 import { type Gradient, weightedGradient } from "./gradient";
 import { Sizes } from "./sizes";
-import { FirstOrder } from "./stationarity";
+import { FirstOrder, type Imbalance } from "./stationarity";
 
 /** The objective and the largest violations at a point, in the model's own units. */
 export interface Violations extends Omit<Residuals, "stationarity"> {
@@ -17,11 +16,14 @@ export interface Violations extends Omit<Residuals, "stationarity"> {
 export interface Verdict extends Judged {
   /** What fails by the largest share of its terms. Absent at a feasible point. */
   readonly breach?: Breach;
+  /** Why the point is not stationary. Absent if it is. */
+  readonly imbalance?: Imbalance;
 }
 
 /**
- * Judges points against a Problem, from its graph alone. Every condition has to pass two tests: an absolute one in
- * the model's own units, and one that no change of units alters. Players are not its concern.
+ * Judges points against a Problem, from its graph alone. Every condition has to pass two tests (docs/statuses.md).
+ * The first reads only the model, the point and its multipliers. The second catches models in tiny units; it uses
+ * guessed sizes, so it may only refuse. Players are not its concern.
  */
 export class Verifier {
   /** By node, at the point that was last measured. */
@@ -98,22 +100,16 @@ export class Verifier {
     const { objective, feasibility, complementarity } = this.measure(solution.x, parameters);
     const sizes = this.sizesAt(solution.x, parameters);
     const breach = this.worstBreach(sizes);
-    const conditions = new FirstOrder(
-      this.problem,
-      this.values,
-      sizes,
-      this.differentiate,
-      solution,
-      !breach,
-    );
-    const holds = !breach && conditions.error <= TOLERANCE && conditions.isBalanced;
-    const stationarity = holds ? conditions.classify() : "none";
+    const { problem, order, values, differentiate } = this;
+    const conditions = new FirstOrder({ problem, order, values, sizes, differentiate }, solution, !breach);
+    const stationarity = breach || conditions.imbalance ? "none" : conditions.multipliers.classify();
     endPhase("verification", began);
     return {
-      ...conditions.duals,
+      ...conditions.multipliers.duals,
       objective,
       stationarity,
       breach,
+      imbalance: conditions.imbalance,
       residuals: { feasibility, complementarity, stationarity: conditions.error },
     };
   }
