@@ -17,6 +17,8 @@ export interface SolveOptions {
   /** Fixes the random starts. */
   readonly seed?: number;
   readonly method?: "default" | "paper";
+  /** "none" has the solver work in the model's own units and the variables' `nominal` sizes, and guess no others. */
+  readonly scaling?: "auto" | "none";
   /** For `method: "paper"`. */
   readonly paper?: Partial<PaperOptions>;
   /** Print a log through `console.log`, or hand its lines to a function. */
@@ -61,6 +63,7 @@ const RULES: Readonly<Record<keyof SolveOptions, Rule | undefined>> = {
   starts: COUNT,
   seed: number("a whole number", Number.isSafeInteger),
   method: ['"default" or "paper"', (value: unknown): boolean => value === "default" || value === "paper"],
+  scaling: ['"auto" or "none"', (value: unknown): boolean => value === "auto" || value === "none"],
   paper: undefined,
   warmStart: undefined,
   verbose: [

@@ -42,6 +42,7 @@ const OPTIONS = Object.keys({
   tolerance: true,
   timeLimit: true,
   maxIterations: true,
+  scaling: true,
   starts: true,
   seed: true,
   method: true,

@@ -6,6 +6,7 @@ import { ModelError } from "../errors";
 export interface SolveFlags {
   method?: "default" | "paper";
   paper?: Partial<PaperOptions>;
+  scaling?: "auto" | "none";
   tolerance?: number;
   timeLimit?: number;
   maxIterations?: number;
@@ -60,9 +61,11 @@ function fraction(text: string): number {
   throw new InvalidArgumentError("It must be a number above 0 and below 1.");
 }
 
-function method(text: string): string {
-  if (text === "default" || text === "paper") return text;
-  throw new InvalidArgumentError('It must be "default" or "paper".');
+function either(first: string, second: string): (text: string) => string {
+  return (text): string => {
+    if (text === first || text === second) return text;
+    throw new InvalidArgumentError(`It must be "${first}" or "${second}".`);
+  };
 }
 
 /** time_limit, time-limit and timeLimit are one keyword. */
@@ -103,7 +106,7 @@ const flag = (
 });
 
 export const FLAGS: readonly Flag[] = [
-  flag("method", "--method <name>", ["method"], method, '"default", or "paper" for the paper\'s algorithm'),
+  flag("method", "--method <name>", ["method"], either("default", "paper"), '"default", or "paper" for the paper\'s algorithm'),
   flag(
     "paper",
     "--paper <key=value>",
@@ -111,6 +114,7 @@ export const FLAGS: readonly Flag[] = [
     paperOption,
     "an option of the paper's algorithm; may be repeated",
   ),
+  flag("scaling", "--scaling <kind>", ["scaling"], either("auto", "none"), '"auto", or "none" for the model\'s own units'),
   flag("starts", "--starts <n>", ["starts"], wholeFrom(1), "solve from this many starts and keep the best"),
   flag("seed", "--seed <n>", ["seed"], wholeFrom(0), "the seed of the random starts"),
   flag("global", "--global", ["global"], switchValue, "search for the global optimum"),

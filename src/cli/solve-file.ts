@@ -28,7 +28,7 @@ export function solverSeconds(limit: number, spent: number): number {
 
 /** Solves until done, out of time or interrupted. */
 export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host): Promise<Outcome> {
-  const { method, paper, tolerance, maxIterations, starts, seed, maxSolutions } = flags;
+  const { method, paper, scaling, tolerance, maxIterations, starts, seed, maxSolutions } = flags;
   if (paper && method !== "paper") throw new ModelError('the options of "paper" need the method "paper"');
   checkPaperOptions(paper);
   if (flags.all && flags.global) throw new ModelError("give --global or --all, not both");
@@ -43,6 +43,7 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
     method,
     paper,
     tolerance,
+    scaling,
     maxIterations,
     starts,
     seed,

@@ -3,7 +3,8 @@ import type { Evaluator } from "../autodiff/functions";
 import type { Solution } from "../core/outcome";
 import { parameterValues, type Problem, rootsOf } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
-import { ownUnits, UnitCache, type Units } from "../core/units";
+import { ROUNDING } from "../core/tolerances";
+import { originOf, ownUnits, UnitCache, type Units } from "../core/units";
 import type { Point, Program } from "../engine/program";
 import { pushInside } from "../engine/sides";
 import { dropLargeScratch } from "../wasm/arena";
@@ -23,7 +24,7 @@ const WIDEST = 10;
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {
-  readonly program: Program & { leastScale: number };
+  readonly program: Program & { leastScale: number; rounding: number };
   readonly evaluator: Evaluator;
   readonly presolve: Reductions;
   readonly layout: Layout;
@@ -34,6 +35,8 @@ export class Lowered {
   start: Float64Array = new Float64Array(0);
   /** The least slope that the scaled objective has in any variable at the start, unless that is zero. */
   gentlestSlope = 1;
+  /** Units for the engine to work in, in place of the guessed ones. The verifier never sees them. */
+  chosenUnits: Units | undefined = undefined;
   private parameters: Float64Array = new Float64Array(0);
   /** What the present scales were chosen for. Most paths of a solve begin at the same point. */
   private scaledFor: { x: Float64Array; slopes: SlopeRanges; units: Units } | undefined = undefined;
@@ -73,21 +76,23 @@ export class Lowered {
       slackRow: ints(n).fill(-1),
       isFlat: problem.objective === undefined,
       leastScale: 1,
+      rounding: 0,
     });
     program.slackRow.set(layout.slacks.row, layout.variables.length);
     endPhase("lowering", began);
   }
 
   get units(): Units {
-    return this.unitCache.widened(this.parameters);
+    return this.chosenUnits ?? this.unitCache.widened(this.parameters);
   }
 
   /** Raises the units that the Program's point `reach` shows to be far too small. False if there are none. */
   widenUnits(reach: Float64Array): boolean {
+    if (this.chosenUnits) return false;
     const free = this.layout.variables;
     let widened: Float64Array | undefined;
     for (let k = 0; k < free.length; k++) {
-      if (!(Math.abs(reach[k]) > WIDEST)) continue;
+      if (!(Math.abs(reach[k]) > WIDEST) || this.problem.variables[free[k]].nominal) continue;
       widened ??= this.units.variables.slice();
       widened[free[k]] = (Math.abs(reach[k]) / WIDEST) * this.functions.variableScale[k];
     }
@@ -108,16 +113,15 @@ export class Lowered {
    */
   startOf(given: ArrayLike<number> = [], margin: number = START_MARGIN): Float64Array {
     const { variables } = this.problem;
-    const units = this.units.variables;
     const x = floats(variables.length);
     for (let j = 0; j < x.length; j++) {
       const { start, definition } = variables[j];
       x[j] = Number.isFinite(given[j]) ? given[j] : (start ?? (definition === undefined ? 0 : NaN));
     }
-    pushInside(this.presolve, x, margin, 0, x.length, units);
+    this.moveInside(x, margin);
     completePoint(this.problem, x, this.parameters);
     for (let j = 0; j < x.length; j++) if (!Number.isFinite(x[j])) x[j] = 0;
-    pushInside(this.presolve, x, margin, 0, x.length, units);
+    this.moveInside(x, margin);
     return x;
   }
 
@@ -160,18 +164,35 @@ export class Lowered {
     return { x: this.place(solution.x), multipliers };
   }
 
+  /** Moves the Problem's point x inside its bounds, by this share of their size or of the room between them. */
+  private moveInside(x: Float64Array, margin: number): void {
+    const { lower, upper } = this.presolve;
+    const units = this.units.variables;
+    for (let j = 0; j < x.length; j++) {
+      const origin = originOf(this.problem.variables[j]);
+      const step = (bound: number): number =>
+        margin * Math.min(upper[j] - lower[j], Math.max(units[j], Math.abs(bound - origin)));
+      if (lower[j] > -Infinity) x[j] = Math.max(x[j], lower[j] + step(lower[j]));
+      if (upper[j] < Infinity) x[j] = Math.min(x[j], upper[j] - step(upper[j]));
+    }
+  }
+
   /** The units follow a point that has moved far out. */
   private scaleVariables(x: Float64Array, slopes: SlopeRanges): void {
     const { program, presolve, units } = this;
     const { variables } = this.layout;
-    const { variableScale } = this.functions;
+    const { functions } = this;
+    const { variableScale, origin } = functions;
+    program.rounding = 0;
     for (let k = 0; k < variables.length; k++) {
       const j = variables[k];
-      const size = Math.max(units.variables[j], Math.abs(x[j]) || 0);
+      origin[k] = slopes.keepsVariables ? 0 : originOf(this.problem.variables[j]);
+      const size = Math.max(units.variables[j], Math.abs(x[j] - origin[k]) || 0);
       const range = presolve.upper[j] - presolve.lower[j];
       variableScale[k] = slopes.keepsVariables ? 1 : Math.max(NARROWEST * size, Math.min(size, range));
-      program.lower[k] = presolve.lower[j] / variableScale[k];
-      program.upper[k] = presolve.upper[j] / variableScale[k];
+      program.lower[k] = functions.inUnits(k, presolve.lower[j]);
+      program.upper[k] = functions.inUnits(k, presolve.upper[j]);
+      program.rounding = Math.max(program.rounding, (ROUNDING * Math.abs(origin[k])) / variableScale[k]);
     }
   }
 
@@ -203,7 +224,7 @@ export class Lowered {
   private withoutSlacks(x: Float64Array): Float64Array {
     const { variables } = this.layout;
     const point = floats(this.functions.n);
-    for (let k = 0; k < variables.length; k++) point[k] = x[variables[k]] / this.functions.variableScale[k];
+    for (let k = 0; k < variables.length; k++) point[k] = this.functions.inUnits(k, x[variables[k]]);
     return point;
   }
 }

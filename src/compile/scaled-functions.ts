@@ -13,8 +13,9 @@ export class ScaledFunctions implements Functions {
   /** Negative for a maximised objective. */
   objectiveScale = 1;
   readonly rowScale: Float64Array;
-  /** The Problem's variable is this times the Program's. It is 1 for a slack. */
+  /** The Problem's variable is its origin plus this times the Program's. It is 1 for a slack. */
   readonly variableScale: Float64Array;
+  readonly origin: Float64Array;
   /** The evaluator's own point and results, as of the last calls. */
   readonly x: Float64Array;
   readonly sources: Float64Array;
@@ -50,6 +51,7 @@ export class ScaledFunctions implements Functions {
     this.m = rows.length;
     this.rowScale = floats(this.m).fill(1);
     this.variableScale = floats(this.n).fill(1);
+    this.origin = floats(variables.length);
     this.scaled = floats(variables.length);
     this.x = bounds.lower.slice();
     this.sources = floats(evaluator.m);
@@ -115,10 +117,15 @@ export class ScaledFunctions implements Functions {
 
   /** The Problem's value for a value of free variable k. A bound maps to the bound itself, whatever rounding says. */
   unscaled(k: number, value: number): number {
-    const scale = this.variableScale[k];
     const lower = this.bounds.lower[this.variables[k]];
     const upper = this.bounds.upper[this.variables[k]];
-    return value === lower / scale ? lower : value === upper / scale ? upper : value * scale;
+    if (value === this.inUnits(k, lower)) return lower;
+    return value === this.inUnits(k, upper) ? upper : this.origin[k] + value * this.variableScale[k];
+  }
+
+  /** The inverse of `unscaled`. */
+  inUnits(k: number, value: number): number {
+    return (value - this.origin[k]) / this.variableScale[k];
   }
 
   /** Brings `gradient` and `jacobian` to the point of the last `values`. */

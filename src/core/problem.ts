@@ -11,6 +11,8 @@ export interface VariableData {
   readonly upperNode?: Node;
   /** Absent when the user gave none. It may lie outside the bounds. */
   readonly start?: number;
+  /** Its typical size, above zero, if the user gave one. It replaces the guessed unit. */
+  readonly nominal?: number;
   /** True if it takes whole values only. */
   readonly integer?: boolean;
   /** For a variable that a rewrite added: its value in terms of earlier variables, which gives its start. */

@@ -18,6 +18,8 @@ export interface Progress {
 export interface Settings extends Limits {
   readonly method?: "default" | "paper";
   readonly paper?: Partial<PaperOptions>;
+  /** "none" has the engine work in the model's own units, and in the variables' nominal sizes. */
+  readonly scaling?: "auto" | "none";
   /** What the engine aims for. "solved" needs 1e-6 at the least, whatever is given here. */
   readonly tolerance?: number;
   readonly starts?: number;

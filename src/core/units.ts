@@ -14,12 +14,15 @@ const SIZES = new Library(portable, compiled, { operate });
 const BYTES = { model: 16384, node: 300, root: 300 };
 /** Units that were found for parameters within this factor serve as well as new ones. */
 const DRIFT = 2;
+/** A variable whose bounds keep it this far from zero is counted from the nearer one, as dates and map coordinates are. */
+const FAR_ORIGIN = 1e3;
 
 /**
  * A typical size, above zero, for each variable and for the terms of each function. Writing a variable or a function
  * in another unit changes its size in step and no other, so whatever is measured against these is a pure number.
  */
 export interface Units {
+  /** Counted from the variable's `originOf`. */
   readonly variables: Float64Array;
   readonly rows: Float64Array;
   readonly bodies: Float64Array;
@@ -50,14 +53,21 @@ export function findUnits(problem: Problem, parameters: Float64Array): Units {
   return { ...found, objective: ofCosts[0], players: ofCosts.subarray(1) };
 }
 
+/** The value that a variable's size is counted from: zero, or a bound that keeps it far from zero. */
+export function originOf({ lower, upper }: Pick<VariableData, "lower" | "upper">): number {
+  return lower === upper ? 0 : lower >= FAR_ORIGIN ? lower : upper <= -FAR_ORIGIN ? upper : 0;
+}
+
 function columnsOf(variables: readonly VariableData[]): Variables {
   const n = variables.length;
-  const columns = { lower: floats(n), upper: floats(n), start: floats(n), isInteger: bytes(n) };
+  const columns = { lower: floats(n), upper: floats(n), start: floats(n), nominal: floats(n), origin: floats(n), isInteger: bytes(n) };
   for (let j = 0; j < n; j++) {
-    const { lower, upper, start = 0, integer } = variables[j];
+    const { lower, upper, start = 0, nominal = 0, integer } = variables[j];
     columns.lower[j] = lower;
     columns.upper[j] = upper;
     columns.start[j] = start;
+    columns.nominal[j] = nominal;
+    columns.origin[j] = originOf(variables[j]);
     if (integer) columns.isInteger[j] = 1;
   }
   return columns;
@@ -91,11 +101,11 @@ function rootsFor(
   return roots;
 }
 
-/** The units that a model is written in. */
+/** The units that a model is written in, or the nominal sizes that its variables were given. */
 export function ownUnits({ variables, rows, pairs, players, playerRows }: Problem): Units {
   const ones = ({ length }: readonly unknown[]): Float64Array => new Float64Array(length).fill(1);
   return {
-    variables: ones(variables),
+    variables: Float64Array.from(variables, ({ nominal = 1 }) => nominal),
     rows: ones(rows),
     bodies: ones(pairs),
     partners: ones(pairs),

@@ -29,6 +29,8 @@ export interface Program {
   readonly isFlat?: boolean;
   /** The smallest factor that a function was scaled by: an error e here may be e over this in the model. */
   readonly leastScale?: number;
+  /** The least change of a variable that the functions can see, where variables are counted from a far origin. */
+  readonly rounding?: number;
 }
 
 /** A point and its row multipliers λ, for the Lagrangian f + λᵀr. What is left of the gradient is the bounds'. */
@@ -84,6 +86,6 @@ export interface PathStart {
 }
 
 /** Data that came out of an earlier solve contradict each other by a trifle. This much is well within "solved". */
-export function negligibleViolation({ leastScale = 1 }: Program): number {
-  return Math.max(INTERIOR.leastViolation, 0.1 * TOLERANCE * Math.min(1, leastScale));
+export function negligibleViolation({ leastScale = 1, rounding = 0 }: Program): number {
+  return Math.max(INTERIOR.leastViolation, rounding, 0.1 * TOLERANCE * Math.min(1, leastScale));
 }

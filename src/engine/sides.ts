@@ -30,18 +30,15 @@ export function pushInside(
   x: Float64Array,
   margin: number,
   from = 0,
-  to: number = x.length,
-  units?: Float64Array,
 ): void {
-  for (let j = from; j < to; j++) {
+  for (let j = from; j < x.length; j++) {
     const lower = box.lower[j];
     const upper = box.upper[j];
     const room = upper - lower;
-    const unit = units ? units[j] : 1;
     if (lower > -Infinity)
-      x[j] = Math.max(x[j], lower + margin * Math.min(room, Math.max(unit, Math.abs(lower))));
+      x[j] = Math.max(x[j], lower + margin * Math.min(room, Math.max(1, Math.abs(lower))));
     if (upper < Infinity)
-      x[j] = Math.min(x[j], upper - margin * Math.min(room, Math.max(unit, Math.abs(upper))));
+      x[j] = Math.min(x[j], upper - margin * Math.min(room, Math.max(1, Math.abs(upper))));
   }
 }
 

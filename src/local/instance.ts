@@ -6,6 +6,7 @@ import { beginPhase, endPhase, inPhase } from "../core/profile";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
+import { ownUnits } from "../core/units";
 import type { Context } from "../diagnose/context";
 import { descend } from "../engine/branches/descend";
 import type { PathEnd } from "../engine/finish/finish";
@@ -30,6 +31,7 @@ export class Instance implements Context {
   ) {
     this.tolerance = 0.1 * Math.min(settings.tolerance ?? DEFAULT_TOLERANCE, TOLERANCE);
     forms.lowered.setParameters(parameters);
+    forms.lowered.chosenUnits = settings.scaling === "none" ? ownUnits(forms.expanded) : undefined;
   }
 
   get hasObjective(): boolean {

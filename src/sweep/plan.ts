@@ -14,6 +14,7 @@ export type SentSettings = Pick<
   | "seed"
   | "maxSolutions"
   | "maxIterations"
+  | "scaling"
   | "timeLimit"
   | "start"
   | "warmStart"

@@ -11,13 +11,15 @@ import {
 } from "../../wasm/machine";
 import type { Balance } from "./balance";
 import type { Multiples } from "./multiples";
-import { HINT } from "./negligible";
+import { Evidence, HINT, HUGE, isOrdinary, TINY } from "./evidence";
 import { type Nodes, NONE, Op } from "./nodes";
 
 /** The weight of a guess that counts only where nothing else does. */
 const LAST_RESORT = 1e-6;
 /** The weight of an objective's terms, which need not balance as a row's must. */
 const COST = 0.3;
+/** A constant that is this share of the numbers that were added up to it is their rounding, and stands for zero. */
+const CANCELLED = 1e-13;
 
 /** The functions whose sizes are wanted, by column, since there may be millions. */
 export interface Roots {
@@ -36,6 +38,9 @@ export class Terms {
   /** By unknown of a sum. */
   private readonly constant: FloatList;
   private readonly count: IntList;
+  /** The largest factor of a term, and the sum of the sizes of what has gone into the constant. */
+  private readonly steepest: FloatList;
+  private readonly gross: FloatList;
   /** The unknowns that belong to the roots. */
   private readonly firstSum: int;
   private readonly endOfRoots: int;
@@ -50,12 +55,16 @@ export class Terms {
     private readonly multiples: Multiples,
     private readonly balance: Balance,
     private readonly roots: Roots,
+    /** By variable, the value that its size is counted from. */
+    private readonly origin: Floats,
   ) {
     const count = roots.nodes.length;
     this.unknown = ints(graph.size).fill(NONE);
     this.merged = floats(graph.size);
     this.constant = new FloatList(2 * count);
     this.count = new IntList(2 * count);
+    this.steepest = new FloatList(2 * count);
+    this.gross = new FloatList(2 * count);
     this.firstSum = balance.unknowns;
     this.endOfRoots = balance.unknowns + count;
     this.lastLogarithm = ints(count).fill(NONE);
@@ -63,7 +72,7 @@ export class Terms {
 
   /** The roots get the next unknowns of the Balance, in their order. */
   write(order: Ints): void {
-    const { multiples, balance, firstSum, constant, count } = this;
+    const { multiples, firstSum } = this;
     const { nodes, levels, isEquality } = this.roots;
     for (let k = 0; k < nodes.length; k++) {
       multiples.use(nodes[k], 1);
@@ -75,20 +84,33 @@ export class Terms {
       if (multiples.core[order[k]] === order[k] && this.graph.op[order[k]] > Op.Parameter)
         this.open(order[k]);
     }
-    for (let k = 0, sums = constant.length; k < sums; k++) {
-      const value = constant.data[k];
-      const terms = count.data[k];
+    for (let k = 0, sums = this.constant.length; k < sums; k++) {
       if (k < nodes.length) this.addLogarithms(k);
-      const isBound = k < nodes.length && !isEquality[k] && terms === 1;
-      // Terms of mixed sign add up like a random walk.
-      if (isSize(value))
-        balance.endAsTermOf(firstSum + k, value / Math.sqrt(Math.max(terms, 1)), isBound ? HINT : 1);
+      this.addConstant(k, k < nodes.length && !isEquality[k]);
     }
+  }
+
+  /** Writes that the constant of sum k is about as large as its other terms. */
+  private addConstant(k: int, isLimit: boolean): void {
+    const { balance } = this;
+    const value = this.constant.data[k];
+    const terms = this.count.data[k];
+    if (!isSize(value) || Math.abs(value) <= CANCELLED * this.gross.data[k]) return;
+    const isBound = isLimit && terms === 1;
+    // Terms of mixed sign add up like a random walk.
+    balance.endAsTermOf(this.firstSum + k, value / Math.sqrt(Math.max(terms, 1)), isBound ? HINT : 1);
+    const size = Math.abs(value) / this.steepest.data[k];
+    if (isOrdinary(size)) balance.hasOrdinarySize = true;
+    if (size <= TINY && terms > 1) balance.anchor(Evidence.Residue);
+    else if (size <= TINY && isBound) balance.anchor(Evidence.StandIn);
+    else balance.anchor(size >= HUGE && isLimit ? Evidence.LooseLimit : Evidence.Constant);
   }
 
   private newSum(constant: number): int {
     this.constant.push(constant);
     this.count.push(0);
+    this.steepest.push(0);
+    this.gross.push(0);
     return this.balance.unknowns++;
   }
 
@@ -124,6 +146,7 @@ export class Terms {
     if (!isSize(factor)) return;
     if (core === NONE) {
       this.constant.data[k] += factor;
+      this.gross.data[k] += Math.abs(factor);
       return;
     }
     const op: Op = this.graph.op[core];
@@ -133,6 +156,10 @@ export class Terms {
       return;
     }
     this.count.data[k]++;
+    this.steepest.data[k] = Math.max(this.steepest.data[k], Math.abs(factor));
+    const offset: number = op === Op.Variable ? factor * this.origin[this.graph.left[core]] : 0;
+    this.constant.data[k] += offset;
+    this.gross.data[k] += Math.abs(offset);
     const isRoot = sum < this.endOfRoots;
     if (isRoot && (op === Op.Log || op === Op.Log10)) {
       this.logarithmBefore.push(this.lastLogarithm[k]);
@@ -161,6 +188,7 @@ export class Terms {
     for (let t = this.lastLogarithm[k]; t !== NONE; t = before[t])
       this.addCore(multiples.core[argument[t]], factor[t] / most);
     this.balance.equals(-total / most, 1);
+    this.balance.anchor(Evidence.Constant);
   }
 
   private isAboutOne(node: int, weight: number): void {
@@ -168,6 +196,7 @@ export class Terms {
     if (!isSize(factor)) return;
     this.addCore(this.multiples.core[node], 1);
     this.balance.endAsTermOf(NONE, factor, weight);
+    if (weight === 1) this.balance.anchor(Evidence.Constant);
   }
 
   /** Adds the logarithm of a core's size to the equation being written. That of a function is 0. */

@@ -99,7 +99,8 @@ export class Finisher {
           step: 1,
         });
         yield;
-        const isWithin = error <= tolerance + ROUNDING * (largest(at.x) + largest(multipliers));
+        const rounding = (this.program.rounding ?? 0) + ROUNDING * (largest(at.x) + largest(multipliers));
+        const isWithin = error <= tolerance + rounding;
         const isExact =
           error > 0.5 * last ||
           (error <= unscaled && error <= Math.max(1e-3 * tolerance, FINISH.quadraticGain * last));
