@@ -18,13 +18,15 @@ export interface VariableOptions<Bound extends Operand = number> {
   readonly upper?: Bound;
   /** Where the search begins. It need not be feasible. */
   readonly start?: number;
+  /** Its typical size, above zero. The solver works in this unit in place of the one that it would guess. */
+  readonly nominal?: number;
   /** Whole values only. Not for a follower or a Nash player. */
   readonly integer?: boolean;
   /** 0 or 1: short for `integer` with bounds within those two. */
   readonly binary?: boolean;
 }
 
-export const VARIABLE_OPTIONS = ["lower", "upper", "start", "integer", "binary"] as const;
+export const VARIABLE_OPTIONS = ["lower", "upper", "start", "nominal", "integer", "binary"] as const;
 export type UncheckedOptions = Readonly<Partial<Record<keyof VariableOptions, unknown>>>;
 
 /**
@@ -208,8 +210,9 @@ function changedVariable(store: Store, old: VariableData, changes: UncheckedOpti
   const { lower = kept(old.lowerNode, old.lower), upper = kept(old.upperNode, old.upper) } = changes;
   const { binary, integer = binary ?? old.integer } = changes;
   const start = "start" in changes ? changes.start : old.start;
+  const nominal = "nominal" in changes ? changes.nominal : old.nominal;
   return {
-    ...variableData(store, old.name, { lower, upper, start, integer, binary }),
+    ...variableData(store, old.name, { lower, upper, start, nominal, integer, binary }),
     // A binary variable keeps its 0 or 1 beside a parameter.
     ...(changes.lower === undefined && !binary && { lower: old.lower }),
     ...(changes.upper === undefined && !binary && { upper: old.upper }),
@@ -238,6 +241,7 @@ export function variableData(store: Store, name: string, options: UncheckedOptio
   if (below instanceof Expr) data = { ...data, lowerNode: below.node };
   if (above instanceof Expr) data = { ...data, upperNode: above.node };
   if (integer) data = { ...data, integer };
+  if (options.nominal !== undefined) data = { ...data, nominal: nominalSize(options.nominal, name) };
   if (options.start === undefined) return data;
   return { ...data, start: finiteNumber(unwrapped(options.start), `The start of ${name}`) };
 }
@@ -249,6 +253,12 @@ export function checkChoice(
 ): void {
   if (data.integer && player && !player.leader)
     throw new ModelError(`The variable ${data.name} ${whyNotInteger(player.name)}.`);
+}
+
+function nominalSize(given: unknown, name: string): number {
+  const value = unwrapped(given);
+  if (typeof value === "number" && value > 0 && value < Infinity) return value;
+  throw expected(`The nominal size of ${name}`, "a finite number above 0", value);
 }
 
 function flag(value: unknown, key: string, name: string): boolean | undefined {

@@ -106,7 +106,13 @@ const flag = (
 });
 
 export const FLAGS: readonly Flag[] = [
-  flag("method", "--method <name>", ["method"], either("default", "paper"), '"default", or "paper" for the paper\'s algorithm'),
+  flag(
+    "method",
+    "--method <name>",
+    ["method"],
+    either("default", "paper"),
+    '"default", or "paper" for the paper\'s algorithm',
+  ),
   flag(
     "paper",
     "--paper <key=value>",
@@ -114,7 +120,13 @@ export const FLAGS: readonly Flag[] = [
     paperOption,
     "an option of the paper's algorithm; may be repeated",
   ),
-  flag("scaling", "--scaling <kind>", ["scaling"], either("auto", "none"), '"auto", or "none" for the model\'s own units'),
+  flag(
+    "scaling",
+    "--scaling <kind>",
+    ["scaling"],
+    either("auto", "none"),
+    '"auto", or "none" for the model\'s own units',
+  ),
   flag("starts", "--starts <n>", ["starts"], wholeFrom(1), "solve from this many starts and keep the best"),
   flag("seed", "--seed <n>", ["seed"], wholeFrom(0), "the seed of the random starts"),
   flag("global", "--global", ["global"], switchValue, "search for the global optimum"),

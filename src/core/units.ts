@@ -60,7 +60,14 @@ export function originOf({ lower, upper }: Pick<VariableData, "lower" | "upper">
 
 function columnsOf(variables: readonly VariableData[]): Variables {
   const n = variables.length;
-  const columns = { lower: floats(n), upper: floats(n), start: floats(n), nominal: floats(n), origin: floats(n), isInteger: bytes(n) };
+  const columns = {
+    lower: floats(n),
+    upper: floats(n),
+    start: floats(n),
+    nominal: floats(n),
+    origin: floats(n),
+    isInteger: bytes(n),
+  };
   for (let j = 0; j < n; j++) {
     const { lower, upper, start = 0, nominal = 0, integer } = variables[j];
     columns.lower[j] = lower;

@@ -25,12 +25,7 @@ export function closing(box: Box, side: Side, x: Float64Array): Box {
 }
 
 /** Moves x at least `margin` inside its bounds, relative to their size and to the room between them. */
-export function pushInside(
-  box: Box,
-  x: Float64Array,
-  margin: number,
-  from = 0,
-): void {
+export function pushInside(box: Box, x: Float64Array, margin: number, from = 0): void {
   for (let j = from; j < x.length; j++) {
     const lower = box.lower[j];
     const upper = box.upper[j];

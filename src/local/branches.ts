@@ -4,7 +4,8 @@ import type { Side } from "../engine/program";
 import { distance } from "../engine/sides";
 import { type Candidate, isSolved } from "./candidate";
 import type { Instance } from "./instance";
-import { FIRST, runFrom, WIDE } from "./plans";
+import { runFrom } from "./plans";
+import { FIRST, WIDE } from "./settings";
 import type { Search } from "./search";
 
 /** With more pairs than this, one wrong branch costs little and a second path costs much. */
@@ -16,10 +17,10 @@ const FLIP_BUDGET = { least: 10, share: 1 };
 const WIDE_BUDGET = { least: 40, share: 7 };
 
 /** Whether other branches may hold a better solution, or any at all. */
-export function wantsOtherBranches({ instance, isOpen, runaway, first, best }: Search): boolean {
+export function wantsOtherBranches({ instance, isOpen, first, best }: Search): boolean {
   const pairs = instance.forms.lowered.program.ySide.length;
   if (!first || !best || !instance.hasObjective || pairs === 0) return false;
-  return isSolved(best) ? pairs <= MOST_PAIRS && !best.isSlack : isOpen && !runaway;
+  return isSolved(best) ? pairs <= MOST_PAIRS && !best.isSlack : isOpen;
 }
 
 /**

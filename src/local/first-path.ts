@@ -4,7 +4,8 @@ import { isSquare } from "../engine/interior/central-path";
 import { paperMethod } from "../engine/paper/method";
 import type { Run } from "../engine/program";
 import { type Candidate, isSolved } from "./candidate";
-import { FIRST, runFrom } from "./plans";
+import { runFrom } from "./plans";
+import { FIRST } from "./settings";
 import type { Search } from "./search";
 
 export function* firstPath(search: Search): Steps<Candidate> {
@@ -45,9 +46,15 @@ export function* byPaper({ instance, start }: Search): Steps<Candidate> {
   const { lowered } = forms;
   instance.prepare((yield* enterDomain(instance, start)) ?? start);
   const passes = (run: Run): boolean => isSolved(instance.judge(run));
-  return instance.judge(
-    yield* paperMethod(lowered.program, lowered.start, settings.paper ?? {}, 10 * tolerance, passes, monitor),
+  const end = yield* paperMethod(
+    lowered.program,
+    lowered.start,
+    settings.paper ?? {},
+    10 * tolerance,
+    passes,
+    monitor,
   );
+  return yield* instance.withRay(instance.judge(end));
 }
 
 /** Whether a model is a square equilibrium, with as many conditions as unknowns. */

@@ -13,6 +13,8 @@ import type { PathEnd } from "../engine/finish/finish";
 import type { Exit, Run } from "../engine/program";
 import { closePairs } from "../engine/sides";
 import { type Candidate, isFeasible, isSolved, violationOf } from "./candidate";
+import { followRay } from "./rays";
+import { CLEAR_LEAD } from "./settings";
 
 const DEFAULT_TOLERANCE = 1e-8;
 /** A pair whose scaled sides multiply to more than this is judged with its smaller side at zero. */
@@ -71,7 +73,18 @@ export class Instance implements Context {
 
   /** Goes on to better branches from where a path converged, and judges the last point. */
   *conclude(end: PathEnd): Steps<Candidate> {
-    if (end.exit !== "converged" || !this.hasObjective) return this.judge(end);
+    const found = end.exit === "converged" && this.hasObjective ? yield* this.descend(end) : this.judge(end);
+    return yield* this.withRay(found);
+  }
+
+  /** An unsolved point that is far out may lie on a ray. If it does, this is a feasible point of that ray. */
+  *withRay(found: Candidate): Steps<Candidate> {
+    if (isSolved(found) || !this.hasObjective || this.monitor.halt()) return found;
+    const x = yield* followRay(this, found.judged.x);
+    return x ? { ...this.judgePoint(x, "diverged"), unbounded: true } : found;
+  }
+
+  private *descend(end: PathEnd): Steps<Candidate> {
     // One huge cost must not hide the slopes of the others.
     const flat = TOLERANCE * Math.min(0.1, this.forms.lowered.gentlestSlope);
     const last = yield* inPhase(
@@ -89,18 +102,31 @@ export class Instance implements Context {
     };
   }
 
-  /** Solved beats feasible beats the rest; within a kind, a clearly better objective or a smaller violation wins. */
+  /**
+   * Solved beats feasible beats the rest, unless the feasible point is clearly better. Within a kind, a better objective
+   * or else a smaller error wins.
+   */
   better(a: Candidate | undefined, b: Candidate): Candidate {
     if (!a) return b;
     const rank = (candidate: Candidate): number => (isSolved(candidate) ? 0 : isFeasible(candidate) ? 1 : 2);
-    if (rank(a) !== rank(b)) return rank(a) < rank(b) ? a : b;
+    if (rank(a) !== rank(b)) {
+      const [first, second] = rank(a) < rank(b) ? [a, b] : [b, a];
+      return this.hasClearLead(second, first) ? second : first;
+    }
     if (rank(a) === 2) return violationOf(b) < violationOf(a) ? b : a;
-    return this.improvesOn(b.judged.objective, a.judged.objective) ? b : a;
+    if (this.improvesOn(b.judged.objective, a.judged.objective)) return b;
+    if (rank(a) === 0 || this.improvesOn(a.judged.objective, b.judged.objective)) return a;
+    return b.judged.residuals.stationarity < a.judged.residuals.stationarity ? b : a;
   }
 
-  /** Whether one value of the objective is better than another by more than the engine resolves. */
-  improvesOn(objective: number, other: number): boolean {
+  private hasClearLead({ judged, exit }: Candidate, other: Candidate): boolean {
+    if (judged.breach || exit === "diverged") return false;
+    return this.improvesOn(judged.objective, other.judged.objective, CLEAR_LEAD);
+  }
+
+  /** Whether one value of the objective is better than another by more than a share, or than the engine resolves. */
+  improvesOn(objective: number, other: number, share: number = this.tolerance): boolean {
     const { sign, units } = this.forms.lowered;
-    return sign * (other - objective) > this.tolerance * Math.max(units.objective, Math.abs(other));
+    return sign * (other - objective) > share * Math.max(units.objective, Math.abs(other));
   }
 }

@@ -4,8 +4,8 @@ import type { Program } from "../engine/program";
 import { boundOf, pushInside, signOf } from "../engine/sides";
 import { type Candidate, isFeasible, isSolved } from "./candidate";
 import type { Instance } from "./instance";
-import { type Plan, runFrom } from "./plans";
-import { isRunaway } from "./rays";
+import { runFrom } from "./plans";
+import { type Plan } from "./settings";
 
 /** Two solutions are the same if no variable differs by more than this, relative to its size. */
 const SAME_POINT = 1e-4;
@@ -60,8 +60,7 @@ export class Tally {
 
   add(candidate: Candidate): void {
     const { instance, solutions } = this;
-    if (isFeasible(candidate) && isRunaway(instance, candidate))
-      this.leader = { ...candidate, unbounded: true };
+    if (candidate.unbounded) this.leader = candidate;
     else if (!isSolved(candidate)) {
       // A feasible point refutes a local conflict; short of that, the first start's diagnosis stands.
       if (isFeasible(candidate)) this.leader = instance.better(this.leader, candidate);
@@ -69,7 +68,7 @@ export class Tally {
       if (solutions.some((known) => this.same(known.judged.x, candidate.judged.x))) return;
       const worse = solutions.findIndex((known) => instance.better(known, candidate) === candidate);
       solutions.splice(worse < 0 ? solutions.length : worse, 0, candidate);
-      this.leader = solutions[0];
+      this.leader = isSolved(this.leader) ? solutions[0] : instance.better(this.leader, solutions[0]);
     }
   }
 

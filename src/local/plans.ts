@@ -1,41 +1,24 @@
 import type { Steps } from "../core/steps";
-import type { PathStart, Side } from "../engine/program";
+import type { Side } from "../engine/program";
 import { closing } from "../engine/sides";
 import { enterDomain } from "../diagnose/domain";
 import type { Candidate } from "./candidate";
 import type { Instance } from "./instance";
+import type { Plan } from "./settings";
 
-/** How a path begins, apart from its point. */
-export type Plan = Pick<PathStart, "phase" | "pairs" | "nu" | "mu" | "adapts" | "isPatient" | "deadline"> & {
+/** A Plan, and what one path in particular is to do. */
+interface Course extends Plan {
   /** A known solution, which the path is to beat. If it gives up, this is its result. */
   readonly rival?: Candidate;
-  /** How far inside its bounds the start is moved, if not the usual distance. */
-  readonly margin?: number;
   /** A side of a pair that stays at zero throughout. */
   readonly closed?: Side;
-};
-
-/** μ well above ν lets the objective choose the branches, which finds better solutions than the centre would. */
-export const FIRST: Plan = { phase: "path", pairs: "relaxed", nu: 0.1, mu: 1, adapts: true };
-/** For a second path: the pairs hardly bind at first. */
-export const WIDE: Plan = {
-  phase: "second",
-  pairs: "relaxed",
-  nu: 0.1,
-  mu: 30,
-  isPatient: true,
-  adapts: true,
-};
-/** For a start that is nearly right: a small μ keeps it on its branch. */
-export const NEARBY: Plan = { phase: "recover", pairs: "relaxed", nu: 1e-4, mu: 1e-3, margin: 1e-4 };
-/** For a path that the objective led astray: feasibility counts for more, and the pairs bind sooner. */
-export const CAUTIOUS: Plan = { phase: "recover", pairs: "relaxed", nu: 1, mu: 0.1, margin: 1e-3 };
+}
 
 /** One path from the Problem's point x, scaled afresh, to its judged end. `adjust` may move the Program's start. */
 export function* runFrom(
   instance: Instance,
   x: Float64Array,
-  plan: Plan,
+  plan: Course,
   adjust?: (start: Float64Array) => void,
 ): Steps<Candidate> {
   const { lowered, path } = instance.forms;

@@ -1,44 +1,89 @@
-import { type Candidate, isFeasible } from "./candidate";
+// The certificate of "unbounded": a feasible point, and from it feasible points out to 10¹⁰⁰ whose objective does not
+// level off. In a linear model they lie on a ray, which every row and bound admits to within its rounding.
+import { Lowered } from "../compile/lower";
+import { raise } from "../compile/raise";
+import { unitsAt } from "../compile/refit";
+import type { Steps } from "../core/steps";
+import { originOf } from "../core/units";
+import { activeSetAt, nearestBranch } from "../engine/finish/identify";
+import { WorkingSet } from "../engine/finish/working-set";
+import { Path } from "../engine/path";
+import { Ray } from "../verify/ray";
 import type { Instance } from "./instance";
+import { NEARBY, RAY } from "./settings";
 
-/** For log(x) at 1e12 the share is 0.04, and for an objective with a finite limit it vanishes. */
-const IMPROVING = 1e-3;
-/** On the way to "unbounded", no violation is more than this share of its function's terms. */
-const NEARLY_HOLDS = 0.01;
-/** A variable this many units out is on its way to infinity. */
-const FAR = 1e6;
-
-/** Whether a path ran away, near the feasible set, with an objective that still improves by a real share of itself. */
-export function isRunaway({ forms, parameters }: Instance, candidate: Candidate): boolean {
-  if (candidate.exit !== "diverged") return false;
-  const { verifier, lowered } = forms;
-  const { x, objective } = candidate.judged;
-  verifier.measure(x, parameters);
-  if ((verifier.worstBreach(verifier.sizesAt(x, parameters, true))?.share ?? 0) > NEARLY_HOLDS) return false;
-  const outwards = verifier.gradient(lowered.sign).total.reduce((total, slope, j) => total + slope * x[j], 0);
-  return outwards < -IMPROVING * Math.max(lowered.units.objective, Math.abs(objective));
-}
-
-/** How many units each variable of a point is from zero, and the most of these. */
+/** How many units each variable of a point is from its origin, and the most of these. */
 export function reachOf({ forms }: Instance, x: Float64Array): { each: Float64Array; most: number } {
   const { variables } = forms.lowered.units;
-  const each = x.map((value, j) => Math.abs(value) / variables[j]);
+  const each = x.map((value, j) => Math.abs(value - originOf(forms.expanded.variables[j])) / variables[j]);
   return { each, most: each.reduce((a, b) => Math.max(a, b), 0) };
 }
 
 /**
- * Sends the variables that are far out in `guide` further still, from a feasible point. That shows a runaway that no
- * path could follow: one along an objective as flat as log(x), or one that began before the other variables settled.
+ * Follows the variables that are far out in `guide` further still. Returns a feasible point of the ray if the verifier
+ * accepts it, and undefined if something blocks the way or the objective levels off.
  */
-export function alongRay(
-  instance: Instance,
-  feasible: Candidate,
-  guide: Float64Array,
-): Candidate | undefined {
+export function* followRay(instance: Instance, guide: Float64Array): Steps<Float64Array | undefined> {
   const { each, most } = reachOf(instance, guide);
-  if (!(most >= FAR)) return undefined;
-  const x = feasible.judged.x.map((value, j) => (each[j] > Math.sqrt(most) ? FAR * guide[j] : value));
-  const further = instance.judgePoint(x, "diverged");
-  const isOnRay = reachOf(instance, further.judged.x).most > most && isFeasible(further);
-  return isOnRay && instance.better(feasible, further) === further ? further : undefined;
+  if (!(most >= RAY.far && most < Infinity)) return undefined;
+  const { forms, parameters } = instance;
+  const origins = forms.expanded.variables.map(originOf);
+  const stretched = (x: Float64Array, by: Float64Array): Float64Array =>
+    x.map((value, j) => (by[j] === 1 ? value : origins[j] + by[j] * (value - origins[j])));
+  const outwards = (factor: number): Float64Array =>
+    each.map((reach) => (reach > Math.sqrt(most) ? factor : 1));
+  const feasibleSet = new FeasibleSet(instance);
+
+  // So far out, rounding may hide whether the rows hold. The same direction nearer in shows it.
+  let base: Float64Array | undefined;
+  for (const factor of [1, RAY.far / most]) {
+    base = yield* feasibleSet.project(stretched(guide, outwards(factor)), true);
+    if (base && Ray.from(forms.verifier, base, parameters)) break;
+  }
+  const ray = base && Ray.from(forms.verifier, base, parameters);
+  if (!base || !ray) return undefined;
+  for (let last = base, growth = outwards(RAY.firstGrowth); !ray.isEndless;) {
+    const guess = stretched(last, growth);
+    const next = ray.admits(guess) ? guess : yield* feasibleSet.project(guess, false);
+    if (!next || !ray.extendTo(next)) return undefined;
+    // Each step squares the growth of the one before, which follows a curve such as y = x² as well as a line.
+    const ratios = next.map((value, j) => (value - origins[j]) / (last[j] - origins[j]));
+    const power = ratios.some((ratio) => ratio > RAY.mostGrowth && ratio < Infinity) ? 1 : 2;
+    growth = ratios.map((ratio) =>
+      (ratio > 2 && ratio < Infinity) || (ratio > 0 && ratio < 0.5) ? ratio ** power : 1,
+    );
+    last = next;
+  }
+  return base;
+}
+
+/** The model without its objective. */
+class FeasibleSet {
+  private readonly lowered: Lowered;
+  private readonly path: Path;
+
+  constructor(private readonly instance: Instance) {
+    const { expanded, verifier } = instance.forms;
+    this.lowered = new Lowered({ ...expanded, objective: undefined }, verifier.units);
+    this.lowered.setParameters(instance.parameters);
+    this.path = new Path(this.lowered.program);
+  }
+
+  /** A feasible point near x, by Newton steps of least norm on x's branch. If `mayWander`, a path is tried after them. */
+  *project(x: Float64Array, mayWander: boolean): Steps<Float64Array | undefined> {
+    const { lowered, path } = this;
+    const { program } = lowered;
+    const { tolerance, monitor } = this.instance;
+    lowered.chosenUnits = undefined;
+    lowered.chosenUnits = unitsAt(lowered, x);
+    lowered.prepare(lowered.startOf(x, NEARBY.margin));
+    const point = { x: lowered.place(x), multipliers: new Float64Array(program.functions.m) };
+    const set = new WorkingSet(program, nearestBranch(program, point.x), activeSetAt(program, point), false);
+    let end = yield* path.finisher.finish(point, set, tolerance, monitor);
+    if (!end && mayWander) {
+      const deadline = monitor.iterations + RAY.iterations;
+      end = yield* path.follow({ ...NEARBY, x: lowered.start, box: program, deadline }, tolerance, monitor);
+    }
+    return end?.exit === "converged" ? raise(lowered, end).x : undefined;
+  }
 }

@@ -1,8 +1,12 @@
+import { bodyOf } from "../compile/presolve";
+import { differWidely, TOLERATED, unitsAt } from "../compile/refit";
 import type { Steps } from "../core/steps";
 import { findConflict } from "../diagnose/conflict";
 import { type Candidate, violationOf } from "./candidate";
-import { CAUTIOUS, NEARBY, runFrom } from "./plans";
-import { alongRay, reachOf } from "./rays";
+import type { Instance } from "./instance";
+import { runFrom } from "./plans";
+import { CAUTIOUS, FIRST, NEARBY, type Plan } from "./settings";
+import { reachOf } from "./rays";
 import type { Search } from "./search";
 import { solveFromSolution } from "./warm-start";
 
@@ -13,19 +17,43 @@ const FAR = 1e3;
 /** A point that the engine accepts and the verifier does not is finished to this much more accuracy. */
 const TIGHTER = 1e-4;
 
-export function isWorthResuming({ isOpen, best, runaway }: Search): boolean {
-  return (
-    isOpen &&
-    best !== undefined &&
-    !runaway &&
-    (best.exit === "converged" || violationOf(best) <= NEARLY_FEASIBLE)
-  );
+export function isWorthResuming({ isOpen, best }: Search): boolean {
+  if (!isOpen || !best) return false;
+  return best.exit === "converged" || best.exit === "diverged" || violationOf(best) <= NEARLY_FEASIBLE;
 }
 
-/** Goes on from the best point, in the units that it calls for: the usual trouble is a scaling that suited only the start. */
-export function resume({ instance, result: { exit, judged } }: Search): Steps<Candidate | undefined> {
-  if (exit !== "converged") return runFrom(instance, judged.x, NEARBY);
-  return solveFromSolution(instance, judged, instance.parameters, TIGHTER * instance.tolerance, true);
+/** Goes on from the best point, in the units that it calls for: the usual trouble is units that suited only the start. */
+export function* resume({ instance, result }: Search): Steps<Candidate | undefined> {
+  const { exit, judged } = result;
+  const { lowered } = instance.forms;
+  const before = lowered.chosenUnits;
+  const run = instance.settings.scaling === "none" ? undefined : refit(instance, result);
+  if (run) {
+    const found = yield* runFrom(instance, judged.x, run);
+    if (instance.better(result, found) === found) return found;
+    lowered.chosenUnits = before;
+  }
+  if (exit === "diverged") return undefined;
+  if (exit !== "converged") return yield* runFrom(instance, judged.x, NEARBY);
+  return yield* solveFromSolution(instance, judged, instance.parameters, TIGHTER * instance.tolerance, true);
+}
+
+/** Takes the units from a point, if they are far from those in use, and says how a path from there should begin. */
+function refit({ forms, parameters }: Instance, { judged: { x, breach } }: Candidate): Plan | undefined {
+  const { lowered, verifier, expanded } = forms;
+  const units = unitsAt(lowered, x);
+  verifier.measure(x, parameters);
+  // The slopes vanish near a minimum, so the objective's size is probed, with its curvature.
+  const range =
+    expanded.objective && verifier.sizesAt(x, parameters).termsOf(bodyOf(expanded, expanded.pairs.length));
+  const isFlatter = !breach && range && range < lowered.units.objective / TOLERATED;
+  if (differWidely(units, lowered.units)) {
+    lowered.chosenUnits = units;
+    return { ...FIRST, phase: NEARBY.phase };
+  }
+  if (!isFlatter) return undefined;
+  lowered.chosenUnits = { ...lowered.units, objective: range };
+  return NEARBY;
 }
 
 /** Looks for a feasible point and solves from there, or finds a conflict: from the last point, the start, then fresh ones. */
@@ -39,14 +67,8 @@ export function* restore(search: Search, round: number): Steps<Candidate | undef
   if (finding.kind === "conflict")
     return { ...instance.judgePoint(finding.x, "infeasible"), conflict: finding.conflict };
   search.isRestored = true;
-  if (search.runaway) return undefined;
   if (finding.complete) search.note(instance.judgePoint(finding.x, "stalled"));
   return yield* runFrom(instance, finding.x, finding.complete ? NEARBY : CAUTIOUS);
-}
-
-/** It takes no iteration, and has the signature of every attempt. */
-export function* followRay({ instance, isFeasible, result, farPoint }: Search): Steps<Candidate | undefined> {
-  return isFeasible ? alongRay(instance, result, farPoint ?? result.judged.x) : undefined;
 }
 
 export function freshStart(search: Search, round: number): Steps<Candidate> {

@@ -1,7 +1,8 @@
 import { nudged } from "../core/random";
 import type { Steps } from "../core/steps";
 import type { Candidate } from "./candidate";
-import { NEARBY, runFrom } from "./plans";
+import { runFrom } from "./plans";
+import { NEARBY } from "./settings";
 import type { Search } from "./search";
 
 /** How far a saddle point is left, relative to each variable's size. */

@@ -1,7 +1,8 @@
 import { coldStart } from "../compile/start";
 import { type Candidate, isFeasible, isSolved } from "./candidate";
 import type { Instance } from "./instance";
-import { isRunaway } from "./rays";
+import { reachOf } from "./rays";
+import { RAY } from "./settings";
 import { randomStart } from "./starts";
 
 /** What the attempts of one local solve have found so far. */
@@ -9,10 +10,8 @@ export class Search {
   best: Candidate | undefined;
   /** The end of the first path from the start, and the iterations that it took. */
   first: { readonly end: Candidate; readonly iterations: number } | undefined;
-  /** A path that ran away while its objective improved. */
+  /** A feasible point of a ray that the verifier has passed. */
   runaway: Candidate | undefined;
-  /** The last point that iterates ran away to, feasible or not. */
-  farPoint: Float64Array | undefined;
   /** A point of locally least violation, or one with a proof. */
   conflict: Candidate | undefined;
   /** Whether a point was found that satisfies the rows and the signs of the pairs. */
@@ -39,25 +38,25 @@ export class Search {
 
   /** Whether there is no solution yet, and nothing to show that there is none. */
   get isOpen(): boolean {
-    const isUnbounded = this.runaway !== undefined && (this.isFeasible || this.isRestored);
-    const isHopeless = isUnbounded || this.conflict?.conflict?.proven || this.first?.end.exit === "undefined";
+    const isHopeless =
+      this.runaway || this.conflict?.conflict?.proven || this.first?.end.exit === "undefined";
     return !this.isSolved && !isHopeless;
   }
 
   /** Start number k ≥ 1, drawn around the model's own. */
   freshStart(k: number): Float64Array {
     const { lowered, expanded } = this.instance.forms;
-    return lowered.startOf(randomStart(expanded.variables, lowered.units.variables, 0, k, this.start));
+    const { each } = reachOf(this.instance, this.start);
+    // A start that is far beyond the model's own sizes may be the very cause of the failure.
+    const centre = this.start.map((value, j) => (each[j] > RAY.far ? 0 : value));
+    return lowered.startOf(randomStart(expanded.variables, lowered.units.variables, 0, k, centre));
   }
 
   note(found: Candidate): void {
     const { instance } = this;
     if (found.conflict) {
       this.conflict = found.conflict.proven ? found : instance.better(this.conflict, found);
-    } else if (found.exit === "diverged") {
-      this.farPoint = found.judged.x;
-      if (isRunaway(instance, found)) this.runaway = found;
-    }
+    } else if (found.unbounded) this.runaway = found;
     this.best = instance.better(this.best, found);
   }
 
@@ -65,8 +64,8 @@ export class Search {
   get result(): Candidate {
     const { runaway, conflict, instance } = this;
     const best = this.best ?? instance.judgePoint(this.start, "halted");
-    if (isSolved(best)) return runaway && best.saddle ? { ...runaway, unbounded: true } : best;
-    if (conflict && !isFeasible(best) && (conflict.conflict?.proven || !this.isRestored)) return conflict;
-    return runaway ? { ...runaway, unbounded: true } : best;
+    if (runaway && (best.saddle || !isSolved(best))) return runaway;
+    const isRefuted = isFeasible(best) || (this.isRestored && !conflict?.conflict?.proven);
+    return conflict && !isRefuted ? conflict : best;
   }
 }

@@ -4,7 +4,7 @@ import type { Candidate } from "./candidate";
 import { byPaper, centralPath, firstPath, hasCentralPath, hasOnlyKinks, withoutKinks } from "./first-path";
 import { otherBranches, wantsOtherBranches } from "./branches";
 import { leaveSaddle } from "./saddle";
-import { followRay, freshStart, isWorthResuming, restore, resume } from "./recover";
+import { freshStart, isWorthResuming, restore, resume } from "./recover";
 import type { Search } from "./search";
 import { fromEarlierPoint, hasEarlierPoint } from "./warm-start";
 
@@ -24,7 +24,7 @@ const LEAST_SHARE = 150;
 
 const isOpen = (s: Search): boolean => s.isOpen;
 const lacksPoint = (s: Search): boolean => s.isOpen && !s.isFeasible && !s.isRestored;
-const isStuck = (s: Search): boolean => s.isOpen && !s.runaway && (s.isRestored || !s.conflict);
+const isStuck = (s: Search): boolean => s.isOpen && (s.isRestored || !s.conflict);
 const isStuckGame = (s: Search): boolean => s.isOpen && isEquilibrium(s);
 
 /** What the default method tries, in order. */
@@ -37,7 +37,6 @@ export const DEFAULT_METHOD: readonly Attempt[] = [
   { name: "other branches", when: wantsOtherBranches, run: otherBranches, rounds: 1, share: 1 },
   { name: "arc", when: isStuckGame, run: alongArc, rounds: 4, share: Infinity },
   { name: "restore", when: lacksPoint, run: restore, rounds: 7, share: 1 },
-  { name: "ray", when: isStuck, run: followRay, rounds: 1, share: 0 },
   { name: "fresh start", when: isStuck, run: freshStart, rounds: 5, share: 2 },
   {
     name: "leave saddle",

@@ -5,7 +5,7 @@ import { WorkingSet } from "../engine/finish/working-set";
 import { pushInside } from "../engine/sides";
 import { type Candidate, isSolved } from "./candidate";
 import type { Instance } from "./instance";
-import { NEARBY } from "./plans";
+import { NEARBY } from "./settings";
 import type { Search } from "./search";
 
 export function hasEarlierPoint({ instance: { settings } }: Search): boolean {
@@ -13,7 +13,12 @@ export function hasEarlierPoint({ instance: { settings } }: Search): boolean {
 }
 
 /** From an earlier solution with its multipliers if it fits this problem, and otherwise from the given point. */
-export function fromEarlierPoint({ instance, given }: Search): Steps<Candidate | undefined> {
+export function* fromEarlierPoint(search: Search): Steps<Candidate | undefined> {
+  const found = yield* solveFromEarlier(search);
+  return isSolved(found) ? found : undefined;
+}
+
+function solveFromEarlier({ instance, given }: Search): Steps<Candidate> {
   const { forms, settings, parameters } = instance;
   const { variables, rows, pairs } = forms.expanded;
   const outcome = settings.warmStart || settings.previous;
@@ -34,14 +39,14 @@ export function fromEarlierPoint({ instance, given }: Search): Steps<Candidate |
   );
 }
 
-/** Solves from a point that is nearly a solution, and was one for `parameters`. Undefined if that fails. */
+/** Solves from a point that is nearly a solution, and was one for `parameters`. */
 export function* solveFromSolution(
   instance: Instance,
   from: Solution,
   parameters: Float64Array,
   tolerance: number = instance.tolerance,
   keepsBranch: boolean = instance.settings.polish === true,
-): Steps<Candidate | undefined> {
+): Steps<Candidate> {
   const { forms, monitor, settings } = instance;
   const { lowered, path } = forms;
   const { program } = lowered;
@@ -64,7 +69,7 @@ export function* solveFromSolution(
     ? path.onBranch(point, box, tolerance, monitor)
     : path.follow({ ...NEARBY, ...point, box: program, phase: "warm" }, tolerance, monitor);
   const found = yield* instance.conclude(end);
-  return isSolved(found) ? instance.better(solved, found) : solved;
+  return solved && !isSolved(found) ? solved : instance.better(solved, found);
 }
 
 function hasClimbed(instance: Instance, x: Float64Array, { judged }: Candidate): boolean {

@@ -1,9 +1,7 @@
 import { type Graph, NONE } from "../core/graph";
 import { Op, type Operator } from "../core/operations";
 import { byFirst, bySecond } from "./partials";
-
-/** Stands for the slope of a tail that has underflowed, as exp's does below −745, so that its sign survives. */
-const FAINTEST = 1e-150;
+import { FAINTEST, hasTail } from "./underflow";
 
 /** A weighted sum of gradients, and for each variable the sum of the sizes of what was added up. */
 export interface Gradient {
@@ -14,6 +12,7 @@ export interface Gradient {
 /**
  * One reverse sweep over the graph. `weights` holds each root's weight by node, and is used up.
  * A zero weight is never multiplied out, so a function that plays no part cannot spoil the result.
+ * With `isGross` every term counts as positive, so that none cancels in a shared node either.
  */
 export function weightedGradient(
   graph: Graph,
@@ -21,6 +20,7 @@ export function weightedGradient(
   values: Float64Array,
   weights: Float64Array,
   n: number,
+  isGross = false,
 ): Gradient {
   const { op, left, right } = graph;
   const total = new Float64Array(n);
@@ -66,16 +66,12 @@ export function weightedGradient(
   return { total, size };
 
   /** A variable's share is booked at once, so that its terms are sized before they can cancel. */
-  function pass(node: number, weight: number): void {
+  function pass(node: number, signed: number): void {
+    const weight = isGross ? Math.abs(signed) : signed;
     if (op[node] !== Op.Variable) weights[node] += weight;
     else {
       total[left[node]] += weight;
       size[left[node]] += Math.abs(weight);
     }
   }
-}
-
-/** Whether an operation rises everywhere, with a slope that dies away on one side or both. */
-function hasTail(op: Operator): boolean {
-  return op === Op.Exp || op === Op.Sigmoid || op === Op.Softplus || op === Op.Tanh || op === Op.Erf;
 }

@@ -130,7 +130,8 @@ export class Multipliers {
     const product = Math.abs(dual) * slack;
     if (!(product <= TOLERANCE * this.objectiveSize)) return false;
     return (
-      slack <= CANCELLATION * size || product <= this.guessedSize * (isNear ? NEARLY_ACTIVE : HIDDEN_OBJECTIVE)
+      slack <= CANCELLATION * size ||
+      product <= this.guessedSize * (isNear ? NEARLY_ACTIVE : HIDDEN_OBJECTIVE)
     );
   }
 

@@ -6,13 +6,12 @@ import { randomStream } from "../core/random";
 import { HIDDEN_OBJECTIVE } from "./multipliers";
 import type { Site } from "./site";
 import { WIDE } from "./sizes";
+import { FAINT } from "./underflow";
 
 /** A slope that is this share of the sum of its terms' sizes has hardly anything to balance it. */
 export const ONE_SIDED = 0.5;
 /** A minimum is looked for within these shares of a variable's size. The wide one is for a minimum as flat as x⁴'s. */
 const STEPS = [1e-6, WIDE];
-/** A slope this small is what the gradient puts in place of an underflow. */
-const UNDERFLOWED = 1e-100;
 
 /**
  * The first of the `suspects` that lies on a plateau, if there is one. These are variables whose slope in the
@@ -24,7 +23,8 @@ export function findPlateau(site: Site, duals: Solution, suspects: readonly numb
   const weighty = withoutNoise(site, duals);
   const hasTail = variablesWithTails(site, weighty);
   if (!suspects.some((j) => hasTail[j])) return undefined;
-  const { total, size } = differentiate(site.values, -1, weighty);
+  const { total } = differentiate(site.values, -1, weighty);
+  const { size } = differentiate(site.values, -1, weighty, true);
   let open = suspects.filter((j) => hasTail[j] && Math.abs(total[j]) > ONE_SIDED * size[j]);
   for (const step of STEPS) {
     for (const direction of [1, -1]) {
@@ -42,7 +42,7 @@ export function findPlateau(site: Site, duals: Solution, suspects: readonly numb
       open = open.filter((j) => {
         const ratio = moved[j] / total[j];
         // A slope that only fades on the way to a bound gains no more than its multiplier has been charged for.
-        const fades = direction > 0 && duals.boundDuals[j] !== 0 && Math.abs(total[j]) > UNDERFLOWED;
+        const fades = direction > 0 && duals.boundDuals[j] !== 0 && Math.abs(total[j]) > FAINT;
         return !(ratio < 0 || (fades && ratio <= 1));
       });
     }

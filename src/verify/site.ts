@@ -11,5 +11,10 @@ export interface Site {
   readonly values: Float64Array;
   readonly sizes: Sizes;
   /** weight·∇f + Σ duals·∇(row, body or partner), from the values of the nodes at any point. */
-  readonly differentiate: (values: Float64Array, weight: number, duals?: Solution) => Gradient;
+  readonly differentiate: (
+    values: Float64Array,
+    weight: number,
+    duals?: Solution,
+    isGross?: boolean,
+  ) => Gradient;
 }

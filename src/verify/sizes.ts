@@ -24,6 +24,7 @@ export const NOISE = 1e-14;
  */
 export class Sizes {
   readonly variables: Float64Array;
+  readonly objectiveUnit: number;
   private readonly values: Float64Array;
   private readonly capped: Float64Array;
   private cappedTerms: Float64Array | undefined;
@@ -38,7 +39,7 @@ export class Sizes {
     private readonly order: Int32Array,
     readonly x: Float64Array,
     private readonly parameters: Float64Array,
-    units: { readonly least: Float64Array; readonly most?: Float64Array },
+    units: { readonly least: Float64Array; readonly most?: Float64Array; readonly objective: number },
     private readonly nodeValues: Float64Array,
     private readonly scratch: Float64Array,
   ) {
@@ -48,6 +49,7 @@ export class Sizes {
         ? ZERO_SIZE * unit
         : Math.max(Math.abs(value), FLOOR * unit);
     });
+    this.objectiveUnit = units.objective;
     const { most } = units;
     const isFar = most && this.variables.some((size, j) => size > CEILING * most[j]);
     this.capped = isFar ? this.variables.map((size, j) => Math.min(size, CEILING * most[j])) : this.variables;
@@ -88,7 +90,10 @@ export class Sizes {
 
   /** Whether it passes both tests. */
   allows(k: number, error: number): boolean {
-    return error <= 0 || (this.isSmall(k, error) && error <= TOLERANCE * this.of(k));
+    if (error <= 0 || !this.isSmall(k, error)) return error <= 0;
+    if (error <= TOLERANCE * this.of(k)) return true;
+    // The probes move no constant and no fixed variable, whose terms are rounded too.
+    return this.capped === this.variables && error <= NOISE * this.termsAsWritten(k);
   }
 
   /** The same for a variable's distance from a bound. */

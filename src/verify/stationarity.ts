@@ -1,5 +1,5 @@
 import type { Solution } from "../core/outcome";
-import { ROUNDING, TOLERANCE } from "../core/tolerances";
+import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import type { Gradient } from "./gradient";
 import { HIDDEN_OBJECTIVE, Multipliers } from "./multipliers";
 import { findPlateau, ONE_SIDED } from "./plateau";
@@ -58,7 +58,11 @@ export class FirstOrder {
       const terms = costs.size[j] + prices.size[j];
       if (!(Math.abs(slope) > NOISE * terms) && this.isDrowned(j))
         this.imbalance ??= { kind: "multipliers", variable: j };
-      if (Math.abs(slope) > ONE_SIDED * terms && multipliers.slackOfBound(j, slope) > 0) suspects.push(j);
+      if (
+        Math.abs(slope) > ONE_SIDED * terms &&
+        !site.sizes.allowsVariable(j, multipliers.slackOfBound(j, slope))
+      )
+        suspects.push(j);
       if (slope === 0 || multipliers.admitBound(j, slope)) return;
       const error = this.errorOf(j, slope);
       if (error > Math.max(this.error, TOLERANCE) || !(this.imbalance || this.isBalanced(j, slope)))
@@ -86,7 +90,8 @@ export class FirstOrder {
     if (error > TOLERANCE && this.isFeasible) {
       // The point itself is rounded, which moves the gradient by a few ulps of Hessian × point.
       this.narrow ??= site.sizes.narrowly(this.read, site.sizes.x.map(Math.abs));
-      error -= (NOISE * this.narrow[j]) / scale;
+      const most = this.isObjectiveSharp() ? Infinity : DROWNED * this.costScale(j);
+      error -= Math.min(NOISE * this.narrow[j], most) / scale;
     }
     return Number.isNaN(error) ? Infinity : error;
   }
@@ -96,10 +101,22 @@ export class FirstOrder {
     const { costs, prices, site } = this;
     const natural = this.multipliers.objectiveRange / site.sizes.variables[j];
     // A slope that would change the objective by less than its rounding is none, as with a cost of 0.1 + 0.2 − 0.3.
-    const unseen = Math.min(prices.size[j], HIDDEN_OBJECTIVE * natural) + NOISE * natural;
+    // Around a minimum as flat as x⁸'s the objective hardly moves, and only its unit shows how small that is.
+    const rounding = Math.max(
+      NOISE * natural,
+      (CANCELLATION * site.sizes.objectiveUnit) / site.sizes.variables[j],
+    );
+    const unseen = Math.min(prices.size[j], HIDDEN_OBJECTIVE * natural) + rounding;
     const beyond = (Math.abs(slope) - NOISE * (costs.size[j] + prices.size[j]) - unseen) / TOLERANCE;
     if (beyond <= costs.size[j] + Math.min(prices.size[j], natural)) return true;
     return this.isFeasible && beyond <= (this.wide ??= site.sizes.widely(this.read))[j];
+  }
+
+  /** False where the objective's terms cancel so far that rounding could hide a long slope in it. */
+  private isObjectiveSharp(): boolean {
+    const { problem, sizes } = this.site;
+    const rounding = sizes.rounding(problem.rows.length + 2 * problem.pairs.length);
+    return rounding <= HIDDEN_OBJECTIVE * this.multipliers.objectiveSize;
   }
 
   private isDrowned(j: number): boolean {

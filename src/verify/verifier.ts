@@ -7,6 +7,7 @@ import { type Breach, findBreaches, fraction, pairResidual } from "./feasibility
 import { type Gradient, weightedGradient } from "./gradient";
 import { Sizes } from "./sizes";
 import { FirstOrder, type Imbalance } from "./stationarity";
+import { Underflow } from "./underflow";
 
 /** The objective and the largest violations at a point, in the model's own units. */
 export interface Violations extends Omit<Residuals, "stationarity"> {
@@ -30,6 +31,7 @@ export class Verifier {
   readonly values: Float64Array;
   private readonly roots: Int32Array;
   private nodes: Int32Array | undefined;
+  private underflow: Underflow | undefined;
   private weights: Float64Array | undefined;
   private scratch: Float64Array | undefined;
 
@@ -51,6 +53,8 @@ export class Verifier {
   measure(x: Float64Array, parameters: Float64Array): Violations {
     const { problem, values } = this;
     evaluateNodes(problem.graph, this.order, x, parameters, values);
+    const functions = problem.objective ? this.roots.subarray(0, -1) : this.roots;
+    (this.underflow ??= new Underflow(problem.graph, this.order)).undo(functions, x, parameters, values);
     const worse = (most: number, value: number, amount: number): number =>
       Number.isFinite(value) && !Number.isNaN(amount) ? Math.max(most, amount) : Infinity;
     const objective = problem.objective ? values[problem.objective.node] : 0;
@@ -80,6 +84,7 @@ export class Verifier {
     const scratch = (this.scratch ??= new Float64Array(values.length));
     const expected = {
       least: units.near(parameters).variables,
+      objective: units.near(parameters).objective,
       most: isOnRay ? undefined : units.widened(parameters).variables,
     };
     return new Sizes(problem, this.roots, order, x, parameters, expected, values, scratch);
@@ -119,19 +124,26 @@ export class Verifier {
     return this.differentiate(this.values, weight, duals);
   }
 
-  private readonly differentiate = (values: Float64Array, weight: number, duals?: Solution): Gradient => {
+  private readonly differentiate = (
+    values: Float64Array,
+    weight: number,
+    duals?: Solution,
+    isGross = false,
+  ): Gradient => {
     const { problem } = this;
     // The probes' space serves unless it holds the values, so most solves need no third array of this size.
     const spare = values === this.scratch ? undefined : this.scratch?.fill(0);
     const weights = spare ?? (this.weights ??= new Float64Array(values.length));
-    if (problem.objective) weights[problem.objective.node] += weight;
+    const seed = (node: number, value: number): void =>
+      void (weights[node] += isGross ? Math.abs(value) : value);
+    if (problem.objective) seed(problem.objective.node, weight);
     if (duals) {
-      problem.rows.forEach((row, i) => (weights[row.node] += duals.rowDuals[i]));
+      problem.rows.forEach((row, i) => seed(row.node, duals.rowDuals[i]));
       problem.pairs.forEach((pair, p) => {
-        weights[pair.body] += duals.bodyDuals[p];
-        weights[pair.partner] += duals.partnerDuals[p];
+        seed(pair.body, duals.bodyDuals[p]);
+        seed(pair.partner, duals.partnerDuals[p]);
       });
     }
-    return weightedGradient(problem.graph, this.order, values, weights, problem.variables.length);
+    return weightedGradient(problem.graph, this.order, values, weights, problem.variables.length, isGross);
   };
 }

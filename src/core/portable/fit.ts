@@ -2,7 +2,17 @@ import { type Equations, leastSquares, missOf } from "../../linalg/portable/leas
 import { normalEquations, solveNormal } from "../../linalg/portable/normal-equations";
 import type { System } from "../../linalg/portable/system";
 import { IntList } from "../../wasm/lists";
-import { type Bytes, bytes, type Floats, type int, ints, type Ints, mark, max, release } from "../../wasm/machine";
+import {
+  type Bytes,
+  bytes,
+  type Floats,
+  type int,
+  ints,
+  type Ints,
+  mark,
+  max,
+  release,
+} from "../../wasm/machine";
 import { SLIGHT } from "./evidence";
 
 const STEPS = 30;

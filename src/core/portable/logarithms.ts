@@ -8,8 +8,8 @@ import { NONE } from "./nodes";
 
 /** An equation that misses by this much (a factor of 10) counts half, and one that misses by far more hardly at all. */
 const OUTLIER = 2.3;
-/** One that misses by this much (a factor of 1000) is about another size altogether. */
-const DISAGREEMENT = 6.9;
+/** One that misses by this much (a factor of 10⁴) is about another size altogether. */
+const DISAGREEMENT = 9.2;
 /** The first round counts all equations, and each later one discounts those that missed. */
 const ROUNDS = 3;
 /** Raising one sum may show the next to be too small, so that is done for at most this many further rounds. */

@@ -41,7 +41,7 @@ function below(equations: Equations, logs: Floats, factor: number, among: Ints):
 }
 
 /** The equations of the terms that are tiny beside the largest of their sums, as the model is written. */
-function suspectTerms(stated: Comparisons, logs: Floats) : Ints {
+function suspectTerms(stated: Comparisons, logs: Floats): Ints {
   const { equations, equation, sum, weight } = stated;
   const { start, column } = equations;
   const count = ints(logs.length);
@@ -82,4 +82,3 @@ function sizesAsWritten(stated: Comparisons): Floats {
   }
   return logs;
 }
-

@@ -95,7 +95,7 @@ export class Terms {
     const { balance } = this;
     const value = this.constant.data[k];
     const terms = this.count.data[k];
-    if (!isSize(value) || Math.abs(value) <= CANCELLED * this.gross.data[k]) return;
+    if (terms === 0 || !isSize(value) || Math.abs(value) <= CANCELLED * this.gross.data[k]) return;
     const isBound = isLimit && terms === 1;
     // Terms of mixed sign add up like a random walk.
     balance.endAsTermOf(this.firstSum + k, value / Math.sqrt(Math.max(terms, 1)), isBound ? HINT : 1);

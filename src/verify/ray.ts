@@ -1,0 +1,56 @@
+import { senseOf } from "../core/problem";
+import type { Verifier } from "./verifier";
+
+/** A ray that is feasible out to here, in its variables or its objective, is taken to go on for ever. */
+const ENDLESS = 1e100;
+/** It takes this many steps at the least to show a trend. */
+const LEAST_STEPS = 3;
+/** The steps grow, so an objective levels off if one gains less than this share of the last. A logarithm's does not. */
+const STEADY = 0.9;
+/** A gain that is steady but too small to get anywhere is no ray either. */
+const MOST_STEPS = 40;
+
+/** Checks a claim that a model is unbounded, one point at a time. No guessed unit can make it pass. */
+export class Ray {
+  /** True once the points so far are a certificate. */
+  isEndless = false;
+  private steps = 0;
+  private gain = 0;
+
+  private constructor(
+    private readonly verifier: Verifier,
+    private readonly parameters: Float64Array,
+    private cost: number,
+  ) {}
+
+  /** Undefined unless x is feasible. Far out, rounding would hide rows that contradict each other, so this one is strict. */
+  static from(verifier: Verifier, x: Float64Array, parameters: Float64Array): Ray | undefined {
+    const { objective } = verifier.measure(x, parameters);
+    if (verifier.worstBreach(verifier.sizesAt(x, parameters))) return undefined;
+    return new Ray(verifier, parameters, senseOf(verifier.problem) * objective);
+  }
+
+  /** Whether every bound, row and pair holds at x, to within its rounding there. */
+  admits(x: Float64Array): boolean {
+    const { verifier, parameters } = this;
+    verifier.measure(x, parameters);
+    return !verifier.worstBreach(verifier.sizesAt(x, parameters, true));
+  }
+
+  /** Takes x as the next point. False if it is not feasible, or gains no more than rounding, or shows a levelling off. */
+  extendTo(x: Float64Array): boolean {
+    const { verifier, parameters } = this;
+    const { problem, values } = verifier;
+    if (!problem.objective || ++this.steps > MOST_STEPS || !this.admits(x)) return false;
+    const cost = senseOf(problem) * values[problem.objective.node];
+    const gain = this.cost - cost;
+    const rounding = verifier
+      .sizesAt(x, parameters, true)
+      .rounding(problem.rows.length + 2 * problem.pairs.length);
+    if (!(gain > rounding && gain >= STEADY * this.gain)) return false;
+    [this.cost, this.gain] = [cost, gain];
+    this.isEndless =
+      this.steps >= LEAST_STEPS && (cost < -ENDLESS || x.some((value) => Math.abs(value) > ENDLESS));
+    return true;
+  }
+}
