@@ -9,6 +9,7 @@ export default defineConfig({
     warmed: "bench/warmed.ts",
     global: "bench/global/main.ts",
     gradient: "bench/gradient.ts",
+    planted: "bench/planted.ts",
     large: "bench/large.ts",
     traffic: "bench/traffic.ts",
     "large-case": "bench/large-case.ts",

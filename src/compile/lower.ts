@@ -21,6 +21,12 @@ const START_MARGIN = 0.03;
 const NARROWEST = 1e-4;
 /** A path copes with a solution that is this many units from zero. */
 const WIDEST = 10;
+/** The engine copes with units that are off by this factor. */
+export const TOLERATED = 1e3;
+/** A run is repeated in finer units at most so often. Each time gains some ten digits on a far start. */
+export const RESCALINGS = 3;
+/** The engine sees no finite bound beyond this. */
+const FURTHEST = 1e100;
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {
@@ -98,6 +104,22 @@ export class Lowered {
     }
     if (widened) this.unitCache.widen(widened);
     return widened !== undefined;
+  }
+
+  /** The Problem's point for the Program's. */
+  unscaled(point: Float64Array): Float64Array {
+    const x = this.presolve.lower.slice();
+    this.layout.variables.forEach((j, k) => (x[j] = this.functions.unscaled(k, point[k])));
+    return x;
+  }
+
+  /** Whether the present scales were chosen for a point that was far larger than x. */
+  hasShrunk(x: Float64Array): boolean {
+    const { variableScale, origin } = this.functions;
+    const units = this.units.variables;
+    return this.layout.variables.some(
+      (j, k) => variableScale[k] > TOLERATED * Math.max(units[j], Math.abs(x[j] - origin[k])),
+    );
   }
 
   setParameters(parameters: Float64Array): void {
@@ -190,8 +212,8 @@ export class Lowered {
       const size = Math.max(units.variables[j], Math.abs(x[j] - origin[k]) || 0);
       const range = presolve.upper[j] - presolve.lower[j];
       variableScale[k] = slopes.keepsVariables ? 1 : Math.max(NARROWEST * size, Math.min(size, range));
-      program.lower[k] = functions.inUnits(k, presolve.lower[j]);
-      program.upper[k] = functions.inUnits(k, presolve.upper[j]);
+      program.lower[k] = inReach(functions.inUnits(k, presolve.lower[j]), presolve.lower[j]);
+      program.upper[k] = inReach(functions.inUnits(k, presolve.upper[j]), presolve.upper[j]);
       program.rounding = Math.max(program.rounding, (ROUNDING * Math.abs(origin[k])) / variableScale[k]);
     }
   }
@@ -210,14 +232,14 @@ export class Lowered {
     program.leastScale = Math.abs(functions.objectiveScale) * leastUnit;
     for (let i = 0; i < rows.length; i++) {
       program.leastScale = Math.min(program.leastScale, rowScale[i]);
-      program.rowLower[i] = rowScale[i] * presolve.sourceLower[rows[i]];
-      program.rowUpper[i] = rowScale[i] * presolve.sourceUpper[rows[i]];
+      program.rowLower[i] = scaledBound(presolve.sourceLower[rows[i]], rowScale[i]);
+      program.rowUpper[i] = scaledBound(presolve.sourceUpper[rows[i]], rowScale[i]);
     }
     for (let k = 0; k < slacks.row.length; k++) {
       const row = slacks.row[k];
       program.rowLower[row] = program.rowUpper[row] = 0;
-      program.lower[free + k] = rowScale[row] * slacks.lower[k];
-      program.upper[free + k] = rowScale[row] * slacks.upper[k];
+      program.lower[free + k] = scaledBound(slacks.lower[k], rowScale[row]);
+      program.upper[free + k] = scaledBound(slacks.upper[k], rowScale[row]);
     }
   }
 
@@ -227,6 +249,15 @@ export class Lowered {
     for (let k = 0; k < variables.length; k++) point[k] = this.functions.inUnits(k, x[variables[k]]);
     return point;
   }
+}
+
+/** A finite bound stays one whose square is a number, as Number.MAX_VALUE's is not. */
+function inReach(scaled: number, bound: number): number {
+  return Number.isFinite(bound) ? Math.max(-FURTHEST, Math.min(FURTHEST, scaled)) : scaled;
+}
+
+function scaledBound(bound: number, scale: number): number {
+  return inReach(scale * bound, bound);
 }
 
 function isSame(a: Float64Array, b: Float64Array): boolean {

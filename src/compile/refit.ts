@@ -1,10 +1,7 @@
 import { originOf, type Units } from "../core/units";
 import { floats } from "../wasm/storage";
-import type { Lowered } from "./lower";
+import { type Lowered, TOLERATED } from "./lower";
 import { bodyOf } from "./presolve";
-
-/** The engine copes with units that are off by this factor. */
-export const TOLERATED = 1e3;
 
 /**
  * Units taken from a point that a path has reached, in place of guessed ones. A variable that has outgrown its unit

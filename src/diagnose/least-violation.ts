@@ -1,5 +1,5 @@
 import { isLinear } from "../autodiff/functions";
-import { Lowered } from "../compile/lower";
+import { Lowered, RESCALINGS } from "../compile/lower";
 import { raise } from "../compile/raise";
 import type { Solution } from "../core/outcome";
 import type { Problem } from "../core/problem";
@@ -25,12 +25,19 @@ export function* leastViolation(
 ): Steps<LeastViolation> {
   const lowered = new Lowered(problem);
   lowered.setParameters(context.parameters);
-  lowered.prepare(lowered.startOf(start));
-  const end = yield* new Path(lowered.program).seekFeasibility(lowered.start, context.monitor);
-  return {
-    exit: end.exit,
-    solution: raise(lowered, end, 0),
-    lowered,
-    isLinear: (row: number): boolean => isLinear(lowered.evaluator.rowKinds[row]),
-  };
+  const path = new Path(lowered.program);
+  for (let x = start, round = 1; ; round++) {
+    lowered.prepare(lowered.startOf(x));
+    const end = yield* path.seekFeasibility(lowered.start, context.monitor);
+    const solution = raise(lowered, end, 0);
+    // A far start sets units in which any violation looks small, so the search goes on in those of its end.
+    if (end.exit === "halted" || round === RESCALINGS || !lowered.hasShrunk(solution.x))
+      return {
+        exit: end.exit,
+        solution,
+        lowered,
+        isLinear: (row): boolean => isLinear(lowered.evaluator.rowKinds[row]),
+      };
+    x = solution.x;
+  }
 }

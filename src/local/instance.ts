@@ -107,7 +107,7 @@ export class Instance implements Context {
    * or else a smaller error wins.
    */
   better(a: Candidate | undefined, b: Candidate): Candidate {
-    if (!a) return b;
+    if (!a || b.unbounded) return b;
     const rank = (candidate: Candidate): number => (isSolved(candidate) ? 0 : isFeasible(candidate) ? 1 : 2);
     if (rank(a) !== rank(b)) {
       const [first, second] = rank(a) < rank(b) ? [a, b] : [b, a];

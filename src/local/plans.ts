@@ -1,9 +1,11 @@
+import { RESCALINGS } from "../compile/lower";
 import type { Steps } from "../core/steps";
 import type { Side } from "../engine/program";
 import { closing } from "../engine/sides";
 import { enterDomain } from "../diagnose/domain";
 import type { Candidate } from "./candidate";
 import type { Instance } from "./instance";
+import { leavePlateau } from "./plateau";
 import type { Plan } from "./settings";
 
 /** A Plan, and what one path in particular is to do. */
@@ -22,7 +24,7 @@ export function* runFrom(
   adjust?: (start: Float64Array) => void,
 ): Steps<Candidate> {
   const { lowered, path } = instance.forms;
-  function* run(from: Float64Array): Steps<Candidate> {
+  function* run(from: Float64Array, round = 1): Steps<Candidate> {
     instance.prepare(from, plan.margin);
     adjust?.(lowered.start);
     const cutoff = plan.rival && plan.rival.judged.objective * lowered.functions.objectiveScale;
@@ -30,7 +32,12 @@ export function* runFrom(
       plan.closed === undefined ? lowered.program : closing(lowered.program, plan.closed, lowered.start);
     const first = { ...plan, cutoff, x: lowered.start, box };
     const end = yield* path.follow(first, instance.tolerance, instance.monitor);
-    return plan.rival && end.exit === "stalled" ? plan.rival : yield* instance.conclude(end);
+    const reached = lowered.unscaled(end.x);
+    // A far start sets units too coarse to tell the branches apart at the end, so the path goes on in finer ones.
+    if (end.exit === "converged" && round < RESCALINGS && lowered.hasShrunk(reached))
+      return yield* run(lowered.startOf(reached, plan.margin), round + 1);
+    if (plan.rival && end.exit === "stalled") return plan.rival;
+    return yield* leavePlateau(instance, yield* instance.conclude(end));
   }
   const start = lowered.startOf(x, plan.margin);
   const candidate = yield* run(start);

@@ -1,8 +1,9 @@
+import { TOLERATED } from "../compile/lower";
 import { bodyOf } from "../compile/presolve";
-import { differWidely, TOLERATED, unitsAt } from "../compile/refit";
+import { differWidely, unitsAt } from "../compile/refit";
 import type { Steps } from "../core/steps";
 import { findConflict } from "../diagnose/conflict";
-import { type Candidate, violationOf } from "./candidate";
+import { type Candidate, isSolved, violationOf } from "./candidate";
 import type { Instance } from "./instance";
 import { runFrom } from "./plans";
 import { CAUTIOUS, FIRST, NEARBY, type Plan } from "./settings";
@@ -22,20 +23,19 @@ export function isWorthResuming({ isOpen, best }: Search): boolean {
   return best.exit === "converged" || best.exit === "diverged" || violationOf(best) <= NEARLY_FEASIBLE;
 }
 
-/** Goes on from the best point, in the units that it calls for: the usual trouble is units that suited only the start. */
-export function* resume({ instance, result }: Search): Steps<Candidate | undefined> {
-  const { exit, judged } = result;
-  const { lowered } = instance.forms;
-  const before = lowered.chosenUnits;
-  const run = instance.settings.scaling === "none" ? undefined : refit(instance, result);
-  if (run) {
-    const found = yield* runFrom(instance, judged.x, run);
-    if (instance.better(result, found) === found) return found;
-    lowered.chosenUnits = before;
-  }
-  if (exit === "diverged") return undefined;
-  if (exit !== "converged") return yield* runFrom(instance, judged.x, NEARBY);
-  return yield* solveFromSolution(instance, judged, instance.parameters, TIGHTER * instance.tolerance, true);
+/** Goes on from the best point, and failing that does so in the units that the point calls for. */
+export function* resume({ instance, result }: Search): Steps<Candidate> {
+  const best = result.exit === "diverged" ? result : instance.better(result, yield* goOn(instance, result));
+  const plan = !isSolved(best) && instance.settings.scaling !== "none" && refit(instance, best);
+  if (!plan) return best;
+  const found = yield* runFrom(instance, best.judged.x, plan);
+  instance.forms.lowered.chosenUnits = undefined;
+  return instance.better(best, found);
+}
+
+function goOn(instance: Instance, { exit, judged }: Candidate): Steps<Candidate> {
+  if (exit !== "converged") return runFrom(instance, judged.x, NEARBY);
+  return solveFromSolution(instance, judged, instance.parameters, TIGHTER * instance.tolerance, true);
 }
 
 /** Takes the units from a point, if they are far from those in use, and says how a path from there should begin. */

@@ -54,17 +54,16 @@ export class Search {
 
   note(found: Candidate): void {
     const { instance } = this;
-    if (found.conflict) {
-      this.conflict = found.conflict.proven ? found : instance.better(this.conflict, found);
-    } else if (found.unbounded) this.runaway = found;
-    this.best = instance.better(this.best, found);
+    if (found.conflict) this.conflict = found.conflict.proven ? found : instance.better(this.conflict, found);
+    if (found.unbounded) this.runaway = found;
+    else this.best = instance.better(this.best, found);
   }
 
   /** What the solve has come to. */
   get result(): Candidate {
     const { runaway, conflict, instance } = this;
+    if (runaway && (!this.isSolved || this.best?.saddle)) return runaway;
     const best = this.best ?? instance.judgePoint(this.start, "halted");
-    if (runaway && (best.saddle || !isSolved(best))) return runaway;
     const isRefuted = isFeasible(best) || (this.isRestored && !conflict?.conflict?.proven);
     return conflict && !isRefuted ? conflict : best;
   }

@@ -19,8 +19,8 @@ export const CAUTIOUS: Plan = { phase: "recover", pairs: "relaxed", nu: 1, mu: 0
 export const RAY = {
   /** A variable this many units out may be on its way to infinity. */
   far: 1e6,
-  /** The first step along a ray is short enough for Newton's method to follow a curve. */
-  firstGrowth: 10,
+  /** The first step: one so long that the constants drop out of a straight ray, or else one short enough for a curve. */
+  firstGrowths: [1e20, 10],
   /** Beyond this factor the steps grow no further, so that none leaps from an ordinary number to an overflow. */
   mostGrowth: 1e7,
   /** What a path to the ray's first feasible point may take. */
@@ -32,3 +32,14 @@ export const RAY = {
  * violations within the tolerance, and is not worth the loss of a verified answer.
  */
 export const CLEAR_LEAD = 0.01;
+
+/** The way back from a plateau, counted in halvings of the distance from a variable's origin. */
+export const PLATEAU = {
+  /** A step of 16%, so that no variable goes far past its turning point and upsets the others. */
+  stride: 0.25,
+  accuracy: 1e-4,
+  /** As far as a path can have run. */
+  halvings: 45,
+  /** Variables that come back may push others out. */
+  rounds: 3,
+} as const;

@@ -29,7 +29,7 @@ export function checkFarkas(
     shortfall -= total[j] * room;
     if (Math.abs(total[j]) > CLEARANCE * size[j]) sides.push(2 * j + (total[j] > 0 ? 1 : 0));
   });
-  return shortfall > CLEARANCE * magnitude ? sides : undefined;
+  return shortfall > CLEARANCE * magnitude + roundingOfData(size) ? sides : undefined;
 }
 
 /**
@@ -44,7 +44,8 @@ export function isLeastViolation(
   const { shortfall } = weighRows(verifier, weights, parameters);
   const sizes = verifier.sizesAt(weights.x, parameters);
   if (!(shortfall > 0) || !verifier.worstBreach(sizes)) return undefined;
-  const { total } = verifier.gradient(0, weights);
+  const { total, size } = verifier.gradient(0, weights);
+  if (!(shortfall > roundingOfData(size))) return undefined;
   const sides: number[] = [];
   for (const [j, { lower, upper }] of verifier.problem.variables.entries()) {
     const slope = Math.abs(total[j]);
@@ -54,6 +55,11 @@ export function isLeastViolation(
     sides.push(2 * j + (total[j] > 0 ? 1 : 0));
   }
   return sides;
+}
+
+/** A constant such as 0.3 − 0.1 − 0.2 is off by a few ulps of numbers that the model no longer shows. Its coefficients stand in for them. */
+function roundingOfData(coefficients: Float64Array): number {
+  return ROUNDING * coefficients.reduce((most, size) => Math.max(most, size), 0);
 }
 
 /** What the weighted rows ask for beyond their values at the point, and the size of those values. */

@@ -8,27 +8,33 @@ import type { Site } from "./site";
 import { WIDE } from "./sizes";
 import { FAINT } from "./underflow";
 
-/** A slope that is this share of the sum of its terms' sizes has hardly anything to balance it. */
-export const ONE_SIDED = 0.5;
-/** A minimum is looked for within these shares of a variable's size. The wide one is for a minimum as flat as x⁴'s. */
-const STEPS = [1e-6, WIDE];
+/** A slope that is more than this share of its terms is small only because they are. */
+export const UNBALANCED = 1e-4;
+/**
+ * A minimum is near if a step of this share of a variable's size turns the slope, and makes it so many times as steep.
+ * The long step is for a minimum as flat as x⁴'s.
+ */
+const TURNS = [
+  { step: 1e-4, steeper: 0 },
+  { step: WIDE, steeper: 100 },
+];
 
 /**
- * The first of the `suspects` that lies on a plateau, if there is one. These are variables whose slope in the
- * Lagrangian is tiny, but all of one sign. Beside a minimum such a slope changes its sign nearby. Where a term has
+ * Those of the `suspects` that lie on a plateau. Suspects are variables whose slope in the
+ * Lagrangian is tiny, but not beside its own terms. Beside a minimum such a slope changes its sign nearby. Where a term has
  * died away, as a logit share does at a huge price, it does not, and the Newton step is not small.
  */
-export function findPlateau(site: Site, duals: Solution, suspects: readonly number[]): number | undefined {
+export function findPlateau(site: Site, duals: Solution, suspects: readonly number[]): number[] {
   const { problem, sizes, differentiate } = site;
   const weighty = withoutNoise(site, duals);
   const hasTail = variablesWithTails(site, weighty);
-  if (!suspects.some((j) => hasTail[j])) return undefined;
+  if (!suspects.some((j) => hasTail[j])) return [];
   const { total } = differentiate(site.values, -1, weighty);
   const { size } = differentiate(site.values, -1, weighty, true);
-  let open = suspects.filter((j) => hasTail[j] && Math.abs(total[j]) > ONE_SIDED * size[j]);
-  for (const step of STEPS) {
+  let open = suspects.filter((j) => hasTail[j] && Math.abs(total[j]) > UNBALANCED * size[j]);
+  for (const { step, steeper } of TURNS) {
     for (const direction of [1, -1]) {
-      if (open.length === 0) return undefined;
+      if (open.length === 0) return [];
       const x = duals.x.slice();
       const random = randomStream(0, 0);
       for (const j of open) {
@@ -43,19 +49,19 @@ export function findPlateau(site: Site, duals: Solution, suspects: readonly numb
         const ratio = moved[j] / total[j];
         // A slope that only fades on the way to a bound gains no more than its multiplier has been charged for.
         const fades = direction > 0 && duals.boundDuals[j] !== 0 && Math.abs(total[j]) > FAINT;
-        return !(ratio < 0 || (fades && ratio <= 1));
+        return !(ratio < -steeper || (fades && ratio <= 1));
       });
     }
   }
-  return open[0];
+  return open;
 }
 
 /** The multipliers that weigh anything beside the objective. Noise times a slope would look like a plateau too. */
 function withoutNoise({ problem, sizes }: Site, duals: Solution): Solution {
   const first = problem.rows.length;
-  const least = HIDDEN_OBJECTIVE * sizes.termsAsWritten(first + 2 * problem.pairs.length);
-  const weighty = (dual: number, k: number): number =>
-    Math.abs(dual) * sizes.termsAsWritten(k) >= least ? dual : 0;
+  const sizeOf = (k: number): number => Math.max(1, sizes.termsAsWritten(k));
+  const least = HIDDEN_OBJECTIVE * sizeOf(first + 2 * problem.pairs.length);
+  const weighty = (dual: number, k: number): number => (Math.abs(dual) * sizeOf(k) >= least ? dual : 0);
   return {
     ...duals,
     rowDuals: duals.rowDuals.map(weighty),

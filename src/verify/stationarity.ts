@@ -2,7 +2,7 @@ import type { Solution } from "../core/outcome";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import type { Gradient } from "./gradient";
 import { HIDDEN_OBJECTIVE, Multipliers } from "./multipliers";
-import { findPlateau, ONE_SIDED } from "./plateau";
+import { findPlateau, UNBALANCED } from "./plateau";
 import type { Site } from "./site";
 import { NOISE } from "./sizes";
 
@@ -16,8 +16,8 @@ export interface Imbalance {
    * hides the costs. "plateau": a slope is small only because its terms have died away. "gap": the duality gap is open.
    */
   readonly kind: "slope" | "multipliers" | "plateau" | "gap";
-  /** The variable that is furthest off. */
-  readonly variable?: number;
+  /** The variable that is furthest off, or all those on the plateau. */
+  readonly variables: readonly number[];
 }
 
 /** The first-order (KKT) conditions at one point. */
@@ -57,23 +57,24 @@ export class FirstOrder {
       if (lower === upper || integer) return void (duals.boundDuals[j] = slope || 0);
       const terms = costs.size[j] + prices.size[j];
       if (!(Math.abs(slope) > NOISE * terms) && this.isDrowned(j))
-        this.imbalance ??= { kind: "multipliers", variable: j };
+        this.imbalance ??= { kind: "multipliers", variables: [j] };
       if (
-        Math.abs(slope) > ONE_SIDED * terms &&
+        Math.abs(slope) > UNBALANCED * terms &&
         !site.sizes.allowsVariable(j, multipliers.slackOfBound(j, slope))
       )
         suspects.push(j);
       if (slope === 0 || multipliers.admitBound(j, slope)) return;
       const error = this.errorOf(j, slope);
       if (error > Math.max(this.error, TOLERANCE) || !(this.imbalance || this.isBalanced(j, slope)))
-        this.imbalance = { kind: "slope", variable: j };
+        this.imbalance = { kind: "slope", variables: [j] };
       this.error = Math.max(this.error, error);
     });
     if (this.imbalance) return;
-    if (!(multipliers.gap <= TOLERANCE * multipliers.objectiveSize)) this.imbalance = { kind: "gap" };
+    if (!(multipliers.gap <= TOLERANCE * multipliers.objectiveSize))
+      this.imbalance = { kind: "gap", variables: [] };
     else if (this.isFeasible && suspects.length > 0) {
-      const variable = findPlateau(site, duals, suspects);
-      if (variable !== undefined) this.imbalance = { kind: "plateau", variable };
+      const variables = findPlateau(site, duals, suspects);
+      if (variables.length > 0) this.imbalance = { kind: "plateau", variables };
     }
   }
 

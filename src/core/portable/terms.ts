@@ -96,10 +96,12 @@ export class Terms {
     const value = this.constant.data[k];
     const terms = this.count.data[k];
     if (terms === 0 || !isSize(value) || Math.abs(value) <= CANCELLED * this.gross.data[k]) return;
+    const size = Math.abs(value) / this.steepest.data[k];
+    // What is left of 0.3 − 0.1 − 0.2 has a few significant bits, and a tiny number that was typed has all of them.
+    if (size <= CANCELLED && Math.fround(value) === value) return;
     const isBound = isLimit && terms === 1;
     // Terms of mixed sign add up like a random walk.
     balance.endAsTermOf(this.firstSum + k, value / Math.sqrt(Math.max(terms, 1)), isBound ? HINT : 1);
-    const size = Math.abs(value) / this.steepest.data[k];
     if (isOrdinary(size)) balance.hasOrdinarySize = true;
     if (size <= TINY && terms > 1) balance.anchor(Evidence.Residue);
     else if (size <= TINY && isBound) balance.anchor(Evidence.StandIn);
