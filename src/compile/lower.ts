@@ -14,19 +14,7 @@ import { type Layout, layOut } from "./layout";
 import { bodyOf, Presolve, type Reductions, unitOfSource } from "./presolve";
 import { ScaledFunctions } from "./scaled-functions";
 import { BROAD, chooseScales, NARROW, type SlopeRanges } from "./scaling";
-
-/** How far inside its bounds a variable starts. Nearer, and the first steps are cut short. */
-const START_MARGIN = 0.03;
-/** A narrow range far from zero is its variable's unit, down to this share of the value, where rounding would show. */
-const NARROWEST = 1e-4;
-/** A path copes with a solution that is this many units from zero. */
-const WIDEST = 10;
-/** The engine copes with units that are off by this factor. */
-export const TOLERATED = 1e3;
-/** A run is repeated in finer units at most so often. Each time gains some ten digits on a far start. */
-export const RESCALINGS = 3;
-/** The engine sees no finite bound beyond this. */
-const FURTHEST = 1e100;
+import { FURTHEST, NARROWEST, START_MARGIN, TOLERATED, WIDEST } from "./settings";
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {

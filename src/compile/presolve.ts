@@ -3,13 +3,7 @@ import type { Problem } from "../core/problem";
 import type { Units } from "../core/units";
 import { IntList } from "../wasm/lists";
 import { bytes, floats, ints } from "../wasm/storage";
-
-/** Two bounds this close, relative to the terms that they come from, are taken to be equal. */
-const SAME = 1e-11;
-/** A side of a pair forces the other to zero only if it is this share of its unit, well above what would pass for zero. */
-const CLEAR = 1e-4;
-/** Each pass costs one sweep over the rows, and almost all reductions come in the first few. */
-const MAX_PASSES = 12;
+import { CLEAR, MAX_PASSES, SAME } from "./settings";
 
 /**
  * The functions of a Problem in the evaluator's order: the rows, then each pair's body and partner.

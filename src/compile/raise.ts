@@ -5,9 +5,7 @@ import { distance } from "../engine/sides";
 import { bytes, floats, ints } from "../wasm/storage";
 import type { Lowered } from "./lower";
 import { bodyOf } from "./presolve";
-
-/** A side of a pair this near its bound may carry a multiplier. The verifier has the last word. */
-const AT_BOUND = 1e-6;
+import { AT_BOUND } from "./settings";
 
 /**
  * The inverse of the lowering: the Problem's point and duals for a Program's. What the rows leave of a

@@ -1,7 +1,8 @@
 import { originOf, type Units } from "../core/units";
 import { floats } from "../wasm/storage";
-import { type Lowered, TOLERATED } from "./lower";
+import type { Lowered } from "./lower";
 import { bodyOf } from "./presolve";
+import { TOLERATED } from "./settings";
 
 /**
  * Units taken from a point that a path has reached, in place of guessed ones. A variable that has outgrown its unit

@@ -1,5 +1,6 @@
 import { floats } from "../wasm/storage";
 import type { ScaledFunctions } from "./scaled-functions";
+import { LARGEST_VALUE, MAX_FACTOR, PROBE } from "./settings";
 
 /** Ranges for the largest gradient entry after scaling. Within its range a function keeps its unit. */
 export interface SlopeRanges {
@@ -13,13 +14,6 @@ export interface SlopeRanges {
 export const NARROW: SlopeRanges = { objective: [3, 10], row: [1, 5] };
 /** For `model.compile()`, which leaves a reasonable model as it was written. */
 export const BROAD: SlopeRanges = { objective: [1, 100], row: [1, 100], keepsVariables: true };
-
-/** A row is not scaled up beyond this value: a flat function far from its bound is not a small one. */
-const LARGEST_VALUE = 100;
-/** Beyond this a factor says more about an unlucky point than about the model's units. */
-const MAX_FACTOR = 1e8;
-/** How far the second sample lies from the start, relative to each variable's size. */
-const PROBE = 1;
 
 /** A share between ½ and 1 for variable j. Its irrational stride keeps variables from moving in step, which could cancel. */
 function stagger(j: number): number {

@@ -1,8 +1,6 @@
 import { randomStream } from "../core/random";
 import type { Forms } from "./forms";
-
-/** Enough to break a symmetry, and too little to matter otherwise. */
-const OFF_CENTRE = 0.003;
+import { OFF_CENTRE } from "./settings";
 
 /** Settles the units for a solve from `given` or the model's own starts, and returns the start of either method. */
 export function coldStart(

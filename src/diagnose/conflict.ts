@@ -6,9 +6,7 @@ import type { Sizes } from "../verify/sizes";
 import type { Context } from "./context";
 import { culpritsAt, namesIn, shrink } from "./culprits";
 import { leastViolation } from "./least-violation";
-
-/** The search over branches stops after this many iterations, so that a hopeless model fails quickly. */
-const SEARCH_ITERATIONS = 200;
+import { SEARCH_ITERATIONS } from "./settings";
 
 /** Which of a pair's pieces a node of the search stays on. */
 type Choice = "lower" | "upper" | "between";

@@ -6,16 +6,7 @@ import { checkFarkas, isLeastViolation } from "../verify/infeasibility";
 import { Verifier } from "../verify/verifier";
 import type { Context } from "./context";
 import { type LeastViolation, leastViolation } from "./least-violation";
-
-/** The search for a smaller conflict is only a courtesy, and stops after this many iterations. */
-const SHRINK_ITERATIONS = 100;
-/** A weight below this share of the largest is the barrier's residue on a row that plays no part. */
-const NEGLIGIBLE = 1e-7;
-/** Without a proof, only the rows with this share of the largest weight are named. */
-const HEAVY = 0.01;
-/** Each pass makes the weights cancel to several more digits, in at most so many steps. */
-const SHARPENINGS = 3;
-const SHARPENING_STEPS = 2000;
+import { HEAVY, NEGLIGIBLE, SHARPENINGS, SHARPENING_STEPS, SHRINK_ITERATIONS } from "./settings";
 
 /** Rows and bounds of a problem without pairs that conflict. */
 export interface Culprits {

@@ -6,13 +6,7 @@ import type { Steps } from "../core/steps";
 import { findFaults } from "../verify/domain";
 import { leastViolation } from "./least-violation";
 import type { Context } from "./context";
-
-/** Each round reaches one level further into functions of functions, or shakes harder. */
-const ROUNDS = 8;
-/** How far inside a function's domain its argument is asked to go; a domain that is smaller still is met halfway. */
-const MARGIN = 0.01;
-/** exp, sinh and cosh overflow near 710; this leaves room for what multiplies them. */
-const LARGEST_EXPONENT = 30;
+import { DOMAIN_MARGIN, DOMAIN_ROUNDS, LARGEST_EXPONENT } from "./settings";
 
 /** Where the argument of a node must lie, if that is an interval. */
 function domainOf(graph: Graph, node: Node, values: Float64Array): readonly [number, number] | undefined {
@@ -28,9 +22,9 @@ function domainOf(graph: Graph, node: Node, values: Float64Array): readonly [num
     case Op.Asin:
     case Op.Acos:
     case Op.Atanh:
-      return [MARGIN - 1, 1 - MARGIN];
+      return [DOMAIN_MARGIN - 1, 1 - DOMAIN_MARGIN];
     case Op.Acosh:
-      return [1 + MARGIN, Infinity];
+      return [1 + DOMAIN_MARGIN, Infinity];
     case Op.Exp:
       return [-Infinity, LARGEST_EXPONENT];
     case Op.Sinh:
@@ -50,7 +44,7 @@ export function* enterDomain(context: Context, start: Float64Array): Steps<Float
   const { graph } = expanded;
   const { values, order } = verifier;
   let x = start;
-  for (let round = 0; round < ROUNDS && !context.monitor.halt(); round++) {
+  for (let round = 0; round < DOMAIN_ROUNDS && !context.monitor.halt(); round++) {
     verifier.measure(x, context.parameters);
     const faults = findFaults(graph, order, values);
     if (faults.length === 0) return x === start ? undefined : x;
@@ -67,7 +61,12 @@ export function* enterDomain(context: Context, start: Float64Array): Steps<Float
       const domain = inherited ? undefined : domainOf(graph, node, values);
       if (!domain) continue;
       // A domain that begins at zero has no size of its own.
-      rows.push({ name: "", node: argument, lower: domain[0] || MARGIN * terms[argument], upper: domain[1] });
+      rows.push({
+        name: "",
+        node: argument,
+        lower: domain[0] || DOMAIN_MARGIN * terms[argument],
+        upper: domain[1],
+      });
     }
     const shake = 0.01 * 3 ** round;
     if (round > 0 || rows.length === 0) x = lowered.startOf(nudged(x, lowered.units.variables, shake, round));

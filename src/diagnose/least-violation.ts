@@ -1,5 +1,6 @@
 import { isLinear } from "../autodiff/functions";
-import { Lowered, RESCALINGS } from "../compile/lower";
+import { Lowered } from "../compile/lower";
+import { RESCALINGS } from "../compile/settings";
 import { raise } from "../compile/raise";
 import type { Solution } from "../core/outcome";
 import type { Problem } from "../core/problem";

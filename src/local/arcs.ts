@@ -6,9 +6,7 @@ import { WorkingSet } from "../engine/finish/working-set";
 import { boundOf, signOf } from "../engine/sides";
 import { type Candidate, isSolved } from "./candidate";
 import type { Search } from "./search";
-
-/** With every slack about this large, the functions hardly matter, so an arc cannot return to where it began. */
-const LARGE_SLACK = 100;
+import { LARGE_SLACK } from "./settings";
 
 /** Whether a model has pairs and no objective. */
 export function isEquilibrium({ instance }: Search): boolean {

@@ -5,16 +5,8 @@ import { distance } from "../engine/sides";
 import { type Candidate, isSolved } from "./candidate";
 import type { Instance } from "./instance";
 import { runFrom } from "./plans";
-import { FIRST, WIDE } from "./settings";
+import { FIRST, FLIP_BUDGET, MOST_FLIPS, MOST_PAIRS, WIDE, WIDE_BUDGET } from "./settings";
 import type { Search } from "./search";
-
-/** With more pairs than this, one wrong branch costs little and a second path costs much. */
-const MOST_PAIRS = 1000;
-/** So many pairs are tried on their other branch one by one, at about the cost of one wide path. */
-const MOST_FLIPS = 4;
-/** To beat a solution, a path may take `least` iterations and `share` times those of the first path. */
-const FLIP_BUDGET = { least: 10, share: 1 };
-const WIDE_BUDGET = { least: 40, share: 7 };
 
 /** Whether other branches may hold a better solution, or any at all. */
 export function wantsOtherBranches({ instance, isOpen, first, best }: Search): boolean {

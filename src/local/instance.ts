@@ -14,11 +14,7 @@ import type { Exit, Run } from "../engine/program";
 import { closePairs } from "../engine/sides";
 import { type Candidate, isFeasible, isSolved, violationOf } from "./candidate";
 import { followRay } from "./rays";
-import { CLEAR_LEAD } from "./settings";
-
-const DEFAULT_TOLERANCE = 1e-8;
-/** A pair whose scaled sides multiply to more than this is judged with its smaller side at zero. */
-const LARGEST_PRODUCT = 1e-4;
+import { CLEAR_LEAD, DEFAULT_TOLERANCE, LARGEST_PRODUCT } from "./settings";
 
 /** A compiled problem with the parameter values, options and limits of one solve. It judges every point of that solve. */
 export class Instance implements Context {

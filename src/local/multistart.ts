@@ -5,22 +5,14 @@ import { boundOf, pushInside, signOf } from "../engine/sides";
 import { type Candidate, isFeasible, isSolved } from "./candidate";
 import type { Instance } from "./instance";
 import { runFrom } from "./plans";
-import { type Plan } from "./settings";
-
-/** Two solutions are the same if no variable differs by more than this, relative to its size. */
-const SAME_POINT = 1e-4;
-/** A wide relaxation forgets where it began, so further starts use narrow ones. */
-const PLANS: readonly Plan[] = [
-  { phase: "start", pairs: "relaxed", nu: 1e-3, mu: 1e-3 },
-  { phase: "start", pairs: "relaxed", nu: 1e-2, mu: 1e-1 },
-];
+import { FURTHER_STARTS, SAME_POINT } from "./settings";
 
 /** Start number k ≥ 1, from the random point x, and for odd k on a random branch of the pairs too. */
 export function furtherStart(instance: Instance, x: Float64Array, k: number): Steps<Candidate> {
   const { lowered } = instance.forms;
   const seed = instance.settings.seed ?? 0;
-  if (k % 2 === 0) return runFrom(instance, x, PLANS[1]);
-  return runFrom(instance, x, PLANS[0], (start) =>
+  if (k % 2 === 0) return runFrom(instance, x, FURTHER_STARTS[1]);
+  return runFrom(instance, x, FURTHER_STARTS[0], (start) =>
     chooseBranch(lowered.program, start, randomStream(seed, -k)),
   );
 }
@@ -33,7 +25,7 @@ function chooseBranch(program: Program, x: Float64Array, random: () => number): 
     const room = signOf(other) * (x[other >> 1] - boundOf(program, other));
     if (room < 1) x[other >> 1] += signOf(other) * (1 - room);
   }
-  pushInside(program, x, PLANS[0].mu);
+  pushInside(program, x, FURTHER_STARTS[0].mu);
 }
 
 /** The best candidate of a solve so far, and its distinct solutions. */

@@ -1,4 +1,4 @@
-import { RESCALINGS } from "../compile/lower";
+import { RESCALINGS } from "../compile/settings";
 import type { Steps } from "../core/steps";
 import type { Side } from "../engine/program";
 import { closing } from "../engine/sides";

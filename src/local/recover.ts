@@ -1,4 +1,4 @@
-import { TOLERATED } from "../compile/lower";
+import { TOLERATED } from "../compile/settings";
 import { bodyOf } from "../compile/presolve";
 import { differWidely, unitsAt } from "../compile/refit";
 import type { Steps } from "../core/steps";
@@ -6,17 +6,10 @@ import { findConflict } from "../diagnose/conflict";
 import { type Candidate, isSolved, violationOf } from "./candidate";
 import type { Instance } from "./instance";
 import { runFrom } from "./plans";
-import { CAUTIOUS, FIRST, NEARBY, type Plan } from "./settings";
+import { CAUTIOUS, FIRST, NEARBY, NEARLY_FEASIBLE, type Plan, STRAYED, TIGHTER } from "./settings";
 import { reachOf } from "./rays";
 import type { Search } from "./search";
 import { solveFromSolution } from "./warm-start";
-
-/** A failed path that ends this near to feasibility is worth resuming. */
-const NEARLY_FEASIBLE = 1e-3;
-/** One that ends this many times further out than it began is no place to look for a feasible point. */
-const FAR = 1e3;
-/** A point that the engine accepts and the verifier does not is finished to this much more accuracy. */
-const TIGHTER = 1e-4;
 
 export function isWorthResuming({ isOpen, best }: Search): boolean {
   if (!isOpen || !best) return false;
@@ -61,7 +54,7 @@ export function* restore(search: Search, round: number): Steps<Candidate | undef
   const { instance, start } = search;
   const last = search.first?.end.judged.x ?? start;
   const k =
-    reachOf(instance, last).most <= FAR * Math.max(1, reachOf(instance, start).most) ? round - 1 : round;
+    reachOf(instance, last).most <= STRAYED * Math.max(1, reachOf(instance, start).most) ? round - 1 : round;
   const finding = yield* findConflict(instance, k < 0 ? last : k === 0 ? start : search.freshStart(k));
   if (finding.kind === "nothing") return undefined;
   if (finding.kind === "conflict")

@@ -43,3 +43,46 @@ export const PLATEAU = {
   /** Variables that come back may push others out. */
   rounds: 3,
 } as const;
+
+// Accuracy
+
+/** Newton's last steps give these digits at almost no cost. */
+export const DEFAULT_TOLERANCE = 1e-8;
+/** A pair whose scaled sides multiply to more than this is judged with its smaller side at zero. */
+export const LARGEST_PRODUCT = 1e-4;
+
+// Attempts
+
+/** After a very short first path, an attempt may still take this many iterations. */
+export const LEAST_SHARE = 150;
+/** A failed path that ends this near to feasibility is worth resuming. */
+export const NEARLY_FEASIBLE = 1e-3;
+/** A failed path that ends this many times further out than it began is no place to look for a feasible point. */
+export const STRAYED = 1e3;
+/** A point that the engine accepts and the verifier does not is finished to this much more accuracy. */
+export const TIGHTER = 1e-4;
+/** With more pairs than this, one wrong branch costs little and a second path costs much. */
+export const MOST_PAIRS = 1000;
+/** So many pairs are tried on their other branch one by one, at about the cost of one wide path. */
+export const MOST_FLIPS = 4;
+/** To beat a solution, a path may take `least` iterations and `share` times those of the first path. */
+export const FLIP_BUDGET = { least: 10, share: 1 };
+export const WIDE_BUDGET = { least: 40, share: 7 };
+/** With every slack about this large, the functions hardly matter, so an arc cannot return to where it began. */
+export const LARGE_SLACK = 100;
+/** How far a saddle point is left, relative to each variable's size. */
+export const NUDGE = 0.1;
+
+// Several starts
+
+/** Two solutions are the same if no variable differs by more than this, relative to its size. */
+export const SAME_POINT = 1e-4;
+/** A wide relaxation forgets where it began, so further starts use narrow ones. */
+export const FURTHER_STARTS: readonly Plan[] = [
+  { phase: "start", pairs: "relaxed", nu: 1e-3, mu: 1e-3 },
+  { phase: "start", pairs: "relaxed", nu: 1e-2, mu: 1e-1 },
+];
+/** A range of more units than this is a stand-in for "no bound", and says little about where solutions lie. */
+export const WIDE_RANGE = 1e3;
+/** The reach of successive starts around the user's own, relative to each variable's size. */
+export const REACHES = [1, 10, 3, 100, 0.3];

@@ -7,6 +7,7 @@ import { leaveSaddle } from "./saddle";
 import { freshStart, isWorthResuming, restore, resume } from "./recover";
 import type { Search } from "./search";
 import { fromEarlierPoint, hasEarlierPoint } from "./warm-start";
+import { LEAST_SHARE } from "./settings";
 
 /** One way to a solution. What it finds goes to the verifier, and then to the Search. */
 export interface Attempt {
@@ -18,9 +19,6 @@ export interface Attempt {
   /** No further round begins once it has taken this many times the first path's iterations, or LEAST_SHARE. */
   readonly share: number;
 }
-
-/** After a very short first path, an attempt may still take this many iterations. */
-const LEAST_SHARE = 150;
 
 const isOpen = (s: Search): boolean => s.isOpen;
 const lacksPoint = (s: Search): boolean => s.isOpen && !s.isFeasible && !s.isRestored;

@@ -1,7 +1,8 @@
 import { type Graph, NONE } from "../core/graph";
 import { Op, type Operator } from "../core/operations";
 import { byFirst, bySecond } from "./partials";
-import { FAINTEST, hasTail } from "./underflow";
+import { FAINTEST } from "./settings";
+import { hasTail } from "./underflow";
 
 /** A weighted sum of gradients, and for each variable the sum of the sizes of what was added up. */
 export interface Gradient {

@@ -1,11 +1,7 @@
 import type { Solution } from "../core/outcome";
 import { ROUNDING } from "../core/tolerances";
 import type { Verifier } from "./verifier";
-
-/** The contradiction must stand clear of the rounding in the numbers that show it. */
-const CLEARANCE = 1e-9;
-/** A violation is locally least if moving any variable by its own size would mend less than this share of it. */
-const MENDABLE = 1e-3;
+import { CLEARANCE, MENDABLE } from "./settings";
 
 /**
  * Checks that linear rows and bounds cannot all hold (Farkas' lemma): the rows, added with the weights in

@@ -3,12 +3,7 @@ import { senseOf } from "../core/problem";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import type { Gradient } from "./gradient";
 import type { Site } from "./site";
-import { NOISE } from "./sizes";
-
-/** Second test: the share of the objective that multiplier × slack may be, for a slack too large to pass for an error. */
-export const HIDDEN_OBJECTIVE = 1e-9;
-/** The same for a slack that would pass for one. */
-const NEARLY_ACTIVE = 1e-4;
+import { HIDDEN_OBJECTIVE, NEARLY_ACTIVE, NOISE } from "./settings";
 
 const CLASSES: readonly Stationarity[] = ["strong", "M", "C", "weak"];
 

@@ -3,21 +3,8 @@ import { isOperator, Op } from "../core/operations";
 import type { Solution } from "../core/outcome";
 import { rootsOf, senseOf } from "../core/problem";
 import { randomStream } from "../core/random";
-import { HIDDEN_OBJECTIVE } from "./multipliers";
 import type { Site } from "./site";
-import { WIDE } from "./sizes";
-import { FAINT } from "./underflow";
-
-/** A slope that is more than this share of its terms is small only because they are. */
-export const UNBALANCED = 1e-4;
-/**
- * A minimum is near if a step of this share of a variable's size turns the slope, and makes it so many times as steep.
- * The long step is for a minimum as flat as x⁴'s.
- */
-const TURNS = [
-  { step: 1e-4, steeper: 0 },
-  { step: WIDE, steeper: 100 },
-];
+import { FAINT, HIDDEN_OBJECTIVE, TURNS, UNBALANCED } from "./settings";
 
 /**
  * Those of the `suspects` that lie on a plateau. Suspects are variables whose slope in the

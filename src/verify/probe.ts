@@ -1,8 +1,6 @@
 import type { VariableData } from "../core/problem";
 import { randomStream } from "../core/random";
-
-/** The moves of one direction may cancel in a function by chance, but hardly those of two. */
-const DIRECTIONS = 2;
+import { DIRECTIONS } from "./settings";
 
 /** Some numbers that depend on the point. The array may be reused by the next call. */
 export type Reading = (x: Float64Array) => Float64Array;

@@ -1,14 +1,6 @@
 import { senseOf } from "../core/problem";
 import type { Verifier } from "./verifier";
-
-/** A ray that is feasible out to here, in its variables or its objective, is taken to go on for ever. */
-const ENDLESS = 1e100;
-/** It takes this many steps at the least to show a trend. */
-const LEAST_STEPS = 3;
-/** The steps grow, so an objective levels off if one gains less than this share of the last. A logarithm's does not. */
-const STEADY = 0.9;
-/** A gain that is steady but too small to get anywhere is no ray either. */
-const MOST_STEPS = 40;
+import { ENDLESS, LEAST_STEPS, MOST_STEPS, STEADY } from "./settings";
 
 /** Checks a claim that a model is unbounded, one point at a time. No guessed unit can make it pass. */
 export class Ray {

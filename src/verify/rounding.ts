@@ -1,12 +1,7 @@
 import { type Graph, NONE } from "../core/graph";
 import { Op, type Operator } from "../core/operations";
 import { byFirst, bySecond } from "./partials";
-
-/**
- * A function that is no polynomial passes on the terms of its argument only up to this multiple of the argument.
- * Beyond that the argument has no digits left, and a slope near a pole would excuse any error.
- */
-const MOST_CANCELLED = 1e9;
+import { MOST_CANCELLED } from "./settings";
 
 /**
  * For each node, the size of the terms that make up its value: Σ|aⱼxⱼ| + |b| for a linear function, and the first-order

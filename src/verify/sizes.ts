@@ -3,19 +3,7 @@ import type { Problem } from "../core/problem";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import { probe, type Reading } from "./probe";
 import { termSizes } from "./rounding";
-
-/** A small variable counts as this share of its unit, which errs on the strict side of an estimate. */
-const FLOOR = 0.1;
-/** A variable at zero shows nothing of its size, and counts as this many units: the upper end of the estimate. */
-const ZERO_SIZE = 5;
-/** Beyond this many units a variable excuses no more error in a row: far enough out, any contradiction looks small. */
-const CEILING = 100;
-/** Probes this wide see curvature: a double root passes within 2e-4 of its variables' sizes. */
-export const WIDE = 0.03;
-/** Probes this narrow stay in every function's domain, and still rise above rounding. */
-const NARROW = 1e-9;
-/** What rounding explains, as a share of the probed terms: a few ulps, and room for the probe's low estimate. */
-export const NOISE = 1e-14;
+import { CEILING, FLOOR, NARROW_PROBE, NOISE, WIDE_PROBE, ZERO_SIZE } from "./settings";
 
 /**
  * How large the variables and the functions' terms are at one point, and what error that allows them. `rounding` and
@@ -103,12 +91,12 @@ export class Sizes {
 
   /** The terms of some readings to first order, for variables of the given sizes. */
   narrowly(read: Reading, sizes: Float64Array = this.variables): Float64Array {
-    return probe(this.problem.variables, this.x, sizes, NARROW, read).map((value) => value || 0);
+    return probe(this.problem.variables, this.x, sizes, NARROW_PROBE, read).map((value) => value || 0);
   }
 
   /** The terms of some readings with their curvature, or to first order where wide probes leave the domain. */
   widely(read: Reading, sizes: Float64Array = this.variables): Float64Array {
-    const terms = probe(this.problem.variables, this.x, sizes, WIDE, read);
+    const terms = probe(this.problem.variables, this.x, sizes, WIDE_PROBE, read);
     if (!terms.some(Number.isNaN)) return terms;
     const narrow = this.narrowly(read);
     return terms.map((value, k) => (Number.isNaN(value) ? narrow[k] : value));

@@ -1,13 +1,10 @@
 import type { Solution } from "../core/outcome";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import type { Gradient } from "./gradient";
-import { HIDDEN_OBJECTIVE, Multipliers } from "./multipliers";
-import { findPlateau, UNBALANCED } from "./plateau";
+import { Multipliers } from "./multipliers";
+import { findPlateau } from "./plateau";
 import type { Site } from "./site";
-import { NOISE } from "./sizes";
-
-/** Where the rounding of the multipliers' terms is more than this share of the costs, a balance shows nothing. */
-const DROWNED = 1e-5;
+import { DROWNED, HIDDEN_OBJECTIVE, NOISE, UNBALANCED } from "./settings";
 
 /** Why a point is not stationary. */
 export interface Imbalance {

@@ -1,11 +1,7 @@
 import { evaluateNodes } from "../core/evaluate";
 import type { Graph } from "../core/graph";
 import { Op } from "../core/operations";
-
-/** Stands for a tail that has underflowed, as exp's does below −745, so that its sign survives. */
-export const FAINTEST = 1e-150;
-/** What that may have become after a few multiplications. */
-export const FAINT = 1e-100;
+import { FAINT, FAINTEST } from "./settings";
 
 /** Whether an operation rises everywhere, with a slope that dies away on one side or both. */
 export function hasTail(op: Op): boolean {
