@@ -1,11 +1,9 @@
 import type { Conflict, Failure, Stationarity, Status } from "../core/outcome";
-import { TOLERANCE } from "../core/tolerances";
 import { listNames } from "../print/message";
-import { formatNode, formatNumber } from "../print/text";
-import { findFaults, userOf } from "../verify/domain";
 import type { Exit } from "../engine/program";
 import type { Verdict } from "../verify/verifier";
 import type { Context } from "./context";
+import { describeFault, describePoint } from "./stall";
 
 /** A variable runs away if it is within this factor of the largest. */
 const RUNAWAY_SHARE = 1e-4;
@@ -51,16 +49,18 @@ export function explain(context: Context, ending: Ending, status: Status): strin
       return explainConflict(ending.conflict ?? { names: [], proven: false });
     case "unbounded":
       return `The objective keeps improving as ${runaways(context, x)} without limit.`;
-    case "undefined":
-      return `${describeFault(context, x) ?? "A function is undefined at the start"}, and no point was found where every function is defined; give other starts or bounds.`;
+    case "undefined": {
+      const { what = "A function is undefined at the start", advice } = describeFault(context, x) ?? {};
+      return `${what}, and no point was found where every function is defined; give other starts${advice ? `, or ${advice}` : " or bounds"}.`;
+    }
     case "iteration-limit":
-      return `Reached the limit of ${context.monitor.iterations} iterations; ${describePoint(context, ending)}.`;
+      return `Reached the limit of ${context.monitor.iterations} iterations; ${describePoint(context, ending.judged)}.`;
     case "time-limit":
-      return `Reached the time limit; ${describePoint(context, ending)}.`;
+      return `Reached the time limit; ${describePoint(context, ending.judged)}.`;
     case "stopped":
-      return `Stopped on request; ${describePoint(context, ending)}.`;
+      return `Stopped on request; ${describePoint(context, ending.judged)}.`;
     default:
-      return `Made no further progress; ${describePoint(context, ending)}.`;
+      return `Made no further progress; ${describePoint(context, ending.judged)}.`;
   }
 }
 
@@ -81,28 +81,4 @@ function runaways(context: Context, x: Float64Array): string {
   const most = variables.reduce((largest, _, j) => Math.max(largest, reach(j)), 0);
   const names = variables.filter((_, j) => reach(j) >= RUNAWAY_SHARE * most).map(({ name }) => name);
   return `${list(names)} ${names.length === 1 ? "runs" : "run"} away`;
-}
-
-function describeFault(context: Context, x: Float64Array): string | undefined {
-  const { expanded, verifier } = context.forms;
-  verifier.measure(x, context.parameters);
-  const [fault] = findFaults(expanded.graph, verifier.order, verifier.values);
-  if (!fault) return undefined;
-  const place = userOf(expanded, verifier.order, fault.node);
-  const argument = `${formatNode(expanded, fault.argument, 60)} = ${formatNumber(verifier.values[fault.argument])}`;
-  return `${formatNode(expanded, fault.node, 80)} in ${place} has no ${fault.kind} at ${argument}`;
-}
-
-function describePoint(context: Context, ending: Ending): string {
-  const { x, residuals, breach } = ending.judged;
-  const fault = describeFault(context, x);
-  if (fault) return `at the best point ${fault}`;
-  if (breach)
-    return `the best point violates ${breach.name} by ${formatNumber(breach.amount, 2)}${beside(breach.amount)}`;
-  const miss = residuals.stationarity;
-  return `the best point is feasible, but misses stationarity by ${formatNumber(miss, 2)}${beside(miss)}`;
-}
-
-function beside(error: number): string {
-  return error <= TOLERANCE ? ", which is much beside the size of its terms" : "";
 }

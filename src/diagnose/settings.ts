@@ -22,3 +22,10 @@ export const DOMAIN_ROUNDS = 8;
 export const DOMAIN_MARGIN = 0.01;
 /** exp, sinh and cosh overflow near 710; this leaves room for what multiplies them. */
 export const LARGEST_EXPONENT = 30;
+
+// Messages
+
+/** More names than this do not help to find a cause. */
+export const MOST_NAMED = 3;
+/** exp, tanh and their like have a slope of about 1 where they are alive. */
+export const DEAD_SLOPE = 1e-12;

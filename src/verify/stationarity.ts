@@ -13,7 +13,7 @@ export interface Imbalance {
    * hides the costs. "plateau": a slope is small only because its terms have died away. "gap": the duality gap is open.
    */
   readonly kind: "slope" | "multipliers" | "plateau" | "gap";
-  /** The variable that is furthest off, or all those on the plateau. */
+  /** The variables that are furthest off, worst first, or all those on the plateau. */
   readonly variables: readonly number[];
 }
 
@@ -49,6 +49,7 @@ export class FirstOrder {
     const { site, costs, prices, multipliers } = this;
     const { duals } = multipliers;
     const suspects: number[] = [];
+    const failures: { j: number; error: number }[] = [];
     site.problem.variables.forEach(({ lower, upper, integer }, j) => {
       const slope = costs.total[j] - prices.total[j];
       if (lower === upper || integer) return void (duals.boundDuals[j] = slope || 0);
@@ -62,10 +63,15 @@ export class FirstOrder {
         suspects.push(j);
       if (slope === 0 || multipliers.admitBound(j, slope)) return;
       const error = this.errorOf(j, slope);
-      if (error > Math.max(this.error, TOLERANCE) || !(this.imbalance || this.isBalanced(j, slope)))
-        this.imbalance = { kind: "slope", variables: [j] };
+      // One failure settles the verdict, so the dearer second test is not needed after it.
+      if (error > TOLERANCE || (failures.length === 0 && !this.isBalanced(j, slope)))
+        failures.push({ j, error });
       this.error = Math.max(this.error, error);
     });
+    if (failures.length > 0) {
+      const worst = failures.sort((a, b) => b.error - a.error).slice(0, 3);
+      this.imbalance = { kind: "slope", variables: worst.map(({ j }) => j) };
+    }
     if (this.imbalance) return;
     if (!(multipliers.gap <= TOLERANCE * multipliers.objectiveSize))
       this.imbalance = { kind: "gap", variables: [] };
