@@ -18,12 +18,16 @@ import { SLIGHT } from "./evidence";
 const STEPS = 30;
 /** Errors add up along a chain of equations, and so few steps mend them only in a chain no longer than this. */
 const LONGEST_CHAIN = 12;
+/** With so many unknowns a factorisation may fill in as a network's does, and four times the steps cost far less. */
+const MANY_UNKNOWNS = 50_000;
+const MORE_EFFORT = 4;
 /** The unknowns are logarithms, so this is 1%. */
 const SETTLED = 0.01;
 
 /** Weighted least squares on logarithms: by conjugate gradients from a good first answer, or else by a factorisation. */
 export class Fit {
   private readonly normal: System | null;
+  private readonly effort: int;
 
   /** The answers go into `logs`. `weight` decides the first one. */
   constructor(
@@ -33,7 +37,9 @@ export class Fit {
   ) {
     const scratch = mark();
     logs.fill(0);
-    const isGuessed = new Propagation(equations, weight, logs).run();
+    const effort = logs.length > MANY_UNKNOWNS ? MORE_EFFORT : 1;
+    this.effort = effort;
+    const isGuessed = new Propagation(equations, weight, logs).run(effort * LONGEST_CHAIN);
     release(scratch);
     if (!isGuessed) logs.fill(0);
     this.normal = isGuessed ? null : normalEquations(equations, logs.length);
@@ -42,7 +48,7 @@ export class Fit {
   improve(weight: Floats): void {
     const normal = this.normal;
     if (normal) solveNormal(normal, this.equations, weight, this.logs);
-    else leastSquares(this.equations, weight, this.logs, STEPS, SETTLED);
+    else leastSquares(this.equations, weight, this.logs, this.effort * STEPS, SETTLED);
   }
 }
 
@@ -79,8 +85,8 @@ class Propagation {
     this.known = bytes(logs.length);
   }
 
-  /** False if it takes a long chain of equations. */
-  run(): boolean {
+  /** False if it takes a longer chain of equations than this. */
+  run(longest: int): boolean {
     const { equations, open, known, logs } = this;
     const { start, column, value } = equations;
     this.index();
@@ -94,7 +100,7 @@ class Propagation {
         if (!known[column[e]]) last = e;
         chain = max(chain, known[column[e]]);
       }
-      if (chain === LONGEST_CHAIN) return false;
+      if (chain === longest) return false;
       if (value[last] !== 0) this.settle(column[last], missOf(equations, i, logs) / value[last], chain + 1);
     }
     return true;
