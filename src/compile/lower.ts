@@ -177,9 +177,9 @@ export class Lowered {
   /** Moves the Problem's point x inside its bounds, by this share of their size or of the room between them. */
   private moveInside(x: Float64Array, margin: number): void {
     const { lower, upper } = this.presolve;
-    const units = this.units.variables;
+    const { variables: units, origins } = this.units;
     for (let j = 0; j < x.length; j++) {
-      const origin = originOf(this.problem.variables[j]);
+      const origin = origins?.[j] ?? originOf(this.problem.variables[j]);
       const step = (bound: number): number =>
         margin * Math.min(upper[j] - lower[j], Math.max(units[j], Math.abs(bound - origin)));
       if (lower[j] > -Infinity) x[j] = Math.max(x[j], lower[j] + step(lower[j]));
@@ -196,7 +196,7 @@ export class Lowered {
     program.rounding = 0;
     for (let k = 0; k < variables.length; k++) {
       const j = variables[k];
-      origin[k] = slopes.keepsVariables ? 0 : originOf(this.problem.variables[j]);
+      origin[k] = slopes.keepsVariables ? 0 : (units.origins?.[j] ?? originOf(this.problem.variables[j]));
       const size = Math.max(units.variables[j], Math.abs(x[j] - origin[k]) || 0);
       const range = presolve.upper[j] - presolve.lower[j];
       variableScale[k] = slopes.keepsVariables ? 1 : Math.max(NARROWEST * size, Math.min(size, range));

@@ -1,4 +1,4 @@
-import { originOf, type Units } from "../core/units";
+import { FAR_ORIGIN, originOf, type Units } from "../core/units";
 import { floats } from "../wasm/storage";
 import type { Lowered } from "./lower";
 import { bodyOf } from "./presolve";
@@ -8,8 +8,11 @@ import { TOLERATED } from "./settings";
  * Units taken from a point that a path has reached, in place of guessed ones. A variable that has outgrown its unit
  * takes its size. One that is not in use, but whose term would dwarf those that are, as an unpaid penalty's does, gets
  * a unit so small that it no longer hides them. Each function then takes the size of its largest term.
+ *
+ * `isZoomed` counts each large variable from the point itself, in the model's own unit: in (t − 10⁶)³ it is the
+ * distance that matters, which no bound may have shown.
  */
-export function unitsAt(lowered: Lowered, x: Float64Array): Units {
+export function unitsAt(lowered: Lowered, x: Float64Array, isZoomed = false): Units {
   const { problem, evaluator, presolve, units } = lowered;
   const { start, column } = evaluator.jacobianPattern;
   const [gradient, jacobian] = [floats(evaluator.n), floats(column.length)];
@@ -26,12 +29,16 @@ export function unitsAt(lowered: Lowered, x: Float64Array): Units {
     }
   };
 
+  const isCentre = (j: number): boolean => isZoomed && Math.abs(x[j]) >= FAR_ORIGIN;
+  const origins = x.map((value, j) => (isCentre(j) ? value : originOf(problem.variables[j])));
   const extents = x.map((value, j) =>
-    presolve.lower[j] < presolve.upper[j] ? Math.abs(value - originOf(problem.variables[j])) : 0,
+    presolve.lower[j] < presolve.upper[j] ? Math.abs(value - origins[j]) : 0,
   );
   const reach = extents.reduce((most, extent, j) => Math.max(most, extent / units.variables[j]), 0);
   const zoom = reach > 0 && reach < 1 / TOLERATED ? reach : 1;
-  const grown = extents.map((extent, j) => Math.max(extent, zoom * units.variables[j]));
+  const grown = extents.map((extent, j) =>
+    isCentre(j) ? (problem.variables[j].nominal ?? 1) : Math.max(extent, zoom * units.variables[j]),
+  );
   const variables = grown.slice();
   for (let k = 0; k <= evaluator.m; k++) {
     let [inUse, least] = [0, Infinity];
@@ -53,6 +60,7 @@ export function unitsAt(lowered: Lowered, x: Float64Array): Units {
   return {
     ...units,
     variables,
+    origins,
     rows: units.rows.map((unit, i) => sizeOf(i, unit)),
     bodies: units.bodies.map((unit, p) => sizeOf(bodyOf(problem, p), unit)),
     partners: units.partners.map((unit, p) => sizeOf(bodyOf(problem, p) + 1, unit)),

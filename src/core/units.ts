@@ -15,15 +15,16 @@ const BYTES = { model: 16384, node: 300, root: 300 };
 /** Units that were found for parameters within this factor serve as well as new ones. */
 const DRIFT = 2;
 /** A variable whose bounds keep it this far from zero is counted from the nearer one, as dates and map coordinates are. */
-const FAR_ORIGIN = 1e3;
+export const FAR_ORIGIN = 1e3;
 
 /**
  * A typical size, above zero, for each variable and for the terms of each function. Writing a variable or a function
  * in another unit changes its size in step and no other, so whatever is measured against these is a pure number.
  */
 export interface Units {
-  /** Counted from the variable's `originOf`. */
+  /** Counted from the variable's `originOf`, unless there are other `origins`. */
   readonly variables: Float64Array;
+  readonly origins?: Float64Array;
   readonly rows: Float64Array;
   readonly bodies: Float64Array;
   readonly partners: Float64Array;

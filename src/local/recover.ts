@@ -2,6 +2,7 @@ import { TOLERATED } from "../compile/settings";
 import { bodyOf } from "../compile/presolve";
 import { differWidely, unitsAt } from "../compile/refit";
 import type { Steps } from "../core/steps";
+import type { Units } from "../core/units";
 import { findConflict } from "../diagnose/conflict";
 import { type Candidate, isSolved, violationOf } from "./candidate";
 import type { Instance } from "./instance";
@@ -18,12 +19,17 @@ export function isWorthResuming({ isOpen, best }: Search): boolean {
 
 /** Goes on from the best point, and failing that does so in the units that the point calls for. */
 export function* resume({ instance, result }: Search): Steps<Candidate> {
-  const best = result.exit === "diverged" ? result : instance.better(result, yield* goOn(instance, result));
-  const plan = !isSolved(best) && instance.settings.scaling !== "none" && refit(instance, best);
-  if (!plan) return best;
-  const found = yield* runFrom(instance, best.judged.x, plan);
-  instance.forms.lowered.chosenUnits = undefined;
-  return instance.better(best, found);
+  const { lowered } = instance.forms;
+  let best = result.exit === "diverged" ? result : instance.better(result, yield* goOn(instance, result));
+  for (const choose of instance.settings.scaling === "none" ? [] : [refitted, zoomed]) {
+    const chosen = !isSolved(best) && !best.unbounded && !instance.monitor.halt() && choose(instance, best);
+    if (!chosen) continue;
+    lowered.chosenUnits = chosen.units;
+    const found = yield* runFrom(instance, best.judged.x, chosen.plan);
+    lowered.chosenUnits = undefined;
+    best = instance.better(best, found);
+  }
+  return best;
 }
 
 function goOn(instance: Instance, { exit, judged }: Candidate): Steps<Candidate> {
@@ -31,22 +37,32 @@ function goOn(instance: Instance, { exit, judged }: Candidate): Steps<Candidate>
   return solveFromSolution(instance, judged, instance.parameters, TIGHTER * instance.tolerance, true);
 }
 
-/** Takes the units from a point, if they are far from those in use, and says how a path from there should begin. */
-function refit({ forms, parameters }: Instance, { judged: { x, breach } }: Candidate): Plan | undefined {
+/** Other units for a path from a point, and how that path begins. */
+interface Rescaling {
+  readonly units: Units;
+  readonly plan: Plan;
+}
+
+/** The units that a point calls for, if they are far from those in use. */
+function refitted(
+  { forms, parameters }: Instance,
+  { judged: { x, breach } }: Candidate,
+): Rescaling | undefined {
   const { lowered, verifier, expanded } = forms;
   const units = unitsAt(lowered, x);
-  verifier.measure(x, parameters);
+  if (differWidely(units, lowered.units)) return { units, plan: { ...FIRST, phase: NEARBY.phase } };
+  if (breach || !expanded.objective) return undefined;
   // The slopes vanish near a minimum, so the objective's size is probed, with its curvature.
-  const range =
-    expanded.objective && verifier.sizesAt(x, parameters).termsOf(bodyOf(expanded, expanded.pairs.length));
-  const isFlatter = !breach && range && range < lowered.units.objective / TOLERATED;
-  if (differWidely(units, lowered.units)) {
-    lowered.chosenUnits = units;
-    return { ...FIRST, phase: NEARBY.phase };
-  }
-  if (!isFlatter) return undefined;
-  lowered.chosenUnits = { ...lowered.units, objective: range };
-  return NEARBY;
+  verifier.measure(x, parameters);
+  const objective = verifier.sizesAt(x, parameters).termsOf(bodyOf(expanded, expanded.pairs.length));
+  const isFlatter = objective > 0 && objective < lowered.units.objective / TOLERATED;
+  return isFlatter ? { units: { ...lowered.units, objective }, plan: NEARBY } : undefined;
+}
+
+/** The model's own units around a point that is far from zero. */
+function zoomed({ forms: { lowered } }: Instance, { exit, judged }: Candidate): Rescaling | undefined {
+  const units = unitsAt(lowered, judged.x, true);
+  return exit !== "diverged" && differWidely(units, lowered.units) ? { units, plan: NEARBY } : undefined;
 }
 
 /** Looks for a feasible point and solves from there, or finds a conflict: from the last point, the start, then fresh ones. */

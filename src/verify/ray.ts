@@ -1,6 +1,7 @@
 import { senseOf } from "../core/problem";
 import type { Verifier } from "./verifier";
-import { ENDLESS, LEAST_STEPS, MOST_STEPS, STEADY } from "./settings";
+import { ROUNDING } from "../core/tolerances";
+import { CLEARANCE, ENDLESS, LEAST_STEPS, MOST_STEPS, STEADY } from "./settings";
 
 /** Checks a claim that a model is unbounded, one point at a time. No guessed unit can make it pass. */
 export class Ray {
@@ -36,11 +37,13 @@ export class Ray {
     if (!problem.objective || ++this.steps > MOST_STEPS || !this.admits(x)) return false;
     const cost = senseOf(problem) * values[problem.objective.node];
     const gain = this.cost - cost;
-    const rounding = verifier
+    const terms = verifier
       .sizesAt(x, parameters, true)
-      .rounding(problem.rows.length + 2 * problem.pairs.length);
-    if (!(gain > rounding && gain >= STEADY * this.gain)) return false;
-    [this.cost, this.gain] = [cost, gain];
+      .termsAsWritten(problem.rows.length + 2 * problem.pairs.length);
+    if (gain > ROUNDING * terms && gain >= STEADY * this.gain) [this.cost, this.gain] = [cost, gain];
+    // No direction is exact enough to keep to the floor of a valley for ever. Once the trend is shown and the objective
+    // is lost in the cancellation of its terms, only the rows are left to check.
+    else if (this.steps <= LEAST_STEPS || !(Math.abs(gain) <= CLEARANCE * terms)) return false;
     this.isEndless =
       this.steps >= LEAST_STEPS && (cost < -ENDLESS || x.some((value) => Math.abs(value) > ENDLESS));
     return true;

@@ -1,5 +1,6 @@
 import type { Solution } from "../core/outcome";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
+import { originOf } from "../core/units";
 import type { Gradient } from "./gradient";
 import { Multipliers } from "./multipliers";
 import { findPlateau } from "./plateau";
@@ -31,6 +32,7 @@ export class FirstOrder {
   /** By entry: how it moves with the point, to first order and with the curvature. */
   private narrow: Float64Array | undefined;
   private wide: Float64Array | undefined;
+  private hidesNoValley: boolean | undefined;
 
   /** At a point that is not feasible, `isFeasible` saves the probes that could only excuse an error. */
   constructor(
@@ -94,8 +96,9 @@ export class FirstOrder {
     if (error > TOLERANCE && this.isFeasible) {
       // The point itself is rounded, which moves the gradient by a few ulps of Hessian × point.
       this.narrow ??= site.sizes.narrowly(this.read, site.sizes.x.map(Math.abs));
-      const most = this.isObjectiveSharp() ? Infinity : DROWNED * this.costScale(j);
-      error -= Math.min(NOISE * this.narrow[j], most) / scale;
+      const [rounding, most] = [NOISE * this.narrow[j], DROWNED * this.costScale(j)];
+      const isSafe = error - most / scale <= TOLERANCE || (this.hidesNoValley ??= this.checkForValley());
+      error -= (isSafe ? rounding : Math.min(rounding, most)) / scale;
     }
     return Number.isNaN(error) ? Infinity : error;
   }
@@ -116,11 +119,26 @@ export class FirstOrder {
     return this.isFeasible && beyond <= (this.wide ??= site.sizes.widely(this.read))[j];
   }
 
-  /** False where the objective's terms cancel so far that rounding could hide a long slope in it. */
-  private isObjectiveSharp(): boolean {
+  /**
+   * Rounding that is as large as the costs could hide the floor of a steep valley that still descends. It does not if the
+   * objective is known to nine digits, and the line from the origin through the point, along which such a valley has led
+   * it out, is level or has a turning point here.
+   */
+  private checkForValley(): boolean {
     const { problem, sizes } = this.site;
-    const rounding = sizes.rounding(problem.rows.length + 2 * problem.pairs.length);
-    return rounding <= HIDDEN_OBJECTIVE * this.multipliers.objectiveSize;
+    const { objectiveSize } = this.multipliers;
+    if (sizes.rounding(problem.rows.length + 2 * problem.pairs.length) > HIDDEN_OBJECTIVE * objectiveSize)
+      return false;
+    const line = sizes.x.map((value, j) =>
+      this.extentOf(j) > 0 ? value - originOf(problem.variables[j]) : 0,
+    );
+    const [before, after] = [-TOLERANCE, TOLERANCE].map((step) =>
+      this.read(sizes.x.map((value, j) => value + step * line[j])).reduce(
+        (total, slope, j) => total + (slope * line[j] || 0),
+        0,
+      ),
+    );
+    return before * after < 0 || Math.abs(before + after) <= TOLERANCE * objectiveSize;
   }
 
   private isDrowned(j: number): boolean {

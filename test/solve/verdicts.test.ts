@@ -115,6 +115,13 @@ describe("a ray", () => {
     expect(model.solve().status).not.toBe("unbounded");
   });
 
+  it("may run along the floor of a valley, where rounding is as large as the cost", () => {
+    const model = new Model();
+    const [x, y] = model.vars(2);
+    model.minimize(x.sub(y).square().sub(x));
+    expect(model.solve().status).toBe("unbounded");
+  });
+
   it("is none where the objective levels off", () => {
     const model = new Model();
     model.minimize(expr`1 / ${log(model.var({ lower: 2 }))}`);
@@ -130,6 +137,34 @@ describe("a local solve", () => {
     model.mixedComplementarity(expr`${t}^3 + ${t} - 10`, x);
     expectClose(model.solve().value(t), 2);
   });
+
+  it.each([1e6, 1.7e9])("finds one at %d that no bound points to", (origin) => {
+    const model = new Model();
+    const t = model.var().sub(origin);
+    model.complementarity(expr`${t}^3 + ${t} - 10`, t);
+    expectClose(model.solve().value(t), 2);
+  });
+
+  it.each([1e3, 1e6, 1e9])(
+    "fits data of size %d exactly, where only rounding is left of the gradient",
+    (size) => {
+      const model = new Model();
+      const [a, b] = model.vars(2);
+      const times = [1.1, 2.3, 3.7, 4.9].map((t) => t * size);
+      model.minimize(
+        sum(times, (t) =>
+          a
+            .mul(t)
+            .add(b)
+            .sub(t / 3 + size / 7)
+            .square(),
+        ),
+      );
+      const result = model.solve();
+      expect(result.status, result.message).toBe("solved");
+      expectClose([result.value(a), result.value(b) / size], [1 / 3, 1 / 7]);
+    },
+  );
 
   it.each([0, 40, 1e4])("sets a monopolist's price under logit demand from a start of %d", (start) => {
     // The markup is 1 / (1 − share), so a share of one half gives 2.
