@@ -7,6 +7,11 @@ export const MAX_BYTES = 2 ** 32;
 const SHARED_BYTES = 2 ** 22;
 /** Scratch space stays for its next use, unless more of it than this was written. */
 export const RETAINED_BYTES = 2 ** 26;
+/**
+ * Under `ulimit -v`, V8 collects all garbage several times before it refuses a memory. Asking again only after this
+ * many times as long keeps that cost small.
+ */
+const PAUSE = 100;
 
 /**
  * A stack of bytes that any module can run on. The garbage collector takes it whole, with the last of its users. It
@@ -41,12 +46,20 @@ export class Arena {
 
 let shared: Arena | undefined;
 let scratch: Arena | undefined;
+/** The last request that the system refused, and when one of its size may be made again. */
+let refused = { bytes: Infinity, until: 0 };
 
 /** Bytes that are never written cost nothing. Undefined if they cannot be had. */
 export function newArena(bytes: number): Arena | undefined {
+  const began = performance.now();
+  if (bytes >= refused.bytes && began < refused.until) return undefined;
+  const pages = Math.ceil(Math.min(bytes, MAX_BYTES) / PAGE_BYTES);
   try {
-    return new Arena(new WebAssembly.Memory({ initial: Math.ceil(Math.min(bytes, MAX_BYTES) / PAGE_BYTES) }));
-  } catch {
+    // Without a maximum, V8 reserves address space for the memory to grow to 4 GB.
+    return new Arena(new WebAssembly.Memory({ initial: pages, maximum: pages }));
+  } catch (error) {
+    const now = performance.now();
+    if (error instanceof RangeError) refused = { bytes, until: now + PAUSE * (now - began) };
     return undefined;
   }
 }
