@@ -9,7 +9,7 @@ import { type Verdict, Verifier } from "../verify/verifier";
 import { expandKinks } from "./kinks";
 import { liftSums } from "./lift";
 import { Lowered } from "./lower";
-import { expandNorms } from "./norms";
+import { expandTrees } from "./trees";
 
 /** A Problem without players in each of its forms, with all that is worked out once and serves every solve. */
 export class Forms {
@@ -22,7 +22,7 @@ export class Forms {
 
   constructor(readonly stated: Problem) {
     const began = beginPhase();
-    this.expanded = liftSums(expandNorms(expandKinks(stated)));
+    this.expanded = liftSums(expandTrees(expandKinks(stated)));
     const units = new UnitCache(this.expanded);
     this.verifier = new Verifier(this.expanded, units);
     this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated, units);

@@ -44,3 +44,14 @@ export function countWrittenUses(
   }
   return uses;
 }
+
+/** By node: 1 for an associative function whose one user is the same function, so that it is part of that call. */
+export function partsOfTrees({ op, left, right, size }: Graph, uses: Int32Array): Uint8Array {
+  const isPart = new Uint8Array(size);
+  for (let node = 0; node < uses.length; node++) {
+    if (uses[node] === 0 || !definitionOf(op[node])?.isAssociative) continue;
+    for (const part of [left[node], right[node]])
+      if (op[part] === op[node] && uses[part] === 1) isPart[part] = 1;
+  }
+  return isPart;
+}

@@ -1,10 +1,19 @@
+import type { Node } from "../graph";
 import type { Algebra } from "../operations";
 import { Op } from "../portable/nodes";
-import { type Definition, joinAll } from "./definition";
+import { type Definition, joinAll, type Lowering } from "./definition";
 
 /** log(eᵃ + eᵇ), with the larger taken out so that nothing overflows. */
 function value(a: number, b: number): number {
   return a === b ? a + Math.LN2 : Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
+}
+
+/** The variable v with Σ exp(termᵢ − v) = 1. The Hessian of that row couples each term with v alone. */
+export function implicitForm(lowering: Lowering, terms: readonly Node[]): Node {
+  const total = lowering.addVariable("", lowering.original.node);
+  const shares = terms.map((term) => lowering.apply(Op.Exp, lowering.apply(Op.Sub, term, total)));
+  lowering.addEquality(lowering.apply(Op.Sub, joinAll(lowering, Op.Add, shares), lowering.constant(1)));
+  return total;
 }
 
 export const logSumExp: Definition = {

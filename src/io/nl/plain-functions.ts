@@ -1,6 +1,6 @@
 import { type Node, NONE } from "../../core/graph";
 import { GraphBuilder } from "../../core/graph-builder";
-import { countWrittenUses, operandsOf } from "../../core/operands";
+import { countWrittenUses, operandsOf, partsOfTrees } from "../../core/operands";
 import { definitionOf, isOperator, Op } from "../../core/operations";
 import { type Problem, rootsOf } from "../../core/problem";
 
@@ -11,13 +11,7 @@ export function withPlainFunctions(problem: Problem): Problem {
   const build = new GraphBuilder(problem.graph.view());
   const { graph } = build;
   const uses = countWrittenUses(graph, rootsOf(problem));
-  // A tree of one associative function is spelled once, at its top.
-  const isPart = new Uint8Array(size);
-  for (let node = 0; node < size; node++) {
-    if (uses[node] === 0 || !definitionOf(op[node])?.isAssociative) continue;
-    for (const part of [left[node], right[node]])
-      isPart[part] = Number(op[part] === op[node] && uses[part] === 1);
-  }
+  const isPart = partsOfTrees(graph, uses);
   const image = Int32Array.from(uses, (_, node) => node);
   for (let node = 0; node < size; node++) {
     const kind: Op = op[node];
