@@ -119,7 +119,8 @@ export class Session {
       const source = this.sources.get(outcome) ?? { ...outcome, ...outcome.withCuts };
       if (!source.expanded)
         throw new ModelError("This result has no sensitivities: solve again from it first.");
-      const { expanded } = source.cutPlayers ? this.checked.cuts.solverFor(source.cutPlayers) : this;
+      const solver = source.cutPlayers ? this.checked.cuts.solverFor(source.cutPlayers) : this.staged.local;
+      const expanded = solver.expandedFor(source.expanded);
       const structure = this.structures.get(expanded) ?? new Structure(expanded);
       this.structures.set(expanded, structure);
       const parameters = this.asWritten?.parametersFor(source.parameters) ?? source.parameters;

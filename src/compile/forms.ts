@@ -9,6 +9,7 @@ import { type Verdict, Verifier } from "../verify/verifier";
 import { expandKinks } from "./kinks";
 import { liftSums } from "./lift";
 import { Lowered } from "./lower";
+import { recogniseNorms } from "./spellings";
 import { expandTrees } from "./trees";
 
 /** A Problem without players in each of its forms, with all that is worked out once and serves every solve. */
@@ -20,9 +21,13 @@ export class Forms {
   private program: Lowered | undefined;
   private engine: Path | undefined;
 
-  constructor(readonly stated: Problem) {
+  /** With `atKinks`, norms take a form that is exact at zero. */
+  constructor(
+    readonly stated: Problem,
+    atKinks: boolean = false,
+  ) {
     const began = beginPhase();
-    this.expanded = liftSums(expandTrees(expandKinks(stated)));
+    this.expanded = liftSums(expandTrees(expandKinks(atKinks ? recogniseNorms(stated) : stated), atKinks));
     const units = new UnitCache(this.expanded);
     this.verifier = new Verifier(this.expanded, units);
     this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated, units);

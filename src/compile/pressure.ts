@@ -2,7 +2,6 @@ import { Ranges } from "../convexity/ranges";
 import { type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import { type Objective, parameterValues, type Problem, type Row } from "../core/problem";
-import { termsOf } from "../core/sums";
 import { boxOf } from "./substitution";
 
 /** Which way the objectives and constraints push a node, as flags. A convex model pushes its convex terms down. */
@@ -34,7 +33,7 @@ const onRow = ({ lower, upper }: Row): Pressure =>
  * The pressure on each node of `order`, by monotonicity, at the present values of the parameters. It only chooses
  * between forms that are both exact, so a wrong guess costs no more than iterations.
  */
-export function pressuresOn(problem: Problem, order: Int32Array, uses: Int32Array): Uint8Array {
+export function pressuresOn(problem: Problem, order: Int32Array): Uint8Array {
   const { graph, players } = problem;
   const { op, left, right } = graph;
   const { low, high } = new Ranges(graph, order, boxOf(problem), parameterValues(problem));
@@ -48,38 +47,19 @@ export function pressuresOn(problem: Problem, order: Int32Array, uses: Int32Arra
     if (kind === Op.Pow && isFirst && low[a] >= 0) return bySign(pressure, b);
     if (kind === Op.Mul) return bySign(pressure, isFirst ? b : a);
     if (kind === Op.Div) return isFirst ? bySign(pressure, b) : bySign(flipped(pressure), a);
-    if (kind === Op.Piecewise) return isFirst ? pressure : Pressure.None;
     return Pressure.Both;
   };
 
   const pressures = new Uint8Array(graph.size);
-  const onVariable = new Uint8Array(problem.variables.length);
-  const spread = (): void => {
-    for (let k = order.length - 1; k >= 0; k--) {
-      const node = order[k];
-      if (op[node] === Op.Variable) onVariable[left[node]] |= pressures[node];
-      if (!pressures[node] || !isOperator(op[node])) continue;
-      pressures[left[node]] |= onArgument(node, true, pressures[node]);
-      if (right[node] !== NONE) pressures[right[node]] |= onArgument(node, false, pressures[node]);
-    }
-  };
   const goals = [problem, ...players].flatMap(({ objective }): Objective[] => (objective ? [objective] : []));
-  const rows = [...problem.rows, ...problem.playerRows];
   for (const { node, sense } of goals) pressures[node] |= sense === "minimize" ? Pressure.Down : Pressure.Up;
-  for (const row of rows) if (row.lower < row.upper) pressures[row.node] |= onRow(row);
+  for (const row of [...problem.rows, ...problem.playerRows]) pressures[row.node] |= onRow(row);
   for (const { body, partner } of problem.pairs) pressures[body] = pressures[partner] = Pressure.Both;
   for (const { field = [] } of players) for (const node of field) pressures[node] = Pressure.Both;
-  spread();
-
-  // An equation that defines a variable, as d = √(…) does, passes on the pressure on that variable.
-  const numberAt = (node: Node): number => (low[node] === high[node] ? low[node] : NaN);
-  for (const { node, lower, upper } of rows) {
-    if (lower < upper) continue;
-    const terms = termsOf(graph, node, (part) => uses[part] > 1, numberAt);
-    const linear = terms.filter((term) => op[term.node] === Op.Variable);
-    const own = linear.length === 1 ? onVariable[left[linear[0].node]] : Pressure.None;
-    pressures[node] |= own === Pressure.None ? Pressure.Both : linear[0].weight > 0 ? flipped(own) : own;
+  for (const node of order.toReversed()) {
+    if (!pressures[node] || !isOperator(op[node])) continue;
+    pressures[left[node]] |= onArgument(node, true, pressures[node]);
+    if (right[node] !== NONE) pressures[right[node]] |= onArgument(node, false, pressures[node]);
   }
-  spread();
   return pressures;
 }

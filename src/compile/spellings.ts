@@ -2,22 +2,54 @@ import { reachable } from "../core/evaluate";
 import { joinAll } from "../core/functions/definition";
 import { sumOfSquares } from "../core/functions/norm";
 import { type Graph, type Node, NONE } from "../core/graph";
-import { operandsOf } from "../core/operands";
+import { operandsOf, partsOfTrees } from "../core/operands";
 import { Op } from "../core/operations";
-import type { Problem } from "../core/problem";
+import { allRootsOf, type Problem } from "../core/problem";
 import { countUses, termsOf, type WeightedNode } from "../core/sums";
 import { Pressure, pressuresOn } from "./pressure";
 import { Substitution } from "./substitution";
+import { varyingNodes } from "./varying";
 
 /**
- * Reads log(Σ exp) as logSumExp, which cannot overflow, and settles the form of each Euclidean norm. Where the model
- * pushes a norm down, the answer is often its kink at zero, so even √(Σ squares) becomes a norm. Where it pushes it
- * up, zero is no answer, and even a norm becomes the square root, which costs no variables.
+ * Reads log(Σ exp) as logSumExp, which cannot overflow. Where a follower pushes √(Σ squares) down, it reads that as a
+ * norm too: the follower's answer is then often the kink at zero, where the root has no derivative.
  */
 export function recogniseSpellings(problem: Problem): Problem {
+  const { graph, players, playerRows } = problem;
+  const hasFollowers = players.some(({ leader }) => !leader);
+  const matters = (op: Op, node: Node): boolean =>
+    op === Op.Norm || ((op === Op.Log || hasFollowers) && sumUnder(graph, node) !== NONE);
+  if (!graph.op.subarray(0, graph.size).some(matters)) return problem;
+  const followers = {
+    ...problem,
+    objective: undefined,
+    rows: [],
+    pairs: [],
+    players: players.filter(({ leader, field }) => !leader && !field),
+    playerRows: playerRows.filter((row) => row.players.some((p) => !players[p].leader)),
+  };
+  const pressures = hasFollowers ? pressuresOn(followers, reachable(graph, allRootsOf(followers))) : [];
+  return new Spellings(problem, (root) => pressures[root] === Pressure.Down).run();
+}
+
+/** Reads every √(Σ squares) as a norm. */
+export function recogniseNorms(problem: Problem): Problem {
+  return new Spellings(problem, () => true).run();
+}
+
+/** The norms that have a variable inside, however they are spelled. */
+export function normsOf(problem: Problem): Node[] {
   const { graph } = problem;
-  const isCandidate = (op: Op, node: Node): boolean => op === Op.Norm || sumUnder(graph, node) !== NONE;
-  return graph.op.subarray(0, graph.size).some(isCandidate) ? new Spellings(problem).run() : problem;
+  const mayBeNorm = (op: Op, node: Node): boolean =>
+    op === Op.Norm || (op !== Op.Log && sumUnder(graph, node) !== NONE);
+  if (!graph.op.subarray(0, graph.size).some(mayBeNorm)) return [];
+  const norms: Node[] = [];
+  const spellings = new Spellings(problem, (root) => norms.push(root) < 0);
+  spellings.run();
+  const isPart = partsOfTrees(graph, spellings.uses);
+  for (const node of spellings.order) if (graph.op[node] === Op.Norm && !isPart[node]) norms.push(node);
+  const varies = varyingNodes(graph);
+  return norms.filter((node) => varies[node]);
 }
 
 /** The argument of a logarithm or a square root, if that may be a sum of exponentials or of squares. */
@@ -33,15 +65,22 @@ function sumUnder(graph: Graph, node: Node): Node {
 }
 
 class Spellings extends Substitution {
-  private readonly order = reachable(this.graph, this.roots);
-  private readonly uses = countUses(this.graph, this.roots, this.order);
+  readonly order = reachable(this.graph, this.roots);
+  readonly uses = countUses(this.graph, this.roots, this.order);
   private readonly isShared = (node: Node): boolean => this.uses[node] > 1;
   /** The sums under logarithms and roots, and the partial sums that those share, each with its terms. */
   private readonly sums = new Map<Node, WeightedNode[]>();
   /** For those of them that have such a form: the logarithm as a logSumExp, and the root as a norm. */
   private readonly logarithms = new Map<Node, Node>();
   private readonly norms = new Map<Node, Node>();
-  private pressures: Uint8Array | undefined;
+
+  /** `isNorm` picks the roots of sums of squares that are to become norms. */
+  constructor(
+    problem: Problem,
+    private readonly isNorm: (root: Node) => boolean,
+  ) {
+    super(problem);
+  }
 
   run(): Problem {
     const { graph } = this.problem;
@@ -66,36 +105,13 @@ class Spellings extends Substitution {
     const [op, a] = [graph.op[node], graph.left[node]];
     if (op === Op.Log) return this.logarithms.get(a);
     if (sumUnder(graph, node) !== NONE)
-      return this.norms.has(a) && this.pressureOn(node) === Pressure.Down ? this.norms.get(a) : undefined;
-    if (op === Op.Square && graph.op[image[a]] === Op.Norm) return sumOfSquares(this, this.termsIn(image[a]));
-    if (op !== Op.Norm) return undefined;
-    // A smooth part makes the whole smooth, so the terms of a part need no second look.
-    const parts = [image[a], image[graph.right[node]]];
-    const isSmooth = (part: Node): boolean => !!this.numberAt(part) || this.smooth.has(part);
-    const isPositive = parts.some(isSmooth);
-    if (!isPositive && this.pressureOn(node) !== Pressure.Up) return undefined;
-    const squares = parts.map((part) => this.squareOf(part));
-    const root = this.apply(Op.Sqrt, this.apply(Op.Add, squares[0], squares[1]));
-    if (isPositive) this.smooth.add(root);
-    return root;
-  }
-
-  /** The roots that stand for norms which are never zero. */
-  private readonly smooth = new Set<Node>();
-
-  private squareOf(node: Node): Node {
-    const { op, left } = this.graph;
-    if (op[node] === Op.Sqrt && node >= this.image.length) return left[node];
-    return op[node] === Op.Norm ? sumOfSquares(this, this.termsIn(node)) : this.apply(Op.Square, node);
-  }
-
-  private termsIn(node: Node): Node[] {
-    let work = this.image.length;
-    return operandsOf(this.graph, node, () => work-- < 0);
-  }
-
-  private pressureOn(node: Node): Pressure {
-    return (this.pressures ??= pressuresOn(this.problem, this.order, this.uses))[node];
+      return this.norms.has(a) && this.isNorm(node) ? this.norms.get(a) : undefined;
+    if (op !== Op.Square || graph.op[image[a]] !== Op.Norm) return undefined;
+    let work = graph.size;
+    return sumOfSquares(
+      this,
+      operandsOf(graph, image[a], () => work-- < 0),
+    );
   }
 
   private read(head: Node, terms: readonly WeightedNode[]): void {

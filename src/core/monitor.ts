@@ -103,11 +103,16 @@ export class Monitor {
 
   /** Runs a part of the solve, which halts at the ceiling while the rest may go on. */
   *below<Result>(ceiling: Ceiling, part: Steps<Result>): Steps<Result> {
-    this.ceiling = ceiling;
+    const outer = this.ceiling;
+    const { iterations, seconds } = outer ?? ceiling;
+    this.ceiling = {
+      iterations: Math.min(iterations, ceiling.iterations),
+      seconds: Math.min(seconds, ceiling.seconds),
+    };
     try {
       return yield* part;
     } finally {
-      this.ceiling = undefined;
+      this.ceiling = outer;
     }
   }
 

@@ -1,11 +1,13 @@
 import { completePoint } from "../compile/definitions";
 import { Forms } from "../compile/forms";
+import { normsOf } from "../compile/spellings";
 import { Monitor } from "../core/monitor";
-import type { Outcome } from "../core/outcome";
-import { parameterValues, type Problem } from "../core/problem";
+import type { Outcome, Solution } from "../core/outcome";
+import { parameterValues, type Problem, senseOf } from "../core/problem";
 import { inPhase } from "../core/profile";
 import type { Settings } from "../core/settings";
-import { type Steps, unlessInterrupted, watched } from "../core/steps";
+import { type Steps, unlessInterrupted, until, watched } from "../core/steps";
+import { TOLERANCE } from "../core/tolerances";
 import type { Units } from "../core/units";
 import { crossedBounds } from "../diagnose/conflict";
 import { explain, failureOf, SATISFIED } from "../diagnose/explain";
@@ -15,6 +17,7 @@ import type { Verdict } from "../verify/verifier";
 import { Instance } from "./instance";
 import { Log } from "./log";
 import { furtherStart, Tally } from "./multistart";
+import { PERSPECTIVE, watchNorms } from "./norms";
 import { Search } from "./search";
 import { randomStart } from "./starts";
 import { DEFAULT_METHOD, follow, PAPER_METHOD } from "./strategy";
@@ -23,6 +26,7 @@ import { unstarted } from "./unstarted";
 /** Finds and verifies local solutions of a Problem without players. It compiles once, for any number of solves. */
 export class LocalSolver {
   private made: Forms | undefined;
+  private madeConic: Forms | undefined;
   private busy = false;
 
   constructor(readonly problem: Problem) {}
@@ -34,6 +38,18 @@ export class LocalSolver {
 
   get expanded(): Problem {
     return this.forms.expanded;
+  }
+
+  /** The forms in which norms are exact at zero, or `forms` itself if the model has none. */
+  private get conic(): Forms {
+    if (this.madeConic) return this.madeConic;
+    const forms = normsOf(this.problem).length > 0 ? new Forms(this.problem, true) : this.forms;
+    return (this.madeConic = forms.expanded.pairs.length > this.expanded.pairs.length ? forms : this.forms);
+  }
+
+  /** The problem that an outcome's `expanded` is a point of. */
+  expandedFor({ bodyDuals }: Solution): Problem {
+    return bodyDuals.length > this.expanded.pairs.length ? this.conic.expanded : this.expanded;
   }
 
   unitsAt(parameters: Float64Array): Units {
@@ -87,22 +103,55 @@ export class LocalSolver {
     return { ...judged, status, message, solutions, expanded, parameters, iterations, history, seconds };
   }
 
+  /** Solves on the smooth form. If that fails, or a norm nears its kink on the way, the conic form has its turn. */
   private *run(parameters: Float64Array, settings: Settings, monitor: Monitor): Steps<Outcome> {
-    yield* this.forms.compile();
-    const instance = new Instance(this.forms, parameters, settings, monitor);
+    const { forms } = this;
+    const earlier = (settings.warmStart || settings.previous)?.expanded;
+    const wasConic = earlier !== undefined && this.expandedFor(earlier) !== forms.expanded;
+    const steps = this.runOn(forms, parameters, settings, monitor);
+    const isNearKink = watchNorms(forms, parameters, monitor);
+    const smooth = wasConic ? undefined : yield* until(steps, () => isNearKink() && this.conic !== forms);
+    const isFinal = ({ status, conflict }: Outcome): boolean =>
+      status === "solved" || status === "unbounded" || !!conflict?.proven || !!monitor.halt();
+    if (smooth && (isFinal(smooth) || this.conic === forms)) return smooth;
+    const conic = yield* this.runOn(this.conic, parameters, settings, monitor);
+    if (conic.status === "solved" || (monitor.halt() && wasConic)) return conic;
+    const last = smooth ?? (yield* steps);
+    const isFeasible = ({ residuals }: Outcome): boolean =>
+      Math.max(residuals.feasibility, residuals.complementarity) <= TOLERANCE;
+    const isBetter =
+      isFeasible(conic) &&
+      (!isFeasible(last) || senseOf(this.problem) * (conic.objective - last.objective) < 0);
+    const isOpen = last.status !== "solved" && last.status !== "unbounded";
+    return {
+      ...(isOpen && isBetter ? conic : last),
+      iterations: monitor.iterations,
+      seconds: monitor.seconds,
+    };
+  }
+
+  private *runOn(
+    forms: Forms,
+    parameters: Float64Array,
+    settings: Settings,
+    monitor: Monitor,
+  ): Steps<Outcome> {
+    yield* forms.compile();
+    const instance = new Instance(forms, parameters, settings, monitor);
     return this.outcomeOf(instance, yield* inPhase("attempts", this.search(instance)));
   }
 
   private *search(instance: Instance): Steps<Tally> {
     const { settings, monitor } = instance;
     const { starts = 1, seed = 0, lastStart = Infinity, warmStart, method } = settings;
-    const { lowered, expanded } = this.forms;
+    const { lowered, expanded } = instance.forms;
     const given = warmStart ? warmStart.x : settings.start;
     const conflict = crossedBounds(this.problem);
     if (conflict)
       return new Tally(instance, { ...instance.judgePoint(lowered.startOf(given), "infeasible"), conflict });
 
-    const strategy = method === "paper" ? PAPER_METHOD : DEFAULT_METHOD;
+    const usual = expanded.cones ? DEFAULT_METHOD.toSpliced(1, 0, PERSPECTIVE) : DEFAULT_METHOD;
+    const strategy = method === "paper" ? PAPER_METHOD : usual;
     const tally = new Tally(instance, yield* follow(strategy, new Search(instance, given)));
     for (let done = 1; starts > 1; done++) {
       const objective = tally.solutions[0]?.judged.objective;
@@ -121,7 +170,7 @@ export class LocalSolver {
   }
 
   private outcomeOf(instance: Instance, { best, solutions }: Tally): Outcome {
-    const { forms } = this;
+    const { forms } = instance;
     const { iterations, history } = instance.monitor;
     const status = verdictOn(best.judged, failureOf(instance, best));
     return {

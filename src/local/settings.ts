@@ -86,3 +86,17 @@ export const FURTHER_STARTS: readonly Plan[] = [
 export const WIDE_RANGE = 1e3;
 /** The reach of successive starts around the user's own, relative to each variable's size. */
 export const REACHES = [1, 10, 3, 100, 0.3];
+
+/** For a model with norms. */
+export const NORMS = {
+  /** Most smooth solves are over after so many iterations, and are never watched. */
+  patience: 20,
+  /** A look at the norms costs about as much as one evaluation. */
+  interval: 5,
+  /** A norm below this share of its usual size is heading for its kink, where Newton's steps overshoot. */
+  nearKink: 1e-3,
+  /** A convex model ends in about 60 in the form that suits it. A longer solve gives way to the next form. */
+  mostIterations: 200,
+  /** The finishing steps from the end of that path, which is a solution already if they fail. */
+  polishIterations: 12,
+} as const;
