@@ -1,3 +1,4 @@
+import type { Highs } from "highs";
 import { CheckedSolver } from "./bilevel/checked-solver";
 import { Leaders } from "./bilevel/leaders";
 import { prepareFunctions } from "./compile/functions";
@@ -7,13 +8,16 @@ import { hasLeaders, withoutLeaders } from "./compile/players/leaders";
 import { checkRoomToSolve } from "./core/heap";
 import { Monitor } from "./core/monitor";
 import type { Judged, Outcome } from "./core/outcome";
-import { parameterValues, type Problem } from "./core/problem";
+import { isIntegerFollower, parameterValues, type Problem } from "./core/problem";
 import type { Settings } from "./core/settings";
-import type { Steps } from "./core/steps";
+import { runAsync, type Steps } from "./core/steps";
 import { explainedMessage } from "./diagnose/check";
 import { ModelError } from "./errors";
 import { allSolutions } from "./global/all";
+import { type HighPoint, highPointOf } from "./global/followers/high-point";
+import { proveFollowers, searchFollowers } from "./global/followers/search";
 import { localSearch } from "./global/integer-search";
+import { loadHighs } from "./global/load-highs";
 import { globalSearch } from "./global/search";
 import { AsWritten } from "./local/as-written";
 import { Memory } from "./local/memory";
@@ -27,9 +31,11 @@ interface Published extends Outcome {
 }
 
 /** What a model has, which decides its solver. */
-type ModelKind = "plain" | "players" | "integers" | "leaders";
+type ModelKind = "plain" | "players" | "integers" | "leaders" | "integer followers";
 
 function kindOf(problem: Problem): ModelKind {
+  if (problem.players.some((player) => isIntegerFollower(problem.variables, player)))
+    return "integer followers";
   if (hasLeaders(problem)) return "leaders";
   if (problem.variables.some(({ integer }) => integer)) return "integers";
   return problem.players.length > 0 ? "players" : "plain";
@@ -44,6 +50,7 @@ export class Session {
   /** For a plain model. The other solvers share its compiled form. */
   private readonly staged: StagedSolver;
   private readonly leaders: Leaders | undefined;
+  private readonly highPoint: HighPoint | undefined;
   private madeChecked: CheckedSolver | undefined;
   private readonly memory = new Memory();
   /** Behind each outcome handed out, the one over the players' conditions and cuts. */
@@ -58,7 +65,10 @@ export class Session {
     if (prepared.hasChanged) this.asWritten = new AsWritten(problem, prepared);
     this.kind = kindOf(prepared.problem);
     this.bounds = new ParameterBounds(prepared.problem);
-    this.staged = new StagedSolver(playerConditions(withoutLeaders(this.bounds.problem)));
+    if (this.kind === "integer followers") this.highPoint = highPointOf(this.bounds.problem);
+    this.staged = new StagedSolver(
+      playerConditions(this.highPoint?.problem ?? withoutLeaders(this.bounds.problem)),
+    );
     if (this.kind === "leaders") this.leaders = new Leaders(this.bounds.problem, this.checked, localSearch);
   }
 
@@ -67,19 +77,29 @@ export class Session {
     return this.staged.local.expanded;
   }
 
-  *solve(options: Settings): Steps<Outcome> {
+  /** Integer followers use `highs` if it is given, which only an asynchronous caller can load. */
+  *solve(options: Settings, highs?: Highs): Steps<Outcome> {
     const { asWritten } = this;
     const given = asWritten?.settingsFor(options) ?? options;
     const previous = this.memory.recall(given, given.parameters ?? parameterValues(this.problem));
     const monitor = this.monitorFor({ ...given, previous });
-    const outcome = yield* this.search(monitor.settings, monitor);
+    const outcome = yield* this.search(monitor.settings, monitor, highs);
     this.memory.keep({ ...given, previous }, outcome.cutPlayers ? undefined : outcome);
     const again = asWritten?.secondSolve(outcome, monitor.settings);
-    const open = again && (yield* this.search(again, monitor));
+    const open = again && (yield* this.search(again, monitor, highs));
     return this.publish(asWritten?.restore(outcome, open) ?? outcome, monitor);
   }
 
+  async solveAsync(given: Settings): Promise<Outcome> {
+    return runAsync(this.solve(given, this.highPoint && (await loadHighs())));
+  }
+
   solveGlobal(given: Settings): Promise<Outcome> {
+    const { highPoint } = this;
+    if (highPoint)
+      return this.searchAsync(given, (settings, monitor) =>
+        proveFollowers(highPoint, this.checked, settings, monitor),
+      );
     return this.searchAsync(
       given,
       (settings, monitor) =>
@@ -89,6 +109,10 @@ export class Session {
   }
 
   solveAll(given: Settings): Promise<Outcome> {
+    if (this.highPoint)
+      throw new ModelError(
+        `The solutions cannot be listed, since "${this.highPoint.followers[0].name}" has integer choices and no optimality conditions to branch on: use solveGlobal.`,
+      );
     return this.searchAsync(
       given,
       (settings, monitor) =>
@@ -114,6 +138,10 @@ export class Session {
       throw new ModelError(
         "A model with leaders has no sensitivities: solve it again with another value of the parameter.",
       );
+    if (this.highPoint)
+      throw new ModelError(
+        `There are no sensitivities: "${this.highPoint.followers[0].name}" has integer choices, so its optimum moves in jumps. Solve again with another value of the parameter.`,
+      );
     let sensitivity = this.sensitivities.get(outcome);
     if (!sensitivity) {
       const source = this.sources.get(outcome) ?? { ...outcome, ...outcome.withCuts };
@@ -135,7 +163,8 @@ export class Session {
     return (this.madeChecked ??= new CheckedSolver(this.staged.conditions, this.staged.local));
   }
 
-  private search(settings: Settings, monitor: Monitor): Steps<Outcome> {
+  private search(settings: Settings, monitor: Monitor, highs?: Highs): Steps<Outcome> {
+    if (this.highPoint) return searchFollowers(this.highPoint, this.checked, settings, monitor, highs);
     if (this.leaders) return this.leaders.solve(settings, monitor);
     if (this.kind === "integers") return localSearch(this.checked, settings, monitor);
     return (this.kind === "players" ? this.checked : this.staged).solve(settings, monitor);

@@ -4,7 +4,7 @@ import { playerConditions } from "../../src/compile/players/conditions";
 import { Op } from "../../src/core/operations";
 import { withPresentBounds } from "../../src/core/present-bounds";
 import type { Objective, Problem, Row } from "../../src/core/problem";
-import { runAsync, runSync } from "../../src/core/steps";
+import { runSync } from "../../src/core/steps";
 import { checkProblem } from "../../src/diagnose/check";
 import { printable } from "../../src/errors";
 import { type ModelJson, problemToJson } from "../../src/io/json";
@@ -261,7 +261,7 @@ export class Model extends Scope {
    */
   async solveAsync(options?: SolveOptions): Promise<Result> {
     const run = new Run(this.compiled, options, "solveAsync()");
-    return run.finish(await runAsync(run.session.solve(run.settings)));
+    return run.finish(await run.session.solveAsync(run.settings));
   }
 
   /**

@@ -243,7 +243,7 @@ export function addVariationalInequality(store: Store, args: readonly unknown[])
     );
     chosen.push(variable);
   });
-  const variables = unowned(store, chosen, call, { name });
+  const variables = unowned(store, chosen, call, { name, field });
   const player = pushPlayer(store, { name, variables, field });
   for (const j of variables) takenIn(store).set(j, player.name);
   return player;
@@ -313,7 +313,7 @@ function unowned(
   store: Store,
   variables: readonly unknown[],
   call: string,
-  player: Pick<PlayerData, "name" | "leader">,
+  player: Pick<PlayerData, "name" | "field">,
 ): number[] {
   const claimant = player.name;
   const taken = takenIn(store);

@@ -20,7 +20,7 @@ export interface VariableOptions<Bound extends Operand = number> {
   readonly start?: number;
   /** Its typical size, above zero. The solver works in this unit in place of the one that it would guess. */
   readonly nominal?: number;
-  /** Whole values only. Not for a follower or a Nash player. */
+  /** Whole values only. Not for a Nash player whose rivals depend on it. */
   readonly integer?: boolean;
   /** 0 or 1: short for `integer` with bounds within those two. */
   readonly binary?: boolean;
@@ -248,10 +248,10 @@ export function variableData(store: Store, name: string, options: UncheckedOptio
 
 /** Refuses a variable that `player`, if there is one, cannot choose. */
 export function checkChoice(
-  player: Pick<PlayerData, "name" | "leader"> | undefined,
+  player: Pick<PlayerData, "name" | "field"> | undefined,
   data: VariableData,
 ): void {
-  if (data.integer && player && !player.leader)
+  if (data.integer && player?.field)
     throw new ModelError(`The variable ${data.name} ${whyNotInteger(player.name)}.`);
 }
 

@@ -18,6 +18,7 @@ import type { Snapshot } from "../model/snapshot";
 import { Variable } from "../model/variable";
 import { Printable } from "../printable";
 import { mapLeaves, type Nested, type Shaped, subscript } from "../shapes";
+import { existing } from "./missing-duals";
 
 /** The rates of change of the objective as each side of a pair is required to be ε in place of 0. */
 export interface PairDual {
@@ -60,9 +61,16 @@ export class Solution extends Printable {
     const { store, problem } = compiled;
     this.#point = {
       variable: (index: number): number =>
-        index < problem.variables.length ? judged.x[index] : late(`variable ${store.variables[index].name}`),
+        index < problem.variables.length
+          ? existing(judged.x[index], problem, () => problem.variables[index].name.replace(/\.dual$/, ""))
+          : late(`variable ${store.variables[index].name}`),
       parameter: (index: number): number => {
-        if (index < 0) return judged.rowDuals[compiled.positionOfRow(~index)];
+        if (index < 0)
+          return existing(
+            judged.rowDuals[compiled.positionOfRow(~index)],
+            problem,
+            () => store.rows[~index].name,
+          );
         return index < problem.parameters.length
           ? parameters[index]
           : late(`parameter ${store.parameters[index].name}`);
@@ -113,15 +121,18 @@ export class Solution extends Printable {
         throw expected(`The argument${subscript(path)} of dual()`, wanted, item);
       }
       if (item.store !== store) throw foreign(item);
+      const checked = (dual: number): number => existing(dual + 0, problem, () => item.name);
       if (item instanceof Variable)
         return item.index < problem.variables.length
-          ? boundDuals[item.index] + 0
+          ? checked(boundDuals[item.index])
           : late(`variable ${item.name}`);
       const positions = this.#compiled.positionsOf(item);
       if (item instanceof Pair)
-        return { body: bodyDuals[positions[0]] + 0, partner: partnerDuals[positions[0]] + 0 };
+        return { body: checked(bodyDuals[positions[0]]), partner: checked(partnerDuals[positions[0]]) };
       const multiplier = item.dualExpression();
-      return multiplier ? this.value(multiplier) : positions.reduce((sum, i) => sum + rowDuals[i], 0);
+      return multiplier
+        ? this.value(multiplier)
+        : checked(positions.reduce((sum, i) => sum + rowDuals[i], 0));
     });
   }
 

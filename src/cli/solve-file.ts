@@ -1,7 +1,6 @@
 import type { Outcome } from "../core/outcome";
 import { checkPaperOptions } from "../core/paper-options";
 import type { Settings } from "../core/settings";
-import { runAsync } from "../core/steps";
 import { ModelError } from "../errors";
 import { writeSol } from "../io/sol";
 import { formatNumber } from "../print/text";
@@ -56,8 +55,8 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
     onIteration: bar?.onIteration,
   };
   try {
-    const search = flags.all ? session.solveAll : flags.global ? session.solveGlobal : undefined;
-    const outcome = await (search ? search.call(session, settings) : runAsync(session.solve(settings)));
+    const search = flags.all ? session.solveAll : flags.global ? session.solveGlobal : session.solveAsync;
+    const outcome = await search.call(session, settings);
     return { ...outcome, seconds: (performance.now() - began) / 1000 };
   } finally {
     bar?.clear();

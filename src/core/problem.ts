@@ -159,10 +159,16 @@ export function holdsInteger(lower: number, upper: number): boolean {
   return Math.ceil(lower) <= upper;
 }
 
-/** Completes a sentence about an integer variable of a player that is no leader. */
+/** Such a player has no optimality conditions and no multipliers. */
+export function isIntegerFollower(variables: readonly VariableData[], player: PlayerData): boolean {
+  return !player.leader && player.variables.some((j) => variables[j].integer);
+}
+
+export function whyNoDual(subject: string, follower: string): string {
+  return `There is no dual for ${subject}: "${follower}" has integer choices, so its optimum moves in jumps and has no multipliers.`;
+}
+
+/** Completes a sentence about an integer variable of a variational inequality. */
 export function whyNotInteger(player: string): string {
-  return (
-    `cannot be integer, because "${player}" is a follower or a Nash player: its problem is replaced by its ` +
-    "optimality conditions, which hold for continuous choices only. The model or a leader can choose it"
-  );
+  return `cannot be integer, because "${player}" is a variational inequality, whose set must be convex`;
 }

@@ -60,6 +60,8 @@ describe("the examples", () => {
       /\[1\] +2\.232 \(0\.218\)/,
     ],
     "examples/learn-costs.ts": [/and 0\.00\d+ after/, /off by 0\.0\d on average/],
+    // From all sets of open routes, each with its minimum cut.
+    "examples/interdiction.ts": ["proven", "from 19 to 3."],
     "examples/lcp.ts": [/x\[0\] +2\.8\n/, /x\[3\] +1\.2\n/],
     "examples/transport.ts": ["newYork: 0.225", "153.675"],
   };

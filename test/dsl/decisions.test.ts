@@ -29,15 +29,15 @@ describe("integer and binary variables", () => {
     refuses(() => model.var("n", { integer: true }).fix(0.5), "no whole number");
   });
 
-  it("are refused, by name, on every way into a player that is no leader", () => {
+  it("are refused, by name, on every way into a variational inequality", () => {
     const model = new Model();
-    const follower = model.player("follower");
-    const [lots, own] = [model.var("lots", { integer: true }), follower.var("own")];
-    const why = "optimality conditions";
+    const [lots, own] = [model.var("lots", { integer: true }), model.var("own")];
+    const follower = model.variationalInequality("follower", [own], [own]);
+    const why = "must be convex";
     refuses(() => follower.var("trucks", { integer: true }), "follower.trucks", why);
     refuses(() => follower.vars("on", 2, { binary: (i) => i === 1 }), "follower.on[1]", why);
     refuses(() => follower.controls(lots), "lots", why);
-    refuses(() => own.set({ binary: true }), "follower.own", why);
+    refuses(() => own.set({ binary: true }), "own", why);
     refuses(() => model.variationalInequality([lots], [lots]), "lots", why);
     expect(model.variables).toEqual([lots, own]);
     follower.constraint("limit", own.le(1));

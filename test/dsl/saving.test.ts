@@ -91,7 +91,6 @@ describe("JSON", () => {
     ['format is missing; it must be "orthant"', (json) => delete json.format],
     ["version is 4, and this release reads up to 3", (json) => (json.version = 4)],
     ["variables[0].integer must be true or false", (json) => (json.variables[0].integer = 1)],
-    ["players[0].variables[0] (follower.y) cannot be integer", (json) => (json.variables[1].integer = true)],
     ['the document has the unknown field "rows"', (json) => (json.rows = [])],
     ["variables must be an array", (json) => (json.variables = {})],
     ['variables[0] has the unknown field "lowr"', (json) => (json.variables[0].lowr = 1)],

@@ -198,8 +198,7 @@ describe("MPS and AUX files", () => {
         );
       }
       opened++;
-      if (!model.players[0].variables.some(({ integer }) => integer))
-        expect(JSON.stringify(Model.fromJSON(JSON.stringify(model)))).toBe(JSON.stringify(model));
+      expect(JSON.stringify(Model.fromJSON(JSON.stringify(model)))).toBe(JSON.stringify(model));
     });
     fc.assert(property, { seed: 24, numRuns: 3000 });
     expect(opened).toBeGreaterThan(300);

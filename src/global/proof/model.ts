@@ -30,15 +30,20 @@ export async function prepareProof(incumbent: Incumbent): Promise<ProofModel | s
   const frame = frameAround(problem, parameters, originsOf(problem), smooth.units.variables);
   const program = programOf(problem, parameters, frame.sizes, frame.origins);
   if (!program || monitor.interruption()) return undefined;
-  let costUnit = 1;
-  for (const [key, coefficient] of program.cost) {
-    const scale = valueAt(new Map([[key, 1]]), frame.sizes);
-    if (key !== CONSTANT) costUnit = Math.min(costUnit, Math.abs(coefficient) / Math.max(1, scale));
-  }
+  const costUnit = costUnitOf(program, frame.sizes);
   const highs = await loadHighs();
   return highs
     ? { highs, monitor, problem, parameters, ...frame, program, costUnit }
     : '; a proof needs the package "highs", which could not be loaded';
+}
+
+export function costUnitOf({ cost }: PolynomialProgram, sizes: Float64Array): number {
+  let unit = 1;
+  for (const [key, coefficient] of cost) {
+    const scale = valueAt(new Map([[key, 1]]), sizes);
+    if (key !== CONSTANT) unit = Math.min(unit, Math.abs(coefficient) / Math.max(1, scale));
+  }
+  return unit;
 }
 
 /** The same model with its origin at the solution x, where no terms of the cost cancel. */

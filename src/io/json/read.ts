@@ -180,7 +180,8 @@ function readPlayer(item: Cursor, nodes: Nodes, roles: Roles): PlayerData {
   const variables = item.at("variables").list((variable) => {
     const index = roles.take(variable);
     const data = roles.variables[index];
-    if (data.integer && !leader) throw variable.fault(`(${data.name}) ${whyNotInteger(name)}`);
+    if (data.integer && item.at("field").optional(() => true))
+      throw variable.fault(`(${data.name}) ${whyNotInteger(name)}`);
     return index;
   });
   const objective = item.at("objective").optional((value) => readObjective(value, nodes));

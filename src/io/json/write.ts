@@ -6,6 +6,7 @@ import {
   allRootsOf,
   boundNodesOf,
   hasParameterBound,
+  isIntegerFollower,
   type Objective,
   type Problem,
   type Row,
@@ -80,6 +81,7 @@ export function problemToJson(problem: Problem): ModelJson {
 /** The oldest version that can hold the problem, so that an older release opens all that it could solve. */
 function versionFor({ graph, variables, players, rows, playerRows }: Problem, nodes: Int32Array): number {
   if (rows.concat(playerRows).some(({ range }) => range !== undefined)) return 3;
+  if (players.some((player) => isIntegerFollower(variables, player))) return 3;
   const isNewer =
     variables.some((variable) => variable.integer || hasParameterBound(variable)) ||
     players.some(({ leader }) => leader) ||

@@ -1,0 +1,343 @@
+import type { Highs } from "highs";
+import type { Monitor } from "../../core/monitor";
+import type { Steps } from "../../core/steps";
+import { CANCELLATION } from "../../core/tolerances";
+import {
+  type Bounds,
+  byNearness,
+  cut,
+  isViolated,
+  mostViolated,
+  narrowed,
+  openSplits,
+  type Side,
+  type Split,
+  valueOf,
+} from "../choices";
+import { Branching, type BranchCandidate, type Pseudocost } from "../proof/branching";
+import { costAt, quantitiesAt } from "../proof/certificate";
+import { Envelopes } from "../proof/envelopes";
+import type { LiftedProgram } from "../proof/formulation";
+import { Intervals } from "../proof/intervals";
+import { GLOBAL } from "../settings";
+import { pathTo, Tree, type TreeNode } from "../tree";
+import { NodeRelaxation, type Solved } from "./node-relaxation";
+import type { Quantities } from "./quantities";
+import { fixedByReducedCosts, tightenRoot } from "./tightening";
+import { descentRay } from "./ray";
+
+/** What a node's parent found to hold in it, and the record of its branch. */
+interface Note {
+  readonly implied: readonly Side[];
+  readonly trial?: Pseudocost;
+}
+
+/**
+ * Why a relaxation's point does not count: a clause, of whose sides one holds at each feasible point of the node;
+ * "cut" after rows were added that cut it off; or "undecided", which leaves the node with its bound.
+ */
+export type Objection = readonly Side[] | "cut" | "undecided";
+
+/** A node's relaxation with its point. */
+export interface Visit {
+  readonly bound: number;
+  readonly values: Float64Array;
+  readonly bounds: Bounds;
+  /** The splits that the point violates. */
+  readonly candidates: readonly BranchCandidate[];
+  /** How often the node was solved before. */
+  readonly round: number;
+}
+
+/** The gap at which a node is closed, given the best point's cost and the size of its terms. */
+export type Gap = (cost: number, terms: number) => number;
+
+/**
+ * Branch and bound with proven bounds, for a follower's program as it stands. The leader's tree extends it with
+ * constraints that are stated only when a point violates them. Inside, costs are those of the formulation.
+ */
+export class BranchAndCut {
+  nodes = 0;
+  /** The quantities at the best point, and the size of the terms of its cost. */
+  point: Float64Array | undefined;
+  costTerms = 0;
+  /** A direction in which the cost falls without limit from the best point, once one is found. */
+  ray: Float64Array | undefined;
+  readonly relaxation: NodeRelaxation;
+  protected readonly envelopes: Envelopes;
+  protected best = Infinity;
+  protected cutoff = Infinity;
+  private failures = 0;
+  private rayTriedAt: Float64Array | undefined;
+  private readonly tree: Tree<Note>;
+  private readonly branching = new Branching();
+  private readonly intervals: Intervals;
+
+  constructor(
+    readonly formulation: LiftedProgram,
+    protected readonly quantities: Quantities,
+    protected readonly monitor: Monitor,
+    private readonly gap: Gap,
+    highs: Highs | undefined,
+  ) {
+    this.tree = new Tree(formulation);
+    this.intervals = new Intervals(formulation);
+    if (!tightenRoot(formulation, quantities, this.intervals)) this.closeRoot();
+    this.envelopes = new Envelopes(formulation);
+    this.relaxation = new NodeRelaxation(formulation, monitor, highs);
+  }
+
+  get done(): boolean {
+    return (
+      !!this.ray || this.failures > GLOBAL.maxFailures || this.tree.done || this.tree.bound >= this.cutoff
+    );
+  }
+
+  /** No feasible point costs less. */
+  get bound(): number {
+    const { costStep } = this.formulation;
+    const { bound } = this.tree;
+    const reachable = costStep > 0 ? costStep * Math.ceil(bound / costStep - GLOBAL.solverError) : bound;
+    return this.inProgram(Math.min(reachable, this.best));
+  }
+
+  get cost(): number {
+    return this.inProgram(this.best);
+  }
+
+  /** Closes or splits one node. */
+  *step(): Steps<void> {
+    const { tree } = this;
+    const node = tree.take();
+    const path = pathTo(node).flatMap(({ side, note }) => [side as Side, ...(note as Note).implied]);
+    const implied: Side[] = [];
+    this.nodes++;
+    for (let round = 0, { bound } = node; ; round++) {
+      if (bound >= this.cutoff || this.monitor.interruption()) return tree.close(bound);
+      const held = [...path, ...implied];
+      const bounds = this.boundsWith(held);
+      const at: Solved = bounds ? yield* this.relaxation.solve(bounds, this.cutoff) : { bound: Infinity };
+      tree.raise((bound = Math.max(bound, at.bound)));
+      if (round === 0 && node.note?.trial)
+        this.branching.learn(node.note.trial, Math.min(at.bound, this.cutoff));
+      const { values } = at;
+      if (!bounds || bound >= this.cutoff) return tree.close(bound);
+      if (!values) return this.splitBlindly(node, bound, bounds, bounds.lower, implied);
+      if (at.duals) implied.push(...fixedByReducedCosts(this.formulation, bounds, at, this.worthwhile));
+
+      const candidates = this.candidatesAt(values, bounds);
+      const visit = { bound: at.bound, values, bounds, candidates, round };
+      let objection = yield* this.objectionTo(visit);
+      if (!objection && candidates.length === 0) objection = yield* this.consider(visit, held);
+      if (at.bound === -Infinity) yield* this.lookForRay();
+      if (bound >= this.cutoff || this.ray) return tree.close(bound);
+      if (objection === "cut") continue;
+      if (objection === "undecided") return this.giveUp(bound);
+      if (objection?.length === 0) return tree.close(Infinity);
+      if (objection?.length === 1) {
+        implied.push(objection[0]);
+        continue;
+      }
+      if (objection)
+        return this.split(node, [objection[0], this.quantities.opposite(objection[0])], bound, implied);
+      if (candidates.length === 0) return this.splitBlindly(node, bound, bounds, values, implied);
+      return yield* this.branch(node, bound, visit, at.cost, held, implied);
+    }
+  }
+
+  /** Keeps the point with these columns if it is better and keeps to the rows. Nothing else is checked. */
+  offer(columns: Float64Array): void {
+    const point = this.feasibleAt(columns);
+    if (point) this.keep(point);
+  }
+
+  /** As `offer`, for columns that another solver gave to its own tolerance. */
+  *offerNear(columns: Float64Array): Steps<void> {
+    const point = yield* this.wholeNear(quantitiesAt(this.formulation, columns), []);
+    if (point) this.keep(point);
+  }
+
+  /** What is known to be wrong with a relaxation's point, which may be fractional. */
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  protected *objectionTo(visit: Visit): Steps<Objection | undefined> {
+    return undefined;
+  }
+
+  /** What is wrong with `point`, which is that of `visit` made whole. */
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  protected *objectionToWhole(point: Float64Array, visit: Visit): Steps<Objection | undefined> {
+    return undefined;
+  }
+
+  /** Narrows the directions in which a feasible point stays so. */
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  protected restrictRays(cone: Bounds): void {}
+
+  /** The splits to choose from. */
+  protected preferred(candidates: readonly BranchCandidate[]): readonly BranchCandidate[] {
+    return candidates;
+  }
+
+  protected closeRoot(): void {
+    this.tree.take();
+    this.tree.close(Infinity);
+  }
+
+  /** The bounds of the node that holds these sides, with the planes of the products fitted to them. */
+  protected boundsWith(held: readonly Side[]): Bounds | undefined {
+    const { formulation } = this;
+    const bounds = narrowed(formulation.bounds, held, formulation);
+    const isPlain = formulation.products.length + formulation.pairs.length === 0;
+    return isPlain || (bounds && this.envelopes.around(bounds, this.intervals)) ? bounds : undefined;
+  }
+
+  /** The best point with the integers of `values`, rounded, on its branches of the pairs, and with `held`. */
+  protected *wholeNear(values: Float64Array, held: readonly Side[]): Steps<Float64Array | undefined> {
+    const { formulation, envelopes, relaxation } = this;
+    const { integers, pairs, program } = formulation;
+    let columns: Float64Array | undefined = values;
+    if (integers.length < program.columns.length) {
+      const sides = [...held, ...fixing(integers, values.map(Math.round))];
+      const box = this.boundsWith(sides);
+      if (!box) return undefined;
+      const nearest = pairs.map((split) => byNearness(split, values)[0]);
+      const bounds = this.boundsWith([...sides, ...nearest, ...envelopes.fixingsAt(values, box)]);
+      columns = bounds && (yield* relaxation.solve(bounds)).values;
+    }
+    return columns && this.feasibleAt(columns);
+  }
+
+  protected improves(point: Float64Array): boolean {
+    return costAt(this.formulation, point) < this.cutoff;
+  }
+
+  protected keep(point: Float64Array): void {
+    const { formulation } = this;
+    const cost = costAt(formulation, point);
+    if (!(cost < this.cutoff)) return;
+    const terms = formulation.cost.reduce((sum, rate, j) => sum + Math.abs(rate * point[j]), 0);
+    [this.point, this.best, this.costTerms] = [point, cost, formulation.costScale * terms];
+    this.cutoff = Math.min(
+      this.worthwhile,
+      cost - this.gap(this.cost, this.costTerms) / formulation.costScale,
+    );
+  }
+
+  /** Only a point that costs less than this is better than the best. */
+  private get worthwhile(): number {
+    return this.best - this.formulation.costStep * (1 - GLOBAL.stepMargin);
+  }
+
+  protected inProgram(cost: number): number {
+    return this.formulation.costScale * cost + this.formulation.costOffset;
+  }
+
+  /** The quantities, with the integers rounded and the products exact. */
+  pointAt(columns: Float64Array): Float64Array {
+    const { formulation } = this;
+    const x = new Float64Array(formulation.cost.length);
+    x.set(columns.subarray(0, formulation.program.columns.length));
+    for (const j of formulation.integers) x[j] = Math.round(x[j]) + 0;
+    for (const { column, factors } of formulation.products) x[column] = x[factors[0]] * x[factors[1]];
+    return quantitiesAt(formulation, x);
+  }
+
+  private feasibleAt(columns: Float64Array): Float64Array | undefined {
+    const point = this.pointAt(columns);
+    return this.relaxation.isFeasible(point, this.formulation.bounds) ? point : undefined;
+  }
+
+  private candidatesAt(values: Float64Array, bounds: Bounds): BranchCandidate[] {
+    const { formulation } = this;
+    const splits = formulation.pairs.filter((split) => isViolated(split, values, GLOBAL.highsTolerance));
+    for (const j of formulation.integers) {
+      const below = Math.floor(values[j]);
+      if (Math.min(values[j] - below, below + 1 - values[j]) > GLOBAL.solverError)
+        splits.push(cut(formulation, j, below, below + 1));
+    }
+    const candidates = splits.map((split): BranchCandidate => ({
+      split,
+      distances: [valueOf(split.sides[0], values), valueOf(split.sides[1], values)],
+    }));
+    return candidates.length > 0 ? candidates : this.envelopes.cutsAt(values, bounds);
+  }
+
+  private *consider(visit: Visit, held: readonly Side[]): Steps<Objection | undefined> {
+    const { values } = visit;
+    const { integers, pairs, products } = this.formulation;
+    const isWhole = integers.every((j) => Math.abs(values[j] - Math.round(values[j])) <= CANCELLATION);
+    const isExact = isWhole && pairs.length + products.length === 0;
+    const point = (isExact && this.feasibleAt(values)) || (yield* this.wholeNear(values, held));
+    const objection = point && (yield* this.objectionToWhole(point, visit));
+    if (point && !objection) this.keep(point);
+    return objection;
+  }
+
+  private *lookForRay(): Steps<void> {
+    const { point, formulation, monitor } = this;
+    if (!point || point === this.rayTriedAt) return;
+    this.rayTriedAt = point;
+    this.ray = yield* descentRay(formulation, point, (cone) => this.restrictRays(cone), monitor);
+  }
+
+  private *branch(
+    node: TreeNode<Note>,
+    bound: number,
+    visit: Visit,
+    cost: number | undefined,
+    held: readonly Side[],
+    implied: readonly Side[],
+  ): Steps<void> {
+    const candidates = this.preferred(visit.candidates);
+    if (cost === undefined)
+      return this.split(node, byNearness(candidates[0].split, visit.values), bound, implied);
+    const boundWith = (side: Side): Steps<number> => this.boundWithin([...held, side]);
+    const { sides, trials, gains, bounds } = yield* this.branching.choose(
+      candidates,
+      cost,
+      this.cutoff,
+      boundWith,
+    );
+    const [first, second] = (gains[0] <= gains[1] ? [0, 1] : [1, 0]).map((k) => ({
+      side: sides[k],
+      bound: Math.max(bound, bounds[k]),
+      note: { implied, trial: bounds[k] === -Infinity ? trials[k] : undefined },
+    }));
+    this.tree.split(node, first, second);
+  }
+
+  private *boundWithin(held: readonly Side[]): Steps<number> {
+    const bounds = this.boundsWith(held);
+    return bounds ? (yield* this.relaxation.solve(bounds, this.cutoff)).bound : Infinity;
+  }
+
+  private split(node: TreeNode<Note>, sides: Split["sides"], bound: number, implied: readonly Side[]): void {
+    const note = { implied };
+    this.tree.split(node, { side: sides[0], bound, note }, { side: sides[1], bound, note });
+  }
+
+  /** For a node whose relaxation failed, is unbounded, or has a point that is whole only within the tolerance. */
+  private splitBlindly(
+    node: TreeNode<Note>,
+    bound: number,
+    bounds: Bounds,
+    values: ArrayLike<number>,
+    implied: readonly Side[],
+  ): void {
+    const finite = Array.from(values, (value) => (Number.isFinite(value) ? value : 0));
+    const splits = openSplits(this.formulation, bounds, finite);
+    if (splits.length === 0) return this.giveUp(bound);
+    if (bound === -Infinity) this.failures++;
+    this.split(node, byNearness(mostViolated(splits, finite), finite), bound, implied);
+  }
+
+  private giveUp(bound: number): void {
+    this.failures++;
+    this.tree.close(bound);
+  }
+}
+
+/** Sides that hold `columns` at their values. */
+export function fixing(columns: readonly number[], values: ArrayLike<number>): Side[] {
+  return columns.flatMap((quantity) => [1, -1].map((sign) => ({ quantity, sign, zero: values[quantity] })));
+}
