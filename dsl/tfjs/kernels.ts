@@ -1,10 +1,10 @@
 // The tfjs kernels that compute, restated on expressions.
-import { Op, type Operator } from "../../src/core/operations";
+import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
 import { logSumExp } from "../expressions/compound";
 import { apply, type Operand } from "../expressions/expr";
 import { exp, max, min, relu } from "../expressions/functions";
-import { dot, sum } from "../expressions/sums";
+import { dot, prod, sum } from "../expressions/sums";
 
 /** The contents of a tensor, in row-major order. */
 export interface Grid {
@@ -88,7 +88,6 @@ function reduce(x: Grid, axis: Attributes["axis"], keep: boolean, fold: (group: 
 }
 
 const mean = (group: Operand[]): Operand => sum(group).div(group.length);
-const product = (group: Operand[]): Operand => group.reduce((a, b) => apply(Op.Mul, a, b), 1);
 
 function matMul(a: Grid, b: Grid, { transposeA, transposeB }: Attributes): Grid {
   const [rows, inner] = transposeA ? a.shape.slice(-2).reverse() : a.shape.slice(-2);
@@ -151,33 +150,11 @@ const FUSED: Readonly<Record<string, string>> = {
   sigmoid: "Sigmoid",
 };
 
-/** tfjs and the table of operations have the same names for these. */
-const UNARY = [
-  "Neg",
-  "Square",
-  "Sqrt",
-  "Exp",
-  "Log",
-  "Abs",
-  "Sigmoid",
-  "Softplus",
-  "Erf",
-  "Sin",
-  "Cos",
-  "Tan",
-  "Asin",
-  "Acos",
-  "Atan",
-  "Sinh",
-  "Cosh",
-  "Tanh",
-  "Asinh",
-  "Acosh",
-  "Atanh",
-] as const;
+/** For the operations of one argument, tfjs has the same names as `Op`. */
+const UNARY = Object.entries(OPERATIONS).flatMap(([op, { arity }]) => (arity === 1 ? Number(op) : []));
 
 const KERNELS: Readonly<Record<string, Kernel>> = {
-  ...Object.fromEntries(UNARY.map((name) => [name, unary(Op[name])])),
+  ...Object.fromEntries(UNARY.map((op) => [Op[op], unary(op)])),
   Add: binary(Op.Add),
   Sub: binary(Op.Sub),
   Multiply: binary(Op.Mul),
@@ -220,7 +197,7 @@ const KERNELS: Readonly<Record<string, Kernel>> = {
 
   Sum: reduction(sum),
   Mean: reduction(mean),
-  Prod: reduction(product),
+  Prod: reduction(prod),
   Min: reduction(min),
   Max: reduction(max),
   BatchMatMul: ({ a, b }, attributes) => matMul(a, b, attributes),

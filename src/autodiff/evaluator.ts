@@ -39,7 +39,6 @@ enum Stage {
 class CircuitEvaluator implements Evaluator {
   readonly n: number;
   readonly m: number;
-  readonly objectiveKind: RowKind;
   readonly rowKinds: Uint8Array;
   private readonly wiring: Wiring;
   /** The gates under the objective, from the top down. */
@@ -59,7 +58,6 @@ class CircuitEvaluator implements Evaluator {
     const m = (this.m = circuit.m);
     const last = circuit.slots - 1;
     this.n = wiring.n;
-    this.objectiveKind = kindOf(wiring, last);
     this.rowKinds = bytes(m);
     for (let i = 0; i < m; i++) this.rowKinds[i] = kindOf(wiring, last - m + i);
     this.objectiveGates = circuit.workspace.takeInts(wiring.objectiveGates);

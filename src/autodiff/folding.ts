@@ -1,17 +1,13 @@
 import { fold } from "../core/fold";
 import { NONE } from "../core/graph";
+import { GraphBuilder } from "../core/graph-builder";
 import { Op, type Operator } from "../core/operations";
 
 /** Builds nodes with constants, zeros and ones folded away, so that a derivative that vanishes is seen to. */
-export abstract class Folding {
-  abstract constant(value: number): number;
-  /** The value of a constant node, and undefined for any other. */
-  abstract numberAt(node: number): number | undefined;
-  protected abstract append(op: Operator, a: number, b: number): number;
-
-  apply(op: Operator, a: number, b: number = NONE): number {
+export class Folding extends GraphBuilder {
+  override apply(op: Operator, a: number, b: number = NONE): number {
     const first = this.numberAt(a);
-    const second = b === NONE ? undefined : this.numberAt(b);
+    const second = this.numberAt(b);
     const folded = fold(op, first, second);
     if (typeof folded === "number") return this.constant(folded);
     if (folded) return folded === "square" ? this.apply(Op.Square, a) : folded === "first" ? a : b;
@@ -22,5 +18,9 @@ export abstract class Folding {
     if ((first === 0 && op === Op.Sub) || (first === -1 && op === Op.Mul)) return this.apply(Op.Neg, b);
     if (second === -1 && op === Op.Mul) return this.apply(Op.Neg, a);
     return this.append(op, a, b);
+  }
+
+  protected append(op: Operator, a: number, b: number): number {
+    return this.nodes.apply(op, a, b);
   }
 }

@@ -39,7 +39,6 @@ export function isLinear(kind: RowKind): boolean {
 
 /** The Functions of a graph's nodes. */
 export interface Evaluator extends Functions {
-  readonly objectiveKind: RowKind;
   /** A RowKind for each row. An Affine row has its true value and gradient even where others are undefined. */
   readonly rowKinds: Uint8Array;
   /** Takes effect from the next `values`. All parameters are 0 until the first call. */

@@ -1,4 +1,4 @@
-import { type Graph, type Node, NONE } from "../core/graph";
+import { type Node, NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { ModelError } from "../errors";
 import { Folding } from "./folding";
@@ -13,18 +13,10 @@ export class NodeBuilder extends Folding {
   private readonly constants = new Map<number, Node>();
   private readonly known: Map<number, Node>[] = [];
 
-  constructor(private readonly graph: Graph) {
-    super();
-  }
-
-  constant(value: number): Node {
+  override constant(value: number): Node {
     let node = this.constants.get(value);
     if (node === undefined) this.constants.set(value, (node = this.graph.constant(value)));
     return node;
-  }
-
-  numberAt(node: Node): number | undefined {
-    return this.graph.op[node] === Op.Constant ? this.graph.number(node) : undefined;
   }
 
   /** Lets derivatives use a node of the graph in place of a copy of it. */
@@ -45,7 +37,7 @@ export class NodeBuilder extends Folding {
     return Array.from(template.first, (register) => nodes[register]);
   }
 
-  protected append(op: Operator, a: Node, b: Node): Node {
+  protected override append(op: Operator, a: Node, b: Node): Node {
     if (op === Op.Neg && this.graph.op[a] === Op.Neg) return this.graph.left[a];
     if (op === Op.Add || op === Op.Sub || op === Op.Mul) return this.graph.apply(op, a, b);
     let node = b < KEY_BASE - 1 ? this.known[op]?.get(a * KEY_BASE + b) : undefined;

@@ -1,3 +1,4 @@
+import { nodesBelow } from "../core/evaluate";
 import { NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { IntList } from "../wasm/lists";
@@ -59,10 +60,10 @@ export function templateOf(shape: Shape): Template {
 
 function compile(shape: Shape): Template {
   const tape = new Tape();
-  const leaves = (mark: Shape, op: Op.Variable | Op.Parameter): number[] =>
-    [...shape].filter((token) => token === mark).map((_, position) => tape.leaf(op, position));
-  const inputs = leaves(INPUT, Op.Variable);
-  const data = leaves(DATUM, Op.Parameter);
+  const { graph } = tape;
+  const marked = (mark: Shape): string[] => [...shape].filter((token) => token === mark);
+  const inputs = marked(INPUT).map((_, k) => graph.variable(k));
+  const data = marked(DATUM).map((_, k) => graph.parameter(k));
   const root = parse(tape, shape, [...inputs], [...data]);
   const { first, second } = traceDerivatives(tape, root, inputs);
 
@@ -71,13 +72,13 @@ function compile(shape: Shape): Template {
   const constants: number[] = [];
   const emit = (roots: readonly number[]): Code => {
     const code: number[] = [];
-    for (const node of tape.below(roots)) {
+    for (const node of nodesBelow(graph, roots)) {
       if (registers.has(node)) continue;
       const target = frame.push(tape.numberAt(node) ?? 0) - 1;
       registers.set(node, target);
-      const a = registers.get(tape.left[node]);
-      if (a === undefined) constants.push(target);
-      else code.push(tape.op[node], target, a, registers.get(tape.right[node]) ?? a);
+      const a = registers.get(graph.left[node])!;
+      if (graph.op[node] === Op.Constant) constants.push(target);
+      else code.push(graph.op[node], target, a, registers.get(graph.right[node]) ?? a);
     }
     return Int32Array.from(code);
   };

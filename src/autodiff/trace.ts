@@ -1,6 +1,6 @@
 import type * as tf from "@tensorflow/tfjs-core";
-import { NONE } from "../core/graph";
-import { Op, OPERATIONS, type Operator } from "../core/operations";
+import { nodesBelow } from "../core/evaluate";
+import { isOperator, Op, OPERATIONS, type Operator } from "../core/operations";
 import { loadTracer, type Tracer } from "./load-tracer";
 import { Indicator, type Tape } from "./tape";
 import { emptyBackend, withBackend, withFreshState } from "./tf-backend";
@@ -60,8 +60,9 @@ function tensorOf(tfjs: Tracer, node: number): tf.Tensor {
 }
 
 function pullBack(tfjs: Tracer, tape: Tape, node: number, argument: number, dy: tf.Tensor): tf.Tensor {
-  const rule = OPERATIONS[tape.op[node] as Operator].rules[argument];
-  return tensorOf(tfjs, tape.apply(Op.Mul, nodeOf(dy), rule(tape, tape.left[node], node, tape.right[node])));
+  const { op, left, right } = tape.graph;
+  const rule = OPERATIONS[op[node] as Operator].rules[argument];
+  return tensorOf(tfjs, tape.apply(Op.Mul, nodeOf(dy), rule(tape, left[node], node, right[node])));
 }
 
 function gradient(tfjs: Tracer, tape: Tape, root: number, inputs: readonly number[]): number[] {
@@ -69,10 +70,10 @@ function gradient(tfjs: Tracer, tape: Tape, root: number, inputs: readonly numbe
   const tensors = new Map(inputs.map((node) => [node, tensorOf(tfjs, node)]));
   const xs = [...tensors.values()];
   const replay = (): tf.Tensor => {
-    for (const node of tape.below([root])) {
-      const a = tensors.get(tape.left[node]);
-      const b = tape.right[node] === NONE ? undefined : tensors.get(tape.right[node]);
-      if (!(a || b) || tape.op[node] in Indicator) continue;
+    const { op, left, right } = tape.graph;
+    for (const node of nodesBelow(tape.graph, [root])) {
+      const [a, b] = [tensors.get(left[node]), tensors.get(right[node])];
+      if (!isOperator(op[node]) || !(a || b) || op[node] in Indicator) continue;
       tensors.set(
         node,
         engine.runKernel(KERNEL, { ...(a && { a }), ...(b && { b }) }, { node }) as tf.Tensor,

@@ -17,7 +17,7 @@ export interface Wiring extends Net, Omit<Wired, "net" | "shapes"> {
 export function wire(graph: Graph, n: number, roots: Int32Array): Wiring {
   const bytes = BYTES.graph + BYTES.node * graph.size + BYTES.variable * n + BYTES.root * roots.length;
   const wired = SWEEPS.run(bytes, "collapse", graph, n, roots);
-  const { net, shapes, traced, degree, parametric, objectiveGates, links } = wired;
+  const { net, shapes, ...untouched } = wired;
   const templates: Template[] = [];
   for (let at = 0; at < shapes.length; at += 1 + shapes[at])
     templates.push(templateOf(String.fromCharCode(...shapes.subarray(at + 1, at + 1 + shapes[at]))));
@@ -26,18 +26,7 @@ export function wire(graph: Graph, n: number, roots: Int32Array): Wiring {
   const second = ints(secondStart[templates.length]);
   templates.forEach((template, k) => second.set(template.second, secondStart[k]));
   const registers = templates.length > 0 ? addFrames(wired, templates) : wired.registers;
-  return {
-    ...net,
-    secondStart,
-    second,
-    registers,
-    traced,
-    degree,
-    parametric,
-    objectiveGates,
-    links,
-    templates,
-  };
+  return { ...net, ...untouched, secondStart, second, registers, templates };
 }
 
 /** What laying out the gradients or the Hessian usually takes. */

@@ -1,3 +1,4 @@
+import { add, dot, norm } from "../engine/vectors";
 import { BILEVEL } from "./settings";
 
 interface FixedPointStep {
@@ -16,13 +17,13 @@ export class Extrapolation {
 
   /** The mix of the images so far whose residuals g(z) − z cancel best. */
   next(z: Float64Array, image: Float64Array): Float64Array {
-    const last = { image, residual: minus(image, 1, z) };
+    const last = { image, residual: add(image, z, -1) };
     const basis: FixedPointStep[] = [];
     let best: FixedPointStep = last;
     for (const earlier of this.steps) {
       const difference = without(last, 1, earlier);
       const fresh = basis.reduce(orthogonalTo, difference);
-      if (dot(fresh, fresh) <= BILEVEL.leaders.independence ** 2 * dot(difference, difference)) continue;
+      if (norm(fresh.residual) <= BILEVEL.leaders.independence * norm(difference.residual)) continue;
       basis.push(fresh);
       best = orthogonalTo(best, fresh);
     }
@@ -32,20 +33,12 @@ export class Extrapolation {
 }
 
 function orthogonalTo(step: FixedPointStep, other: FixedPointStep): FixedPointStep {
-  return without(step, dot(step, other) / dot(other, other), other);
+  return without(step, dot(step.residual, other.residual) / dot(other.residual, other.residual), other);
 }
 
 function without(step: FixedPointStep, share: number, other: FixedPointStep): FixedPointStep {
   return {
-    image: minus(step.image, share, other.image),
-    residual: minus(step.residual, share, other.residual),
+    image: add(step.image, other.image, -share),
+    residual: add(step.residual, other.residual, -share),
   };
-}
-
-function minus(a: Float64Array, share: number, b: Float64Array): Float64Array {
-  return a.map((value, k) => value - share * b[k]);
-}
-
-function dot(a: FixedPointStep, b: FixedPointStep): number {
-  return a.residual.reduce((total, value, k) => total + value * b.residual[k], 0);
 }

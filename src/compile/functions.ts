@@ -1,9 +1,8 @@
-import { reachable } from "../core/evaluate";
+import { nodesBelow, reachable } from "../core/evaluate";
 import { definitionOf, Op } from "../core/operations";
 import type { PlayerData, Problem } from "../core/problem";
 import { ModelError } from "../errors";
 import { formatNode } from "../print/text";
-import { nodesBelow } from "./conditionals/continuity";
 import { expandJumps, type WithSwitches } from "./conditionals/jumps";
 import { type Simplified, simplifyConditionals } from "./conditionals/simplify";
 import { expandSets } from "./sets";

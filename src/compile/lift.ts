@@ -1,8 +1,9 @@
 import { reachable } from "../core/evaluate";
 import { type Node, NONE } from "../core/graph";
+import { countWrittenUses } from "../core/operands";
 import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
-import { countPaths, GAIN, type Survey, survey } from "./survey";
+import { countPaths, GAIN, gainsFromLifting, sharedTotals } from "./survey";
 import { Use, WIDE, Widths } from "./widths";
 import { Substitution } from "./substitution";
 
@@ -16,16 +17,11 @@ const SMALL_MODEL = 64;
  */
 export function liftSums(stated: Problem): Problem {
   if (stated.variables.length <= SMALL_MODEL) return stated;
-  let [problem, found] = [stated, surveyOf(stated)];
-  if (found.totals.length > 0) {
-    problem = liftEach(stated, new Set(found.totals));
-    found = surveyOf(problem);
-  }
-  return found.isWorthwhile ? lift(problem) : problem;
-}
-
-function surveyOf(problem: Problem): Survey {
-  return survey(problem.graph, problem.variables.length, rootsOf(problem));
+  const widths = new Widths(stated.graph, stated.variables.length);
+  const totals = sharedTotals(widths, rootsOf(stated));
+  if (totals.length === 0) return liftWide(stated, widths);
+  const problem = liftEach(stated, new Set(totals));
+  return liftWide(problem, new Widths(problem.graph, problem.variables.length));
 }
 
 function liftEach(problem: Problem, nodes: ReadonlySet<Node>): Problem {
@@ -45,12 +41,13 @@ function giveVariable(rewrite: Substitution, node: Node): void {
 }
 
 /** Lifts from the bottom up, so that one lifted sum narrows everything above it. */
-function lift(problem: Problem): Problem {
+function liftWide(problem: Problem, widths: Widths): Problem {
   const roots = rootsOf(problem);
-  const widths = new Widths(problem.graph, problem.variables.length);
+  if (!gainsFromLifting(widths, roots)) return problem;
   const { op, left, right, size } = problem.graph;
   const { width } = widths;
-  const [paths, uses] = [countPaths(problem.graph, roots, true), countPaths(problem.graph, roots, false)];
+  const paths = countPaths(problem.graph, roots);
+  const uses = countWrittenUses(problem.graph, roots, () => false);
   const rewrite = new Substitution(problem);
   // How many nonlinear operations on wide arguments are stacked up to each node.
   const nesting = new Int32Array(size);

@@ -1,18 +1,13 @@
-import { isSet, sidesOf } from "../core/functions/special-ordered-sets";
+import { isSetRow, sidesOf } from "../core/functions/special-ordered-sets";
 import type { Node } from "../core/graph";
 import { GraphBuilder } from "../core/graph-builder";
 import { operandsOf } from "../core/operands";
 import { Op } from "../core/operations";
-import { type Pair, type Problem, type Row, variableIndex } from "../core/problem";
-
-/** Whether a row states a special ordered set. */
-export function isSetRow({ graph }: Problem, { node, lower, upper }: Row): boolean {
-  return isSet(graph.op[node]) && lower <= 0 && upper === 0;
-}
+import { type Pair, type Problem, variableIndex } from "../core/problem";
 
 /** Replaces each special ordered set by pairs of its name. Its row stays, empty, so that the others keep their numbers. */
 export function expandSets(problem: Problem): Problem {
-  if (!problem.rows.some((row) => isSetRow(problem, row))) return problem;
+  if (!problem.rows.some((row) => isSetRow(problem.graph, row))) return problem;
   const build = new GraphBuilder(problem.graph.view());
   const { graph } = build;
   const sizeOf = (member: Node): Node => {
@@ -22,7 +17,7 @@ export function expandSets(problem: Problem): Problem {
   };
   const pairs: Pair[] = [...problem.pairs];
   const rows = problem.rows.map((row) => {
-    if (!isSetRow(problem, row)) return row;
+    if (!isSetRow(problem.graph, row)) return row;
     const sizes = operandsOf(graph, row.node).map(sizeOf);
     for (const [body, partner] of sidesOf(build, graph.op[row.node], sizes))
       pairs.push({ name: row.name, body, partner, lower: 0, upper: Infinity });

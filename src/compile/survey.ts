@@ -12,31 +12,15 @@ export const GAIN = 4;
 /** An iteration costs about this many flops for each node. A dense block below that total does no harm. */
 const FLOPS_PER_NODE = 100;
 
-/** What a graph would gain from variables for its wide subexpressions. */
-export interface Survey {
-  /** The shared sums that should get one first. */
-  readonly totals: Int32Array;
-  /** Whether the graph as it stands is worth lifting. */
-  readonly isWorthwhile: boolean;
-}
-
-export function survey(graph: Nodes, n: number, roots: Int32Array): Survey {
-  const widths = new Widths(graph, n);
-  return {
-    totals: sharedTotals(graph, n, roots, widths),
-    isWorthwhile: isWorthLifting(graph, n, roots, widths),
-  };
-}
-
 /**
  * The sums of variables that many rows share inside a nonlinear function, as the routes of a network share the
  * load of a link. There are none if they are about as many as their variables, whose block is dense anyway.
  */
-function sharedTotals(graph: Nodes, n: number, roots: Int32Array, widths: Widths): Int32Array {
+export function sharedTotals(widths: Widths, roots: Int32Array): Int32Array {
   if (widths.widestCurve < SHARED) return ints(0);
+  const { graph, n, width } = widths;
   const { op, left, right, size } = graph;
-  const { width } = widths;
-  const paths = countPaths(graph, roots, true);
+  const paths = countPaths(graph, roots);
   const isTotal = bytes(size);
   // For an affine node, the sum that it is a multiple of, up to a constant.
   const sumIn = ints(size).fill(NONE);
@@ -57,9 +41,9 @@ function sharedTotals(graph: Nodes, n: number, roots: Int32Array, widths: Widths
 }
 
 /** Compares the derivatives of the wide nodes with the size of the graph, which bounds them once lifted. */
-function isWorthLifting(graph: Nodes, n: number, roots: Int32Array, widths: Widths): boolean {
+export function gainsFromLifting(widths: Widths, roots: Int32Array): boolean {
+  const { graph, n, width } = widths;
   const { op, left, right } = graph;
-  const { width } = widths;
   const LIVE = 1;
   const IN_BLOCK = 2;
   const state = bytes(graph.size);
@@ -106,16 +90,15 @@ function isWorthLifting(graph: Nodes, n: number, roots: Int32Array, widths: Widt
   );
 }
 
-/** For each node, the paths to it from the roots, or else its direct users, counted as far as SHARED. */
-export function countPaths(graph: Nodes, roots: Int32Array, isTransitive: boolean): Uint8Array {
+/** For each node, the paths to it from the roots, counted as far as SHARED. */
+export function countPaths(graph: Nodes, roots: Int32Array): Uint8Array {
   const { op, left, right, size } = graph;
   const count = bytes(size);
   for (let r = 0; r < roots.length; r++) count[roots[r]] = Math.min(count[roots[r]] + 1, SHARED);
   for (let node = size - 1; node >= 0; node--) {
     if (count[node] === 0 || op[node] <= Op.Parameter) continue;
-    const more = isTransitive ? count[node] : 1;
-    count[left[node]] = Math.min(count[left[node]] + more, SHARED);
-    if (right[node] !== NONE) count[right[node]] = Math.min(count[right[node]] + more, SHARED);
+    count[left[node]] = Math.min(count[left[node]] + count[node], SHARED);
+    if (right[node] !== NONE) count[right[node]] = Math.min(count[right[node]] + count[node], SHARED);
   }
   return count;
 }

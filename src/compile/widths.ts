@@ -25,8 +25,8 @@ export class Widths {
   private readonly sketch: Int32Array;
 
   constructor(
-    private readonly graph: Nodes,
-    private readonly n: number,
+    readonly graph: Nodes,
+    readonly n: number,
   ) {
     this.width = ints(graph.size);
     this.sketch = ints(graph.size);

@@ -1,6 +1,6 @@
 import type { Interval } from "../core/functions/definition";
 import type { Graph, Node } from "../core/graph";
-import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
+import { definitionOf, domainOf, Op, OPERATIONS, type Operator } from "../core/operations";
 
 export interface Box {
   readonly lower: ArrayLike<number>;
@@ -74,26 +74,6 @@ export class Ranges {
       case Op.Abs:
       case Op.Cosh:
         return this.even(node, op, l, h);
-      case Op.Sqrt:
-      case Op.Log:
-      case Op.Log10:
-        return this.monotone(node, op, l, h, 0, Infinity);
-      case Op.Asin:
-      case Op.Acos:
-      case Op.Atanh:
-        return this.monotone(node, op, l, h, -1, 1);
-      case Op.Acosh:
-        return this.monotone(node, op, l, h, 1, Infinity);
-      case Op.Neg:
-      case Op.Exp:
-      case Op.Atan:
-      case Op.Sinh:
-      case Op.Tanh:
-      case Op.Asinh:
-      case Op.Sigmoid:
-      case Op.Softplus:
-      case Op.Erf:
-        return this.monotone(node, op, l, h, -Infinity, Infinity);
       case Op.Sin:
         return this.wave(node, op, l, h, Math.PI / 2);
       case Op.Cos:
@@ -104,9 +84,13 @@ export class Ranges {
       case Op.Atan2:
         return this.set(node, NaN, NaN);
       default: {
-        const { range, domain: [from, to] = [-Infinity, Infinity] } = definitionOf(op);
+        const [from, to] = domainOf(op) ?? [-Infinity, Infinity];
+        const [least, most] = [Math.max(l, from), Math.min(h, to)];
         this.total &&= l >= from && h <= to && op !== Op.When && op !== Op.Unless;
-        return this.set(node, ...range([Math.max(l, from), Math.min(h, to)], [low[b], high[b]]));
+        const definition = definitionOf(op);
+        if (definition) return this.set(node, ...definition.range([least, most], [low[b], high[b]]));
+        // The remaining operations of the table have one argument, and are monotone.
+        return this.between(node, OPERATIONS[op].value(least, 0), OPERATIONS[op].value(most, 0));
       }
     }
   }
@@ -124,12 +108,6 @@ export class Ranges {
 
   private product(node: Node, l: number, h: number, m: number, k: number): void {
     this.between(node, times(l, m), times(l, k), times(h, m), times(h, k));
-  }
-
-  private monotone(node: Node, op: Operator, l: number, h: number, from: number, to: number): void {
-    const { value } = OPERATIONS[op];
-    this.total &&= l >= from && h <= to;
-    this.between(node, value(Math.max(l, from), 0), value(Math.min(h, to), 0));
   }
 
   /** A function that rises with the distance from zero. */

@@ -7,16 +7,24 @@ export function reachable(graph: Graph, roots: ArrayLike<Node>): Int32Array {
   return nodesUnder(graph, roots as Int32Array);
 }
 
-/** The variables that `roots` depend on. It visits only the nodes under them. */
-export function variablesUnder(graph: Graph, roots: readonly Node[]): number[] {
+/** The same nodes, nearest first. It visits no others, so it suits a small part of a large graph. */
+function breadthFirst({ op, left, right }: Graph, roots: Iterable<Node>): Set<Node> {
+  const nodes = new Set(roots);
+  for (const node of nodes) if (node !== NONE && isOperator(op[node])) nodes.add(left[node]).add(right[node]);
+  nodes.delete(NONE);
+  return nodes;
+}
+
+/** As `reachable`, at the cost of those nodes alone. */
+export function nodesBelow(graph: Graph, roots: Iterable<Node>): Int32Array {
+  return Int32Array.from(breadthFirst(graph, roots)).sort();
+}
+
+/** The variables that `roots` depend on. */
+export function variablesUnder(graph: Graph, roots: Iterable<Node>): number[] {
   const variables = new Set<number>();
-  const seen = new Set(roots);
-  for (const node of seen) {
+  for (const node of breadthFirst(graph, roots))
     if (graph.op[node] === Op.Variable) variables.add(graph.left[node]);
-    if (!isOperator(graph.op[node])) continue;
-    seen.add(graph.left[node]);
-    if (graph.right[node] !== NONE) seen.add(graph.right[node]);
-  }
   return [...variables];
 }
 

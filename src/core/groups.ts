@@ -1,20 +1,24 @@
-/** Union-find: a partition of the numbers below `size` into groups, which are joined two at a time. */
-export class Groups {
-  private readonly parent: Int32Array;
+import { type int, ints, type Ints } from "../wasm/machine";
 
-  constructor(size: number) {
-    this.parent = Int32Array.from({ length: size }, (_, k) => k);
+/** Union-find: a partition of the numbers below `size` into groups. It is also compiled to WebAssembly. */
+export class Groups {
+  private readonly parent: Ints;
+
+  constructor(size: int) {
+    const parent = ints(size);
+    for (let k = 0; k < size; k++) parent[k] = k;
+    this.parent = parent;
   }
 
   /** The member that stands for the group of `member`. */
-  find(member: number): number {
+  find(member: int): int {
     const { parent } = this;
     let k = member;
     for (; parent[k] !== k; k = parent[k]) parent[k] = parent[parent[k]];
     return k;
   }
 
-  join(a: number, b: number): void {
+  join(a: int, b: int): void {
     this.parent[this.find(a)] = this.find(b);
   }
 }

@@ -1,5 +1,5 @@
 import { erf, ERF_SLOPE } from "./erf";
-import { type Definition, operandsLink } from "./functions/definition";
+import { type Definition, type Interval, operandsLink } from "./functions/definition";
 import { ifElse, unless, when } from "./functions/if-else";
 import { logSumExp } from "./functions/log-sum-exp";
 import { norm } from "./functions/norm";
@@ -14,7 +14,6 @@ export type Leaf = Op.Constant | Op.Variable | Op.Parameter;
 export type Operator = Exclude<Op, Leaf>;
 /** Operations with a kink. The compiler turns them into pairs. */
 export type Kink = Op.Min | Op.Max | Op.Abs;
-export type SmoothOperator = Exclude<Operator, Kink>;
 
 /** What a derivative rule builds its answer from. Numbers here are nodes of the graph being traced. */
 export interface Algebra {
@@ -167,6 +166,21 @@ export const OPERATIONS: Readonly<Record<Operator, Operation>> = {
   [Op.Abs]: unary("abs", Math.abs, (m, a) => plus(m, -1, times(m, 2, m.step(a)))),
   ...DEFINITIONS,
 };
+
+const DOMAINS: Readonly<Partial<Record<Op, Interval>>> = {
+  [Op.Sqrt]: [0, Infinity],
+  [Op.Log]: [0, Infinity],
+  [Op.Log10]: [0, Infinity],
+  [Op.Asin]: [-1, 1],
+  [Op.Acos]: [-1, 1],
+  [Op.Atanh]: [-1, 1],
+  [Op.Acosh]: [1, Infinity],
+};
+
+/** Where the first argument must lie, if that is a fixed interval and not the whole line. */
+export function domainOf(op: Op): Interval | undefined {
+  return DOMAINS[op] ?? definitionOf(op)?.domain;
+}
 
 export function isOperator(op: Op): op is Operator {
   return op > Op.Parameter;

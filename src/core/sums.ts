@@ -67,3 +67,11 @@ export function countUses(graph: Graph, roots: ArrayLike<Node>, order: Int32Arra
   }
   return uses;
 }
+
+/** Adds to one coefficient of a sparse sum, which holds no zeros. */
+export function addTerm(sum: Map<number, number>, key: number, coefficient: number): Map<number, number> {
+  const total = (sum.get(key) ?? 0) + coefficient;
+  if (total === 0) sum.delete(key);
+  else sum.set(key, total);
+  return sum;
+}

@@ -1,5 +1,6 @@
+import type { Interval } from "../core/functions/definition";
 import type { Graph, Node } from "../core/graph";
-import { definitionOf, isOperator, Op } from "../core/operations";
+import { domainOf, isOperator, Op } from "../core/operations";
 import type { Row } from "../core/problem";
 import { nudged } from "../core/random";
 import type { Steps } from "../core/steps";
@@ -8,31 +9,17 @@ import { leastViolation } from "./least-violation";
 import type { Context } from "./context";
 import { DOMAIN_MARGIN, DOMAIN_ROUNDS, LARGEST_EXPONENT } from "./settings";
 
-/** Where the argument of a node must lie, if that is an interval. */
-function domainOf(graph: Graph, node: Node, values: Float64Array): readonly [number, number] | undefined {
-  switch (graph.op[node] as Op) {
-    case Op.Log:
-    case Op.Log10:
-    case Op.Sqrt:
-      return [0, Infinity];
-    case Op.Pow:
-      return graph.op[graph.right[node]] !== Op.Variable && Number.isInteger(values[graph.right[node]])
-        ? undefined
-        : [0, Infinity];
-    case Op.Asin:
-    case Op.Acos:
-    case Op.Atanh:
-      return [DOMAIN_MARGIN - 1, 1 - DOMAIN_MARGIN];
-    case Op.Acosh:
-      return [1 + DOMAIN_MARGIN, Infinity];
-    case Op.Exp:
-      return [-Infinity, LARGEST_EXPONENT];
-    case Op.Sinh:
-    case Op.Cosh:
-      return [-LARGEST_EXPONENT, LARGEST_EXPONENT];
-    default:
-      return definitionOf(graph.op[node])?.domain;
-  }
+/** Where the argument of a node should lie for it to have a value and a derivative, if that is an interval. */
+function safeRangeOf({ op, right }: Graph, node: Node, values: Float64Array): Interval | undefined {
+  const kind: Op = op[node];
+  if (kind === Op.Exp) return [-Infinity, LARGEST_EXPONENT];
+  if (kind === Op.Sinh || kind === Op.Cosh) return [-LARGEST_EXPONENT, LARGEST_EXPONENT];
+  if (kind === Op.Pow)
+    return op[right[node]] !== Op.Variable && Number.isInteger(values[right[node]])
+      ? undefined
+      : [0, Infinity];
+  const domain = domainOf(kind);
+  return domain && [domain[0] === 0 ? 0 : domain[0] + DOMAIN_MARGIN, domain[1] - DOMAIN_MARGIN];
 }
 
 /**
@@ -58,7 +45,7 @@ export function* enterDomain(context: Context, start: Float64Array): Steps<Float
       const argument = graph.left[node];
       const inherited = spoilt[argument] | (spoilt[graph.right[node]] ?? 0);
       spoilt[node] = inherited | Number(faulty.has(node));
-      const domain = inherited ? undefined : domainOf(graph, node, values);
+      const domain = inherited ? undefined : safeRangeOf(graph, node, values);
       if (!domain) continue;
       // A domain that begins at zero has no size of its own.
       rows.push({
@@ -70,7 +57,7 @@ export function* enterDomain(context: Context, start: Float64Array): Steps<Float
     }
     const shake = 0.01 * 3 ** round;
     if (round > 0 || rows.length === 0) x = lowered.startOf(nudged(x, lowered.units.variables, shake, round));
-    if (!faults.some((fault) => domainOf(graph, fault.node, values))) continue;
+    if (!faults.some((fault) => safeRangeOf(graph, fault.node, values))) continue;
     const { lower, upper } = lowered.presolve;
     const variables = expanded.variables.map((variable, j) => ({
       ...variable,

@@ -1,3 +1,4 @@
+import { varyingNodes } from "../compile/varying";
 import { type Graph, type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 
@@ -66,16 +67,10 @@ function exchangeable(
   open: Uint8Array,
   variableOf: Int32Array,
 ): number[] {
-  const { op, left, right, size } = graph;
   const loose = open.slice();
   for (const j of variableOf) if (j !== UNMATCHED) loose[j] = 0;
-  const holdsLoose = new Uint8Array(size);
-  for (let visits = 0, grown = true; grown && visits < MAX_VISITS; visits += size) {
-    for (let node = 0; node < size; node++) {
-      if (op[node] === Op.Variable) holdsLoose[node] = loose[left[node]];
-      else if (isOperator(op[node]))
-        holdsLoose[node] = holdsLoose[left[node]] | (right[node] === NONE ? 0 : holdsLoose[right[node]]);
-    }
+  for (let visits = 0, grown = true; grown && visits < MAX_VISITS; visits += graph.size) {
+    const holdsLoose = varyingNodes(graph, (j) => loose[j] === 1);
     grown = false;
     variableOf.forEach((j, condition) => {
       if (j === UNMATCHED || loose[j] || !conditions[condition].some((node) => holdsLoose[node])) return;

@@ -1,6 +1,6 @@
 import type { Functions } from "../autodiff/functions";
 import { floats } from "../wasm/storage";
-import { allFinite, lagrangian, rowChanges, tameAtBounds } from "./portable/slopes";
+import { allFinite, tameAtBounds } from "./portable/slopes";
 import type { Box } from "./sides";
 
 /** A point with the values of the functions there. */
@@ -39,16 +39,6 @@ export class Slopes {
   evaluate(functions: Functions, x: Float64Array, { lower, upper }: Box): boolean {
     functions.derivatives(this.gradient, this.jacobian);
     return tameAtBounds(this, x, lower, upper);
-  }
-
-  /** out = weight·∇f + Jᵀλ. */
-  lagrangian(weight: number, multipliers: Float64Array, out: Float64Array): void {
-    lagrangian(this, weight, multipliers, out);
-  }
-
-  /** out = J·d. */
-  rowChanges(d: Float64Array, out: Float64Array): void {
-    rowChanges(this, d, out);
   }
 }
 

@@ -11,6 +11,7 @@ import { Incumbent } from "./incumbent";
 import { firstSolve } from "./integer-search";
 import { SearchProgress } from "./progress";
 import { centredAt, prepareProof } from "./proof/model";
+import { multipliersAt } from "./proof/multipliers";
 import { Proof } from "./proof/proof";
 import { GLOBAL } from "./settings";
 
@@ -169,6 +170,6 @@ class GlobalSearch {
 
     const point = proof.takePoint();
     if (point && proof.cost < incumbent.cutoff)
-      yield* incumbent.offerSolutions(point, yield* proof.multipliersAt(point));
+      yield* incumbent.offerSolutions(point, yield* multipliersAt(proof.model, point));
   }
 }

@@ -1,7 +1,6 @@
 import type { CheckedSolver } from "../bilevel/checked-solver";
 import { expandKinks } from "../compile/kinks";
-import { evaluateNodes, reachable } from "../core/evaluate";
-import { Op } from "../core/operations";
+import { evaluateNodes, reachable, variablesUnder } from "../core/evaluate";
 import type { Outcome, Solution } from "../core/outcome";
 import { type Problem, rootsOf } from "../core/problem";
 import type { Units } from "../core/units";
@@ -24,10 +23,7 @@ export class SmoothForm {
   ) {
     const { problem, dualRows } = solver.conditions;
     const others = { ...problem, rows: problem.rows.filter((_, i) => !dualRows.has(i)) };
-    const used = new Set<number>();
-    for (const node of dualRows.size > 0 ? reachable(problem.graph, rootsOf(others)) : []) {
-      if (problem.graph.op[node] === Op.Variable) used.add(problem.graph.left[node]);
-    }
+    const used = new Set(dualRows.size > 0 ? variablesUnder(problem.graph, rootsOf(others)) : []);
     this.idleDuals = [...dualRows].filter(([, variable]) => !used.has(variable));
     const graph = this.idleDuals.length > 0 ? problem.graph.clone() : problem.graph;
     const rows = [...problem.rows];

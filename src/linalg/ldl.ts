@@ -18,9 +18,8 @@ const BYTES = { matrix: 8192, row: 250, entry: 120 };
 
 /** Factors symmetric indefinite matrices that share one pattern, gives their inertia, and solves with them. */
 export class Ldl {
-  /** The entries of L and the operations of one factorisation, if no pivot is delayed. */
+  /** The entries of L, if no pivot is delayed. */
   nonzeros = 0;
-  flops = 0;
   /** How many eigenvalues of the last matrix factored are negative. */
   negatives = 0;
   private readonly system: Handle<System>;
@@ -92,7 +91,6 @@ export class Ldl {
     const column = workspace.takeInts(pattern.column.subarray(0, this.entries));
     const tree = this.workspace.withRoom((code) => code.analyse(this.size, row, column));
     this.nonzeros = this.workspace.code.nonzeros(tree);
-    this.flops = this.workspace.code.flops(tree);
     if (this.nonzeros <= MAX_NONZEROS) {
       const fronts = this.workspace.withRoom((code) => code.plan(tree, row, column, since));
       return this.workspace.withRoom((code) => code.newSystem(fronts, this.positives));

@@ -103,7 +103,6 @@ test("rows are classified by degree and by their parameters", () => {
     cases.map(([node]) => node),
   );
   expect([...evaluator.rowKinds]).toEqual(cases.map(([, kind]) => kind));
-  expect(evaluator.objectiveKind).toBe(RowKind.Affine);
 });
 
 test("an undefined function spoils neither an affine row nor, with no weight, the Hessian", () => {

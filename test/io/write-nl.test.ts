@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { Graph } from "../../src/core/graph";
 import { Op } from "../../src/core/operations";
 import type { Problem } from "../../src/core/problem";
-import { readNl, writeNl, writeNlFiles } from "../../src/io/nl";
+import { readNl, writeNl } from "../../src/io/nl";
 import { problemWith, randomProblem } from "./random-problem";
 import { nodeValues } from "./support";
 
@@ -66,9 +66,8 @@ describe("writeNl", () => {
       ],
       pairs: [{ name: "pair", body: inRow, partner: linear, lower: 2, upper: Infinity }],
     });
-    const { nl, columns, rows } = writeNlFiles(problem);
-    expect(columns).toBe("inBoth\ninRow\ninObjective\nlinear\n");
-    expect(rows).toBe("curved\nrange\npair\nobjective\n");
+    const nl = writeNl(problem);
+    expect(nl).toContain('[["curved","range","pair","objective"],["inBoth","inRow","inObjective","linear"]]');
     expect(headerOf(nl)).toEqual([
       "4 3 1 1 1",
       "1 1 1 0 0 1",

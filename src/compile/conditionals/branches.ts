@@ -1,8 +1,8 @@
 // Copies of a branch of an ifElse that have a value even where that branch is not taken.
+import { nodesBelow } from "../../core/evaluate";
 import { type Node, NONE } from "../../core/graph";
 import type { GraphBuilder } from "../../core/graph-builder";
-import { definitionOf, isOperator, Op, type Operator } from "../../core/operations";
-import { nodesBelow } from "./continuity";
+import { domainOf, isOperator, Op, type Operator } from "../../core/operations";
 import { combined, formOf, type LinearForm, nodeOf, ONE } from "./linear-form";
 
 /** op(a, b) in place of `node`. The chain of a composite function's operands must not be folded away. */
@@ -32,14 +32,12 @@ export function copied(
 /** For an operation that is not defined everywhere: an argument at which it is. For a quotient it is the divisor. */
 function safeArgument(build: GraphBuilder, node: Node): number | undefined {
   const { op, right } = build.graph;
-  const domain = definitionOf(op[node])?.domain;
+  const domain = domainOf(op[node]);
   if (domain) return Math.min(Math.max(domain[0] + 1, 0), (domain[0] + domain[1]) / 2);
   const second = build.numberAt(right[node]);
   if (op[node] === Op.Div) return second === undefined ? 1 : undefined;
   if (op[node] === Op.Pow) return Number.isInteger(second) && second! > 0 ? undefined : 1;
-  if ([Op.Log, Op.Log10, Op.Sqrt].includes(op[node])) return 1;
-  if ([Op.Asin, Op.Acos, Op.Atanh, Op.Exp, Op.Sinh, Op.Cosh].includes(op[node])) return 0;
-  return op[node] === Op.Acosh ? 2 : undefined;
+  return [Op.Exp, Op.Sinh, Op.Cosh].includes(op[node]) ? 0 : undefined;
 }
 
 export function isDefinedEverywhere(build: GraphBuilder, root: Node): boolean {

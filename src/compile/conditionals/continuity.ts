@@ -1,6 +1,6 @@
-import { type Point, PointEvaluator } from "../../core/evaluate";
+import { nodesBelow, type Point, PointEvaluator } from "../../core/evaluate";
 import { type Graph, type Node, NONE } from "../../core/graph";
-import { isKink, isOperator, Op } from "../../core/operations";
+import { isKink, Op } from "../../core/operations";
 import type { Problem } from "../../core/problem";
 import { randomStream } from "../../core/random";
 import { type LinearForm, ONE } from "./linear-form";
@@ -9,18 +9,6 @@ import { type LinearForm, ONE } from "./linear-form";
 const DRAWS = 3;
 /** A difference below this share of the largest value met is rounding. */
 const NOISE = 1e-12;
-
-/** The nodes that `roots` depend on, arguments first. It visits no others. */
-export function nodesBelow({ op, left, right }: Graph, roots: Iterable<Node>): Int32Array {
-  const nodes = new Set(roots);
-  nodes.delete(ONE);
-  for (const node of nodes) {
-    if (!isOperator(op[node])) continue;
-    nodes.add(left[node]);
-    if (right[node] !== NONE) nodes.add(right[node]);
-  }
-  return Int32Array.from(nodes).sort();
-}
 
 /**
  * Tests whether the two branches of an ifElse meet where its condition is zero. An analytic function that vanishes at

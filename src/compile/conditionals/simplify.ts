@@ -1,4 +1,4 @@
-import { variablesUnder } from "../../core/evaluate";
+import { nodesBelow, variablesUnder } from "../../core/evaluate";
 import { type Node, NONE } from "../../core/graph";
 import { GraphBuilder } from "../../core/graph-builder";
 import { operandsOf } from "../../core/operands";
@@ -7,7 +7,7 @@ import type { Problem } from "../../core/problem";
 import { SharedNodes } from "../../core/shared-nodes";
 import { Substitution } from "../substitution";
 import { copied, guarded, isDefinedEverywhere, movedTo, rebuilt } from "./branches";
-import { Continuity, nodesBelow } from "./continuity";
+import { Continuity } from "./continuity";
 import { combined, formOf, type LinearForm, lineThrough, nodeOf, ONE } from "./linear-form";
 
 export interface Simplified {

@@ -1,7 +1,7 @@
 import { evaluateNodes, reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
 import { Op } from "../../core/operations";
-import { termsOf } from "../../core/sums";
+import { addTerm, termsOf } from "../../core/sums";
 
 /** Each node may be visited about this often. More means shared sums, whose matrix is dense. */
 const VISITS = 8;
@@ -44,15 +44,10 @@ export class Expander {
     for (const { node, weight } of terms.reverse()) {
       if (weight === 0) continue;
       if (!Number.isNaN(values[node])) expansion.constant += factor * weight * values[node];
-      else if (graph.op[node] === Op.Variable) addTo(expansion.variables, graph.left[node], factor * weight);
-      else addTo(expansion.nonlinear, node, factor * weight);
+      else if (graph.op[node] === Op.Variable)
+        addTerm(expansion.variables, graph.left[node], factor * weight);
+      else addTerm(expansion.nonlinear, node, factor * weight);
     }
     return expansion;
   }
-}
-
-export function addTo<Key>(coefficients: Map<Key, number>, key: Key, amount: number): void {
-  const total = (coefficients.get(key) ?? 0) + amount;
-  if (total === 0) coefficients.delete(key);
-  else coefficients.set(key, total);
 }

@@ -1,7 +1,8 @@
 import type { Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import { type Problem, rootsOf } from "../../core/problem";
-import { addTo, Expander, type Expansion } from "./expansion";
+import { addTerm } from "../../core/sums";
+import { Expander, type Expansion } from "./expansion";
 import type { Equation, Matching } from "./matching";
 
 /** constant + Σ coefficient · unknown. */
@@ -82,18 +83,18 @@ class SystemReader {
     const terms = new Map<number, number>();
     for (const [j, coefficient] of variables) {
       if (!this.definitions.has(j)) {
-        addTo(terms, j, coefficient);
+        addTerm(terms, j, coefficient);
         continue;
       }
       const value = this.valueOf(j, mayCurve);
       if (!value) return undefined;
       constant += coefficient * value.constant;
-      for (const [k, share] of value.terms) addTo(terms, k, coefficient * share);
+      for (const [k, share] of value.terms) addTerm(terms, k, coefficient * share);
     }
     for (const [node, coefficient] of nonlinear) {
       const unknown = mayCurve ? (this.unknownOf.get(node) ?? this.readCurve(node)) : undefined;
       if (unknown === undefined) return undefined;
-      addTo(terms, unknown, coefficient);
+      addTerm(terms, unknown, coefficient);
     }
     return { constant, terms };
   }

@@ -1,13 +1,19 @@
 // A special ordered set (Beale and Tomlin, 1970) is stored as the row sos(members) ≤ 0. The function measures how far
 // the set is from holding, so the row is named, saved and verified like any other.
-import type { Node } from "../graph";
+import type { Graph, Node } from "../graph";
 import { Op } from "../portable/nodes";
+import type { Row } from "../problem";
 import { type Builder, composite, type Definition, joinAll } from "./definition";
 
 export type SetOp = Op.Sos1 | Op.Sos2;
 
 export function isSet(op: Op): op is SetOp {
   return op === Op.Sos1 || op === Op.Sos2;
+}
+
+/** Whether a row states a special ordered set. */
+export function isSetRow(graph: Graph, { node, lower, upper }: Omit<Row, "name">): boolean {
+  return isSet(graph.op[node]) && lower <= 0 && upper === 0;
 }
 
 /**

@@ -1,7 +1,8 @@
 // The coefficients of a model fix the ratios of its units. Its constants, bounds and starts fix their level, and they
 // often disagree: users write 1e9 for "no bound" and 1e-12 for "not zero", on thousands of variables.
 import { IntList } from "../../wasm/lists";
-import { type int, ints, type Ints } from "../../wasm/machine";
+import { ints, type Ints } from "../../wasm/machine";
+import { Groups } from "../groups";
 import type { Comparisons } from "./balance";
 
 /** The kinds of number that give a unit its level, the most trusted first. */
@@ -42,38 +43,27 @@ export function discountNoise(stated: Comparisons): void {
 export function outranked(stated: Comparisons): Ints {
   const { weight, anchors, evidence } = stated;
   const { start, column } = stated.equations;
-  const part = connectedParts(stated);
+  const parts = connectedParts(stated);
   const best = ints(stated.unknowns).fill(Evidence.StandIn);
   for (let k = 0; k < anchors.length; k++) {
-    const home = rootOf(part, column[start[anchors[k]]]);
+    const home = parts.find(column[start[anchors[k]]]);
     if (weight[anchors[k]] > 0 && evidence[k] < best[home]) best[home] = evidence[k];
   }
   const found = new IntList();
   for (let k = 0; k < anchors.length; k++) {
-    const home = rootOf(part, column[start[anchors[k]]]);
+    const home = parts.find(column[start[anchors[k]]]);
     if (evidence[k] > best[home] && evidence[k] !== Evidence.StandIn) found.push(anchors[k]);
   }
   return found.view();
 }
 
-/** A union-find forest of the unknowns that the rows tie together. An objective's terms need not balance, so it ties nothing. */
-function connectedParts(stated: Comparisons): Ints {
+/** The groups of unknowns that the rows tie together. An objective's terms need not balance, so it ties nothing. */
+function connectedParts(stated: Comparisons): Groups {
   const { start, column } = stated.equations;
-  const part = ints(stated.unknowns);
-  for (let j = 0; j < part.length; j++) part[j] = j;
+  const parts = new Groups(stated.unknowns);
   for (let i = 0; i < stated.weight.length; i++) {
     if (stated.weight[i] < 1) continue;
-    for (let e = start[i] + 1; e < start[i + 1]; e++)
-      part[rootOf(part, column[e - 1])] = rootOf(part, column[e]);
+    for (let e = start[i] + 1; e < start[i + 1]; e++) parts.join(column[e - 1], column[e]);
   }
-  return part;
-}
-
-function rootOf(part: Ints, unknown: int): int {
-  let j = unknown;
-  while (part[j] !== j) {
-    part[j] = part[part[j]];
-    j = part[j];
-  }
-  return j;
+  return parts;
 }

@@ -24,7 +24,7 @@ interface Part {
 }
 
 /**
- * Decides B-stationarity by branching on the biactive pairs of the Cone's linear program. InteriorState of the
+ * Decides B-stationarity by branching on the biactive pairs of the Cone's linear program. Parts of the
  * model that share no active constraint are searched side by side, so their branches add and do not multiply.
  */
 export function* testBranches(

@@ -1,9 +1,12 @@
+import { Groups } from "../../core/groups";
 import type { SymmetricPattern } from "../../linalg/pattern";
 import type { Functions } from "../../autodiff/functions";
 import type { Sample, Slopes, NewtonVectors } from "../iterate";
+import { lagrangian, rowChanges } from "../portable/slopes";
 import type { Point, Program, Side } from "../program";
 import { distance, signOf } from "../sides";
 import { BRANCH } from "../settings";
+import { dot } from "../vectors";
 
 /**
  * The linear program of the feasible directions d at a point: min ∇fᵀd over the linearised active
@@ -47,7 +50,7 @@ export class Cone {
   hasWrongSign(tolerance: number): boolean {
     if (this.biactive.length === 0) return false;
     const { pull } = this;
-    this.slopes.lagrangian(1, this.point.multipliers, pull);
+    lagrangian(this.slopes, 1, this.point.multipliers, pull);
     const isWrong = (side: Side): boolean => signOf(side) * pull[side >> 1] < -tolerance;
     return this.biactive.some((p) => isWrong(this.source.ySide[p]) || isWrong(this.source.wSide[p]));
   }
@@ -64,23 +67,19 @@ export class Cone {
 
   /** Labels the variables so that no active row or biactive pair joins two labels. */
   components({ lower, upper, rowLower, rowUpper, ySide, wSide, functions }: Program): Int32Array {
-    const label = new Int32Array(lower.length).map((_, j) => j);
-    const find = (j: number): number => {
-      while (label[j] !== j) j = label[j] = label[label[j]];
-      return j;
-    };
+    const groups = new Groups(lower.length);
     const { start, column } = functions.jacobianPattern;
     for (let i = 0; i < functions.m; i++) {
       if (rowLower[i] === -Infinity && rowUpper[i] === Infinity) continue;
-      let root = -1;
+      let first = -1;
       for (let e = start[i]; e < start[i + 1]; e++) {
         if (this.slopes.jacobian[e] === 0 || lower[column[e]] === upper[column[e]]) continue;
-        if (root < 0) root = find(column[e]);
-        else label[find(column[e])] = root;
+        if (first < 0) first = column[e];
+        else groups.join(column[e], first);
       }
     }
-    for (const p of this.biactive) label[find(ySide[p] >> 1)] = find(wSide[p] >> 1);
-    return label.map((_, j) => find(j));
+    for (const p of this.biactive) groups.join(ySide[p] >> 1, wSide[p] >> 1);
+    return Int32Array.from(lower, (_, j) => groups.find(j));
   }
 
   private linearised(): Functions {
@@ -96,10 +95,8 @@ export class Cone {
         return functions.hessianPattern;
       },
       values(d: Float64Array, rows: Float64Array): number {
-        slopes.rowChanges(d, rows);
-        let total = 0;
-        for (let j = 0; j < n; j++) total += slopes.gradient[j] * d[j];
-        return total;
+        rowChanges(slopes, d, rows);
+        return dot(slopes.gradient, d);
       },
       derivatives(gradient: Float64Array, jacobian: Float64Array): void {
         gradient.set(slopes.gradient);

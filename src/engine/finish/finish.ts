@@ -4,6 +4,7 @@ import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import { floats } from "../../wasm/storage";
 import { type Sample, type Slopes, NewtonVectors } from "../iterate";
+import { lagrangian } from "../portable/slopes";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
 import type { WorkingSet } from "./working-set";
@@ -132,7 +133,7 @@ export class Finisher {
     set.clamp(at.x);
     if (!at.evaluate(functions) || !slopes.evaluate(functions, at.x, set.box)) return false;
     set.reviseRows(at.rows, multipliers, 0.1 * tolerance, mayRelease);
-    slopes.lagrangian(1, multipliers, residual);
+    lagrangian(slopes, 1, multipliers, residual);
     if (mayRelease) set.releaseBounds(residual, 0.1 * tolerance);
     return true;
   }

@@ -1,4 +1,5 @@
 import type { Steps } from "../../core/steps";
+import { addTerm } from "../../core/sums";
 import { CANCELLATION } from "../../core/tolerances";
 import { reachOf } from "../choices";
 import { GLOBAL } from "../settings";
@@ -6,7 +7,6 @@ import { Combination, denoise, type SparseVector } from "./combination";
 import { isConvex, LiftedProgram } from "./formulation";
 import { Intervals } from "./intervals";
 import {
-  addTerm,
   columnsOf,
   CONSTANT,
   factorsOf,

@@ -1,6 +1,7 @@
 import type { Graph, Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import { Degree, Splitter } from "../../core/splitter";
+import { addTerm } from "../../core/sums";
 import { GLOBAL } from "../settings";
 
 /** The coefficient of each monomial of degree two at most. None of them is zero. */
@@ -34,13 +35,6 @@ export function isAffine(p: Polynomial): boolean {
 
 export function columnsOf(p: Polynomial): number[] {
   return [...p.keys()].flatMap(factorsOf).filter((j) => j !== ABSENT);
-}
-
-export function addTerm(p: Polynomial, key: number, coefficient: number): Polynomial {
-  const total = (p.get(key) ?? 0) + coefficient;
-  if (total === 0) p.delete(key);
-  else p.set(key, total);
-  return p;
 }
 
 /** weight·p + constant. */

@@ -1,17 +1,10 @@
 import type { Node } from "../../core/graph";
 import { type Problem, rootsOf, senseOf } from "../../core/problem";
+import { addTerm } from "../../core/sums";
 import { CANCELLATION, ROUNDING } from "../../core/tolerances";
 import { boundsOf } from "../integers";
 
-import {
-  addTerm,
-  CONSTANT,
-  PolynomialReader,
-  isAffine,
-  monomial,
-  type Polynomial,
-  scaled,
-} from "./polynomial";
+import { CONSTANT, isAffine, monomial, type Polynomial, PolynomialReader, scaled } from "./polynomial";
 
 export interface Column {
   readonly lower: number;

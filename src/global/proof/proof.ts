@@ -1,5 +1,4 @@
 import { allowedGap } from "../../core/gap";
-import type { Solution } from "../../core/outcome";
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
 import { GLOBAL } from "../settings";
@@ -7,7 +6,6 @@ import { type Block, blocksOf } from "./blocks";
 import { conflictOf } from "./conflict";
 import { linearised } from "./duality";
 import { liftedProducts } from "./formulation";
-import { multipliersAt } from "./multipliers";
 import { valueAt } from "./polynomial";
 import { hasAffineConstraints } from "./program";
 import { Prover } from "./prover";
@@ -109,10 +107,6 @@ export class Proof {
   offer(x: Float64Array): void {
     this.offered = columnsAt(this.model, x);
     this.provers.forEach((_, b) => this.passOn(b));
-  }
-
-  multipliersAt(x: Float64Array): Steps<Solution[]> {
-    return multipliersAt(this.model, x);
   }
 
   /** The rows and pairs that cannot hold together, once the bound is infinite. */

@@ -1,3 +1,3 @@
 export type { NameFiles } from "./names";
 export { type NlFile, readNl } from "./read";
-export { type NlTexts, writeNl, writeNlFiles } from "./write";
+export { writeNl } from "./write";

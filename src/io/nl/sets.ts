@@ -1,6 +1,6 @@
 // Special ordered sets, as AMPL and Pyomo write them. The suffix `sosno` gives each member its set's number, which is
 // positive for type 1 and negative for type 2, and `ref` gives its place in the set.
-import { isSet } from "../../core/functions/special-ordered-sets";
+import { isSetRow } from "../../core/functions/special-ordered-sets";
 import type { Graph, Node } from "../../core/graph";
 import { GraphBuilder } from "../../core/graph-builder";
 import { operandsOf } from "../../core/operands";
@@ -31,9 +31,7 @@ export function withoutSets(problem: Problem): { problem: Problem; suffixes: Set
   const graph = problem.graph.view();
   const [sosno, ref] = [new Map<number, number>(), new Map<number, number>()];
   const variables = [...problem.variables];
-  const isSetRow = ({ node, lower, upper }: Row): boolean =>
-    isSet(graph.op[node]) && lower <= 0 && upper === 0;
-  const rows = problem.rows.filter((row) => !isSetRow(row));
+  const rows = problem.rows.filter((row) => !isSetRow(graph, row));
   const ownVariable = (member: Node, name: string): number => {
     const j = graph.op[member] === Op.Variable ? graph.left[member] : undefined;
     if (j !== undefined && !sosno.has(j)) return j;
@@ -42,7 +40,8 @@ export function withoutSets(problem: Problem): { problem: Problem; suffixes: Set
     rows.push({ name: `${name}.link`, node, lower: 0, upper: 0 });
     return variables.push({ name, lower, upper }) - 1;
   };
-  problem.rows.filter(isSetRow).forEach(({ name, node }, s) => {
+  const sets = problem.rows.filter((row) => isSetRow(graph, row));
+  sets.forEach(({ name, node }, s) => {
     operandsOf(graph, node).forEach((member, k) => {
       const j = ownVariable(member, `${name}[${k}]`);
       sosno.set(j, graph.op[node] === Op.Sos1 ? s + 1 : -(s + 1));

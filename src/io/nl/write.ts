@@ -17,13 +17,6 @@ interface Constraint {
   readonly partner?: number;
 }
 
-/** A .nl file, with the .col and .row files that name its variables and constraints in its own order. */
-export interface NlTexts {
-  readonly nl: string;
-  readonly columns: string;
-  readonly rows: string;
-}
-
 const OBJECTIVE_NAME = "objective";
 /** The kind of a suffix that gives real numbers for variables, as the AMPL Solver Library declares those of sets. */
 const REALS_OF_VARIABLES = 4;
@@ -32,11 +25,7 @@ const REALS_OF_VARIABLES = 4;
 const ZERO: Form = { constant: 0, linear: new Map(), terms: [] };
 
 /** The text of a .nl file. Parameters become their values, and names stand in a comment of the header. */
-export function writeNl(problem: Problem): string {
-  return writeNlFiles(problem).nl;
-}
-
-export function writeNlFiles(original: Problem): NlTexts {
+export function writeNl(original: Problem): string {
   if (original.players.length > 0) {
     throw new ModelError("a .nl file cannot hold players; replace them by their optimality conditions first");
   }
@@ -87,10 +76,8 @@ export function writeNlFiles(original: Problem): NlTexts {
   if (n > 0) lines.push([`k${n - 1}`, ...columnEnds(forms, writer)].join("\n"));
   constraints.forEach(({ form, name }, i) => appendLinear(lines, `J${i}`, form, name, writer));
   if (objective) appendLinear(lines, "G0", objective, "the objective", writer);
-  return { nl: textOf(lines), columns: textOf(columns), rows: textOf(rows) };
+  return `${lines.join("\n")}\n`;
 }
-
-const textOf = (lines: readonly string[]): string => (lines.length > 0 ? `${lines.join("\n")}\n` : "");
 
 /** A line break in a name would begin a new record. */
 const oneLine = (name: string): string => name.replace(/[\p{Cc}\u2028\u2029]/gu, " ").trim() || "_";

@@ -16,10 +16,6 @@ export function nonzeros(tree: EliminationTree): number {
   return tree.nonzeros;
 }
 
-export function flops(tree: EliminationTree): number {
-  return tree.flops;
-}
-
 export function plan(tree: EliminationTree, row: Ints, column: Ints, since: int): AssemblyTree {
   return assemblyTree({ row, column }, tree, since);
 }
