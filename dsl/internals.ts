@@ -2,10 +2,8 @@
 import type { Outcome } from "../src/core/outcome";
 import { withPresentBounds } from "../src/core/present-bounds";
 import { type Problem, withParameterValues } from "../src/core/problem";
-import type { Settings } from "../src/core/settings";
 import { expected } from "./checks";
 import { Model } from "./model/model";
-import { settingsFor } from "./model/settings";
 import type { Store } from "./model/store";
 import { Result } from "./results/result";
 
@@ -29,17 +27,4 @@ export function problemOfResult(result: Result): Problem {
   const values = outcomeOf(result).parameters;
   const { problem } = result.compiled;
   return withPresentBounds(withParameterValues(problem, values));
-}
-
-/** Turns outcomes of the model as it is now into results, whatever happens to the model in the meantime. */
-export function resultMaker(model: Model): (outcome: Outcome) => Result {
-  storeOf(model);
-  const { compiled } = model;
-  return (outcome: Outcome): Result => new Result(compiled, outcome);
-}
-
-/** Checks a user's SolveOptions. `call` names the function that was given them, as "sweep()". */
-export function settingsOf(model: Model, options: unknown, call: string): Settings {
-  storeOf(model);
-  return settingsFor(model.compiled, options, call);
 }

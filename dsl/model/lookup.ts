@@ -1,9 +1,9 @@
 import type { Row } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { expected, quote, suggestion } from "../checks";
-import type { Named } from "./names";
+import type { NamedEntry } from "./names";
 
-type Entries = readonly Named[];
+type Entries = readonly NamedEntry[];
 
 /** Finds the entries of a model by name. Names never change and lists only grow, so the indexes stay valid. */
 export class Lookup {
@@ -13,7 +13,7 @@ export class Lookup {
     { readonly handles: readonly unknown[]; readonly edits: number }
   >();
 
-  constructor(private readonly removed: ReadonlySet<Named>) {}
+  constructor(private readonly removed: ReadonlySet<NamedEntry>) {}
 
   /** A handle for each entry. The array is kept, so that `model.variables[i]` is cheap in a loop. */
   list<T>(entries: Entries, handle: (index: number) => T): readonly T[] {
@@ -52,11 +52,11 @@ export class Lookup {
   }
 }
 
-function nameOf({ name, range }: Named): string {
+function nameOf({ name, range }: NamedEntry): string {
   return range ?? name;
 }
 
 /** Whether this is the second row of a range, the one with an upper bound. */
-function endsRange(entry: Named): boolean {
+function endsRange(entry: NamedEntry): boolean {
   return entry.range !== undefined && (entry as Row).upper === 0;
 }

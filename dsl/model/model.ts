@@ -18,7 +18,7 @@ import { type Constraint, constraintAt, type Pair, pairAt } from "./constraint";
 import { gradient, hessianVector } from "./derivatives";
 import { problemOfJson, problemOfMps, problemOfNl } from "./files";
 import { formulation, latexFormulation } from "./formulation";
-import { type SolveAllOptions, type SolveOptions, splitAllOptions } from "./options";
+import { SOLVE_ALL_RULES, type SolveAllOptions, type SolveOptions } from "./options";
 import { addPairs } from "./pairs";
 import {
   addPlayer,
@@ -286,9 +286,8 @@ export class Model extends Scope {
    * (await model.solveAll()).solutions?.length; // => 2
    */
   async solveAll(options?: SolveAllOptions): Promise<Result> {
-    const [limit, others] = splitAllOptions(options, "solveAll()");
-    const run = new Run(this.compiled, others, "solveAll()");
-    return run.finish(await run.session.solveAll({ ...run.settings, ...limit }));
+    const run = new Run(this.compiled, options, "solveAll()", SOLVE_ALL_RULES);
+    return run.finish(await run.session.solveAll(run.settings));
   }
 
   /**

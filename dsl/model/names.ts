@@ -5,7 +5,7 @@ import { expected } from "../checks";
 const LIKE_OURS = /(^|\.)_|\[/;
 
 /** An entry of a model. The two rows of a range go by the name in `range`. */
-export interface Named {
+export interface NamedEntry {
   readonly name: string;
   readonly range?: string;
 }
@@ -21,7 +21,7 @@ export class Names {
   /** The names of families that have lost a member, and so may have none left. */
   private readonly thinned = new Set<string>();
 
-  constructor(private readonly entries: () => readonly (readonly Named[])[]) {}
+  constructor(private readonly entries: () => readonly (readonly NamedEntry[])[]) {}
 
   /** As `claim`, for a name that only its members' names will show. */
   claimFamily(name: string, ours: boolean): string {
@@ -62,7 +62,7 @@ export class Names {
   }
 
   private hasEntryUnder(family: string): boolean {
-    const isUnder = ({ name, range = name }: Named): boolean =>
+    const isUnder = ({ name, range = name }: NamedEntry): boolean =>
       range === family || range.startsWith(`${family}[`);
     return this.entries().some((list) => list.some(isUnder));
   }

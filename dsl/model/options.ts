@@ -1,6 +1,6 @@
 import type { Iteration } from "../../src/core/monitor";
 import { checkPaperOptions, type PaperOptions } from "../../src/core/paper-options";
-import type { Progress, Settings } from "../../src/core/settings";
+import type { Progress } from "../../src/core/settings";
 import { checkOptions, expected } from "../checks";
 import type { Result } from "../results/result";
 
@@ -42,28 +42,37 @@ export interface SolveAllOptions extends SolveOptions {
   readonly maxSolutions?: number;
 }
 
-type CheckedOptions = Pick<Settings, Exclude<keyof SolveOptions, "warmStart">> & {
-  readonly warmStart?: unknown;
-};
+/** What an option must be, in words and as a test. */
+export type OptionRule = readonly [wanted: string, holds: (value: unknown) => boolean];
 
-type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
+/** The options that a call takes. One without a rule is checked where it is used. */
+export type OptionRules<Options = Record<string, unknown>> = Readonly<
+  Record<keyof Options, OptionRule | undefined>
+>;
 
-function number(wanted: string, holds: (value: number) => boolean): Rule {
+function number(wanted: string, holds: (value: number) => boolean): OptionRule {
   return [wanted, (value: unknown): boolean => typeof value === "number" && holds(value)];
 }
 
-const COUNT = number("a whole number, 1 or more", (value) => Number.isSafeInteger(value) && value >= 1);
-const CALLBACK: Rule = ["a function", (value: unknown): boolean => typeof value === "function"];
+export function either(...values: readonly (string | boolean)[]): OptionRule {
+  const wanted = values.map((value) => JSON.stringify(value)).join(" or ");
+  return [wanted, (value: unknown): boolean => (values as unknown[]).includes(value)];
+}
 
-/** `paper` and `warmStart` are checked by those who know them. */
-const RULES: Readonly<Record<keyof SolveOptions, Rule | undefined>> = {
+export const COUNT = number(
+  "a whole number, 1 or more",
+  (value) => Number.isSafeInteger(value) && value >= 1,
+);
+const CALLBACK: OptionRule = ["a function", (value: unknown): boolean => typeof value === "function"];
+
+export const SOLVE_RULES: OptionRules<SolveOptions> = {
   tolerance: number("a number above 0 and below 1", (value) => value > 0 && value < 1),
   timeLimit: number("a number of seconds, 0 or more", (value) => value >= 0),
   maxIterations: number("a whole number, 0 or more", (value) => value >= 0 && Math.floor(value) === value),
   starts: COUNT,
   seed: number("a whole number", Number.isSafeInteger),
-  method: ['"default" or "paper"', (value: unknown): boolean => value === "default" || value === "paper"],
-  scaling: ['"auto" or "none"', (value: unknown): boolean => value === "auto" || value === "none"],
+  method: either("default", "paper"),
+  scaling: either("auto", "none"),
   paper: undefined,
   warmStart: undefined,
   verbose: [
@@ -78,13 +87,15 @@ const RULES: Readonly<Record<keyof SolveOptions, Rule | undefined>> = {
   onProgress: CALLBACK,
 };
 
-/** A copy of the options with each one checked, except `warmStart`, and with none that is undefined. */
-export function checkSolveOptions(given: unknown, call: string): CheckedOptions {
-  const keys = Object.keys(RULES) as (keyof SolveOptions)[];
+export const SOLVE_ALL_RULES: OptionRules<SolveAllOptions> = { ...SOLVE_RULES, maxSolutions: COUNT };
+
+/** A copy of the options that has passed the rules, without those that are undefined. */
+export function checkSolveOptions(given: unknown, call: string, rules: OptionRules): SolveOptions {
+  const keys = Object.keys(rules);
   const options = checkOptions(given, keys, call);
   const present = keys.filter((key) => options[key] !== undefined);
   for (const key of present) {
-    const rule = RULES[key];
+    const rule = rules[key];
     if (rule && !rule[1](options[key])) throw expected(`The option "${key}"`, rule[0], options[key]);
   }
   if (options.paper !== undefined) {
@@ -93,12 +104,4 @@ export function checkSolveOptions(given: unknown, call: string): CheckedOptions 
       throw expected('With the option "paper", the option "method"', '"paper"', options.method);
   }
   return Object.fromEntries(present.map((key) => [key, options[key]]));
-}
-
-/** Checks the option that only `solveAll` has, and returns it apart from the others. */
-export function splitAllOptions(given: unknown, call: string): [Pick<Settings, "maxSolutions">, unknown] {
-  const { maxSolutions, ...others } = checkOptions(given, [...Object.keys(RULES), "maxSolutions"], call);
-  if (maxSolutions === undefined) return [{}, others];
-  if (!COUNT[1](maxSolutions)) throw expected('The option "maxSolutions"', COUNT[0], maxSolutions);
-  return [{ maxSolutions: maxSolutions as number }, others];
 }

@@ -3,6 +3,7 @@ import type { Settings } from "../../src/core/settings";
 import { printable } from "../../src/errors";
 import type { Session } from "../../src/session";
 import { Result } from "../results/result";
+import type { OptionRules } from "./options";
 import { settingsFor } from "./settings";
 import type { Snapshot } from "./snapshot";
 
@@ -16,8 +17,9 @@ export class Run {
     private readonly compiled: Snapshot,
     options: unknown,
     call: string,
+    rules?: OptionRules,
   ) {
-    const settings = settingsFor(compiled, options, call);
+    const settings = settingsFor(compiled, options, call, rules);
     const began = performance.now();
     this.session = compiled.borrow();
     this.compileSeconds = (performance.now() - began) / 1000;

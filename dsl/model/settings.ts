@@ -2,12 +2,18 @@ import type { Settings } from "../../src/core/settings";
 import { ModelError } from "../../src/errors";
 import { expected } from "../checks";
 import { Result } from "../results/result";
-import { checkSolveOptions } from "./options";
+import type { NamedEntry } from "./names";
+import { checkSolveOptions, type OptionRules, SOLVE_RULES } from "./options";
 import type { Snapshot } from "./snapshot";
 
 /** Checks a user's options, and adds the present values of the parameters. `call` is the method's name. */
-export function settingsFor(compiled: Snapshot, options: unknown, call: string): Settings {
-  const { warmStart, ...checked } = checkSolveOptions(options, call);
+export function settingsFor(
+  compiled: Snapshot,
+  options: unknown,
+  call: string,
+  rules: OptionRules = SOLVE_RULES,
+): Settings {
+  const { warmStart, ...checked } = checkSolveOptions(options, call, rules);
   const settings = {
     ...checked,
     parameters: Float64Array.from(compiled.store.parameters, ({ value }) => value),
@@ -32,10 +38,8 @@ function carriedOver({ compiled: source, outcome }: Result, { store, problem }: 
   return { warmStart: { ...outcome, x, expanded: undefined }, startDuals };
 }
 
-type Named = readonly { readonly name: string }[];
-
 /** NaN where there is no value, which keeps a variable's own start. */
-function byName(from: Named, values: Float64Array, to: Named): Float64Array {
+function byName(from: readonly NamedEntry[], values: Float64Array, to: readonly NamedEntry[]): Float64Array {
   const known = new Map(from.map(({ name }, i) => [name, Number.isFinite(values[i]) ? values[i] : NaN]));
   return Float64Array.from(to, ({ name }) => known.get(name) ?? NaN);
 }

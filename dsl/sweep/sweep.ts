@@ -1,16 +1,18 @@
 import type { Queue } from "bullmq";
+import type { Settings } from "../../src/core/settings";
 import { ModelError } from "../../src/errors";
 import type { Runner, Scenario as Changes } from "../../src/sweep/plan";
 import { queueRunner } from "../../src/sweep/queue";
 import { runSweep } from "../../src/sweep/run";
 import { threadRunner } from "../../src/sweep/threads";
 import { checkArity } from "../arity";
-import { checkOptions, expected, isIterable } from "../checks";
-import { problemOf, resultMaker, settingsOf, storeOf } from "../internals";
+import { expected, isIterable } from "../checks";
+import { problemOf, storeOf } from "../internals";
 import type { Model } from "../model/model";
-import { type SolveAllOptions, splitAllOptions } from "../model/options";
+import { COUNT, either, type OptionRules, SOLVE_ALL_RULES, type SolveAllOptions } from "../model/options";
+import { settingsFor } from "../model/settings";
 import { Parameter } from "../model/variable";
-import type { Result } from "../results/result";
+import { Result } from "../results/result";
 import { assignmentsOf, type Scenario, type StartPoint } from "./scenarios";
 
 /** A BullMQ `Queue`, described here so that these types do not need that package. */
@@ -33,24 +35,17 @@ export interface SweepOptions extends Omit<SolveAllOptions, "onIteration" | "ver
   readonly warmStart?: Result | false;
 }
 
-const OPTIONS = Object.keys({
-  threads: true,
-  queue: true,
-  global: true,
-  all: true,
-  maxSolutions: true,
-  tolerance: true,
-  timeLimit: true,
-  maxIterations: true,
-  scaling: true,
-  starts: true,
-  seed: true,
-  method: true,
-  paper: true,
-  warmStart: true,
-  signal: true,
-  onProgress: true,
-} satisfies Record<keyof SweepOptions, true>) as (keyof SweepOptions)[];
+const RULES: OptionRules = without(
+  {
+    threads: COUNT,
+    queue: ["a BullMQ Queue or the URL of a Redis server", isQueue],
+    global: either(true, false),
+    all: either(true, false),
+    ...SOLVE_ALL_RULES,
+  } satisfies OptionRules<SweepOptions>,
+  ["onIteration", "verbose"],
+);
+const START_RULES = without(RULES, ["starts", "warmStart", "global", "all", "maxSolutions"]);
 
 /** Every result is kept, at a few kilobytes each even for a tiny model. */
 const MAX_STARTS = 1_000_000;
@@ -81,7 +76,7 @@ export async function sweep(model: Model, ...args: unknown[]): Promise<Result[]>
     parameters,
     starts: [],
   }));
-  return solveEach(model, changes, options, "sweep()");
+  return solveEach(model, changes, options, "sweep()", RULES);
 }
 
 /**
@@ -95,10 +90,6 @@ export async function sweepStarts(
 ): Promise<Result[]> {
   const store = storeOf(model);
   checkArity("sweepStarts()", 3, arguments);
-  const known = OPTIONS.filter(
-    (key) => !["starts", "warmStart", "global", "all", "maxSolutions"].includes(key),
-  );
-  checkOptions(options, known, "sweepStarts()");
   let changes: Changes[];
   if (isIterable(starts)) {
     changes = assignmentsOf(store, "variable", starts).map((point) => ({ parameters: [], starts: point }));
@@ -107,7 +98,7 @@ export async function sweepStarts(
   } else {
     throw expected("The starts of sweepStarts()", `a whole number from 1 to ${MAX_STARTS} or a list`, starts);
   }
-  return solveEach(model, changes, options, "sweepStarts()");
+  return solveEach(model, changes, options, "sweepStarts()", START_RULES);
 }
 
 async function solveEach(
@@ -115,38 +106,28 @@ async function solveEach(
   changes: Changes[],
   options: unknown,
   call: string,
+  rules: OptionRules,
 ): Promise<Result[]> {
-  const { threads, queue, global = false, all = false, ...others } = checkOptions(options, OPTIONS, call);
-  if (typeof global !== "boolean") throw expected('The option "global"', "true or false", global);
-  if (typeof all !== "boolean") throw expected('The option "all"', "true or false", all);
+  const { compiled } = model;
+  const checked: Settings & Omit<SweepOptions, "warmStart"> = settingsFor(compiled, options, call, rules);
+  const { threads, queue, global = false, all = false, signal, onProgress, ...settings } = checked;
   if (all && global) throw new ModelError('Give "global" or "all", not both.');
-  const [limit, solveOptions] = splitAllOptions(others, call);
-  if (limit.maxSolutions && !all) throw new ModelError('The option "maxSolutions" needs the option "all".');
-  const runner = runnerFor(threads, queue);
-  const { signal, onProgress, ...settings } = settingsOf(model, solveOptions, call);
-  const toResult = resultMaker(model);
-  const plan = { problem: problemOf(model), settings: { ...settings, ...limit }, global, all };
-  const outcomes = await runSweep(plan, changes, runner, {
-    signal,
-    onProgress,
-  });
-  return outcomes.map(toResult);
-}
-
-function runnerFor(threads: unknown, queue: unknown): Runner {
-  if (queue === undefined) {
-    if (threads === undefined || (typeof threads === "number" && Number.isInteger(threads) && threads >= 1)) {
-      return threadRunner(threads);
-    }
-    throw expected('The option "threads"', "a whole number, 1 or more", threads);
-  }
-  if (threads !== undefined) {
+  if (settings.maxSolutions && !all)
+    throw new ModelError('The option "maxSolutions" needs the option "all".');
+  if (threads && queue !== undefined)
     throw new ModelError(
       'Give "threads" or "queue", not both: each worker of a queue has its own --threads.',
     );
-  }
-  if (typeof queue !== "string" && typeof (queue as Partial<SweepQueue> | null)?.addBulk !== "function") {
-    throw expected('The option "queue"', "a BullMQ Queue or the URL of a Redis server", queue);
-  }
-  return queueRunner(queue as Queue | string);
+  const runner = queue === undefined ? threadRunner(threads) : queueRunner(queue as Queue | string);
+  const plan = { problem: problemOf(model), settings, global, all };
+  const outcomes = await runSweep(plan, changes, runner, { signal, onProgress });
+  return outcomes.map((outcome) => new Result(compiled, outcome));
+}
+
+function isQueue(value: unknown): boolean {
+  return typeof value === "string" || typeof (value as Partial<SweepQueue> | null)?.addBulk === "function";
+}
+
+function without(rules: OptionRules, keys: readonly string[]): OptionRules {
+  return Object.fromEntries(Object.entries(rules).filter(([key]) => !keys.includes(key)));
 }

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { InvalidArgumentError } from "commander";
+import { InvalidArgumentError, Option } from "commander";
 import { ModelError } from "../errors";
 import { writeSol } from "../io/sol";
 import { VERSION } from "../version";
@@ -39,8 +39,8 @@ export function readKeywords(text: string, flags: SolveFlags): void {
     const value = words.shift()?.replace(/^(["'])(.*)\1$/, "$2");
     if (value === undefined) throw new ModelError(`the option ${keyword} needs a value, as in ${keyword}=1`);
     try {
-      if (paperKey) flags.paper = paperOption(`${paperKey}=${value}`, flags.paper);
-      else if (flag) Object.assign(flags, { [flag.key]: flag.parse(value) });
+      if (paperKey) Object.assign(flags, { paper: paperOption(`${paperKey}=${value}`, flags.paper) });
+      else if (flag) Object.assign(flags, { [new Option(flag.usage).attributeName()]: flag.parse(value) });
     } catch (error) {
       if (!(error instanceof InvalidArgumentError)) throw error;
       throw new ModelError(`the option ${keyword} cannot be "${value}". ${error.message}`);

@@ -1,28 +1,19 @@
 import { InvalidArgumentError } from "commander";
 import { checkPaperOption, PAPER_DEFAULTS, type PaperOptions } from "../core/paper-options";
+import type { Settings } from "../core/settings";
 import { ModelError } from "../errors";
 
 /** What may be asked of a solve, by `orthant solve` and by the AMPL protocol alike. */
-export interface SolveFlags {
-  method?: "default" | "paper";
-  paper?: Partial<PaperOptions>;
-  scaling?: "auto" | "none";
-  tolerance?: number;
-  timeLimit?: number;
-  maxIterations?: number;
-  starts?: number;
-  seed?: number;
+export interface SolveFlags extends Settings {
   global?: boolean;
   all?: boolean;
-  maxSolutions?: number;
   /** Counted from 1; 0 for none. */
   objective?: number;
   verbose?: boolean;
 }
 
 export interface Flag {
-  readonly key: keyof SolveFlags;
-  /** As commander declares it. Without a placeholder it is a switch. */
+  /** As commander declares it, which gives the value's name in camel case. Without a placeholder it is a switch. */
   readonly usage: string;
   /** Its names in the AMPL protocol: ours first, then those that other solvers have made habits. */
   readonly keywords: readonly string[];
@@ -91,56 +82,37 @@ function switchValue(text: string): boolean {
   throw new InvalidArgumentError("It must be 0 or 1.");
 }
 
-const flag = (
-  key: Flag["key"],
-  usage: string,
-  keywords: string[],
-  parse: Flag["parse"],
-  help: string,
-): Flag => ({
-  key,
-  usage,
-  keywords,
-  parse,
-  help,
-});
+function flag(usage: string, keywords: string[], parse: Flag["parse"], help: string): Flag {
+  return { usage, keywords, parse, help };
+}
 
 export const FLAGS: readonly Flag[] = [
   flag(
-    "method",
     "--method <name>",
     ["method"],
     either("default", "paper"),
     '"default", or "paper" for the paper\'s algorithm',
   ),
   flag(
-    "paper",
     "--paper <key=value>",
     ["paper_KEY"],
     paperOption,
     "an option of the paper's algorithm; may be repeated",
   ),
   flag(
-    "scaling",
     "--scaling <kind>",
     ["scaling"],
     either("auto", "none"),
     '"auto", or "none" for the model\'s own units',
   ),
-  flag("starts", "--starts <n>", ["starts"], wholeFrom(1), "solve from this many starts and keep the best"),
-  flag("seed", "--seed <n>", ["seed"], wholeFrom(0), "the seed of the random starts"),
-  flag("global", "--global", ["global"], switchValue, "search for the global optimum"),
-  flag("all", "--all", ["all"], switchValue, "list all solutions"),
-  flag("maxSolutions", "--max-solutions <n>", ["max_solutions"], wholeFrom(1), "the most that --all lists"),
-  flag("timeLimit", "--time-limit <seconds>", ["time_limit", "timelim"], positive, "end within this time"),
-  flag(
-    "maxIterations",
-    "--max-iterations <n>",
-    ["max_iterations", "max_iter"],
-    wholeFrom(1),
-    "iteration limit",
-  ),
-  flag("tolerance", "--tolerance <t>", ["tolerance", "tol"], fraction, "the accuracy to aim for"),
-  flag("objective", "--objective <n>", ["objno"], wholeFrom(0), "which objective to use, from 1; 0 for none"),
-  flag("verbose", "--verbose", ["outlev"], switchValue, "print the iteration log"),
+  flag("--starts <n>", ["starts"], wholeFrom(1), "solve from this many starts and keep the best"),
+  flag("--seed <n>", ["seed"], wholeFrom(0), "the seed of the random starts"),
+  flag("--global", ["global"], switchValue, "search for the global optimum"),
+  flag("--all", ["all"], switchValue, "list all solutions"),
+  flag("--max-solutions <n>", ["max_solutions"], wholeFrom(1), "the most that --all lists"),
+  flag("--time-limit <seconds>", ["time_limit", "timelim"], positive, "end within this time"),
+  flag("--max-iterations <n>", ["max_iterations", "max_iter"], wholeFrom(1), "iteration limit"),
+  flag("--tolerance <t>", ["tolerance", "tol"], fraction, "the accuracy to aim for"),
+  flag("--objective <n>", ["objno"], wholeFrom(0), "which objective to use, from 1; 0 for none"),
+  flag("--verbose", ["outlev"], switchValue, "print the iteration log"),
 ];

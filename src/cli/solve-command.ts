@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Problem } from "../core/problem";
 import { ModelError } from "../errors";
+import { writeSol } from "../io/sol";
 import { loadPlotting } from "../plot/load";
 import { renderReport } from "../plot/report";
 import { pointCsv } from "../print/csv";
@@ -9,7 +10,7 @@ import { checkWritable, writeText } from "./files";
 import type { SolveFlags } from "./flags";
 import { Exit, type Host } from "./host";
 import { loadModel } from "./model-file";
-import { solText, solveFile } from "./solve-file";
+import { solveFile, solveMessage } from "./solve-file";
 import { jsonSummary, plainSummary } from "./summary";
 
 export interface SolveCommandFlags extends SolveFlags {
@@ -34,7 +35,8 @@ export async function solveCommand(path: string, flags: SolveCommandFlags, host:
   try {
     const csv = (): string =>
       pointCsv(new PointTables(problem, outcome, outcome.parameters, "exact"), "variables");
-    if (out !== undefined) writeText(out, /\.csv$/i.test(out) ? csv() : solText(file, outcome));
+    if (out !== undefined)
+      writeText(out, /\.csv$/i.test(out) ? csv() : writeSol(file, outcome, solveMessage(file, outcome)));
     if (report !== undefined) writeText(report, await renderReport(problem, outcome, basename(path)));
   } finally {
     host.out(flags.json ? jsonSummary(problem, outcome, file.columns) : plainSummary(path, problem, outcome));

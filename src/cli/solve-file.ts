@@ -2,7 +2,6 @@ import type { Outcome } from "../core/outcome";
 import { checkPaperOptions } from "../core/paper-options";
 import type { Settings } from "../core/settings";
 import { ModelError } from "../errors";
-import { writeSol } from "../io/sol";
 import { formatNumber } from "../print/text";
 import { Session } from "../session";
 import { VERSION } from "../version";
@@ -27,7 +26,7 @@ export function solverSeconds(limit: number, spent: number): number {
 
 /** Solves until done, out of time or interrupted. */
 export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host): Promise<Outcome> {
-  const { method, paper, scaling, tolerance, maxIterations, starts, seed, maxSolutions } = flags;
+  const { method, paper, maxSolutions } = flags;
   if (paper && method !== "paper") throw new ModelError('the options of "paper" need the method "paper"');
   checkPaperOptions(paper);
   if (flags.all && flags.global) throw new ModelError("give --global or --all, not both");
@@ -39,14 +38,7 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
   const timeLimit = flags.timeLimit && solverSeconds(flags.timeLimit, host.uptime());
   const bar = host.columns && !flags.verbose ? new ProgressBar(host.err, host.columns, timeLimit) : undefined;
   const settings: Settings = {
-    method,
-    paper,
-    tolerance,
-    scaling,
-    maxIterations,
-    starts,
-    seed,
-    maxSolutions,
+    ...flags,
     timeLimit,
     startDuals: file.startDuals,
     signal,
@@ -68,8 +60,4 @@ export function solveMessage(file: ModelFile, outcome: Outcome): string {
   const facts = [outcome.status, plural(outcome.iterations, "iteration")];
   if (file.problem.objective) facts.splice(1, 0, `objective ${formatNumber(outcome.objective)}`);
   return `orthant ${VERSION}: ${facts.join("; ")}\n${printable(outcome.message)}\n`;
-}
-
-export function solText(file: ModelFile, outcome: Outcome): string {
-  return writeSol(file, outcome, solveMessage(file, outcome));
 }

@@ -4,26 +4,11 @@ import type { Settings } from "../core/settings";
 import { problemFromJson, problemToJson } from "../io/json";
 import { decode, encode } from "./codec";
 
-/** The settings that can be sent to another thread or machine. */
-export type SentSettings = Pick<
-  Settings,
-  | "method"
-  | "paper"
-  | "tolerance"
-  | "starts"
-  | "seed"
-  | "maxSolutions"
-  | "maxIterations"
-  | "scaling"
-  | "timeLimit"
-  | "start"
-  | "warmStart"
->;
-
 /** What the scenarios of a sweep have in common. */
 export interface Plan {
   readonly problem: Problem;
-  readonly settings: SentSettings;
+  /** Without what cannot be sent to another thread or machine. */
+  readonly settings: Omit<Settings, "signal" | "onProgress" | "onIteration" | "verbose">;
   readonly global: boolean;
   readonly all?: boolean;
 }

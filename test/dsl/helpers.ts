@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { expr, type Model, ModelError, type Result } from "../../dsl";
-import { problemOf, resultMaker } from "../../dsl/internals";
+import { expr, type Model, ModelError, Result } from "../../dsl";
+import { problemOf } from "../../dsl/internals";
 import type { Outcome } from "../../src/core/outcome";
 import { parameterValues } from "../../src/core/problem";
 
@@ -19,7 +19,7 @@ export function refuses(call: () => unknown, ...phrases: string[]): void {
 /** A result at a given point, with no solve. */
 export function at(model: Model, x: number[], fields: Partial<Outcome> = {}): Result {
   const problem = problemOf(model);
-  return resultMaker(model)({
+  return new Result(model.compiled, {
     status: "stopped",
     message: "Stopped.",
     x: Float64Array.from(x),
