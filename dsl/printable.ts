@@ -39,6 +39,11 @@ export abstract class Typeset extends Printable {
   /** LaTeX for math mode, without delimiters. */
   abstract toLatex(): string;
 
+  /** @internal `JSON.stringify` would otherwise walk through the whole model. */
+  toJSON(): unknown {
+    return this.toString();
+  }
+
   /** @internal */
   protected override mimeBundle(): MimeBundle {
     return { ...super.mimeBundle(), "text/latex": `$$${this.toLatex()}$$` };

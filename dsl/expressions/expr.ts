@@ -100,11 +100,6 @@ export class Expr extends Typeset {
   }
 
   /** @internal */
-  toJSON(): string {
-    return this.toString();
-  }
-
-  /** @internal */
   [Symbol.toPrimitive](hint: string): string {
     if (hint === "string") return this.toString();
     throw new ModelError(
@@ -151,11 +146,6 @@ export class Relation extends Typeset {
 
   toLatex(maxLength?: number): string {
     return this.spell((store) => latexSpelling(store, maxLength));
-  }
-
-  /** @internal */
-  toJSON(): string {
-    return this.toString();
   }
 
   /** @internal */

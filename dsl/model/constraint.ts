@@ -114,11 +114,6 @@ export class Constraint extends Typeset {
   }
 
   /** @internal */
-  toJSON(): string {
-    return this.toString();
-  }
-
-  /** @internal */
   [DESCRIBE](): string {
     return `the constraint ${this.name}`;
   }
@@ -172,11 +167,6 @@ export class Pair extends Typeset {
   }
 
   /** @internal */
-  toJSON(): string {
-    return this.toString();
-  }
-
-  /** @internal */
   [DESCRIBE](): string {
     return `the pair ${this.name}`;
   }
@@ -192,12 +182,4 @@ refuseAssignment(
 
 function presentValue(end: Term): number {
   return typeof end === "number" ? end : end.store.presentValue(end.node);
-}
-
-export function constraintAt(store: Store, index: number): Constraint {
-  return store.handle("row", index, () => new Constraint(store, index));
-}
-
-export function pairAt(store: Store, index: number): Pair {
-  return store.handle("pair", index, () => new Pair(store, index));
 }

@@ -9,25 +9,23 @@ import { checkProblem } from "../../src/diagnose/check";
 import { printable } from "../../src/errors";
 import { type ModelJson, problemToJson } from "../../src/io/json";
 import { writeNl } from "../../src/io/nl";
+import { formatProblem, latexProblem } from "../../src/print/problem";
 import { guardMethods } from "../arity";
 import { DESCRIBE, expected } from "../checks";
 import type { Operand, Relation } from "../expressions/expr";
 import type { Result } from "../results/result";
 import type { Collection, Nested, Shaped } from "../shapes";
-import { type Constraint, constraintAt, type Pair, pairAt } from "./constraint";
+import { Constraint, Pair } from "./constraint";
 import { gradient, hessianVector } from "./derivatives";
 import { problemOfJson, problemOfMps, problemOfNl } from "./files";
-import { formulation, latexFormulation } from "./formulation";
 import { SOLVE_ALL_RULES, type SolveAllOptions, type SolveOptions } from "./options";
 import { addPairs } from "./pairs";
 import {
   addPlayer,
   addSharedConstraints,
   addVariationalInequality,
-  type Player,
-  playerAt,
-  type PlayerConstraint,
-  playerConstraintAt,
+  Player,
+  PlayerConstraint,
   type SharedConstraintOptions,
 } from "./player";
 import { Run } from "./run";
@@ -35,7 +33,7 @@ import { Scope } from "./scope";
 import { addSet } from "./sets";
 import { Snapshot } from "./snapshot";
 import { Store } from "./store";
-import { type Parameter, parameterAt, setParameters, type Variable, variableAt } from "./variable";
+import { Parameter, setParameters, Variable } from "./variable";
 
 /**
  * Variables, constraints, pairs, players and at most one objective. Without one, a solve finds an equilibrium.
@@ -317,52 +315,52 @@ export class Model extends Scope {
 
   /** In the order in which they were made, with those of the players and their multipliers. */
   get variables(): readonly Variable[] {
-    return this.store.lookup.list(this.store.variables, (index) => variableAt(this.store, index));
+    return this.store.lookup.list(this.store.variables, (index) => this.store.handle(Variable, index));
   }
 
   get parameters(): readonly Parameter[] {
-    return this.store.lookup.list(this.store.parameters, (index) => parameterAt(this.store, index));
+    return this.store.lookup.list(this.store.parameters, (index) => this.store.handle(Parameter, index));
   }
 
   /** The model's own, without those of its players. */
   get constraints(): readonly Constraint[] {
-    return this.store.lookup.list(this.store.rows, (index) => constraintAt(this.store, index));
+    return this.store.lookup.list(this.store.rows, (index) => this.store.handle(Constraint, index));
   }
 
   get pairs(): readonly Pair[] {
-    return this.store.lookup.list(this.store.pairs, (index) => pairAt(this.store, index));
+    return this.store.lookup.list(this.store.pairs, (index) => this.store.handle(Pair, index));
   }
 
   get players(): readonly Player[] {
-    return this.store.lookup.list(this.store.players, (index) => playerAt(this.store, index));
+    return this.store.lookup.list(this.store.players, (index) => this.store.handle(Player, index));
   }
 
   getPlayer(name: string): Player {
-    return playerAt(this.store, this.store.lookup.get(this.store.players, name, "player"));
+    return this.store.handle(Player, this.store.lookup.get(this.store.players, name, "player"));
   }
 
   /** The variable with this full name, such as "q[2]" or "firm.output". */
   getVariable(name: string): Variable {
-    return variableAt(this.store, this.store.lookup.get(this.store.variables, name, "variable"));
+    return this.store.handle(Variable, this.store.lookup.get(this.store.variables, name, "variable"));
   }
 
   getParameter(name: string): Parameter {
-    return parameterAt(this.store, this.store.lookup.get(this.store.parameters, name, "parameter"));
+    return this.store.handle(Parameter, this.store.lookup.get(this.store.parameters, name, "parameter"));
   }
 
   /** The model's own, or a player's such as "firm.limit". */
   getConstraint(name: string): Constraint {
     const { store } = this;
     const ofPlayer = this.store.lookup.find(store.playerRows, name);
-    if (ofPlayer !== undefined) return playerConstraintAt(store, ofPlayer);
-    return constraintAt(store, this.store.lookup.get(store.rows, name, "constraint", store.playerRows));
+    if (ofPlayer !== undefined) return store.handle(PlayerConstraint, ofPlayer);
+    return store.handle(Constraint, this.store.lookup.get(store.rows, name, "constraint", store.playerRows));
   }
 
   getPair(name: string): Pair {
-    return pairAt(this.store, this.store.lookup.get(this.store.pairs, name, "pair"));
+    return this.store.handle(Pair, this.store.lookup.get(this.store.pairs, name, "pair"));
   }
 
-  toJSON(): ModelJson {
+  override toJSON(): ModelJson {
     return problemToJson(this.store.problem());
   }
 
@@ -375,11 +373,11 @@ export class Model extends Scope {
 
   /** The formulation, abridged if it is large. */
   toString(): string {
-    return formulation(this.store);
+    return formatProblem(this.store.problem());
   }
 
   toLatex(): string {
-    return latexFormulation(this.store);
+    return latexProblem(this.store.problem());
   }
 
   /** @internal */
@@ -411,7 +409,7 @@ export class Model extends Scope {
 
   /** @internal */
   protected addRow(row: Row): Constraint {
-    return constraintAt(this.store, this.store.rows.push(row) - 1);
+    return this.store.handle(Constraint, this.store.rows.push(row) - 1);
   }
 
   /** @internal */

@@ -5,25 +5,15 @@ import { spelled } from "../shapes";
 import { type Axes, checkAxes, elementOf, overAxes, type Place } from "./axes";
 import { Family } from "./family";
 import { splitName } from "./names";
+import type { Scope } from "./scope";
 import type { Store } from "./store";
-import { type UncheckedOptions, type Variable, VARIABLE_OPTIONS, variableAt, variableData } from "./variable";
-
-/** A model or a player, as far as new variables need it. */
-export interface Owner {
-  readonly store: Store;
-  /** The full name of something that is made here. */
-  qualify(name: string): string;
-  /** Refuses a variable that cannot be made here. */
-  admit(data: VariableData): void;
-  /** Told of each variable that is made here, after it is in the store. */
-  own(variable: number): void;
-}
+import { type UncheckedOptions, Variable, VARIABLE_OPTIONS, variableData } from "./variable";
 
 /** Beyond this a model cannot be solved in Node's largest default heap. */
 const MAX_VARIABLES = 5_000_000;
 
 /** The work of `var`. */
-export function addVariable(owner: Owner, args: readonly unknown[]): unknown {
+export function addVariable(owner: Scope, args: readonly unknown[]): unknown {
   const [given, options] = splitName(args[0] === undefined ? args.slice(1) : args, "var()", 1);
   const family = familyOf(owner, given);
   const data = variableData(owner.store, family.name, checkOptions(options, VARIABLE_OPTIONS, "var()"));
@@ -32,7 +22,7 @@ export function addVariable(owner: Owner, args: readonly unknown[]): unknown {
 }
 
 /** The work of `vars`. */
-export function addTable(owner: Owner, args: readonly unknown[]): unknown {
+export function addTable(owner: Scope, args: readonly unknown[]): unknown {
   const [given, ...axes] = splitName(args, "vars()");
   while (axes.length > 1 && axes.at(-1) === undefined) axes.pop();
   if (axes.length === 0) axes.push(undefined);
@@ -44,7 +34,7 @@ export function addTable(owner: Owner, args: readonly unknown[]): unknown {
 }
 
 /** The work of `varsOver`. */
-export function addOverItems(owner: Owner, args: readonly unknown[]): unknown {
+export function addOverItems(owner: Scope, args: readonly unknown[]): unknown {
   const [given, source, unchecked] = splitName(args, "varsOver()", 2);
   const family = familyOf(owner, given);
   if (!isIterable(source)) throw expected(`The items of ${family.name}`, "an array, a Set or a Map", source);
@@ -73,7 +63,7 @@ export function addOverItems(owner: Owner, args: readonly unknown[]): unknown {
   return commit(owner, family, new Map(shape));
 }
 
-function familyOf(owner: Owner, given: string | undefined): Family<VariableData> {
+function familyOf(owner: Scope, given: string | undefined): Family<VariableData> {
   const { store } = owner;
   const name = owner.qualify(given ?? `_x${store.variables.length + 1}`);
   return new Family(store, store.symbolNames, name, given === undefined);
@@ -87,7 +77,7 @@ function checkCount(store: Store, count: number, name: string): void {
 
 /** Checks the member at a place, and has the family hold it. */
 function holder(
-  owner: Owner,
+  owner: Scope,
   family: Family<VariableData>,
   options: UncheckedOptions,
 ): (place: Place) => number {
@@ -102,10 +92,10 @@ function holder(
   };
 }
 
-function commit(owner: Owner, family: Family<VariableData>, shape: unknown): unknown {
+function commit(owner: Scope, family: Family<VariableData>, shape: unknown): unknown {
   return family.commit(shape, (data): Variable => {
     const index = owner.store.variables.push(data) - 1;
     owner.own(index);
-    return variableAt(owner.store, index);
+    return owner.store.handle(Variable, index);
   });
 }

@@ -3,7 +3,7 @@ import { ModelError } from "../../src/errors";
 import { expected } from "../checks";
 import { type Expr, Relation, termOf } from "../expressions/expr";
 import { type Path, subscript, zipLeaves } from "../shapes";
-import { pairAt } from "./constraint";
+import { Pair } from "./constraint";
 import { nodeInModel } from "./duals";
 import { PairEntry } from "./entries";
 import { Family } from "./family";
@@ -40,7 +40,7 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
     return family.hold({ ...pair, written: relation.lower === -Infinity ? "<=" : ">=" });
   };
   const shape = zipLeaves(call, [sides[0], sides[1]], hold, family.labelOf);
-  return family.commit(shape, (pair) => pairAt(store, store.pairs.push(pair) - 1));
+  return family.commit(shape, (pair) => store.handle(Pair, store.pairs.push(pair) - 1));
 }
 
 function leftMinusRight(relation: Relation, call: string): Expr {

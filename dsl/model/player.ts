@@ -1,16 +1,16 @@
 import type { Objective, PlayerData, PlayerRow, Row, VariableData } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
+import { formatProblem, latexProblem } from "../../src/print/problem";
 import { guardMethods } from "../arity";
 import { checkOptions, DESCRIBE, expected } from "../checks";
 import { type Expr, nodeIn, termOf } from "../expressions/expr";
 import { mapLeaves, type Nested, subscript, zipLeaves } from "../shapes";
 import { Constraint } from "./constraint";
 import { nodeInModel } from "./duals";
-import { formulation, latexFormulation } from "./formulation";
 import { splitName } from "./names";
 import { addConstraints, Scope } from "./scope";
 import type { Store } from "./store";
-import { checkChoice, Variable, variableAt } from "./variable";
+import { checkChoice, Variable } from "./variable";
 
 export interface SharedConstraintOptions {
   /** Whose problems the constraint is part of. By default, all the players that the model has so far. */
@@ -36,7 +36,7 @@ export class Player extends Scope<PlayerConstraint> {
   /** @internal */
   readonly index: number;
 
-  /** @internal Use `playerAt`. */
+  /** @internal Use `Store.handle`. */
   constructor(store: Store, index: number) {
     super();
     this.store = store;
@@ -53,7 +53,7 @@ export class Player extends Scope<PlayerConstraint> {
   }
 
   get variables(): Variable[] {
-    return this.data.variables.map((j) => variableAt(this.store, j));
+    return this.data.variables.map((j) => this.store.handle(Variable, j));
   }
 
   /** Its own and those that it shares. */
@@ -62,7 +62,7 @@ export class Player extends Scope<PlayerConstraint> {
     return store.lookup
       .listed(store.playerRows)
       .filter((i) => store.playerRows[i].players.includes(this.index))
-      .map((i) => playerConstraintAt(store, i));
+      .map((i) => store.handle(PlayerConstraint, i));
   }
 
   /** Takes over variables that were made on the model. */
@@ -75,16 +75,11 @@ export class Player extends Scope<PlayerConstraint> {
   }
 
   toString(): string {
-    return formulation(this.store, this.index);
+    return formatProblem(this.store.problem(), this.index);
   }
 
   toLatex(): string {
-    return latexFormulation(this.store, this.index);
-  }
-
-  /** @internal */
-  toJSON(): string {
-    return this.toString();
+    return latexProblem(this.store.problem(), this.index);
   }
 
   /** @internal */
@@ -148,7 +143,7 @@ export class PlayerConstraint extends Constraint {
   }
 
   get players(): Player[] {
-    return this.row.players.map((p) => playerAt(this.store, p));
+    return this.row.players.map((p) => this.store.handle(Player, p));
   }
 
   /** Whether its players have one multiplier between them, or one each. */
@@ -189,13 +184,13 @@ export class PlayerConstraint extends Constraint {
   override remove(): void {
     super.remove();
     for (const j of this.rows.flatMap(({ duals }) => duals))
-      variableAt(this.store, j).set({ lower: 0, upper: 0 });
+      this.store.handle(Variable, j).set({ lower: 0, upper: 0 });
   }
 
   /** Moving both ends of a range at once costs the sum of their multipliers. */
   #multiplier(place: number): Expr {
     return this.rows
-      .map(({ duals }): Expr => variableAt(this.store, duals[place]))
+      .map(({ duals }): Expr => this.store.handle(Variable, duals[place]))
       .reduce((a, b) => a.add(b));
   }
 
@@ -208,14 +203,6 @@ export class PlayerConstraint extends Constraint {
 guardMethods(Player.prototype, ["controls"], { hint: "Give it one array." });
 guardMethods(Player.prototype, ["toString", "toLatex"]);
 guardMethods(PlayerConstraint.prototype, ["dualOf", "remove"]);
-
-export function playerAt(store: Store, index: number): Player {
-  return store.handle("player", index, () => new Player(store, index));
-}
-
-export function playerConstraintAt(store: Store, index: number): PlayerConstraint {
-  return store.handle("playerRow", index, () => new PlayerConstraint(store, index));
-}
 
 /** The work of `player` and `leader`. */
 export function addPlayer(store: Store, given: unknown, leader: boolean): Player {
@@ -253,7 +240,7 @@ export function addVariationalInequality(store: Store, args: readonly unknown[])
 export function addSharedConstraints(store: Store, args: readonly unknown[]): unknown {
   const call = "sharedConstraint()";
   const [name, relations, options] = splitName(args, call, 2);
-  const everyone = (): Player[] => store.players.map((_, p) => playerAt(store, p));
+  const everyone = (): Player[] => store.players.map((_, p) => store.handle(Player, p));
   const { players = everyone(), multipliers = "common" } = checkOptions(
     options,
     ["players", "multipliers"],
@@ -280,7 +267,7 @@ export function addSharedConstraints(store: Store, args: readonly unknown[]): un
 
 function pushPlayer(store: Store, data: PlayerData): Player {
   store.changed();
-  return playerAt(store, store.players.push({ ...data, name: store.playerNames.claim(data.name) }) - 1);
+  return store.handle(Player, store.players.push({ ...data, name: store.playerNames.claim(data.name) }) - 1);
 }
 
 function addPlayerRow(
@@ -291,7 +278,7 @@ function addPlayerRow(
 ): PlayerConstraint {
   const duals = dualNames.map((name) => store.addVariable({ name, lower: -Infinity, upper: Infinity }));
   for (const j of duals) takenIn(store).set(j, undefined);
-  return playerConstraintAt(store, store.playerRows.push({ ...row, players, duals }) - 1);
+  return store.handle(PlayerConstraint, store.playerRows.push({ ...row, players, duals }) - 1);
 }
 
 function playerIndex(store: Store, player: unknown, what: string): number {

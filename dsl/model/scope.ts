@@ -16,7 +16,7 @@ import { Family } from "./family";
 import { splitName } from "./names";
 import { addOverItems, addTable, addVariable } from "./new-variables";
 import type { Store } from "./store";
-import { type Parameter, parameterAt, type Variable, type VariableOptions } from "./variable";
+import { Parameter, type Variable, type VariableOptions } from "./variable";
 
 export interface ObjectiveOptions {
   /** Must be true to replace an earlier objective. */
@@ -31,11 +31,11 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
   /** @internal */
   abstract readonly store: Store;
 
-  /** @internal These three are those of an Owner. */
+  /** @internal The full name of something that is made here. */
   abstract qualify(name: string): string;
-  /** @internal */
+  /** @internal Refuses a variable that cannot be made here. */
   abstract admit(data: VariableData): void;
-  /** @internal */
+  /** @internal Told of each variable that is made here, after it is in the store. */
   abstract own(variable: number): void;
   /** @internal Adds a checked row, whose name is unique already. It must not throw. */
   protected abstract addRow(row: Row): C;
@@ -190,7 +190,7 @@ export abstract class Scope<C extends Constraint = Constraint> extends Typeset {
       return family.hold({ name: member, value: finiteNumber(value, `The value of ${member}`) });
     };
     const shape = mapLeaves(values, hold, family.labelOf);
-    return family.commit(shape, (data) => parameterAt(store, store.parameters.push(data) - 1));
+    return family.commit(shape, (data) => store.handle(Parameter, store.parameters.push(data) - 1));
   }
 }
 

@@ -2,7 +2,7 @@ import type { Problem } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { Session } from "../../src/session";
 import { describe } from "../checks";
-import { type Constraint, constraintAt, Pair } from "./constraint";
+import { Constraint, Pair } from "./constraint";
 import type { Removable, Store } from "./store";
 
 /** One revision of a model, with the work that its solves share. Results keep it for their own use. */
@@ -39,7 +39,7 @@ export class Snapshot {
   /** The same for the store's row with this index. */
   positionOfRow(index: number): number {
     const position = this.positions.get(this.store.rows)![index];
-    return position >= 0 ? position : this.positionsOf(constraintAt(this.store, index))[0];
+    return position >= 0 ? position : this.positionsOf(this.store.handle(Constraint, index))[0];
   }
 
   /** A Session serves one solve at a time, so a solve that overlaps another gets a new one. */

@@ -22,7 +22,7 @@ const ROOM_INTERVAL = 1024;
 /** What a model can lose again. */
 export type Removable = Row | Pair;
 
-type Kind = "variable" | "parameter" | "row" | "pair" | "player" | "playerRow";
+type HandleClass<T> = new (store: Store, index: number) => T;
 
 /**
  * The changing state of one model. Variables, constraints and players are handles that hold an index
@@ -67,7 +67,7 @@ export class Store {
   revision = 0;
   /** The number of entries up to which the heap has been seen to have room. */
   private room = 0;
-  private readonly handles: Partial<Record<Kind, object[]>> = {};
+  private readonly handles = new Map<HandleClass<object>, object[]>();
 
   constructor(problem?: Problem) {
     if (problem) checkHeap(2 * ENTRY_BYTES * entriesOf(problem), "Loading the model");
@@ -130,8 +130,9 @@ export class Store {
   }
 
   /** The one object that stands for an entry, made when it is first asked for. */
-  handle<T extends object>(kind: Kind, index: number, make: () => T): T {
-    return ((this.handles[kind] ??= [])[index] ??= make()) as T;
+  handle<T extends object>(Handle: HandleClass<T>, index: number): T {
+    if (!this.handles.has(Handle)) this.handles.set(Handle, []);
+    return (this.handles.get(Handle)![index] ??= new Handle(this, index)) as T;
   }
 
   /** A pair as it now stands: a mixed one has the present bounds of its variable. */

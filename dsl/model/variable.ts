@@ -44,7 +44,7 @@ export class Variable extends Expr {
   /** @internal */
   readonly index: number;
 
-  /** @internal Use `variableAt`. */
+  /** @internal Use `Store.handle`. */
   constructor(store: Store, index: number) {
     super(store, store.graph.variable(index));
     this.index = index;
@@ -142,7 +142,7 @@ export class Parameter extends Expr {
   /** @internal */
   readonly index: number;
 
-  /** @internal Use `parameterAt`. */
+  /** @internal Use `Store.handle`. */
   constructor(store: Store, index: number) {
     super(store, store.graph.parameter(index));
     this.index = index;
@@ -173,14 +173,6 @@ guardMethods(Variable.prototype, ["set", "fix", "unfix"], { strict: true });
 guardMethods(Parameter.prototype, ["set"], { strict: true });
 refuseAssignment(Variable.prototype, VARIABLE_OPTIONS, (key) => `Write variable.set({ ${key}: value }).`);
 refuseAssignment(Parameter.prototype, ["value"], () => "Write parameter.set(value).");
-
-export function variableAt(store: Store, index: number): Variable {
-  return store.handle("variable", index, () => new Variable(store, index));
-}
-
-export function parameterAt(store: Store, index: number): Parameter {
-  return store.handle("parameter", index, () => new Parameter(store, index));
-}
 
 /** The work of `Model.set`. */
 export function setParameters(store: Store, parameters: unknown, values: unknown): void {

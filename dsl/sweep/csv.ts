@@ -1,7 +1,7 @@
 import { ModelError } from "../../src/errors";
 import { formatCsv } from "../../src/print/csv";
 import { checkArity } from "../arity";
-import { variableAt } from "../model/variable";
+import { Variable } from "../model/variable";
 import { checkResults, type Quantities, type Quantity, seriesOf } from "../results/quantities";
 import type { Result } from "../results/result";
 
@@ -39,7 +39,7 @@ function everything(results: readonly Result[]): { name: string; values: number[
   return [
     ...(problem.objective ? column("objective", (result) => result.objective) : []),
     ...problem.variables.flatMap(({ name }, j) =>
-      multipliers.has(j) ? [] : column(name, variableAt(store, j)),
+      multipliers.has(j) ? [] : column(name, store.handle(Variable, j)),
     ),
   ];
 }
