@@ -12,3 +12,9 @@ export class ModelError extends Error {
     super(message.split("\n").map(printable).join("\n"), options);
   }
 }
+
+/** What to throw when loading optional packages has failed. `feature` is plural, as in "Pictures". */
+export function loadError(error: unknown, feature: string, packages: string): unknown {
+  if (!String((error as { code?: string }).code).endsWith("MODULE_NOT_FOUND")) return error;
+  return new ModelError(`${feature} need optional packages. Run: npm install ${packages}`, { cause: error });
+}

@@ -111,7 +111,7 @@ export function lengthOf(axis: Axis): number {
 }
 
 /** Where a member lies in its family. Each list has one entry for each axis, and is reused for the next member. */
-export interface Place {
+export interface MemberIndex {
   /** As it is spelled in the member's name. */
   readonly path: Path;
   /** What a function is called with, and what keyed data is looked up by. */
@@ -121,7 +121,7 @@ export interface Place {
 }
 
 /** The collection over `axes` that holds what `make` returns for each place. */
-export function overAxes(axes: Axes, make: (place: Place) => unknown): unknown {
+export function overAxes(axes: Axes, make: (place: MemberIndex) => unknown): unknown {
   const path: (string | number)[] = [];
   const positions: number[] = [];
   const place = { path, keys: path, positions, lengths: axes.map(lengthOf) };
@@ -140,7 +140,11 @@ export function overAxes(axes: Axes, make: (place: Place) => unknown): unknown {
 }
 
 /** One element of an option. An element that is missing is an error, never a default. */
-export function elementOf(option: unknown, { path, keys, positions, lengths }: Place, what: string): unknown {
+export function elementOf(
+  option: unknown,
+  { path, keys, positions, lengths }: MemberIndex,
+  what: string,
+): unknown {
   if (typeof option !== "function" && !isCollection(option)) return option;
   let value: unknown = option;
   if (typeof option === "function") value = option(...keys);

@@ -1,5 +1,5 @@
 import { type Labeller, mapLeaves, type Path, plainLabel, subscript } from "../shapes";
-import type { Names } from "./names";
+import type { Namespace } from "./names";
 import type { Store } from "./store";
 
 /**
@@ -15,7 +15,7 @@ export class Family<T extends { readonly name: string }> {
   /** `madeUp` says that the user gave no name. */
   constructor(
     private readonly store: Store,
-    private readonly names: Names,
+    private readonly names: Namespace,
     private readonly wanted: string,
     private readonly madeUp: boolean,
   ) {

@@ -3,20 +3,20 @@ import { ModelError } from "../../src/errors";
 import { expected, quote, suggestion } from "../checks";
 import type { NamedEntry } from "./names";
 
-type Entries = readonly NamedEntry[];
+type EntryList = readonly NamedEntry[];
 
 /** Finds the entries of a model by name. Names never change and lists only grow, so the indexes stay valid. */
 export class Lookup {
-  private readonly indexes = new Map<Entries, { readonly byName: Map<string, number>; count: number }>();
+  private readonly indexes = new Map<EntryList, { readonly byName: Map<string, number>; count: number }>();
   private readonly lists = new Map<
-    Entries,
+    EntryList,
     { readonly handles: readonly unknown[]; readonly edits: number }
   >();
 
   constructor(private readonly removed: ReadonlySet<NamedEntry>) {}
 
   /** A handle for each entry. The array is kept, so that `model.variables[i]` is cheap in a loop. */
-  list<T>(entries: Entries, handle: (index: number) => T): readonly T[] {
+  list<T>(entries: EntryList, handle: (index: number) => T): readonly T[] {
     const edits = entries.length + this.removed.size;
     const known = this.lists.get(entries);
     if (known?.edits === edits) return known.handles as readonly T[];
@@ -26,11 +26,11 @@ export class Lookup {
   }
 
   /** The indices of the entries that users see: none that is removed, and of a range its first row. */
-  listed(entries: Entries): number[] {
+  listed(entries: EntryList): number[] {
     return [...entries.keys()].filter((i) => !this.removed.has(entries[i]) && !endsRange(entries[i]));
   }
 
-  find(entries: Entries, name: string): number | undefined {
+  find(entries: EntryList, name: string): number | undefined {
     const index = this.indexes.get(entries) ?? { byName: new Map<string, number>(), count: 0 };
     this.indexes.set(entries, index);
     for (let i = index.count; i < entries.length; i++)
@@ -41,7 +41,7 @@ export class Lookup {
   }
 
   /** `kind` is the word for an entry in the message, and `others` are further candidates for its hint. */
-  get(entries: Entries, name: unknown, kind: string, others: Entries = []): number {
+  get(entries: EntryList, name: unknown, kind: string, others: EntryList = []): number {
     if (typeof name !== "string") throw expected(`The name of a ${kind}`, "a string", name);
     const index = this.find(entries, name);
     if (index !== undefined) return index;

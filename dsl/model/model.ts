@@ -28,7 +28,7 @@ import {
   PlayerConstraint,
   type SharedConstraintOptions,
 } from "./player";
-import { Run } from "./run";
+import { SolveRun } from "./run";
 import { Scope } from "./scope";
 import { addSet } from "./sets";
 import { Snapshot } from "./snapshot";
@@ -247,7 +247,7 @@ export class Model extends Scope {
    * [result.status, result.value(x)]; // => ["solved", 2]
    */
   solve(options?: SolveOptions): Result {
-    const run = new Run(this.compiled, options, "solve()");
+    const run = new SolveRun(this.compiled, options, "solve()");
     return run.finish(runSync(run.session.solve(run.settings)));
   }
 
@@ -258,7 +258,7 @@ export class Model extends Scope {
    * (await model.solveAsync({ signal: AbortSignal.timeout(10_000) })).objective; // => 3
    */
   async solveAsync(options?: SolveOptions): Promise<Result> {
-    const run = new Run(this.compiled, options, "solveAsync()");
+    const run = new SolveRun(this.compiled, options, "solveAsync()");
     return run.finish(await run.session.solveAsync(run.settings));
   }
 
@@ -272,7 +272,7 @@ export class Model extends Scope {
    * [objective, proven]; // => [3, true]
    */
   async solveGlobal(options?: SolveOptions): Promise<Result> {
-    const run = new Run(this.compiled, options, "solveGlobal()");
+    const run = new SolveRun(this.compiled, options, "solveGlobal()");
     return run.finish(await run.session.solveGlobal(run.settings));
   }
 
@@ -284,7 +284,7 @@ export class Model extends Scope {
    * (await model.solveAll()).solutions?.length; // => 2
    */
   async solveAll(options?: SolveAllOptions): Promise<Result> {
-    const run = new Run(this.compiled, options, "solveAll()", SOLVE_ALL_RULES);
+    const run = new SolveRun(this.compiled, options, "solveAll()", SOLVE_ALL_RULES);
     return run.finish(await run.session.solveAll(run.settings));
   }
 

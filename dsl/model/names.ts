@@ -11,7 +11,7 @@ export interface NamedEntry {
 }
 
 /** One namespace. A name that is asked for again comes back as "name#2", "name#3" and so on. */
-export class Names {
+export class Namespace {
   /** Each name in use, with the last number that was appended to it. */
   private readonly used = new Map<string, number>();
   /** Made-up names are not hashed until a user's name could clash with one. Few ever do. */

@@ -2,7 +2,7 @@ import type { VariableData } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { checkOptions, expected, isIterable, isMap, isRecord, quote } from "../checks";
 import { spelled } from "../shapes";
-import { type Axes, checkAxes, elementOf, overAxes, type Place } from "./axes";
+import { type Axes, checkAxes, elementOf, overAxes, type MemberIndex } from "./axes";
 import { Family } from "./family";
 import { splitName } from "./names";
 import type { Scope } from "./scope";
@@ -80,11 +80,11 @@ function holder(
   owner: Scope,
   family: Family<VariableData>,
   options: UncheckedOptions,
-): (place: Place) => number {
+): (place: MemberIndex) => number {
   const given = VARIABLE_OPTIONS.filter((key) => options[key] !== undefined);
   const subjects = given.map((key) => `The option "${key}" of ${family.name}`);
   const own: Record<string, unknown> = {};
-  return (place: Place): number => {
+  return (place: MemberIndex): number => {
     given.forEach((key, k) => (own[key] = elementOf(options[key], place, subjects[k])));
     const data = variableData(owner.store, family.nameAt(place.path), own);
     owner.admit(data);

@@ -1,6 +1,6 @@
 import type { Iteration } from "../../src/core/monitor";
 import { checkPaperOptions, type PaperOptions } from "../../src/core/paper-options";
-import type { Progress } from "../../src/core/settings";
+import type { Progress, Settings } from "../../src/core/settings";
 import { checkOptions, expected } from "../checks";
 import type { Result } from "../results/result";
 
@@ -89,8 +89,10 @@ export const SOLVE_RULES: OptionRules<SolveOptions> = {
 
 export const SOLVE_ALL_RULES: OptionRules<SolveAllOptions> = { ...SOLVE_RULES, maxSolutions: COUNT };
 
+type CheckedOptions = Omit<Settings, "warmStart"> & { readonly warmStart?: unknown };
+
 /** A copy of the options that has passed the rules, without those that are undefined. */
-export function checkSolveOptions(given: unknown, call: string, rules: OptionRules): SolveOptions {
+export function checkSolveOptions(given: unknown, call: string, rules: OptionRules): CheckedOptions {
   const keys = Object.keys(rules);
   const options = checkOptions(given, keys, call);
   const present = keys.filter((key) => options[key] !== undefined);

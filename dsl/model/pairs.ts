@@ -1,4 +1,4 @@
-import type { Pair } from "../../src/core/problem";
+import type { Pair as PairData } from "../../src/core/problem";
 import { ModelError } from "../../src/errors";
 import { expected } from "../checks";
 import { type Expr, Relation, termOf } from "../expressions/expr";
@@ -28,7 +28,7 @@ export function addPairs(store: Store, args: readonly unknown[], mixed: boolean)
     return nodeInModel(store, termOf(value, what));
   };
   const wanted = given ?? `_pair${store.pairs.length + 1}`;
-  const family = new Family<Pair>(store, store.constraintNames, wanted, given === undefined);
+  const family = new Family<PairData>(store, store.constraintNames, wanted, given === undefined);
   const hold = (first: unknown, second: unknown, path: Path): number => {
     const name = family.nameAt(path);
     const relation = mixed && first instanceof Relation ? first : undefined;

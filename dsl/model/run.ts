@@ -8,7 +8,7 @@ import { settingsFor } from "./settings";
 import type { Snapshot } from "./snapshot";
 
 /** One solve, from the user's options to the Result. Compiling counts towards its time and its time limit. */
-export class Run {
+export class SolveRun {
   readonly session: Session;
   readonly settings: Settings;
   private readonly compileSeconds: number;

@@ -14,7 +14,7 @@ import type {
 } from "../../src/core/problem";
 import type { DualLeaves } from "./duals";
 import { Lookup } from "./lookup";
-import { Names } from "./names";
+import { Namespace } from "./names";
 
 /** Asking for the heap's size costs as much as making a few dozen entries. */
 const ROOM_INTERVAL = 1024;
@@ -47,12 +47,12 @@ export class Store {
   readonly evaluator: PointEvaluator;
 
   /** Of variables and parameters. */
-  readonly symbolNames = new Names(() => [this.variables, this.parameters]);
+  readonly symbolNames = new Namespace(() => [this.variables, this.parameters]);
   /** Of rows, pairs and players' rows. */
-  readonly constraintNames = new Names(() =>
+  readonly constraintNames = new Namespace(() =>
     [this.rows, this.pairs, this.playerRows].map((list) => this.present<Removable>(list)),
   );
-  readonly playerNames = new Names(() => []);
+  readonly playerNames = new Namespace(() => []);
 
   /** The labels that `varsOver` was given for its items, which name constraints over the same items too. */
   readonly labels = new WeakMap<object, string>();
@@ -71,7 +71,7 @@ export class Store {
 
   constructor(problem?: Problem) {
     if (problem) checkHeap(2 * ENTRY_BYTES * entriesOf(problem), "Loading the model");
-    const adopt = <T extends { name: string }>(items: readonly T[] | undefined, names: Names): T[] =>
+    const adopt = <T extends { name: string }>(items: readonly T[] | undefined, names: Namespace): T[] =>
       (items ?? []).map((item) => ({ ...item, name: names.claim(item.name) }));
     this.graph = problem?.graph.view() ?? new Graph();
     this.evaluator = new PointEvaluator(this.graph);

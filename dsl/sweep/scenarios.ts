@@ -1,5 +1,5 @@
 import { ModelError } from "../../src/errors";
-import type { Scenario as Changes } from "../../src/sweep/plan";
+import type { ScenarioChanges } from "../../src/sweep/plan";
 import { expected, finiteNumber, isIterable, isRecord, quote, suggestion } from "../checks";
 import { foreign } from "../expressions/expr";
 import type { Store } from "../model/store";
@@ -11,10 +11,14 @@ export type Scenario = Readonly<Record<string, number>> | Iterable<readonly [Par
 /** Starts of variables, in the forms of a Scenario. The others keep their own. */
 export type StartPoint = Readonly<Record<string, number>> | Iterable<readonly [Variable, number]>;
 
-type Kind = "parameter" | "variable";
+type SymbolKind = "parameter" | "variable";
 
 /** Checks a list of Scenarios (for parameters) or StartPoints (for variables) and puts indices in place of names. */
-export function assignmentsOf(store: Store, kind: Kind, list: Iterable<unknown>): Changes["parameters"][] {
+export function assignmentsOf(
+  store: Store,
+  kind: SymbolKind,
+  list: Iterable<unknown>,
+): ScenarioChanges["parameters"][] {
   const symbols = kind === "parameter" ? store.parameters : store.variables;
   const indices = new Map(symbols.map(({ name }, index) => [name, index]));
   const noun = kind === "parameter" ? "scenario" : "start";

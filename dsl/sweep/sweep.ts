@@ -1,7 +1,7 @@
 import type { Queue } from "bullmq";
 import type { Settings } from "../../src/core/settings";
 import { ModelError } from "../../src/errors";
-import type { Runner, Scenario as Changes } from "../../src/sweep/plan";
+import type { ScenarioChanges } from "../../src/sweep/plan";
 import { queueRunner } from "../../src/sweep/queue";
 import { runSweep } from "../../src/sweep/run";
 import { threadRunner } from "../../src/sweep/threads";
@@ -90,7 +90,7 @@ export async function sweepStarts(
 ): Promise<Result[]> {
   const store = storeOf(model);
   checkArity("sweepStarts()", 3, arguments);
-  let changes: Changes[];
+  let changes: ScenarioChanges[];
   if (isIterable(starts)) {
     changes = assignmentsOf(store, "variable", starts).map((point) => ({ parameters: [], starts: point }));
   } else if (Number.isInteger(starts) && starts >= 1 && starts <= MAX_STARTS) {
@@ -103,7 +103,7 @@ export async function sweepStarts(
 
 async function solveEach(
   model: Model,
-  changes: Changes[],
+  changes: ScenarioChanges[],
   options: unknown,
   call: string,
   rules: OptionRules,

@@ -7,7 +7,7 @@ import { expected } from "../checks";
 import { foreign, nodeIn, type Operand, type Term, termOf } from "../expressions/expr";
 import { Model } from "../model/model";
 import type { SolveOptions } from "../model/options";
-import { Run } from "../model/run";
+import { SolveRun } from "../model/run";
 import { settingsFor } from "../model/settings";
 import { Parameter } from "../model/variable";
 import { weightedGradient } from "../results/derivatives";
@@ -134,7 +134,7 @@ class Batches {
   }
 
   private solveRow(parameters: Float64Array, warmStart: Result | false): Result {
-    const run = new Run(this.model.compiled, { ...this.options, warmStart }, "toTf");
+    const run = new SolveRun(this.model.compiled, { ...this.options, warmStart }, "toTf");
     return run.finish(runSync(run.session.solve({ ...run.settings, parameters })));
   }
 }

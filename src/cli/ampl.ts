@@ -5,7 +5,7 @@ import { writeSol } from "../io/sol";
 import { VERSION } from "../version";
 import { checkWritable, writeText } from "./files";
 import { FLAGS, paperOption, type SolveFlags, spelling } from "./flags";
-import { Exit, type Host } from "./host";
+import { ExitCode, type Host } from "./host";
 import { loadModel } from "./model-file";
 import { solveFile, solveMessage } from "./solve-file";
 
@@ -58,7 +58,7 @@ export function isAmplCall(args: readonly string[]): boolean {
  * `orthant -oFILE STUB` writes FILE for CasADi, which takes the file's last lines for the point and reads no
  * verdict. So the file ends with the point, and only a solved model gives the exit code that CasADi accepts.
  */
-export async function amplCommand(args: readonly string[], host: Host): Promise<Exit> {
+export async function amplCommand(args: readonly string[], host: Host): Promise<ExitCode> {
   const named = OUTPUT_FLAG.exec(args[0])?.[1];
   const isBare = !args.includes(AMPL_FLAG);
   const [given, ...phrases] = args.slice(named ? 1 : 0).filter((arg) => arg !== AMPL_FLAG);
@@ -79,5 +79,5 @@ export async function amplCommand(args: readonly string[], host: Host): Promise<
   const fails = isBare && outcome.status !== "solved";
   // After a failure CasADi does not show the standard output.
   (fails ? host.err : host.out)(message);
-  return fails ? Exit.NotSolved : Exit.Success;
+  return fails ? ExitCode.NotSolved : ExitCode.Success;
 }

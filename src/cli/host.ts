@@ -11,10 +11,8 @@ export interface Host {
   catchInterrupt(): AbortSignal;
 }
 
-export enum Exit {
+export enum ExitCode {
   Success = 0,
   NotSolved = 1,
   BadInput = 2,
 }
-
-export { printable } from "../errors";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Problem } from "../core/problem";
-import { ModelError } from "../errors";
+import { ModelError, printable } from "../errors";
 import { problemFromJson } from "../io/json";
 import { MpsError } from "../io/mps/lines";
 import { readMps } from "../io/mps/read";
@@ -9,7 +9,7 @@ import { readNl } from "../io/nl/read";
 import type { SolLayout } from "../io/sol";
 import { decodeText, plainBytes } from "../io/text";
 import { readBytes } from "./files";
-import { type Host, printable } from "./host";
+import type { Host } from "./host";
 
 export interface ModelFile extends SolLayout {
   readonly startDuals?: Float64Array;

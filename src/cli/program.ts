@@ -1,11 +1,11 @@
 import { Command, CommanderError } from "commander";
-import { ModelError } from "../errors";
+import { ModelError, printable } from "../errors";
 import { DEFAULT_PREFIX, DEFAULT_QUEUE } from "../sweep/redis";
 import { DEFAULT_LOCK_SECONDS, serve, type ServeOptions } from "../sweep/serve";
 import { VERSION } from "../version";
 import { AMPL_FLAG, amplCommand, isAmplCall, keywordList } from "./ampl";
 import { assignment, FLAGS, positive, wholeFrom } from "./flags";
-import { Exit, type Host, printable } from "./host";
+import { ExitCode, type Host } from "./host";
 import { solveCommand, type SolveCommandFlags } from "./solve-command";
 
 const EPILOGUE = `
@@ -17,27 +17,27 @@ As a solver for AMPL, Pyomo, JuMP and CasADi:
 Exit code 0: solved; 1: ran but not solved; 2: bad input.`;
 
 /** Runs the command line and gives the exit code. */
-export async function run(args: readonly string[], host: Host): Promise<Exit> {
+export async function run(args: readonly string[], host: Host): Promise<ExitCode> {
   try {
     return await dispatch(args, host);
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.Success : Exit.BadInput;
+    if (error instanceof CommanderError) return error.exitCode === 0 ? ExitCode.Success : ExitCode.BadInput;
     if (!(error instanceof ModelError)) throw error;
     host.err(`orthant: ${printable(error.message)}\n`);
-    return Exit.BadInput;
+    return ExitCode.BadInput;
   }
 }
 
-async function dispatch(args: readonly string[], host: Host): Promise<Exit> {
+async function dispatch(args: readonly string[], host: Host): Promise<ExitCode> {
   if (isAmplCall(args)) return amplCommand(args, host);
   if (args[0] === "-=") {
     host.out(keywordList());
-    return Exit.Success;
+    return ExitCode.Success;
   }
   if (/\.(nl|mps|json)$/i.test(args[0] ?? ""))
     throw new ModelError(`to solve a file, run: orthant solve ${args[0]}`);
 
-  let exit = Exit.Success;
+  let exit = ExitCode.Success;
   const program = new Command("orthant")
     .description("Solves problems with complementarity constraints, bilevel problems and equilibria.")
     .version(`orthant ${VERSION}`, "-v, --version", "print the version")

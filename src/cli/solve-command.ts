@@ -8,7 +8,7 @@ import { pointCsv } from "../print/csv";
 import { PointTables } from "../print/point";
 import { checkWritable, writeText } from "./files";
 import type { SolveFlags } from "./flags";
-import { Exit, type Host } from "./host";
+import { ExitCode, type Host } from "./host";
 import { loadModel } from "./model-file";
 import { solveFile, solveMessage } from "./solve-file";
 import { jsonSummary, plainSummary } from "./summary";
@@ -22,7 +22,7 @@ export interface SolveCommandFlags extends SolveFlags {
 }
 
 /** `orthant solve`. */
-export async function solveCommand(path: string, flags: SolveCommandFlags, host: Host): Promise<Exit> {
+export async function solveCommand(path: string, flags: SolveCommandFlags, host: Host): Promise<ExitCode> {
   const { aux, out, report } = flags;
   if (out !== undefined) checkWritable(out, [path, aux]);
   if (report !== undefined) checkWritable(report, [path, aux, out]);
@@ -41,7 +41,7 @@ export async function solveCommand(path: string, flags: SolveCommandFlags, host:
   } finally {
     host.out(flags.json ? jsonSummary(problem, outcome, file.columns) : plainSummary(path, problem, outcome));
   }
-  return outcome.status === "solved" ? Exit.Success : Exit.NotSolved;
+  return outcome.status === "solved" ? ExitCode.Success : ExitCode.NotSolved;
 }
 
 /** Enough to recognise a slip by. */

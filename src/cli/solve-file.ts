@@ -1,12 +1,12 @@
 import type { Outcome } from "../core/outcome";
 import { checkPaperOptions } from "../core/paper-options";
 import type { Settings } from "../core/settings";
-import { ModelError } from "../errors";
+import { ModelError, printable } from "../errors";
 import { formatNumber } from "../print/text";
 import { Session } from "../session";
 import { VERSION } from "../version";
 import type { SolveFlags } from "./flags";
-import { type Host, printable } from "./host";
+import type { Host } from "./host";
 import type { ModelFile } from "./model-file";
 import { ProgressBar } from "./progress-bar";
 import { plural } from "./summary";

@@ -1,7 +1,7 @@
 import type { Judged, Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
+import { printable } from "../errors";
 import { formatOutcome } from "../print/outcome";
-import { printable } from "./host";
 
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,5 +1,5 @@
 import type * as PlotModule from "@observablehq/plot" with { "resolution-mode": "import" };
-import { ModelError } from "../errors";
+import { loadError } from "../errors";
 import { loadPackages, PLOT_PACKAGES } from "./load-packages";
 
 export type Plot = typeof PlotModule;
@@ -17,9 +17,6 @@ export async function loadPlotting(): Promise<Plotting> {
   try {
     return await loadPackages();
   } catch (error) {
-    if (!String((error as { code?: string }).code).endsWith("MODULE_NOT_FOUND")) throw error;
-    throw new ModelError(`Pictures and reports need optional packages. Run: npm install ${PLOT_PACKAGES}`, {
-      cause: error,
-    });
+    throw loadError(error, "Pictures and reports", PLOT_PACKAGES);
   }
 }

@@ -5,7 +5,7 @@ import { problemFromJson, problemToJson } from "../io/json";
 import { decode, encode } from "./codec";
 
 /** What the scenarios of a sweep have in common. */
-export interface Plan {
+export interface SweepPlan {
   readonly problem: Problem;
   /** Without what cannot be sent to another thread or machine. */
   readonly settings: Omit<Settings, "signal" | "onProgress" | "onIteration" | "verbose">;
@@ -13,7 +13,7 @@ export interface Plan {
   readonly all?: boolean;
 }
 
-/** A Plan on its way. A thread compiles it once and knows it again by its id. */
+/** A SweepPlan on its way. A thread compiles it once and knows it again by its id. */
 export interface PackedPlan {
   readonly id: string;
   readonly text: string;
@@ -25,8 +25,8 @@ export interface SharedPlan {
   readonly bytes: Uint8Array;
 }
 
-/** How one solve differs from the Plan, as [index, value] pairs. */
-export interface Scenario {
+/** How one solve differs from the SweepPlan, as [index, value] pairs. */
+export interface ScenarioChanges {
   readonly parameters: readonly (readonly [number, number])[];
   readonly starts: readonly (readonly [number, number])[];
   /** Which of the seeded random starts to begin from. Number 0 is the model's own. */
@@ -39,13 +39,13 @@ export type Delivery = (index: number, result: Outcome | string) => void;
 /** Runs scenarios somewhere. After an abort it may leave some undelivered. */
 export type Runner = (
   plan: PackedPlan,
-  scenarios: readonly Scenario[],
+  scenarios: readonly ScenarioChanges[],
   deliver: Delivery,
   signal: AbortSignal,
 ) => Promise<void>;
 
 /** The problem is plain JSON already, and large, so only the rest goes through the slower codec. */
-export function packPlan({ problem, ...rest }: Plan): PackedPlan {
+export function packPlan({ problem, ...rest }: SweepPlan): PackedPlan {
   return { id: crypto.randomUUID(), text: JSON.stringify([problemToJson(problem), encode(rest)]) };
 }
 
@@ -55,13 +55,13 @@ export function share({ id, text }: PackedPlan): SharedPlan {
   return { id, bytes };
 }
 
-export function unpackPlan({ bytes }: SharedPlan): Plan {
+export function unpackPlan({ bytes }: SharedPlan): SweepPlan {
   const [problem, rest] = JSON.parse(new TextDecoder().decode(bytes)) as [unknown, string];
-  return { ...(decode(rest) as Omit<Plan, "problem">), problem: problemFromJson(problem) };
+  return { ...(decode(rest) as Omit<SweepPlan, "problem">), problem: problemFromJson(problem) };
 }
 
 /** A copy of `values` with the scenario's `changes`. */
-export function changed(values: ArrayLike<number>, changes: Scenario["parameters"]): Float64Array {
+export function changed(values: ArrayLike<number>, changes: ScenarioChanges["parameters"]): Float64Array {
   const copy = Float64Array.from(values);
   for (const [index, value] of changes) copy[index] = value;
   return copy;

@@ -3,7 +3,7 @@ import type { Job, JobsOptions, Queue } from "bullmq";
 import type { Outcome } from "../core/outcome";
 import { VERSION } from "../version";
 import { decode } from "./codec";
-import type { Delivery, PackedPlan, Runner, Scenario } from "./plan";
+import type { Delivery, PackedPlan, Runner, ScenarioChanges } from "./plan";
 import { DEFAULT_QUEUE, openQueue, PLAN_JOB, type PlanJob, SCENARIO_JOB, type ScenarioJob } from "./redis";
 
 const DAY_SECONDS = 86_400;
@@ -56,7 +56,7 @@ class QueuedSweep {
     private readonly signal: AbortSignal,
   ) {}
 
-  async run(scenarios: readonly Scenario[]): Promise<void> {
+  async run(scenarios: readonly ScenarioChanges[]): Promise<void> {
     const { queue, plan, pending, signal } = this;
     const data: PlanJob = { version: VERSION, text: plan.text };
     await queue.add(PLAN_JOB, data, {
@@ -85,7 +85,10 @@ class QueuedSweep {
     return `${this.plan.id}-${index}`;
   }
 
-  private jobFor(index: number, scenario: Scenario): { name: string; data: ScenarioJob; opts: JobsOptions } {
+  private jobFor(
+    index: number,
+    scenario: ScenarioChanges,
+  ): { name: string; data: ScenarioJob; opts: JobsOptions } {
     const attempts = this.queue.defaultJobOptions.attempts ?? ATTEMPTS;
     const opts = {
       jobId: this.jobId(index),

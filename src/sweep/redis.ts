@@ -1,7 +1,7 @@
 import type * as BullMq from "bullmq";
 import type { Redis } from "ioredis";
-import { ModelError } from "../errors";
-import type { Scenario } from "./plan";
+import { loadError, ModelError } from "../errors";
+import type { ScenarioChanges } from "./plan";
 
 export const DEFAULT_QUEUE = "orthant";
 /** What BullMQ begins its keys with, unless a queue has a prefix of its own. */
@@ -22,7 +22,7 @@ export interface PlanJob {
 
 export interface ScenarioJob {
   readonly planId: string;
-  readonly scenario: Scenario;
+  readonly scenario: ScenarioChanges;
   /** Not the job's return value, which BullMQ would copy into the queue's stream of events and keep there. */
   readonly outcome?: string;
 }
@@ -33,10 +33,7 @@ function loadBullMq(): { bull: typeof BullMq; Client: typeof Redis } {
     // eslint-disable-next-line @typescript-eslint/no-require-imports
     return { bull: require("bullmq"), Client: require("ioredis").Redis };
   } catch (error) {
-    if (!String((error as NodeJS.ErrnoException).code).endsWith("MODULE_NOT_FOUND")) throw error;
-    throw new ModelError("Sweeps over Redis need optional packages. Run: npm install bullmq ioredis", {
-      cause: error,
-    });
+    throw loadError(error, "Sweeps over Redis", "bullmq ioredis");
   }
 }
 

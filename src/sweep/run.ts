@@ -2,12 +2,12 @@ import { checkPlayers } from "../compile/players/conditions";
 import type { Outcome } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
-import { changed, type Delivery, packPlan, type Plan, type Runner, type Scenario } from "./plan";
+import { changed, type Delivery, packPlan, type SweepPlan, type Runner, type ScenarioChanges } from "./plan";
 
 /** One Outcome for each scenario, in their order, whatever became of it. */
 export async function runSweep(
-  plan: Plan,
-  scenarios: readonly Scenario[],
+  plan: SweepPlan,
+  scenarios: readonly ScenarioChanges[],
   runner: Runner,
   { signal = new AbortController().signal, onProgress }: Pick<Settings, "signal" | "onProgress">,
 ): Promise<Outcome[]> {
@@ -38,7 +38,7 @@ export async function runSweep(
 }
 
 /** Its values are NaN, so that nothing computed from them can pass for an answer. */
-function withoutPoint(problem: Problem, scenario: Scenario, message: string): Outcome {
+function withoutPoint(problem: Problem, scenario: ScenarioChanges, message: string): Outcome {
   const unknown = (items: readonly unknown[]): Float64Array => new Float64Array(items.length).fill(NaN);
   return {
     status: "stopped",

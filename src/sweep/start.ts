@@ -1,10 +1,13 @@
 import { parameterValues } from "../core/problem";
 import { findUnits } from "../core/units";
 import { randomStart } from "../local/starts";
-import { changed, type Plan, type Scenario } from "./plan";
+import { changed, type SweepPlan, type ScenarioChanges } from "./plan";
 
 /** The scenario's start, with NaN for a variable that keeps its own. It depends on no other scenario. */
-export function startOf({ problem, settings }: Plan, scenario: Scenario): ArrayLike<number> | undefined {
+export function startOf(
+  { problem, settings }: SweepPlan,
+  scenario: ScenarioChanges,
+): ArrayLike<number> | undefined {
   const { variables } = problem;
   if (scenario.randomStart) {
     const units = findUnits(problem, parameterValues(problem)).variables;

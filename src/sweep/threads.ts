@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import type { Piscina } from "piscina";
 import type { Outcome } from "../core/outcome";
-import { type PackedPlan, type Runner, type Scenario, share, type SharedPlan } from "./plan";
+import { type PackedPlan, type Runner, type ScenarioChanges, share, type SharedPlan } from "./plan";
 import type { Task } from "./worker";
 
 /** The worker's file lies beside this one, as JavaScript in the package and as TypeScript in a checkout. */
@@ -44,7 +44,7 @@ export class Threads {
     return new Threads(pool);
   }
 
-  async solve(plan: PackedPlan, scenario: Scenario): Promise<Outcome | undefined> {
+  async solve(plan: PackedPlan, scenario: ScenarioChanges): Promise<Outcome | undefined> {
     if (this.failure) throw this.failure;
     if (this.shared?.id !== plan.id) this.shared = share(plan);
     try {

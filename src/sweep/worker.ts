@@ -3,18 +3,18 @@ import { parameterValues } from "../core/problem";
 import type { Settings } from "../core/settings";
 import { runSync } from "../core/steps";
 import { Session } from "../session";
-import { changed, type Plan, type Scenario, type SharedPlan, unpackPlan } from "./plan";
+import { changed, type SweepPlan, type ScenarioChanges, type SharedPlan, unpackPlan } from "./plan";
 import { startOf } from "./start";
 
 export interface Task {
   readonly plan: SharedPlan;
-  readonly scenario: Scenario;
+  readonly scenario: ScenarioChanges;
   /** In shared memory, since a thread that is solving reads no messages. Not zero once the sweep is to stop. */
   readonly stop: Int32Array;
 }
 
 /** The last plan that this thread met. A queue hands out its jobs in order, so one is enough. */
-let current: { readonly id: string; readonly plan: Plan; readonly session: Session } | undefined;
+let current: { readonly id: string; readonly plan: SweepPlan; readonly session: Session } | undefined;
 
 /** What a thread does. It gives nothing for a scenario that was stopped before it began. */
 export async function solveScenario({ plan: packed, scenario, stop }: Task): Promise<Outcome | undefined> {
