@@ -9,7 +9,7 @@ import type { Store } from "./store";
 export class Family<T extends { readonly name: string }> {
   readonly name: string;
   private readonly members: T[] = [];
-  /** False once two members may be spelled the same. */
+  /** False once two members could have one name, as the labels "a,b" and ["a", "b"] would. */
   private distinct = true;
 
   /** `madeUp` says that the user gave no name. */

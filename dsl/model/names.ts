@@ -1,7 +1,7 @@
 import { checkArity } from "../arity";
 import { expected } from "../checks";
 
-/** The marks of a name that we make up: "_x3", "firm._c2", "q[0]". */
+/** What a generated name looks like: "_x3", "firm._c2", "q[0]". */
 const LIKE_OURS = /(^|\.)_|\[/;
 
 /** An entry of a model. The two rows of a range go by the name in `range`. */
@@ -10,28 +10,28 @@ export interface NamedEntry {
   readonly range?: string;
 }
 
-/** One namespace. A name that is asked for again comes back as "name#2", "name#3" and so on. */
+/** The names in use among one kind of entry. A name that is asked for again comes back as "name#2", "name#3" and so on. */
 export class Namespace {
   /** Each name in use, with the last number that was appended to it. */
   private readonly used = new Map<string, number>();
-  /** Made-up names are not hashed until a user's name could clash with one. Few ever do. */
+  /** Whether `used` holds the generated names too. They are added only once a user's name could clash with one. */
   private isComplete = false;
-  /** Those made-up names that no entry has, since they are a family's. */
+  /** The generated names of collections, such as "_x1" for "_x1[0]", which no entry has itself. */
   private readonly families: string[] = [];
   /** The names of families that have lost a member, and so may have none left. */
   private readonly thinned = new Set<string>();
 
   constructor(private readonly entries: () => readonly (readonly NamedEntry[])[]) {}
 
-  /** As `claim`, for a name that only its members' names will show. */
+  /** As `claim`, for the name of a collection. */
   claimFamily(name: string, ours: boolean): string {
     if (ours && !this.isComplete) this.families.push(name);
     return this.claim(name, ours);
   }
 
   /**
-   * `ours` promises that the name was made up, that no other made-up name is the same, and that it will be among
-   * the entries before the next call.
+   * Takes a name, with a number if it is in use. `ours` says that the name was generated, differs from all other
+   * generated ones and will be among the entries before the next call, so it needs no look-up.
    */
   claim(name: string, ours: boolean = false): string {
     if (ours && !this.isComplete) return name;

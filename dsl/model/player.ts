@@ -97,7 +97,7 @@ export class Player extends Scope<PlayerConstraint> {
     checkChoice(this.data, data);
   }
 
-  /** @internal A further variable of a variational inequality only describes its set: the map is 0 there. */
+  /** @internal A variable added to a variational inequality helps to describe its feasible set, and its map is 0. */
   own(variable: number): void {
     const { data, store } = this;
     (data.variables as number[]).push(variable);

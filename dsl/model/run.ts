@@ -35,7 +35,7 @@ export class SolveRun {
   /** A run that throws never gets here, so its Session, in whatever state it was left, is not used again. */
   finish(outcome: Outcome): Result {
     this.compiled.giveBack(this.session);
-    // Changed in place, because the Session knows its outcomes by identity.
+    // The outcome is changed in place, because the Session keeps its sensitivities under this very object.
     Object.assign(outcome, { seconds: outcome.seconds + this.compileSeconds });
     return new Result(this.compiled, outcome, this.session);
   }

@@ -2,7 +2,7 @@ import type { Iteration } from "../core/monitor";
 import type { Progress } from "../core/settings";
 import { formatNumber } from "../print/text";
 
-/** A quick solve shows nothing, and a slow one is redrawn about as often as the eye can follow. */
+/** The time before the first drawing and between later ones, so a quick solve shows nothing. */
 const REDRAW_MILLISECONDS = 100;
 /** So that the bar and the facts beside it fit in 80 columns. */
 const BAR_WIDTH = 20;

@@ -44,7 +44,7 @@ export async function solveCommand(path: string, flags: SolveCommandFlags, host:
   return outcome.status === "solved" ? ExitCode.Success : ExitCode.NotSolved;
 }
 
-/** Enough to recognise a slip by. */
+/** How many parameters the message about an unknown one lists. */
 const LISTED_PARAMETERS = 10;
 
 function withParameters(problem: Problem, assignments: readonly [string, number][]): Problem {

@@ -15,7 +15,7 @@ import { plural } from "./summary";
 const RESERVED_SHARE = 0.03;
 const MAX_RESERVED_SECONDS = 1;
 
-/** A limit shorter than Node's own start-up would otherwise leave the solver nothing. */
+/** The least time that the solver gets. A limit shorter than Node's start-up would otherwise leave it none. */
 const LEAST_SECONDS = 0.05;
 
 /** What is left for the solver of a limit on the whole command. */
@@ -33,7 +33,7 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
   if (maxSolutions && !flags.all) throw new ModelError("--max-solutions needs --all");
   const signal = host.catchInterrupt();
   const began = performance.now();
-  // Before the limit is worked out: this compiles, and the solver's own clock starts later.
+  // Compile first, so that its time comes off the limit: the solver's own clock starts later.
   const session = new Session(file.problem);
   const timeLimit = flags.timeLimit && solverSeconds(flags.timeLimit, host.uptime());
   const bar = host.columns && !flags.verbose ? new ProgressBar(host.err, host.columns, timeLimit) : undefined;

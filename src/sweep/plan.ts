@@ -13,7 +13,7 @@ export interface SweepPlan {
   readonly all?: boolean;
 }
 
-/** A SweepPlan on its way. A thread compiles it once and knows it again by its id. */
+/** A SweepPlan as text, to be sent. A thread compiles it once and knows it again by its id. */
 export interface PackedPlan {
   readonly id: string;
   readonly text: string;

@@ -15,7 +15,7 @@ const PLAN_DELAY_MILLISECONDS = 30 * DAY_SECONDS * 1000;
 /** Tries for a scenario whose solve throws or whose thread dies, unless the queue has a default of its own. */
 const ATTEMPTS = 2;
 
-/** Short beside any solve that is worth a network, and light for Redis. */
+/** The wait between polls: short beside any solve that is worth a network, and light for Redis. */
 const POLL_MILLISECONDS = 50;
 
 /** Jobs that are added, read or removed in one round trip. */
@@ -44,7 +44,7 @@ export function queueRunner(target: Queue | string): Runner {
   };
 }
 
-/** Reads each job's own record, not the stream of events: a record cannot be missed or seen twice. */
+/** One sweep's jobs on a queue. It polls each job's record, which unlike an event cannot be missed or seen twice. */
 class QueuedSweep {
   /** The scenarios on the queue whose result has not been read, in order. */
   private readonly pending = new Set<number>();

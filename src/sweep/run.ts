@@ -37,7 +37,7 @@ export async function runSweep(
   );
 }
 
-/** Its values are NaN, so that nothing computed from them can pass for an answer. */
+/** The outcome of a scenario that was not solved at all. Its values are NaN, so that nothing computed from them can pass for an answer. */
 function withoutPoint(problem: Problem, scenario: ScenarioChanges, message: string): Outcome {
   const unknown = (items: readonly unknown[]): Float64Array => new Float64Array(items.length).fill(NaN);
   return {

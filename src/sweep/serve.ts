@@ -18,7 +18,7 @@ export interface ServeOptions {
 /** BullMQ's own default. */
 export const DEFAULT_LOCK_SECONDS = 30;
 
-/** A scenario that has lost this many workers is probably what kills them. BullMQ's default, 1, is easily bad luck. */
+/** BullMQ's `maxStalledCount`. A scenario that loses more workers probably kills them; its default, 1, may be bad luck. */
 const MAX_LOST_WORKERS = 3;
 
 /** How long a worker that is ending tries to hand in its results. Any that are lost go to another worker. */

@@ -21,7 +21,7 @@ export class Threads {
   private shared: SharedPlan | undefined;
 
   private constructor(private readonly pool: Piscina<Task, Outcome | undefined>) {
-    // A busy thread's error rejects its task. One that fails to start is not replaced, and tasks would wait for ever.
+    // Piscina does not replace a thread that fails to start, so without any thread its tasks would wait for ever.
     pool.on("error", (error: Error) => {
       if (pool.threads.length > 0) return;
       this.failure = error;
