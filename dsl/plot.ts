@@ -68,7 +68,13 @@ export async function plotSweep(
   return drawSweep(await loadPlotting(), axis, series, figure);
 }
 
-/** One self-contained HTML page with the status, the pictures and tables of the result. */
+/**
+ * One self-contained HTML page with the status, the pictures and tables of the result.
+ * @example
+ * import { report } from "orthant/plot";
+ * model.maximize(model.var("x", { upper: 3 }));
+ * const html = await report(model.solve(), { title: "Capacity" });
+ */
 export async function report(result: Result, options?: Pick<PlotOptions, "title">): Promise<string> {
   checkArity("report()", 2, arguments);
   const { title } = figureOptions(options, "report()", ["title"]);

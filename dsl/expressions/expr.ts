@@ -21,7 +21,11 @@ import { isCollection } from "../shapes";
 /** An expression or a plain number. */
 export type Operand = Expr | number;
 
-/** A function of a model's variables and parameters. It never changes: each operation makes a new one. */
+/**
+ * A function of a model's variables and parameters. It never changes: each operation makes a new one.
+ * @example
+ * String(model.var("x").sub(5).square()); // => "(x - 5)^2"
+ */
 export class Expr extends Typeset {
   /** @internal Undefined for a constant, which may be used in any model. */
   readonly store: Store | undefined;

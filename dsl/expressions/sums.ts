@@ -13,7 +13,11 @@ import {
 } from "../shapes";
 import { apply, applyToAll, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
 
-/** The sum of all the terms of an array, a keyed object, a Map or a table. The sum of none is 0. */
+/**
+ * The sum of all the terms of an array, a keyed object, a Map or a table. The sum of none is 0.
+ * @example
+ * String(sum(model.vars("x", 2))); // => "x[0] + x[1]"
+ */
 export function sum(terms: Collection<Operand> | Iterable<Operand>): Expr;
 /** The sum of `term` over `items`, as in `sum(plants, (p) => output[p])`. */
 export function sum<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
@@ -47,7 +51,11 @@ function eachTerm(name: string, args: readonly unknown[], visit: (term: Term) =>
   mapLeaves(terms, (leaf, path) => void visit(termOf(leaf, () => `The term ${subscript(path)} of ${name}`)));
 }
 
-/** Σ aᵢbᵢ over two collections of one shape. Keyed ones are matched by label. Zero coefficients are left out. */
+/**
+ * Σ aᵢbᵢ over two collections of one shape. Keyed ones are matched by label. Zero coefficients are left out.
+ * @example
+ * String(dot([2, 3], model.vars("x", 2))); // => "2*x[0] + 3*x[1]"
+ */
 export function dot(a: Collection<Operand>, b: Collection<Operand>): Expr {
   checkArity("dot", 2, arguments);
   if (!isCollection(a)) throw expected("The first argument of dot", "an array or a keyed object", a);

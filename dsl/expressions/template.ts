@@ -82,6 +82,10 @@ const parsed = new WeakMap<readonly string[], Template>();
 /**
  * An expression or a relation in ordinary notation: expr`(${x} - 5)^2 + exp(${y}) <= 7`.
  * `^` binds tighter than a minus sign and groups to the right. Functions are called by name.
+ * @example
+ * const x = model.var("x");
+ * model.constraint(expr`0 <= ${x} <= 1`);
+ * model.minimize(expr`(${x} - 5)^2`);
  */
 export function expr(
   strings: TemplateStringsArray,

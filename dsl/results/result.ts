@@ -14,7 +14,12 @@ import type { Nested, Shaped } from "../shapes";
 import { covariance, gradient, sensitivities, sensitivityReport } from "./derivatives";
 import { Solution } from "./solution";
 
-/** What a solve found. Look at `status` first: the point is an answer only if that is "solved". */
+/**
+ * What a solve found. Look at `status` first: the point is an answer only if that is "solved".
+ * @example
+ * model.maximize(model.var("x"));
+ * model.solve().status; // => "unbounded"
+ */
 export class Result extends Solution {
   readonly status: Status;
   /** One sentence, in the model's own names. */

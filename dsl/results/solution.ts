@@ -88,7 +88,13 @@ export class Solution extends Printable {
     return this.#judged;
   }
 
-  /** The value of an expression, or of a collection of them in the same shape. */
+  /**
+   * The value of an expression, or of a collection of them in the same shape.
+   * @example
+   * const output = model.vars("output", ["coal", "gas"], { upper: [5, 8] });
+   * model.maximize(sum(output));
+   * model.solve().value(output); // => { coal: 5, gas: 8 }
+   */
   value<T extends Nested<Operand>>(expression: T): Shaped<T, Operand, number>;
   value(expression: unknown): unknown {
     const { store } = this.#compiled;
@@ -110,6 +116,10 @@ export class Solution extends Printable {
   /**
    * For a constraint, d(optimal objective)/d(right-hand side), whether the model minimizes or maximizes.
    * For a variable, the same for its active bound. For a pair, one for each side. Collections keep their shape.
+   * @example
+   * const x = model.var("x", { lower: 3 });
+   * model.minimize(x.square());
+   * model.solve().dual(x); // => 6
    */
   dual<T extends Nested<Constraint | Pair | Variable>>(item: T): Duals<T>;
   dual(items: unknown): unknown {

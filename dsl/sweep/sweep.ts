@@ -53,6 +53,11 @@ const MAX_STARTS = 1_000_000;
 /**
  * Solves the model once for each scenario, on worker threads or on a queue. The results are in the scenarios'
  * order and do not depend on the number of workers. The model and its parameters are left as they are.
+ * @example
+ * import { sweep } from "orthant/node";
+ * model.maximize(model.var("x", { upper: model.param("room", 0) }));
+ * const results = await sweep(model, [{ room: 1 }, { room: 2 }], { threads: 1 });
+ * results.map((result) => result.objective); // => [1, 2]
  */
 export function sweep(model: Model, scenarios: Iterable<Scenario>, options?: SweepOptions): Promise<Result[]>;
 /** Solves the model once for each value of one parameter. */

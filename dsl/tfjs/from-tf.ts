@@ -19,6 +19,11 @@ export type TfInput = Operand | ArrayLike<TfInput>;
 /**
  * Turns a tfjs function into expressions. `fn` is called once, with a tensor in the shape of `variables`;
  * the entries of what it returns come back in row-major order. Weights are read during the call.
+ * @example
+ * import * as tf from "@tensorflow/tfjs";
+ * const x = model.vars("x", 2, { lower: 1 });
+ * model.minimize(fromTf((input: tf.Tensor) => tf.sum(tf.square(input)), x)[0]);
+ * model.solve().objective; // => 2
  */
 export function fromTf<T extends TfTensor = never>(
   fn: (x: T) => TfTensor | readonly TfTensor[],
