@@ -26,11 +26,22 @@ describe("the manual", () => {
     ).rejects.toThrow("late");
   });
 
-  it("has no link to a file that is not there", () => {
+  it("has no link to a file or a heading that is not there", () => {
+    const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
+    const anchorsOf = (path: string) =>
+      [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\p{L}\d -]/gu, "")
+          .replaceAll(" ", "-"),
+      );
     const broken = [...filesIn(".", ".md"), ...filesIn("docs", ".md")].flatMap((page) =>
-      [...readFileSync(join(ROOT, page), "utf8").matchAll(/\]\((?!https?:|#)([\w./-]+)(#[\w-]*)?\)/g)]
-        .filter(([, target]) => !existsSync(join(ROOT, dirname(page), target)))
-        .map(([, target]) => `${page}: ${target}`),
+      [...read(page).matchAll(/\]\((?!https?:)([\w./-]*)(?:#([\w-]+))?\)/g)]
+        .filter(([, file, anchor]) => {
+          const target = file ? join(dirname(page), file) : page;
+          return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+        })
+        .map(([link]) => `${page}: ${link}`),
     );
     expect(broken).toEqual([]);
   });
