@@ -56,9 +56,9 @@ export class BranchSearch {
 
   run(): Rate | Failure {
     const { qp } = this.cone;
-    const { ldl, n, count } = this.at.structure;
+    const { kkt, n, count } = this.at.structure;
     const { entries, least, most } = FACTORISATIONS;
-    const limit = qp.factorisations + Math.min(Math.max(entries / (ldl.nonzeros + n + count), least), most);
+    const limit = qp.factorisations + Math.min(Math.max(entries / (kkt.nonzeros + n + count), least), most);
     for (let branch = this.open.pop(); branch; branch = this.open.pop()) {
       const failure = qp.factorisations > limit ? "unsettled" : this.explore(branch);
       if (failure) return failure;

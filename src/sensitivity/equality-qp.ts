@@ -30,8 +30,6 @@ export interface KktSolution extends PrimalDual {
  */
 export class EqualityQp {
   factorisations = 0;
-  /** The diagonal, the Hessian and the constraints, without the regularisation. */
-  private entries = new Float64Array(0);
   private current?: { hessian: Float64Array | undefined; working: Uint8Array; isConvex: boolean };
 
   constructor(private readonly at: Linearisation) {}
@@ -40,28 +38,26 @@ export class EqualityQp {
   factor(hessian: Float64Array | undefined, working: Uint8Array): boolean {
     const { current } = this;
     const { structure, jacobian, active } = this.at;
-    const { n, count, pattern, kktPattern, ldl } = structure;
-    if (current && current.hessian === hessian && structure.factored === this.entries)
+    const { n, kkt } = structure;
+    if (current && current.hessian === hessian && structure.factoredBy === this)
       if (working.every((flag, i) => flag === current.working[i])) return current.isConvex;
-    const entries = (structure.factored = this.entries = new Float64Array(kktPattern.row.length));
-    const first = entries.length - jacobian.length;
-    if (hessian) entries.set(hessian, n + count);
-    else entries.fill(1, 0, n);
-    for (let i = 0; i < count; i++) {
-      if (!working[i]) entries[n + i] = -1;
-      else for (let k = pattern.start[i]; k < pattern.start[i + 1]; k++) entries[first + k] = jacobian[k];
-    }
+    structure.factoredBy = this;
+    kkt.blocks[0].fill(hessian ? 0 : 1);
+    if (hessian) kkt.blocks[1].set(hessian);
+    else kkt.blocks[1].fill(0);
+    for (let i = 0; i < working.length; i++) kkt.removed[n + i] = 1 - working[i];
+    kkt.loadJacobian(jacobian);
     const shift = Math.min(Math.max(ERROR_MARGIN * active.error, PRIMAL_SHIFT.least), PRIMAL_SHIFT.most);
-    const shifted = entries.slice();
-    for (let k = 0; k < n + count; k++) shifted[k] += k < n ? shift : -DUAL_SHIFT;
-    const isConvex = ldl.factor(shifted) && ldl.negatives === count;
+    kkt.diagonal.fill(shift, 0, n).fill(DUAL_SHIFT, n);
+    // No inertia correction: that would hide a lack of curvature, which is the answer here.
+    const isConvex = kkt.factor(0);
     this.factorisations++;
     this.current = { hessian, working: working.slice(), isConvex };
     return isConvex;
   }
 
   solve(q: Float64Array, b: Float64Array): KktSolution {
-    const { n, count, ldl } = this.at.structure;
+    const { n, count, kkt } = this.at.structure;
     const { working } = this.current!;
     const [rhs, x, change] = [0, 1, 2].map(() => new Float64Array(n + count));
     for (let j = 0; j < n; j++) rhs[j] = -q[j];
@@ -69,10 +65,10 @@ export class EqualityQp {
     const size = largest(rhs);
     const residual = rhs.slice();
     for (let round = 1, error = size; round <= REFINEMENTS.most && error > RESIDUAL_NOISE * size; round++) {
-      ldl.solve(residual, change);
+      kkt.solve(residual, change);
       for (let k = 0; k < x.length; k++) x[k] += change[k];
-      residual.set(rhs);
-      this.subtractProduct(x, residual);
+      kkt.multiply(x, residual);
+      for (let k = 0; k < x.length; k++) residual[k] = rhs[k] - residual[k];
       const before = error;
       error = largest(residual);
       if (round >= REFINEMENTS.least && !(error < before / 2)) break;
@@ -87,26 +83,16 @@ export class EqualityQp {
 
   /** A vector in general position in the null space of the KKT matrix, if that is singular: r − K⁺Kr. */
   nullVector(): PrimalDual | undefined {
-    const { n, count, irregular } = this.at.structure;
+    const { n, count, irregular, kkt } = this.at.structure;
     const { working } = this.current!;
     const [r, product] = [irregular.slice(), new Float64Array(n + count)];
     for (let i = 0; i < count; i++) r[n + i] *= working[i];
-    this.subtractProduct(r, product);
+    kkt.multiply(r, product);
     const { step, duals } = this.solve(product.subarray(0, n), product.subarray(n));
     for (let k = 0; k < r.length; k++) {
-      const entry = k < n ? r[k] - step[k] : -r[k] - duals[k - n];
+      const entry = k < n ? r[k] + step[k] : duals[k - n] - r[k];
       r[k] = Math.abs(entry) <= ZERO ? 0 : entry;
     }
     return largest(r) === 0 ? undefined : { step: r.subarray(0, n), duals: r.subarray(n) };
-  }
-
-  private subtractProduct(x: Float64Array, from: Float64Array): void {
-    const { entries } = this;
-    const { row, column } = this.at.structure.kktPattern;
-    for (let k = 0; k < entries.length; k++) {
-      if (entries[k] === 0) continue;
-      from[row[k]] -= entries[k] * x[column[k]];
-      if (row[k] !== column[k]) from[column[k]] -= entries[k] * x[row[k]];
-    }
   }
 }

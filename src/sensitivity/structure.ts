@@ -3,8 +3,8 @@ import type { Evaluator } from "../autodiff/functions";
 import type { Solution } from "../core/outcome";
 import { type Problem, rootsOf, senseOf, variableIndex } from "../core/problem";
 import { UnitCache } from "../core/units";
-import { Ldl } from "../linalg/ldl";
-import { diagonalPattern, type RowPattern, saddlePattern, type SymmetricPattern } from "../linalg/pattern";
+import { KktSystem } from "../engine/kkt/system";
+import { diagonalPattern, type RowPattern, type SymmetricPattern } from "../linalg/pattern";
 import type { Dependence } from "./dependence";
 import { magnitude } from "./sizes";
 
@@ -38,11 +38,10 @@ export class Structure {
   readonly boundOfSide = new Map<number, number>();
   readonly pattern: RowPattern;
   readonly hessianPattern: SymmetricPattern;
-  readonly kktPattern: SymmetricPattern;
   readonly units: UnitCache;
-  readonly ldl: Ldl;
-  /** The entries whose factors `ldl` holds now. */
-  factored: Float64Array | undefined;
+  /** Its blocks are the identity and the Hessian. All solutions take turns with it. */
+  readonly kkt: KktSystem;
+  factoredBy: object | undefined;
   /** The last that was asked for. */
   dependence: Dependence | undefined;
   /** Zeros for a Subgraph to be copied with. */
@@ -85,10 +84,9 @@ export class Structure {
     this.pattern.column.set(this.bounded, column.length);
     // Without an objective all multipliers are zero, and so is the Lagrangian's Hessian.
     this.hessianPattern = objective ? this.evaluator.hessianPattern : diagonalPattern(0);
-    this.kktPattern = saddlePattern(n, [this.hessianPattern], this.pattern);
     this.irregular = new Float64Array(n + this.count).map((_, k) => 2 + Math.sin(k * k));
     this.units = new UnitCache(problem);
-    this.ldl = new Ldl(n + this.count, this.kktPattern, n);
+    this.kkt = new KktSystem(n, [diagonalPattern(n), this.hessianPattern], this.pattern);
   }
 
   nameOf(i: number): string {
