@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import * as tf from "@tensorflow/tfjs";
 import { Model, sum, toTf } from "../dsl";
 
-const STEPS = 150;
+const STEPS = 100;
 tf.enableProdMode();
 
 const model = new Model();
@@ -33,7 +33,7 @@ async function main(): Promise<void> {
   });
   const guess = (weather: tf.Tensor): tf.Tensor => network.apply(weather) as tf.Tensor;
 
-  const seen = days(16, 3);
+  const seen = days(12, 3);
   const optimiser = tf.train.adam(0.05);
   const losses = Array.from({ length: STEPS }, () =>
     tf.tidy(() => {

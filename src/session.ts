@@ -10,7 +10,7 @@ import { Monitor } from "./core/monitor";
 import type { Judged, Outcome } from "./core/outcome";
 import { isIntegerFollower, parameterValues, type Problem } from "./core/problem";
 import type { Settings } from "./core/settings";
-import { runAsync, type Steps } from "./core/steps";
+import { runAsync, runSync, type Steps } from "./core/steps";
 import { explainedMessage } from "./diagnose/check";
 import { ModelError } from "./errors";
 import { allSolutions } from "./global/all";
@@ -22,6 +22,7 @@ import { globalSearch } from "./global/search";
 import { AsWritten } from "./local/as-written";
 import { Memory } from "./local/memory";
 import { StagedSolver } from "./local/stages/staged-solver";
+import { LeadersSensitivity } from "./sensitivity/leaders";
 import { Sensitivity } from "./sensitivity/sensitivity";
 import { Structure } from "./sensitivity/structure";
 
@@ -55,7 +56,7 @@ export class Session {
   private readonly memory = new Memory();
   /** Behind each outcome handed out, the one over the players' conditions and cuts. */
   private readonly sources = new WeakMap<Outcome, Outcome>();
-  private readonly sensitivities = new WeakMap<Outcome, Sensitivity>();
+  private readonly sensitivities = new WeakMap<Outcome, Sensitivity | LeadersSensitivity>();
   private readonly structures = new WeakMap<Problem, Structure>();
 
   constructor(private readonly problem: Problem) {
@@ -133,16 +134,14 @@ export class Session {
   }
 
   /** The derivatives of a solution in the parameters. */
-  sensitivity(outcome: Published): Sensitivity {
-    if (this.leaders)
-      throw new ModelError(
-        "A model with leaders has no sensitivities: solve it again with another value of the parameter.",
-      );
+  sensitivity(outcome: Published): Sensitivity | LeadersSensitivity {
     if (this.highPoint)
       throw new ModelError(
         `There are no sensitivities: "${this.highPoint.followers[0].name}" has integer choices, so its optimum moves in jumps. Solve again with another value of the parameter.`,
       );
     let sensitivity = this.sensitivities.get(outcome);
+    if (!sensitivity && this.leaders)
+      this.sensitivities.set(outcome, (sensitivity = this.ofLeaders(this.leaders, outcome)));
     if (!sensitivity) {
       const source = this.sources.get(outcome) ?? { ...outcome, ...outcome.withCuts };
       if (!source.expanded)
@@ -168,6 +167,13 @@ export class Session {
     if (this.leaders) return this.leaders.solve(settings, monitor);
     if (this.kind === "integers") return localSearch(this.checked, settings, monitor);
     return (this.kind === "players" ? this.checked : this.staged).solve(settings, monitor);
+  }
+
+  private ofLeaders(leaders: Leaders, outcome: Outcome): LeadersSensitivity {
+    const source = this.sources.get(outcome) ?? outcome;
+    const parameters = this.asWritten?.parametersFor(source.parameters) ?? source.parameters;
+    const responses = runSync(leaders.responsesAt({ ...source, parameters }, new Monitor({})));
+    return new LeadersSensitivity(this.bounds.problem, source, parameters, responses);
   }
 
   private monitorFor(given: Settings): Monitor {

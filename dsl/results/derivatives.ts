@@ -1,5 +1,6 @@
 // The arguments of a result's derivatives: checked, flattened for src/sensitivity, and put back in their shapes.
 import { ModelError, printable } from "../../src/errors";
+import type { LeadersSensitivity } from "../../src/sensitivity/leaders";
 import type { Expressions, Sensitivity, SensitivityReport } from "../../src/sensitivity/sensitivity";
 import { expected, QUOTE_LENGTH } from "../checks";
 import { exprOf, foreign, nodeIn, type Term, termOf } from "../expressions/expr";
@@ -57,10 +58,11 @@ export function covariance(result: Result, estimates: unknown): number[][] {
   const nameOf = (i: number): string => exprOf(terms[i]).toString(QUOTE_LENGTH);
   const dual = expressions.roots.findIndex((root) => (store.duals?.rowUnder(root) ?? -1) >= 0);
   if (dual >= 0) throw new ModelError(`There is no covariance for ${nameOf(dual)}, which depends on a dual.`);
-  return sensitivityOf(result, "a covariance").covariance(expressions, nameOf);
+  // A model with an objective has no leaders.
+  return (sensitivityOf(result, "a covariance") as Sensitivity).covariance(expressions, nameOf);
 }
 
-function sensitivityOf(result: Result, wanted: string): Sensitivity {
+function sensitivityOf(result: Result, wanted: string): Sensitivity | LeadersSensitivity {
   if (result.status === "solved") return result.session.sensitivity(result.outcome);
   throw new ModelError(`Only a solved result has ${wanted}, and this one is "${result.status}".`);
 }

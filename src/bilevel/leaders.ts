@@ -9,8 +9,12 @@ import { type Objective, parameterValues, type Problem, senseOf } from "../core/
 import type { Settings } from "../core/settings";
 import { runAsync, type Steps } from "../core/steps";
 import { UnitCache } from "../core/units";
+import { ModelError } from "../errors";
 import { randomStart } from "../local/starts";
 import { statedStart } from "../local/unstarted";
+import type { BestResponse } from "../sensitivity/leaders";
+import { Sensitivity } from "../sensitivity/sensitivity";
+import { Structure } from "../sensitivity/structure";
 import { CheckedSolver } from "./checked-solver";
 import { Extrapolation } from "./extrapolation";
 import { halted, leaderFailed, withoutEquilibrium } from "./findings";
@@ -122,6 +126,27 @@ export class Leaders {
       else outcome = jumps === LEADERS.tries ? refuted : await runAsync(this.solve(again, monitor));
     }
     return { ...outcome, proven: false };
+  }
+
+  /** Each leader's own problem, solved again at an equilibrium for its multipliers. */
+  *responsesAt({ x, parameters }: Outcome, monitor: Monitor): Steps<BestResponse[]> {
+    const responses: BestResponse[] = [];
+    for (const leader of this.leaders) {
+      const { name, solver, player } = leader;
+      const { outcome } = yield* this.reply(leader, x, parameters, monitor, { start: x, polish: true });
+      if (outcome.status !== "solved" || !outcome.expanded)
+        throw new ModelError(
+          `No derivative can be given: the problem of "${name}" was not solved again. ${outcome.message}`,
+        );
+      const local = outcome.cutPlayers ? solver.cuts.solverFor(outcome.cutPlayers) : solver.local;
+      const sensitivity = new Sensitivity(
+        new Structure(local.expandedFor(outcome.expanded)),
+        outcome.expanded,
+        outcome.parameters,
+      );
+      responses.push({ ...leader, sensitivity, choices: this.problem.players[player].variables });
+    }
+    return responses;
   }
 
   /** Takes turns from x. Where a leader then finds a better choice elsewhere, the turns go on from that. */

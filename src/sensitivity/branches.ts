@@ -107,7 +107,7 @@ export class BranchSearch {
     const flat = this.flatDirection(found, isEquality, isSlack);
     if (flat === "unsettled") return split(relaxed[0], "unsettled");
     const { step } = found;
-    const reach = Math.max(largest(step), largest(b));
+    const reach = found.tolerance / ZERO;
     const { g, h } = this.functional;
     const rate = h
       ? rateAlong([...g, ...h], [...step, ...found.duals], Math.max(reach, largest(found.duals)))

@@ -1,4 +1,4 @@
-import { BranchSearch, type Failure, type Rate, rateAlong } from "./branches";
+import { agree, BranchSearch, type Failure, type Rate, rateAlong } from "./branches";
 import type { ConeSolver } from "./cone";
 import type { Dependence, Perturbation } from "./dependence";
 import type { Linearisation } from "./linearisation";
@@ -40,9 +40,13 @@ export class Directional {
   /** The rate of a weighted sum of the roots of `expression`, whose ties are settled on the way. */
   follow(expression: Subgraph, weights: ArrayLike<number>): Side {
     for (const tie of expression.ties) {
-      const gap = this.rateOf(expression, expression.seedGap(tie));
-      if (typeof gap.rate === "string") return gap;
-      expression.settle(tie, gap.rate.value >= 0 ? 1 : -1);
+      const rates: number[] = [];
+      for (const gap of expression.gapsOf(tie)) {
+        const { rate, culprit } = this.rateOf(expression, expression.seedGap(gap));
+        if (typeof rate === "string") return { rate, culprit };
+        rates.push(agree(rate, { value: 0, size: 0 }) ? 0 : rate.value);
+      }
+      expression.settle(tie, rates);
     }
     const { rate, culprit } = this.rateOf(expression, expression.seedRoots(weights));
     return {

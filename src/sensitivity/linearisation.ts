@@ -41,7 +41,7 @@ export class Linearisation {
       sense,
       first.duals.map((dual) => -dual),
     );
-    this.sizes = sizesAt(structure, first, hessian, structure.units.near(parameters).variables);
+    this.sizes = sizesAt(structure, first, hessian, parameters);
     this.active = findActiveSet(structure, first, hessian, this.sizes);
     const { sign, terms, objectiveSize, multipliers } = this.active;
     this.jacobian = first.jacobian;

@@ -48,9 +48,11 @@ export function report(name: string, below: Side, above: Side): SensitivityRepor
 }
 
 /** For a failure that all the parameters of a gradient share. */
-export function noDerivative(names: readonly string[], failure: Failure): ModelError {
+export function noDerivative(names: readonly string[], failure: Failure, where?: string): ModelError {
   const others = names.length > 1 ? ` or in ${names.length === 2 ? names[1] : "the other parameters"}` : "";
-  return new ModelError(`No derivative in ${names[0]}${others} can be given: ${REASONS[failure]}.`);
+  return new ModelError(
+    `No derivative in ${names[0]}${others} can be given: ${REASONS[failure]}${where ? `, in ${where}` : ""}.`,
+  );
 }
 
 function shown(value: number): string {

@@ -39,6 +39,16 @@ export class Sensitivity {
     this.point.set(solution.rowDuals, structure.n);
   }
 
+  /** The size of each variable at the solution. */
+  get sizes(): Float64Array {
+    return this.at.sizes;
+  }
+
+  /** Whether every active inequality has a positive multiplier, so that no small move changes the active set. */
+  get isStrictlyComplementary(): boolean {
+    return this.at.active.inequalities.every((i) => this.at.multipliers[i] > 0);
+  }
+
   /** Both one-sided derivatives of the first root in one parameter. */
   report(expression: Expressions, parameter: number): SensitivityReport {
     if (this.latest?.parameter !== parameter)

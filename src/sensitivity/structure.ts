@@ -10,6 +10,7 @@ import { magnitude } from "./sizes";
 
 /** A solution with its functions and first derivatives. Constraints are numbered as in `Structure`. */
 export interface FirstOrder {
+  readonly solution: Solution;
   readonly x: Float64Array;
   /** 1 where the lower bound is the nearer one, and −1 where the upper is. A pair's body has its partner's. */
   readonly sign: Int8Array;
@@ -131,7 +132,7 @@ export class Structure {
         residuals[column[k]] -= duals[i] * jacobian[k];
       }
     }
-    return { x, sign, slacks: values, gradient, duals, jacobian, slopes, residuals };
+    return { solution, x, sign, slacks: values, gradient, duals, jacobian, slopes, residuals };
   }
 
   /** weight·∇²f + Σ multipliers[i]·∇²cᵢ. */

@@ -3,8 +3,11 @@ import { Graph, type Node, NONE } from "../core/graph";
 import { isKink, isOperator, Op } from "../core/operations";
 import { largest } from "../linalg/largest";
 import { byFirst, bySecond } from "../verify/partials";
-import { SLACK } from "./settings";
-import { magnitude } from "./sizes";
+import { SLACK, ZERO } from "./settings";
+import { magnitude, product } from "./sizes";
+
+/** One node less another, or less nothing. */
+type Gap = readonly [plus: Node, minus: Node];
 
 /** The gradient of an expression. A variable may be listed more than once, and its values then add up. */
 export interface Slopes {
@@ -24,9 +27,11 @@ export class Subgraph {
   /** The nodes that are variables, and those that are parameters. */
   readonly variables: Node[] = [];
   readonly parameters: Node[] = [];
-  /** The abs, min and max nodes that stand at their kinks, from the inside out. Each begins with its mean slope. */
+  /** The kinks and conditionals that stand where their pieces meet, from the inside out. A kink has its mean slope. */
   ties: Node[] = [];
   readonly values: Float64Array;
+  /** The sum of the absolute terms of each node, where there are kinks. */
+  private terms = new Float64Array(0);
   private readonly order: Int32Array;
   /** The derivative of each node in its first argument, and in its second. */
   private readonly first: Float64Array;
@@ -77,36 +82,56 @@ export class Subgraph {
       const b = right[node] === NONE ? 0 : values[right[node]];
       first[node] = byFirst(kind, values[left[node]], b, values[node]);
       second[node] = bySecond(kind, values[left[node]], b, values[node]);
-      if (isKink(kind)) kinks.push(node);
+      if (isKink(kind) || kind === Op.Norm || isBranch(kind)) kinks.push(node);
     }
     this.ties = [];
     if (kinks.length === 0) return this;
-    const terms = values.map(Math.abs);
+    const terms = (this.terms = values.map(Math.abs));
     for (const node of this.variables) terms[node] = Math.max(terms[node], sizes[left[node]] ?? 0);
     const termOf = (slope: number, node: Node): number => magnitude(slope * terms[node]);
     for (let node = 0; node < size; node++)
       if (isOperator(op[node]))
         terms[node] = termOf(first[node], left[node]) + termOf(second[node], right[node]);
-    this.ties = kinks.filter(
-      (node) => Math.abs(this.gapOf(node, values)) <= zero * (terms[left[node]] + (terms[right[node]] ?? 0)),
+    const sumOf = (gap: Gap, of: Float64Array, sign: number): number => of[gap[0]] + sign * (of[gap[1]] ?? 0);
+    this.ties = kinks.filter((node) =>
+      this.gapsOf(node).every((gap) => Math.abs(sumOf(gap, values, -1)) <= zero * sumOf(gap, terms, 1)),
     );
-    for (const tie of this.ties) this.settle(tie, 0);
+    for (const tie of this.ties) this.settle(tie, [0, 0]);
     return this;
   }
 
-  /** Gives a tie the slopes of the piece that holds when its gap (u of |u|, a − b of max and min) takes this sign. */
-  settle(tie: Node, sign: number): void {
-    const kind: Op = this.graph.op[tie];
-    this.first[tie] = kind === Op.Abs ? sign : (1 + (kind === Op.Min ? -sign : sign)) / 2;
-    this.second[tie] = kind === Op.Abs ? 0 : 1 - this.first[tie];
+  /** What is zero at a tie, and by its rate chooses the piece: u of |u|, a − b of max and min, a condition, a norm's terms. */
+  gapsOf(kink: Node): Gap[] {
+    const [kind, a, b] = [this.graph.op[kink], this.graph.left[kink], this.graph.right[kink]];
+    if (kind === Op.Norm)
+      return [
+        [a, NONE],
+        [b, NONE],
+      ];
+    return [[a, isBranch(kind) ? NONE : b]];
   }
 
-  /** Seeds for `reverse` that stand for the gap of a tie. */
-  seedGap(tie: Node): Float64Array {
-    const { left, right, size } = this.graph;
-    const seeds = new Float64Array(size);
-    seeds[left[tie]] += 1;
-    if (right[tie] !== NONE) seeds[right[tie]] -= 1;
+  /** Gives a tie the slopes of the piece that holds when its gaps move at these rates. A jump has an infinite slope. */
+  settle(tie: Node, rates: readonly number[]): void {
+    const { first, second, values } = this;
+    const kind: Op = this.graph.op[tie];
+    const sign = Math.sign(rates[0]);
+    if (kind === Op.Norm) [first[tie], second[tie]] = rates.map((rate) => rate / Math.hypot(...rates) || 0);
+    else if (kind === Op.Abs) first[tie] = sign;
+    else if (!isBranch(kind)) second[tie] = 1 - (first[tie] = (1 + (kind === Op.Min ? -sign : sign)) / 2);
+    else {
+      const holds = values[this.graph.left[tie]] >= 0;
+      const switches = sign === (holds ? -1 : 1);
+      second[tie] = Number((holds !== switches) === (kind === Op.When));
+      first[tie] = switches && this.jumpsAt(this.graph.left[tie]) ? Infinity : 0;
+    }
+  }
+
+  /** Seeds for `reverse` that stand for a gap. */
+  seedGap([plus, minus]: Gap): Float64Array {
+    const seeds = new Float64Array(this.graph.size);
+    seeds[plus] += 1;
+    if (minus !== NONE) seeds[minus] -= 1;
     return seeds;
   }
 
@@ -160,12 +185,17 @@ export class Subgraph {
     for (const node of this.parameters) if (left[node] === parameter) rates[node] = side;
     for (let node = 0, next = 0; node < size; node++) {
       if (!isOperator(op[node])) continue;
-      if (next < ties.length && node === ties[next])
-        this.settle(ties[next++], Math.sign(this.gapOf(node, rates)));
-      if (rates[left[node]] !== 0) rates[node] = first[node] * rates[left[node]];
-      if (right[node] !== NONE && rates[right[node]] !== 0) rates[node] += second[node] * rates[right[node]];
+      if (next < ties.length && node === ties[next]) {
+        const gaps = this.gapsOf(ties[next++]);
+        this.settle(
+          node,
+          gaps.map(([plus, minus]) => rates[plus] - (rates[minus] ?? 0)),
+        );
+      }
+      rates[node] = product(first[node], rates[left[node]]);
+      if (right[node] !== NONE) rates[node] += product(second[node], rates[right[node]]);
     }
-    for (const tie of ties) this.settle(tie, 0);
+    for (const tie of ties) this.settle(tie, [0, 0]);
     return rates;
   }
 
@@ -181,8 +211,20 @@ export class Subgraph {
     return this.variables.every((node) => Math.abs(adjoints[node]) <= SLACK.most * terms[node]);
   }
 
-  private gapOf(kink: Node, values: Float64Array): number {
-    const { left, right } = this.graph;
-    return values[left[kink]] - (right[kink] === NONE ? 0 : values[right[kink]]);
+  /** Whether the branches of an ifElse on this condition differ in value. */
+  private jumpsAt(condition: Node): boolean {
+    const { op, left, right } = this.graph;
+    const ends = this.ties.filter((tie) => isBranch(op[tie]) && left[tie] === condition);
+    let [jump, size] = [0, 0];
+    for (const tie of ends) {
+      jump += (op[tie] === Op.When ? 1 : -1) * this.values[right[tie]];
+      size += this.terms[right[tie]];
+    }
+    return !(Math.abs(jump) <= ZERO * size);
   }
+}
+
+/** The two halves of an ifElse: a branch's value where it is taken, and 0 elsewhere. */
+function isBranch(kind: Op): boolean {
+  return kind === Op.When || kind === Op.Unless;
 }

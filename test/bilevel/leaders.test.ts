@@ -120,8 +120,6 @@ describe("several leaders", () => {
 
   it("refuse what has no meaning for them", () => {
     const { model, output } = market(2, 1);
-    const tax = model.param(0);
-    expect(() => model.solve().sensitivity(output[0], tax)).toThrow(/leaders/);
     expect(() => model.toNl()).toThrow(/leaders/);
     model.minimize(output[0]);
     expect(() => model.solve()).toThrow(/objective of its own/);

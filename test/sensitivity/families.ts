@@ -5,6 +5,9 @@ import {
   exp,
   type Expr,
   log,
+  logSumExp,
+  norm,
+  piecewise,
   Model,
   type Parameter,
   type Scope,
@@ -119,6 +122,21 @@ export const SMOOTH: Record<string, (b: Builder) => Expr> = {
     b.model.constraint(sum(flows).eq(b.param(1, 2)));
     return sum(links, ({ load, time }) => load.mul(time));
   },
+  "a group lasso with a smooth maximum and a curve"(b) {
+    const x = times(4, () => b.variable(b.model, -Infinity));
+    const curve = piecewise(x[3], [
+      [-1, b.param(1, 2)],
+      [0, 0],
+      [1, b.param(0, 1)],
+    ]);
+    const penalty = norm(x.slice(0, 2)).mul(b.param(0, 3)).add(logSumExp(x)).add(curve);
+    b.model.minimize(
+      sum(x, (v) => v.sub(b.param(-1, 2)).square())
+        .add(penalty)
+        .mul(b.unit()),
+    );
+    return b.mix([...x, norm(x.slice(0, 2)), curve]);
+  },
   "logit shares, of which some are tiny"(b) {
     const shares = times(3, () => b.variable(b.model));
     const noise = b.param(0.05, 0.2);
@@ -127,6 +145,16 @@ export const SMOOTH: Record<string, (b: Builder) => Expr> = {
     return b.mix(shares);
   },
 };
+
+/** Several leaders take many solves, so they have a test of their own. */
+export function leaders(b: Builder): Expr {
+  const firms = [b.model.player(), ...times(b.random() < 0.3 ? 1 : 2, () => b.model.leader())];
+  const q = firms.map((firm) => b.variable(firm));
+  const price = b.param(10).sub(sum(q));
+  firms.forEach((firm, i) => firm.maximize(price.sub(b.param(0, 2)).mul(q[i]).sub(q[i].pow(3).div(50))));
+  const cap = firms[1].constraint(q[1].le(b.param(2, 5)));
+  return b.mix([...q, price.square(), cap.dual]);
+}
 
 export const KINKED: Record<string, (b: Builder) => Expr> = {
   "a projection onto a degenerate polytope"(b) {

@@ -1,8 +1,21 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { abs, type Expr, expr, log, max, Model, ModelError, type SolveOptions, sqrt, sum } from "../../dsl";
+import {
+  abs,
+  type Expr,
+  expr,
+  ifElse,
+  log,
+  norm,
+  max,
+  Model,
+  ModelError,
+  type SolveOptions,
+  sqrt,
+  sum,
+} from "../../dsl";
 import { expectClose, expectSolved } from "../support/solved";
-import { Builder, KINKED, SMOOTH, times } from "./families";
+import { Builder, KINKED, leaders, SMOOTH, times } from "./families";
 
 const STEP = 1e-5;
 
@@ -64,6 +77,18 @@ describe("a gradient", () => {
         expectClose(found, (sides[0] + sides[1]) / 2, 1e-3);
     });
     fc.assert(property, { seed: 3, numRuns: 2 });
+  });
+
+  it("agrees with central differences and sensitivities over leaders", () => {
+    for (const [seed, spread] of [
+      [1, 0],
+      [2, 3],
+      [3, 0],
+    ])
+      for (const { found, sides, sensitivity } of compare(leaders, seed, spread)) {
+        expectClose(found, (sides[0] + sides[1]) / 2, 1e-3);
+        expectClose(found, sensitivity());
+      }
   });
 
   it("holds the integers of a global solution fixed", async () => {
@@ -198,6 +223,25 @@ describe("a sensitivity", () => {
       expectClose(model.solve().sensitivity(x, values), jacobian, 1e-5);
     },
   );
+
+  it("takes each side of a norm at zero and of a conditional, and none across a jump", () => {
+    const model = new Model();
+    const p = model.param("p", 0);
+    const x = model.var("x");
+    model.minimize(x.sub(ifElse(p.ge(0), p.mul(3), p)).square());
+    const result = model.solve();
+    const sides = [norm([x, p.mul(4)]), ifElse(x.ge(0), x.mul(2), x.neg()), ifElse(x.ge(0), x, 1)].map(
+      (of) => {
+        const { left, right } = result.sensitivityReport(of, p);
+        return [left, right];
+      },
+    );
+    expectClose(sides, [
+      [-Math.sqrt(17), 5],
+      [-1, 6],
+      [NaN, 3],
+    ]);
+  });
 
   it("does not take a small value for zero because of a huge bound", () => {
     const model = new Model();
