@@ -1,5 +1,6 @@
 import type * as tf from "@tensorflow/tfjs-core";
 import { loadTfjs } from "../../src/autodiff/load-tfjs";
+import { parameterValues } from "../../src/core/problem";
 import { runSync } from "../../src/core/steps";
 import { ModelError } from "../../src/errors";
 import { checkArity } from "../arity";
@@ -96,7 +97,7 @@ class Batches {
       );
     const results: Result[] = [];
     for (let row = 0; row * indices.length < entries.length; row++) {
-      const values = Float64Array.from(model.store.parameters, ({ value }) => value);
+      const values = parameterValues(model.store);
       indices.forEach((index, k) => (values[index] = entries[row * indices.length + k]));
       const bad = values.findIndex((value) => !Number.isFinite(value));
       if (bad >= 0)

@@ -34,6 +34,8 @@ export class Lowered {
   private parameters: Float64Array = new Float64Array(0);
   /** What the present scales were chosen for. Most paths of a solve begin at the same point. */
   private scaledFor: { x: Float64Array; slopes: SlopeRanges; units: Units } | undefined = undefined;
+  /** The units of the present scales, if those are the engine's. They outlast a change of parameters. */
+  private scaledIn: Units | undefined = undefined;
 
   constructor(
     readonly problem: Problem,
@@ -110,6 +112,12 @@ export class Lowered {
     );
   }
 
+  /** Whether the present scales, which may be for other parameters, are in today's units and fit the point x. */
+  hasScalesFor(x: Float64Array): boolean {
+    if (this.scaledIn !== this.units || this.hasShrunk(x)) return false;
+    return this.layout.variables.every((j, k) => Math.abs(this.functions.inUnits(k, x[j])) <= TOLERATED);
+  }
+
   setParameters(parameters: Float64Array): void {
     this.parameters = parameters;
     this.scaledFor = undefined;
@@ -143,6 +151,7 @@ export class Lowered {
       this.scaleVariables(x, slopes);
       this.scaleFunctions(x, slopes);
       this.scaledFor = { x: x.slice(), slopes, units };
+      this.scaledIn = slopes === NARROW ? units : undefined;
     }
     this.start = this.place(x);
     pushInside(this.program, this.start, margin, this.layout.variables.length);

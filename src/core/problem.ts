@@ -151,8 +151,11 @@ export function senseOf({ objective }: { readonly objective?: Objective }): 1 | 
   return objective?.sense === "maximize" ? -1 : 1;
 }
 
-export function parameterValues(problem: Problem): Float64Array {
-  return Float64Array.from(problem.parameters, (parameter) => parameter.value);
+export function parameterValues({ parameters }: Pick<Problem, "parameters">): Float64Array {
+  // Each solve calls this, and `Float64Array.from` takes several times as long.
+  const values = new Float64Array(parameters.length);
+  for (let k = 0; k < values.length; k++) values[k] = parameters[k].value;
+  return values;
 }
 
 export function holdsInteger(lower: number, upper: number): boolean {

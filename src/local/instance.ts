@@ -42,7 +42,12 @@ export class Instance implements Context {
     const began = beginPhase();
     lowered.prepare(x, NARROW, margin);
     endPhase("lowering", began);
-    this.monitor.objectiveFactor = 1 / lowered.functions.objectiveScale;
+    this.keepScales();
+  }
+
+  /** Goes on with the scales that the Program has, which may be those of an earlier solve. */
+  keepScales(): void {
+    this.monitor.objectiveFactor = 1 / this.forms.lowered.functions.objectiveScale;
   }
 
   judge(run: Run): Candidate {

@@ -1,7 +1,7 @@
 import type { Outcome } from "../core/outcome";
 import type { Settings } from "../core/settings";
 
-/** A parameter that moves by less than this share of itself leaves a solution worth following. */
+/** A parameter that moves by less than this share of its larger value leaves a solution worth following. */
 const SMALL_CHANGE = 0.1;
 
 /** The last solution of a model, which a solve follows without being asked when the parameters have changed a little. */
@@ -13,7 +13,10 @@ export class Memory {
   recall(settings: Settings, parameters: ArrayLike<number>): Outcome | undefined {
     const { last, anchor } = this;
     if (!last || !isPlain(settings)) return undefined;
-    const isNear = anchor.every((was, k) => Math.abs(parameters[k] - was) <= SMALL_CHANGE * Math.abs(was));
+    const isNear = anchor.every(
+      (was, k) =>
+        Math.abs(parameters[k] - was) <= SMALL_CHANGE * Math.max(Math.abs(was), Math.abs(parameters[k])),
+    );
     return isNear && anchor.some((was, k) => parameters[k] !== was) ? last : undefined;
   }
 

@@ -50,14 +50,17 @@ export function* solveFromSolution(
   const { forms, monitor, settings } = instance;
   const { lowered, path } = forms;
   const { program } = lowered;
-  instance.prepare(lowered.startOf(from.x));
+  // Only the solution of an earlier solve comes with parameters of its own.
+  const isInherited = parameters !== instance.parameters;
+  if (isInherited && settings.previous && lowered.hasScalesFor(from.x)) instance.keepScales();
+  else instance.prepare(lowered.startOf(from.x));
   // The slacks and the active set are those of the earlier parameters, for which they were exact.
   lowered.setParameters(parameters);
   const point = lowered.pointOf(from);
   const active = activeSetAt(program, point);
   lowered.setParameters(instance.parameters);
   const box = nearestBranch(program, point.x);
-  const set = new WorkingSet(program, box, active, true);
+  const set = new WorkingSet(program, box, active, true, isInherited);
   const finished = yield* path.finisher.finish(point, set, tolerance, monitor);
   const saddle = finished && (finished.saddle || path.finisher.hidesSaddle(set, tolerance));
   const quick = finished && (yield* instance.conclude({ ...finished, saddle }));

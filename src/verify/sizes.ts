@@ -79,9 +79,9 @@ export class Sizes {
   /** Whether it passes both tests. */
   allows(k: number, error: number): boolean {
     if (error <= 0 || !this.isSmall(k, error)) return error <= 0;
-    if (error <= TOLERANCE * this.of(k)) return true;
-    // The probes move no constant and no fixed variable, whose terms are rounded too.
-    return this.capped === this.variables && error <= NOISE * this.termsAsWritten(k);
+    // The probes move no constant and no fixed variable, whose terms are rounded too. They also cost more.
+    if (this.capped === this.variables && error <= NOISE * this.termsAsWritten(k)) return true;
+    return error <= TOLERANCE * this.of(k);
   }
 
   /** The same for a variable's distance from a bound. */

@@ -113,14 +113,15 @@ export class Finisher {
             ? this.result(set, feasibility)
             : undefined;
         }
-        if (error > 0.5 * best) setbacks++;
+        // A variable that enters may overshoot, and then returns at a linear rate. That still beats a new path.
+        if (error > 0.5 * (set.isInherited ? last : best)) setbacks++;
         if (setbacks > FINISH.mostSetbacks || taken >= FINISH.mostSteps || !(error < FINISH.hopelessError))
           return undefined;
         best = Math.min(best, error);
       }
       last = error;
       if (monitor.halt()) return undefined;
-      this.assemble(set, Math.min(error, 1));
+      this.assemble(set, Math.min(error, 1) * (set.isInherited ? FINISH.inheritedWeight : 1));
       if (!kkt.factor(0) && !kkt.correctInertia(0)) return undefined;
       this.step();
     }

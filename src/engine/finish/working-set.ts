@@ -10,12 +10,16 @@ export class WorkingSet {
   changes = 0;
   private readonly swaps: Uint8Array;
 
-  /** `maySwap` says that `box` is a branch of the Program's pairs, and may be left for another. */
+  /**
+   * `maySwap` says that `box` is a branch of the Program's pairs, and may be left for another. `isInherited` says that
+   * the set is that of a solution for other parameters, and no guess from a path that could go on instead.
+   */
   constructor(
     private readonly program: Program,
     public box: Box,
     readonly active: ActiveSet,
     maySwap: boolean,
+    readonly isInherited = false,
   ) {
     const { ySide, wSide, isFlat } = program;
     this.swaps = bytes(maySwap ? ySide.length : 0);
