@@ -11,6 +11,10 @@ interface Case {
   readonly loss: Expr;
 }
 
+const FIRMS = 10;
+/** A case is repeated no more once its solves have taken this many milliseconds. */
+const PATIENCE = 5000;
+
 const draws = (count: number, scale: number, stream: number): number[] => {
   const random = randomStream(1, stream);
   return Array.from({ length: count }, () => scale * random());
@@ -26,15 +30,23 @@ const FAMILIES: Readonly<Record<string, (count: number) => Case>> = {
     model.minimize(sum(x, (entry, i) => entry.sub(parameters[i]).square()));
     return { model, parameters, loss: dot(draws(count, 1, 1), x) };
   },
-  /** Firms with their costs as parameters, of which some stay out of the market. */
+  /** Ten firms in many markets, each with a cost there and a capacity over all of them. */
   cournot(count: number): Case {
     const model = new Model();
-    const parameters = model.params("cost", draws(count, 10, 0));
-    const firms = parameters.map(() => model.player());
-    const q = firms.map((firm) => firm.var({ lower: 0 }));
-    const price = sum(q).div(-count).add(10);
-    firms.forEach((firm, i) => firm.maximize(price.sub(parameters[i]).mul(q[i]).sub(q[i].square())));
-    return { model, parameters, loss: dot(draws(count, 1, 1), q) };
+    const markets = Math.ceil(count / FIRMS);
+    const costs = Array.from({ length: FIRMS }, (_, i) => model.params(draws(markets, 10, 2 + i)));
+    const firms = costs.map(() => model.player());
+    const q = firms.map((firm) => firm.vars(markets, { lower: 0 }));
+    const prices = q[0].map((_, k) =>
+      sum(q, (own) => own[k])
+        .neg()
+        .add(10),
+    );
+    firms.forEach((firm, i) => {
+      firm.maximize(sum(q[i], (sold, k) => prices[k].sub(costs[i][k]).mul(sold)));
+      firm.constraint(sum(q[i]).le(markets / 2));
+    });
+    return { model, parameters: costs.flat(), loss: dot(draws(FIRMS * markets, 1, 1), q.flat()) };
   },
   /** A string over an obstacle, with a load at each point, as a complementarity problem. */
   obstacle(count: number): Case {
@@ -68,7 +80,7 @@ function milliseconds(work: () => unknown): number {
 /** Each gradient is that of a fresh result. The first solve and the first gradient include their compilation. */
 function measure({ model, parameters, loss }: Case, repeats: number): Row {
   const [solves, gradients]: number[][] = [[], []];
-  for (let k = 0; k <= repeats; k++) {
+  for (let k = 0; k < 2 || (k <= repeats && solves.reduce((sum, time) => sum + time) < PATIENCE); k++) {
     let result: Result;
     solves.push(milliseconds(() => (result = model.solve({ warmStart: false }))));
     gradients.push(milliseconds(() => result.gradient(loss, parameters)));
