@@ -23,12 +23,15 @@ import { GLOBAL } from "../settings";
 import { pathTo, Tree, type TreeNode } from "../tree";
 import { NodeRelaxation, type Solved } from "./node-relaxation";
 import type { Quantities } from "./quantities";
+import { FOLLOWERS } from "./settings";
+import type { Basis } from "./tableau";
 import { fixedByReducedCosts, tightenRoot } from "./tightening";
 import { descentRay } from "./ray";
 
-/** What a node's parent found to hold in it, and the record of its branch. */
+/** What a node's parent found to hold in it, the basis that it ended with, and the record of its branch. */
 interface Note {
   readonly implied: readonly Side[];
+  readonly basis?: Basis;
   readonly trial?: Pseudocost;
 }
 
@@ -95,10 +98,7 @@ export class BranchAndCut {
 
   /** No feasible point costs less. */
   get bound(): number {
-    const { costStep } = this.formulation;
-    const { bound } = this.tree;
-    const reachable = costStep > 0 ? costStep * Math.ceil(bound / costStep - GLOBAL.solverError) : bound;
-    return this.inProgram(Math.min(reachable, this.best));
+    return this.inProgram(Math.min(this.tree.bound, this.best));
   }
 
   get cost(): number {
@@ -112,17 +112,22 @@ export class BranchAndCut {
     const path = pathTo(node).flatMap(({ side, note }) => [side as Side, ...(note as Note).implied]);
     const implied: Side[] = [];
     this.nodes++;
+    this.relaxation.start = node.note?.basis;
     for (let round = 0, { bound } = node; ; round++) {
       if (bound >= this.cutoff || this.monitor.interruption()) return tree.close(bound);
       const held = [...path, ...implied];
       const bounds = this.boundsWith(held);
       const at: Solved = bounds ? yield* this.relaxation.solve(bounds, this.cutoff) : { bound: Infinity };
-      tree.raise((bound = Math.max(bound, at.bound)));
+      tree.raise((bound = Math.max(bound, this.reachable(at.bound))));
       if (round === 0 && node.note?.trial)
         this.branching.learn(node.note.trial, Math.min(at.bound, this.cutoff));
       const { values } = at;
       if (!bounds || bound >= this.cutoff) return tree.close(bound);
-      if (!values) return this.splitBlindly(node, bound, bounds, bounds.lower, implied);
+      const note = {
+        implied,
+        basis: this.nodes < FOLLOWERS.nodesWithBasis ? this.relaxation.basis : undefined,
+      };
+      if (!values) return this.splitBlindly(node, bound, bounds, bounds.lower, note);
       if (at.duals) implied.push(...fixedByReducedCosts(this.formulation, bounds, at, this.worthwhile));
 
       const candidates = this.candidatesAt(values, bounds);
@@ -139,9 +144,9 @@ export class BranchAndCut {
         continue;
       }
       if (objection)
-        return this.split(node, [objection[0], this.quantities.opposite(objection[0])], bound, implied);
-      if (candidates.length === 0) return this.splitBlindly(node, bound, bounds, values, implied);
-      return yield* this.branch(node, bound, visit, at.cost, held, implied);
+        return this.split(node, [objection[0], this.quantities.opposite(objection[0])], bound, note);
+      if (candidates.length === 0) return this.splitBlindly(node, bound, bounds, values, note);
+      return yield* this.branch(node, bound, visit, at.cost, held, note);
     }
   }
 
@@ -228,6 +233,12 @@ export class BranchAndCut {
     return this.best - this.formulation.costStep * (1 - GLOBAL.stepMargin);
   }
 
+  /** Rounded up to a cost that occurs. Of nodes that so tie the deepest goes first, whose basis is the nearest. */
+  private reachable(bound: number): number {
+    const { costStep } = this.formulation;
+    return costStep > 0 ? costStep * Math.ceil(bound / costStep - GLOBAL.stepMargin) : bound;
+  }
+
   protected inProgram(cost: number): number {
     return this.formulation.costScale * cost + this.formulation.costOffset;
   }
@@ -286,11 +297,11 @@ export class BranchAndCut {
     visit: Visit,
     cost: number | undefined,
     held: readonly Side[],
-    implied: readonly Side[],
+    note: Note,
   ): Steps<void> {
     const candidates = this.preferred(visit.candidates);
     if (cost === undefined)
-      return this.split(node, byNearness(candidates[0].split, visit.values), bound, implied);
+      return this.split(node, byNearness(candidates[0].split, visit.values), bound, note);
     const boundWith = (side: Side): Steps<number> => this.boundWithin([...held, side]);
     const { sides, trials, gains, bounds } = yield* this.branching.choose(
       candidates,
@@ -300,8 +311,8 @@ export class BranchAndCut {
     );
     const [first, second] = (gains[0] <= gains[1] ? [0, 1] : [1, 0]).map((k) => ({
       side: sides[k],
-      bound: Math.max(bound, bounds[k]),
-      note: { implied, trial: bounds[k] === -Infinity ? trials[k] : undefined },
+      bound: Math.max(bound, this.reachable(bounds[k])),
+      note: { ...note, trial: bounds[k] === -Infinity ? trials[k] : undefined },
     }));
     this.tree.split(node, first, second);
   }
@@ -311,8 +322,7 @@ export class BranchAndCut {
     return bounds ? (yield* this.relaxation.solve(bounds, this.cutoff)).bound : Infinity;
   }
 
-  private split(node: TreeNode<Note>, sides: Split["sides"], bound: number, implied: readonly Side[]): void {
-    const note = { implied };
+  private split(node: TreeNode<Note>, sides: Split["sides"], bound: number, note: Note): void {
     this.tree.split(node, { side: sides[0], bound, note }, { side: sides[1], bound, note });
   }
 
@@ -322,13 +332,13 @@ export class BranchAndCut {
     bound: number,
     bounds: Bounds,
     values: ArrayLike<number>,
-    implied: readonly Side[],
+    note: Note,
   ): void {
     const finite = Array.from(values, (value) => (Number.isFinite(value) ? value : 0));
     const splits = openSplits(this.formulation, bounds, finite);
     if (splits.length === 0) return this.giveUp(bound);
     if (bound === -Infinity) this.failures++;
-    this.split(node, byNearness(mostViolated(splits, finite), finite), bound, implied);
+    this.split(node, byNearness(mostViolated(splits, finite), finite), bound, note);
   }
 
   private giveUp(bound: number): void {

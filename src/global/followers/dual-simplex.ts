@@ -2,7 +2,7 @@ import { largest } from "../../linalg/largest";
 import type { Bounds } from "../choices";
 import type { SparseVector } from "../proof/combination";
 import { FOLLOWERS } from "./settings";
-import { Tableau } from "./tableau";
+import { type Basis, Tableau } from "./tableau";
 
 /** "cutoff" ends a solve whose cost has risen too high. "unbounded" is the optimum within `reach`. */
 export type Ending = "optimal" | "cutoff" | "infeasible" | "unbounded" | "failed" | "paused";
@@ -26,7 +26,11 @@ export class DualSimplex {
   private readonly tableau: Tableau;
   /** The rows as they were last seen, their entries by column, and for each quantity the sizes of its entries. */
   private readonly rows: SparseVector[] = [];
-  private columns: { indices: number[]; values: number[] }[] = [];
+  private readonly columns = {
+    starts: new Int32Array(0),
+    rows: new Int32Array(0),
+    entries: new Float64Array(0),
+  };
   private readonly least: number[];
   private readonly norms: number[];
   private cost: Float64Array | undefined;
@@ -34,6 +38,7 @@ export class DualSimplex {
   private readonly at: Float64Array;
   private readonly from: Float64Array;
   private readonly to: Float64Array;
+  /** Scratch space for a list of slots. */
   private readonly eligible: Int32Array;
 
   constructor(private readonly n: number) {
@@ -41,19 +46,25 @@ export class DualSimplex {
     [this.least, this.norms] = [Array(n).fill(1), Array(n).fill(1)];
     [this.at, this.from, this.to] = [0, 1, 2].map(() => new Float64Array(n));
     this.eligible = new Int32Array(n);
-    this.columns = this.least.map(() => ({ indices: [], values: [] }));
+  }
+
+  get basis(): Basis {
+    return this.tableau.basis;
   }
 
   isActive(quantity: number): boolean {
     return this.tableau.slotOf[quantity] >= 0;
   }
 
-  /** Begins a solve from the last basis. Rows may have been added, or replaced by other objects. */
-  load(rows: readonly SparseVector[], cost: Float64Array, isAfresh: boolean): void {
+  /** Begins a solve from the last basis, or from `start` if that is far off. Rows may have been added, or replaced by other objects. */
+  load(rows: readonly SparseVector[], cost: Float64Array, isAfresh: boolean, start?: Basis): void {
     const { n, tableau } = this;
-    let mustFactor = isAfresh || tableau.pivots > FOLLOWERS.pivotsPerFactoring;
+    const isFar = !!start && tableau.distanceTo(start) > FOLLOWERS.farBasis * start.length;
+    let mustFactor = isAfresh || isFar || tableau.pivots > FOLLOWERS.pivotsPerFactoring;
+    let isChanged = !this.cost;
     for (let i = 0; i < rows.length; i++) {
       if (rows[i] === this.rows[i]) continue;
+      isChanged = true;
       this.setRow(i, rows[i]);
       const slot = (tableau.slotOf[n + i] ??= -1);
       if (slot < 0 || mustFactor) continue;
@@ -61,12 +72,13 @@ export class DualSimplex {
       if (Math.abs(row[slot]) > FOLLOWERS.stablePivot * largest(row)) tableau.pivot(n + i, slot);
       else mustFactor = true;
     }
+    if (isChanged) this.transpose();
     if (this.duals.length !== rows.length || this.values.length === 0) {
       const values = new Float64Array(n + rows.length);
       values.set(this.values);
       [this.values, this.duals] = [values, new Float64Array(rows.length)];
     }
-    if (mustFactor) tableau.factor();
+    if (mustFactor) tableau.factor(isFar ? start : undefined);
     if (mustFactor || cost !== this.cost) tableau.price(cost);
     this.cost = cost;
     this.pivots = 0;
@@ -107,28 +119,39 @@ export class DualSimplex {
   }
 
   /** How far a quantity may lie outside its bounds, at a point whose largest column is `size`. */
-  toleranceOf(quantity: number, size: number): number {
+  private toleranceOf(quantity: number, size: number): number {
     return FOLLOWERS.feasibility * this.least[quantity] + FOLLOWERS.rowRounding * this.norms[quantity] * size;
   }
 
   private setRow(i: number, row: SparseVector): void {
-    for (const j of this.rows[i]?.indices ?? []) {
-      const { indices, values } = this.columns[j];
-      const [e, last] = [indices.lastIndexOf(i), indices.length - 1];
-      [indices[e], values[e]] = [indices[last], values[last]];
-      indices.pop();
-      values.pop();
-    }
     let [least, squares] = [Infinity, 0];
-    row.indices.forEach((j, e) => {
-      const value = row.values[e];
-      this.columns[j].indices.push(i);
-      this.columns[j].values.push(value);
+    for (const value of row.values) {
       if (value !== 0) least = Math.min(least, Math.abs(value));
       squares += value * value;
-    });
+    }
     this.rows[i] = row;
     [this.least[this.n + i], this.norms[this.n + i]] = squares > 0 ? [least, Math.sqrt(squares)] : [1, 1];
+  }
+
+  private transpose(): void {
+    const { n, rows, columns } = this;
+    // Counted two places on, each start moves into its place as its column is filled.
+    const starts = (columns.starts = new Int32Array(n + 2));
+    for (const { indices } of rows) for (let e = 0; e < indices.length; e++) starts[indices[e] + 2]++;
+    for (let j = 2; j <= n + 1; j++) starts[j] += starts[j - 1];
+    if (columns.rows.length < starts[n + 1])
+      [columns.rows, columns.entries] = [
+        new Int32Array(2 * starts[n + 1]),
+        new Float64Array(2 * starts[n + 1]),
+      ];
+    for (let i = 0; i < rows.length; i++) {
+      const { indices, values } = rows[i];
+      for (let e = 0; e < indices.length; e++) {
+        const place = starts[indices[e] + 1]++;
+        columns.rows[place] = n + i;
+        columns.entries[place] = values[e];
+      }
+    }
   }
 
   /** Puts a slot at the end of its range that keeps the basis dual feasible. */
@@ -146,19 +169,23 @@ export class DualSimplex {
 
   /** Works out `values` from the slots, and returns the size of the largest column. */
   private evaluate(): number {
-    const { n, at, values, columns } = this;
+    const { n, at, values, eligible: nonzero } = this;
+    const { starts, rows, entries } = this.columns;
     const { slotOf, combinations } = this.tableau;
+    let count = 0;
+    for (let k = 0; k < n; k++) if (at[k] !== 0) nonzero[count++] = k;
     let size = 0;
     values.fill(0);
     for (let j = 0; j < n; j++) {
       let x = 0;
       if (slotOf[j] >= 0) x = at[slotOf[j]];
-      else for (let k = 0, combination = combinations[j]; k < n; k++) x += combination[k] * at[k];
+      else
+        for (let e = 0, combination = combinations[j]; e < count; e++)
+          x += combination[nonzero[e]] * at[nonzero[e]];
       if (x === 0) continue;
       values[j] = x;
       size = Math.max(size, Math.abs(x));
-      const { indices, values: entries } = columns[j];
-      for (let e = 0; e < indices.length; e++) values[n + indices[e]] += entries[e] * x;
+      for (let e = starts[j], end = starts[j + 1]; e < end; e++) values[rows[e]] += entries[e] * x;
     }
     return size;
   }

@@ -16,6 +16,7 @@ import { Relaxation, type Relaxed } from "../proof/relaxation";
 import { GLOBAL } from "../settings";
 import { DualSimplex } from "./dual-simplex";
 import { FOLLOWERS } from "./settings";
+import type { Basis } from "./tableau";
 
 export interface Solved extends Relaxed {
   /** The rows' multipliers, if they prove `bound` as they are. The next solve overwrites them. */
@@ -28,6 +29,8 @@ export interface Solved extends Relaxed {
  */
 export class NodeRelaxation {
   solves = 0;
+  /** Where the next solve may begin. */
+  start: Basis | undefined;
   private readonly dense: DualSimplex | undefined;
   private readonly sparse: Relaxation | undefined;
 
@@ -40,6 +43,10 @@ export class NodeRelaxation {
     const isSparse = highs && (n > FOLLOWERS.denseColumns || program.curvature.length > 0);
     this.dense = isSparse ? undefined : new DualSimplex(n);
     this.sparse = highs && new Relaxation({ highs, monitor }, program);
+  }
+
+  get basis(): Basis | undefined {
+    return this.dense?.basis;
   }
 
   dispose(): void {
@@ -59,7 +66,8 @@ export class NodeRelaxation {
     this.solves++;
     let best: Solved = { bound: -Infinity };
     for (let attempt = 0; dense && attempt <= FOLLOWERS.reaches.length; attempt++) {
-      dense.load(program.rows, program.cost, attempt > 0);
+      dense.load(program.rows, program.cost, attempt > 0, this.start);
+      this.start = undefined;
       const reach = FOLLOWERS.reaches[Math.max(0, attempt - 1)];
       const limit = attempt > 0 ? Infinity : cutoff + GLOBAL.solverError * (1 + Math.abs(cutoff));
       let ending = dense.run(bounds, limit, reach);

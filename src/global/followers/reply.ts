@@ -50,7 +50,7 @@ export function* bestReply(
     choice: tree.point?.slice(0, start.length),
     ray: tree.ray,
     isOptimal,
-    effort: tree.relaxation.solves + 1,
+    effort: tree.relaxation.solves + FOLLOWERS.setUpEffort,
   });
   try {
     tree.offer(start);

@@ -11,6 +11,10 @@ export const FOLLOWERS = {
   stablePivot: 1e-3,
   /** Errors in the tableau stay below the tolerances for about this many pivots. */
   pivotsPerFactoring: 300,
+  /** A node whose parent's basis differs from the last in this share of its entries is cheaper to begin from that. */
+  farBasis: 0.25,
+  /** Only so many nodes remember a basis, which is most of their memory. */
+  nodesWithBasis: 200_000,
   /** After this many pivots for each row and column, a solve is cycling: it picks rows at random, and later gives up. */
   orderlyPivots: 1,
   mostPivots: 20,
@@ -39,6 +43,8 @@ export const FOLLOWERS = {
   /** Replies to fractional points may take this share of the linear programs, after a first allowance. */
   probingShare: 0.1,
   firstProbing: 500,
+  /** Setting up a follower's program costs as much as this many. */
+  setUpEffort: 20,
   /** Rounds in which the leader's prices are fitted to a reply. */
   pricingRounds: 8,
 
@@ -53,7 +59,7 @@ export const FOLLOWERS = {
   /** A node is split after this many rounds of cuts at fractional points, which gain ever less. */
   cutRounds: 5,
   /** A clause with more children is branched on only where nothing is fractional. */
-  shortClause: 2,
+  shortClause: 6,
 
   /** A continuous leader must pass a threshold by this much, ten times what the verifier forgives, to forbid a reply. */
   clearance: 1e-5,

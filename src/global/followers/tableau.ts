@@ -1,6 +1,9 @@
 import type { SparseVector } from "../proof/combination";
 import { FOLLOWERS } from "./settings";
 
+/** The basic columns, and as many nonbasic rows. */
+export type Basis = readonly number[];
+
 /**
  * A basis of a linear program with n columns. Its quantities are the columns and then the rows. Of these, n are
  * nonbasic, each in a slot, and the basic columns and the cost are kept as dense combinations of the slots. Basic
@@ -75,11 +78,23 @@ export class Tableau {
     this.pivots++;
   }
 
-  /** Works the basis out afresh from the rows, by Gauss-Jordan elimination. A dependent row becomes basic. */
-  factor(): void {
+  get basis(): Basis {
+    const basis = this.basic.slice();
+    for (const quantity of this.nonbasic) if (quantity >= this.n) basis.push(quantity);
+    return basis;
+  }
+
+  /** How many entries of `basis` the present one lacks. */
+  distanceTo(basis: Basis): number {
+    return basis.reduce((count, q) => count + Number(q < this.n === this.slotOf[q] >= 0), 0);
+  }
+
+  /** Works a basis out afresh from the rows, by Gauss-Jordan elimination. A dependent row becomes basic. */
+  factor(basis: Basis = this.basis): void {
     const { n, nonbasic, slotOf } = this;
-    const active = nonbasic.filter((quantity) => quantity >= n);
-    const wanted = new Set(this.basic.splice(0));
+    const active = basis.filter((quantity) => quantity >= n);
+    const wanted = new Set(basis.filter((quantity) => quantity < n));
+    this.basic.length = 0;
     slotOf.fill(-1);
     for (let j = 0; j < n; j++) nonbasic[j] = slotOf[j] = j;
     for (const quantity of active) {
