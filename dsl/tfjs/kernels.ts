@@ -73,7 +73,12 @@ function zip(a: Grid, b: Grid, join: (x: Operand, y: Operand) => Operand): Grid 
 
 const combine = (op: Operator, a: Grid, b: Grid): Grid => zip(a, b, (x, y) => apply(op, x, y));
 
-function reduce(x: Grid, axis: Attributes["axis"], keep: boolean, fold: (group: Operand[]) => Operand): Grid {
+function reduce(
+  x: Grid,
+  axis: Attributes["axis"],
+  keepDims: boolean,
+  fold: (group: Operand[]) => Operand,
+): Grid {
   const rank = x.shape.length;
   const axes = [axis ?? [...x.shape.keys()]].flat().map((k) => (k < 0 ? k + rank : k));
   if (axes.some((k) => !(k in x.shape)))
@@ -82,7 +87,7 @@ function reduce(x: Grid, axis: Attributes["axis"], keep: boolean, fold: (group: 
   const groups = Array.from({ length: sizeOf(kept) }, (): Operand[] => []);
   x.items.forEach((item, k) => groups[sourceOf(k, x.shape, kept)].push(item));
   return {
-    shape: keep ? kept : x.shape.filter((_, k) => !axes.includes(k)),
+    shape: keepDims ? kept : x.shape.filter((_, k) => !axes.includes(k)),
     items: groups.map((group) => fold(group)),
   };
 }

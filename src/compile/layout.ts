@@ -46,7 +46,7 @@ export function layOut(problem: Problem, presolve: Presolve): Layout {
     variables.push(j);
   }
 
-  const keep = (source: number): void => {
+  const addRow = (source: number): void => {
     if (!absorbed[source] && (sourceLower[source] > -Infinity || sourceUpper[source] < Infinity))
       rows.push(source);
   };
@@ -69,15 +69,15 @@ export function layOut(problem: Problem, presolve: Presolve): Layout {
     return side < 0 ? -1 : 2 * position[side >> 1] + (side & 1);
   };
 
-  for (let i = 0; i < problem.rows.length; i++) keep(i);
+  for (let i = 0; i < problem.rows.length; i++) addRow(i);
   problem.pairs.forEach((pair, p) => {
     const body = bodyOf(problem, p);
     const partner = body + 1;
     const atLower = open[2 * p] === 1;
     const atUpper = open[2 * p + 1] === 1;
     if (!atLower && !atUpper) {
-      keep(body);
-      keep(partner);
+      addRow(body);
+      addRow(partner);
       return;
     }
     let yLower = atLower ? existingSide(partner, false, pair.lower) : 0;

@@ -28,15 +28,6 @@ export interface PathMark {
 
 export type Halt = "iteration-limit" | "time-limit" | "stopped";
 
-export interface Limits {
-  readonly maxIterations?: number;
-  /** Seconds. */
-  readonly timeLimit?: number;
-  readonly signal?: AbortSignal;
-  /** Return false to stop the run. */
-  readonly onIteration?: (iteration: Iteration) => boolean | void;
-}
-
 /** Limits for one part of a solve, counted from the start of the whole. */
 export interface Ceiling {
   readonly iterations: number;
@@ -134,15 +125,10 @@ export class Monitor {
 
   /** Reports a step that was taken, with the objective as the engine sees it. */
   record(step: Omit<Iteration, "iteration">): void {
-    const iteration: Iteration = {
+    const iteration = {
       iteration: ++this.iterations,
-      phase: step.phase,
+      ...step,
       objective: step.objective * this.objectiveFactor,
-      residual: step.residual,
-      optimality: step.optimality,
-      mu: step.mu,
-      penalty: step.penalty,
-      step: step.step,
     };
     if (this.history.length < HISTORY_LIMIT) this.history.push(iteration);
     this.observer?.(iteration);

@@ -1,4 +1,5 @@
 import type { Halt, Iteration, PathMark } from "./monitor";
+import type { Problem } from "./problem";
 
 export type Status =
   | "solved"
@@ -38,6 +39,26 @@ export interface Solution {
   readonly bodyDuals: Float64Array;
   readonly partnerDuals: Float64Array;
   readonly boundDuals: Float64Array;
+}
+
+/** The point x of `problem`, with `value` for every multiplier. */
+export function withoutDuals({ variables, rows, pairs }: Problem, x: Float64Array, value = 0): Solution {
+  const [boundDuals, rowDuals, bodyDuals, partnerDuals] = [variables, rows, pairs, pairs].map(({ length }) =>
+    new Float64Array(length).fill(value),
+  );
+  return { x, boundDuals, rowDuals, bodyDuals, partnerDuals };
+}
+
+/** A point of a rewritten problem, without the variables, rows and pairs that were appended to `problem`. */
+export function restrictedTo<T extends Solution>({ variables, rows, pairs }: Problem, point: T): T {
+  return {
+    ...point,
+    x: point.x.slice(0, variables.length),
+    boundDuals: point.boundDuals.slice(0, variables.length),
+    rowDuals: point.rowDuals.slice(0, rows.length),
+    bodyDuals: point.bodyDuals.slice(0, pairs.length),
+    partnerDuals: point.partnerDuals.slice(0, pairs.length),
+  };
 }
 
 /** A Solution and what the verifier made of it. */

@@ -1,4 +1,5 @@
 import { ModelError } from "../errors";
+import { shown } from "./shown";
 
 /** The parameters of Step 0 of Algorithm B, under the paper's names, and the choices that it leaves open. */
 export interface PaperOptions {
@@ -108,18 +109,10 @@ const RANGES: Readonly<Record<NumericOption, readonly [number, number]>> = {
   maxSteps: [0, Infinity],
 };
 
-function describe(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value);
-  if (Array.isArray(value)) return "an array";
-  return typeof value === "object" && value !== null ? "an object" : String(value);
-}
-
 /** Checks what a user gave as `paper` and fills in the defaults. Throws ModelError. */
 export function checkPaperOptions(given: unknown = {}): Required<PaperOptions> {
   if (typeof given !== "object" || given === null || Array.isArray(given)) {
-    throw new ModelError(
-      `The option "paper" must be an object such as { tau: 2.5 }, not ${describe(given)}.`,
-    );
+    throw new ModelError(`The option "paper" must be an object such as { tau: 2.5 }, not ${shown(given)}.`);
   }
   for (const [key, value] of Object.entries(given)) checkPaperOption(key, value);
   const chosen: Partial<PaperOptions> = Object.fromEntries(
@@ -148,14 +141,14 @@ export function checkPaperOption(key: string, value: unknown): void {
     );
   }
   const rule = value === undefined ? undefined : brokenRule(key as keyof PaperOptions, value);
-  if (rule) throw new ModelError(`The option "paper.${key}" must be ${rule}, not ${describe(value)}.`);
+  if (rule) throw new ModelError(`The option "paper.${key}" must be ${rule}, not ${shown(value)}.`);
 }
 
 /** What the option must be, if `value` is not that. */
 function brokenRule(name: keyof PaperOptions, value: unknown): string | undefined {
   if (name === "projection" || name === "hessian") {
     const choices: readonly unknown[] = CHOICES[name];
-    return choices.includes(value) ? undefined : choices.map(describe).join(" or ");
+    return choices.includes(value) ? undefined : choices.map(shown).join(" or ");
   }
   const [low, high] = RANGES[name];
   const whole = name === "maxSteps";

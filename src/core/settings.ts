@@ -1,4 +1,4 @@
-import type { Limits } from "./monitor";
+import type { Iteration } from "./monitor";
 import type { Outcome } from "./outcome";
 import type { PaperOptions } from "./paper-options";
 
@@ -15,7 +15,13 @@ export interface Progress {
 }
 
 /** The options of a solve, already checked. */
-export interface Settings extends Limits {
+export interface Settings {
+  readonly maxIterations?: number;
+  /** Seconds. */
+  readonly timeLimit?: number;
+  readonly signal?: AbortSignal;
+  /** Return false to stop the run. */
+  readonly onIteration?: (iteration: Iteration) => boolean | void;
   readonly method?: "default" | "paper";
   readonly paper?: Partial<PaperOptions>;
   /** "none" has the engine work in the model's own units, and in the variables' nominal sizes. */

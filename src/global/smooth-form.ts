@@ -1,7 +1,7 @@
 import type { CheckedSolver } from "../bilevel/checked-solver";
 import { expandKinks } from "../compile/kinks";
 import { evaluateNodes, reachable, variablesUnder } from "../core/evaluate";
-import type { Outcome, Solution } from "../core/outcome";
+import { type Outcome, restrictedTo, type Solution, withoutDuals } from "../core/outcome";
 import { type Problem, rootsOf } from "../core/problem";
 import type { Units } from "../core/units";
 import { verdictOn } from "../verify/verdict";
@@ -64,21 +64,16 @@ export class SmoothForm {
   /** What the verifier makes of a point, as an outcome over the players' conditions. */
   outcomeAt(solution: Solution): Outcome {
     const { parameters } = this;
-    const { graph, variables, rows, pairs } = this.solver.conditions.problem;
+    const { problem } = this.solver.conditions;
+    const { graph, rows } = problem;
     const judged = this.verifier.judge(solution, parameters);
-    const x = judged.x.slice(0, variables.length);
+    const point = restrictedTo(problem, judged);
+    const { x } = point;
     for (const [, variable] of this.idleDuals) x[variable] = 0;
     const reports = this.idleDuals.map(([i]) => rows[i].node);
     const values = reports.length > 0 ? evaluateNodes(graph, reachable(graph, reports), x, parameters) : [];
     this.idleDuals.forEach(([, variable], k) => (x[variable] = 0 - values[reports[k]]));
-    const point = {
-      ...judged,
-      x,
-      boundDuals: judged.boundDuals.slice(0, variables.length),
-      rowDuals: judged.rowDuals.slice(0, rows.length),
-      bodyDuals: judged.bodyDuals.slice(0, pairs.length),
-      partnerDuals: judged.partnerDuals.slice(0, pairs.length),
-    };
+
     const status = verdictOn(judged, "stalled");
     // Where the engine has the same problem, a strongly stationary point needs no polish.
     const isComplete =
@@ -98,12 +93,7 @@ export class SmoothForm {
     };
   }
 
-  /** The point `x`, with every multiplier at zero. */
   withoutDuals(x: Float64Array): Solution {
-    const { variables, rows, pairs } = this.problem;
-    const [boundDuals, rowDuals, bodyDuals, partnerDuals] = [variables, rows, pairs, pairs].map(
-      ({ length }) => new Float64Array(length),
-    );
-    return { x, boundDuals, rowDuals, bodyDuals, partnerDuals };
+    return withoutDuals(this.problem, x);
   }
 }

@@ -100,7 +100,7 @@ export class Prover {
   offer(point: Float64Array, cost: number): void {
     const { costScale, costOffset } = this.formulation;
     const own = (cost - costOffset) / costScale;
-    if (own < this.cutoff) this.keep(point, own);
+    if (own < this.cutoff) this.accept(point, own);
   }
 
   /** Closes or splits one node. */
@@ -222,10 +222,10 @@ export class Prover {
     }
     if (!rounded.values || rounded.cost === undefined || rounded.cost >= this.best) return;
     if (envelopes.errorAt(rounded.values) > GLOBAL.highsTolerance) return;
-    this.keep(rounded.values.slice(0, formulation.program.columns.length), rounded.cost);
+    this.accept(rounded.values.slice(0, formulation.program.columns.length), rounded.cost);
   }
 
-  private keep(point: Float64Array, cost: number): void {
+  private accept(point: Float64Array, cost: number): void {
     const sizes = new Map(
       Array.from(this.formulation.program.cost, ([key, value]) => [key, Math.abs(value)]),
     );

@@ -1,3 +1,4 @@
+import { shown } from "../../core/shown";
 import { ModelError } from "../../errors";
 
 const SPECIAL_NUMBERS: ReadonlyMap<unknown, number> = new Map([
@@ -5,9 +6,6 @@ const SPECIAL_NUMBERS: ReadonlyMap<unknown, number> = new Map([
   ["-Infinity", -Infinity],
   ["-0", -0],
 ]);
-
-/** Keeps a quoted value to about half a line. */
-const QUOTE_LENGTH = 40;
 
 /** An unchecked value with its place in the document, which every fault reports. */
 export class Cursor {
@@ -31,7 +29,7 @@ export class Cursor {
     return this.fault(
       this.value === undefined
         ? `is missing; it must be ${wanted}`
-        : `must be ${wanted}, but is ${show(this.value)}`,
+        : `must be ${wanted}, but is ${shown(this.value)}`,
     );
   }
 
@@ -50,7 +48,7 @@ export class Cursor {
     if (typeof value !== "object" || value === null || Array.isArray(value)) throw this.expected("an object");
     const stray = known && Object.keys(value).find((key) => !known.includes(key));
     if (stray !== undefined)
-      throw this.fault(`has the unknown field ${show(stray)}; it may have ${known?.join(", ")}`);
+      throw this.fault(`has the unknown field ${shown(stray)}; it may have ${known?.join(", ")}`);
     return this;
   }
 
@@ -69,7 +67,7 @@ export class Cursor {
   }
 
   oneOf<const T>(choices: readonly T[]): T {
-    if (!choices.includes(this.value as T)) throw this.expected(choices.map(show).join(" or "));
+    if (!choices.includes(this.value as T)) throw this.expected(choices.map(shown).join(" or "));
     return this.value as T;
   }
 
@@ -96,12 +94,4 @@ export class Cursor {
     if (typeof value === "number" && Number.isInteger(value) && value >= 0 && value < count) return value + 0;
     throw this.expected(`the index of ${what} (${count === 0 ? "there is none" : `0 to ${count - 1}`})`);
   }
-}
-
-function show(value: unknown): string {
-  if (typeof value === "string")
-    return JSON.stringify(value.length > QUOTE_LENGTH ? `${value.slice(0, QUOTE_LENGTH)}…` : value);
-  if (typeof value === "function") return "a function";
-  if (typeof value !== "object" || value === null) return String(value);
-  return Array.isArray(value) ? "an array" : "an object";
 }

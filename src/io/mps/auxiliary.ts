@@ -1,4 +1,5 @@
-import { isMaximum, type Line, linesOf, MpsError, quoted } from "./lines";
+import { shown } from "../../core/shown";
+import { isMaximum, type Line, linesOf, MpsError } from "./lines";
 import type { Matrix, MpsRow } from "./matrix";
 
 /** Both levels' columns and rows with the leader's objective, and the follower's part of them. */
@@ -63,7 +64,7 @@ function entriesOf(input: string | Uint8Array): Entries {
     let { words } = line;
     if (words[0].startsWith("@")) {
       const known = SECTIONS.find(([spelling]) => spelling.test(words[0]));
-      if (!known) throw line.fault(`there is no section ${quoted(words[0])}`);
+      if (!known) throw line.fault(`there is no section ${shown(words[0])}`);
       [section, words] = [known[1], words.slice(1)];
     }
     if (words.length === 0) continue;
@@ -87,7 +88,7 @@ function readKeywords(line: Line, words: readonly string[], entries: Entries): v
   for (let k = 0; k < words.length; k += 2) {
     const key = KEYWORDS.find((known) => known === words[k].toUpperCase());
     if (!key)
-      throw line.fault(`expected one of ${KEYWORDS.join(", ")} or an @ section, found ${quoted(words[k])}`);
+      throw line.fault(`expected one of ${KEYWORDS.join(", ")} or an @ section, found ${shown(words[k])}`);
     if (k + 1 === words.length) throw line.fault(`${key} has no value`);
     entries[key].push({ word: words[k + 1], line });
   }
@@ -97,7 +98,7 @@ function readKeywords(line: Line, words: readonly string[], entries: Entries): v
 function checkCount(count: Entry | undefined, list: readonly Entry[], what: string): void {
   if (!count) throw new MpsError("AUX", `it does not say how many ${what} the follower has`);
   if (count.line.finite(count.word) !== list.length)
-    throw count.line.fault(`${quoted(count.word)} ${what} are announced, but ${list.length} are listed`);
+    throw count.line.fault(`${shown(count.word)} ${what} are announced, but ${list.length} are listed`);
 }
 
 function maximizes({ word, line }: Entry): boolean {
@@ -118,8 +119,8 @@ function placesOf(
   for (const { word, line } of list) {
     const place = placeOf.get(byName ? word : String(Number(word)));
     const range = byName ? "" : `: the model has ${items.length}, counted from 0`;
-    if (place === undefined) throw line.fault(`there is no ${what} ${quoted(word)}${range}`);
-    if (places.has(place)) throw line.fault(`the ${what} ${quoted(word)} is listed twice`);
+    if (place === undefined) throw line.fault(`there is no ${what} ${shown(word)}${range}`);
+    if (places.has(place)) throw line.fault(`the ${what} ${shown(word)} is listed twice`);
     places.add(place);
   }
   return [...places];
@@ -136,8 +137,8 @@ function withInterdiction(file: Matrix, { IC, IB }: Entries): Matrix {
   if (IC.length !== n) throw line.fault(`the MPS file has ${n} columns, but there are ${IC.length} of IC`);
   const names = new Set(file.columns.map(({ name }) => name));
   const switches = file.columns.map(({ name, upper }) => {
-    if (upper === Infinity) throw line.fault(`${quoted(name)} needs an upper bound to be interdicted`);
-    if (names.has(`interdict_${name}`)) throw line.fault(`the name ${quoted(`interdict_${name}`)} is taken`);
+    if (upper === Infinity) throw line.fault(`${shown(name)} needs an upper bound to be interdicted`);
+    if (names.has(`interdict_${name}`)) throw line.fault(`the name ${shown(`interdict_${name}`)} is taken`);
     return { name: `interdict_${name}`, lower: 0, upper: 1, integer: true };
   });
   const shifted = (entries: ReadonlyMap<number, number>, sign: number): Map<number, number> =>

@@ -1,4 +1,5 @@
 import { checkHeap } from "../../core/heap";
+import { shown } from "../../core/shown";
 import { ModelError } from "../../errors";
 import { decodeText } from "../text";
 
@@ -6,8 +7,6 @@ import { decodeText } from "../text";
 export const MAX_MEGABYTES = 64;
 /** What a file's words, entries and graph take on the heap, for each of its bytes. */
 const HEAP_PER_BYTE = 12;
-/** Enough of a word to recognise it by. */
-const QUOTED_LENGTH = 40;
 
 /** Fortran writes its exponents with a D. */
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i;
@@ -40,9 +39,9 @@ export class Line {
   }
 
   finite(word: string): number {
-    if (!NUMBER.test(word)) throw this.fault(`expected a number, found ${quoted(word)}`);
+    if (!NUMBER.test(word)) throw this.fault(`expected a number, found ${shown(word)}`);
     const value = Number(word.replace(/d/i, "e"));
-    if (!Number.isFinite(value)) throw this.fault(`the number ${quoted(word)} is too large`);
+    if (!Number.isFinite(value)) throw this.fault(`the number ${shown(word)} is too large`);
     return value;
   }
 
@@ -67,12 +66,8 @@ export function* linesOf(input: string | Uint8Array, file: FileKind): Generator<
   }
 }
 
-export function quoted(word: string): string {
-  return JSON.stringify(word.length > QUOTED_LENGTH ? `${word.slice(0, QUOTED_LENGTH)}...` : word);
-}
-
 /** Whether a word such as MAX or MINIMIZE asks to maximise. */
 export function isMaximum(line: Line, word: string): boolean {
-  if (!/^(min|max)(imi[sz]e)?$/i.test(word)) throw line.fault(`expected MIN or MAX, found ${quoted(word)}`);
+  if (!/^(min|max)(imi[sz]e)?$/i.test(word)) throw line.fault(`expected MIN or MAX, found ${shown(word)}`);
   return /^max/i.test(word);
 }

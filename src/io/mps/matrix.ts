@@ -1,5 +1,6 @@
 import { holdsInteger } from "../../core/problem";
-import { isMaximum, type Line, linesOf, MpsError, quoted } from "./lines";
+import { shown } from "../../core/shown";
+import { isMaximum, type Line, linesOf, MpsError } from "./lines";
 
 export interface MpsColumn {
   readonly name: string;
@@ -94,7 +95,7 @@ class MatrixReader {
     else if (this.section === "COLUMNS") this.readColumn(line);
     else if (this.section === "RHS" || this.section === "RANGES") this.readSides(line, this.section);
     else if (this.section === "BOUNDS") this.readBound(line);
-    else throw line.fault(`expected a section such as ROWS, found ${quoted(words[0])}`);
+    else throw line.fault(`expected a section such as ROWS, found ${shown(words[0])}`);
     return true;
   }
 
@@ -120,7 +121,7 @@ class MatrixReader {
     const [type, name] = [line.words[0].toUpperCase(), line.words[1]];
     if (line.words.length !== 2 || !/^[NLGE]$/.test(type))
       throw line.fault("expected N, L, G or E, and a row's name without spaces");
-    if (this.rows.has(name)) throw line.fault(`the row ${quoted(name)} is declared twice`);
+    if (this.rows.has(name)) throw line.fault(`the row ${shown(name)} is declared twice`);
     this.rows.set(name, { type, entries: new Map() });
   }
 
@@ -138,7 +139,7 @@ class MatrixReader {
       );
     const j = this.columnOf.get(name) as number;
     for (const [{ entries }, rowName, word] of this.entriesOf(line, fields)) {
-      if (entries.has(j)) throw line.fault(`${quoted(name)} has a second entry in ${quoted(rowName)}`);
+      if (entries.has(j)) throw line.fault(`${shown(name)} has a second entry in ${shown(rowName)}`);
       entries.set(j, line.finite(word));
     }
   }
@@ -148,10 +149,10 @@ class MatrixReader {
     const hasSet = words.length % 2 === 1;
     if (hasSet) this.keepToOneSet(line, words[0]);
     for (const [row, name, word] of this.entriesOf(line, words.slice(Number(hasSet)))) {
-      if (row[section] !== undefined) throw line.fault(`${quoted(name)} has a second entry in ${section}`);
+      if (row[section] !== undefined) throw line.fault(`${shown(name)} has a second entry in ${section}`);
       const value = (row[section] = row.type === "N" ? line.finite(word) : line.limit(word));
       const { lower, upper } = sidesOf(row);
-      if (!(lower < Infinity && upper > -Infinity)) throw line.fault(`${quoted(name)} cannot reach ${value}`);
+      if (!(lower < Infinity && upper > -Infinity)) throw line.fault(`${shown(name)} cannot reach ${value}`);
     }
   }
 
@@ -159,7 +160,7 @@ class MatrixReader {
     const [type, ...fields] = line.words;
     const ends = BOUND_TYPES.get(type.toUpperCase());
     if (!ends)
-      throw line.fault(`expected one of ${[...BOUND_TYPES.keys()].join(", ")}, found ${quoted(type)}`);
+      throw line.fault(`expected one of ${[...BOUND_TYPES.keys()].join(", ")}, found ${shown(type)}`);
     const needsNumber = ends.length > 0;
     // The set's name may be left out, and a type that needs no number may have one.
     const hasSet = fields.length > 2 || (!needsNumber && this.columnOf.has(fields[1]));
@@ -169,7 +170,7 @@ class MatrixReader {
       throw line.fault(`expected a column's name${needsNumber ? " and a number" : ""} after ${type}`);
     const j = this.columnOf.get(name);
     if (j === undefined)
-      throw line.fault(`there is no column ${fields.slice(Number(hasSet)).map(quoted).join(" or ")}`);
+      throw line.fault(`there is no column ${fields.slice(Number(hasSet)).map(shown).join(" or ")}`);
     const change = ends(word === undefined ? NaN : line.limit(word));
     const column = Object.assign(this.columns[j], change);
     this.boundLines.set(column, line);
@@ -185,7 +186,7 @@ class MatrixReader {
     const hasRoom = integer ? holdsInteger(lower, upper) : lower <= upper;
     if (line && !(hasRoom && lower < Infinity && upper > -Infinity))
       throw line.fault(
-        `the bounds ${lower} and ${upper} leave ${quoted(name)} no ${integer ? "whole " : ""}value`,
+        `the bounds ${lower} and ${upper} leave ${shown(name)} no ${integer ? "whole " : ""}value`,
       );
   }
 
@@ -194,7 +195,7 @@ class MatrixReader {
       throw line.fault("expected one or two rows, each with a number, and names without spaces");
     return (fields.length === 2 ? [0] : [0, 2]).map((k) => {
       const row = this.rows.get(fields[k]);
-      if (!row) throw line.fault(`there is no row ${quoted(fields[k])}`);
+      if (!row) throw line.fault(`there is no row ${shown(fields[k])}`);
       return [row, fields[k], fields[k + 1]];
     });
   }
@@ -203,7 +204,7 @@ class MatrixReader {
     const first = this.sets.get(this.section) ?? name;
     this.sets.set(this.section, first);
     if (name !== first)
-      throw line.fault(`${this.section} has two sets, ${quoted(first)} and ${quoted(name)}; keep one`);
+      throw line.fault(`${this.section} has two sets, ${shown(first)} and ${shown(name)}; keep one`);
   }
 }
 

@@ -5,7 +5,7 @@ import { plainBytes } from "../text";
 import { BinaryScanner } from "./binary-scanner";
 import { type Header, readHeader } from "./header";
 import { type NameFiles, type Names, namesInHeader, readNames, withComments } from "./names";
-import { PairSide, readSegments, type Segments } from "./segments";
+import { PairSide, SegmentReader, type Segments } from "./segments";
 import { rowsOfSets } from "./sets";
 import { TextScanner } from "./text-scanner";
 
@@ -39,7 +39,7 @@ export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, ob
   const scanner =
     header.form === "text" ? text : new BinaryScanner(bytes, text.position, header.form === "little-endian");
   const names = readNames(header, nameFiles);
-  const segments = readSegments(scanner, header, names);
+  const segments = new SegmentReader(scanner, header, names).read();
   const [rows, columns] = namesInHeader(header) ?? [segments.ranges.comments, segments.bounds.comments];
   const named = withComments(names, nameFiles, columns, rows);
   const chosen = (objective ?? Math.min(1, header.objectives)) - 1;

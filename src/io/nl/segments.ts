@@ -62,11 +62,7 @@ const unbounded = (length: number): Ranges => ({
 });
 
 /** Reads the segments, which may come in any order, and checks that they add up to what the header declares. */
-export function readSegments(scanner: Scanner, header: Header, names: Names): Segments {
-  return new SegmentReader(scanner, header, names).read();
-}
-
-class SegmentReader {
+export class SegmentReader {
   private readonly out: Segments;
   private readonly expressions: ExpressionReader;
   private readonly linearBodies: Int32Array;
@@ -140,7 +136,8 @@ class SegmentReader {
         return this.values("constraint", this.out.duals);
       case "k":
       case "K":
-        return this.columnCounts();
+        // The lengths of the columns, which the J segments imply.
+        return this.records(readCount(this.scanner), () => this.scanner.integer());
       case "S":
         return this.suffix();
       case "F":
@@ -227,23 +224,18 @@ class SegmentReader {
 
   private values(what: string, values: Float64Array): void {
     const { scanner } = this;
-    const count = readCount(scanner);
-    scanner.endLine();
-    for (let k = 0; k < count; k++) {
+    this.records(readCount(scanner), () => {
       const index = readIndex(scanner, values.length, what);
       values[index] = readFinite(scanner, "a starting value");
-      scanner.endLine();
-    }
+    });
   }
 
-  /** The J segments say the same again. */
-  private columnCounts(): void {
-    const { scanner } = this;
-    const count = readCount(scanner);
-    scanner.endLine();
+  /** Ends a segment's first line, and reads each of its `count` further lines. */
+  private records(count: number, read: () => void): void {
+    this.scanner.endLine();
     for (let k = 0; k < count; k++) {
-      scanner.integer();
-      scanner.endLine();
+      read();
+      this.scanner.endLine();
     }
   }
 
@@ -253,15 +245,13 @@ class SegmentReader {
     const kind = scanner.integer();
     const count = readCount(scanner);
     const name = scanner.word();
-    scanner.endLine();
     const target = kind & (REAL_SUFFIX - 1);
     const size = [header.variables, header.constraints, header.objectives, 1][target];
-    for (let k = 0; k < count; k++) {
+    this.records(count, () => {
       const index = readIndex(scanner, size, ["variable", "constraint", "objective", "problem"][target]);
       const value = kind & REAL_SUFFIX ? scanner.real() : scanner.integer();
       if ((name === "sosno" || name === "ref") && target === 0) this.out.sets[name].set(index, value);
-      scanner.endLine();
-    }
+    });
   }
 
   private checkComplete(): void {
