@@ -14,7 +14,7 @@ export type Instruction = { readonly at: number } & (
 );
 
 /** Code that leaves one value on the stack for each side of the comparisons. */
-export interface Template {
+export interface ParsedTemplate {
   readonly code: readonly Instruction[];
   readonly comparisons: readonly Comparison[];
   readonly source: string;
@@ -63,7 +63,7 @@ export function templateError(source: string, at: number, problem: string): Mode
   );
 }
 
-export function parseTemplate(strings: readonly string[], arities: Arities): Template {
+export function parseTemplate(strings: readonly string[], arities: Arities): ParsedTemplate {
   return new Parser(strings, arities).parse();
 }
 
@@ -101,7 +101,7 @@ class Parser {
     this.source = strings.join(HOLE);
   }
 
-  parse(): Template {
+  parse(): ParsedTemplate {
     const comparisons = this.sides();
     if (this.tokens[this.next].kind !== "end") throw this.unexpected("an operator");
     return { code: this.code, comparisons, source: this.source };

@@ -16,7 +16,7 @@ import {
 } from "./expr";
 import { constant, max, min, relu } from "./functions";
 import { dot, prod, sum } from "./sums";
-import { type Instruction, parseTemplate, type Template, templateError } from "./template-parser";
+import { type Instruction, parseTemplate, type ParsedTemplate, templateError } from "./template-parser";
 
 /**
  * What `expr` returns: a Relation if the text has a comparison, and otherwise an Expr. TypeScript cannot
@@ -77,7 +77,7 @@ const FUNCTIONS: ReadonlyMap<string, Callable> = new Map([
 ]);
 
 /** JavaScript passes the same frozen strings each time a template is evaluated, so each is parsed once. */
-const parsed = new WeakMap<readonly string[], Template>();
+const parsed = new WeakMap<readonly string[], ParsedTemplate>();
 
 /**
  * An expression or a relation in ordinary notation: expr`(${x} - 5)^2 + exp(${y}) <= 7`.
@@ -103,7 +103,7 @@ export function expr(
   return compare(stack, comparisons) as Formula;
 }
 
-function templateOf(strings: readonly string[], valueCount: number): Template {
+function templateOf(strings: readonly string[], valueCount: number): ParsedTemplate {
   if (!Array.isArray(strings) || strings.length !== valueCount + 1)
     throw expected("The argument of expr", "a template", strings, "Write expr`${x} + 1`, with no brackets.");
   let template = parsed.get(strings);

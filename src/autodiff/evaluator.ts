@@ -30,7 +30,7 @@ export function createEvaluator(
 }
 
 /** How much has been computed at the current point. */
-enum Stage {
+enum Order {
   Values,
   First,
   Second,
@@ -50,7 +50,7 @@ class CircuitEvaluator implements Evaluator {
   private costly: boolean | undefined = undefined;
   private sparseHessian: SparseHessian | undefined = undefined;
   private product: HessianProduct | undefined = undefined;
-  private stage = Stage.Values;
+  private stage = Order.Values;
   private gradientsAreCurrent = false;
 
   constructor(private readonly circuit: Circuit) {
@@ -84,13 +84,13 @@ class CircuitEvaluator implements Evaluator {
   }
 
   values(x: Float64Array, rows: Float64Array): number {
-    this.stage = Stage.Values;
+    this.stage = Order.Values;
     this.gradientsAreCurrent = false;
     return this.circuit.evaluate(x, rows);
   }
 
   derivatives(gradient: Float64Array, jacobian: Float64Array): void {
-    this.reach(Stage.First);
+    this.reach(Order.First);
     const { workspace, board, adjoint } = this.circuit;
     workspace.code.lastGradient(board, this.objectiveGates, adjoint);
     gradient.set(workspace.view(adjoint, this.n));
@@ -99,20 +99,20 @@ class CircuitEvaluator implements Evaluator {
 
   hessian(weight: number, multipliers: Float64Array, out: Float64Array): void {
     const hessian = this.needHessian();
-    this.reach(Stage.Second);
+    this.reach(Order.Second);
     if (this.hessianGradients) this.hessianGradients.update();
     else this.currentGradients();
     hessian.evaluate(weight, multipliers, out);
   }
 
   hessianVector(weight: number, multipliers: Float64Array, vector: Float64Array, out: Float64Array): void {
-    this.reach(Stage.Second);
+    this.reach(Order.Second);
     (this.product ??= new HessianProduct(this.circuit)).multiply(weight, multipliers, vector, out);
   }
 
-  private reach(stage: Stage): void {
-    if (this.stage < Stage.First) this.circuit.differentiate();
-    if (this.stage < Stage.Second && stage === Stage.Second) this.circuit.differentiateTwice();
+  private reach(stage: Order): void {
+    if (this.stage < Order.First) this.circuit.differentiate();
+    if (this.stage < Order.Second && stage === Order.Second) this.circuit.differentiateTwice();
     if (this.stage < stage) this.stage = stage;
   }
 

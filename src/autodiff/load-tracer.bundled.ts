@@ -8,12 +8,12 @@ import {
   unregisterGradient,
   unregisterKernel,
 } from "@tensorflow/tfjs-core/dist/kernel_registry";
-import type { Tracer } from "./load-tracer";
+import type { TfjsTape } from "./load-tracer";
 
 // The build gives these modules globals of their own, so this is not the engine of a program that uses tfjs.
 ENGINE.ENV.setFlags({ DEBUG: false, IS_TEST: false, PROD: false });
 
-export function loadTracer(): Tracer {
+export function loadTracer(): TfjsTape {
   const registries = { registerKernel, unregisterKernel, registerGradient, unregisterGradient };
   return { engine: () => ENGINE, Add, KernelBackend, ...registries };
 }

@@ -2,7 +2,7 @@ import type * as tf from "@tensorflow/tfjs-core";
 import { loadTfjs } from "./load-tfjs";
 
 /** The part of tfjs that a trace uses: its engine, with the gradient tape, and its registries. */
-export type Tracer = Pick<
+export type TfjsTape = Pick<
   typeof tf,
   | "engine"
   | "Add"
@@ -14,6 +14,6 @@ export type Tracer = Pick<
 >;
 
 /** The package for Node has load-tracer.bundled.ts in place of this file. */
-export function loadTracer(): Tracer {
+export function loadTracer(): TfjsTape {
   return loadTfjs();
 }

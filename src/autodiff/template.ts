@@ -20,7 +20,7 @@ export function shapeOf(op: number): Shape {
 }
 
 /** Instructions of four numbers each: operation, target register and the registers of two arguments. */
-export type Code = Int32Array;
+export type Instructions = Int32Array;
 
 /**
  * The traced derivatives of a shape, as code over a frame of registers. The frame begins with the inputs
@@ -32,9 +32,9 @@ export interface Template {
   readonly frame: Float64Array;
   /** The registers that hold those constants. */
   readonly constants: readonly number[];
-  readonly valueCode: Code;
-  readonly firstCode: Code;
-  readonly secondCode: Code;
+  readonly valueCode: Instructions;
+  readonly firstCode: Instructions;
+  readonly secondCode: Instructions;
   /** The register of the value. */
   readonly value: number;
   /** The register of the derivative in each input. */
@@ -70,7 +70,7 @@ function compile(shape: Shape): Template {
   const registers = new Map([...inputs, ...data].map((node, register) => [node, register]));
   const frame = new Array<number>(registers.size).fill(0);
   const constants: number[] = [];
-  const emit = (roots: readonly number[]): Code => {
+  const emit = (roots: readonly number[]): Instructions => {
     const code: number[] = [];
     for (const node of nodesBelow(graph, roots)) {
       if (registers.has(node)) continue;

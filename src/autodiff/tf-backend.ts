@@ -1,5 +1,5 @@
 import type * as tf from "@tensorflow/tfjs-core";
-import type { Tracer } from "./load-tracer";
+import type { TfjsTape } from "./load-tracer";
 
 export type Tfjs = typeof tf;
 
@@ -21,7 +21,7 @@ const SILENT_PROFILER = {
 };
 
 /** A backend that keeps no data: what a tensor stands for hangs on its `dataId`. */
-export function emptyBackend(tfjs: Tracer): tf.KernelBackend {
+export function emptyBackend(tfjs: TfjsTape): tf.KernelBackend {
   const backend = new tfjs.KernelBackend();
   backend.numDataIds = (): number => 0;
   backend.disposeData = (): boolean => true;
@@ -35,7 +35,7 @@ export function emptyBackend(tfjs: Tracer): tf.KernelBackend {
  * runs the set-up of its kernels again.
  */
 export function withBackend<T>(
-  tfjs: Tracer,
+  tfjs: TfjsTape,
   backend: tf.KernelBackend,
   kernels: Readonly<Record<string, tf.KernelFunc>>,
   work: () => T,
@@ -59,7 +59,7 @@ export function withBackend<T>(
 }
 
 /** Runs `work` with a tape, scopes and tensor counts of its own, even inside the user's `tf.grad`. */
-export function withFreshState<T>(tfjs: Tracer, work: () => T): T {
+export function withFreshState<T>(tfjs: TfjsTape, work: () => T): T {
   const engine = tfjs.engine();
   const state = engine.state;
   engine.state = new (state.constructor as new () => typeof state)();

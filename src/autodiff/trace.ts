@@ -1,7 +1,7 @@
 import type * as tf from "@tensorflow/tfjs-core";
 import { nodesBelow } from "../core/evaluate";
 import { isOperator, Op, OPERATIONS, type Operator } from "../core/operations";
-import { loadTracer, type Tracer } from "./load-tracer";
+import { loadTracer, type TfjsTape } from "./load-tracer";
 import { Indicator, type Tape } from "./tape";
 import { emptyBackend, withBackend, withFreshState } from "./tf-backend";
 
@@ -55,17 +55,17 @@ function nodeOf(tensor: tf.TensorInfo): number {
 }
 
 /** Constants enter this way too: a number given to a tfjs operation would be rounded to float32. */
-function tensorOf(tfjs: Tracer, node: number): tf.Tensor {
+function tensorOf(tfjs: TfjsTape, node: number): tf.Tensor {
   return tfjs.engine().makeTensorFromTensorInfo(scalar(node));
 }
 
-function pullBack(tfjs: Tracer, tape: Tape, node: number, argument: number, dy: tf.Tensor): tf.Tensor {
+function pullBack(tfjs: TfjsTape, tape: Tape, node: number, argument: number, dy: tf.Tensor): tf.Tensor {
   const { op, left, right } = tape.graph;
   const rule = OPERATIONS[op[node] as Operator].rules[argument];
   return tensorOf(tfjs, tape.apply(Op.Mul, nodeOf(dy), rule(tape, left[node], node, right[node])));
 }
 
-function gradient(tfjs: Tracer, tape: Tape, root: number, inputs: readonly number[]): number[] {
+function gradient(tfjs: TfjsTape, tape: Tape, root: number, inputs: readonly number[]): number[] {
   const engine = tfjs.engine();
   const tensors = new Map(inputs.map((node) => [node, tensorOf(tfjs, node)]));
   const xs = [...tensors.values()];

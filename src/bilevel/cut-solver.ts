@@ -6,7 +6,7 @@ import { TOLERANCE } from "../core/tolerances";
 import { LocalSolver } from "../local/local-solver";
 import { isSolved, type StagedSolver } from "../local/stages/staged-solver";
 import { allowance } from "./allowance";
-import { type Cut, cutParameters, isStale, makeCut, rivalOf, withCuts } from "./cuts";
+import { type ResponseCut, cutParameters, isStale, makeCut, rivalOf, withCuts } from "./cuts";
 import { halted, notOptimal, withGaps } from "./findings";
 import type { PlayerChecks } from "./player-checks";
 import { BILEVEL } from "./settings";
@@ -34,7 +34,7 @@ export class CutSolver {
     const { checks, model } = this;
     const { parameters } = outcome;
     if (checks.each.length === 0) return outcome;
-    let cuts: Cut[] = [];
+    let cuts: ResponseCut[] = [];
     let accepted: Outcome | undefined;
     let refused: Outcome | undefined;
     let tightened = false;
@@ -89,7 +89,7 @@ export class CutSolver {
   }
 
   *solveWith(
-    cuts: readonly Cut[],
+    cuts: readonly ResponseCut[],
     start: Float64Array,
     parameters: Float64Array,
     monitor: Monitor,
@@ -120,14 +120,14 @@ export class CutSolver {
    * dropped: it compares the player with itself, and its error alone would pin the leader. Undefined if none changes.
    */
   private *refresh(
-    cuts: readonly Cut[],
+    cuts: readonly ResponseCut[],
     outcome: Outcome,
     parameters: Float64Array,
     monitor: Monitor,
-  ): Steps<Cut[] | undefined> {
+  ): Steps<ResponseCut[] | undefined> {
     const duals = outcome.rowDuals.subarray(this.model.conditions.problem.rows.length);
     const least = allowance(TOLERANCE, this.model.local.unitsAt(parameters).objective);
-    const fresh: Cut[] = [];
+    const fresh: ResponseCut[] = [];
     let changed = false;
     for (const [k, cut] of cuts.entries()) {
       const { posed, responder } = this.checks.each[cut.player];

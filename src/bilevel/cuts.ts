@@ -17,7 +17,7 @@ import { BILEVEL } from "./settings";
  * player is optimal is lost. Where they do, the sum follows the response to first order as the rows move. A response
  * that sits on a kink moves with it, or the leader could escape each cut by shifting the kink.
  */
-export interface Cut {
+export interface ResponseCut {
   readonly player: number;
   readonly response: BestResponse;
   /** The rows' values at the response, when the cut was made. */
@@ -26,20 +26,20 @@ export interface Cut {
   readonly pulls: readonly Float64Array[];
 }
 
-export function makeCut(player: number, posed: PosedProblem, response: BestResponse): Cut {
+export function makeCut(player: number, posed: PosedProblem, response: BestResponse): ResponseCut {
   const pulls = pullsAt(posed, response.y);
   posed.evaluate(response.y);
   return { player, response, pulls, levels: posed.player.rows.map((row) => posed.values[row.node]) };
 }
 
 /** Where the cut's response is for what the player is given now. */
-export function rivalOf({ response, pulls }: Cut, posed: PosedProblem): Float64Array {
+export function rivalOf({ response, pulls }: ResponseCut, posed: PosedProblem): Float64Array {
   const offsets = offsetsAt(posed, response.y);
   return response.y.map((value, k) => pulls.reduce((total, pull, m) => total + pull[k] * offsets[m], value));
 }
 
 /** Whether the rows have moved so far since the cut was made that it may exclude good points. */
-export function isStale(cut: Cut, posed: PosedProblem): boolean {
+export function isStale(cut: ResponseCut, posed: PosedProblem): boolean {
   const { response, levels } = cut;
   const rival = rivalOf(cut, posed);
   if (rival.some((value, k) => value < posed.lower[k] || value > posed.upper[k])) return true;
@@ -55,7 +55,7 @@ export function isStale(cut: Cut, posed: PosedProblem): boolean {
 }
 
 /** The parameters of `withCuts`' problem. */
-export function cutParameters(parameters: Float64Array, cuts: readonly Cut[]): Float64Array {
+export function cutParameters(parameters: Float64Array, cuts: readonly ResponseCut[]): Float64Array {
   const added = cuts.flatMap(({ response, levels, pulls }) => [
     ...response.y,
     ...response.multipliers,

@@ -1,7 +1,7 @@
 import type { PlayerConditions } from "../compile/players/conditions";
 import { AFFINE, CONCAVE, CONVEX, curvatures } from "../convexity/composition";
 import { IntervalHessian } from "../convexity/interval-hessian";
-import { type Box, Ranges } from "../convexity/ranges";
+import { type IntervalBox, Ranges } from "../convexity/ranges";
 import type { Monitor } from "../core/monitor";
 import type { Node } from "../core/graph";
 import type { PlayerGap } from "../core/outcome";
@@ -90,7 +90,7 @@ export class PlayerCheck {
     return yield* convex ? responder.descend(posed.y, monitor) : responder.search(affine, effort, monitor);
   }
 
-  private shapes(box: Box = this.posed): Uint8Array {
+  private shapes(box: IntervalBox = this.posed): Uint8Array {
     const { posed } = this;
     const { graph } = this.player;
     return curvatures(graph, posed.order, new Ranges(graph, posed.order, box, posed.givens));
@@ -103,7 +103,7 @@ export class PlayerCheck {
     return hull !== this.posed && this.isConvexOver(hull, this.shapes(hull));
   }
 
-  private isConvexOver(box: Box, shapes: Uint8Array): boolean {
+  private isConvexOver(box: IntervalBox, shapes: Uint8Array): boolean {
     const { posed, player } = this;
     const has = (node: Node, curvature: number): boolean => {
       if (shapes[node] & curvature) return true;

@@ -1,6 +1,6 @@
 import type { PlayerConditions } from "../compile/players/conditions";
 import { Expander } from "../compile/players/expansion";
-import type { Box } from "../convexity/ranges";
+import type { IntervalBox } from "../convexity/ranges";
 import { evaluateNodes, reachable } from "../core/evaluate";
 import { allowedGap } from "../core/gap";
 import type { Node } from "../core/graph";
@@ -24,7 +24,7 @@ export interface BestResponse extends Move {
 }
 
 /** A player's problem at one point of the model: what it is given, what it chose, and what else would cost. */
-export class PosedProblem implements Box {
+export class PosedProblem implements IntervalBox {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly order: Int32Array;
@@ -106,7 +106,7 @@ export class PosedProblem implements Box {
   }
 
   /** The bounds, with those that an affine row implies, as a total of flows has from the row that defines it. */
-  hull(): Box {
+  hull(): IntervalBox {
     const { graph, rows } = this.player;
     if (rows.length === 0) return this;
     const [lower, upper] = [this.lower.slice(), this.upper.slice()];

@@ -1,4 +1,4 @@
-import type { Box } from "../convexity/ranges";
+import type { IntervalBox } from "../convexity/ranges";
 import { BILEVEL } from "./settings";
 
 /**
@@ -6,7 +6,7 @@ import { BILEVEL } from "./settings";
  * have their optima, and a third lie around `centre` at a random scale, as all do in an unbounded direction.
  */
 export function samplePoint(
-  box: Box,
+  box: IntervalBox,
   centre: ArrayLike<number>,
   units: ArrayLike<number>,
   random: () => number,

@@ -35,11 +35,11 @@ export interface SolveUnits {
 }
 
 /** A coefficient and what it multiplies; a constant has no text. A `loose` text needs brackets after a factor. */
-type Term = readonly [coefficient: number, text: string, loose?: boolean];
+type TextTerm = readonly [coefficient: number, text: string, loose?: boolean];
 
 const DIGITS = 6;
 
-function sumText(terms: readonly Term[]): string {
+function sumText(terms: readonly TextTerm[]): string {
   const pieces = terms
     .filter(([coefficient]) => coefficient !== 0)
     .map(([coefficient, text, loose], k) => {
@@ -55,7 +55,7 @@ function sumText(terms: readonly Term[]): string {
 /** Puts the variables and rows of (1.5) into the model's own names. */
 export class PaperText {
   readonly variables: CompiledVariable[];
-  private readonly slackTerms = new Map<number, Term[]>();
+  private readonly slackTerms = new Map<number, TextTerm[]>();
 
   constructor(
     private readonly lowered: Lowered,
@@ -94,7 +94,7 @@ export class PaperText {
 
   row({ kind, index, sign, offset, slack }: AuxiliaryRow): CompiledRow {
     const { problem, program, layout, functions } = this.lowered;
-    const signed = (terms: readonly Term[]): string =>
+    const signed = (terms: readonly TextTerm[]): string =>
       sumText(terms.map(([coefficient, text, loose]) => [sign * coefficient, text, loose]));
     if (kind === "mu") return { name: "μ", kind, formula: "1 - exp(μ)", unit: 1 };
     if (kind === "phi") {
@@ -110,7 +110,7 @@ export class PaperText {
       return { name: `${sign < 0 ? "lower" : "upper"} bound of ${name}`, kind: "g", formula, unit };
     }
     const { name, node } = this.source(index);
-    const last: Term = slack < 0 ? [-offset, ""] : [-1, this.variables[slack].name];
+    const last: TextTerm = slack < 0 ? [-offset, ""] : [-1, this.variables[slack].name];
     const terms = [this.term(functions.rowScale[index], node), ...(this.slackTerms.get(index) ?? []), last];
     return {
       name,
@@ -120,7 +120,7 @@ export class PaperText {
     };
   }
 
-  private term(coefficient: number, node: Node): Term {
+  private term(coefficient: number, node: Node): TextTerm {
     const { problem } = this.lowered;
     const text = formatNode(problem, node);
     return [

@@ -16,7 +16,7 @@ import { ROUNDING } from "../core/tolerances";
 const INSIDE = 0.01;
 
 /** One bound of a variable that depends on parameters: `sign`·(x − node) ≥ 0. */
-interface Side {
+interface MovingBound {
   readonly name: string;
   readonly node: Node;
   readonly sign: 1 | -1;
@@ -143,8 +143,8 @@ function withoutNodes(variable: VariableData): VariableData {
   return hasParameterBound(variable) ? { ...variable, lowerNode: undefined, upperNode: undefined } : variable;
 }
 
-function sidesOf({ name, lowerNode, upperNode }: VariableData): Side[] {
-  const sides: Side[] = [];
+function sidesOf({ name, lowerNode, upperNode }: VariableData): MovingBound[] {
+  const sides: MovingBound[] = [];
   if (lowerNode !== undefined) sides.push({ name: `the lower bound of ${name}`, node: lowerNode, sign: 1 });
   if (upperNode !== undefined) sides.push({ name: `the upper bound of ${name}`, node: upperNode, sign: -1 });
   return sides;

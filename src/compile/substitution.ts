@@ -117,11 +117,11 @@ export class Substitution extends GraphBuilder {
 }
 
 /** A problem that is being added to. */
-type Draft = Pick<Substitution, "graph" | "variables" | "rows" | "pairs"> &
+type Extensible = Pick<Substitution, "graph" | "variables" | "rows" | "pairs"> &
   Partial<Pick<Lowering, "rangeOf">>;
 
 /** A Lowering that adds to `draft` under `name`. */
-export function loweringOf(draft: Draft, name: string, original: Lowering["original"]): Lowering {
+export function loweringOf(draft: Extensible, name: string, original: Lowering["original"]): Lowering {
   const { graph, variables, rows, pairs } = draft;
   return Object.assign(new GraphBuilder(graph), {
     original,

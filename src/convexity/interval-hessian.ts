@@ -2,7 +2,7 @@ import { Differentiator } from "../autodiff/symbolic";
 import { reachable, variablesUnder } from "../core/evaluate";
 import { type Graph, type Node } from "../core/graph";
 import { isKink, Op } from "../core/operations";
-import { type Box, Ranges } from "./ranges";
+import { type IntervalBox, Ranges } from "./ranges";
 import { SemidefiniteTest } from "./semidefinite";
 
 /** The boxes over which a Hessian is bounded before a proof of convexity is given up. */
@@ -53,7 +53,7 @@ export class IntervalHessian {
   }
 
   /** Whether sign · function is convex over `box`, which holds the point `y`. */
-  isConvex(sign: number, box: Box, y: Float64Array, givens: Float64Array): boolean {
+  isConvex(sign: number, box: IntervalBox, y: Float64Array, givens: Float64Array): boolean {
     if (this.holds(sign, box, givens)) return true;
     if (!this.holds(sign, { lower: y, upper: y }, givens)) return false;
     const boxes = halves(box, this.varying);
@@ -65,7 +65,7 @@ export class IntervalHessian {
   }
 
   /** Every matrix within the bounds is the tested one plus a diagonally dominant one. */
-  private holds(sign: number, box: Box, givens: Float64Array): boolean {
+  private holds(sign: number, box: IntervalBox, givens: Float64Array): boolean {
     const { low, high, total } = new Ranges(this.graph, this.order, box, givens);
     if (!total) return false;
     const { nodes, row, column } = this.entries;
@@ -85,7 +85,7 @@ export class IntervalHessian {
 }
 
 /** The two halves of a box across the longest of `sides`, or none if that is infinite. */
-function halves({ lower, upper }: Box, sides: readonly number[]): Box[] {
+function halves({ lower, upper }: IntervalBox, sides: readonly number[]): IntervalBox[] {
   let [j] = sides;
   for (const k of sides) if (upper[k] - lower[k] > upper[j] - lower[j]) j = k;
   const middle = (lower[j] + upper[j]) / 2;

@@ -2,7 +2,7 @@ import type { Interval } from "../core/functions/definition";
 import type { Graph, Node } from "../core/graph";
 import { definitionOf, domainOf, Op, OPERATIONS, type Operator } from "../core/operations";
 
-export interface Box {
+export interface IntervalBox {
   readonly lower: ArrayLike<number>;
   readonly upper: ArrayLike<number>;
 }
@@ -20,7 +20,7 @@ export class Ranges {
   constructor(
     private readonly graph: Graph,
     order: Iterable<Node>,
-    private readonly box: Box,
+    private readonly box: IntervalBox,
     private readonly givens: ArrayLike<number>,
   ) {
     this.low = new Float64Array(graph.size);

@@ -7,8 +7,8 @@ import { isOperator, Op } from "../core/operations";
 import { allRootsOf, parameterValues, type Problem } from "../core/problem";
 
 /** A degree: the coefficient of each unknown dⱼ. The constant 0 has every degree, which is `undefined`. */
-type Degree = ReadonlyMap<number, number>;
-const ZERO: Degree = new Map();
+type Homogeneity = ReadonlyMap<number, number>;
+const ZERO: Homogeneity = new Map();
 
 /** Shares that were typed to ten digits still sum to 1. */
 const NEGLIGIBLE = 1e-9;
@@ -20,10 +20,10 @@ const MAX_NODES = 5e5;
 /** Linear equations in d, each solved for one unknown as it arrives. */
 class Demands {
   work = 0;
-  private readonly solved = new Map<number, Degree>();
+  private readonly solved = new Map<number, Homogeneity>();
 
   /** a·x + b·y. */
-  combine(a: number, x: Degree, b: number, y: Degree): Degree {
+  combine(a: number, x: Homogeneity, b: number, y: Homogeneity): Homogeneity {
     this.work += x.size + y.size;
     const total = new Map(Array.from(x, ([j, weight]) => [j, a * weight]));
     for (const [j, weight] of y) total.set(j, (total.get(j) ?? 0) + b * weight);
@@ -32,7 +32,7 @@ class Demands {
   }
 
   /** The same degree in terms of the unknowns that are still free. */
-  reduce(degree: Degree): Degree {
+  reduce(degree: Homogeneity): Homogeneity {
     for (;;) {
       const j = [...degree.keys()].find((unknown) => this.solved.has(unknown));
       if (j === undefined || this.work > MAX_WORK) return degree;
@@ -42,7 +42,7 @@ class Demands {
   }
 
   /** Returns the common degree. */
-  equate(x: Degree | undefined, y: Degree | undefined): Degree | undefined {
+  equate(x: Homogeneity | undefined, y: Homogeneity | undefined): Homogeneity | undefined {
     if (!x || !y || x === y) return x ?? y;
     const difference = this.reduce(this.combine(1, x, -1, y));
     // Solving for the latest variable keeps the chains of substitution short.
@@ -64,7 +64,7 @@ export function scalableVariables(problem: Problem, used: Uint8Array): number[] 
   // A bound that stops growth pins its variable. A floor, as on a price, does not.
   const stops = (lower: number, upper: number): boolean =>
     (upper > 0 && upper < Infinity) || (lower < 0 && lower > -Infinity);
-  const own = variables.map(({ lower, upper, upperNode }, j): Degree | undefined => {
+  const own = variables.map(({ lower, upper, upperNode }, j): Homogeneity | undefined => {
     if (lower === 0 && upper === 0) return undefined;
     return stops(lower, upper) || upperNode !== undefined ? ZERO : new Map([[j, 1]]);
   });
@@ -92,16 +92,16 @@ export function scalableVariables(problem: Problem, used: Uint8Array): number[] 
 /** By node. */
 function degreesOf(
   problem: Problem,
-  own: readonly (Degree | undefined)[],
+  own: readonly (Homogeneity | undefined)[],
   demands: Demands,
-): (Degree | undefined)[] {
+): (Homogeneity | undefined)[] {
   const { graph } = problem;
   const order = reachable(graph, allRootsOf(problem));
   const values = evaluateNodes(graph, order, [], parameterValues(problem));
-  const degrees = new Array<Degree | undefined>(graph.size).fill(ZERO);
-  const power = (x: Degree | undefined, exponent: number): Degree | undefined =>
+  const degrees = new Array<Homogeneity | undefined>(graph.size).fill(ZERO);
+  const power = (x: Homogeneity | undefined, exponent: number): Homogeneity | undefined =>
     x && demands.combine(exponent, x, 0, ZERO);
-  const degreeOf = (node: Node): Degree | undefined => {
+  const degreeOf = (node: Node): Homogeneity | undefined => {
     const [op, a, b] = [graph.op[node] as Op, graph.left[node], graph.right[node]];
     if (!Number.isNaN(values[node])) return values[node] === 0 ? undefined : ZERO;
     if (!isOperator(op)) return own[a];

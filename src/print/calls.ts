@@ -7,7 +7,7 @@ import type { Piece } from "./walk";
 /** So many levels of an associative function are read as one call. A shared tree could hold astronomically many. */
 const MOST_OPERANDS = 100_000;
 
-export interface Comparisons {
+export interface RelationSigns {
   readonly le: string;
   readonly ge: string;
   readonly eq: string;
@@ -18,7 +18,7 @@ export function callPieces(
   graph: Graph,
   node: Node,
   [open, between, close]: Delimiters,
-  signs: Comparisons,
+  signs: RelationSigns,
   isLatex: boolean,
 ): Piece[] {
   let count = 0;
@@ -36,7 +36,7 @@ export function callPieces(
 }
 
 /** The relation c ≥ 0, as it was most likely written. */
-function relationOf(graph: Graph, c: Node, { le, ge, eq }: Comparisons): Piece[] {
+function relationOf(graph: Graph, c: Node, { le, ge, eq }: RelationSigns): Piece[] {
   const { op, left, right } = graph;
   const versusZero = (node: Node, sign: string): Piece[] =>
     op[node] === Op.Sub ? [left[node], ` ${sign} `, right[node]] : [node, ` ${sign} 0`];

@@ -1,7 +1,7 @@
 import type { Delimiters } from "../core/functions/definition";
 import { type Node, NONE } from "../core/graph";
 import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
-import { callPieces, type Comparisons } from "./calls";
+import { callPieces, type RelationSigns } from "./calls";
 import { formatNumber, type Spelling } from "./text";
 import {
   factorsOf,
@@ -19,7 +19,7 @@ const DEFAULT_LENGTH = 600;
 /** Renderers recurse over groups, and TeX allows only 255 levels of them. */
 const MAX_NESTING = 24;
 
-const SIGNS: Comparisons = { le: "\\le", ge: "\\ge", eq: "=" };
+const SIGNS: RelationSigns = { le: "\\le", ge: "\\ge", eq: "=" };
 
 const GREEK = new Set(
   (

@@ -7,7 +7,7 @@ import { type Spelling, spellPair, spellRange, spellRow, textSpelling } from "./
 const SIDE_LENGTH = 90;
 
 /** A formula under a heading, with the name that it was given. */
-interface Line {
+interface FormulaLine {
   readonly heading?: string;
   readonly formula: string;
   readonly name?: string;
@@ -41,7 +41,7 @@ export function latexProblem(problem: Problem, player?: number): string {
   return `\\begin{aligned}\n${lines.join(" \\\\\n")}\n\\end{aligned}`;
 }
 
-function linesOf(problem: Problem, style: Style, only: number | undefined): Line[] {
+function linesOf(problem: Problem, style: Style, only: number | undefined): FormulaLine[] {
   if (only !== undefined) return playerLines(problem, style, only);
   const { variables, parameters, objective, rows, pairs, players, playerRows } = problem;
   const others = new Set([...players.flatMap((p) => p.variables), ...playerRows.flatMap((row) => row.duals)]);
@@ -68,7 +68,7 @@ function linesOf(problem: Problem, style: Style, only: number | undefined): Line
   return lines.length > 0 ? lines : [{ heading: "(an empty model)", formula: "" }];
 }
 
-function playerLines(problem: Problem, style: Style, index: number): Line[] {
+function playerLines(problem: Problem, style: Style, index: number): FormulaLine[] {
   const { name, variables, objective, field, leader } = problem.players[index];
   const led = problem.objective !== undefined || problem.players.some((player) => player.leader);
   const rows = problem.playerRows.filter((row) => row.players.includes(index));
@@ -88,12 +88,12 @@ function playerLines(problem: Problem, style: Style, index: number): Line[] {
   ];
 }
 
-function objectiveLines(style: Style, objective: Objective | undefined, indent: string): Line[] {
+function objectiveLines(style: Style, objective: Objective | undefined, indent: string): FormulaLine[] {
   return objective ? [{ heading: indent + objective.sense, formula: style.node(objective.node) }] : [];
 }
 
 /** Neighbours with the same bounds share a line; a long run within one family is written "q[0], …, q[9]". */
-function variableLines(style: Style, variables: readonly VariableData[]): Line[] {
+function variableLines(style: Style, variables: readonly VariableData[]): FormulaLine[] {
   const family = ({ name }: VariableData): string => (name.endsWith("]") ? name.split("[", 1)[0] : "");
   const runs: VariableData[][] = [];
   for (const variable of variables) {
@@ -124,7 +124,7 @@ function spellDomain(style: Style, names: string, variable: VariableData): strin
 /** The ends of a family imply its other members; nothing implies a lone variable, so more of those are listed. */
 const [FAMILY_WHOLE, SCALARS_WHOLE] = [3, 12];
 
-function list<T>(style: Style, items: readonly T[], line: (item: T) => Line): Line[] {
+function list<T>(style: Style, items: readonly T[], line: (item: T) => FormulaLine): FormulaLine[] {
   return abridge(
     items.length,
     (index) => line(items[index]),
@@ -132,10 +132,10 @@ function list<T>(style: Style, items: readonly T[], line: (item: T) => Line): Li
   );
 }
 
-function more(style: Style, hidden: number): Line {
+function more(style: Style, hidden: number): FormulaLine {
   return { formula: style.dots + style.words(` ${hidden} more`) };
 }
 
-function headed(heading: string, lines: readonly Line[]): Line[] {
+function headed(heading: string, lines: readonly FormulaLine[]): FormulaLine[] {
   return lines.map((line, index) => (index === 0 ? { ...line, heading } : line));
 }

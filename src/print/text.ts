@@ -3,7 +3,7 @@ import type { Node } from "../core/graph";
 import { isSet } from "../core/functions/special-ordered-sets";
 import { definitionOf, Op, OPERATIONS, type Operator } from "../core/operations";
 import type { Pair, Row, VariableData } from "../core/problem";
-import { callPieces, type Comparisons } from "./calls";
+import { callPieces, type RelationSigns } from "./calls";
 import {
   factorsOf,
   leafName,
@@ -20,7 +20,7 @@ const DEFAULT_LENGTH = 200;
 /** Enough to tell a model's data apart, and few enough that 0.1 + 0.2 prints as 0.3. */
 const DEFAULT_DIGITS = 12;
 
-const SIGNS: Comparisons = { le: "<=", ge: ">=", eq: "==" };
+const SIGNS: RelationSigns = { le: "<=", ge: ">=", eq: "==" };
 
 export function formatNumber(value: number, digits: number = DEFAULT_DIGITS): string {
   if (Number.isSafeInteger(value) || !Number.isFinite(value)) return String(value);
@@ -39,7 +39,7 @@ export function formatNode(problem: Named, node: Node, maxLength: number = DEFAU
 }
 
 /** How the relations of rows and pairs are spelled. */
-export interface Spelling extends Comparisons {
+export interface Spelling extends RelationSigns {
   node(node: Node): string;
   number(value: number): string;
   readonly perp: string;

@@ -12,13 +12,13 @@ export function collapse(graph: Nodes, n: int, roots: Ints): Wired {
   const nodes = new Classification(graph, roots);
   const gateCount = 2 * nodes.termCount + roots.length;
   const gates = new Gates(n, gateCount, nodes.sumCount + nodes.termCount + gateCount + 1);
-  const builder = new Builder(graph, nodes, gates);
+  const builder = new NetBuilder(graph, nodes, gates);
   builder.addCores();
   builder.addRoots(roots);
   return gates.finish(nodes.parameterCount, builder.shapes.text.view());
 }
 
-class Builder {
+class NetBuilder {
   /** The slot of each core that has one. */
   private readonly slot: Ints;
   /** The addends that the open form has still to read, with their factors. */

@@ -31,10 +31,10 @@ export interface HessianPlan {
 
 export function planHessian(net: Net, gradients: SlotGradients): HessianPlan {
   const blocks = findBlocks(net);
-  return new Layout(net, gradients, blocks, findOwners(net, gradients, blocks)).layOut();
+  return new HessianLayout(net, gradients, blocks, findOwners(net, gradients, blocks)).layOut();
 }
 
-class Layout {
+class HessianLayout {
   constructor(
     private readonly net: Net,
     private readonly gradients: SlotGradients,

@@ -19,7 +19,7 @@ export interface Equation {
 }
 
 /** A definition's factor gives its own variable the coefficient −1. It uses only definitions of a lesser depth. */
-interface Definition extends Equation {
+interface DefiningEquation extends Equation {
   readonly depth: number;
 }
 
@@ -27,7 +27,7 @@ interface Definition extends Equation {
 export interface Matching {
   readonly equations: ReadonlyMap<number, Equation>;
   /** Those that only name an expression, such as a link's total flow or its travel time. */
-  readonly definitions: ReadonlyMap<number, Definition>;
+  readonly definitions: ReadonlyMap<number, DefiningEquation>;
 }
 
 /** Definitions are seldom nested deeper. A longer chain is a recursion, whose substitution would be dense. */
@@ -121,7 +121,7 @@ function takeDefinitions(
   equations: Map<number, Equation>,
   pending: Set<Pending>,
 ): Matching["definitions"] {
-  const definitions = new Map<number, Definition>();
+  const definitions = new Map<number, DefiningEquation>();
   const undecided = new Set(Array.from(pending, ({ partner }) => partner));
   for (let depth = 0; depth < MAX_DEPTH; depth++) {
     const isOpen = (j: number): boolean =>

@@ -4,7 +4,7 @@ import type { Solution } from "../../core/outcome";
 import type { Problem, Row, VariableData } from "../../core/problem";
 import { CANCELLATION } from "../../core/tolerances";
 import { shifted } from "./graph";
-import type { Affine, UnaryTerm, PairSystem } from "./system";
+import type { AffineForm, UnaryTerm, PairSystem } from "./system";
 
 /**
  * The plain problem whose optimality conditions are a PairSystem, as Beckmann's is for a road network. Its matrix has
@@ -98,7 +98,7 @@ export class Potential {
   }
 
   /** A sum of several variables gets a variable of its own, which all its curves share. */
-  private argument({ constant, terms }: Affine): Node {
+  private argument({ constant, terms }: AffineForm): Node {
     const { graph, variables } = this;
     const [scale = 1] = terms.values();
     const shares = [...terms].map(([k, coefficient]) => [k, coefficient / scale] as const);
@@ -135,7 +135,7 @@ function symmetrise(system: PairSystem): Map<number, number> | undefined {
   const { functions, bounds, curves } = system;
   const weights = new Map<number, number>();
   const weightOf = (j: number): number => weights.get(j) as number;
-  const termsOf = (j: number): Affine["terms"] => (functions.get(j) as Affine).terms;
+  const termsOf = (j: number): AffineForm["terms"] => (functions.get(j) as AffineForm).terms;
   const mayBeMultiplier = (j: number): boolean => {
     const { lower, upper } = bounds.get(j) as { lower: number; upper: number };
     const isCone = lower < upper && [lower, upper].every((bound) => bound === 0 || !Number.isFinite(bound));

@@ -6,7 +6,7 @@ import { Expander, type Expansion } from "./expansion";
 import type { Equation, Matching } from "./matching";
 
 /** constant + Σ coefficient · unknown. */
-export interface Affine {
+export interface AffineForm {
   readonly constant: number;
   readonly terms: Map<number, number>;
 }
@@ -23,7 +23,7 @@ export interface UnaryTerm {
  * curves, which are its nonlinear terms. The function of a variable is its pair's body, and that of a curve is its argument.
  */
 export interface PairSystem {
-  readonly functions: ReadonlyMap<number, Affine>;
+  readonly functions: ReadonlyMap<number, AffineForm>;
   readonly bounds: ReadonlyMap<number, { readonly lower: number; readonly upper: number }>;
   readonly curves: ReadonlyMap<number, UnaryTerm>;
 }
@@ -54,7 +54,7 @@ export function systemOf(
 }
 
 class SystemReader {
-  readonly functions = new Map<number, Affine>();
+  readonly functions = new Map<number, AffineForm>();
   readonly curves = new Map<number, UnaryTerm>();
   /** The unknown of each nonlinear node that was met, and under ~j that of the total j. */
   private readonly unknownOf = new Map<number, number>();
@@ -67,7 +67,7 @@ class SystemReader {
     private readonly definitions: Matching["definitions"],
   ) {}
 
-  read(equation: Equation): Affine | undefined {
+  read(equation: Equation): AffineForm | undefined {
     const expansion = this.expand(equation);
     return expansion && this.affine(expansion, true);
   }
@@ -79,7 +79,7 @@ class SystemReader {
   }
 
   /** `expansion` over the unknowns. They include the curves if it `mayCurve`. */
-  private affine({ constant, variables, nonlinear }: Expansion, mayCurve: boolean): Affine | undefined {
+  private affine({ constant, variables, nonlinear }: Expansion, mayCurve: boolean): AffineForm | undefined {
     const terms = new Map<number, number>();
     for (const [j, coefficient] of variables) {
       if (!this.definitions.has(j)) {
@@ -99,7 +99,7 @@ class SystemReader {
     return { constant, terms };
   }
 
-  private valueOf(j: number, mayCurve: boolean): Affine | undefined {
+  private valueOf(j: number, mayCurve: boolean): AffineForm | undefined {
     if (!this.values.has(j)) {
       this.values.set(j, this.expand(this.definitions.get(j) as Equation));
       this.values.get(j)?.variables.delete(j);
@@ -136,7 +136,7 @@ class SystemReader {
     );
   }
 
-  private add(key: number, curve: UnaryTerm, argument: Affine): number {
+  private add(key: number, curve: UnaryTerm, argument: AffineForm): number {
     const unknown = this.problem.variables.length + this.curves.size;
     this.unknownOf.set(key, unknown);
     this.curves.set(unknown, curve);

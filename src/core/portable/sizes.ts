@@ -5,7 +5,7 @@ import { Evidence, isOrdinary } from "./evidence";
 import { findLogarithms } from "./logarithms";
 import { Multiples } from "./multiples";
 import type { Nodes } from "./nodes";
-import { type Roots, Terms } from "./terms";
+import { type Roots, TermEquations } from "./terms";
 
 /** By the custom of .nl files and of other solvers, a bound this large stands for none. */
 const NO_BOUND = 1e19;
@@ -44,7 +44,9 @@ export function findSizes(graph: Nodes, variables: Variables, roots: Roots, para
     balance.equals(log(nominal[j]), NOMINAL);
     balance.anchor(Evidence.Constant);
   }
-  new Terms(graph, new Multiples(graph, order, fixed, parameters), balance, roots, origin).write(order);
+  new TermEquations(graph, new Multiples(graph, order, fixed, parameters), balance, roots, origin).write(
+    order,
+  );
   const logs = findLogarithms(balance.finish());
 
   const sizes = floats(n + roots.nodes.length);

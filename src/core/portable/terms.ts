@@ -30,7 +30,7 @@ export interface Roots {
 }
 
 /** Writes into a Balance that the terms of each sum are alike in size, and that the argument of exp or sin is about 1. */
-export class Terms {
+export class TermEquations {
   /** By core, its unknown. For a sum that merges with another, that one's unknown. */
   private readonly unknown: Ints;
   /** By core of a sum: the factor that it has in the sum that it merges with, or 0. */

@@ -25,7 +25,7 @@ import type { LpContext } from "./simplex";
 import { Tightening } from "./tightening";
 
 /** A node's relaxation, and the bounds that hold in it. */
-interface Visit extends Relaxed {
+interface BoxedRelaxation extends Relaxed {
   readonly box?: Bounds;
 }
 
@@ -184,7 +184,7 @@ export class Prover {
     this.isExhausted = !(yield* this.tightening.run(this.best));
   }
 
-  private *visit(held: readonly Side[]): Steps<Visit> {
+  private *visit(held: readonly Side[]): Steps<BoxedRelaxation> {
     const { formulation } = this;
     const bounds = narrowed(formulation.bounds, held, formulation);
     const box = bounds && this.envelopes.around(bounds, this.intervals);
@@ -202,7 +202,7 @@ export class Prover {
   private *round(
     held: readonly Side[],
     splits: readonly Split[],
-    at: Visit,
+    at: BoxedRelaxation,
     values: Float64Array,
   ): Steps<void> {
     const { formulation, envelopes } = this;

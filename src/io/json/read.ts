@@ -62,12 +62,12 @@ export function problemFromJson(value: unknown): Problem {
 }
 
 /** The graph, and its node for each of the document's. A composite function takes several. */
-interface Nodes {
+interface ListedNodes {
   readonly graph: Graph;
   readonly listed: readonly Node[];
 }
 
-function readGraph(items: Cursor, variables: number, parameters: number): Nodes {
+function readGraph(items: Cursor, variables: number, parameters: number): ListedNodes {
   const graph = new Graph();
   const build = new GraphBuilder(graph);
   const listed: Node[] = [];
@@ -97,7 +97,7 @@ function readGraph(items: Cursor, variables: number, parameters: number): Nodes 
   return { graph, listed };
 }
 
-function readNode(item: Cursor, { listed }: Nodes): Node {
+function readNode(item: Cursor, { listed }: ListedNodes): Node {
   return listed[item.index(listed.length, "a node")];
 }
 
@@ -110,7 +110,7 @@ function readBounded(item: Cursor): Omit<Row, "node"> {
   return { name, lower, upper };
 }
 
-function readVariable(item: Cursor, nodes: Nodes): VariableData {
+function readVariable(item: Cursor, nodes: ListedNodes): VariableData {
   item.object([...BOUNDED, "lowerNode", "upperNode", "start", "integer", "definition"]);
   const start = item.at("start").optional((value) => value.finite());
   const definition = item.at("definition").optional((node) => readNode(node, nodes));
@@ -136,17 +136,17 @@ function readVariable(item: Cursor, nodes: Nodes): VariableData {
   };
 }
 
-function readObjective(item: Cursor, nodes: Nodes): Objective {
+function readObjective(item: Cursor, nodes: ListedNodes): Objective {
   const sense = item.object(["sense", "node"]).at("sense").oneOf(["minimize", "maximize"]);
   return { node: readNode(item.at("node"), nodes), sense };
 }
 
-function readRow(item: Cursor, nodes: Nodes): Row {
+function readRow(item: Cursor, nodes: ListedNodes): Row {
   const range = item.at("range").optional((name) => name.name());
   return { ...readBounded(item), node: readNode(item.at("node"), nodes), ...(range && { range }) };
 }
 
-function readPair(item: Cursor, nodes: Nodes, variables: readonly VariableData[]): Pair {
+function readPair(item: Cursor, nodes: ListedNodes, variables: readonly VariableData[]): Pair {
   item.object([...BOUNDED, "body", "partner", "mixed"]);
   const body = readNode(item.at("body"), nodes);
   const partner = readNode(item.at("partner"), nodes);
@@ -174,7 +174,7 @@ class Roles {
   }
 }
 
-function readPlayer(item: Cursor, nodes: Nodes, roles: Roles): PlayerData {
+function readPlayer(item: Cursor, nodes: ListedNodes, roles: Roles): PlayerData {
   const name = item.object(["name", "variables", "objective", "field", "leader"]).at("name").name();
   const leader = item.at("leader").flag();
   const variables = item.at("variables").list((variable) => {
@@ -199,7 +199,7 @@ function readPlayer(item: Cursor, nodes: Nodes, roles: Roles): PlayerData {
   };
 }
 
-function readPlayerRow(item: Cursor, nodes: Nodes, playerCount: number, roles: Roles): PlayerRow {
+function readPlayerRow(item: Cursor, nodes: ListedNodes, playerCount: number, roles: Roles): PlayerRow {
   const row = readRow(item.object([...BOUNDED, "node", "range", "players", "duals"]), nodes);
   const players = item.at("players").list((player) => player.index(playerCount, "a player"));
   if (players.length === 0 || new Set(players).size < players.length)

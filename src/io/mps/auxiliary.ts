@@ -24,7 +24,7 @@ interface Entry {
   readonly isName?: boolean;
 }
 
-type Entries = Record<Keyword, Entry[]>;
+type AuxEntries = Record<Keyword, Entry[]>;
 
 /** What each @ section lists, in every spelling of the manual and the examples of MibS. */
 const SECTIONS: readonly [RegExp, Keyword | "label" | "end"][] = [
@@ -57,8 +57,8 @@ export function readAuxiliary(input: string | Uint8Array, file: Matrix): Bilevel
   return { matrix, follower: { cost, rows, maximize: OS.length > 0 && maximizes(OS[0]) } };
 }
 
-function entriesOf(input: string | Uint8Array): Entries {
-  const entries: Entries = { N: [], M: [], LC: [], LR: [], LO: [], OS: [], IC: [], IB: [] };
+function entriesOf(input: string | Uint8Array): AuxEntries {
+  const entries: AuxEntries = { N: [], M: [], LC: [], LR: [], LO: [], OS: [], IC: [], IB: [] };
   let section: (typeof SECTIONS)[number][1] = "end";
   for (const line of linesOf(input, "AUX")) {
     let { words } = line;
@@ -84,7 +84,7 @@ function entriesOf(input: string | Uint8Array): Entries {
   return entries;
 }
 
-function readKeywords(line: Line, words: readonly string[], entries: Entries): void {
+function readKeywords(line: Line, words: readonly string[], entries: AuxEntries): void {
   for (let k = 0; k < words.length; k += 2) {
     const key = KEYWORDS.find((known) => known === words[k].toUpperCase());
     if (!key)
@@ -130,7 +130,7 @@ function placesOf(
  * The MPS file of an interdiction problem holds only the follower. The leader gets a binary x for each column y, a
  * budget, and the negative of the objective; y + u·x ≤ u forbids y, whose upper bound is u. The order is that of MibS.
  */
-function withInterdiction(file: Matrix, { IC, IB }: Entries): Matrix {
+function withInterdiction(file: Matrix, { IC, IB }: AuxEntries): Matrix {
   const n = file.columns.length;
   const { line } = IB[0] ?? IC[0];
   if (IB.length === 0) throw line.fault("IC needs a budget, IB");

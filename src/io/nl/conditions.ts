@@ -8,7 +8,7 @@ import { Code } from "./opcodes";
 const MAX_NESTING = 500;
 
 /** Turns comparisons, logic and if-then-else into ifElse. A truth value is an ifElse whose leaves are 1 and 0. */
-export class Conditions {
+export class LogicReader {
   constructor(
     private readonly build: GraphBuilder,
     private readonly fail: (cause: string) => never,

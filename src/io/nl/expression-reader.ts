@@ -2,7 +2,7 @@ import { type Graph, type Node, NONE } from "../../core/graph";
 import { GraphBuilder } from "../../core/graph-builder";
 import { Op, OPERATIONS } from "../../core/operations";
 import { SharedNodes } from "../../core/shared-nodes";
-import { Conditions } from "./conditions";
+import { LogicReader } from "./conditions";
 import { Code, conditionArity, JUMPS, OPERATORS } from "./opcodes";
 import { readCount, readFinite, readIndex, type Scanner, unexpectedKey } from "./scanner";
 
@@ -22,7 +22,7 @@ export class ExpressionReader {
   private readonly ends: number[] = [];
   private readonly operands: Node[] = [];
   private readonly shared: GraphBuilder;
-  private readonly conditions: Conditions;
+  private readonly conditions: LogicReader;
   private owner = "";
 
   /** `variables` has a node for each variable, then for each defined variable, or NONE until that is defined. */
@@ -32,7 +32,7 @@ export class ExpressionReader {
     private readonly variables: Int32Array,
   ) {
     this.shared = new GraphBuilder(graph, new SharedNodes(graph));
-    this.conditions = new Conditions(this.shared, (cause) => scanner.fail(`${this.owner} ${cause}`));
+    this.conditions = new LogicReader(this.shared, (cause) => scanner.fail(`${this.owner} ${cause}`));
   }
 
   /** Reads one expression. `owner` names it in a refusal. */

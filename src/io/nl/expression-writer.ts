@@ -16,21 +16,21 @@ export enum Place {
 }
 
 /** Within a place, the format orders variables by this. */
-export enum Kind {
+export enum VariableKind {
   Continuous,
   Binary,
   Integer,
 }
 
-function kindOf({ integer, lower, upper }: VariableData): Kind {
-  if (!integer) return Kind.Continuous;
-  return lower === 0 && upper === 1 ? Kind.Binary : Kind.Integer;
+function kindOf({ integer, lower, upper }: VariableData): VariableKind {
+  if (!integer) return VariableKind.Continuous;
+  return lower === 0 && upper === 1 ? VariableKind.Binary : VariableKind.Integer;
 }
 
 const FILE_ORDER = [Place.Both, Place.Constraints, Place.Objective, Place.Nowhere];
 
 /** A finished line, or a node that is still to be written. */
-type Item = string | Node;
+type PrefixItem = string | Node;
 
 const o = (code: number): string => `o${code}`;
 
@@ -90,7 +90,7 @@ export class ExpressionWriter {
   }
 
   /** How many variables of this place are of one of `kinds`, or of any kind if none is named. */
-  countVariables(place: Place, ...kinds: Kind[]): number {
+  countVariables(place: Place, ...kinds: VariableKind[]): number {
     const counts = (j: number): boolean => kinds.length === 0 || kinds.includes(kindOf(this.data[j]));
     return this.variablePlace.filter((found, j) => found === place && counts(j)).length;
   }
@@ -109,7 +109,7 @@ export class ExpressionWriter {
 
   /** Appends the sum of a form's terms and `constant`. */
   writeTerms(form: Form, constant: number, owner: string, lines: string[]): void {
-    const parts = form.terms.map(({ weight, node }): Item[] => {
+    const parts = form.terms.map(({ weight, node }): PrefixItem[] => {
       if (weight === 1) return [node];
       return weight === -1 ? [o(Code.Neg), node] : [o(Code.Mul), `n${finite(weight, owner)}`, node];
     });
@@ -117,7 +117,7 @@ export class ExpressionWriter {
     this.write(sumOf(parts), owner, lines);
   }
 
-  private write(items: Item[], owner: string, lines: string[]): void {
+  private write(items: PrefixItem[], owner: string, lines: string[]): void {
     const { graph, degree, values } = this.splitter;
     const pending = items.reverse();
     for (let item = pending.pop(); item !== undefined; item = pending.pop()) {
@@ -130,7 +130,7 @@ export class ExpressionWriter {
   }
 
   /** One operation in prefix form. */
-  private expand(node: Node): Item[] {
+  private expand(node: Node): PrefixItem[] {
     const { graph } = this.splitter;
     const [op, a, b] = [
       graph.op[node] as Exclude<Operator, Defined> | Op.IfElse,
@@ -162,7 +162,7 @@ export class ExpressionWriter {
   }
 
   /** A chain of additions becomes one list, since other readers recurse on depth. */
-  private expandSum(root: Node): Item[] {
+  private expandSum(root: Node): PrefixItem[] {
     const { graph, degree } = this.splitter;
     const isWhole = (node: Node): boolean => degree[node] === Degree.Constant || this.alias[node] !== NONE;
     const terms = termsOf(graph, root, isWhole);
@@ -171,8 +171,8 @@ export class ExpressionWriter {
 }
 
 /** The AMPL Solver Library wants at least three arguments in a list. */
-function sumOf(parts: readonly Item[][]): Item[] {
+function sumOf(parts: readonly PrefixItem[][]): PrefixItem[] {
   if (parts.length === 1) return parts[0];
-  const head: Item[] = parts.length === 2 ? [o(Code.Add)] : [o(Code.SumList), `${parts.length}`];
+  const head: PrefixItem[] = parts.length === 2 ? [o(Code.Add)] : [o(Code.SumList), `${parts.length}`];
   return head.concat(parts.flat());
 }

@@ -3,7 +3,7 @@ import { END } from "./scanner";
 import type { TextScanner } from "./text-scanner";
 
 /** The ten lines of text that open a .nl file of either form (D. M. Gay, "Writing .nl Files", 2005). */
-export interface Header {
+export interface NlHeader {
   readonly form: "text" | "little-endian" | "big-endian";
   /** AMPL's options from the first line. A .sol file repeats them. */
   readonly options: readonly number[];
@@ -32,7 +32,7 @@ const MAX_OPTIONS = 9;
 const total = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0);
 
 /** Reads the header, and refuses a model that is not algebraic or cannot fit in the file. */
-export function readHeader(scanner: TextScanner): Header {
+export function readHeader(scanner: TextScanner): NlHeader {
   const key = scanner.key();
   if (key === END) throw new ModelError("the file is empty");
   const letter = String.fromCharCode(key).toLowerCase();
@@ -79,7 +79,7 @@ function readDiscrete(
   scanner: TextScanner,
   variables: number,
   [inConstraints, inObjectives, inBoth = 0]: readonly number[],
-): Pick<Header, "integers" | "binaries"> {
+): Pick<NlHeader, "integers" | "binaries"> {
   const [binary, general, ofBoth = 0, ofConstraints = 0, ofObjectives = 0] = readCounts(scanner, 2);
   const last = (count: number, end: number): number[] => {
     if (count > 0 && (count > end || end > variables))
@@ -97,7 +97,7 @@ function readDiscrete(
   return { integers: new Set(integers.flat()), binaries: new Set(binaries) };
 }
 
-function readOptions(scanner: TextScanner): Pick<Header, "options" | "boundTolerance"> {
+function readOptions(scanner: TextScanner): Pick<NlHeader, "options" | "boundTolerance"> {
   const count = scanner.integer();
   if (count > MAX_OPTIONS)
     scanner.fail(`the header announces ${count} options, but ${MAX_OPTIONS} is the most`);

@@ -1,5 +1,5 @@
 import { ModelError } from "../../errors";
-import type { Header } from "./header";
+import type { NlHeader } from "./header";
 
 /** The text of the .col and .row files beside a .nl file. */
 export interface NameFiles {
@@ -17,7 +17,7 @@ export interface Names {
 export class NameFileError extends ModelError {}
 
 /** The names in the files, and the .nl file's own numbering (v0, c0, o0) where there are none. */
-export function readNames(header: Header, files: NameFiles): Names {
+export function readNames(header: NlHeader, files: NameFiles): Names {
   const { variables, definedVariables, constraints, objectives } = header;
   const columns = linesOf(files.columns, ".col", variables, definedVariables, "variables");
   const rows = linesOf(files.rows, ".row", constraints, objectives, "constraints");
@@ -43,7 +43,7 @@ export function namesInHeader({
   namesComment,
   constraints,
   variables,
-}: Header): [string[], string[]] | undefined {
+}: NlHeader): [string[], string[]] | undefined {
   if (!namesComment.startsWith(NAMES_PREFIX)) return undefined;
   try {
     const [rows, columns] = JSON.parse(namesComment.slice(NAMES_PREFIX.length)) as [unknown[], unknown[]];

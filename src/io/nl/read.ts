@@ -3,7 +3,7 @@ import type { Objective, Pair, Problem, Row, VariableData } from "../../core/pro
 import { ModelError } from "../../errors";
 import { plainBytes } from "../text";
 import { BinaryScanner } from "./binary-scanner";
-import { type Header, readHeader } from "./header";
+import { type NlHeader, readHeader } from "./header";
 import { type NameFiles, type Names, namesInHeader, readNames, withComments } from "./names";
 import { PairSide, SegmentReader, type Segments } from "./segments";
 import { rowsOfSets } from "./sets";
@@ -13,7 +13,7 @@ import { TextScanner } from "./text-scanner";
 export interface NlFile {
   /** Its variables are the file's. Its rows and its pairs are the file's constraints, each in the file's order. A row for each special ordered set follows. */
   readonly problem: Problem;
-  readonly header: Header;
+  readonly header: NlHeader;
   /** For each constraint of the file, whether it became a pair and not a row. */
   readonly isPair: readonly boolean[];
   /** The index of the objective in use, or -1. */
@@ -54,7 +54,7 @@ export function readNl(input: string | Uint8Array, nameFiles: NameFiles = {}, ob
   };
 }
 
-function toProblem(header: Header, segments: Segments, names: Names, chosen: number): Problem {
+function toProblem(header: NlHeader, segments: Segments, names: Names, chosen: number): Problem {
   const { graph, bounds, ranges, bodies, partners, pairSides, start } = segments;
   const variables = names.variables.map((name, j): VariableData => {
     const isBinary = header.binaries.has(j);

@@ -1,11 +1,11 @@
 import { Graph, NONE } from "../../core/graph";
 import { ExpressionReader } from "./expression-reader";
-import type { Header } from "./header";
+import type { NlHeader } from "./header";
 import type { Names } from "./names";
 import { END, readCount, readFinite, readIndex, type Scanner, unexpectedKey } from "./scanner";
 import type { SetSuffixes } from "./sets";
 
-export interface Ranges {
+export interface NlBounds {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   /** The comments beside the bounds, where AMPL and Pyomo may write names. */
@@ -20,8 +20,8 @@ export interface Segments {
   readonly bodies: Int32Array;
   readonly objectives: Int32Array;
   readonly maximize: Uint8Array;
-  readonly bounds: Ranges;
-  readonly ranges: Ranges;
+  readonly bounds: NlBounds;
+  readonly ranges: NlBounds;
   /** The variable that each constraint is complementary to, or NONE. */
   readonly partners: Int32Array;
   /** Which bounds of that variable belong to the pair, as bits of PairSide. Any other is an ordinary bound. */
@@ -55,7 +55,7 @@ const REAL_SUFFIX = 4;
 const BYTES_PER_NODE = 5;
 
 const unset = (length: number): Int32Array => new Int32Array(length).fill(NONE);
-const unbounded = (length: number): Ranges => ({
+const unbounded = (length: number): NlBounds => ({
   lower: new Float64Array(length).fill(-Infinity),
   upper: new Float64Array(length).fill(Infinity),
   comments: [],
@@ -74,7 +74,7 @@ export class SegmentReader {
 
   constructor(
     private readonly scanner: Scanner,
-    private readonly header: Header,
+    private readonly header: NlHeader,
     private readonly names: Names,
   ) {
     const { variables: n, constraints: m, objectives } = header;
@@ -188,7 +188,7 @@ export class SegmentReader {
     nodes[i] = this.expressions.linear(terms[i], this.header.variables);
   }
 
-  private bounds(letter: "b" | "r", { lower, upper, comments }: Ranges): void {
+  private bounds(letter: "b" | "r", { lower, upper, comments }: NlBounds): void {
     const { scanner } = this;
     if (this.seen.has(letter)) scanner.fail(`there is a second ${letter} segment`);
     this.seen.add(letter);

@@ -1,13 +1,13 @@
 import { parameterValues, type Problem, rootsOf } from "../../core/problem";
 import { ModelError } from "../../errors";
-import { ExpressionWriter, finite, Kind, Place } from "./expression-writer";
+import { ExpressionWriter, finite, VariableKind, Place } from "./expression-writer";
 import { type Form, Splitter } from "../../core/splitter";
 import { namesComment } from "./names";
 import { withPlainFunctions } from "./plain-functions";
 import { withoutSets } from "./sets";
 import { withVariablePairs } from "./variable-pairs";
 
-interface Constraint {
+interface NlConstraint {
   readonly name: string;
   readonly form: Form;
   /** A row's bounds on its body, or a pair's on its partner. */
@@ -83,8 +83,8 @@ export function writeNl(original: Problem): string {
 const oneLine = (name: string): string => name.replace(/[\p{Cc}\u2028\u2029]/gu, " ").trim() || "_";
 
 /** The rows and the pairs, the nonlinear ones first. */
-function constraintsOf(problem: Problem, splitter: Splitter): Constraint[] {
-  const all: Constraint[] = [
+function constraintsOf(problem: Problem, splitter: Splitter): NlConstraint[] {
+  const all: NlConstraint[] = [
     ...problem.rows.map(({ name, node, lower, upper }) => ({
       name,
       lower,
@@ -98,19 +98,19 @@ function constraintsOf(problem: Problem, splitter: Splitter): Constraint[] {
   return [...all.filter(isNonlinear), ...all.filter((constraint) => !isNonlinear(constraint))];
 }
 
-const isBoxed = ({ lower, upper }: Constraint): boolean => lower > -Infinity && upper < Infinity;
+const isBoxed = ({ lower, upper }: NlConstraint): boolean => lower > -Infinity && upper < Infinity;
 
 /**
  * The AMPL Solver Library moves the constant of a linear pair into the body's finite bound. The body of a box pair
  * has none, so its constant would be lost unless the pair counted as nonlinear.
  */
-function isNonlinear(constraint: Constraint): boolean {
+function isNonlinear(constraint: NlConstraint): boolean {
   const { form, partner } = constraint;
   return form.terms.length > 0 || (partner !== undefined && isBoxed(constraint) && form.constant !== 0);
 }
 
 /** Linear solvers never read a C segment, so a linear row's constant goes into its bounds. */
-function shiftOf(constraint: Constraint): number {
+function shiftOf(constraint: NlConstraint): number {
   const moves = constraint.partner === undefined && !isNonlinear(constraint);
   return moves ? finite(constraint.form.constant, constraint.name) : 0;
 }
@@ -121,7 +121,7 @@ function boundLine(lower: number, upper: number): string {
   return upper === Infinity ? `2 ${lower}` : `0 ${lower} ${upper}`;
 }
 
-function rangeLine(constraint: Constraint, writer: ExpressionWriter): string {
+function rangeLine(constraint: NlConstraint, writer: ExpressionWriter): string {
   const { lower, upper, partner } = constraint;
   if (partner === undefined) return boundLine(lower - shiftOf(constraint), upper - shiftOf(constraint));
   return `5 ${Number(lower > -Infinity) + 2 * Number(upper < Infinity)} ${writer.column[partner] + 1}`;
@@ -157,7 +157,7 @@ function columnEnds(forms: readonly Form[], writer: ExpressionWriter): Float64Ar
 
 function headerLines(
   writer: ExpressionWriter,
-  constraints: readonly Constraint[],
+  constraints: readonly NlConstraint[],
   objective: Form | undefined,
   names: readonly (readonly string[])[],
 ): string[] {
@@ -174,9 +174,9 @@ function headerLines(
   // Each count is the length of a prefix of the variables, so the objective's may span the constraints'.
   const prefixes = [both + inConstraints, inObjective > 0 ? both + inConstraints + inObjective : both, both];
   const integers = [
-    writer.countVariables(Place.Nowhere, Kind.Binary),
-    writer.countVariables(Place.Nowhere, Kind.Integer),
-    ...places.map((place) => writer.countVariables(place, Kind.Binary, Kind.Integer)),
+    writer.countVariables(Place.Nowhere, VariableKind.Binary),
+    writer.countVariables(Place.Nowhere, VariableKind.Integer),
+    ...places.map((place) => writer.countVariables(place, VariableKind.Binary, VariableKind.Integer)),
   ];
   const entries = constraints.reduce((sum, { form }) => sum + form.linear.size, 0);
   const encoder = new TextEncoder();
