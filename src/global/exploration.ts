@@ -13,33 +13,38 @@ import { GLOBAL } from "./settings";
  */
 export function* explore(incumbent: Incumbent, first: Float64Array, progress: SearchProgress): Steps<void> {
   const { solver, settings, monitor } = incumbent;
-  const tree = new LocalTree(incumbent, true);
   const box = boundsOf(solver.conditions.problem);
   const random = randomStream(settings.seed ?? 0, 1);
-  let starts = 0;
-  let last = { improvements: incumbent.improvements, starts, nodes: 0 };
+  const draw = (): Float64Array => {
+    const centre = (incumbent.best?.x ?? first).map((value, j) =>
+      Math.min(Math.max(Number.isFinite(value) ? value : 0, box.lower[j]), box.upper[j]),
+    );
+    return samplePoint(box, centre, solver.local.unitsAt(incumbent.parameters).variables, random);
+  };
+  let tree = new LocalTree(incumbent, true);
+  let [starts, nodes] = [0, 0];
+  let last = { improvements: incumbent.improvements, starts, nodes };
   const isOpen = (): boolean => !monitor.halt() && !incumbent.isFinal && !incumbent.isWithin(progress.bound);
   const maySample = (): boolean =>
     isOpen() && starts < Math.max(last.starts + GLOBAL.idleStarts, (settings.starts ?? 1) - 1);
-  const mayBranch = (): boolean => isOpen() && !tree.done && tree.nodes < last.nodes + GLOBAL.idleNodes;
+  const mayBranch = (): boolean => isOpen() && !tree.done && nodes < last.nodes + GLOBAL.idleNodes;
 
   while (maySample() || mayBranch()) {
     const before = tree.nodes;
     for (let k = 0; k < GLOBAL.nodesPerStart && mayBranch(); k++) yield* tree.step();
+    nodes += tree.nodes - before;
     progress.nodes += tree.nodes - before;
+    // A branch may hold several solutions, so a search for all goes through the tree again, from random points.
+    if (incumbent.room && tree.done && tree.nodes > 0) tree = new LocalTree(incumbent, true, draw);
     if (maySample()) {
-      const centre = (incumbent.best?.x ?? first).map((value, j) =>
-        Math.min(Math.max(Number.isFinite(value) ? value : 0, box.lower[j]), box.upper[j]),
-      );
-      const point = samplePoint(box, centre, solver.local.unitsAt(incumbent.parameters).variables, random);
       // By turns a solve follows the path from its start, or stays on the branches that the start is on.
-      yield* incumbent.offerResponses(point, starts++ % 2 === 1);
+      yield* incumbent.offerResponses(draw(), starts++ % 2 === 1);
       progress.starts++;
     }
     yield* incumbent.recombine();
     if (incumbent.improvements > last.improvements) {
       yield* incumbent.polish();
-      last = { improvements: incumbent.improvements, starts, nodes: tree.nodes };
+      last = { improvements: incumbent.improvements, starts, nodes };
     }
     progress.report();
     yield;

@@ -35,9 +35,11 @@ export class LocalTree {
   private readonly root: Bounds;
   private readonly choices: Choices;
 
+  /** A node's solve begins at its parent's point, or at what `drawStart` gives. */
   constructor(
     private readonly incumbent: Incumbent,
     private readonly dropsPairs: boolean,
+    private readonly drawStart?: () => Float64Array,
   ) {
     const problem = (this.problem = dropsPairs
       ? incumbent.smooth.problem
@@ -74,7 +76,7 @@ export class LocalTree {
     const node = tree.take();
     const bounds = node.bound < incumbent.cutoff && narrowed(this.root, heldAt(node), choices);
     if (!bounds) return tree.close(node.bound);
-    const outcome = solved ?? (yield* this.relax(bounds, node.note));
+    const outcome = solved ?? (yield* this.relax(bounds, this.drawStart?.() ?? node.note));
     this.nodes++;
     const { status, x } = outcome;
     if (status === "infeasible") return tree.close(Infinity);
