@@ -3,9 +3,10 @@ import { inPhase } from "../core/profile";
 import { type Steps, unlessInterrupted } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { RETAINED_BYTES } from "../wasm/arena";
+import { followArc } from "./arc/arc";
 import { Cone } from "./branches/cone";
 import { Finisher, type PathEnd } from "./finish/finish";
-import { branchBox, Identifier } from "./finish/identify";
+import { activeSetAt, branchBox, Identifier, nearestBranch } from "./finish/identify";
 import { WorkingSet } from "./finish/working-set";
 import { InteriorPoint } from "./interior/interior";
 import { capacityFor } from "./interior/newton";
@@ -109,7 +110,10 @@ export class Path {
     const start = { phase: "path", x, box: program, nu: 1, mu: 1, deadline, isTentative: true };
     if (!interior.begin({ ...start, pairs: "central" })) return undefined;
     for (const level of CENTRAL.levels) {
-      if ((yield* inPhase("iteration", interior.centre(monitor, level))) !== "converged") break;
+      const exit = yield* inPhase("iteration", interior.centre(monitor, level));
+      const isFold = exit === "stalled" && level === CENTRAL.levels[0];
+      if (isFold) return yield* this.followFolds(interior.central?.wideStart ?? x, tolerance, monitor);
+      if (exit !== "converged") break;
       // Of the two sides of a pair, the one that fell faster in the last step is held at zero.
       const { at, next: last } = interior;
       const fall = (side: Side): number => distance(program, at.x, side) / distance(program, last.x, side);
@@ -125,6 +129,20 @@ export class Path {
       interior.resume();
     }
     return undefined;
+  }
+
+  /**
+   * Follows the central path of a square equilibrium through x by its arc length. Unless the pairs are monotone, as
+   * those of risk-averse players are not, the path may fold back, and then no step that lowers μ stays on it.
+   */
+  *followFolds(x: Float64Array, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
+    const { program } = this;
+    const end = yield* followArc(program, x, monitor);
+    if (!end) return undefined;
+    const point = { x: end, multipliers: new Float64Array(program.functions.m) };
+    const set = new WorkingSet(program, nearestBranch(program, end), activeSetAt(program, point), true);
+    const finished = yield* this.finisher.finish(point, set, tolerance, monitor);
+    return finished ?? { ...point, exit: "converged", objective: 0, violation: 0, box: program };
   }
 
   /** Solves the smooth problem of one branch, from a point near it. */

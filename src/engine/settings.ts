@@ -279,6 +279,8 @@ export const ARC = {
   shortestStep: 1e-6,
   /** A first correction of more than this share of the step may have led to another curve. */
   mostStray: 0.5,
+  /** So may a step that turns the tangent by more than about 37 degrees. */
+  leastCosine: 0.8,
   /** Corrections that converge reach this size within this many. */
   onCurve: 1e-3,
   mostCorrections: 6,

@@ -1,8 +1,5 @@
 import { randomStream } from "../core/random";
 import type { Steps } from "../core/steps";
-import { followArc } from "../engine/arc/arc";
-import { activeSetAt, nearestBranch } from "../engine/finish/identify";
-import { WorkingSet } from "../engine/finish/working-set";
 import { boundOf, signOf } from "../engine/sides";
 import { type Candidate, isSolved } from "./candidate";
 import type { Search } from "./search";
@@ -29,11 +26,7 @@ export function* alongArc(search: Search, k: number): Steps<Candidate | undefine
     const slack = Math.min(LARGE_SLACK, (program.upper[j] - program.lower[j]) / 2);
     start[j] = boundOf(program, side) + signOf(side) * slack * (0.5 + random());
   }
-  const end = yield* followArc(program, start, instance.monitor);
-  if (!end) return undefined;
-  const point = { x: end, multipliers: new Float64Array(program.functions.m) };
-  const set = new WorkingSet(program, nearestBranch(program, end), activeSetAt(program, point), true);
-  const finished = yield* path.finisher.finish(point, set, instance.tolerance, instance.monitor);
-  const candidate = instance.judge(finished ?? { ...point, exit: "converged" });
-  return isSolved(candidate) ? candidate : undefined;
+  const end = yield* path.followFolds(start, instance.tolerance, instance.monitor);
+  const candidate = end && instance.judge(end);
+  return candidate && isSolved(candidate) ? candidate : undefined;
 }

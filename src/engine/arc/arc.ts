@@ -66,7 +66,7 @@ class Arc {
   /** Finds the direction in which t falls. False if the equations are undefined at the origin. */
   begin(): boolean {
     this.tangent[this.tangent.length - 1] = -1;
-    return this.factorAt(this.z) && this.turn();
+    return this.factorAt(this.z) && this.turn(0);
   }
 
   /** Moves z along the curve; returns the step's length, or 0 if none succeeds. */
@@ -76,9 +76,9 @@ class Arc {
       const { length } = this;
       for (let j = 0; j < z.length; j++) trial[j] = z[j] + length * tangent[j];
       const strayed = this.correct(ARC.mostStray * length);
-      if (strayed === undefined) continue;
+      // Past a bend of a right angle the projected tangent points backwards, and the arc would retrace itself.
+      if (strayed === undefined || !this.turn(ARC.leastCosine)) continue;
       z.set(trial);
-      if (!this.turn()) return 0;
       if (strayed < (ARC.mostStray * length) / 2) this.length = Math.min(ARC.longestStep, 2 * length);
       return length;
     }
@@ -103,14 +103,16 @@ class Arc {
     return undefined;
   }
 
-  /** Projects the last tangent with the present factors, which keeps its orientation. */
-  private turn(): boolean {
+  /** Projects the last tangent with the present factors, which keeps its orientation. False if that turns it too far. */
+  private turn(leastCosine: number): boolean {
     const { tangent, rhs, d } = this;
     rhs.fill(0).set(tangent);
     this.kkt.solve(rhs, d);
     const size = largest(d, 0, tangent.length);
+    const squares = (vector: Float64Array): number => tangent.reduce((sum, _, j) => sum + vector[j] ** 2, 0);
+    if (!(squares(d) > leastCosine ** 2 * squares(tangent))) return false;
     for (let j = 0; j < tangent.length; j++) tangent[j] = d[j] / size;
-    return size > 0;
+    return true;
   }
 
   private factorAt(z: Float64Array): boolean {

@@ -17,7 +17,10 @@ export function isSquare({ isFlat, functions, ySide, rowLower, rowUpper }: Progr
  * determine the step, so there are no multipliers and no filter, and the barrier only regularises the matrix.
  */
 export class PredictorCorrector {
+  /** The last point that was widened before any step: far from all bounds, so the path through it leads to a solution. */
+  wideStart: Float64Array | undefined;
   private widenings = 0;
+  private hasMoved = false;
 
   constructor(private readonly newton: Newton) {}
 
@@ -50,6 +53,7 @@ export class PredictorCorrector {
     for (let t = 0; t < stage.rowTerms; t++) to.terms[t] = from.terms[t] + reach * predictor.change[t];
     newton.correctRows(from, to, predictor, reach, d);
 
+    this.hasMoved ||= reach > 0.5;
     const most = Math.max(CENTRAL.residualGrowth * this.residual(from), Math.sqrt(mu));
     let length = code.longestStep(stage, from, d, CENTRAL.margin);
     for (let halvings = 0; halvings <= CENTRAL.mostHalvings; halvings++, length /= 2) {
@@ -76,6 +80,7 @@ export class PredictorCorrector {
       const factor = Math.sqrt(mu / (gap(y) * gap(wSide[p])));
       for (const side of [y, wSide[p]]) raise(side, factor * gap(side));
     });
+    if (!this.hasMoved) this.wideStart = to.x.slice();
     return this.settle(to) ? 1 : 0;
   }
 

@@ -26,7 +26,7 @@ export class InteriorPoint {
   private box: Box;
   private readonly lineSearch: LineSearch;
   /** Takes the place of the line search on a central path. */
-  private central: PredictorCorrector | undefined = undefined;
+  central: PredictorCorrector | undefined = undefined;
   private start: Pick<PathStart, "phase" | "deadline" | "isTentative"> = { phase: "" };
   private horizon: number = BARRIER.diverged;
   /** The largest multiplier that the next restoration allows. */
