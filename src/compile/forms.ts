@@ -8,6 +8,7 @@ import { conesHold } from "../verify/cones";
 import { type Verdict, Verifier } from "../verify/verifier";
 import { expandKinks } from "./kinks";
 import { liftSums } from "./lift";
+import { inLogarithms } from "./logarithms";
 import { Lowered } from "./lower";
 import { recogniseNorms } from "./spellings";
 import { expandTrees } from "./trees";
@@ -27,7 +28,9 @@ export class Forms {
     atKinks: boolean = false,
   ) {
     const began = beginPhase();
-    this.expanded = liftSums(expandTrees(expandKinks(atKinks ? recogniseNorms(stated) : stated), atKinks));
+    this.expanded = liftSums(
+      expandTrees(expandKinks(inLogarithms(atKinks ? recogniseNorms(stated) : stated)), atKinks),
+    );
     const units = new UnitCache(this.expanded);
     this.verifier = new Verifier(this.expanded, units);
     this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated, units);
