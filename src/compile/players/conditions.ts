@@ -6,12 +6,15 @@ import type { Pair, PlayerRow, Problem, Row, VariableData } from "../../core/pro
 import { ModelError } from "../../errors";
 import { loweringOf } from "../substitution";
 import { coreOf, withSameSign } from "./core";
-import { positiveNodes, withoutPositiveFactors } from "./factors";
+import { loggedVariables, positiveNodes, withoutPositiveFactors } from "./factors";
 import { copyNodes, shifted, signed } from "./graph";
 import { checkLeaders, hasLeaders } from "./leaders";
 import { type OwnProblem, ownProblems } from "./own";
 import { withoutKinks } from "./subgradient";
 import type { Match } from "./matching";
+
+/** Stands for zero under a logarithm. Its reciprocal can be squared without overflow. */
+const LEAST_SHARE = 1e-150;
 
 /** A player's own problem, with the nodes of the rewritten model that state its conditions. */
 export interface PlayerConditions extends OwnProblem {
@@ -93,6 +96,15 @@ export function checkPlayers(problem: Problem): void {
   checkLeaders(problem);
 }
 
+/** The gradient of a player's Lagrangian, in the model's graph. */
+interface PlayerGradient {
+  readonly gradient: Node[];
+  /** Nodes with the same signs, from which positive factors were divided out. */
+  readonly bodies: Node[];
+  /** By the player's variable, the variable that stands for its logarithm in those. */
+  readonly logarithms: ReadonlyMap<number, Node>;
+}
+
 class Rewrite {
   private readonly graph: Graph;
   private readonly variables: VariableData[];
@@ -167,7 +179,7 @@ class Rewrite {
       return this.multiplierOf.get(dual) ?? this.addMultiplier(index, dual, sign, slope);
     });
     const [before, first] = [this.pairs.length, this.variables.length];
-    const [gradient, bodies] = this.lagrangianGradient(own, core.node, multipliers);
+    const { gradient, bodies, logarithms } = this.lagrangianGradient(own, core.node, multipliers);
     const kinks = this.pairs.slice(before).filter(({ upper }) => upper < Infinity);
     const polar = this.variables
       .slice(first)
@@ -176,7 +188,10 @@ class Rewrite {
       const { name: variable, lower, upper } = model.variables[j];
       const name = `optimality of ${variable} for ${own.name}`;
       const body = withSameSign(graph, bodies[k]);
-      if (lower === -Infinity && upper === Infinity)
+      const partner = logarithms.get(k);
+      if (partner !== undefined)
+        this.pairs.push({ name, body, partner, lower: Math.log(LEAST_SHARE), upper: Math.log(upper) });
+      else if (lower === -Infinity && upper === Infinity)
         this.addEquality({ name, node: body, lower: 0, upper: 0 }, j, 1);
       else if (lower < upper) this.pairs.push({ name, body, partner: graph.variable(j), lower, upper });
     });
@@ -214,8 +229,8 @@ class Rewrite {
     return multiplier;
   }
 
-  /** Differentiates in a copy of the player's small graph, and brings the result into the model's: the gradient, and nodes with its signs. */
-  private lagrangianGradient(own: OwnProblem, core: Node, multipliers: readonly Node[]): [Node[], Node[]] {
+  /** Differentiates in a copy of the player's small graph, and brings the result into the model's. */
+  private lagrangianGradient(own: OwnProblem, core: Node, multipliers: readonly Node[]): PlayerGradient {
     const work = own.graph.clone();
     const origin = [...own.origin];
     let parameters = own.givens.length;
@@ -242,13 +257,16 @@ class Rewrite {
       cost,
     );
     const gradient = new Differentiator(work).gradient(lagrangian, [...own.variables.keys()]);
-    const bodies = withoutPositiveFactors(
-      work,
-      gradient,
-      (node) => this.positive[origin[node] ?? NONE] === 1,
-    );
+    const logged = loggedVariables(work, gradient).filter((k) => {
+      const { lower, upper } = this.model.variables[own.variables[k]];
+      return lower === 0 && upper > 0;
+    });
+    const logarithms = new Map(logged.map((k) => [k, this.addLogarithm(own.variables[k])]));
+    const inWork = new Map([...logarithms].map(([k, node]) => [k, given(node)]));
+    const isPositive = (node: Node): boolean => this.positive[origin[node] ?? NONE] === 1;
+    const bodies = withoutPositiveFactors(work, gradient, isPositive, inWork);
     const copies = copyNodes(work, [...gradient, ...bodies], this.graph, this.known(own, work, origin));
-    return [copies.slice(0, gradient.length), copies.slice(gradient.length)];
+    return { gradient: copies.slice(0, gradient.length), bodies: copies.slice(gradient.length), logarithms };
   }
 
   /** The weight of a kink's first argument: at a bound where the kink is smooth, and free at the corner. */
@@ -280,6 +298,31 @@ class Rewrite {
     const form = polarForm(lowering, operands);
     form.direction.forEach((d, i) => this.matches.set(first + i, { variable: graph.left[d], sign: 1 }));
     return form;
+  }
+
+  /**
+   * A variable u for log x, where x ≥ 0 has an entropy. A logit share of e⁻⁸⁰ is too near zero to be resolved, and at
+   * zero its condition is −∞. In u the condition is linear, and x = exp(u) holds to any absolute tolerance.
+   */
+  private addLogarithm(j: number): Node {
+    const { graph } = this;
+    const { name } = (this.variables[j] = { ...this.variables[j], lower: LEAST_SHARE });
+    const x = graph.variable(j);
+    const definition = graph.apply(Op.Log, x);
+    const u = this.addVariable({
+      name: `log ${name}`,
+      lower: -Infinity,
+      upper: Infinity,
+      nominal: 1,
+      definition,
+    });
+    this.rows.push({
+      name: `log ${name}`,
+      node: graph.apply(Op.Sub, x, graph.apply(Op.Exp, u)),
+      lower: 0,
+      upper: 0,
+    });
+    return u;
   }
 
   private addEquality(row: Row, variable: number, sign: number): void {
