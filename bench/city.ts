@@ -56,8 +56,8 @@ export function cityOf(
 export function trafficModel(
   { nodes, links, zones, trips }: City,
   spelling: Spelling,
+  model: Model = new Model(),
 ): { model: Model; volume: Expr[] } {
-  const model = new Model();
   const scope: Scope = spelling === "beckmann" ? model.player("drivers") : model;
   const named = (value: Expr): Variable => {
     const variable = scope.var();

@@ -10,8 +10,6 @@ export const GLOBAL = {
   costRange: { least: 1e-4, most: 1e6 },
   /** Beyond this, in columns of ordinary size, a bound stands for "none": its rounding is above the error of HiGHS. */
   farBound: 1e9,
-  /** A variable is counted from its nearest bound from this size on. The square of a nearer one loses under six digits. */
-  farOrigin: 1e3,
   /** The active-set method may cycle. This many steps for each row and column is far more than it needs. */
   qpStepsPerUnknown: 50,
   /** The longest that HiGHS runs before timers and signals get their turn. */

@@ -2,34 +2,23 @@ import { Graph, type Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import type { Problem } from "../../core/problem";
 import { findUnits } from "../../core/units";
-import { boundsOf } from "../integers";
-import { GLOBAL } from "../settings";
 import { ABSENT, CONSTANT, factorsOf, type Frame, type Polynomial } from "./polynomial";
 import { type PolynomialProgram, powerOfTwo, programOf } from "./program";
 
-/** Zero, or for a variable whose bounds keep it far from zero, as they do a date or a map coordinate, the nearer bound. */
-export function originsOf(problem: Problem): Float64Array {
-  const { lower, upper } = boundsOf(problem);
-  return Float64Array.from(lower, (least, j) => {
-    const nearest = Math.min(Math.max(0, least), upper[j]);
-    return Math.abs(nearest) >= GLOBAL.farOrigin * Math.min(1, upper[j] - least || 1) ? nearest : 0;
-  });
+/** A frame is a guess. It decides whether a proof is found, and not what it proves. */
+export function frameOf({ variables }: Problem, origins: Float64Array, units: Float64Array): Frame {
+  return { origins, sizes: origins.map((_, j) => (variables[j].integer ? 1 : powerOfTwo(units[j]))) };
 }
 
-/**
- * A frame in which the columns are of ordinary size. It is a guess, which decides whether a proof is found and not what
- * it proves. `units` are those of the variables as written. Counted from other origins, they have other sizes.
- */
-export function frameAround(
-  problem: Problem,
-  parameters: Float64Array,
-  origins: Float64Array,
-  units: Float64Array,
-): Frame {
+/** The frame with these origins. Counted from them, the variables have other sizes than as written. */
+export function frameAround(problem: Problem, parameters: Float64Array, origins: Float64Array): Frame {
   const ones = origins.map(() => 1);
-  const centred = origins.some(Boolean) ? programOf(problem, parameters, ones, origins) : undefined;
-  const typical = centred ? findUnits(problemOf(centred), new Float64Array(0)).variables : units;
-  return { origins, sizes: ones.map((_, j) => (problem.variables[j].integer ? 1 : powerOfTwo(typical[j]))) };
+  const centred = programOf(problem, parameters, ones, origins);
+  return frameOf(
+    problem,
+    origins,
+    centred ? findUnits(problemOf(centred), new Float64Array(0)).variables : ones,
+  );
 }
 
 /** `program` as a Problem, without the constants that are only rounding. */

@@ -3,10 +3,11 @@ import type { PlayerConditions } from "../../compile/players/conditions";
 import { checkHeap, EXPANDED_NODE_BYTES } from "../../core/heap";
 import type { Problem } from "../../core/problem";
 import { Degree, Splitter } from "../../core/splitter";
+import { originOf } from "../../core/units";
 import type { Incumbent } from "../incumbent";
 import { boundsOf } from "../integers";
 import { loadHighs } from "../load-highs";
-import { frameAround, originsOf } from "./frame";
+import { frameAround, frameOf } from "./frame";
 import { CONSTANT, type Frame, valueAt } from "./polynomial";
 import { type PolynomialProgram, programOf } from "./program";
 import type { LpContext } from "./simplex";
@@ -27,7 +28,10 @@ export async function prepareProof(incumbent: Incumbent): Promise<ProofModel | s
   if (monitor.interruption() || !solver.conditions.players.every(hasMultipliers)) return undefined;
   // A proof keeps its polynomials about four times over: read, scaled, by block and as rows.
   checkHeap(4 * EXPANDED_NODE_BYTES * problem.graph.size, "A global search of the model");
-  const frame = frameAround(problem, parameters, originsOf(problem), smooth.units.variables);
+  // The square of a date or a map coordinate would round away what matters, so a far variable counts from its bound.
+  const { lower, upper } = boundsOf(problem);
+  const origins = Float64Array.from(lower, (least, j) => originOf({ lower: least, upper: upper[j] }));
+  const frame = frameOf(problem, origins, smooth.units.variables);
   const program = programOf(problem, parameters, frame.sizes, frame.origins);
   if (!program || monitor.interruption()) return undefined;
   const costUnit = costUnitOf(program, frame.sizes);
@@ -48,8 +52,8 @@ export function costUnitOf({ cost }: PolynomialProgram, sizes: Float64Array): nu
 
 /** The same model with its origin at the solution x, where no terms of the cost cancel. */
 export function centredAt(model: ProofModel, x: Float64Array): ProofModel {
-  const { problem, parameters, sizes } = model;
-  const frame = frameAround(problem, parameters, variablesAt(model, columnsAt(model, x)), sizes);
+  const { problem, parameters } = model;
+  const frame = frameAround(problem, parameters, variablesAt(model, columnsAt(model, x)));
   const program = programOf(problem, parameters, frame.sizes, frame.origins);
   return program ? { ...model, ...frame, program } : model;
 }
