@@ -6,6 +6,7 @@ const LAYERS = [
   ["cli"],
   ["sweep", "plot"],
   ["session"],
+  ["solvers"],
   ["global"],
   ["bilevel"],
   ["local"],
@@ -30,7 +31,7 @@ function layerRule(part, below) {
   const banned = ["dsl", ...LAYERS.flat()].filter((other) => !allowed.includes(other));
   const patterns = [
     {
-      regex: `^${part === "session" ? "\\.\\.?/" : "(\\.\\./)+"}(${banned.join("|")})(/|$)`,
+      regex: `^${["session", "solvers"].includes(part) ? "\\.\\.?/" : "(\\.\\./)+"}(${banned.join("|")})(/|$)`,
       message: `src/${part} may import only ${allowed.join(", ")}. See docs/architecture.md.`,
     },
   ];

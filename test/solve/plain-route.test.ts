@@ -17,10 +17,12 @@ const { calls, watched } = vi.hoisted(() => {
   return { calls, watched };
 });
 
-// ESLint lets only the session and the layers above it import these folders, and these are the modules that it does.
+// ESLint lets only src/solvers.ts and the layers above it import these folders, and these are the modules that it does.
 vi.mock("../../src/bilevel/checked-solver", watched);
 vi.mock("../../src/bilevel/leaders", watched);
 vi.mock("../../src/global/all", watched);
+vi.mock("../../src/global/followers/search", watched);
+vi.mock("../../src/global/load-highs", watched);
 vi.mock("../../src/global/integer-search", watched);
 vi.mock("../../src/global/search", watched);
 

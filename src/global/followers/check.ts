@@ -12,7 +12,7 @@ import { Incumbent } from "../incumbent";
 import { valueAt } from "../proof/polynomial";
 import { programOf } from "../proof/program";
 import { overColumns } from "./presolve";
-import type { FollowerRows, HighPoint } from "./high-point";
+import type { FollowerRows, HighPoint } from "../../compile/players/high-point";
 import { bestReply, type Solvers } from "./reply";
 
 /** What each follower could gain at `x`. Undefined if one could gain more than the gap, or has no time to tell. */

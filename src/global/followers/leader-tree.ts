@@ -8,7 +8,7 @@ import { BranchAndCut, fixing, type Gap, type Objection, type Visit } from "./br
 import { ClausePool, isPossible } from "./clauses";
 import { CutPool } from "./cuts";
 import { Follower } from "./follower";
-import type { FollowerRows } from "./high-point";
+import type { FollowerRows } from "../../compile/players/high-point";
 import { Interdiction } from "./interdiction";
 import { OptimalityConditions } from "./optimality";
 import { type Literal, Quantities } from "./quantities";

@@ -19,7 +19,7 @@ import { costUnitOf } from "../proof/model";
 import { powerOfTwo, programOf } from "../proof/program";
 import { followersGaps, heldVariables, verifiedAt } from "./check";
 import { overColumns, withSmallBigMs } from "./presolve";
-import type { HighPoint } from "./high-point";
+import type { HighPoint } from "../../compile/players/high-point";
 import { LeaderTree } from "./leader-tree";
 import { FOLLOWERS } from "./settings";
 

@@ -1,4 +1,4 @@
-import { withGiven } from "../../compile/players/given";
+import { withGiven } from "./given";
 import { variablesUnder } from "../../core/evaluate";
 import type { Node } from "../../core/graph";
 import { Op } from "../../core/operations";
