@@ -12,7 +12,7 @@ export { dot, matVec, prod, sum } from "./expressions/sums";
 export { expr, type Formula } from "./expressions/template";
 export { Parameter, Variable, type VariableOptions } from "./model/variable";
 
-export type { CompiledProblem } from "../src/compile/paper-form";
+export type { CompiledProblem } from "../src/local/paper-form";
 export type { Iteration } from "../src/core/monitor";
 export type { PaperOptions } from "../src/core/paper-options";
 export type { ConstraintRow, PairRow, VariableRow } from "../src/print/point";

@@ -1,5 +1,5 @@
 import { withDifferentiablePlayers } from "../../src/compile/functions";
-import { type CompiledProblem, paperForm } from "../../src/compile/paper-form";
+import { type CompiledProblem, paperForm } from "../../src/local/paper-form";
 import { playerConditions } from "../../src/compile/players/conditions";
 import { Op } from "../../src/core/operations";
 import { withPresentBounds } from "../../src/core/present-bounds";

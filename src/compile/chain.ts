@@ -5,11 +5,16 @@
 //   Lowered       presolve, slacks and units → a Program. Its scales are chosen for each path, and `raise` is its inverse
 import { isIntegerFollower, type Problem } from "../core/problem";
 import { type Prepared, prepareFunctions } from "./functions";
+import { expandKinks } from "./kinks";
+import { liftSums } from "./lift";
+import { inLogarithms } from "./logarithms";
 import { ParameterBounds } from "./parameter-bounds";
 import { checkPlayers, type Conditions, playerConditions } from "./players/conditions";
 import { type HighPoint, highPointOf } from "./players/high-point";
 import { hasLeaders, withoutLeaders } from "./players/leaders";
 import { appending, chained, type Reduction } from "./reduction";
+import { recogniseNorms } from "./spellings";
+import { expandTrees } from "./trees";
 
 /** What a model has, which decides its solver. */
 export type ModelKind = "plain" | "players" | "integers" | "leaders" | "integer followers";
@@ -36,6 +41,12 @@ export function reduceModel(written: Problem): ReducedModel {
     appending(bounds.problem, conditions.problem),
   ];
   return { ...chained(steps), kind, functions, bounds, highPoint, conditions };
+}
+
+/** A problem without players as a smooth one. With `atKinks`, norms take a form that is exact at zero. */
+export function smoothed(stated: Problem, atKinks: boolean): Reduction {
+  const withoutKinks = expandKinks(inLogarithms(atKinks ? recogniseNorms(stated) : stated));
+  return appending(stated, liftSums(expandTrees(withoutKinks, atKinks)));
 }
 
 function kindOf(problem: Problem): ModelKind {

@@ -1,3 +1,4 @@
+import type { Problem } from "./problem";
 import type { Settings } from "./settings";
 import type { Steps } from "./steps";
 
@@ -92,6 +93,11 @@ export class Monitor {
     if (verbose) (verbose === true ? console.log : verbose)(line);
   }
 
+  /** Logs the beginning of a phase that takes no iterations, if the problem is so large that it may be long. */
+  announce(phase: string, { graph }: Problem): void {
+    if (graph.size >= LONG_PHASES) this.write(`${this.seconds.toFixed(2).padStart(8)} s  ${phase}`);
+  }
+
   /** Runs a part of the solve, which halts at the ceiling while the rest may go on. */
   *below<Result>(ceiling: Ceiling, part: Steps<Result>): Steps<Result> {
     const outer = this.ceiling;
@@ -146,3 +152,6 @@ const GRACE_SECONDS = 0.2;
 
 /** A long search would otherwise keep millions of records that no picture can show. */
 const HISTORY_LIMIT = 10_000;
+
+/** With this many nodes, compiling takes a good part of a second. */
+const LONG_PHASES = 50_000;

@@ -1,4 +1,4 @@
-import type { Forms } from "../compile/forms";
+import type { Forms } from "./forms";
 import { raise } from "../compile/raise";
 import { NARROW } from "../compile/scaling";
 import type { Monitor } from "../core/monitor";

@@ -1,5 +1,5 @@
 import { completePoint } from "../compile/definitions";
-import { Forms } from "../compile/forms";
+import { Forms } from "./forms";
 import { normsOf } from "../compile/spellings";
 import { Monitor } from "../core/monitor";
 import type { Outcome, Solution } from "../core/outcome";
@@ -97,7 +97,7 @@ export class LocalSolver {
       boundDuals: zeros(variables),
     };
     const expanded = this.forms.judge({ x: point, ...duals }, parameters);
-    const judged = this.forms.restrict(expanded);
+    const judged = this.forms.smooth.restore(expanded, parameters);
     const status = verdictOn(judged, "stalled");
     const [message, solutions] = status === "solved" ? [SATISFIED, [judged]] : ["", []];
     return { ...judged, status, message, solutions, expanded, parameters, iterations, history, seconds };
@@ -136,7 +136,7 @@ export class LocalSolver {
     settings: Settings,
     monitor: Monitor,
   ): Steps<Outcome> {
-    yield* forms.compile();
+    yield* forms.compile(monitor);
     const instance = new Instance(forms, parameters, settings, monitor);
     return this.outcomeOf(instance, yield* inPhase("attempts", this.search(instance)));
   }
@@ -170,17 +170,17 @@ export class LocalSolver {
   }
 
   private outcomeOf(instance: Instance, { best, solutions }: Tally): Outcome {
-    const { forms } = instance;
+    const { forms, parameters } = instance;
     const { iterations, history } = instance.monitor;
     const status = verdictOn(best.judged, failureOf(instance, best));
     return {
-      ...forms.restrict(best.judged),
+      ...forms.smooth.restore(best.judged, parameters),
       status,
       message: explain(instance, best, status),
       conflict: status === "infeasible" ? best.conflict : undefined,
-      solutions: solutions.map(({ judged }) => forms.restrict(judged)),
+      solutions: solutions.map(({ judged }) => forms.smooth.restore(judged, parameters)),
       expanded: best.judged,
-      parameters: instance.parameters,
+      parameters,
       iterations,
       history,
       seconds: instance.monitor.seconds,

@@ -1,6 +1,6 @@
 // A model is first solved with each norm as a square root, which is quickest wherever the norms are not zero. These
 // are the parts that take over where one is.
-import { Forms } from "../compile/forms";
+import { Forms } from "./forms";
 import { perspectiveForm, toPolarForm } from "../compile/perspective";
 import { normsOf } from "../compile/spellings";
 import { evaluateNodes, reachable } from "../core/evaluate";
@@ -49,7 +49,7 @@ function* alongPerspective({ instance, start }: Search): Steps<Candidate | undef
   const { forms, parameters, settings, monitor } = instance;
   if (!perspectives.has(forms)) perspectives.set(forms, new Forms(perspectiveForm(forms.expanded)));
   const convex = perspectives.get(forms)!;
-  yield* convex.compile();
+  yield* convex.compile(instance.monitor);
   const other = new Instance(convex, parameters, settings, monitor);
   const x = convex.lowered.startOf(start.subarray(0, forms.stated.variables.length));
   const { judged } = yield* runFrom(other, x, {

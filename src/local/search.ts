@@ -1,4 +1,4 @@
-import { coldStart } from "../compile/start";
+import { coldStart } from "./cold-start";
 import { type Candidate, isFeasible, isSolved } from "./candidate";
 import type { Instance } from "./instance";
 import { reachOf } from "./rays";

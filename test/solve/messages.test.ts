@@ -44,3 +44,12 @@ describe("a solve that ends without an answer", () => {
     expect(model.solve().message).toMatch(/^log\(share\[0\]\) in the objective has no value.*xLogX/);
   });
 });
+
+it("logs each long phase of a large model before its first iteration", () => {
+  const model = new Model();
+  model.minimize(sum(model.vars(15_000), (x, j) => x.sub(j).square()));
+  const lines: string[] = [];
+  model.solve({ verbose: (line) => lines.push(line) });
+  const phases = lines.slice(1, 4).map((line) => /^ +[\d.]+ s {2}(\w+)/.exec(line)?.[1]);
+  expect(phases).toEqual(["guessing", "tracing", "ordering"]);
+});

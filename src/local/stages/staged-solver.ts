@@ -75,6 +75,7 @@ export class StagedSolver {
   ): Steps<Float64Array | undefined> {
     const { matches, leaderPairs, problem } = this.conditions;
     if (!this.isLarge || !fitsHeap(EXPANDED_NODE_BYTES * problem.graph.size)) return undefined;
+    monitor.announce("looking for one optimisation problem behind the pairs", problem);
     const { expanded } = this.local;
     const start = Float64Array.from(expanded.variables, (_, j) => x[j] ?? NaN);
     const point = completePoint(expanded, start, parameters);

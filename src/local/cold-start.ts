@@ -1,6 +1,6 @@
 import { randomStream } from "../core/random";
 import type { Forms } from "./forms";
-import { OFF_CENTRE } from "./settings";
+import { OFF_CENTRE } from "../compile/settings";
 
 /** Settles the units for a solve from `given` or the model's own starts, and returns the start of either method. */
 export function coldStart(

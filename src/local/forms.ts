@@ -1,4 +1,5 @@
-import type { Judged, Solution } from "../core/outcome";
+import type { Monitor } from "../core/monitor";
+import type { Solution } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
 import type { Steps } from "../core/steps";
@@ -6,16 +7,14 @@ import { UnitCache } from "../core/units";
 import { Path } from "../engine/path";
 import { conesHold } from "../verify/cones";
 import { type Verdict, Verifier } from "../verify/verifier";
-import { expandKinks } from "./kinks";
-import { liftSums } from "./lift";
-import { inLogarithms } from "./logarithms";
-import { Lowered } from "./lower";
-import { recogniseNorms } from "./spellings";
-import { expandTrees } from "./trees";
+import { smoothed } from "../compile/chain";
+import { Lowered } from "../compile/lower";
+import type { Reduction } from "../compile/reduction";
 
 /** A Problem without players in each of its forms, with all that is worked out once and serves every solve. */
 export class Forms {
-  /** Smooth: its kinks are pairs, and its large inner sums are variables. */
+  /** To `expanded`, whose kinks are pairs and whose large inner sums are variables, and back. */
+  readonly smooth: Reduction;
   readonly expanded: Problem;
   readonly verifier: Verifier;
   private readonly statedVerifier: Verifier | undefined;
@@ -28,9 +27,8 @@ export class Forms {
     atKinks: boolean = false,
   ) {
     const began = beginPhase();
-    this.expanded = liftSums(
-      expandTrees(expandKinks(inLogarithms(atKinks ? recogniseNorms(stated) : stated)), atKinks),
-    );
+    this.smooth = smoothed(stated, atKinks);
+    this.expanded = this.smooth.problem;
     const units = new UnitCache(this.expanded);
     this.verifier = new Verifier(this.expanded, units);
     this.statedVerifier = this.expanded === stated ? undefined : new Verifier(stated, units);
@@ -42,13 +40,13 @@ export class Forms {
   }
 
   /** Makes `lowered` with pauses, in which an asynchronous solve can hear of an abort. */
-  *compile(): Steps<void> {
+  *compile(monitor: Monitor): Steps<void> {
     if (this.program) return;
-    yield;
+    yield monitor.announce("guessing units", this.stated);
     this.verifier.units.at(parameterValues(this.expanded));
-    yield;
+    yield monitor.announce("tracing derivatives", this.stated);
     void this.lowered;
-    yield;
+    yield monitor.announce("ordering and factorising the KKT system", this.stated);
   }
 
   get path(): Path {
@@ -73,20 +71,6 @@ export class Forms {
         breach || !conesHold(this.expanded, judged, this.verifier.units.near(parameters))
           ? "none"
           : judged.stationarity,
-    };
-  }
-
-  /** Leaves out what the expansion added. */
-  restrict(judged: Judged): Judged {
-    if (this.expanded === this.stated) return judged;
-    const { variables, rows, pairs } = this.stated;
-    return {
-      ...judged,
-      x: judged.x.slice(0, variables.length),
-      boundDuals: judged.boundDuals.slice(0, variables.length),
-      rowDuals: judged.rowDuals.slice(0, rows.length),
-      bodyDuals: judged.bodyDuals.slice(0, pairs.length),
-      partnerDuals: judged.partnerDuals.slice(0, pairs.length),
     };
   }
 }

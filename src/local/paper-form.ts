@@ -5,11 +5,16 @@ import { formulate } from "../engine/paper/formulate";
 import { ModelError } from "../errors";
 import { formatNumber } from "../print/text";
 import { Forms } from "./forms";
-import { prepareFunctions } from "./functions";
-import { lower, type Lowered } from "./lower";
-import { type CompiledRow, type CompiledVariable, PaperText, type SolveUnits } from "./paper-form-text";
-import { playerConditions } from "./players/conditions";
-import { coldStart } from "./start";
+import { prepareFunctions } from "../compile/functions";
+import { lower, type Lowered } from "../compile/lower";
+import {
+  type CompiledRow,
+  type CompiledVariable,
+  PaperText,
+  type SolveUnits,
+} from "../compile/paper-form-text";
+import { playerConditions } from "../compile/players/conditions";
+import { coldStart } from "./cold-start";
 
 /** The functions of (1.5) at one point. Where one is undefined, its numbers are not finite. */
 export interface CompiledValues {
