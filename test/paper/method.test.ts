@@ -3,7 +3,7 @@ import { expr, Model, ModelError, sum } from "../../dsl";
 import { checkPaperOptions, PAPER_DEFAULTS } from "../../src/core/paper-options";
 import { BFGS } from "../../src/engine/paper/settings";
 import { expectClose, expectSolved } from "../support/solved";
-import { regularModel, VARIANTS } from "./support";
+import { iterates, regularModel, VARIANTS } from "./support";
 
 const PAPER = { method: "paper" } as const;
 
@@ -141,5 +141,36 @@ describe("its options", () => {
     [[], /must be an object/],
   ])("%j is refused", (paper, message) => {
     expect(() => regularModel().model.solve({ ...PAPER, paper: paper as object })).toThrow(message);
+  });
+});
+
+describe.each(["exact", "products"] as const)("the weighted projection with %s", (hessian) => {
+  const options = { method: "paper", paper: { projection: "weighted", hessian } } as const;
+
+  it("relaxes the pairs of a model with linear rows, and of no other", () => {
+    // Clark and Westerberg (1990): the optimum is 5, at (1, 3), and there are local ones of 9 and 9.8.
+    const model = new Model();
+    const [x, y] = [model.var({ lower: 0, upper: 8 }), model.var()];
+    const duals = model.vars("dual", 3, { lower: 0 });
+    model.minimize(expr`(${x} - 3)^2 + (${y} - 2)^2`);
+    model.constraint(expr`2 * (${y} - 5) + ${duals[0]} - 2 * ${duals[1]} + 2 * ${duals[2]} == 0`);
+    const slacks = [expr`1 + 2 * ${x} - ${y}`, expr`2 * ${y} - ${x} - 2`, expr`14 - ${x} - 2 * ${y}`];
+    slacks.forEach((slack, k) => model.complementarity(slack, duals[k]));
+    expectSolved(model.solve(options), 5);
+    const { problem, states } = iterates(model, options.paper);
+    expect(problem.isRelaxed).toBe(true);
+    for (const { at } of states) expect(Math.max(...at.r)).toBeLessThanOrEqual(0);
+    expect(iterates(regularModel().model, options.paper).problem.isRelaxed).toBe(false);
+  });
+
+  it("follows a gentle slope along a curved equality, where X₁ leaves little room", () => {
+    const model = new Model();
+    const [x, y] = [0, 1].map((start) => model.var({ start }));
+    const z = model.var({ lower: 0, start: 1 });
+    model.constraint(expr`${x}^2 + ${y}^2 == 1`);
+    model.minimize(expr`1e-5 * ${x} + ${z} * (1 + ${y}^2)`);
+    const result = model.solve(options);
+    expectSolved(result);
+    expectClose(result.value(x), -1);
   });
 });

@@ -26,6 +26,7 @@ export class AuxiliaryProblem {
   /** The first p rows are g, the set I₁. The others, T∖I₁, are penalised. */
   readonly p: number;
   readonly pattern: RowPattern;
+  readonly isRelaxed: boolean;
   private evaluated: Float64Array | undefined;
   private readonly x: Float64Array;
   private readonly rowValues: Float64Array;
@@ -33,11 +34,12 @@ export class AuxiliaryProblem {
 
   constructor(
     readonly program: Program,
-    { rows, start }: Formulation,
+    { rows, start, isRelaxed }: Formulation,
   ) {
     const { n, m, jacobianPattern } = program.functions;
     this.size = start.length;
     this.rows = rows;
+    this.isRelaxed = isRelaxed;
     this.p = rows.filter(({ kind }) => kind === "bound" || kind === "inequality").length;
     this.x = new Float64Array(n);
     this.rowValues = new Float64Array(m);

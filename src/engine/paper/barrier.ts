@@ -38,8 +38,9 @@ export class Barrier {
         Math.max(nu, WEIGHTED.leastRoundings * rounding * Math.max(pi[i], i < problem.p ? 0 : c)),
       );
     let pull = 0;
-    for (let e = start[problem.p]; e < column.length; e++)
-      if (column[e] === problem.size - 1) pull += Math.abs(at.h[e]);
+    for (let i = problem.p; i <= last; i++)
+      for (let e = start[i]; e < start[i + 1]; e++)
+        if (column[e] === problem.size - 1) pull += Math.abs(at.h[e] / problem.rows[i].sign);
     this.weights[last] = WEIGHTED.muWeight * c * pull * Math.max(root * root, -at.r[last]);
   }
 

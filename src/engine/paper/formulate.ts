@@ -1,3 +1,4 @@
+import { randomStream } from "../../core/random";
 import type { Program, Side } from "../program";
 import { boundOf, distance, signOf } from "../sides";
 import { FORM } from "./settings";
@@ -9,8 +10,8 @@ import { FORM } from "./settings";
 export interface AuxiliaryRow {
   readonly kind: "bound" | "inequality" | "equality" | "phi" | "mu";
   readonly index: number;
-  /** rᵢ = sign · (function − offset − added slack). */
-  readonly sign: 1 | -1;
+  /** rᵢ = sign · (function − offset − added slack). It is ±1, but for a relaxed φ row. */
+  readonly sign: number;
   readonly offset: number;
   /** The variable that turns an inequality into this equality, or -1. */
   readonly slack: number;
@@ -22,6 +23,11 @@ export interface AuxiliaryRow {
 export interface Formulation {
   readonly rows: readonly AuxiliaryRow[];
   readonly start: Float64Array;
+  /**
+   * Whether the pairs keep their bounds, and their φ rows are scaled down. θ_c then hardly draws yw towards μ, and the
+   * objective chooses the branches as under a Scholtes relaxation. At μ = 0 the feasible points are the same.
+   */
+  readonly isRelaxed: boolean;
 }
 
 function inside(value: number, lower: number, upper: number): number {
@@ -58,16 +64,29 @@ function droppedBounds(program: Program, start: Float64Array): Set<Side> {
   return dropped;
 }
 
+/** Whether a random combination of the rows has no curvature at x along a random direction. */
+function hasLinearRows({ functions }: Program, x: Float64Array): boolean {
+  const { n, m } = functions;
+  const random = randomStream(0, 0);
+  const product = new Float64Array(n);
+  functions.values(x, new Float64Array(m));
+  functions.derivatives(product, new Float64Array(functions.jacobianPattern.column.length));
+  functions.hessianVector(0, new Float64Array(m).map(random), x.map(random), product);
+  return product.every((entry) => entry === 0);
+}
+
 function boundRow(side: Side, offset: number): AuxiliaryRow {
   return { kind: "bound", index: side, sign: side & 1 ? 1 : -1, offset, slack: -1 };
 }
 
 /** States a Program as (1.5), in such a way that a point near `given` is in X₁. */
-export function formulate(program: Program, given: Float64Array, mu: number): Formulation {
+export function formulate(program: Program, given: Float64Array, mu: number, mayRelax = false): Formulation {
   const { functions, lower, upper, rowLower, rowUpper } = program;
   const x = given.map((value, j) => inside(value, lower[j], upper[j]));
   closePairs(program, x, mu);
-  const dropped = droppedBounds(program, x);
+  // With curved rows, steps within X₁ are short, and the narrow room between a pair's bounds and φ makes them crawl.
+  const isRelaxed = mayRelax && hasLinearRows(program, x);
+  const dropped = isRelaxed ? new Set<Side>() : droppedBounds(program, x);
   const g: AuxiliaryRow[] = [];
   const penalised: AuxiliaryRow[] = [];
   const start = Array.from(x);
@@ -96,20 +115,27 @@ export function formulate(program: Program, given: Float64Array, mu: number): Fo
   program.ySide.forEach((y, index) => {
     // Closing one pair can open another that holds the other bound of the same variable.
     const open = distance(program, x, y) * distance(program, x, program.wSide[index]) > mu;
-    penalised.push({ kind: "phi", index, sign: open ? -1 : 1, offset: 0, slack: -1 });
+    penalised.push({
+      kind: "phi",
+      index,
+      sign: open ? -1 : isRelaxed ? FORM.relaxedScale : 1,
+      offset: 0,
+      slack: -1,
+    });
   });
   penalised.push({ kind: "mu", index: 0, sign: 1, offset: 0, slack: -1 });
-  return { rows: [...g, ...penalised], start: Float64Array.from([...start, mu]) };
+  return { rows: [...g, ...penalised], start: Float64Array.from([...start, mu]), isRelaxed };
 }
 
 /**
  * A barrier needs a start strictly inside X₁, so each equality that nearly holds there is lowered by a multiple
  * of μ. That changes nothing at μ = 0. `r` holds the rows' values at the start.
  */
-export function loosened({ rows, start }: Formulation, r: Float64Array): Formulation {
+export function loosened(formulation: Formulation, r: Float64Array): Formulation {
+  const { rows, start } = formulation;
   const give = FORM.leastRoom / start[start.length - 1];
   return {
-    start,
+    ...formulation,
     rows: rows.map((row, i) => (row.kind === "equality" && r[i] > -FORM.leastRoom ? { ...row, give } : row)),
   };
 }

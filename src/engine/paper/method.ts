@@ -40,7 +40,7 @@ export function pose(
   near: Float64Array,
   { mu1, projection }: PaperOptions,
 ): { problem: AuxiliaryProblem; start: AuxiliaryPoint } {
-  const formulation = formulate(program, near, mu1);
+  const formulation = formulate(program, near, mu1, projection === "weighted");
   let problem = new AuxiliaryProblem(program, formulation);
   if (projection === "weighted")
     problem = new AuxiliaryProblem(program, loosened(formulation, problem.evaluate(formulation.start).r));

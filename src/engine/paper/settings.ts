@@ -10,6 +10,8 @@ export const FORM = {
   probeDistance: 0.1,
   /** Each probe evaluates the whole model. A bound that is still in doubt after so many is kept. */
   mostProbes: 200,
+  /** The factor on a relaxed φ row. Its penalty is then small beside the objective's slopes, which are of order 1. */
+  relaxedScale: 0.01,
 } as const;
 
 export const STOP = {
@@ -45,9 +47,12 @@ export const WEIGHTED = {
   leastRoundings: 30,
   /** The barrier of μ outweighs, this many times, all that the φ rows can pull on it. Below 1, μ collapses. */
   muWeight: 3,
-  /** A correction d₁ costs a solve and no factorisation. They go on while each cuts the rows' error to this share. */
-  mostCorrections: 6,
-  correctionGain: 0.7,
+  /**
+   * A correction d₁ costs a solve and no factorisation. They go on while each cuts the rows' error to this share. A curved
+   * equality must be met to within ν/c to stay in X₁, which may take five digits.
+   */
+  mostCorrections: 25,
+  correctionGain: 0.9,
   /** An error below this share of a row's distance from zero needs no correction. */
   leastCorrection: 1e-3,
   /** Step 4 adds this many times the shift of Step 3 to B, and at least the least. That turns d₀ towards the projected gradient. */
@@ -62,6 +67,8 @@ export const STAGES = {
   /** The first ν, for an objective whose slopes are of order 1, and the first target as a share of √μ₁. */
   firstNu: 0.1,
   firstRoot: 0.3,
+  /** Relaxed pairs begin wider, with μ at ten times ν as in the default method, so that the objective picks the branches. */
+  firstRelaxedRoot: 1,
   /** At the start and when c rises, ν is at least this share of the penalty for each row. */
   nuOverPenalty: 0.03,
   /** Below these, rounding outweighs the barrier, and the sides of a pair are far within any tolerance. */
@@ -78,6 +85,8 @@ export const STAGES = {
   /** A model may have no point with yw = μ. That explains a violation of this many times √μ, and the target then falls. */
   violationOverRoot: 5,
   rootFall: 0.4,
+  /** With relaxed pairs only the lowering of the equalities explains one. This is ten times that lowering. */
+  violationOverMu: 0.1,
   /** Any other such row makes c grow, at most once in so many steps, and up to more than any scaled multiplier. */
   penaltyGrowth: 5,
   penaltyWait: 3,

@@ -21,7 +21,8 @@ export class Stages {
   constructor(private readonly problem: AuxiliaryProblem) {}
 
   first({ c1, mu1 }: PaperOptions, at: Iterate): BarrierStage {
-    return this.roomy({ c: c1, nu: STAGES.firstNu, root: STAGES.firstRoot * Math.sqrt(mu1) }, at);
+    const root = this.problem.isRelaxed ? STAGES.firstRelaxedRoot : STAGES.firstRoot;
+    return this.roomy({ c: c1, nu: STAGES.firstNu, root: root * Math.sqrt(mu1) }, at);
   }
 
   /** The next stage, if this one is over. */
@@ -42,7 +43,11 @@ export class Stages {
       this.sinceFall > STAGES.mostSteps;
     const violation = this.saturatedViolation(barrier, at, pi);
 
-    if (violation > STAGES.violationOverRoot * Math.sqrt(-at.r[barrier.last]) && c < STAGES.mostPenalty) {
+    const mu = -at.r[barrier.last];
+    const explained = this.problem.isRelaxed
+      ? STAGES.violationOverMu * mu
+      : STAGES.violationOverRoot * Math.sqrt(mu);
+    if (violation > explained && c < STAGES.mostPenalty) {
       if (!isCentred && this.sinceRise < STAGES.penaltyWait) return undefined;
       this.sinceRise = 0;
       return this.roomy({ ...stage, c: STAGES.penaltyGrowth * c }, at);
@@ -66,15 +71,20 @@ export class Stages {
     return { ...stage, nu: Math.max(stage.nu, (STAGES.nuOverPenalty * cost) / at.r.length) };
   }
 
-  /** The largest violation among the rows that c does not hold, or 0. */
+  /** The largest violation among the rows that c does not hold, or 0. A relaxed φ row need not be held. */
   private saturatedViolation(
     { stage: { c }, weights, last }: Barrier,
     { r }: Iterate,
     pi: Float64Array,
   ): number {
+    const { p, rows } = this.problem;
     let most = 0;
-    for (let i = this.problem.p; i < last; i++)
-      if (pi[i] < STAGES.saturated * c && -r[i] * c > STAGES.saturatedWidths * weights[i])
+    for (let i = p; i < last; i++)
+      if (
+        Math.abs(rows[i].sign) === 1 &&
+        pi[i] < STAGES.saturated * c &&
+        -r[i] * c > STAGES.saturatedWidths * weights[i]
+      )
         most = Math.max(most, -r[i]);
     return most;
   }

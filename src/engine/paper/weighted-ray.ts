@@ -1,7 +1,8 @@
+import { largest } from "../../linalg/largest";
 import type { AuxiliaryProblem, Iterate, AuxiliaryPoint } from "./auxiliary";
 import type { AuxiliaryKkt } from "./kkt";
 import type { Ray } from "./search";
-import { add } from "../vectors";
+import { add, dot } from "../vectors";
 import { WEIGHTED } from "./settings";
 
 /**
@@ -33,24 +34,30 @@ export class WeightedRay implements Ray {
   *trials(length: number): Generator<AuxiliaryPoint, void> {
     const { problem, at, change } = this;
     const plain: Float64Array = this.direction.map((value) => length * value);
-    let corrected = new Float64Array(change.length);
+    let allowed: Float64Array = new Float64Array(change.length);
+    let last: { error: Float64Array; left: Float64Array } | undefined;
     for (let k = 0, step = plain, before = Infinity; ; k++) {
       const trial = this.reach(step);
       yield trial;
-      const missed = change.map((_, i) => trial.r[i] - at.r[i] - problem.slope(at, i, step));
-      const left = missed.reduce(
-        (most, miss, i) => Math.max(most, Math.abs((miss - corrected[i]) / (at.r[i] + length * change[i]))),
-        0,
-      );
-      if (
-        k === WEIGHTED.mostCorrections ||
-        !(left < WEIGHTED.correctionGain * before && left > WEIGHTED.leastCorrection)
-      )
-        return;
-      [before, corrected] = [left, missed];
+      // The error of each linearised row, and the part of it that the step did not allow for, over the row's room.
+      const [error, left] = [new Float64Array(change.length), new Float64Array(change.length)];
+      for (let i = 0; i < change.length; i++) {
+        error[i] = trial.r[i] - at.r[i] - problem.slope(at, i, step);
+        left[i] = (error[i] - allowed[i]) / (at.r[i] + length * change[i]);
+      }
+      const size = largest(left);
+      const isConverging = size < WEIGHTED.correctionGain * before && size > WEIGHTED.leastCorrection;
+      if (k === WEIGHTED.mostCorrections || !isConverging) return;
+      allowed = error;
+      if (last) {
+        // The corrections are a fixed-point iteration that converges only linearly. Anderson's secant step speeds it up.
+        const gain = add(left, last.left, -1);
+        allowed = add(error, add(error, last.error, -1), -dot(left, gain) / dot(gain, gain));
+      }
+      [before, last] = [size, { error, left }];
       step = add(
         plain,
-        this.kkt.correction((i) => -(missed[i] ?? 0)),
+        this.kkt.correction((i) => (i < allowed.length ? -allowed[i] : 0)),
       );
     }
   }
