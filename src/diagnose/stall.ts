@@ -53,6 +53,8 @@ export function describePoint(context: Context, judged: Verdict): string {
       return `${feasible} lies on a plateau in ${names}${deadTerm(context, variables) || ": bound it, or start nearer"}`;
     case "multipliers":
       return `${feasible} its multipliers are so large that their rounding hides the cost of ${names}: lower the largest penalty, or drop constraints that repeat others`;
+    case "valley":
+      return `${feasible} lies so far along a valley that rounding hides its slope: bound the variables`;
     case "gap":
       return `${feasible} constraints that are not quite active carry multipliers, which leaves a duality gap`;
     default:

@@ -13,9 +13,10 @@ import { FAINT, HIDDEN_OBJECTIVE, TURNS, UNBALANCED } from "./settings";
  */
 export function findPlateau(site: Site, duals: Solution, suspects: readonly number[]): number[] {
   const { problem, sizes, differentiate } = site;
+  const mayHaveTail = variablesWithTails(site, duals);
+  if (!suspects.some((j) => mayHaveTail[j])) return [];
   const weighty = withoutNoise(site, duals);
   const hasTail = variablesWithTails(site, weighty);
-  if (!suspects.some((j) => hasTail[j])) return [];
   const { total } = differentiate(site.values, -1, weighty);
   const { size } = differentiate(site.values, -1, weighty, true);
   let open = suspects.filter((j) => hasTail[j] && Math.abs(total[j]) > UNBALANCED * size[j]);

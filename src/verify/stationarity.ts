@@ -1,19 +1,20 @@
 import type { Solution } from "../core/outcome";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
-import { originOf } from "../core/units";
 import type { Gradient } from "./gradient";
 import { Multipliers } from "./multipliers";
 import { findPlateau } from "./plateau";
 import type { Site } from "./site";
+import { isBoundedOutwards } from "./valley";
 import { DROWNED, HIDDEN_OBJECTIVE, NOISE, UNBALANCED } from "./settings";
 
 /** Why a point is not stationary. */
 export interface Imbalance {
   /**
    * "slope": an entry of the Lagrangian's gradient is not small. "multipliers": they are so large that their rounding
-   * hides the costs. "plateau": a slope is small only because its terms have died away. "gap": the duality gap is open.
+   * hides the costs. "plateau": a slope is small only because its terms have died away. "valley": small slopes add up over a
+   * long way. "gap": the duality gap is open.
    */
-  readonly kind: "slope" | "multipliers" | "plateau" | "gap";
+  readonly kind: "slope" | "multipliers" | "plateau" | "valley" | "gap";
   /** The variables that are furthest off, worst first, or all those on the plateau. */
   readonly variables: readonly number[];
 }
@@ -32,7 +33,6 @@ export class FirstOrder {
   /** By entry: how it moves with the point, to first order and with the curvature. */
   private narrow: Float64Array | undefined;
   private wide: Float64Array | undefined;
-  private hidesNoValley: boolean | undefined;
 
   /** At a point that is not feasible, `isFeasible` saves the probes that could only excuse an error. */
   constructor(
@@ -52,6 +52,8 @@ export class FirstOrder {
     const { duals } = multipliers;
     const suspects: number[] = [];
     const failures: { j: number; error: number }[] = [];
+    /** What the slopes that pass only beside their terms could add up to, over the variables' own extents. */
+    let excused = 0;
     site.problem.variables.forEach(({ lower, upper, integer }, j) => {
       const slope = costs.total[j] - prices.total[j];
       if (lower === upper || integer) return void (duals.boundDuals[j] = slope || 0);
@@ -63,7 +65,10 @@ export class FirstOrder {
         !site.sizes.allowsVariable(j, multipliers.slackOfBound(j, slope))
       )
         suspects.push(j);
-      if (slope === 0 || multipliers.admitBound(j, slope)) return;
+      const isHeld = slope !== 0 && multipliers.admitBound(j, slope);
+      const unknown = (isHeld ? 0 : Math.abs(slope)) + Number.EPSILON * costs.size[j];
+      if (unknown > TOLERANCE) excused += unknown * this.extentOf(j) || 0;
+      if (slope === 0 || isHeld) return;
       const error = this.errorOf(j, slope);
       // One failure settles the verdict, so the dearer second test is not needed after it.
       if (error > TOLERANCE || (failures.length === 0 && !this.isBalanced(j, slope)))
@@ -74,13 +79,19 @@ export class FirstOrder {
       const worst = failures.sort((a, b) => b.error - a.error).slice(0, 3);
       this.imbalance = { kind: "slope", variables: worst.map(({ j }) => j) };
     }
-    if (this.imbalance) return;
-    if (!(multipliers.gap <= TOLERANCE * multipliers.objectiveSize))
-      this.imbalance = { kind: "gap", variables: [] };
-    else if (this.isFeasible && suspects.length > 0) {
-      const variables = findPlateau(site, duals, suspects);
-      if (variables.length > 0) this.imbalance = { kind: "plateau", variables };
-    }
+    if (this.isFeasible) this.imbalance ??= this.checkWhole(suspects, excused);
+  }
+
+  /** What the entries, each of which has passed, may still hide together. */
+  private checkWhole(suspects: readonly number[], excused: number): Imbalance | undefined {
+    const { site, costs, prices, multipliers } = this;
+    const negligible = TOLERANCE * multipliers.objectiveSize;
+    if (!(multipliers.gap <= negligible)) return { kind: "gap", variables: [] };
+    const terms = (j: number): number => costs.size[j] + prices.size[j];
+    if (excused > negligible && !isBoundedOutwards(site, this.read, terms, negligible))
+      return { kind: "valley", variables: [] };
+    const variables = suspects.length > 0 ? findPlateau(site, multipliers.duals, suspects) : [];
+    return variables.length > 0 ? { kind: "plateau", variables } : undefined;
   }
 
   /**
@@ -91,14 +102,14 @@ export class FirstOrder {
     const { costs, prices, site } = this;
     const terms = costs.size[j] + prices.size[j];
     const scale = Math.max(1, costs.size[j], Math.min(terms, this.meanCost));
+    if (Math.abs(slope) <= ROUNDING * Math.min(terms, scale)) return 0;
     const noise = NOISE * Math.max(terms, this.meanCost);
     let error = (Math.abs(slope) - Math.min(noise, DROWNED * this.costScale(j))) / scale;
     if (error > TOLERANCE && this.isFeasible) {
       // The point itself is rounded, which moves the gradient by a few ulps of Hessian × point.
       this.narrow ??= site.sizes.narrowly(this.read, site.sizes.x.map(Math.abs));
-      const [rounding, most] = [NOISE * this.narrow[j], DROWNED * this.costScale(j)];
-      const isSafe = error - most / scale <= TOLERANCE || (this.hidesNoValley ??= this.checkForValley());
-      error -= (isSafe ? rounding : Math.min(rounding, most)) / scale;
+      const most = this.isObjectiveSharp() ? Infinity : DROWNED * this.costScale(j);
+      error -= Math.min(NOISE * this.narrow[j], most) / scale;
     }
     return Number.isNaN(error) ? Infinity : error;
   }
@@ -119,30 +130,16 @@ export class FirstOrder {
     return this.isFeasible && beyond <= (this.wide ??= site.sizes.widely(this.read))[j];
   }
 
-  /**
-   * Rounding that is as large as the costs could hide the floor of a steep valley that still descends. It does not if the
-   * objective is known to nine digits, and the line from the origin through the point, along which such a valley has led
-   * it out, is level or has a turning point here.
-   */
-  private checkForValley(): boolean {
+  /** False where the objective's terms cancel so far that rounding could hide a long slope in it. */
+  private isObjectiveSharp(): boolean {
     const { problem, sizes } = this.site;
-    const { objectiveSize } = this.multipliers;
-    if (sizes.rounding(problem.rows.length + 2 * problem.pairs.length) > HIDDEN_OBJECTIVE * objectiveSize)
-      return false;
-    const line = sizes.x.map((value, j) =>
-      this.extentOf(j) > 0 ? value - originOf(problem.variables[j]) : 0,
-    );
-    const [before, after] = [-TOLERANCE, TOLERANCE].map((step) =>
-      this.read(sizes.x.map((value, j) => value + step * line[j])).reduce(
-        (total, slope, j) => total + (slope * line[j] || 0),
-        0,
-      ),
-    );
-    return before * after < 0 || Math.abs(before + after) <= TOLERANCE * objectiveSize;
+    const rounding = sizes.rounding(problem.rows.length + 2 * problem.pairs.length);
+    return rounding <= HIDDEN_OBJECTIVE * this.multipliers.objectiveSize;
   }
 
   private isDrowned(j: number): boolean {
-    return Number.EPSILON * this.prices.size[j] > DROWNED * this.costScale(j);
+    const rounding = Number.EPSILON * this.prices.size[j];
+    return rounding > DROWNED && rounding > DROWNED * this.costScale(j);
   }
 
   /** The least slope in variable j that is known to matter. A variable at a bound without a cost gives no hint of it. */

@@ -122,6 +122,16 @@ describe("a ray", () => {
     expect(model.solve().status).toBe("unbounded");
   });
 
+  it.each([1, 1e3, 1e-3])(
+    "is not taken for a minimum where that valley is written out, times %d",
+    (steep) => {
+      const model = new Model();
+      const [x, y] = model.vars(2);
+      model.minimize(expr`${steep} * ${x}^2 - ${4 * steep} * ${x} * ${y} + ${4 * steep} * ${y}^2 - ${x}`);
+      expect(model.solve().status).toMatch(/unbounded|stalled/);
+    },
+  );
+
   it("is none where the objective levels off", () => {
     const model = new Model();
     model.minimize(expr`1 / ${log(model.var({ lower: 2 }))}`);
@@ -210,4 +220,15 @@ describe("a local solve", () => {
     expectSolved(result, 8);
     expectClose(result.dual(demand), 2);
   });
+});
+
+it("keeps a feasible point that is far better than the only one that can be verified", () => {
+  // The infimum of 0 is approached as x grows, and there is a local minimum of 4.02 at the left end.
+  const model = new Model();
+  const x = model.var("x", { lower: -3, start: -3 });
+  model.minimize(expr`exp(-${x}) * (${x} + 3.2)`);
+  const result = model.solve({ starts: 30 });
+  expect(result.solutions.map(({ objective }) => objective.toFixed(2))).toEqual(["4.02"]);
+  expect(result.status).toBe("stalled");
+  expect(result.objective).toBeLessThan(1e-3);
 });
