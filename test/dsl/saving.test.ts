@@ -33,6 +33,20 @@ describe("JSON", () => {
     expectClose(game.solve().value([game.getVariable("a.q"), game.getVariable("b.q")]), [2, 2]);
   });
 
+  it("that an earlier release saved as version 2 opens whole, and is still version 2", () => {
+    const saved = JSON.parse(readFileSync(`${__dirname}/fixtures/release-version-2.json`, "utf8"));
+    for (const json of saved) expect(Model.fromJSON(json).toJSON()).toEqual({ ...json, version: 2 });
+    // The whole n is at most 3.5, and erf(x + 1) can be 0.
+    expectSolved(Model.fromJSON(saved[0]).solve(), -3);
+    // Two leaders and a follower with the margin 12 − Q.
+    const game = Model.fromJSON(saved[1]);
+    expectClose(
+      game.solve().value(["a.q", "b.q", "f.q"].map((name) => game.getVariable(name))),
+      [4, 4, 2],
+      1e-5,
+    );
+  });
+
   it("keeps every number exactly, and only the nodes in use", () => {
     const model = new Model();
     const x = model.var('<b>&"_%\n', { lower: -0, upper: 0.1 + 0.2, start: 5e-324 });

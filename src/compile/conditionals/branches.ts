@@ -3,7 +3,7 @@ import { nodesBelow } from "../../core/evaluate";
 import { type Node, NONE } from "../../core/graph";
 import type { GraphBuilder } from "../../core/graph-builder";
 import { domainOf, isOperator, Op, type Operator } from "../../core/operations";
-import { combined, formOf, type LinearForm, nodeOf, ONE } from "./linear-form";
+import { combined, formOf, type LinearForm, lineThrough, nodeOf, ONE } from "./linear-form";
 
 /** op(a, b) in place of `node`. The chain of a composite function's operands must not be folded away. */
 export function rebuilt(build: GraphBuilder, node: Node, a: Node, b: Node): Node {
@@ -27,6 +27,19 @@ export function copied(
     }
   }
   return copies.get(root)!;
+}
+
+/** `branch` where `condition` ≥ 0 is known to hold, or to fail: the steps and ramps that this decides are gone. */
+export function assuming(build: GraphBuilder, branch: Node, condition: LinearForm, holds: boolean): Node {
+  return copied(build, branch, (node, c, value) => {
+    const line = build.graph.op[node] === Op.When ? lineThrough(formOf(build, c), condition) : undefined;
+    if (!line) return undefined;
+    const rises = holds ? line.slope > 0 : line.slope < 0;
+    if (rises) return line.constant >= 0 ? value : undefined;
+    return line.constant < 0 || (line.constant === 0 && !holds && line.slope > 0)
+      ? build.constant(0)
+      : undefined;
+  });
 }
 
 /** For an operation that is not defined everywhere: an argument at which it is. For a quotient it is the divisor. */

@@ -13,6 +13,9 @@ const MARGIN = 4;
 /** A range above this stands for "no bound", and rows made from it would only spoil the scaling. */
 const WIDEST_RANGE = 1e7;
 
+/** Those rows lie this share beyond the hull. On it they would repeat the bounds, and take part of their duals. */
+const OVERHANG = 1e-3;
+
 /** The binary variable that is 1 just where a condition is at least 0. */
 export interface Switch {
   readonly name: string;
@@ -106,7 +109,7 @@ class JumpExpansion extends Substitution {
       [below, -low, skipped],
     ]) {
       if (!(reach > 0 && reach <= WIDEST_RANGE)) continue;
-      const node = this.apply(Op.Sub, side, this.apply(Op.Mul, this.constant(reach * (1 + 1e-3)), share));
+      const node = this.apply(Op.Sub, side, this.apply(Op.Mul, this.constant(reach * (1 + OVERHANG)), share));
       this.rows.push({ name, node, lower: -Infinity, upper: 0 });
     }
     this.switches.push({ name, condition, variable, margin });

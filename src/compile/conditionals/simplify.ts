@@ -5,8 +5,9 @@ import { operandsOf } from "../../core/operands";
 import { isKink, isOperator, Op } from "../../core/operations";
 import type { Problem } from "../../core/problem";
 import { SharedNodes } from "../../core/shared-nodes";
+import { sumOf } from "../../core/sums";
 import { Substitution } from "../substitution";
-import { copied, guarded, isDefinedEverywhere, movedTo, rebuilt } from "./branches";
+import { assuming, copied, guarded, isDefinedEverywhere, movedTo, rebuilt } from "./branches";
 import { Continuity } from "./continuity";
 import { combined, formOf, type LinearForm, lineThrough, nodeOf, ONE } from "./linear-form";
 
@@ -86,19 +87,40 @@ class Conditionals {
     const simpler =
       this.entropy(condition, a, b) ??
       this.splitAtAbs(condition, a, b) ??
-      this.continuous(condition, c, a, b, difference);
+      this.continuous(condition, c, a, b, difference) ??
+      this.linear(condition, c, a, b);
     if (simpler !== undefined) return simpler;
 
     const step = build.apply(Op.When, c, build.constant(1));
-    if (line) {
-      const jump = build.apply(Op.Mul, build.constant(line.constant), step);
-      const ramp = build.apply(Op.Mul, build.constant(line.slope), build.apply(Op.When, c, c));
-      return build.apply(Op.Add, b, line.slope === 0 ? jump : build.apply(Op.Add, jump, ramp));
-    }
     const [first, second] = [step, build.apply(Op.Sub, build.constant(1), step)].map((isTaken, k) =>
       build.apply(Op.Mul, isTaken, guarded(build, k === 0 ? a : b, isTaken)),
     );
     return build.apply(Op.Add, first, second);
+  }
+
+  /**
+   * Where a − b is a line in c, the whole is linear in the step and the ramp, which gives proofs a tight relaxation.
+   * It need be a line on one side only, as it is for the tiers of a tariff.
+   */
+  private linear(condition: LinearForm, c: Node, a: Node, b: Node): Node | undefined {
+    const { build } = this;
+    const [step, ramp] = [build.apply(Op.When, c, build.constant(1)), build.apply(Op.When, c, c)];
+    for (const holds of [true, false]) {
+      const [taken, other] = (holds ? [a, b] : [b, a]).map((branch) =>
+        formOf(build, assuming(build, branch, condition, holds)),
+      );
+      const line = lineThrough(combined(taken, -1, other), condition);
+      if (!line) continue;
+      const parts = holds
+        ? [step, ramp]
+        : [build.apply(Op.Sub, build.constant(1), step), build.apply(Op.Sub, c, ramp)];
+      const terms = [line.constant, line.slope].map((weight, k) => ({ weight, node: parts[k] }));
+      return sumOf(build.graph, [
+        { node: holds ? b : a, weight: 1 },
+        ...terms.filter(({ weight }) => weight !== 0),
+      ]);
+    }
+    return undefined;
   }
 
   /** "0 where u is 0, or at most 0, and elsewhere u·log u" is how other languages spell xLogX. */
