@@ -121,7 +121,15 @@ class Spellings extends Substitution {
       const shifted = exponents.map((u, k) =>
         this.apply(Op.Add, u, this.constant(Math.log(terms[k].weight))),
       );
-      this.logarithms.set(head, joinAll(this, Op.LogSumExp, shifted));
+      // With a constant it is a softplus, which the verifier knows never to reach that constant.
+      const k = shifted.length === 2 ? shifted.findIndex((u) => this.numberAt(u) !== undefined) : -1;
+      const softplus = (): Node =>
+        this.apply(
+          Op.Add,
+          this.apply(Op.Softplus, this.apply(Op.Sub, shifted[1 - k], shifted[k])),
+          shifted[k],
+        );
+      this.logarithms.set(head, k < 0 ? joinAll(this, Op.LogSumExp, shifted) : softplus());
     }
     const bases = terms.map(({ node }) => this.baseOf(node));
     if (bases.includes(NONE)) return;

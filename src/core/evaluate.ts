@@ -1,6 +1,7 @@
 import { type Graph, type Node, NONE } from "./graph";
 import { isOperator, Op, OPERATIONS } from "./operations";
 import { evaluateInOrder, nodesUnder } from "./portable/evaluate";
+import { termsOf } from "./sums";
 
 /** The nodes that `roots` depend on, themselves included, with arguments before their users. */
 export function reachable(graph: Graph, roots: ArrayLike<Node>): Int32Array {
@@ -81,7 +82,9 @@ export class PointEvaluator {
       if (isOperator(kind) && epochs[a] !== epoch) pending.push(a);
       else if (isOperator(kind) && b !== NONE && epochs[b] !== epoch) pending.push(b);
       else {
-        if (isOperator(kind)) values[node] = OPERATIONS[kind].value(values[a], b === NONE ? 0 : values[b]);
+        if (kind === Op.Log) values[node] = logarithm(this.graph, a, values);
+        else if (isOperator(kind))
+          values[node] = OPERATIONS[kind].value(values[a], b === NONE ? 0 : values[b]);
         else if (kind === Op.Constant) values[node] = constants[a];
         else values[node] = kind === Op.Variable ? point.variable(a) : point.parameter(a);
         epochs[node] = epoch;
@@ -90,4 +93,23 @@ export class PointEvaluator {
     }
     return values[root];
   }
+}
+
+/** Below this a number has lost digits to underflow. */
+const LEAST_NORMAL = 2 ** -1022;
+
+/** The logarithm of an evaluated node. A solve reads log(Σ exp) as logSumExp, so it must not overflow here either. */
+function logarithm(graph: Graph, sum: Node, values: Float64Array): number {
+  if (values[sum] !== Infinity && !(values[sum] >= 0 && values[sum] < LEAST_NORMAL))
+    return Math.log(values[sum]);
+  const { op, left } = graph;
+  const numberAt = (node: Node): number => (op[node] === Op.Constant ? values[node] : NaN);
+  let work = graph.size;
+  const total = termsOf(graph, sum, () => work-- < 0, numberAt)
+    .map(
+      ({ node, weight }) =>
+        Math.log(weight) + (op[node] === Op.Exp ? values[left[node]] : Math.log(values[node])),
+    )
+    .reduce((a, b) => OPERATIONS[Op.LogSumExp].value(a, b));
+  return Number.isNaN(total) ? Math.log(values[sum]) : total;
 }

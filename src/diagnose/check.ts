@@ -4,6 +4,7 @@ import { Op } from "../core/operations";
 import type { Outcome } from "../core/outcome";
 import { allRootsOf, type Problem, variableIndex, withParameterValues } from "../core/problem";
 import { listNames, withFormulas } from "../print/message";
+import { nonconvexCurves } from "./curves";
 import { scalableVariables } from "./price-level";
 import { leftOver } from "./unmatched";
 
@@ -13,13 +14,15 @@ const MAX_SENTENCES = 10;
 /** What looks wrong with a problem, from its structure alone. */
 export function checkProblem(problem: Problem): string[] {
   const used = usedVariables(problem);
-  return [...slips(problem, used), ...unused(problem, used)].map((sentence) =>
-    withFormulas(problem, sentence),
+  return [...slips(problem, used), ...unused(problem, used), ...abridged(nonconvexCurves(problem))].map(
+    (sentence) => withFormulas(problem, sentence),
   );
 }
 
 /** The outcome's message with formulas for made-up names and, after a failure, the slip that may explain it. */
 export function explainedMessage(problem: Problem, { status, message, parameters }: Outcome): string {
+  const [curve] = status === "solved" || status === "follower-not-optimal" ? nonconvexCurves(problem) : [];
+  if (curve) return withFormulas(problem, `${message} ${curve}`);
   if (status === "solved" || status === "stopped" || status === "time-limit")
     return withFormulas(problem, message);
   // Too much freedom can stall a solve, but it cannot make a model infeasible.

@@ -14,8 +14,8 @@ import { Verifier } from "../verify/verifier";
 const LARGEST_MOVE = 4 * TOLERANCE;
 /** Moving for one condition can undo another's move, so they take turns this often. */
 const ROUNDS = 3;
-/** A value that is only approached is reported at this share of the margin from its threshold. */
-const APPROACH = 1e-4;
+/** A value that is only approached is reported at the first of these shares of the margin that rounding allows. */
+const APPROACHES = [1e-7, 1e-5, 1e-3];
 /** Two solutions this close, as a share of their sizes, differ only by the margin. */
 const SAME_SOLUTION = 1e-3;
 /** The gap of a proof, as a share of the objective and near zero. */
@@ -108,8 +108,12 @@ export class AsWritten {
     const isNear = (value: number, j: number): boolean =>
       Math.abs(value - closed.x[j]) <= SAME_SOLUTION * (1 + Math.abs(value));
     if (closed.status !== "solved" || open.status !== "solved" || !open.x.every(isNear)) return undefined;
-    const x = closed.x.map((value, j) => value + APPROACH * (open.x[j] - value));
-    return this.verified({ ...open, x }, closed.parameters, true);
+    for (const share of APPROACHES) {
+      const x = closed.x.map((value, j) => value + share * (open.x[j] - value));
+      const point = this.verified({ ...open, x }, closed.parameters, true);
+      if (point) return point;
+    }
+    return undefined;
   }
 
   /** The point with each condition that is zero within the tolerance made to hold, if the model holds there. */

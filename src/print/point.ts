@@ -1,7 +1,7 @@
-import { evaluateNodes, reachable } from "../core/evaluate";
+import { type Point, PointEvaluator } from "../core/evaluate";
 import type { Judged } from "../core/outcome";
 import { withPresentBounds } from "../core/present-bounds";
-import { allRootsOf, type Problem, type Row } from "../core/problem";
+import type { Problem, Row } from "../core/problem";
 import { CANCELLATION, TOLERANCE } from "../core/tolerances";
 import { findUnits, type Units } from "../core/units";
 
@@ -33,7 +33,11 @@ type UnitOf = (units: Units) => number;
 export class PointTables {
   /** With a number for every bound. */
   readonly problem: Problem;
-  private values: Float64Array | undefined;
+  private evaluator: PointEvaluator | undefined;
+  private readonly at: Point = {
+    variable: (j: number): number => this.point.x[j],
+    parameter: (k: number): number => this.parameters[k],
+  };
   private units: Units | undefined;
 
   constructor(
@@ -147,13 +151,6 @@ export class PointTables {
   }
 
   private valueOf(node: number): number {
-    const { graph } = this.problem;
-    this.values ??= evaluateNodes(
-      graph,
-      reachable(graph, allRootsOf(this.problem)),
-      this.point.x,
-      this.parameters,
-    );
-    return this.values[node];
+    return (this.evaluator ??= new PointEvaluator(this.problem.graph)).value(node, this.at);
   }
 }

@@ -60,7 +60,8 @@ export function weightedGradient(
         pass(a, weight * (first === 0 && hasTail(kind) ? FAINTEST : first));
         if (b === NONE || op[b] === Op.Constant) break;
         const second = bySecond(kind, values[a], other, values[node]);
-        pass(b, weight * (second === 0 && kind === Op.Div ? -FAINTEST * Math.sign(values[a]) : second));
+        const sign = kind === Op.Div ? -Math.sign(values[a]) : Number(kind === Op.LogSumExp);
+        pass(b, weight * (second === 0 ? FAINTEST * sign : second));
       }
     }
   }

@@ -5,7 +5,14 @@ import { FAINT, FAINTEST } from "./settings";
 
 /** Whether an operation rises everywhere, with a slope that dies away on one side or both. */
 export function hasTail(op: Op): boolean {
-  return op === Op.Exp || op === Op.Sigmoid || op === Op.Softplus || op === Op.Tanh || op === Op.Erf;
+  return (
+    op === Op.Exp ||
+    op === Op.Sigmoid ||
+    op === Op.Softplus ||
+    op === Op.Tanh ||
+    op === Op.Erf ||
+    op === Op.LogSumExp
+  );
 }
 
 /** e⁻ʸ = 0 has no solution, though it holds exactly at y = 800. This gives such a zero back its sign. */

@@ -47,6 +47,15 @@ describe("JSON", () => {
     );
   });
 
+  it("keeps a nominal size, as version 3", () => {
+    const model = new Model();
+    model.var("pressure", { nominal: 1e5 });
+    const saved = copyOf(model).toJSON();
+    expect([saved.version, saved.variables]).toEqual([3, [{ name: "pressure", nominal: 1e5 }]]);
+    saved.variables[0].nominal = 0;
+    expect(() => Model.fromJSON(saved)).toThrow("variables[0].nominal must be a number above 0");
+  });
+
   it("keeps every number exactly, and only the nodes in use", () => {
     const model = new Model();
     const x = model.var('<b>&"_%\n', { lower: -0, upper: 0.1 + 0.2, start: 5e-324 });

@@ -37,7 +37,8 @@ describe("logSumExp", () => {
     model.minimize(total);
     const result = model.solve();
     expect(result.status).toBe("solved");
-    expectClose([result.value(x), result.objective - shift], [-Math.LN2, Math.log(4)]);
+    expectClose(result.value([x, total.sub(shift)]), [-Math.LN2, Math.log(4)]);
+    expectClose(result.objective - shift, Math.log(4));
   });
 
   it("of many terms has a Hessian that grows in step with them", () => {
@@ -148,6 +149,28 @@ it("piecewise leaves the dual of a bound to its variable, and moves with its hei
   const result = model.solve();
   expectSolved(result, 13);
   expectClose([result.dual(q), result.sensitivity(revenue, top)], [1, 0.75]);
+});
+
+it("a follower's curve that is not convex is named", () => {
+  const model = new Model();
+  const [price, seller] = [model.var("price", { lower: 0, upper: 10 }), model.player("seller")];
+  const q = seller.var("q", { lower: 0, upper: 9 });
+  seller.maximize(
+    price.mul(q).sub(
+      piecewise(q, [
+        [0, 0],
+        [3, 15],
+        [7, 19],
+        [9, 33],
+      ]),
+    ),
+  );
+  model.maximize(price.neg().add(8).mul(q));
+  expect(model.check()).toEqual([expect.stringMatching(/^piecewise\(seller.q, .* "seller" is not convex/)]);
+  // The seller breaks even on 7 units at the price 19/7.
+  const result = model.solve();
+  expectSolved(result, 37);
+  expect(result.message).toContain("is not convex");
 });
 
 describe("ifElse", () => {

@@ -3,7 +3,7 @@ import { type Node, NONE } from "../../core/graph";
 import { isOperator, Op } from "../../core/operations";
 import type { Problem } from "../../core/problem";
 import { countUses } from "../../core/sums";
-import { ROUNDING, TOLERANCE } from "../../core/tolerances";
+import { TOLERANCE } from "../../core/tolerances";
 import { Substitution } from "../substitution";
 import { varyingNodes } from "../varying";
 import { formOf, ONE } from "./linear-form";
@@ -126,9 +126,9 @@ class JumpExpansion extends Substitution {
       node === ONE ||
       (op[node] === Op.Variable && !!this.variables[left[node]].integer && Number.isInteger(weight));
     if ([...form].every(isWhole)) return this.constant(1 - (constant - Math.floor(constant)));
-    const sizes = [constant, ...this.rangeOf(condition)].map(Math.abs);
-    const size = sizes.find((value) => value > 0 && value < Infinity) ?? 1;
-    const margin = MARGIN * (TOLERANCE * Math.min(size, 1) + ROUNDING * Math.abs(constant));
+    const reach = Math.max(...this.rangeOf(condition).map(Math.abs));
+    const size = Math.abs(constant) > TOLERANCE * reach ? Math.abs(constant) : reach;
+    const margin = MARGIN * TOLERANCE * (size <= WIDEST_RANGE ? size : Math.max(1, Math.abs(constant)));
     return this.apply(Op.Mul, this.constant(margin), this.keepsMargin);
   }
 }

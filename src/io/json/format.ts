@@ -30,6 +30,7 @@ export interface ModelJson {
     lowerNode?: number;
     upperNode?: number;
     start?: JsonNumber;
+    nominal?: number;
     integer?: boolean;
     definition?: number;
   })[];

@@ -111,8 +111,10 @@ function readBounded(item: Cursor): Omit<Row, "node"> {
 }
 
 function readVariable(item: Cursor, nodes: ListedNodes): VariableData {
-  item.object([...BOUNDED, "lowerNode", "upperNode", "start", "integer", "definition"]);
+  item.object([...BOUNDED, "lowerNode", "upperNode", "start", "nominal", "integer", "definition"]);
   const start = item.at("start").optional((value) => value.finite());
+  const nominal = item.at("nominal").optional((value) => value.finite());
+  if (nominal !== undefined && nominal <= 0) throw item.at("nominal").expected("a number above 0");
   const definition = item.at("definition").optional((node) => readNode(node, nodes));
   const bounded = readBounded(item);
   const [lowerNode, upperNode] = ["lowerNode", "upperNode"].map((key) =>
@@ -132,6 +134,7 @@ function readVariable(item: Cursor, nodes: ListedNodes): VariableData {
     ...(upperNode !== undefined && { upperNode }),
     ...(integer && { integer }),
     ...(start !== undefined && { start }),
+    ...(nominal !== undefined && { nominal }),
     ...(definition !== undefined && { definition }),
   };
 }

@@ -49,6 +49,7 @@ export function problemToJson(problem: Problem): ModelJson {
       ...(variable.lowerNode !== undefined && { lowerNode: renumbered[variable.lowerNode] }),
       ...(variable.upperNode !== undefined && { upperNode: renumbered[variable.upperNode] }),
       ...(variable.start !== undefined && { start: encode(variable.start) }),
+      ...(variable.nominal !== undefined && { nominal: variable.nominal }),
       ...(variable.integer && { integer: true }),
       ...(variable.definition !== undefined && { definition: renumbered[variable.definition] }),
     })),
@@ -82,6 +83,7 @@ export function problemToJson(problem: Problem): ModelJson {
 function versionFor({ graph, variables, players, rows, playerRows }: Problem, nodes: Int32Array): number {
   if (rows.concat(playerRows).some(({ range }) => range !== undefined)) return 3;
   if (players.some((player) => isIntegerFollower(variables, player))) return 3;
+  if (variables.some(({ nominal }) => nominal !== undefined)) return 3;
   const isNewer =
     variables.some((variable) => variable.integer || hasParameterBound(variable)) ||
     players.some(({ leader }) => leader) ||
