@@ -50,7 +50,7 @@ function gridOf(variables: unknown): Grid {
   const items: Operand[] = [];
   const paths: (readonly (string | number)[])[] = [];
   const checked = mapLeaves(variables, (leaf, path) => {
-    items.push(termOf(leaf, () => `The input${subscript(path)} of fromTf`));
+    items.push(leaf === -Infinity ? leaf : termOf(leaf, () => `The input${subscript(path)} of fromTf`));
     paths.push([...path]);
   });
   if (paths.some((path) => path.some((key) => typeof key === "string"))) {

@@ -160,7 +160,9 @@ const UNARY = Object.entries(OPERATIONS).flatMap(([op, { arity }]) => (arity ===
 
 const KERNELS: Readonly<Record<string, Kernel>> = {
   ...Object.fromEntries(UNARY.map((op) => [Op[op], unary(op)])),
-  Add: binary(Op.Add),
+  // A mask of −Infinity is carried to the softmax that follows. Any other operation refuses it.
+  Add: ({ a, b }) =>
+    zip(a, b, (x, y) => (x === -Infinity || y === -Infinity ? -Infinity : apply(Op.Add, x, y))),
   Sub: binary(Op.Sub),
   Multiply: binary(Op.Mul),
   RealDiv: binary(Op.Div),

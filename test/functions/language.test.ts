@@ -99,7 +99,7 @@ it.each<[string, () => unknown]>([
   expect(model.constraints).toEqual([]);
 });
 
-it.each([-1e4, -1e9])("fromTf takes a softmax with a logit of %d", (mask) => {
+it.each([-1e4, -1e9, -Infinity])("fromTf takes a softmax with a logit of %d", (mask) => {
   const [share, , masked] = fromTf((logits) => tf.softmax(logits as tf.Tensor), [x, 0, mask]);
   expectClose(
     [model.gradient(share, [x], [Math.log(4)]), model.gradient(masked, [x], [0])],
