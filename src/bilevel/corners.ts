@@ -14,7 +14,8 @@ import type { PlayerChecks } from "./player-checks";
 import { BILEVEL } from "./settings";
 
 /**
- * Where a follower's active constraints are dependent its multipliers are not unique, and a point can be a
+ * A corner is a point at which a follower's active constraints are linearly dependent.
+ * There its multipliers are not unique, and a point can be a
  * local optimum for the ones returned although the leader gains by a small move. Such a corner is a surface
  * along which the leader's objective is stationary, so almost any direction or its opposite shows the gain.
  * The weight of a kink at its corner is such a multiplier, and a cut may hold the leader back just as falsely.

@@ -9,7 +9,7 @@ import type { BestResponse, PosedProblem } from "./posed-problem";
 import { BILEVEL } from "./settings";
 
 /**
- * "The player does at least as well as with the response z", a row of the model:
+ * A value-function cut, "the player does at least as well as with the response z", as a row of the model:
  *
  *     core(x, y) ≤ core(x, z) − Σ multiplierᵢ · (rowᵢ(x, z) − levelᵢ).
  *

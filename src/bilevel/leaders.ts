@@ -8,7 +8,7 @@ import type { Judged, Outcome, PlayerGap, Stationarity } from "../core/outcome";
 import { type Objective, parameterValues, type Problem, senseOf } from "../core/problem";
 import type { Settings } from "../core/settings";
 import { runAsync, type Steps } from "../core/steps";
-import { UnitCache } from "../core/units";
+import { UnitCache, type Units } from "../core/units";
 import { ModelError } from "../errors";
 import { randomStart } from "../local/starts";
 import { statedStart } from "../local/unstarted";
@@ -29,7 +29,7 @@ interface Leader extends LeaderProblem {
 }
 
 /** A leader's answer to a point: its own outcome, the model's point after its move, and what it gains by that. */
-interface Reply {
+interface LeaderReply {
   readonly outcome: Outcome;
   readonly x: Float64Array;
   readonly gain: number;
@@ -40,21 +40,21 @@ const LEADERS = BILEVEL.leaders;
 const WEAKEST_FIRST: readonly Stationarity[] = ["weak", "C", "M", "B", "strong"];
 
 /**
- * Several leaders over shared followers. They take turns at solving their own bilevel problems until none moves, and
+ * Several leaders over shared followers: an equilibrium problem with equilibrium constraints. They take turns at solving their own bilevel problems until none moves, and
  * then each solves its problem afresh from several starts. Their conditions are never solved together: those hold at
  * many points that a leader would leave.
  */
 export class Leaders {
-  private readonly leaders: readonly Leader[];
+  readonly leaders: readonly Leader[];
   private readonly units: UnitCache;
   /** The variables that the leaders choose. */
-  private readonly choices: readonly number[];
+  readonly choices: readonly number[];
 
   /** `followers` solves the problem without its leaders, and has the last word on a point. */
   constructor(
-    private readonly problem: Problem,
-    private readonly followers: CheckedSolver,
-    private readonly search: LeaderSearch<Steps<Outcome>>,
+    readonly problem: Problem,
+    readonly followers: CheckedSolver,
+    readonly search: LeaderSearch<Steps<Outcome>>,
   ) {
     this.leaders = leaderProblems(problem).map((leader) => ({
       ...leader,
@@ -71,19 +71,15 @@ export class Leaders {
     const { starts = 1, seed = 0, onProgress } = settings;
     const parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
     const start = statedStart(followers.conditions.problem, settings);
-    const first = yield* this.playFrom(start, parameters, monitor, !!settings.warmStart);
+    const turns = this.turnsAt(parameters, monitor);
+    const first = yield* turns.playFrom(start, !!settings.warmStart);
     const found = first.status === "solved" ? [first] : [];
     const total = (): number => Math.max(starts, found.length > 0 ? 1 : LEADERS.tries);
     for (let k = 1; k < total() && !monitor.halt(); k++) {
       if (starts > 1) onProgress?.({ task: "multistart", done: k, total: total(), seconds: monitor.seconds });
-      const drawn = randomStart(problem.variables, this.units.near(parameters).variables, seed, k, start);
-      const other = yield* this.playFrom(
-        restoreGiven(start, this.choices, drawn),
-        parameters,
-        monitor,
-        false,
-      );
-      const isKnown = found.some(({ x }) => this.distance(x, other.x, parameters) <= BILEVEL.sameValley);
+      const drawn = randomStart(problem.variables, turns.units.variables, seed, k, start);
+      const other = yield* turns.playFrom(restoreGiven(start, this.choices, drawn), false);
+      const isKnown = found.some(({ x }) => turns.distance(x, other.x) <= BILEVEL.sameValley);
       if (other.status === "solved" && !isKnown) found.push(other);
     }
     const halt = monitor.halt();
@@ -106,17 +102,14 @@ export class Leaders {
     let outcome = await runAsync(this.solve(settings, monitor));
     for (let jumps = 0; outcome.status === "solved"; jumps++) {
       const { x, parameters } = outcome;
-      const replies: Reply[] = [];
+      const turns = this.turnsAt(parameters, monitor);
+      const replies: LeaderReply[] = [];
       for (const leader of this.leaders) {
-        const own = await search(
-          leader.solver,
-          settingsOf(leader, x, parameters, monitor, { start: x }),
-          monitor,
-        );
-        replies.push(this.replyOf(leader, own, x, parameters));
+        const own = await search(leader.solver, turns.settingsOf(leader, x, { start: x }), monitor);
+        replies.push(turns.replyOf(leader, own, x));
       }
       const ofFollowers = outcome.gaps?.filter((_, p) => !this.problem.players[p].leader);
-      const gaps = this.gapsOf(replies, ofFollowers);
+      const gaps = turns.gapsOf(replies, ofFollowers);
       const better = replies.find((reply) => reply.isGain);
       if (!better) return { ...outcome, gaps, solutions: [outcome], proven: gaps.every((gap) => gap.proven) };
       const halt = monitor.halt();
@@ -133,7 +126,10 @@ export class Leaders {
     const responses: BestResponse[] = [];
     for (const leader of this.leaders) {
       const { name, solver, player } = leader;
-      const { outcome } = yield* this.reply(leader, x, parameters, monitor, { start: x, polish: true });
+      const { outcome } = yield* this.turnsAt(parameters, monitor).reply(leader, x, {
+        start: x,
+        polish: true,
+      });
       if (outcome.status !== "solved" || !outcome.expanded)
         throw new ModelError(
           `No derivative can be given: the problem of "${name}" was not solved again. ${outcome.message}`,
@@ -149,47 +145,50 @@ export class Leaders {
     return responses;
   }
 
+  private turnsAt(parameters: Float64Array, monitor: Monitor): LeadersTurns {
+    return new LeadersTurns(this, parameters, this.units.near(parameters), monitor);
+  }
+}
+
+/** Diagonalisation at one set of parameters: the leaders take their best responses in turn, as in Gauss-Seidel. */
+class LeadersTurns {
+  constructor(
+    private readonly game: Leaders,
+    private readonly parameters: Float64Array,
+    readonly units: Units,
+    private readonly monitor: Monitor,
+  ) {}
+
   /** Takes turns from x. Where a leader then finds a better choice elsewhere, the turns go on from that. */
-  private *playFrom(
-    start: Float64Array,
-    parameters: Float64Array,
-    monitor: Monitor,
-    isWarm: boolean,
-  ): Steps<Outcome> {
+  *playFrom(start: Float64Array, isWarm: boolean): Steps<Outcome> {
     const left: Float64Array[] = [];
     for (let x = start; ;) {
-      const rest = yield* this.takeTurns(x, parameters, monitor, left.length > 0 || isWarm);
-      const replies: Reply[] = [];
-      for (const leader of this.leaders)
-        replies.push(yield* this.bestReply(leader, rest, parameters, monitor));
+      const rest = yield* this.takeTurns(x, left.length > 0 || isWarm);
+      const replies: LeaderReply[] = [];
+      for (const leader of this.game.leaders) replies.push(yield* this.bestReply(leader, rest));
       const better = replies.find((reply) => reply.isGain && reply.outcome.status === "solved");
-      const isCircle = left.some((earlier) => this.distance(earlier, rest, parameters) <= BILEVEL.sameValley);
-      if (!better || isCircle || left.push(rest) > LEADERS.jumps || monitor.halt())
-        return yield* this.conclude(rest, replies, parameters, monitor);
+      const isCircle = left.some((earlier) => this.distance(earlier, rest) <= BILEVEL.sameValley);
+      if (!better || isCircle || left.push(rest) > LEADERS.jumps || this.monitor.halt())
+        return yield* this.conclude(rest, replies);
       x = better.x;
     }
   }
 
   /** Rounds of local moves, until they vanish or no longer shrink. `isNear` if the followers have answered x. */
-  private *takeTurns(
-    start: Float64Array,
-    parameters: Float64Array,
-    monitor: Monitor,
-    isNear: boolean,
-  ): Steps<Float64Array> {
-    const { variables } = this.problem;
-    const units = this.units.near(parameters).variables;
-    const continuous = this.choices.filter((j) => !variables[j].integer);
+  private *takeTurns(start: Float64Array, isNear: boolean): Steps<Float64Array> {
+    const { variables } = this.game.problem;
+    const units = this.units.variables;
+    const continuous = this.game.choices.filter((j) => !variables[j].integer);
     const inUnits = (x: Float64Array): Float64Array => Float64Array.from(continuous, (j) => x[j] / units[j]);
     const extrapolation = new Extrapolation();
     let best = { x: start, move: Infinity, round: 0 };
     for (let round = 1, from = start, last = Infinity; round <= LEADERS.maxRounds; round++) {
       let x = from;
-      for (const leader of this.leaders)
-        x = (yield* this.reply(leader, x, parameters, monitor, { start: x, polish: isNear || round > 1 })).x;
-      const move = this.distance(from, x, parameters);
-      monitor.write(`Round ${round}: the leaders move by ${move.toExponential(1)}.`);
-      if (move <= LEADERS.atRest || monitor.halt()) return x;
+      for (const leader of this.game.leaders)
+        x = (yield* this.reply(leader, x, { start: x, polish: isNear || round > 1 })).x;
+      const move = this.distance(from, x);
+      this.monitor.write(`Round ${round}: the leaders move by ${move.toExponential(1)}.`);
+      if (move <= LEADERS.atRest || this.monitor.halt()) return x;
       if (move < LEADERS.patience.share * best.move) best = { x, move, round };
       else if (round - best.round >= LEADERS.patience.rounds) break;
 
@@ -205,69 +204,44 @@ export class Leaders {
   }
 
   /** The better of a solve that stays near x and of several from afar. */
-  private *bestReply(
-    leader: Leader,
-    x: Float64Array,
-    parameters: Float64Array,
-    monitor: Monitor,
-  ): Steps<Reply> {
-    const near = yield* this.reply(leader, x, parameters, monitor, { start: x, polish: true });
+  private *bestReply(leader: Leader, x: Float64Array): Steps<LeaderReply> {
+    const near = yield* this.reply(leader, x, { start: x, polish: true });
     if (near.isGain) return near;
-    const far = yield* this.reply(leader, x, parameters, monitor, { starts: LEADERS.starts });
+    const far = yield* this.reply(leader, x, { starts: LEADERS.starts });
     return far.isGain || near.outcome.status !== "solved" ? far : near;
   }
 
-  private *reply(
-    leader: Leader,
-    x: Float64Array,
-    parameters: Float64Array,
-    monitor: Monitor,
-    how: Settings,
-  ): Steps<Reply> {
-    const outcome = yield* this.search(
-      leader.solver,
-      settingsOf(leader, x, parameters, monitor, how),
-      monitor,
-    );
-    return this.replyOf(leader, outcome, x, parameters);
+  *reply(leader: Leader, x: Float64Array, how: Settings): Steps<LeaderReply> {
+    const outcome = yield* this.game.search(leader.solver, this.settingsOf(leader, x, how), this.monitor);
+    return this.replyOf(leader, outcome, x);
   }
 
-  private replyOf(
-    { player, given }: Leader,
-    outcome: Outcome,
-    x: Float64Array,
-    parameters: Float64Array,
-  ): Reply {
+  replyOf({ player, given }: Leader, outcome: Outcome, x: Float64Array): LeaderReply {
     if (outcome.status !== "solved")
       return { outcome, x, gain: Infinity, isGain: outcome.status === "unbounded" };
-    const { graph, players } = this.problem;
+    const { graph, players } = this.game.problem;
     const { node } = players[player].objective as Objective;
-    const value = evaluateNodes(graph, reachable(graph, [node]), x, parameters)[node];
+    const value = evaluateNodes(graph, reachable(graph, [node]), x, this.parameters)[node];
     const gain = senseOf(players[player]) * (value - outcome.objective);
-    const isGain = !(gain <= allowedGap(value, this.units.near(parameters).players[player]));
+    const isGain = !(gain <= allowedGap(value, this.units.players[player]));
     return { outcome, x: restoreGiven(outcome.x, given, x), gain: Math.max(0, gain), isGain };
   }
 
   /** The outcome at x, where the leaders have given these replies. */
-  private *conclude(
-    x: Float64Array,
-    replies: readonly Reply[],
-    parameters: Float64Array,
-    monitor: Monitor,
-  ): Steps<Outcome> {
-    const { followers, leaders, problem } = this;
+  private *conclude(x: Float64Array, replies: readonly LeaderReply[]): Steps<Outcome> {
+    const { followers, leaders, problem } = this.game;
     const point = x.slice();
     leaders.forEach(({ duals }, l) =>
       duals.forEach((j, k) => (point[j] = replies[l].outcome.rowDuals[problem.rows.length + k])),
     );
-    const standing = followers.local.outcomeAt(point, parameters, monitor);
-    const halt = monitor.halt();
+    const standing = followers.local.outcomeAt(point, this.parameters, this.monitor);
+    const halt = this.monitor.halt();
     if (halt) return halted(standing, halt);
     const stuck = replies.findIndex(({ outcome }) => outcome.status !== "solved");
     if (stuck >= 0) return leaderFailed(standing, leaders[stuck].name, replies[stuck].outcome);
 
-    const verdicts = yield* followers.checks.judge(point, parameters, monitor);
-    if (!verdicts) return halted(standing, monitor.interruption() ?? "time-limit");
+    const verdicts = yield* followers.checks.judge(point, this.parameters, this.monitor);
+    if (!verdicts) return halted(standing, this.monitor.interruption() ?? "time-limit");
     const outcome = { ...standing, gaps: this.gapsOf(replies, verdicts) };
     const isRefuted = replies.some((reply) => reply.isGain) || verdicts.some((verdict) => !verdict.optimal);
     if (isRefuted || outcome.status !== "solved") return withoutEquilibrium(outcome);
@@ -276,10 +250,13 @@ export class Leaders {
   }
 
   /** The duals of the leaders' own bounds, and the weakest of their classes. */
-  private leadersView(point: Judged, replies: readonly Reply[]): Pick<Judged, "boundDuals" | "stationarity"> {
+  private leadersView(
+    point: Judged,
+    replies: readonly LeaderReply[],
+  ): Pick<Judged, "boundDuals" | "stationarity"> {
     const boundDuals = point.boundDuals.slice();
-    this.leaders.forEach(({ player }, l) => {
-      for (const j of this.problem.players[player].variables)
+    this.game.leaders.forEach(({ player }, l) => {
+      for (const j of this.game.problem.players[player].variables)
         boundDuals[j] = replies[l].outcome.boundDuals[j];
     });
     const weakest = WEAKEST_FIRST.find((kind) =>
@@ -289,9 +266,9 @@ export class Leaders {
   }
 
   /** In the order of the model's players. */
-  private gapsOf(replies: readonly Reply[], ofFollowers: readonly PlayerGap[] = []): PlayerGap[] {
+  gapsOf(replies: readonly LeaderReply[], ofFollowers: readonly PlayerGap[] = []): PlayerGap[] {
     const gaps = ofFollowers.map(({ name, gap, proven }) => ({ name, gap, proven }));
-    this.leaders.forEach(({ name, player }, l) => {
+    this.game.leaders.forEach(({ name, player }, l) => {
       const { gain, outcome } = replies[l];
       const isUnknown = outcome.status !== "solved" && outcome.status !== "unbounded";
       gaps.splice(player, 0, {
@@ -304,24 +281,18 @@ export class Leaders {
   }
 
   /** The largest difference between two choices of the leaders, relative to each variable's size. */
-  private distance(a: Float64Array, b: Float64Array, parameters: Float64Array): number {
-    const units = this.units.near(parameters).variables;
-    return this.choices.reduce(
+  distance(a: Float64Array, b: Float64Array): number {
+    const units = this.units.variables;
+    return this.game.choices.reduce(
       (most, j) => Math.max(most, Math.abs(a[j] - b[j]) / (units[j] + Math.abs(a[j]))),
       0,
     );
   }
-}
 
-/** For a leader's own problem, with the others' choices as in x. */
-function settingsOf(
-  leader: Leader,
-  x: Float64Array,
-  parameters: Float64Array,
-  monitor: Monitor,
-  how: Settings,
-): Settings {
-  const { method, paper, tolerance, seed, timeLimit } = monitor.settings;
-  const given = givenAt(parameters, leader.given, x);
-  return { method, paper, tolerance, seed, timeLimit, parameters: given, warmStart: false, ...how };
+  /** For a leader's own problem, with the others' choices as in x. */
+  settingsOf(leader: Leader, x: Float64Array, how: Settings): Settings {
+    const { method, paper, tolerance, seed, timeLimit, scaling } = this.monitor.settings;
+    const parameters = givenAt(this.parameters, leader.given, x);
+    return { method, paper, tolerance, seed, timeLimit, scaling, parameters, warmStart: false, ...how };
+  }
 }

@@ -23,7 +23,10 @@ export interface BestResponse extends Move {
   readonly value: number;
 }
 
-/** A player's problem at one point of the model: what it is given, what it chose, and what else would cost. */
+/**
+ * A player's own problem with the others' variables fixed at one point of the model. The core of its cost is the cost
+ * without constants and without increasing functions around it, so both have the same minimisers.
+ */
 export class PosedProblem implements IntervalBox {
   readonly lower: Float64Array;
   readonly upper: Float64Array;

@@ -7,21 +7,21 @@ export interface Bounds {
   readonly upper: number[];
 }
 
-/** sign·(quantity − zero), which a branch may keep from being positive. */
+/** One half of a disjunction: the function sign·(quantity − zero), which a branch keeps at zero or below. */
 export interface Side {
   readonly quantity: number;
   readonly sign: number;
   readonly zero: number;
 }
 
-/** Two sides of which one, at least, is not positive. Pairs, whole numbers and cuts of a range all have this form. */
+/** A disjunction to branch on: at least one side is not positive. A pair, an integer and a spatial branch are all such. */
 export interface Split {
   /** The same for all splits of one pair or one variable. */
   readonly id: number;
   readonly sides: readonly [Side, Side];
 }
 
-/** What a relaxation leaves out. */
+/** The conditions that a relaxation drops, and that branching restores: complementarity and integrality. */
 export interface Choices {
   /** With the ids from 0 up. */
   readonly pairs: readonly Split[];
@@ -73,7 +73,7 @@ export function narrowed(root: Bounds, held: readonly Side[], { pairs }: Choices
   return bounds;
 }
 
-/** Copies to `bounds` what `implied` has decided. Other implied bounds would only spoil a solver's last basis. */
+/** Copies to `bounds` the pairs and integers that `implied` has decided. Other implied bounds would spoil a warm start. */
 export function impose({ pairs, integers }: Choices, implied: Bounds, bounds: Bounds): void {
   for (const { sides } of pairs) for (const side of sides) if (!isOpen(side, implied)) hold(side, bounds);
   for (const j of integers) [bounds.lower[j], bounds.upper[j]] = [implied.lower[j], implied.upper[j]];

@@ -7,7 +7,7 @@ import type { Units } from "../core/units";
 import { verdictOn } from "../verify/verdict";
 import { Verifier } from "../verify/verifier";
 
-/** The problem that is searched, and the way back from its points to outcomes. */
+/** The single-level problem on which branch and bound works, and the way back from its points to verified outcomes. */
 export class SmoothForm {
   /** Without players or kinks, and without rows that only report a dual. */
   readonly problem: Problem;

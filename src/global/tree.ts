@@ -15,7 +15,7 @@ export interface TreeNode<Note> {
 
 export type Child<Note> = Pick<TreeNode<Note>, "side" | "bound" | "note">;
 
-/** The open nodes of every search over branches. It dives along first children, and then takes the best node. */
+/** The tree of a branch and bound. Node selection is best-bound with diving: first children, then the least bound. */
 export class Tree<Note> {
   private readonly open = new Heap<TreeNode<Note>>();
   private next: TreeNode<Note> | undefined = { depth: 0, bound: -Infinity };

@@ -12,9 +12,7 @@ import { checkLeaders, hasLeaders } from "./leaders";
 import { type OwnProblem, ownProblems } from "./own";
 import { withoutKinks } from "./subgradient";
 import type { Match } from "./matching";
-
-/** Stands for zero under a logarithm. Its reciprocal can be squared without overflow. */
-const LEAST_SHARE = 1e-150;
+import { PLAYERS } from "./settings";
 
 /** A player's own problem, with the nodes of the rewritten model that state its conditions. */
 export interface PlayerConditions extends OwnProblem {
@@ -130,7 +128,7 @@ class Rewrite {
     const duals = this.dualsByPlayer();
     const players = ownProblems(model, graph).map((own, p) => this.addPlayer(own, p, duals[p]));
     model.playerRows.forEach((row, i) => {
-      // A row that no player's variable enters only restricts the others, and is worth nothing to a player.
+      // A row that no player's variable enters only restricts the others, and its multiplier is zero.
       if (!this.stated.has(i))
         rows.push({ name: row.name, node: row.node, lower: row.lower, upper: row.upper });
       for (const j of row.duals) {
@@ -190,7 +188,7 @@ class Rewrite {
       const body = withSameSign(graph, bodies[k]);
       const partner = logarithms.get(k);
       if (partner !== undefined)
-        this.pairs.push({ name, body, partner, lower: Math.log(LEAST_SHARE), upper: Math.log(upper) });
+        this.pairs.push({ name, body, partner, lower: Math.log(PLAYERS.leastShare), upper: Math.log(upper) });
       else if (lower === -Infinity && upper === Infinity)
         this.addEquality({ name, node: body, lower: 0, upper: 0 }, j, 1);
       else if (lower < upper) this.pairs.push({ name, body, partner: graph.variable(j), lower, upper });
@@ -306,7 +304,7 @@ class Rewrite {
    */
   private addLogarithm(j: number): Node {
     const { graph } = this;
-    const { name } = (this.variables[j] = { ...this.variables[j], lower: LEAST_SHARE });
+    const { name } = (this.variables[j] = { ...this.variables[j], lower: PLAYERS.leastShare });
     const x = graph.variable(j);
     const definition = graph.apply(Op.Log, x);
     const u = this.addVariable({

@@ -2,9 +2,7 @@ import { evaluateNodes, reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import { addTerm, termsOf } from "../../core/sums";
-
-/** Each node may be visited about this often. More means shared sums, whose matrix is dense. */
-const VISITS = 8;
+import { PLAYERS } from "./settings";
 
 /** constant + Σ coefficient · variable + Σ coefficient · node, where no such node is a sum or a multiple. */
 export interface Expansion {
@@ -28,7 +26,7 @@ export class Expander {
     fixed: Float64Array,
     parameters: ArrayLike<number>,
   ) {
-    this.work = VISITS * graph.size;
+    this.work = PLAYERS.visits * graph.size;
     this.values = evaluateNodes(graph, reachable(graph, roots), fixed, parameters);
   }
 

@@ -2,6 +2,7 @@ import { reachable } from "../../core/evaluate";
 import { type Graph, type Node, NONE } from "../../core/graph";
 import { isOperator, Op } from "../../core/operations";
 import { sumOf } from "../../core/sums";
+import { PLAYERS } from "./settings";
 
 /** A node as `rest` times whole powers of positive nodes. */
 interface Factored {
@@ -9,8 +10,6 @@ interface Factored {
   readonly rest: Node;
 }
 
-/** A longer product stays whole, or one of n factors would take n² steps. */
-const MOST_FACTORS = 8;
 const NO_POWERS: ReadonlyMap<Node, number> = new Map();
 
 /** By node, 1 where it is positive whatever the variables are: an exponential, or a sum, product or ratio of such. */
@@ -78,7 +77,7 @@ export function withoutPositiveFactors(
     } else if (op === Op.Mul || op === Op.Div || op === Op.Neg || op === Op.Square) {
       const [first, second] = [partsOf(a), partsOf(op === Op.Square ? a : b)];
       const powers = combined(first.powers, second.powers, (p, q) => (op === Op.Div ? p - q : p + q));
-      if (powers.size <= MOST_FACTORS)
+      if (powers.size <= PLAYERS.mostFactors)
         factored.set(node, { powers, rest: graph.apply(op, first.rest, b === NONE ? NONE : second.rest) });
     }
   }

@@ -2,6 +2,7 @@ import { evaluateNodes, reachable, variablesUnder } from "../../core/evaluate";
 import type { Node } from "../../core/graph";
 import { type Problem, rootsOf, variableIndex } from "../../core/problem";
 import { Expander, type Expansion } from "./expansion";
+import { PLAYERS } from "./settings";
 
 /** An equality row that belongs to a free variable: sign · (row − level) is that variable's function. */
 export interface Match {
@@ -30,8 +31,6 @@ export interface Matching {
   readonly definitions: ReadonlyMap<number, DefiningEquation>;
 }
 
-/** Definitions are seldom nested deeper. A longer chain is a recursion, whose substitution would be dense. */
-const MAX_DEPTH = 4;
 const FREE = { lower: -Infinity, upper: Infinity };
 
 /**
@@ -83,7 +82,7 @@ export function placeDefinitions(
   x: Float64Array,
   parameters: Float64Array,
 ): void {
-  for (let depth = 0; depth < MAX_DEPTH; depth++) {
+  for (let depth = 0; depth < PLAYERS.maxDepth; depth++) {
     const layer = [...definitions].filter(([, definition]) => definition.depth === depth);
     const order = reachable(
       problem.graph,
@@ -123,7 +122,7 @@ function takeDefinitions(
 ): Matching["definitions"] {
   const definitions = new Map<number, DefiningEquation>();
   const undecided = new Set(Array.from(pending, ({ partner }) => partner));
-  for (let depth = 0; depth < MAX_DEPTH; depth++) {
+  for (let depth = 0; depth < PLAYERS.maxDepth; depth++) {
     const isOpen = (j: number): boolean =>
       !((definitions.get(j)?.depth ?? depth) < depth) && (undecided.has(j) || !equations.has(j));
     for (const entry of pending) {

@@ -4,6 +4,7 @@ import { isOperator, Op, type Operator } from "../../core/operations";
 import type { PlayerData, Problem, Row } from "../../core/problem";
 import { countUses, isSum, sumOf, termsOf, type WeightedNode } from "../../core/sums";
 import { signed } from "./graph";
+import { PLAYERS } from "./settings";
 
 /** A player's row, over the player's own graph. */
 export interface OwnRow extends Row {
@@ -29,9 +30,6 @@ export interface OwnProblem {
   /** Only the rows that the player's variables enter. */
   readonly rows: readonly OwnRow[];
 }
-
-/** A sum at least this long is split into a player's own terms and the rest, so n players cost O(n). */
-const LONG_SUM = 32;
 
 /** Whose variables a node depends on, when it is not those of exactly one player. */
 const NOBODY = -1;
@@ -101,7 +99,7 @@ class Ownership {
 
   private groupTerms(node: Node): Map<number, WeightedNode[]> | undefined {
     const terms = termsOf(this.graph, node, (part) => this.uses[part] > 1);
-    if (terms.length < LONG_SUM) return undefined;
+    if (terms.length < PLAYERS.longSum) return undefined;
     const groups = new Map<number, WeightedNode[]>();
     for (const term of terms) {
       const group = groups.get(this.owner[term.node]);

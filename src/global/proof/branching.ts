@@ -8,7 +8,7 @@ export interface BranchCandidate {
   readonly distances: readonly [number, number];
 }
 
-/** A side that was held, from a node whose relaxation cost `cost`. */
+/** One observation for a pseudocost: a side that was `distance` from holding, in a node whose relaxation cost `cost`. */
 export interface Pseudocost {
   readonly key: number;
   readonly distance: number;
@@ -24,8 +24,8 @@ export interface Decision {
 }
 
 /**
- * Reliability branching: a split is judged by what it has raised the cost
- * by before, and tried out while there is no such record.
+ * Reliability branching (Achterberg, Koch and Martin, 2005). A split is scored by its pseudocosts, the rise of the bound
+ * per unit of violation so far, and by strong branching while it has none.
  */
 export class Branching {
   private readonly records = new Map<number, { total: number; count: number }>();

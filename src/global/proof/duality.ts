@@ -21,7 +21,8 @@ import { normaliser, type PolynomialProgram } from "./program";
 import type { Simplex } from "./simplex";
 
 /**
- * Rewrites polynomials with identities that hold at every feasible point: the sides of a pair multiply to zero,
+ * Reformulation-linearisation (Sherali and Adams). It removes products with identities that hold at every feasible point:
+ * the sides of a pair multiply to zero,
  * and so do an equality and any column. A linear follower's strong duality is one sum of these. They are read
  * from the rows and pairs alone, so conditions that were written by hand, or came in a file, serve as well.
  */

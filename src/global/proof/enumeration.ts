@@ -40,7 +40,7 @@ export class Enumeration {
   private readonly formulation: LiftedProgram;
   private readonly relaxation: Relaxation;
   private readonly intervals: Intervals;
-  /** The sum of all sides, whose least is near a solution, and a direction that tells any two points apart. */
+  /** Two costs: the sum of all sides, whose minimum is near a solution, and a random one that tells any two points apart. */
   private readonly guide: Float64Array;
   private readonly probe: Float64Array;
   private isNarrowed = false;

@@ -41,7 +41,7 @@ export function liftedProducts(program: PolynomialProgram): number[] {
 }
 
 /**
- * A program as a convex one, with the choices that this leaves out.
+ * The convex relaxation of a polynomial program: each product is a column, and the pairs and integers are dropped.
  * The program's cost is costScale times this one's, plus costOffset.
  */
 export class LiftedProgram implements ConvexProgram, Choices {

@@ -4,7 +4,7 @@ import { type Bounds, narrowed } from "../choices";
 import { GLOBAL } from "../settings";
 import type { LiftedProgram } from "./formulation";
 
-/** Narrows bounds to what the rows, products, pairs and whole numbers imply. Rounding only ever widens. */
+/** Bound propagation: narrows bounds to what the rows, products, pairs and integers imply. Rounding only ever widens. */
 export class Intervals {
   private moved = false;
   private empty = false;

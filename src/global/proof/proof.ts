@@ -12,7 +12,7 @@ import { Prover } from "./prover";
 import { columnsAt, type ProofModel, variablesAt } from "./model";
 import { Simplex } from "./simplex";
 
-/** Proves a bound on the cost of a whole program, block by block, and finds points on the way. Call `dispose` when done. */
+/** Branch and bound on each independent block of a program. The blocks' bounds add up. Call `dispose` when done. */
 export class Proof {
   done = false;
   /** The rows and columns of all the linear programs so far, roughly. */

@@ -29,7 +29,7 @@ interface BoxedRelaxation extends Relaxed {
   readonly box?: Bounds;
 }
 
-/** Branch and bound on one block, in which every bound is proven. Inside, costs are those of the formulation. */
+/** Branch and bound on one block, with a certificate for each node's bound. Its private costs are the lifted program's. */
 export class Prover {
   readonly formulation: LiftedProgram;
   nodes = 0;
@@ -47,7 +47,7 @@ export class Prover {
   private nextPump = 0;
   private failures = 0;
   private nextTightening: number;
-  /** True once a node has been given up without any bound, and once no better point is left. */
+  /** The first is set when a node is closed without any bound, the second when tightening leaves no better point. */
   private isHopeless = false;
   private isExhausted = false;
   private readonly tree: Tree<Pseudocost>;
@@ -198,7 +198,7 @@ export class Prover {
     return this.context.monitor.interruption() ? -Infinity : (yield* this.visit(held)).bound;
   }
 
-  /** Looks for a feasible point on the branches that are nearest to `values`. */
+  /** The rounding heuristic: looks for an incumbent on the branches that are nearest to `values`. */
   private *round(
     held: readonly Side[],
     splits: readonly Split[],

@@ -4,7 +4,7 @@ import { GLOBAL } from "../settings";
 import type { LiftedProgram } from "./formulation";
 import type { Relaxation } from "./relaxation";
 
-/** A point nearer to satisfying the pairs. It descends on the sum of their products, by one linear program after another. */
+/** A feasibility pump: Frank-Wolfe steps on the sum of the pairs' products, which bring a point nearer to satisfying them. */
 export function* pump(
   formulation: LiftedProgram,
   relaxation: Relaxation,

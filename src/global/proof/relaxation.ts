@@ -27,7 +27,7 @@ export interface Relaxed {
 
 const UNKNOWN: Relaxed = { bound: -Infinity };
 
-/** Solves a convex program within changing bounds, and keeps of each answer what can be proven. */
+/** Solves the relaxation of each node, and keeps of a solver's answer what its dual certificate proves. */
 export class Relaxation {
   private readonly linear: Simplex;
   /** Dropped once HiGHS has been too slow on the quadratic program: the engine can be interrupted. */

@@ -9,7 +9,7 @@ import type { Intervals } from "./intervals";
 import type { Relaxation } from "./relaxation";
 
 /**
- * Narrows the bounds of a formulation by linear programs, for the points that cost no more than a given one.
+ * Optimisation-based bound tightening: a linear program for each bound, over the points no worse than the incumbent.
  * A pair whose sides a and b are so proven to be at most A and B gets its convex hull, a/A + b/B ≤ 1.
  */
 export class Tightening {
