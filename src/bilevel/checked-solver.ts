@@ -44,8 +44,8 @@ export class CheckedSolver extends StagedSolver {
     if (!isAlone || !lowerLevel.areIndependent || !checks.areConvex(x, parameters))
       return yield* super.optimum(x, parameters, settings, monitor);
     const [{ responder, posed }] = checks.each;
-    const { tolerance, verbose, start } = settings;
-    const outcome = yield* responder.solve({ tolerance, verbose, start: start && posed.y }, monitor);
+    const { tolerance, verbose, scaling, start } = settings;
+    const outcome = yield* responder.solve({ tolerance, verbose, scaling, start: start && posed.y }, monitor);
     return checks.movedBy(x, [{ y: outcome.x, multipliers: outcome.rowDuals }], parameters);
   }
 

@@ -96,8 +96,17 @@ export class CutSolver {
     how: Pick<Settings, "tolerance" | "polish">,
   ): Steps<Outcome> {
     const cutPlayers = cuts.length > 0 ? cuts.map((cut) => cut.player) : undefined;
-    const { method, paper, verbose, tolerance } = monitor.settings;
-    const settings: Settings = { method, paper, verbose, tolerance, start, warmStart: false, ...how };
+    const { method, paper, verbose, tolerance, scaling } = monitor.settings;
+    const settings: Settings = {
+      method,
+      paper,
+      verbose,
+      tolerance,
+      scaling,
+      start,
+      warmStart: false,
+      ...how,
+    };
     const solver = this.solverFor(cutPlayers);
     const outcome = yield* solver.solve(
       { ...settings, parameters: cutParameters(parameters, cuts) },

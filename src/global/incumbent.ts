@@ -145,8 +145,17 @@ export class Incumbent {
 
   /** For a local solve on the way. */
   settingsFrom(start: Float64Array | undefined, polish: boolean = false): Settings {
-    const { method, paper, tolerance } = this.settings;
-    return { method, paper, tolerance, parameters: this.parameters, start, polish, warmStart: false };
+    const { method, paper, tolerance, scaling } = this.settings;
+    return {
+      method,
+      paper,
+      tolerance,
+      scaling,
+      parameters: this.parameters,
+      start,
+      polish,
+      warmStart: false,
+    };
   }
 
   /** A solver for which the integers are fixed at their entries of `x`, rounded. */

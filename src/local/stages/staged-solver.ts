@@ -70,7 +70,7 @@ export class StagedSolver {
   protected *optimum(
     x: Float64Array,
     parameters: Float64Array,
-    { tolerance, verbose }: Settings,
+    { tolerance, verbose, scaling }: Settings,
     monitor: Monitor,
   ): Steps<Float64Array | undefined> {
     const { matches, leaderPairs, problem } = this.conditions;
@@ -86,7 +86,10 @@ export class StagedSolver {
       const potential = system && Potential.of(system, expanded.variables);
       yield;
       if (!potential) continue;
-      const outcome = yield* new LocalSolver(potential.problem).solve({ tolerance, verbose }, monitor);
+      const outcome = yield* new LocalSolver(potential.problem).solve(
+        { tolerance, verbose, scaling },
+        monitor,
+      );
       const placed = potential.place(point, outcome);
       placeDefinitions(expanded, matching, placed, parameters);
       return placed.slice(0, x.length);
