@@ -1,3 +1,4 @@
+import { parameterValues } from "../../src/core/problem";
 import type { Settings } from "../../src/core/settings";
 import { ModelError } from "../../src/errors";
 import { expected } from "../checks";
@@ -14,10 +15,7 @@ export function settingsFor(
   rules: OptionRules = SOLVE_RULES,
 ): Settings {
   const { warmStart, ...checked } = checkSolveOptions(options, call, rules);
-  const settings = {
-    ...checked,
-    parameters: Float64Array.from(compiled.store.parameters, ({ value }) => value),
-  };
+  const settings = { ...checked, parameters: parameterValues(compiled.store) };
   if (warmStart === undefined) return settings;
   if (warmStart === false) return { ...settings, warmStart };
   if (!(warmStart instanceof Result))

@@ -22,14 +22,20 @@ export interface PieceGradient {
  * solution really follows that set, on at least one side.
  */
 export class Adjoint {
-  /** By parameter, the size of its [q; b]. */
-  private sizes: Float64Array | undefined;
+  private measured: Float64Array | undefined;
 
   constructor(
     private readonly at: Linearisation,
     private readonly cone: ConeSolver,
     private readonly dependence: Dependence,
   ) {}
+
+  /** By parameter, the size of its [q; b]. */
+  get sizes(): Float64Array {
+    const { irregular, n } = this.at.structure;
+    const weights = { step: irregular.subarray(0, n), duals: irregular.subarray(n) };
+    return (this.measured ??= this.dependence.pullBack(this.at, weights).map(Math.abs));
+  }
 
   /** `hasTies` says that the functional is the mean slope at a kink. Undefined if its value is not unique. */
   gradient(functional: Functional, hasTies: boolean): PieceGradient | undefined {
@@ -148,14 +154,10 @@ export class Adjoint {
 
   /** The sign of uᵀq − vᵀb for each parameter, and 0 where that is within the error of the solve. */
   private signsOf(adjoint: PrimalDual): Int8Array {
-    const { at, dependence } = this;
-    const { irregular, n } = at.structure;
-    this.sizes ??= dependence.pullBack(at, { step: irregular.subarray(0, n), duals: irregular.subarray(n) });
+    const { at, dependence, sizes } = this;
     const noise = ZERO * Math.max(largest(adjoint.step), largest(adjoint.duals));
     const rates = dependence.pullBack(at, adjoint);
-    return Int8Array.from(rates, (rate, k) =>
-      Math.abs(rate) > noise * Math.abs(this.sizes![k]) ? Math.sign(rate) : 0,
-    );
+    return Int8Array.from(rates, (rate, k) => (Math.abs(rate) > noise * sizes[k] ? Math.sign(rate) : 0));
   }
 }
 

@@ -5,9 +5,9 @@ import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
 import type { PrimalDual } from "./equality-qp";
 import type { Linearisation } from "./linearisation";
-import { Subgraph } from "./subgraph";
+import { type Direction, Subgraph } from "./subgraph";
 
-/** What one parameter's move to one side does to the KKT conditions, in the scale of a Linearisation. */
+/** What a move of the parameters does to the KKT conditions, in the scale of a Linearisation. */
 export interface Perturbation {
   /** The rate of each active constraint. */
   readonly b: Float64Array;
@@ -54,10 +54,10 @@ export class Dependence {
       this.evaluator = createEvaluator(widened, n + this.data.length, roots.at(-1), roots.subarray(0, -1));
   }
 
-  perturbation(at: Linearisation, parameter: number, side: number): Perturbation {
+  perturbation(at: Linearisation, moves: Direction): Perturbation {
     const { n, m, count } = at.structure;
     const { roots } = this.functions;
-    const rates = this.moveTo(at).forward(parameter, side);
+    const rates = this.moveTo(at).forward(moves);
     const b = new Float64Array(count);
     for (let i = 0; i < m; i++) if (at.rowScale[i] !== 0) b[i] = at.rowScale[i] * rates[roots[i]];
     const direction = new Float64Array(n + this.data.length);

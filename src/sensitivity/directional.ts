@@ -2,7 +2,8 @@ import { agree, BranchSearch, type Failure, type Rate, rateAlong } from "./branc
 import type { ConeSolver } from "./cone";
 import type { Dependence, Perturbation } from "./dependence";
 import type { Linearisation } from "./linearisation";
-import type { Slopes, Subgraph } from "./subgraph";
+import { product } from "./sizes";
+import type { Direction, Slopes, Subgraph } from "./subgraph";
 
 /** An expression's one-sided derivative. */
 export interface Side {
@@ -12,7 +13,7 @@ export interface Side {
   readonly culprit?: string;
 }
 
-/** The directional derivative of a solution as one parameter moves to one side. */
+/** The directional derivative of a solution as the parameters move in one direction. */
 export class Directional {
   private readonly perturbation: Perturbation;
   private readonly isFinite: boolean;
@@ -23,13 +24,13 @@ export class Directional {
     private readonly at: Linearisation,
     private readonly cone: ConeSolver,
     dependence: Dependence,
-    private readonly parameter: number,
-    private readonly side: 1 | -1,
+    private readonly direction: Direction,
+    servesMany: boolean,
   ) {
-    const { b, lagrangian } = (this.perturbation = dependence.perturbation(at, parameter, side));
+    const { b, lagrangian } = (this.perturbation = dependence.perturbation(at, direction));
     this.isFinite =
       at.isFinite && [b, lagrangian(at.multipliers).q].every((all) => all.every(Number.isFinite));
-    if (!this.isFinite) return;
+    if (!this.isFinite || !servesMany) return;
     // Any freedom of the solution changes a sum with irregular weights.
     const g = at.structure.irregular.subarray(0, at.structure.n);
     const search = new BranchSearch(at, cone, this.perturbation, { g });
@@ -61,7 +62,7 @@ export class Directional {
     if (!slopes || !this.isFinite) return { rate: "not-differentiable" };
     let direct = 0;
     for (const node of expression.parameters)
-      if (left[node] === this.parameter) direct += this.side * slopes.adjoints[node];
+      direct += product(slopes.adjoints[node], this.direction.get(left[node]) ?? 0);
     if (!Number.isFinite(direct)) return { rate: "not-differentiable" };
     const { rate, culprit } = this.rateOfSum(slopes);
     if (typeof rate === "string") return { rate, culprit };

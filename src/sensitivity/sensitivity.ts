@@ -5,10 +5,11 @@ import { Adjoint } from "./adjoint";
 import { ConeSolver } from "./cone";
 import { Dependence } from "./dependence";
 import { Directional, type Side } from "./directional";
+import { kinkedAmong } from "./group-test";
 import { Linearisation } from "./linearisation";
 import { noDerivative, report, type SensitivityReport } from "./report";
 import type { Structure } from "./structure";
-import { Subgraph } from "./subgraph";
+import { type Direction, Subgraph } from "./subgraph";
 
 export type { SensitivityReport };
 
@@ -51,8 +52,13 @@ export class Sensitivity {
 
   /** Both one-sided derivatives of the first root in one parameter. */
   report(expression: Expressions, parameter: number): SensitivityReport {
-    if (this.latest?.parameter !== parameter)
-      this.latest = { parameter, sides: this.sidesOf(parameter, this.dependenceOn([parameter])) };
+    if (this.latest?.parameter !== parameter) {
+      const dependence = this.dependenceOn([parameter]);
+      const sides = [-1, 1].map(
+        (side) => new Directional(this.at, this.cone, dependence, new Map([[parameter, side]]), true),
+      );
+      this.latest = { parameter, sides };
+    }
     const subgraph = this.evaluate(expression);
     const [below, above] = this.latest.sides.map((side) => side.follow(subgraph, [1]));
     return report(this.nameOf(parameter), below, above);
@@ -67,23 +73,26 @@ export class Sensitivity {
     if (parameters.length === 0) return new Float64Array(0);
     if (!slopes || !at.isFinite) throw noDerivative(names(), "not-differentiable");
     const dependence = this.dependenceOn(parameters);
-    const piece = new Adjoint(at, cone, dependence).gradient(at.functional(slopes), subgraph.ties.length > 0);
+    const adjoint = new Adjoint(at, cone, dependence);
+    const piece = adjoint.gradient(at.functional(slopes), subgraph.ties.length > 0);
     if (!piece) throw noDerivative(names(), "not-unique");
 
     const { values, isDoubtful } = piece;
     subgraph.addByParameter(slopes.adjoints, values);
-    const gradient = new Float64Array(parameters.length);
-    for (let place = 0, isSettled = true; place < parameters.length; place++) {
-      const k = parameters[place];
-      gradient[place] = values[k] + 0;
-      if (Number.isFinite(values[k]) && !(isDoubtful[k] && isSettled)) continue;
+    const along = (direction: Direction, own: Dependence = dependence): Side =>
+      new Directional(at, cone, own, direction, subgraph.ties.length > 0).follow(subgraph, weights);
+    const suspects = [...new Set(parameters.filter((k) => isDoubtful[k] || !Number.isFinite(values[k])))];
+    for (const k of kinkedAmong(suspects, values, () => adjoint.sizes, along)) {
       // An infinite slope in one parameter spoils the products of a Dependence that it shares with others.
       const own = isDoubtful[k] ? dependence : new Dependence(at.structure.problem, [k]);
-      const [below, above] = this.sidesOf(k, own).map((side) => side.follow(subgraph, weights));
+      const [below, above] = [-1, 1].map((side) => along(new Map([[k, side]]), own));
       // A search that gives up would do so again for each parameter, so the piece's values stand from here on.
-      if (Number.isFinite(values[k]) && [below.rate, above.rate].includes("unsettled")) isSettled = false;
-      else gradient[place] = this.between(k, below, above);
+      const givesUp = [below.rate, above.rate].includes("unsettled");
+      if (givesUp && suspects.every((other) => Number.isFinite(values[other]))) break;
+      values[k] = this.between(k, below, above);
     }
+    const gradient = new Float64Array(parameters.length);
+    for (let place = 0; place < gradient.length; place++) gradient[place] = values[parameters[place]] + 0;
     return gradient;
   }
 
@@ -139,10 +148,6 @@ export class Sensitivity {
     if (last?.parameters.length === parameters.length && last.parameters.every((k, i) => k === parameters[i]))
       return last;
     return (structure.dependence = new Dependence(structure.problem, parameters));
-  }
-
-  private sidesOf(parameter: number, dependence: Dependence): Directional[] {
-    return ([-1, 1] as const).map((side) => new Directional(this.at, this.cone, dependence, parameter, side));
   }
 
   private nameOf(parameter: number): string {

@@ -22,6 +22,9 @@ export const SIZING = { holds: 1e-4, passes: 20 };
 /** The adjoint solves that a gradient may spend on weakly active constraints. More of those are tested in groups. */
 export const MAX_PROBES = 16;
 
+/** Parameters in doubt are tested together along two `directions`, both ways, which pays for more than `least` of them. */
+export const GROUP = { least: 8, directions: 2 };
+
 /** Each pass of Ruiz's scaling halves the logarithm of the spread in scale. It ends at factors within `settled`. */
 export const SCALING = { passes: 10, settled: 2 };
 

@@ -6,6 +6,9 @@ import { byFirst, bySecond } from "../verify/partials";
 import { SLACK, ZERO } from "./settings";
 import { magnitude, product } from "./sizes";
 
+/** The rate of each parameter that moves. */
+export type Direction = ReadonlyMap<number, number>;
+
 /** One node less another, or less nothing. */
 type Gap = readonly [plus: Node, minus: Node];
 
@@ -177,12 +180,12 @@ export class Subgraph {
     return totals;
   }
 
-  /** The one-sided derivative of each node as one parameter moves at the rate `side`. */
-  forward(parameter: number, side: number): Float64Array {
+  /** The one-sided derivative of each node as the parameters move in a direction. */
+  forward(direction: Direction): Float64Array {
     const { first, second, ties } = this;
     const { op, left, right, size } = this.graph;
     const rates = new Float64Array(size);
-    for (const node of this.parameters) if (left[node] === parameter) rates[node] = side;
+    for (const node of this.parameters) rates[node] = direction.get(left[node]) ?? 0;
     for (let node = 0, next = 0; node < size; node++) {
       if (!isOperator(op[node])) continue;
       if (next < ties.length && node === ties[next]) {

@@ -112,6 +112,24 @@ describe("a gradient", () => {
     );
   });
 
+  it("finds the few parameters at such kinks among many that only seem to be", () => {
+    const model = new Model();
+    const p = model.params(
+      "p",
+      times(40, (k) => (k % 17 === 3 ? 0 : k - 20.5)),
+    );
+    const parts = p.map(() => model.vars(2, { lower: 0 }));
+    // A variable that nothing settles hides from the adjoint solves which parameters matter.
+    const idle = model.var();
+    model.complementarity(idle, model.var({ lower: 0, upper: 0 }));
+    model.minimize(sum(parts, ([up, down], k) => up.sub(p[k]).square().add(down.add(p[k]).square())));
+    const loss = sum(parts, ([up, down], k) => up.sub(down).mul(k));
+    expectClose(
+      model.solve().gradient(loss, p),
+      times(40, (k) => k),
+    );
+  });
+
   it("passes through a kink of the parameters, and past one that has an infinite slope", () => {
     const model = new Model();
     const [p, q, power] = model.params([0, 0, 2]);
