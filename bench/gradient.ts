@@ -57,15 +57,15 @@ const FAMILIES: Readonly<Record<string, (count: number) => Case>> = {
     u.forEach((height, i) => model.mixedComplementarity(pull(i).add(parameters[i]).sub(0.5), height));
     return { model, parameters, loss: dot(draws(count, 1, 1), u) };
   },
-  /** A leader who sets one price for buyers with their own values. */
+  /** A leader who prices many goods for a buyer with a value for each. */
   leader(count: number): Case {
     const model = new Model();
     const parameters = model.params("value", draws(count, 10, 0));
-    const price = model.var("price", { lower: 0, upper: 10 });
-    const buyers = model.player("buyers");
-    const bought = buyers.vars("bought", count, { lower: 0 });
-    buyers.maximize(sum(bought, (q, i) => parameters[i].sub(price).mul(q).sub(q.square())));
-    model.maximize(price.mul(sum(bought)).div(count));
+    const prices = model.vars("price", count, { lower: 1, upper: 4 });
+    const buyer = model.player("buyer");
+    const bought = buyer.vars("bought", count, { lower: 0 });
+    buyer.maximize(sum(bought, (q, i) => parameters[i].sub(prices[i]).mul(q).sub(q.square())));
+    model.maximize(dot(prices, bought).sub(sum(prices, (price) => price.square().div(10))));
     return { model, parameters, loss: dot(draws(count, 1, 1), bought) };
   },
 };
@@ -92,11 +92,14 @@ function measure({ model, parameters, loss }: Case, repeats: number): Row {
 new Command("bench:gradient")
   .description("Times result.gradient against a solve from the start, in processor milliseconds.")
   .argument("[counts...]", "numbers of parameters", ["200", "2000", "20000"])
+  .option("--model <name>", `just one of ${Object.keys(FAMILIES).join(", ")}`)
   .option("--repeats <count>", "the least of so many is shown", positive, 20)
-  .action((counts: string[], { repeats }: { repeats: number }): void => {
-    const rows = Object.entries(FAMILIES).flatMap(([name, build]) =>
-      counts.map((count) => [name, count, ...measure(build(Math.ceil(positive(count))), repeats)]),
-    );
+  .action((counts: string[], { repeats, model }: { repeats: number; model?: string }): void => {
+    const rows = Object.entries(FAMILIES)
+      .filter(([name]) => name === (model ?? name))
+      .flatMap(([name, build]) =>
+        counts.map((count) => [name, count, ...measure(build(Math.ceil(positive(count))), repeats)]),
+      );
     const header = [
       "Model",
       "Parameters",
