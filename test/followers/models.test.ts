@@ -95,6 +95,25 @@ describe("a model with an integer follower", () => {
     }
   });
 
+  it("may have any function of bounded integers, at either level", async () => {
+    const { model, follower, x, y } = mooreBard();
+    // From x = 3 on the follower wants the largest y, which is 3, 3, 2, 2, 1 and 1. The leader's x = 5 gets −3.19.
+    follower.minimize(y.mul(expr`1 - log(${x})`), REPLACE);
+    model.minimize(expr`(${x} - 5.2)^4 + ${x} * ${y} * ${y} / 10 - 3 * sqrt(${y} + 1)`, REPLACE);
+    const result = await model.solveGlobal();
+    expect([result.proven, result.value([x, y])]).toEqual([true, [5, 2]]);
+    expect(result.objective).toBeCloseTo(0.2 ** 4 + 2 - 3 * Math.sqrt(3), 9);
+  });
+
+  it("gets a point and a bound where such a function has a continuous argument", async () => {
+    const { model, x, y } = mooreBard();
+    const z = model.var("z", { lower: -2, upper: 2 });
+    model.minimize(expr`exp(${z}) - ${y} * ${z} - ${x} - 10 * ${y}`, REPLACE);
+    const result = await model.solveGlobal({ maxIterations: 300 });
+    expect(result.value([x, y, z])).toEqual([2, 2, expect.closeTo(Math.LN2, 5)]);
+    expect(result.bound).toBeLessThanOrEqual(-20 - 2 * Math.LN2);
+  });
+
   it("may have a continuous follower beside it", async () => {
     const { model, x, y } = mooreBard();
     const other = model.player("other");
@@ -204,6 +223,10 @@ describe("what an integer follower rules out", () => {
     ["no dual for follower.limit", refusal(({ model, limit }) => model.solve().dual(limit))],
     ["no dual for follower.y", refusal(({ model, y }) => model.solve().dual(y))],
     ["no sensitivities", refusal(({ model, x, room }) => model.solve().sensitivity(x, room))],
+    [
+      "as in (a * b) * y",
+      refusal(({ model, follower, x, y }) => (follower.minimize(y.mul(x).mul(x), REPLACE), model.solve())),
+    ],
     ["cannot be listed", refusal(({ model }) => model.solveAll())],
     ["follower.y is integer", refusal(({ model }) => model.toNl())],
     [

@@ -5,14 +5,11 @@ import { CANCELLATION } from "../../core/tolerances";
 import {
   type Bounds,
   byNearness,
-  cut,
-  isViolated,
   mostViolated,
   narrowed,
   openSplits,
   type Side,
   type Split,
-  valueOf,
 } from "../choices";
 import { Branching, type BranchCandidate, type Pseudocost } from "../proof/branching";
 import { costAt, quantitiesAt } from "../proof/certificate";
@@ -21,12 +18,14 @@ import type { LiftedProgram } from "../proof/formulation";
 import { Intervals } from "../proof/intervals";
 import { GLOBAL } from "../settings";
 import { pathTo, Tree, type TreeNode } from "../tree";
+import { candidatesAt } from "./candidates";
 import { NodeRelaxation, type Solved } from "./node-relaxation";
+import type { NonlinearTerms } from "./nonlinear-terms";
 import type { Quantities } from "./quantities";
+import { descentRay } from "./ray";
 import { FOLLOWERS } from "./settings";
 import type { Basis } from "./tableau";
 import { fixedByReducedCosts, tightenRoot } from "./tightening";
-import { descentRay } from "./ray";
 
 /** What a node's parent found to hold in it, the basis that it ended with, and the record of its branch. */
 interface Note {
@@ -82,6 +81,7 @@ export class BranchAndCut {
     protected readonly monitor: Monitor,
     private readonly gap: Gap,
     highs: Highs | undefined,
+    protected readonly terms?: NonlinearTerms,
   ) {
     this.tree = new Tree(formulation);
     this.intervals = new Intervals(formulation);
@@ -130,7 +130,14 @@ export class BranchAndCut {
       if (!values) return this.splitBlindly(node, bound, bounds, bounds.lower, note);
       if (at.duals) implied.push(...fixedByReducedCosts(this.formulation, bounds, at, this.worthwhile));
 
-      const candidates = this.candidatesAt(values, bounds);
+      const candidates = candidatesAt(
+        this.formulation,
+        this.envelopes,
+        this.terms,
+        values,
+        bounds,
+        this.point,
+      );
       const visit = { bound: at.bound, values, bounds, candidates, round };
       let objection = yield* this.objectionTo(visit);
       if (!objection && candidates.length === 0) objection = yield* this.consider(visit, held);
@@ -190,10 +197,14 @@ export class BranchAndCut {
 
   /** The bounds of the node that holds these sides, with the planes of the products fitted to them. */
   protected boundsWith(held: readonly Side[]): Bounds | undefined {
-    const { formulation } = this;
+    const { formulation, terms } = this;
     const bounds = narrowed(formulation.bounds, held, formulation);
     const isPlain = formulation.products.length + formulation.pairs.length === 0;
-    return isPlain || (bounds && this.envelopes.around(bounds, this.intervals)) ? bounds : undefined;
+    if (!bounds || terms?.narrow(bounds) === false) return undefined;
+    // The rows may fix a term's arguments, which makes it exact.
+    return isPlain || (this.envelopes.around(bounds, this.intervals) && terms?.narrow(bounds) !== false)
+      ? bounds
+      : undefined;
   }
 
   /** The best point with the integers of `values`, rounded, on its branches of the pairs, and with `held`. */
@@ -202,7 +213,10 @@ export class BranchAndCut {
     const { integers, pairs, program } = formulation;
     let columns: Float64Array | undefined = values;
     if (integers.length < program.columns.length) {
-      const sides = [...held, ...fixing(integers, values.map(Math.round))];
+      const sides = [
+        ...held,
+        ...fixing([...integers, ...(this.terms?.arguments ?? [])], this.pointAt(values)),
+      ];
       const box = this.boundsWith(sides);
       if (!box) return undefined;
       const nearest = pairs.map((split) => byNearness(split, values)[0]);
@@ -243,12 +257,13 @@ export class BranchAndCut {
     return this.formulation.costScale * cost + this.formulation.costOffset;
   }
 
-  /** The quantities, with the integers rounded and the products exact. */
-  pointAt(columns: Float64Array): Float64Array {
+  /** The quantities, with the integers rounded and the products and other terms exact. */
+  protected pointAt(columns: Float64Array): Float64Array {
     const { formulation } = this;
     const x = new Float64Array(formulation.cost.length);
     x.set(columns.subarray(0, formulation.program.columns.length));
     for (const j of formulation.integers) x[j] = Math.round(x[j]) + 0;
+    this.terms?.complete(x);
     for (const { column, factors } of formulation.products) x[column] = x[factors[0]] * x[factors[1]];
     return quantitiesAt(formulation, x);
   }
@@ -256,21 +271,6 @@ export class BranchAndCut {
   private feasibleAt(columns: Float64Array): Float64Array | undefined {
     const point = this.pointAt(columns);
     return this.relaxation.isFeasible(point, this.formulation.bounds) ? point : undefined;
-  }
-
-  private candidatesAt(values: Float64Array, bounds: Bounds): BranchCandidate[] {
-    const { formulation } = this;
-    const splits = formulation.pairs.filter((split) => isViolated(split, values, GLOBAL.highsTolerance));
-    for (const j of formulation.integers) {
-      const below = Math.floor(values[j]);
-      if (Math.min(values[j] - below, below + 1 - values[j]) > GLOBAL.solverError)
-        splits.push(cut(formulation, j, below, below + 1));
-    }
-    const candidates = splits.map((split): BranchCandidate => ({
-      split,
-      distances: [valueOf(split.sides[0], values), valueOf(split.sides[1], values)],
-    }));
-    return candidates.length > 0 ? candidates : this.envelopes.cutsAt(values, bounds);
   }
 
   private *consider(visit: Visit, held: readonly Side[]): Steps<Objection | undefined> {

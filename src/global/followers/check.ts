@@ -1,6 +1,7 @@
 import { CheckedSolver } from "../../bilevel/checked-solver";
 import { completePoint } from "../../compile/definitions";
 import { givenAt, withGiven } from "../../compile/players/given";
+import type { FollowerRows, HighPoint } from "../../compile/players/high-point";
 import { reachable } from "../../core/evaluate";
 import { allowedGap } from "../../core/gap";
 import type { Monitor } from "../../core/monitor";
@@ -12,7 +13,6 @@ import { Incumbent } from "../incumbent";
 import { valueAt } from "../proof/polynomial";
 import { programOf } from "../proof/program";
 import { overColumns } from "./presolve";
-import type { FollowerRows, HighPoint } from "../../compile/players/high-point";
 import { bestReply, type Solvers } from "./reply";
 
 /** What each follower could gain at `x`. Undefined if one could gain more than the gap, or has no time to tell. */

@@ -30,6 +30,7 @@ export class CutPool {
   constructor(
     private readonly formulation: LiftedProgram,
     private readonly relaxation: NodeRelaxation,
+    private readonly followers: number,
   ) {}
 
   add({ row, limit }: Cut): void {
@@ -44,18 +45,16 @@ export class CutPool {
     this.cuts.push({ row, limit, norm, tolerance, isLoaded: false, used: this.clock });
   }
 
-  /** Makes a row of the cut that `values` violate most. False if they violate none. */
+  /** Makes rows of the cuts that `values` violate most, one for each follower. False if they violate none. */
   separate(values: Float64Array): boolean {
-    let worst: Pooled | undefined;
-    let most = 0;
+    const violated: [cut: Pooled, distance: number][] = [];
     for (const cut of this.cuts) {
       const excess = cut.isLoaded ? 0 : dot(cut.row, values) - cut.limit;
-      if (excess <= cut.tolerance || excess <= most * cut.norm) continue;
-      worst = cut;
-      most = excess / cut.norm;
+      if (excess > cut.tolerance) violated.push([cut, excess / cut.norm]);
     }
-    if (worst) this.load(worst);
-    return !!worst;
+    violated.sort((a, b) => b[1] - a[1]);
+    for (const [cut] of violated.slice(0, this.followers)) this.load(cut);
+    return violated.length > 0;
   }
 
   private load(cut: Pooled): void {

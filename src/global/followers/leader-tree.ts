@@ -1,15 +1,14 @@
 import type { Steps } from "../../core/steps";
-import { type Bounds, hold, reachOf, type Side, valueOf } from "../choices";
+import { type Bounds, hold, reachOf, type Side, type Split, valueOf } from "../choices";
 import type { BranchCandidate } from "../proof/branching";
 import { dot } from "../proof/certificate";
 import { LiftedProgram } from "../proof/formulation";
-import type { PolynomialProgram } from "../proof/program";
 import { BranchAndCut, fixing, type Gap, type Objection, type Visit } from "./branch-and-cut";
 import { ClausePool, isPossible } from "./clauses";
 import { CutPool } from "./cuts";
 import { Follower } from "./follower";
-import type { FollowerRows } from "../../compile/players/high-point";
 import { Interdiction } from "./interdiction";
+import type { LeaderProgram } from "./leader-program";
 import { OptimalityConditions } from "./optimality";
 import { type Literal, Quantities } from "./quantities";
 import type { Reply, Solvers } from "./reply";
@@ -31,6 +30,8 @@ export class LeaderTree extends BranchAndCut {
   threshold = Infinity;
   /** A follower whose cost was found to fall without limit. */
   unboundedFollower: string | undefined;
+  /** The nodes in which only the ranges of continuous columns were left to cut, which may never end. */
+  spatialNodes = 0;
   private thresholds = 0;
   private readonly levels: readonly LowerLevel[];
   private readonly clauses: ClausePool;
@@ -41,8 +42,7 @@ export class LeaderTree extends BranchAndCut {
   private readonly switches: ReadonlySet<number>;
 
   constructor(
-    program: PolynomialProgram,
-    sources: readonly FollowerRows[],
+    { program, followers: sources, terms }: LeaderProgram,
     private readonly solvers: Solvers,
     gap: Gap,
   ) {
@@ -54,9 +54,9 @@ export class LeaderTree extends BranchAndCut {
       for (const side of conditions.dominatedColumns()) hold(side, formulation.bounds);
       return { follower, conditions, interdiction: Interdiction.of(follower) };
     });
-    super(formulation, quantities, solvers.monitor, gap, solvers.highs);
+    super(formulation, quantities, solvers.monitor, gap, solvers.highs, terms);
     this.levels = levels;
-    this.cuts = new CutPool(formulation, this.relaxation);
+    this.cuts = new CutPool(formulation, this.relaxation, levels.length);
     const steps = levels.map(({ conditions, interdiction }) =>
       interdiction ? [] : conditions.blockingShortSteps(formulation.bounds),
     );
@@ -102,8 +102,8 @@ export class LeaderTree extends BranchAndCut {
   /** Rounds the leader's columns of `values`, learns from the followers' replies, and tries the point with those. */
   *probe(values: Float64Array): Steps<void> {
     const { formulation, levels } = this;
-    let point: Float64Array = values.slice();
-    for (const j of formulation.integers) point[j] = Math.round(point[j]) + 0;
+    let point = this.pointAt(values);
+    if (point.some(Number.isNaN)) return;
     const replies: Reply[] = [];
     for (const level of levels) replies.push(yield* this.ask(level, point));
     if (replies.some(({ isOptimal }) => !isOptimal) || replies.every((reply) => this.tried.has(reply)))
@@ -135,7 +135,10 @@ export class LeaderTree extends BranchAndCut {
   protected override *objectionTo(visit: Visit): Steps<Objection | undefined> {
     const { values, candidates, round, bound } = visit;
     const isSwitched = this.switches.size > 0 && !candidates.some(({ split }) => this.switches.has(split.id));
-    const mayCut = round < FOLLOWERS.cutRounds || candidates.length === 0 || isSwitched;
+    const mayCut =
+      round < FOLLOWERS.cutRounds * (this.nodes === 1 ? FOLLOWERS.cutRounds : 1) ||
+      candidates.length === 0 ||
+      isSwitched;
     const known = this.knownObjection(visit, mayCut);
     if (known || candidates.length === 0) return known;
     for (const { interdiction } of mayCut ? this.levels : []) {
@@ -143,7 +146,13 @@ export class LeaderTree extends BranchAndCut {
       if (cut && dot(cut.row, values) > cut.limit) this.cuts.add(cut);
     }
     const effort = this.levels.reduce((sum, { follower }) => sum + follower.effort, 0);
-    const isAffordable = effort < FOLLOWERS.firstProbing + FOLLOWERS.probingShare * this.relaxation.solves;
+    // Nonlinear terms of continuous columns are never exact in a relaxation, so its points are tried as they come.
+    const isNew = round === 0 && candidates.every(({ split }) => this.isSpatial(split));
+    if (isNew) this.spatialNodes++;
+    const near = isNew && this.terms?.columns.length ? yield* this.wholeNear(values, []) : undefined;
+    if (near && this.improves(near) && (yield* this.isAgreed(near))) this.keep(near);
+    const isAffordable =
+      effort < FOLLOWERS.firstProbing * this.levels.length + FOLLOWERS.probingShare * this.relaxation.solves;
     if (mayCut && this.switches.size > 0 && this.cuts.separate(values)) return "cut";
     if (!(isSwitched || bound === -Infinity || (isAffordable && mayCut))) return undefined;
     yield* this.probe(values);
@@ -173,6 +182,8 @@ export class LeaderTree extends BranchAndCut {
 
   /** Along a ray the followers' problems stay as they are, and their costs do not rise. */
   protected override restrictRays({ lower, upper }: Bounds): void {
+    for (const j of [...(this.terms?.columns ?? []), ...(this.terms?.arguments ?? [])])
+      lower[j] = upper[j] = 0;
     for (const { follower, conditions } of this.levels) {
       for (const j of follower.linking) lower[j] = upper[j] = 0;
       if (conditions.cost) lower[conditions.cost.quantity] = upper[conditions.cost.quantity] = 0;
@@ -183,6 +194,11 @@ export class LeaderTree extends BranchAndCut {
   protected override preferred(candidates: readonly BranchCandidate[]): readonly BranchCandidate[] {
     const switches = candidates.filter(({ split }) => this.switches.has(split.id));
     return switches.length > 0 ? switches : candidates;
+  }
+
+  private isSpatial({ id }: Split): boolean {
+    const { pairs, program } = this.formulation;
+    return id >= pairs.length && !program.columns[id - pairs.length].integer;
   }
 
   private *isAgreed(point: Float64Array): Steps<boolean> {
@@ -262,6 +278,15 @@ export class LeaderTree extends BranchAndCut {
     if (split) return split;
     if (ray || !choice) return [...inRows, ...inCost].some(isOpen) ? "undecided" : [];
 
+    // A continuous choice is forbidden by any step at all, so the leader's ranges are halved first.
+    const widthOf = (j: number): number => bounds.upper[j] - bounds.lower[j];
+    const wide = inRows.filter((j) => widthOf(j) > FOLLOWERS.narrowRange && widthOf(j) < Infinity);
+    if (wide.length > 0 && follower.columns.some((j) => !columns[j].integer)) {
+      const quantity = wide.reduce((a, b) => (widthOf(b) > widthOf(a) ? b : a));
+      const side = { quantity, sign: 1, zero: bounds.lower[quantity] + widthOf(quantity) / 2 };
+      this.spatialNodes++;
+      return [side, this.quantities.opposite(side)];
+    }
     const matching = conditions.matching(choice);
     if (matching.quantity >= values.length) return "cut";
     let clause: Literal[] = [matching];

@@ -119,7 +119,7 @@ export class NodeRelaxation {
     const n = cost.length;
     return values.every((value, q) => {
       const excess = Math.max(lower[q] - value, value - upper[q]);
-      if (excess <= 0) return true;
+      if (!(excess > 0)) return excess <= 0;
       const { indices, values: entries } = q < n ? { indices: [q], values: [1] } : rows[q - n];
       const least = entries.reduce((size, entry) => Math.min(size, Math.abs(entry) || size), 1);
       const terms = largest(entries.map((entry, e) => entry * values[indices[e]]));

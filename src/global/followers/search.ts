@@ -1,7 +1,7 @@
 import type { Highs } from "highs";
 import type { CheckedSolver } from "../../bilevel/checked-solver";
 import { withClause } from "../../bilevel/findings";
-import { completePoint } from "../../compile/definitions";
+import type { HighPoint } from "../../compile/players/high-point";
 import { allowedGap } from "../../core/gap";
 import { describeHalt, Monitor } from "../../core/monitor";
 import type { Judged, Outcome } from "../../core/outcome";
@@ -15,11 +15,8 @@ import { count, list, provenInfeasible, provenUnbounded, withBest, withoutSoluti
 import { Incumbent } from "../incumbent";
 import { loadHighs } from "../load-highs";
 import { SearchProgress } from "../progress";
-import { costUnitOf } from "../proof/model";
-import { powerOfTwo, programOf } from "../proof/program";
 import { followersGaps, heldVariables, verifiedAt } from "./check";
-import { overColumns, withSmallBigMs } from "./presolve";
-import type { HighPoint } from "../../compile/players/high-point";
+import { LeaderProgram } from "./leader-program";
 import { LeaderTree } from "./leader-tree";
 import { FOLLOWERS } from "./settings";
 
@@ -48,9 +45,7 @@ export async function proveFollowers(
 class FollowerSearch {
   private readonly tree: LeaderTree;
   private readonly progress: SearchProgress;
-  /** Column k of the tree is variable `columns[k]`, divided by its size. */
-  private readonly columns: readonly number[];
-  private readonly sizes: Float64Array;
+  private readonly model: LeaderProgram;
   /** The tree's last point that was checked. */
   private checked: Float64Array | undefined;
 
@@ -60,32 +55,17 @@ class FollowerSearch {
     private readonly highs: Highs | undefined,
     private readonly isProof: boolean,
   ) {
-    const { smooth, parameters, monitor } = incumbent;
-    this.sizes = Float64Array.from(smooth.problem.variables, ({ integer }, j) =>
-      integer ? 1 : powerOfTwo(smooth.units.variables[j]),
-    );
-    const whole = programOf(smooth.problem, parameters, this.sizes);
-    if (!whole) throw new ModelError("A model with integer followers must be of degree two at most.");
-    const unit = (incumbent.unit = costUnitOf(whole, this.sizes));
-    const absent = new Set(highPoint.multipliers);
-    this.columns = [...whole.columns.keys()].filter((j) => !absent.has(j));
-    if (!highs && this.columns.length > FOLLOWERS.mostDenseColumns)
+    const { monitor } = incumbent;
+    const model = (this.model = new LeaderProgram(highPoint, incumbent));
+    incumbent.unit = model.costUnit;
+    if (!highs && model.variables.length > FOLLOWERS.mostDenseColumns)
       throw new ModelError(
         `With integer followers and more than ${FOLLOWERS.mostDenseColumns} variables, a model needs HiGHS: use solveAsync() or solveGlobal().`,
       );
-    const places = new Map(this.columns.map((j, place) => [j, place]));
-    const moved = (variables: readonly number[]): number[] => variables.map((j) => places.get(j) as number);
-    const followers = highPoint.followers.map((follower) => ({
-      ...follower,
-      variables: moved(follower.variables),
-      inRows: moved(follower.inRows),
-      inCost: moved(follower.inCost),
-    }));
-    const program = withSmallBigMs(overColumns(whole, this.columns));
     // Half the gap is kept back, since the verifier may move the point a little.
     const gap = (cost: number, terms: number): number =>
-      Math.max(allowedGap(cost, unit) / 2, ROUNDING * terms);
-    this.tree = new LeaderTree(program, followers, { monitor, highs }, gap);
+      Math.max(allowedGap(cost, model.costUnit) / 2, ROUNDING * terms);
+    this.tree = new LeaderTree(model, { monitor, highs }, gap);
     this.progress = new SearchProgress(incumbent, () => this.bound);
   }
 
@@ -114,20 +94,15 @@ class FollowerSearch {
 
   private *grow(): Steps<void> {
     const { tree, incumbent, progress, isProof } = this;
-    const { monitor, smooth, settings, parameters } = incumbent;
+    const { monitor, settings } = incumbent;
     yield* tree.tighten();
     const start = statedStart(incumbent.solver.conditions.problem, settings);
-    const x = completePoint(
-      smooth.problem,
-      this.sizes.map((_, j) => start[j] ?? NaN),
-      parameters,
-    );
-    if (!tree.done)
-      yield* tree.probe(tree.pointAt(Float64Array.from(this.columns, (j) => x[j] / this.sizes[j] || 0)));
+    if (!tree.done) yield* tree.probe(this.model.columnsAt(start));
     let last = { point: tree.point, nodes: 0 };
     for (let nextCheck = 0; !tree.done && !monitor.halt();) {
       const patience = tree.point ? FOLLOWERS.idleNodes : FOLLOWERS.fruitlessNodes;
       if (!isProof && tree.nodes >= last.nodes + patience) break;
+      if (settings.timeLimit === undefined && tree.spatialNodes >= FOLLOWERS.spatialNodes) break;
       yield* tree.step();
       monitor.iterations++;
       progress.nodes++;
@@ -154,8 +129,8 @@ class FollowerSearch {
           signal: incumbent.settings.signal,
         };
     const monitor = new Monitor({ timeLimit, signal });
-    const x = this.variablesAt(point);
-    const gaps = yield* followersGaps(this.highPoint, incumbent, x, this.sizes, { monitor, highs });
+    const x = this.model.variablesAt(point);
+    const gaps = yield* followersGaps(this.highPoint, incumbent, x, this.model.sizes, { monitor, highs });
     const outcome = gaps && (yield* verifiedAt(this.highPoint, incumbent, x, !!tree.ray, monitor));
     if (outcome || monitor.halt() !== "stopped") this.checked = point;
     if (outcome)
@@ -167,7 +142,7 @@ class FollowerSearch {
     const { best, monitor, solver, parameters, settings } = incumbent;
     const halt = monitor.halt();
     if (best && tree.ray)
-      return { ...provenUnbounded(incumbent, { ...best, x: this.variablesAt(tree.ray) }), x: best.x };
+      return { ...provenUnbounded(incumbent, { ...best, x: this.model.variablesAt(tree.ray) }), x: best.x };
     if (best) return this.withBest(best);
     const start = unstarted(solver.conditions.problem, parameters, settings, monitor);
     const followers = list(highPoint.followers.map(({ name }) => name));
@@ -199,7 +174,9 @@ class FollowerSearch {
     const halt = incumbent.monitor.halt();
     const { variables, objective } = highPoint.problem;
     const outcome = withBest(incumbent, best, progress);
-    const far = this.columns.filter((j) => Math.abs(best.x[j] / this.sizes[j]) >= FOLLOWERS.reaches[0] / 2);
+    const far = this.model.variables.filter(
+      (j) => Math.abs(best.x[j] / this.model.sizes[j]) >= FOLLOWERS.reaches[0] / 2,
+    );
     if (this.bound === -Infinity && far.length > 0) {
       const names = list(far.flatMap((j) => variables[j]?.name ?? []));
       const message = `The objective still improves far out, and may be unbounded: give bounds to ${names}.`;
@@ -233,11 +210,5 @@ class FollowerSearch {
       known,
     );
     return { ...point, x, boundDuals, rowDuals, bodyDuals, partnerDuals };
-  }
-
-  private variablesAt(point: Float64Array): Float64Array {
-    const x = new Float64Array(this.sizes.length);
-    this.columns.forEach((j, place) => j < x.length && (x[j] = this.sizes[j] * point[place] + 0));
-    return x;
   }
 }

@@ -21,7 +21,7 @@ export const FOLLOWERS = {
   /** How far out a quantity without a bound rests: first where whole numbers are still clear, then beyond any data. */
   reaches: [1e6, 1e12],
   /** With more columns than this, the sparse simplex method of HiGHS is quicker than a dense tableau. */
-  denseColumns: 600,
+  denseColumns: 1500,
   /** Without HiGHS, the tableau of this many columns may take 200 MB. */
   mostDenseColumns: 5000,
 
@@ -56,15 +56,19 @@ export const FOLLOWERS = {
   stepEntries: 50_000,
   /** The cuts that a linear program holds, beyond one for each column. */
   spareCuts: 10,
-  /** A node is split after this many rounds of cuts at fractional points, which gain ever less. */
+  /** A node is split after this many rounds of cuts at fractional points, which gain ever less; the root after its square. */
   cutRounds: 5,
   /** A clause with more children is branched on only where nothing is fractional. */
   shortClause: 6,
 
   /** A continuous leader must pass a threshold by this much, ten times what the verifier forgives, to forbid a reply. */
   clearance: 1e-5,
+  /** Against a continuous choice, its range is first halved down to this width, which a few such steps cross. */
+  narrowRange: 1e-4,
   /** Such thresholds can creep on without end, so the search ends after this many. */
   mostThresholds: 2000,
+  /** Without a time limit, cutting the ranges of continuous variables is given up after this many nodes: some seconds. */
+  spatialNodes: 20_000,
   /** `solve` ends after this many nodes that improved nothing, and waits longer for a first point. */
   idleNodes: 2000,
   fruitlessNodes: 50_000,
