@@ -5,8 +5,19 @@ import { definitionOf, Op, type Defined } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
 import { checkArity, unaryCheck } from "../arity";
 import { expected, isIterable, isList } from "../checks";
-import { type Collection, isCollection, mapLeaves, type Shaped, subscript } from "../shapes";
-import { apply, applyToAll, Expr, exprOf, nodeIn, type Operand, Relation, type Term, termOf } from "./expr";
+import { type Collection, isCollection, mapLeaves, type Shaped } from "../shapes";
+import {
+  apply,
+  applyToAll,
+  Expr,
+  exprOf,
+  nodeIn,
+  type Operand,
+  Relation,
+  type Term,
+  termOf,
+  termsIn,
+} from "./expr";
 
 type Terms = Collection<Operand> | Iterable<Operand>;
 
@@ -20,12 +31,7 @@ function leavesOf(name: string, args: ArrayLike<unknown>, neutral: number): Term
   const given = args[0];
   if (!isCollection(given) && !isIterable(given))
     throw expected(`The argument of ${name}`, "an array", given, `Write ${name}([a, b, c]).`);
-  const terms: Term[] = [];
-  mapLeaves(isCollection(given) ? given : [...(given as Iterable<unknown>)], (leaf, path) => {
-    const term = leaf === neutral ? neutral : termOf(leaf, () => `The term ${subscript(path)} of ${name}`);
-    if (term !== neutral) terms.push(term);
-  });
-  return terms;
+  return termsIn(isCollection(given) ? given : [...(given as Iterable<unknown>)], name, neutral);
 }
 
 function logOfSum(name: string, args: ArrayLike<unknown>): Expr {

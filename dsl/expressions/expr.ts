@@ -7,8 +7,8 @@ import { latexNode, latexNumber, latexSpelling } from "../../src/print/latex";
 import {
   formatNode,
   formatNumber,
-  spellBounds,
   type Spelling,
+  spellRange,
   spellRow,
   textSpelling,
 } from "../../src/print/text";
@@ -16,7 +16,7 @@ import { guardMethods } from "../arity";
 import { checkBounds, DESCRIBE, expected, QUOTE_LENGTH } from "../checks";
 import { Store } from "../model/store";
 import { Typeset } from "../printable";
-import { isCollection } from "../shapes";
+import { isCollection, mapLeaves, subscript } from "../shapes";
 
 /** An expression or a plain number. */
 export type Operand = Expr | number;
@@ -173,7 +173,7 @@ export class Relation extends Typeset {
     const { lower, upper } = this;
     if (body.store) return spellRow(body.store, spellingOf(body.store), { node: body.node, lower, upper });
     const spelling = spellingOf(new Store());
-    return spellBounds(spelling, spelling.number(body.node), lower, upper);
+    return spellRange(spelling, spelling.number(body.node), { lower, upper });
   }
 }
 
@@ -215,6 +215,16 @@ export function termOf(value: unknown, what: string | (() => string)): Term {
   if (typeof value === "number" && Number.isFinite(value)) return value;
   const subject = typeof what === "string" ? what : what();
   throw expected(subject, "an expression or a finite number", value, hintFor(value));
+}
+
+/** The checked leaves of a collection that was given to the function `name`, without those that are `neutral`. */
+export function termsIn(collection: unknown, name: string, neutral: number = NaN): Term[] {
+  const terms: Term[] = [];
+  mapLeaves(collection, (leaf, path) => {
+    const term = leaf === neutral ? neutral : termOf(leaf, () => `The term ${subscript(path)} of ${name}`);
+    if (term !== neutral) terms.push(term);
+  });
+  return terms;
 }
 
 function hintFor(value: unknown): string {

@@ -2,8 +2,8 @@ import { Op, OPERATIONS, type Operator } from "../../src/core/operations";
 import { ModelError } from "../../src/errors";
 import { checkArity, isCallbackCall, unaryCheck } from "../arity";
 import { expected } from "../checks";
-import { isCollection, mapLeaves, type Nested, type Shaped, subscript, zipLeaves } from "../shapes";
-import { apply, applyToAll, type Expr, exprOf, type Operand, termOf } from "./expr";
+import { isCollection, mapLeaves, type Nested, type Shaped, zipLeaves } from "../shapes";
+import { apply, applyToAll, type Expr, exprOf, type Operand, termOf, termsIn } from "./expr";
 
 const [checkConstant, checkRelu] = [unaryCheck("constant"), unaryCheck("relu")];
 
@@ -82,10 +82,7 @@ function extreme(op: Operator, name: string, neutral: number, terms: readonly un
         `or rows.map((row) => ${name}(row)).`,
     );
   }
-  const kept: Operand[] = [];
-  mapLeaves(terms, (leaf, path) => {
-    if (leaf !== neutral) kept.push(termOf(leaf, () => `The term ${subscript(path)} of ${name}`));
-  });
+  const kept = termsIn(terms, name, neutral);
   if (kept.length === 0) throw new ModelError(`${name} needs at least one finite term.`);
   return applyToAll(op, kept);
 }

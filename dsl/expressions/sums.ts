@@ -5,13 +5,12 @@ import {
   type Collection,
   isCollection,
   mapEntries,
-  mapLeaves,
   type Path,
   plainLabel,
   subscript,
   zipLeaves,
 } from "../shapes";
-import { apply, applyToAll, type Expr, exprOf, type Operand, type Term, termOf } from "./expr";
+import { apply, applyToAll, type Expr, exprOf, type Operand, type Term, termOf, termsIn } from "./expr";
 
 /**
  * The sum of all the terms of an array, a keyed object, a Map or a table. The sum of none is 0.
@@ -22,9 +21,7 @@ export function sum(terms: Collection<Operand> | Iterable<Operand>): Expr;
 /** The sum of `term` over `items`, as in `sum(plants, (p) => output[p])`. */
 export function sum<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
 export function sum(...args: unknown[]): Expr {
-  let total = exprOf(0);
-  eachTerm("sum", args, (term) => (total = apply(Op.Add, total, term)));
-  return total;
+  return termsOfCall("sum", args).reduce<Expr>((total, term) => apply(Op.Add, total, term), exprOf(0));
 }
 
 /** The product of all the terms of a collection. The product of none is 1. */
@@ -32,12 +29,11 @@ export function prod(terms: Collection<Operand> | Iterable<Operand>): Expr;
 /** The product of `term` over `items`, as in `prod(goods, (g) => amount[g].pow(share[g]))`. */
 export function prod<T>(items: Iterable<T>, term: (item: T, index: number) => Operand): Expr;
 export function prod(...args: unknown[]): Expr {
-  const factors: Term[] = [];
-  eachTerm("prod", args, (term) => factors.push(term));
+  const factors = termsOfCall("prod", args);
   return factors.length === 0 ? exprOf(1) : applyToAll(Op.Mul, factors);
 }
 
-function eachTerm(name: string, args: readonly unknown[], visit: (term: Term) => unknown): void {
+function termsOfCall(name: string, args: readonly unknown[]): Term[] {
   // `rows.map(sum)` passes an index and the rows as well.
   const [items, term] = isCallbackCall(args) ? [args[0]] : args;
   const hint = `Write ${name}([a, b, c]).`;
@@ -48,7 +44,7 @@ function eachTerm(name: string, args: readonly unknown[], visit: (term: Term) =>
   else if (term !== undefined) throw expected(`The second argument of ${name}`, "a function", term, hint);
   else if (!isCollection(items)) terms = [...(items as Iterable<unknown>)];
   checkArity(name, 2, args, hint);
-  mapLeaves(terms, (leaf, path) => void visit(termOf(leaf, () => `The term ${subscript(path)} of ${name}`)));
+  return termsIn(terms, name);
 }
 
 /**

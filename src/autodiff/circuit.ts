@@ -9,7 +9,7 @@ import type { Board } from "./portable/sweeps";
 import { programOf } from "./template";
 import type { Wiring } from "./wire";
 
-/** What a circuit with its gradients and its Hessian usually takes. */
+/** The bytes to reserve for a circuit with its gradients and its Hessian: fixed, and for each slot, edge and register. */
 const BYTES = { circuit: 2048, slot: 64, edge: 64, register: 8 };
 /** Above this, a copy in WebAssembly costs too much memory, and V8's optimiser has time to do its work. */
 const MOST_COPIED_BYTES = 2 ** 26;

@@ -29,7 +29,7 @@ export function createEvaluator(
   return new CircuitEvaluator(new Circuit(graph, wire(graph, n, roots), rows.length));
 }
 
-/** How much has been computed at the current point. */
+/** The highest order of derivative that has been computed at the current point. */
 enum Order {
   Values,
   First,

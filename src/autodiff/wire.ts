@@ -5,7 +5,7 @@ import type { Net, Wired } from "./portable/net";
 import { Gate } from "./portable/sweeps";
 import { type Template, templateOf } from "./template";
 
-/** Generous: pages that are never written are not resident, though V8 counts them when it times collections. */
+/** The bytes to reserve for wiring. They are generous, since pages that are never written take no physical memory. */
 const BYTES = { graph: 8192, node: 160, variable: 8, root: 80, slot: 200, edge: 200 };
 
 /** A Net with the templates of its traced gates, each of which has a whole frame of registers. */
@@ -29,7 +29,7 @@ export function wire(graph: Graph, n: number, roots: Int32Array): Wiring {
   return { ...net, ...untouched, secondStart, second, registers, templates };
 }
 
-/** What laying out the gradients or the Hessian usually takes. */
+/** The bytes to reserve for planning the sparse gradients or the sparse Hessian. */
 export function bytesToPlan({ n, kind, source }: Net): number {
   return BYTES.graph + BYTES.slot * (n + kind.length) + BYTES.edge * source.length;
 }

@@ -125,8 +125,8 @@ export class CutSolver {
   }
 
   /**
-   * Where cuts hold the leader back, the stale ones are made afresh. One whose response the player has taken is
-   * dropped: it compares the player with itself, and its error alone would pin the leader. Undefined if none changes.
+   * Linearises again each active cut whose rows have moved. A cut whose response the player now plays is dropped: it
+   * compares the player with itself, so only its linearisation error restricts the leader. Undefined if none changes.
    */
   private *refresh(
     cuts: readonly ResponseCut[],

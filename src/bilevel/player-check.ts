@@ -144,8 +144,8 @@ export class PlayerCheck {
   }
 
   /**
-   * Whether the player gains anything at all by moving, as `response` does, the variables whose terms have died away. A
-   * product that sells nothing at a huge price may add little at its right price, but the huge one is still no optimum.
+   * Whether the player is on a plateau: it gains, however little, by moving to `response` just those variables in which
+   * the derivative has underflowed. So a huge price at which nothing sells is not taken for an optimum.
    */
   private leavesPlateau(core: number, response: Float64Array): boolean {
     const { posed } = this;

@@ -86,7 +86,7 @@ export class PosedProblem implements IntervalBox {
     return this.units[k] + Math.abs(at);
   }
 
-  /** The same for how far to look, which a small guess does not shorten. */
+  /** The scale of the search along variable k: as `sizeOf`, but at least 1, in case the guessed unit is too small. */
   reachOf(k: number, at: number = this.y[k]): number {
     return Math.max(1, this.units[k]) + Math.abs(at);
   }

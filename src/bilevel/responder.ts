@@ -1,6 +1,6 @@
 import type { Monitor } from "../core/monitor";
 import type { Outcome } from "../core/outcome";
-import type { Problem } from "../core/problem";
+import { PLAIN, type Problem } from "../core/problem";
 import { randomStream } from "../core/random";
 import type { Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
@@ -114,14 +114,12 @@ export class Responder {
   private ownProblem(): Problem {
     const { graph, variables, givens, core, rows } = this.posed.player;
     return {
+      ...PLAIN,
       graph,
       variables: variables.map((j) => this.model.variables[j]),
       parameters: givens.map((_, k) => ({ name: `given ${k + 1}`, value: 0 })),
       objective: { node: core, sense: "minimize" },
       rows,
-      pairs: [],
-      players: [],
-      playerRows: [],
     };
   }
 }

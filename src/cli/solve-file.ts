@@ -2,6 +2,7 @@ import type { Outcome } from "../core/outcome";
 import { checkPaperOptions } from "../core/paper-options";
 import type { Settings } from "../core/settings";
 import { ModelError, printable } from "../errors";
+import { count } from "../global/endings";
 import { formatNumber } from "../print/text";
 import { Session } from "../session";
 import { VERSION } from "../version";
@@ -9,7 +10,6 @@ import type { SolveFlags } from "./flags";
 import type { Host } from "./host";
 import type { ModelFile } from "./model-file";
 import { ProgressBar } from "./progress-bar";
-import { plural } from "./summary";
 
 /** The part of a time limit that is kept for the iteration under way, the check of the point and the files. */
 const RESERVED_SHARE = 0.03;
@@ -57,7 +57,7 @@ export async function solveFile(file: ModelFile, flags: SolveFlags, host: Host):
 
 /** The message that AMPL, Pyomo and JuMP show. */
 export function solveMessage(file: ModelFile, outcome: Outcome): string {
-  const facts = [outcome.status, plural(outcome.iterations, "iteration")];
+  const facts = [outcome.status, count(outcome.iterations, "iteration")];
   if (file.problem.objective) facts.splice(1, 0, `objective ${formatNumber(outcome.objective)}`);
   return `orthant ${VERSION}: ${facts.join("; ")}\n${printable(outcome.message)}\n`;
 }

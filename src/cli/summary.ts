@@ -1,22 +1,19 @@
 import type { Judged, Outcome } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import { printable } from "../errors";
+import { count } from "../global/endings";
 import { formatOutcome } from "../print/outcome";
-
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 /** The result for a person to read. Long tables are abridged. */
 export function plainSummary(path: string, problem: Problem, outcome: Outcome): string {
   const { variables, rows, playerRows, pairs, players } = problem;
-  const multipliers = playerRows.reduce((count, row) => count + row.duals.length, 0);
+  const multipliers = playerRows.reduce((total, row) => total + row.duals.length, 0);
   const sizes = [
-    plural(variables.length - multipliers, "variable"),
-    plural(rows.length + playerRows.length, "constraint"),
-    plural(pairs.length, "pair"),
+    count(variables.length - multipliers, "variable"),
+    count(rows.length + playerRows.length, "constraint"),
+    count(pairs.length, "pair"),
   ];
-  if (players.length > 0) sizes.push(plural(players.length, "player"));
+  if (players.length > 0) sizes.push(count(players.length, "player"));
   const lines = [`${path}: ${sizes.join(", ")}`, "", ...formatOutcome(problem, outcome).split("\n"), ""];
   return lines.map(printable).join("\n");
 }

@@ -7,7 +7,7 @@ import { countPaths, GAIN, gainsFromLifting, sharedTotals } from "./survey";
 import { Use, WIDE, Widths } from "./widths";
 import { Substitution } from "./substitution";
 
-/** With no more variables than this, even dense matrices cost microseconds. */
+/** A model with no more variables than this is not lifted, since even dense matrices cost it microseconds. */
 const SMALL_MODEL = 64;
 
 /**

@@ -3,10 +3,10 @@ import { IntList } from "../wasm/lists";
 import { bytes, ints } from "../wasm/storage";
 import { Use, WIDE, Widths } from "./widths";
 
-/** A sum of this many terms, in a function that this many rows share, gives them a dense block: 20 costs double. */
+/** The least terms, and rows that share them, for which a sum gets a variable: at 20 its dense block doubles a solve. */
 const SHARED = 12;
 
-/** Lifting must save this many times the entries that it keeps, as it also lengthens the solver's path. */
+/** Lifting must shrink the derivative matrices by this factor, since its new variables also cost iterations. */
 export const GAIN = 4;
 
 /** An iteration costs about this many flops for each node. A dense block below that total does no harm. */

@@ -104,6 +104,9 @@ export interface Problem {
   readonly cones?: readonly Cone[];
 }
 
+/** What a Problem of variables and rows alone lacks. */
+export const PLAIN = { parameters: [], pairs: [], players: [], playerRows: [] } as const;
+
 /** The nodes of the objective, the rows and the pairs. The players' own nodes are not among them. */
 export function rootsOf({ rows, pairs, objective }: Problem): Int32Array {
   const roots = ints(rows.length + 2 * pairs.length + (objective ? 1 : 0));

@@ -48,7 +48,7 @@ export function leftOver(
   for (let first = 0; first < conditions.length && count > 0; first++) {
     if (visits > MAX_VISITS) return { count: 0, candidates: [] };
     let j = freeVariableFrom(first);
-    // What a failed search has seen leads nowhere for the next one either.
+    // No augmenting path passes through what a failed search has visited, so its marks stay for the next search.
     if (j === UNMATCHED) continue;
     search++;
     count--;

@@ -55,10 +55,6 @@ export function textSpelling(problem: Named, maxLength: number = DEFAULT_LENGTH)
   return { ...SIGNS, node, number: formatNumber, perp: "⊥", free: "free", min: "min", max: "max" };
 }
 
-export function spellBounds(spelling: Spelling, text: string, lower: number, upper: number): string {
-  return spellRange(spelling, text, { lower, upper });
-}
-
 type Range = Pick<VariableData, "lower" | "upper" | "lowerNode" | "upperNode">;
 
 export function spellRange(
@@ -85,7 +81,7 @@ export function spellRow({ graph }: Named, spelling: Spelling, { node, lower, up
   if (below && isSet(graph.op[node])) return spelling.node(node);
   const above = lower === 0 && upper === Infinity;
   if (graph.op[node] !== Op.Sub || !(below || above || (lower === 0 && upper === 0)))
-    return spellBounds(spelling, spelling.node(node), lower, upper);
+    return spellRange(spelling, spelling.node(node), { lower, upper });
   const relation = below ? spelling.le : above ? spelling.ge : spelling.eq;
   return `${spelling.node(graph.left[node])} ${relation} ${spelling.node(graph.right[node])}`;
 }

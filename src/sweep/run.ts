@@ -1,5 +1,5 @@
 import { checkPlayers } from "../compile/players/conditions";
-import type { Outcome } from "../core/outcome";
+import { type Outcome, withoutDuals } from "../core/outcome";
 import { parameterValues, type Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
 import { changed, type Delivery, packPlan, type SweepPlan, type Runner, type ScenarioChanges } from "./plan";
@@ -39,16 +39,11 @@ export async function runSweep(
 
 /** The outcome of a scenario that was not solved at all. Its values are NaN, so that nothing computed from them can pass for an answer. */
 function withoutPoint(problem: Problem, scenario: ScenarioChanges, message: string): Outcome {
-  const unknown = (items: readonly unknown[]): Float64Array => new Float64Array(items.length).fill(NaN);
   return {
     status: "stopped",
     message,
     parameters: changed(parameterValues(problem), scenario.parameters),
-    x: unknown(problem.variables),
-    boundDuals: unknown(problem.variables),
-    rowDuals: unknown(problem.rows),
-    bodyDuals: unknown(problem.pairs),
-    partnerDuals: unknown(problem.pairs),
+    ...withoutDuals(problem, new Float64Array(problem.variables.length).fill(NaN), NaN),
     objective: NaN,
     residuals: { feasibility: NaN, complementarity: NaN, stationarity: NaN },
     stationarity: "none",

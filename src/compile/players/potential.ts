@@ -1,7 +1,7 @@
 import { Graph, type Node } from "../../core/graph";
 import { Op } from "../../core/operations";
 import type { Solution } from "../../core/outcome";
-import type { Problem, Row, VariableData } from "../../core/problem";
+import { PLAIN, type Problem, type Row, type VariableData } from "../../core/problem";
 import { CANCELLATION } from "../../core/tolerances";
 import { shifted } from "./graph";
 import type { AffineForm, UnaryTerm, PairSystem } from "./system";
@@ -65,16 +65,7 @@ export class Potential {
       }
     }
     const objective = { node: graph.sum(costs), sense: "minimize" } as const;
-    this.problem = {
-      graph,
-      variables,
-      parameters: [],
-      objective,
-      rows,
-      pairs: [],
-      players: [],
-      playerRows: [],
-    };
+    this.problem = { ...PLAIN, graph, variables, objective, rows };
   }
 
   /** `x` with the unknowns that an optimum gives them. */

@@ -30,7 +30,7 @@ export function isOrdinary(size: number): boolean {
   return size > TINY && size < HUGE;
 }
 
-/** A stand-in settles only what nothing else does. A residue says nothing in a model that has ordinary numbers too. */
+/** Lowers the weight of huge and tiny bounds, and drops constants of rounding size where the model has ordinary ones. */
 export function discountNoise(stated: Comparisons): void {
   const { weight, anchors, evidence, hasOrdinarySize } = stated;
   for (let k = 0; k < anchors.length; k++) {

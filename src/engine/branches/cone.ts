@@ -22,7 +22,7 @@ export class Cone {
   private readonly at: Sample;
   private readonly pull: Float64Array;
 
-  /** It lasts until something else uses `room`. */
+  /** The point and its derivatives are stored in `room`, so the cone is valid until that is next used. */
   constructor(
     private readonly source: Program,
     private readonly point: Point,

@@ -1,6 +1,7 @@
 import type { Monitor } from "../../core/monitor";
 import { Graph, type Node } from "../../core/graph";
 import { Op } from "../../core/operations";
+import { PLAIN } from "../../core/problem";
 import type { Steps } from "../../core/steps";
 import { LocalSolver } from "../../local/local-solver";
 import type { Bounds } from "../choices";
@@ -28,14 +29,11 @@ export function* claimOfEngine(
     upper: upper[q],
   });
   const solver = new LocalSolver({
+    ...PLAIN,
     graph,
     variables: x.map((_, j) => limits(j)),
     objective: { node, sense: "minimize" },
     rows: rows.map((row, i) => ({ ...limits(x.length + i), node: linear(row, 1) })),
-    parameters: [],
-    pairs: [],
-    players: [],
-    playerRows: [],
   });
   const outcome = yield* solver.solve({ start, warmStart: false }, monitor.aside(GLOBAL.nodeIterations));
   return outcome.status === "solved"

@@ -1,6 +1,6 @@
 import { createEvaluator } from "../../autodiff/evaluator";
 import type { Solution } from "../../core/outcome";
-import { senseOf } from "../../core/problem";
+import { rootsOf, senseOf } from "../../core/problem";
 import type { Steps } from "../../core/steps";
 import { largest } from "../../linalg/largest";
 import type { Bounds } from "../choices";
@@ -19,10 +19,7 @@ import { Simplex } from "./simplex";
 export function* multipliersAt(model: ProofModel, x: Float64Array): Steps<Solution[]> {
   const { problem, parameters, sizes } = model;
   const { graph, variables, objective, pairs } = problem;
-  const nodes = [
-    ...problem.rows.map(({ node }) => node),
-    ...pairs.flatMap(({ body, partner }) => [body, partner]),
-  ];
+  const nodes = Array.from(rootsOf({ ...problem, objective: undefined }));
   const evaluator = createEvaluator(graph, x.length, objective?.node, nodes);
   const { start, column } = evaluator.jacobianPattern;
   const [values, gradient, jacobian] = [nodes, x, column].map(({ length }) => new Float64Array(length));

@@ -1,6 +1,13 @@
 import { Graph, type Node } from "../../core/graph";
 import { Op } from "../../core/operations";
-import type { Objective, PlayerRow, Problem, Row, VariableData } from "../../core/problem";
+import {
+  type Objective,
+  PLAIN,
+  type PlayerRow,
+  type Problem,
+  type Row,
+  type VariableData,
+} from "../../core/problem";
 import { type Bilevel, readAuxiliary } from "./auxiliary";
 import { readMatrix } from "./matrix";
 
@@ -44,14 +51,5 @@ function toProblem({ matrix, follower }: Pick<Bilevel, "matrix"> & Partial<Bilev
     objective: objectiveOf(sumOf(follower.cost), follower.maximize),
   };
   const objective = objectiveOf(sumOf(matrix.cost, matrix.offset), matrix.maximize);
-  return {
-    graph,
-    variables,
-    parameters: [],
-    objective,
-    rows,
-    pairs: [],
-    players: player ? [player] : [],
-    playerRows,
-  };
+  return { ...PLAIN, graph, variables, objective, rows, players: player ? [player] : [], playerRows };
 }

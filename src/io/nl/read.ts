@@ -1,5 +1,12 @@
 import { NONE } from "../../core/graph";
-import type { Objective, Pair, Problem, Row, VariableData } from "../../core/problem";
+import {
+  type Objective,
+  type Pair,
+  PLAIN,
+  type Problem,
+  type Row,
+  type VariableData,
+} from "../../core/problem";
 import { ModelError } from "../../errors";
 import { plainBytes } from "../text";
 import { BinaryScanner } from "./binary-scanner";
@@ -82,5 +89,5 @@ function toProblem(header: NlHeader, segments: Segments, names: Names, chosen: n
     chosen < 0
       ? undefined
       : { node: segments.objectives[chosen], sense: segments.maximize[chosen] ? "maximize" : "minimize" };
-  return { graph, variables, parameters: [], objective, rows, pairs, players: [], playerRows: [] };
+  return { ...PLAIN, graph, variables, objective, rows, pairs };
 }
