@@ -2,7 +2,7 @@ import { type Node, NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { ModelError } from "../errors";
 import { Folding } from "./folding";
-import { Indicator } from "./tape";
+import { Indicator } from "./portable/program";
 import type { Template } from "./template";
 
 /** Two node numbers below this make one exact key. */

@@ -2,12 +2,7 @@ import { Graph, type Node } from "../core/graph";
 import type { Algebra } from "../core/operations";
 import { SharedNodes } from "../core/shared-nodes";
 import { Folding } from "./folding";
-
-/** Operations that only derivatives hold. Their numbers are clear of Op's. */
-export enum Indicator {
-  Step = 100,
-  IsZero,
-}
+import { Indicator } from "./portable/program";
 
 /** The small graph that a trace writes, in which equal nodes are one node. */
 export class Tape extends Folding implements Algebra {

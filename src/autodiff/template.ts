@@ -2,8 +2,8 @@ import { nodesBelow } from "../core/evaluate";
 import { NONE } from "../core/graph";
 import { Op, OPERATIONS, type Operator } from "../core/operations";
 import { IntList } from "../wasm/lists";
-import { Header, Step } from "./portable/program";
-import { Indicator, Tape } from "./tape";
+import { Header } from "./portable/program";
+import { Tape } from "./tape";
 import { traceDerivatives } from "./trace";
 
 /**
@@ -116,19 +116,6 @@ function parse(tape: Tape, shape: Shape, inputs: number[], data: number[]): numb
   return stack[0];
 }
 
-const STEPS: Readonly<Record<number, Step>> = {
-  [Op.Mul]: Step.Mul,
-  [Op.Add]: Step.Add,
-  [Op.Sub]: Step.Sub,
-  [Op.Div]: Step.Div,
-  [Op.Neg]: Step.Neg,
-  [Op.Square]: Step.Square,
-  [Op.Sqrt]: Step.Sqrt,
-  [Op.Pow]: Step.Pow,
-  [Indicator.IsZero]: Step.IsZero,
-  [Indicator.Step]: Step.AtLeastZero,
-};
-
 /** Templates in the form that portable/program.ts runs. */
 export function programOf(templates: readonly Template[]): Int32Array {
   const headers = new IntList();
@@ -138,15 +125,10 @@ export function programOf(templates: readonly Template[]): Int32Array {
     headers.push(inputs);
     headers.push(value);
     next();
-    for (const register of first) parts.push(register);
-    for (const code of [valueCode, firstCode, secondCode]) {
+    for (const part of [first, valueCode, firstCode, secondCode]) {
+      for (const word of part) parts.push(word);
       next();
-      for (let k = 0; k < code.length; k++) {
-        if (k % 4 === 0) parts.push(STEPS[code[k]] ?? Step.Other);
-        parts.push(code[k]);
-      }
     }
-    next();
   }
   for (const word of parts.view()) headers.push(word);
   return headers.view();

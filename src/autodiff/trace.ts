@@ -2,7 +2,8 @@ import type * as tf from "@tensorflow/tfjs-core";
 import { nodesBelow } from "../core/evaluate";
 import { isOperator, Op, OPERATIONS, type Operator } from "../core/operations";
 import { loadTracer, type TfjsTape } from "./load-tracer";
-import { Indicator, type Tape } from "./tape";
+import { Indicator } from "./portable/program";
+import type { Tape } from "./tape";
 import { emptyBackend, withBackend, withFreshState } from "./tf-backend";
 
 /** One kernel stands for every operation of the table, so no stock gradient rule is needed or touched. */

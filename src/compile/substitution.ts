@@ -3,14 +3,7 @@ import type { Interval, Lowering } from "../core/functions/definition";
 import { type Node, NONE } from "../core/graph";
 import { GraphBuilder } from "../core/graph-builder";
 import { isOperator, Op, type Operator } from "../core/operations";
-import {
-  allRootsOf,
-  type Objective,
-  type Pair,
-  type Problem,
-  type Row,
-  type VariableData,
-} from "../core/problem";
+import { allRootsOf, type Pair, type Problem, type Row, type VariableData, withNodes } from "../core/problem";
 
 /**
  * A rewrite that replaces some nodes by other expressions, which may hold new variables. It appends to a copy of the
@@ -92,27 +85,8 @@ export class Substitution extends GraphBuilder {
     const { problem, image, graph, variables } = this;
     const isSame = this.rows.length + this.pairs.length === 0 && this.roots.every((r) => image[r] === r);
     if (isSame) return problem;
-    const moved = <T extends Row | Objective>(item: T): T =>
-      image[item.node] === item.node ? item : { ...item, node: image[item.node] };
-    const pairs = problem.pairs.map((pair) => ({
-      ...pair,
-      body: image[pair.body],
-      partner: image[pair.partner],
-    }));
-    return {
-      ...problem,
-      graph,
-      variables,
-      objective: problem.objective && moved(problem.objective),
-      rows: problem.rows.map(moved).concat(this.rows),
-      pairs: pairs.concat(this.pairs),
-      playerRows: problem.playerRows.map(moved),
-      players: problem.players.map((player) => ({
-        ...player,
-        objective: player.objective && moved(player.objective),
-        field: player.field?.map((node) => image[node]),
-      })),
-    };
+    const moved = withNodes(problem, graph, image);
+    return { ...moved, variables, rows: moved.rows.concat(this.rows), pairs: moved.pairs.concat(this.pairs) };
   }
 }
 

@@ -145,6 +145,25 @@ export function variableIndex(graph: Graph, node: Node): number | undefined {
   return graph.op[node] === Op.Variable ? graph.left[node] : undefined;
 }
 
+/** The problem over `graph`, in which `image` stands for each of its nodes. */
+export function withNodes(problem: Problem, graph: Graph, image: Int32Array): Problem {
+  const moved = <T extends Row | Objective>(item: T): T =>
+    image[item.node] === item.node ? item : { ...item, node: image[item.node] };
+  return {
+    ...problem,
+    graph,
+    objective: problem.objective && moved(problem.objective),
+    rows: problem.rows.map(moved),
+    pairs: problem.pairs.map((pair) => ({ ...pair, body: image[pair.body], partner: image[pair.partner] })),
+    playerRows: problem.playerRows.map(moved),
+    players: problem.players.map((player) => ({
+      ...player,
+      objective: player.objective && moved(player.objective),
+      field: player.field?.map((node) => image[node]),
+    })),
+  };
+}
+
 export function withParameterValues(problem: Problem, values: ArrayLike<number>): Problem {
   return { ...problem, parameters: problem.parameters.map(({ name }, k) => ({ name, value: values[k] })) };
 }

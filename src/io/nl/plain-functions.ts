@@ -1,8 +1,8 @@
-import { type Node, NONE } from "../../core/graph";
+import { NONE } from "../../core/graph";
 import { GraphBuilder } from "../../core/graph-builder";
 import { countWrittenUses, operandsOf, partsOfTrees } from "../../core/operands";
 import { definitionOf, isOperator, Op } from "../../core/operations";
-import { type Problem, rootsOf } from "../../core/problem";
+import { type Problem, rootsOf, withNodes } from "../../core/problem";
 
 /** The same problem, with each function that has a `plain` spelling written that way. */
 export function withPlainFunctions(problem: Problem): Problem {
@@ -22,12 +22,5 @@ export function withPlainFunctions(problem: Problem): Problem {
     if (plain || formula) image[node] = plain ? plain(build, operands) : build.call(kind, operands);
     else if (a !== left[node] || b !== right[node]) image[node] = graph.apply(kind, a, b);
   }
-  const moved = <T extends { node: Node }>(item: T): T => ({ ...item, node: image[item.node] });
-  const pairs = problem.pairs.map((pair) => ({
-    ...pair,
-    body: image[pair.body],
-    partner: image[pair.partner],
-  }));
-  const objective = problem.objective && moved(problem.objective);
-  return { ...problem, graph, objective, rows: problem.rows.map(moved), pairs };
+  return withNodes(problem, graph, image);
 }
