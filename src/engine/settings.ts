@@ -140,8 +140,6 @@ export const RESTORATION = {
   mostCap: 1e8,
   /** Afterwards c returns by this factor at a time. The search for a feasible point also divides ν by it. */
   penaltyGrowth: 30,
-  /** If a restored point still gives no step, δ grows as in a first inertia correction, up to this. */
-  mostShift: 1e12,
   /** The search for a feasible point begins with this ν, and raises c up to this. */
   seekingNu: 0.01,
   seekingPenalty: 1e6,

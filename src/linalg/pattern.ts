@@ -18,7 +18,7 @@ export function diagonalPattern(size: number): SymmetricPattern {
 }
 
 /** The pattern of [B A; Aᵀ −D] for n variables: the whole diagonal, then each part of B, then the rows of Aᵀ. */
-export function saddlePattern(
+export function kktPattern(
   n: number,
   parts: readonly SymmetricPattern[],
   rows: RowPattern,

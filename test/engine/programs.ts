@@ -108,7 +108,7 @@ export function iterationAt(program: Program, x: number[], stage: Stage) {
   code.beginMultipliers(state, at, false);
   search.filter.begin(at);
   code.linearise(state, at);
-  newton.factor(at, 0);
+  newton.factor(at);
   return { pi: state.pi, d: state.firstDirection, kkt, newton, search, at, next };
 }
 

@@ -39,7 +39,7 @@ export class PredictorCorrector {
     code.findTerms(stage, from);
     code.resetMultipliers(state, from);
     code.linearise(state, from);
-    if (!newton.factor(from, 0)) return 0;
+    if (!newton.factor(from)) return 0;
     newton.direct(from, predictor);
     const reach = code.longestStep(stage, from, predictor, 0);
     if (reach < CENTRAL.blockedStep && this.widenings++ < CENTRAL.mostWidenings)

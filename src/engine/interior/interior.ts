@@ -9,7 +9,7 @@ import type { Box } from "../sides";
 import { PredictorCorrector } from "./central-path";
 import { LineSearch } from "./line-search";
 import { Newton } from "./newton";
-import { BARRIER, INERTIA, INTERIOR, PENALTY, RESTORATION, SCHEDULE } from "../settings";
+import { BARRIER, INTERIOR, PENALTY, RESTORATION, SCHEDULE } from "../settings";
 
 const UNCENTRED = { violation: Infinity, penalty: 0 };
 
@@ -131,8 +131,10 @@ export class InteriorPoint {
       if (monitor.halt()) return "halted";
       if (taken >= INTERIOR.mostIterations || monitor.iterations >= (start.deadline ?? Infinity))
         return "stalled";
-      if (jammed >= RESTORATION.jammedSteps || !this.step(0)) {
-        if (start.isTentative || this.cap > RESTORATION.mostCap || !this.stepRestored()) return "stalled";
+      if (jammed >= RESTORATION.jammedSteps || !this.step()) {
+        if (start.isTentative || this.cap > RESTORATION.mostCap) return "stalled";
+        this.restore();
+        if (!this.step()) return "stalled";
         jammed = 0;
       }
       const { length, at } = this;
@@ -196,12 +198,12 @@ export class InteriorPoint {
     return isFarOut(this.box.lower, this.box.upper, x, this.horizon);
   }
 
-  /** One iteration with δ ≥ `shift`; false if it finds no step. */
-  private step(shift: number): boolean {
+  /** One iteration; false if it finds no step. */
+  private step(): boolean {
     const { newton, at, next, stage, lineSearch } = this;
     const margin = Math.max(BARRIER.leastMargin, Math.min(BARRIER.mostMargin, stage.nu));
     const length =
-      this.central?.search(at, next) ?? (newton.factor(at, shift) ? lineSearch.search(at, next, margin) : 0);
+      this.central?.search(at, next) ?? (newton.factor(at) ? lineSearch.search(at, next, margin) : 0);
     if (length === 0 || !newton.differentiate(next)) {
       this.resume();
       return false;
@@ -218,17 +220,6 @@ export class InteriorPoint {
     this.slowSteps = isWhole && this.gain < slow ? this.slowSteps + 1 : 0;
     this.error = newton.code.linearise(newton.state, next);
     return true;
-  }
-
-  private stepRestored(): boolean {
-    this.restore();
-    for (
-      let shift = 0;
-      shift < RESTORATION.mostShift;
-      shift = Math.max(INERTIA.first, INERTIA.firstGrowth * this.kkt.shift)
-    )
-      if (this.step(shift)) return true;
-    return false;
   }
 
   /** Measures the current point anew, after a change of c, ν or μ. */

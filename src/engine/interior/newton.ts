@@ -7,7 +7,6 @@ import type { PairMode, Program } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
 import type { Box } from "../sides";
 import compiled from "../wasm/module.json";
-import { Backoff } from "./backoff";
 import { INTERIOR } from "../settings";
 
 const LOOPS = new Library(portable, compiled);
@@ -44,8 +43,8 @@ export class Newton {
   readonly bytes: number;
   /** Whether the last factors hold all the curvature and no δ, which shows a model that is convex along the rows. */
   isExact = true;
-  /** Says when to try the factorisation without a δ. */
-  private readonly unshifted = new Backoff(INTERIOR.shiftedSteps);
+  /** How many steps in a row have needed a δ. */
+  private shiftedSteps = 0;
 
   constructor(
     private readonly program: Program,
@@ -80,7 +79,7 @@ export class Newton {
   /** Lists the terms and the bounds for a run, for which it must have room. */
   arrange(box: Box, pairs: PairMode): void {
     const { state, stage, program } = this;
-    this.unshifted.reset();
+    this.shiftedSteps = 0;
     stage.isCentral = pairs === "central" ? 1 : 0;
     stage.lower.set(box.lower);
     stage.upper.set(box.upper);
@@ -102,20 +101,24 @@ export class Newton {
     return Boolean(this.code.hasSlopes(this.state, at));
   }
 
-  /** Factors the matrix at the point of the last `linearise`, with δ ≥ `shift`; false if no δ will do. */
-  factor(at: Trial, shift: number): boolean {
+  /** Factors the matrix at the point of the last `linearise`; false if no δ will do. */
+  factor(at: Trial): boolean {
     const { state, kkt, hasPairs } = this;
     kkt.loadHessian(this.program.functions, this.stage.objectiveWeight, state.pi.rows);
     this.code.weigh(state, at);
     // φ is concave, so leaving out its curvature convexifies the matrix. That is tried before any δ.
-    if (shift === 0 && hasPairs && kkt.shift === 0) {
+    if (hasPairs && kkt.shift === 0) {
       this.assemble(at, true);
       if (kkt.factor(0)) return (this.isExact = true);
     }
     this.assemble(at, false);
-    const isWorthTrying = shift > 0 || kkt.shift === 0 || this.unshifted.isDue;
-    const isFactored = (isWorthTrying && kkt.factor(shift)) || kkt.correctInertia(shift);
-    this.unshifted.note(kkt.shift === 0);
+    const { shiftedSteps } = this;
+    const triesUnshifted =
+      kkt.shift === 0 ||
+      shiftedSteps < INTERIOR.shiftedSteps ||
+      shiftedSteps % INTERIOR.unshiftedInterval === 0;
+    const isFactored = (triesUnshifted && kkt.factor(0)) || kkt.correctInertia(0);
+    this.shiftedSteps = kkt.shift === 0 ? 0 : shiftedSteps + 1;
     this.isExact = !hasPairs && kkt.shift === 0;
     return isFactored;
   }

@@ -1,7 +1,7 @@
 import { beginPhase, endPhase } from "../../core/profile";
 import { largest } from "../../linalg/largest";
 import { Ldl } from "../../linalg/ldl";
-import { type RowPattern, saddlePattern, type SymmetricPattern } from "../../linalg/pattern";
+import { type RowPattern, kktPattern, type SymmetricPattern } from "../../linalg/pattern";
 import { bytes, floats } from "../../wasm/storage";
 import { INERTIA } from "../settings";
 import { ConjugateGradients, type MatrixProduct } from "./conjugate-gradients";
@@ -46,7 +46,7 @@ export class KktSystem {
   ) {
     const began = beginPhase();
     const size = n + rows.start.length - 1;
-    this.pattern = saddlePattern(n, parts, rows);
+    this.pattern = kktPattern(n, parts, rows);
     this.values = floats(this.pattern.row.length);
     let next = size;
     this.blocks = parts.map(({ row }) => this.values.subarray(next, (next += row.length)));

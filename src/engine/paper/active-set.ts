@@ -4,8 +4,8 @@ import { AlgorithmA } from "./algorithm-a";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
-import { type ByIndex, AuxiliaryKkt, type Solved, zero } from "./kkt";
-import type { Ray } from "./search";
+import { type ByIndex, AuxiliaryKkt, type SplitSolution, zero } from "./kkt";
+import type { SearchRay } from "./search";
 import { ACTIVE_SET } from "./settings";
 import { add, dot, norm, roundingAt } from "../vectors";
 
@@ -59,7 +59,7 @@ export class ActiveSetProjection implements Projection {
   }
 
   /** Factors the matrix for the rows L, and gives −P∇f and −Q∇f. */
-  private projectGradient(at: Iterate, L: (row: number) => boolean): Solved | undefined {
+  private projectGradient(at: Iterate, L: (row: number) => boolean): SplitSolution | undefined {
     const { kkt, B, last, options } = this;
     const descent: ByIndex = (j) => -at.gradient[j];
     if (B.isDefinite) {
@@ -76,7 +76,7 @@ export class ActiveSetProjection implements Projection {
   }
 
   /** Along d = d₀ + d₁ of (2.15). It is not finite where the rows are undefined at z + d₀. */
-  private corrected(at: Iterate, d0: Float64Array, rho: number): Ray | undefined {
+  private corrected(at: Iterate, d0: Float64Array, rho: number): SearchRay | undefined {
     const { tau, unit, xi, delta0, alpha, sigma } = this.options;
     const F = this.problem.evaluate(add(at.z, d0)).r;
     const margin = Math.max((norm(d0) / unit) ** tau, roundingAt(at.z));
@@ -89,14 +89,19 @@ export class ActiveSetProjection implements Projection {
   }
 
   /** Along q = ρ(d₀ + d₂) of (2.16). A ρ below 1 would only make the search begin too short, so it counts as 1. */
-  private feasible(at: Iterate, pi: Float64Array, d0: Float64Array, rho: number): Ray | undefined {
+  private feasible(at: Iterate, pi: Float64Array, d0: Float64Array, rho: number): SearchRay | undefined {
     const inward = rho / (1 + 2 * Math.abs(pi.reduce((total, value) => total + value, 0)));
     const q = add(d0, this.kkt.solveFor(zero, () => -inward).u).map((value) => Math.max(1, rho) * value);
     const descent = -this.options.upsilon * dot(this.problem.gradient(at, this.c), q);
     return this.straight(at, q, descent, Number.MIN_VALUE);
   }
 
-  private straight(at: Iterate, direction: Float64Array, descent: number, shortest: number): Ray | undefined {
+  private straight(
+    at: Iterate,
+    direction: Float64Array,
+    descent: number,
+    shortest: number,
+  ): SearchRay | undefined {
     if (!direction.every(Number.isFinite)) return undefined;
     return {
       descent,

@@ -6,7 +6,7 @@ import type { Metric } from "./metric";
 export type ByIndex = (index: number) => number;
 
 /** A solution u for the variables and v for the rows. v is zero for the rows that are not in A. */
-export interface Solved {
+export interface SplitSolution {
   readonly u: Float64Array;
   readonly v: Float64Array;
 }
@@ -44,7 +44,7 @@ export class AuxiliaryKkt extends KktSystem {
   }
 
   /** Solves Bu + Av = top, Aᵀu − Dv = bottom. */
-  solveFor(top: ByIndex, bottom: ByIndex): Solved {
+  solveFor(top: ByIndex, bottom: ByIndex): SplitSolution {
     const out = new Float64Array(this.diagonal.length);
     this.solve(this.stacked(top, bottom), out);
     return { u: out.subarray(0, this.n), v: out.subarray(this.n) };

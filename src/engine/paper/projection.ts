@@ -1,5 +1,5 @@
 import type { Iterate } from "./auxiliary";
-import type { Merit, Ray, PaperStep } from "./search";
+import type { Merit, SearchRay, PaperStep } from "./search";
 
 /** What Steps 1 and 2 give at one point. Its functions hold until the next projection. */
 export interface Projected {
@@ -11,9 +11,9 @@ export interface Projected {
   readonly d0: Float64Array;
   readonly merit: Merit;
   /** The search of Step 3, along d = d₀ + d₁ of (2.15); undefined if (2.17) fails. */
-  corrected(): Ray | undefined;
+  corrected(): SearchRay | undefined;
   /** The search of Step 4, along a direction q that leads into X₁ and down. */
-  feasible(): Ray | undefined;
+  feasible(): SearchRay | undefined;
 }
 
 /** How the rows enter the projection P of (2.12): by an active set, or each by its weight. */

@@ -5,7 +5,7 @@ import type { AuxiliaryProblem, Iterate, AuxiliaryPoint } from "./auxiliary";
 export type Merit = (trial: AuxiliaryPoint) => number;
 
 /** The points along a direction, and the terms of the search among them. */
-export interface Ray {
+export interface SearchRay {
   /** The fall of the merit that a unit length must bring. */
   readonly descent: number;
   /** The first length, and the share of it at which the search gives up. */
@@ -36,7 +36,7 @@ export function search(
   at: Iterate,
   c: number,
   merit: Merit,
-  ray?: Ray,
+  ray?: SearchRay,
 ): PaperStep | undefined {
   if (!ray) return undefined;
   const before = merit(at);

@@ -1,7 +1,7 @@
 import { largest } from "../../linalg/largest";
 import type { AuxiliaryProblem, Iterate, AuxiliaryPoint } from "./auxiliary";
 import type { AuxiliaryKkt } from "./kkt";
-import type { Ray } from "./search";
+import type { SearchRay } from "./search";
 import { add, dot } from "../vectors";
 import { WEIGHTED } from "./settings";
 
@@ -10,7 +10,7 @@ import { WEIGHTED } from "./settings";
  * concave in y, w and √μ, so a step that its linear model allows stays in X₁. A point that fails is corrected
  * towards the linear model of the rows by corrections d₁, as in (2.15).
  */
-export class WeightedRay implements Ray {
+export class WeightedRay implements SearchRay {
   readonly longest: number = 1;
   /** The first-order change of each row but the last. */
   private readonly change: Float64Array;

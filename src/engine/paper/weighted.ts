@@ -5,7 +5,7 @@ import { Barrier, type BarrierStage } from "./barrier";
 import type { Hessian } from "./metric";
 import type { Projected, Projection } from "./projection";
 import { AuxiliaryKkt } from "./kkt";
-import type { Ray, PaperStep } from "./search";
+import type { SearchRay, PaperStep } from "./search";
 import { Stages } from "./stages";
 import { add, dot } from "../vectors";
 import { WeightedRay } from "./weighted-ray";
@@ -55,7 +55,7 @@ export class WeightedProjection implements Projection {
       d0,
       merit: (trial) => barrier.merit(trial),
       corrected: () => this.ray(at, d0, options.alpha, options.sigma),
-      feasible: (): Ray | undefined => {
+      feasible: (): SearchRay | undefined => {
         const q = this.direct(
           at,
           (this.leastShift = Math.max(
@@ -143,7 +143,7 @@ export class WeightedProjection implements Projection {
     return direction;
   }
 
-  private ray(at: Iterate, direction: Float64Array, share: number, shortest: number): Ray {
+  private ray(at: Iterate, direction: Float64Array, share: number, shortest: number): SearchRay {
     return new WeightedRay(
       this.problem,
       this.kkt,

@@ -48,7 +48,7 @@ export interface Trial {
 }
 
 /** The multipliers π: one for each term, and one for each of the Stage's `sides`. */
-export interface Multipliers {
+export interface InteriorMultipliers {
   readonly term: Floats;
   readonly bound: Floats;
   /** By row: the sum of its terms' multipliers, as of the last `linearise`. */
@@ -90,7 +90,7 @@ export interface NewtonEquations {
 
 export interface InteriorState {
   readonly stage: Stage;
-  readonly pi: Multipliers;
+  readonly pi: InteriorMultipliers;
   readonly slopes: FirstDerivatives;
   readonly equations: NewtonEquations;
   readonly firstTrial: Trial;
