@@ -105,8 +105,12 @@ export class Finisher {
         const isExact =
           error > 0.5 * last ||
           (error <= unscaled && error <= Math.max(1e-3 * tolerance, FINISH.quadraticGain * last));
-        if (isWithin && (isExact || taken >= FINISH.mostSteps))
-          return { ...this.result(set, feasibility), isSingular: taken > FINISH.regularSteps + set.changes };
+        if (isWithin && (isExact || taken >= FINISH.mostSteps)) {
+          // After a long last step the factors hold the curvature of other multipliers, which may have had other signs.
+          const isStale = set.isInherited && last > FINISH.saddleCurvature;
+          const end = this.result(set, feasibility, isStale);
+          return { ...end, isSingular: taken > FINISH.regularSteps + set.changes };
+        }
         if (taken > 1 && set.changes === changesBefore && error > FINISH.stagnant * last) {
           const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(this.program);
           return isTrifle && Math.abs(error - last) < FINISH.irreducible * last
@@ -174,9 +178,11 @@ export class Finisher {
     for (let i = 0; i < multipliers.length; i++) multipliers[i] -= d[x.length + i];
   }
 
-  private result({ box }: WorkingSet, violation: number): PathEnd {
-    const { at, kkt } = this;
-    const saddle = !this.program.isFlat && kkt.shift > 0 && !kkt.factor(FINISH.saddleCurvature);
+  private result(set: WorkingSet, violation: number, isStale = false): PathEnd {
+    const { at, kkt, program } = this;
+    const { box } = set;
+    if (isStale && !program.isFlat) this.assemble(set, 0);
+    const saddle = !program.isFlat && (isStale || kkt.shift > 0) && !kkt.factor(FINISH.saddleCurvature);
     return {
       exit: "converged",
       x: at.x.slice(),
