@@ -110,11 +110,13 @@ export function loweringOf(draft: Extensible, name: string, original: Lowering["
   });
 }
 
-/** The variables' bounds, with those that were written as rows. */
-export function boxOf({ graph, variables, rows }: Problem): { lower: number[]; upper: number[] } {
+/** The variables' bounds, with those that were written as rows. The model's rows do not bind a player's choice. */
+export function boxOf({ graph, variables, rows, players }: Problem): { lower: number[]; upper: number[] } {
   const [lower, upper] = [variables.map(({ lower }) => lower), variables.map(({ upper }) => upper)];
+  const chosen = new Set(players.flatMap((player) => player.variables));
   for (const row of rows) {
     const j = graph.left[row.node];
+    if (chosen.has(j)) continue;
     if (graph.op[row.node] !== Op.Variable || row.lower > upper[j] || row.upper < lower[j]) continue;
     [lower[j], upper[j]] = [Math.max(lower[j], row.lower), Math.min(upper[j], row.upper)];
   }

@@ -232,6 +232,17 @@ describe("ifElse", () => {
     expectClose([model.solve().value(x), model.solve().sensitivity(x, p)], [2, 0.25]);
   });
 
+  it("in a follower keeps a branch that only the leader's constraints rule out", async () => {
+    const model = new Model();
+    const [bonus, worker] = [model.var("bonus", { lower: 0, upper: 5 }), model.player("worker")];
+    const effort = worker.var("effort", { lower: 0, upper: 3 });
+    // The first unit of effort costs 4 and each further one 1, so all three pay only from a bonus of 2.
+    worker.maximize(bonus.mul(effort).sub(ifElse(effort.ge(1), effort.add(3), effort.mul(4))));
+    model.constraint(effort.ge(2));
+    model.minimize(bonus);
+    expectSolved(await model.solveGlobal({ timeLimit: 20 }), 2);
+  });
+
   it("in a follower may jump in the leader's variables, and not in its own", async () => {
     const model = new Model();
     const [price, buyer] = [model.var("price", { lower: 0, upper: 9 }), model.player("buyer")];
