@@ -16,8 +16,8 @@ import {
   xLogX,
 } from "../../dsl";
 import { problemOf } from "../../dsl/internals";
-import { Forms } from "../../src/compile/forms";
 import { prepareFunctions } from "../../src/compile/functions";
+import { Forms } from "../../src/local/forms";
 import { expectClose, expectSolved } from "../support/solved";
 
 const discounted = (model: Model, upper: number, integer = false) => {
