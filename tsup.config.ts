@@ -63,6 +63,13 @@ export const FOR_NODE: Options = {
   esbuildPlugins: [loaders("bundled"), edits],
 };
 
+/** Less to read at each start, and with the comments goes the text that is not ASCII. Names stay, for stack traces. */
+const COMPACT: Options = {
+  minifyWhitespace: true,
+  minifySyntax: true,
+  esbuildOptions: (options): void => void (options.lineLimit = 200),
+};
+
 /** Makes the command the function that src/cli/launch.ts expects. */
 const asFunction: Plugin = {
   name: "as-function",
@@ -125,6 +132,7 @@ export default defineConfig((flags): Options[] => {
   return [
     {
       ...FOR_NODE,
+      ...COMPACT,
       entry: { ...LIBRARY, worker: "src/sweep/worker.ts" },
       outDir,
       // Shared chunks keep `instanceof` true across the entries.
@@ -139,13 +147,11 @@ export default defineConfig((flags): Options[] => {
     },
     {
       ...FOR_NODE,
+      ...COMPACT,
       entry: { cli: "src/cli/launch.ts", command: "src/cli/main.ts" },
       outDir,
       noExternal: [...FOR_NODE.noExternal!, "commander"],
       plugins: [asFunction],
-      // Less to read at each start, and with the comments goes the text that is not ASCII. Names stay.
-      minifyWhitespace: true,
-      esbuildOptions: (options): void => void (options.lineLimit = 200),
     },
     {
       entry: PORTABLE,

@@ -11,8 +11,9 @@ it("the notice names each package and copyright holder whose code is in the buil
     .map((name) => read(join("dist", name)))
     .join("\n");
   const all = (pattern: RegExp) => [...new Set([...built.matchAll(pattern)].map(([, found]) => found))];
-  // esbuild names the file from which each piece came.
+  // esbuild names the file from which each piece came, beside the piece or in the list of licences.
   const packages = all(/(?:^\/\/ |")[\w./-]*node_modules\/((?:@[\w-]+\/)?[\w-]+)\//gm);
+  packages.push(...all(/^(@[\w-]+\/[\w-]+)\/dist\/.*:$/gm).filter((name) => !packages.includes(name)));
   expect(packages.sort()).toEqual(["@tensorflow/tfjs-core", "commander", "highs"]);
   const notice = read("NOTICE");
   for (const part of [
