@@ -53,6 +53,7 @@ export interface Each<Bound, Start, Flag> {
   /** Infinity by default. */
   readonly upper?: Bound;
   readonly start?: Start;
+  readonly nominal?: Start;
   readonly integer?: Flag;
   readonly binary?: Flag;
 }

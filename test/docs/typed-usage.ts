@@ -137,3 +137,7 @@ export function generic<Labels extends readonly string[], T extends Nested<Opera
   x.set({ lower: (options.lower ?? 0) + 1 });
   return result.value(terms);
 }
+
+// A family takes every option of a single variable.
+new Model().vars("pressure", 2, { nominal: [1e5, 2e5] });
+new Model().varsOver("flow", ["a"], { nominal: (label) => label.length });
