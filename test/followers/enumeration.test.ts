@@ -1,6 +1,7 @@
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { dot, Model, type Result, sum } from "../../dsl";
+import { FOLLOWERS } from "../../src/global/followers/settings";
 import { enumerate, grid, instance, kindOf, modelOf, TIE, times } from "./instances";
 
 /** Raise it for a longer search: FOLLOWER_RUNS=5000. */
@@ -44,6 +45,20 @@ describe("integer followers, against enumeration", () => {
       await fc.assert(property, { seed: SEED + 1, numRuns: RUNS / 4, endOnFailure: true });
     },
   );
+
+  it("get the same proofs from HiGHS, which takes the large ones", { timeout: 500 * RUNS }, async () => {
+    const { denseColumns, nodesBeforeHighs } = FOLLOWERS;
+    onTestFinished(() => void Object.assign(FOLLOWERS, { denseColumns, nodesBeforeHighs }));
+    Object.assign(FOLLOWERS, { denseColumns: 0, nodesBeforeHighs: 0 });
+    const property = fc.asyncProperty(instance, async (data) => {
+      const { proven, bound, message } = await modelOf(data).solveGlobal();
+      expect([proven, bound! / (data.senses[0] * data.units[0])], message).toEqual([
+        true,
+        near(enumerate(data)),
+      ]);
+    });
+    await fc.assert(property, { seed: SEED + 2, numRuns: RUNS / 8, endOnFailure: true });
+  });
 
   /** Plants with a size, a start-up cost and a running cost; the first also pays the leader's markup. */
   const plant = fc.tuple(
