@@ -1,6 +1,6 @@
 import { reachable } from "../core/evaluate";
 import { type Node, NONE } from "../core/graph";
-import { countWrittenUses } from "../core/operands";
+import { countUses } from "../core/operands";
 import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
 import { countPaths, GAIN, gainsFromLifting, sharedTotals } from "./survey";
@@ -47,7 +47,7 @@ function liftWide(problem: Problem, widths: Widths): Problem {
   const { op, left, right, size } = problem.graph;
   const { width } = widths;
   const paths = countPaths(problem.graph, roots);
-  const uses = countWrittenUses(problem.graph, roots, () => false);
+  const uses = countUses(problem.graph, roots);
   const rewrite = new Substitution(problem);
   // How many nonlinear operations on wide arguments are stacked up to each node.
   const nesting = new Int32Array(size);

@@ -2,10 +2,10 @@ import { reachable } from "../core/evaluate";
 import { joinAll } from "../core/functions/definition";
 import { sumOfSquares } from "../core/functions/norm";
 import { type Graph, type Node, NONE } from "../core/graph";
-import { operandsOf, partsOfTrees } from "../core/operands";
+import { countUses, operandsOf, partsOfTrees } from "../core/operands";
 import { Op } from "../core/operations";
 import { allRootsOf, type Problem } from "../core/problem";
-import { countUses, termsOf, type WeightedNode } from "../core/sums";
+import { termsOf, type WeightedNode } from "../core/sums";
 import { Pressure, pressuresOn } from "./pressure";
 import { Substitution } from "./substitution";
 import { varyingNodes } from "./varying";
@@ -66,7 +66,7 @@ function sumUnder(graph: Graph, node: Node): Node {
 
 class Spellings extends Substitution {
   readonly order = reachable(this.graph, this.roots);
-  readonly uses = countUses(this.graph, this.roots, this.order);
+  readonly uses = countUses(this.graph, this.roots);
   private readonly isShared = (node: Node): boolean => this.uses[node] > 1;
   /** The sums under logarithms and roots, and the partial sums that those share, each with its terms. */
   private readonly sums = new Map<Node, WeightedNode[]>();

@@ -1,10 +1,9 @@
 import { reachable } from "../core/evaluate";
 import { implicitForm } from "../core/functions/log-sum-exp";
 import { norm, polarForm } from "../core/functions/norm";
-import { operandsOf, partsOfTrees } from "../core/operands";
+import { countUses, operandsOf, partsOfTrees } from "../core/operands";
 import { Op } from "../core/operations";
 import type { Cone, Problem } from "../core/problem";
-import { countUses } from "../core/sums";
 import { Pressure, pressuresOn } from "./pressure";
 import { Substitution } from "./substitution";
 import { varyingNodes } from "./varying";
@@ -21,7 +20,7 @@ export function expandTrees(problem: Problem, atKinks: boolean): Problem {
   if (!graph.has(Op.Norm) && !(mayBeDense && graph.has(Op.LogSumExp))) return problem;
   const rewrite = new Substitution(problem);
   const order = reachable(graph, rewrite.roots);
-  const isPart = partsOfTrees(graph, countUses(graph, rewrite.roots, order));
+  const isPart = partsOfTrees(graph, countUses(graph, rewrite.roots));
   const varies = varyingNodes(graph);
   const pressures = atKinks ? pressuresOn(problem, order) : undefined;
   const cones: Cone[] = [];

@@ -21,10 +21,12 @@ export function operandsOf(graph: Graph, node: Node, isWhole: (node: Node) => bo
   return operands;
 }
 
-/**
- * By node, how often it is one of `roots` or an operand under them. Unlike `countUses` it passes over the formulas
- * of composite functions, or of those that `isKept` picks.
- */
+/** By node, how often it is one of `roots` or an argument of a node under them. */
+export function countUses(graph: Graph, roots: ArrayLike<Node>): Int32Array {
+  return countWrittenUses(graph, roots, () => false);
+}
+
+/** As `countUses`, but it passes over the formulas of composite functions, or of those that `isKept` picks. */
 export function countWrittenUses(
   graph: Graph,
   roots: ArrayLike<Node>,

@@ -1,7 +1,8 @@
 import { evaluateNodes, reachable } from "./evaluate";
 import { type Graph, type Node, NONE } from "./graph";
+import { countUses } from "./operands";
 import { isOperator, Op } from "./operations";
-import { countUses, termsOf, type WeightedNode } from "./sums";
+import { termsOf, type WeightedNode } from "./sums";
 
 export enum Degree {
   Constant,
@@ -38,7 +39,7 @@ export class Splitter {
     this.order = reachable(graph, roots);
     this.values = evaluateNodes(graph, this.order, x, parameters);
     this.degree = new Uint8Array(graph.size);
-    this.uses = countUses(graph, roots, this.order);
+    this.uses = countUses(graph, roots);
     this.weights = new Float64Array(graph.size);
     this.visited = new Int32Array(graph.size);
     for (const node of this.order) this.classify(node);

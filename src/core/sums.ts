@@ -1,5 +1,5 @@
 import { type Graph, type Node, NONE } from "./graph";
-import { isOperator, Op } from "./operations";
+import { Op } from "./operations";
 
 /** weight · node, as one term of a sum. */
 export interface WeightedNode {
@@ -54,18 +54,6 @@ export function sumOf(graph: Graph, terms: readonly WeightedNode[]): Node {
     else total = weight < 0 ? graph.apply(Op.Neg, term) : term;
   }
   return total === NONE ? graph.constant(0) : total;
-}
-
-/** How many times each node is one of `roots` or an argument of a node of `order`. */
-export function countUses(graph: Graph, roots: ArrayLike<Node>, order: Int32Array): Int32Array {
-  const uses = new Int32Array(graph.size);
-  for (let k = 0; k < roots.length; k++) uses[roots[k]]++;
-  for (const node of order) {
-    if (!isOperator(graph.op[node])) continue;
-    uses[graph.left[node]]++;
-    if (graph.right[node] !== NONE) uses[graph.right[node]]++;
-  }
-  return uses;
 }
 
 /** Adds to one coefficient of a sparse sum, which holds no zeros. */

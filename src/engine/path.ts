@@ -4,7 +4,7 @@ import { type Steps, unlessInterrupted } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import { RETAINED_BYTES } from "../wasm/arena";
 import { followArc } from "./arc/arc";
-import { Cone } from "./branches/cone";
+import { TangentCone } from "./branches/cone";
 import { Finisher, type PathEnd } from "./finish/finish";
 import { activeSetAt, branchBox, Identifier, nearestBranch } from "./finish/identify";
 import { WorkingSet } from "./finish/working-set";
@@ -222,7 +222,7 @@ export class Path {
     const set = new WorkingSet(program, box, identifier.activeSet(), hasPairs);
     const finished = yield* inPhase("finishing", this.finisher.finish(here, set, tolerance, monitor));
     const isDoubtful = hasPairs && !commits && !program.isFlat && set.changes > FINISH.fewChanges;
-    if (finished && isDoubtful && new Cone(program, finished, this.room).hasWrongSign(TOLERANCE))
+    if (finished && isDoubtful && new TangentCone(program, finished, this.room).hasWrongSign(TOLERANCE))
       return undefined;
     if (finished?.isSingular && !program.isFlat && !this.isBranchPath)
       return yield* this.beyond(here, finished, tolerance, monitor);

@@ -8,7 +8,7 @@ export interface Bounds {
 }
 
 /** One half of a disjunction: the function sign·(quantity − zero), which a branch keeps at zero or below. */
-export interface Side {
+export interface BranchSide {
   readonly quantity: number;
   readonly sign: number;
   readonly zero: number;
@@ -18,7 +18,7 @@ export interface Side {
 export interface Split {
   /** The same for all splits of one pair or one variable. */
   readonly id: number;
-  readonly sides: readonly [Side, Side];
+  readonly sides: readonly [BranchSide, BranchSide];
 }
 
 /** The conditions that a relaxation drops, and that branching restores: complementarity and integrality. */
@@ -32,17 +32,21 @@ export function copyOf({ lower, upper }: Bounds): Bounds {
   return { lower: lower.slice(), upper: upper.slice() };
 }
 
-export function valueOf({ quantity, sign, zero }: Side, values: ArrayLike<number>): number {
+export function valueOf({ quantity, sign, zero }: BranchSide, values: ArrayLike<number>): number {
   return sign * (values[quantity] - zero);
 }
 
 /** The most that a side can be within `bounds`. */
-export function reachOf(side: Side, bounds: Bounds): number {
+export function reachOf(side: BranchSide, bounds: Bounds): number {
   return valueOf(side, side.sign > 0 ? bounds.upper : bounds.lower);
 }
 
 /** Keeps `side` at `most` or below. False if that leaves its quantity no value. */
-export function hold({ quantity, sign, zero }: Side, { lower, upper }: Bounds, most: number = 0): boolean {
+export function hold(
+  { quantity, sign, zero }: BranchSide,
+  { lower, upper }: Bounds,
+  most: number = 0,
+): boolean {
   if (most === Infinity) return true;
   const limit = zero + sign * most;
   if (sign > 0) upper[quantity] = Math.min(upper[quantity], Math.max(limit, lower[quantity]));
@@ -51,18 +55,18 @@ export function hold({ quantity, sign, zero }: Side, { lower, upper }: Bounds, m
 }
 
 /** Whether `side` is positive throughout `bounds`, and by more than a solver can tell. A floor of 1e-12 is none. */
-function exceeds(side: Side, bounds: Bounds): boolean {
+function exceeds(side: BranchSide, bounds: Bounds): boolean {
   return (
     valueOf(side, side.sign > 0 ? bounds.lower : bounds.upper) > roundingOf(side) + GLOBAL.highsTolerance
   );
 }
 
-function roundingOf({ zero }: Side): number {
+function roundingOf({ zero }: BranchSide): number {
   return ROUNDING * Math.abs(zero);
 }
 
 /** `root` with `held` kept from being positive, and then each side whose partner is. Undefined if nothing is left. */
-export function narrowed(root: Bounds, held: readonly Side[], { pairs }: Choices): Bounds | undefined {
+export function narrowed(root: Bounds, held: readonly BranchSide[], { pairs }: Choices): Bounds | undefined {
   const bounds = copyOf(root);
   if (root.lower.some((least, q) => least > root.upper[q])) return undefined;
   if (!held.every((side) => hold(side, bounds))) return undefined;
@@ -79,13 +83,13 @@ export function impose({ pairs, integers }: Choices, implied: Bounds, bounds: Bo
   for (const j of integers) [bounds.lower[j], bounds.upper[j]] = [implied.lower[j], implied.upper[j]];
 }
 
-function isOpen(side: Side, bounds: Bounds, tolerance: number = 0): boolean {
+function isOpen(side: BranchSide, bounds: Bounds, tolerance: number = 0): boolean {
   return reachOf(side, bounds) > roundingOf(side) + tolerance;
 }
 
 /** Variable j is at most `below`, or at least `above`. */
 export function cut({ pairs }: Choices, j: number, below: number, above: number): Split {
-  const sides: [Side, Side] = [
+  const sides: [BranchSide, BranchSide] = [
     { quantity: j, sign: 1, zero: below },
     { quantity: j, sign: -1, zero: above },
   ];
@@ -121,6 +125,6 @@ export function mostViolated(splits: readonly Split[], values: ArrayLike<number>
 }
 
 /** The side that `values` come nearer to satisfying, and the other. */
-export function byNearness({ sides: [a, b] }: Split, values: ArrayLike<number>): [Side, Side] {
+export function byNearness({ sides: [a, b] }: Split, values: ArrayLike<number>): [BranchSide, BranchSide] {
   return valueOf(b, values) < valueOf(a, values) ? [b, a] : [a, b];
 }

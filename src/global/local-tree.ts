@@ -11,7 +11,7 @@ import {
   mostViolated,
   narrowed,
   openSplits,
-  type Side,
+  type BranchSide,
   type Split,
 } from "./choices";
 import type { Incumbent } from "./incumbent";
@@ -55,7 +55,7 @@ export class LocalTree {
         [1, lower],
         [-1, upper],
       ]) {
-        const sides: [Side, Side] = [
+        const sides: [BranchSide, BranchSide] = [
           { quantity: body, sign, zero: 0 },
           { quantity: body + 1, sign, zero },
         ];

@@ -1,11 +1,11 @@
-import type { Choices, Side } from "./choices";
+import type { Choices, BranchSide } from "./choices";
 import { Heap } from "./heap";
 import { GLOBAL } from "./settings";
 
 /** The part of the feasible set where `side`, and that of each ancestor, is not positive. */
 export interface TreeNode<Note> {
   readonly parent?: TreeNode<Note>;
-  readonly side?: Side;
+  readonly side?: BranchSide;
   readonly depth: number;
   /** No point of it costs less. */
   readonly bound: number;
@@ -84,6 +84,6 @@ export function pathTo<Note>(node: TreeNode<Note>): TreeNode<Note>[] {
   return path;
 }
 
-export function heldAt(node: TreeNode<unknown>): Side[] {
-  return pathTo(node).map(({ side }) => side as Side);
+export function heldAt(node: TreeNode<unknown>): BranchSide[] {
+  return pathTo(node).map(({ side }) => side as BranchSide);
 }

@@ -1,6 +1,6 @@
 import { CLEAR_RATIO, ERROR_MARGIN, MULTIPLIER_NOISE, SLACK } from "./settings";
 import { magnitude } from "./sizes";
-import type { FirstOrder, Structure } from "./structure";
+import type { KktPoint, Structure } from "./structure";
 
 /** The constraints that hold with equality at a solution. The arrays cover all constraints. */
 export interface ActiveSet {
@@ -28,7 +28,7 @@ export interface ActiveSet {
  */
 export function findActiveSet(
   structure: Structure,
-  at: FirstOrder,
+  at: KktPoint,
   hessian: Float64Array,
   sizes: Float64Array,
 ): ActiveSet {
@@ -81,7 +81,7 @@ export function findActiveSet(
  */
 function measure(
   { n, count, pattern, hessianPattern }: Structure,
-  { gradient, duals, jacobian, slopes, residuals, slacks }: FirstOrder,
+  { gradient, duals, jacobian, slopes, residuals, slacks }: KktPoint,
   hessian: Float64Array,
   sizes: Float64Array,
 ): Pick<ActiveSet, "terms" | "objectiveSize"> & { shares: Float64Array; residual: number } {

@@ -4,7 +4,7 @@ import type { Perturbation } from "./dependence";
 import type { Linearisation } from "./linearisation";
 import { FACTORISATIONS, ZERO } from "./settings";
 
-export type Failure = "infeasible" | "jump" | "not-unique" | "not-differentiable" | "unsettled";
+export type NoRate = "infeasible" | "jump" | "not-unique" | "not-differentiable" | "unsettled";
 
 export interface Rate {
   readonly value: number;
@@ -28,7 +28,7 @@ interface Motion extends Rate {
   readonly isUnique: boolean;
 }
 
-type Solved = Extract<ConeSolution, { kind: "solved" }>;
+type SolvedCone = Extract<ConeSolution, { kind: "solved" }>;
 
 export function agree(a: Rate, b: Rate): boolean {
   return Math.abs(a.value - b.value) <= ZERO * Math.max(a.size, b.size);
@@ -54,7 +54,7 @@ export class BranchSearch {
     this.open = [at.active.isEquality];
   }
 
-  run(): Rate | Failure {
+  run(): Rate | NoRate {
     const { qp } = this.cone;
     const { kkt, n, count } = this.at.structure;
     const { entries, least, most } = FACTORISATIONS;
@@ -72,11 +72,11 @@ export class BranchSearch {
     return this.best?.isUnique ? this.best : undefined;
   }
 
-  private explore(isEquality: Uint8Array): Failure | undefined {
+  private explore(isEquality: Uint8Array): NoRate | undefined {
     const { at, cone, perturbation } = this;
     const { b } = perturbation;
     const relaxed = at.active.biactive.filter((i) => !isEquality[i] && !isEquality[i + 1]);
-    const split = (pair: number | undefined, otherwise: Failure): Failure | undefined => {
+    const split = (pair: number | undefined, otherwise: NoRate): NoRate | undefined => {
       if (pair === undefined) return otherwise;
       this.culprit ??= pair;
       this.open.push(isEquality.with(pair, 1), isEquality.with(pair + 1, 1));
@@ -137,7 +137,7 @@ export class BranchSearch {
 
   /** A direction of zero curvature that leads to equally good motions and changes gᵀx, if there is one. */
   private flatDirection(
-    found: Solved,
+    found: SolvedCone,
     isEquality: Uint8Array,
     isSlack: Uint8Array,
   ): Float64Array | "unsettled" | undefined {
@@ -160,7 +160,7 @@ export class BranchSearch {
     return undefined;
   }
 
-  private costOf({ step, y, tolerance }: Solved): [Rate, Rate] {
+  private costOf({ step, y, tolerance }: SolvedCone): [Rate, Rate] {
     const { row, column } = this.at.structure.hessianPattern;
     const { b } = this.perturbation;
     const { q, curvature } = this.perturbation.lagrangian(y);

@@ -5,7 +5,7 @@ import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
 import type { PrimalDual } from "./equality-qp";
 import type { Linearisation } from "./linearisation";
-import { type Direction, Subgraph } from "./subgraph";
+import { type ParameterRates, Subgraph } from "./subgraph";
 
 /** What a move of the parameters does to the KKT conditions, in the scale of a Linearisation. */
 export interface Perturbation {
@@ -54,7 +54,7 @@ export class Dependence {
       this.evaluator = createEvaluator(widened, n + this.data.length, roots.at(-1), roots.subarray(0, -1));
   }
 
-  perturbation(at: Linearisation, moves: Direction): Perturbation {
+  perturbation(at: Linearisation, moves: ParameterRates): Perturbation {
     const { n, m, count } = at.structure;
     const { roots } = this.functions;
     const rates = this.moveTo(at).forward(moves);

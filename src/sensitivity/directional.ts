@@ -1,14 +1,14 @@
-import { agree, BranchSearch, type Failure, type Rate, rateAlong } from "./branches";
+import { agree, BranchSearch, type NoRate, type Rate, rateAlong } from "./branches";
 import type { ConeSolver } from "./cone";
 import type { Dependence, Perturbation } from "./dependence";
 import type { Linearisation } from "./linearisation";
 import { product } from "./sizes";
-import type { Direction, Slopes, Subgraph } from "./subgraph";
+import type { ParameterRates, Slopes, Subgraph } from "./subgraph";
 
 /** An expression's one-sided derivative. */
-export interface Side {
+export interface OneSided {
   /** Per unit of distance that the parameter moves, so on the left it is minus the derivative. */
-  readonly rate: Rate | Failure;
+  readonly rate: Rate | NoRate;
   /** The constraint, pair or kink at which the solution changes its course. */
   readonly culprit?: string;
 }
@@ -24,7 +24,7 @@ export class Directional {
     private readonly at: Linearisation,
     private readonly cone: ConeSolver,
     dependence: Dependence,
-    private readonly direction: Direction,
+    private readonly direction: ParameterRates,
     servesMany: boolean,
   ) {
     const { b, lagrangian } = (this.perturbation = dependence.perturbation(at, direction));
@@ -39,7 +39,7 @@ export class Directional {
   }
 
   /** The rate of a weighted sum of the roots of `expression`, whose ties are settled on the way. */
-  follow(expression: Subgraph, weights: ArrayLike<number>): Side {
+  follow(expression: Subgraph, weights: ArrayLike<number>): OneSided {
     for (const tie of expression.ties) {
       const rates: number[] = [];
       for (const gap of expression.gapsOf(tie)) {
@@ -56,7 +56,7 @@ export class Directional {
     };
   }
 
-  private rateOf(expression: Subgraph, seeds: Float64Array): Side {
+  private rateOf(expression: Subgraph, seeds: Float64Array): OneSided {
     const { left } = expression.graph;
     const slopes = expression.slopes(seeds);
     if (!slopes || !this.isFinite) return { rate: "not-differentiable" };
@@ -69,7 +69,7 @@ export class Directional {
     return { rate: { value: rate.value + direct, size: rate.size + Math.abs(direct) }, culprit };
   }
 
-  private rateOfSum(slopes: Slopes): Side {
+  private rateOfSum(slopes: Slopes): OneSided {
     const { at, only, cone } = this;
     const { variables, values } = slopes;
     if (only && variables.every((j) => j < at.structure.n)) {

@@ -1,8 +1,8 @@
 import { randomStream } from "../core/random";
 import { agree } from "./branches";
-import type { Side } from "./directional";
+import type { OneSided } from "./directional";
 import { GROUP } from "./settings";
-import type { Direction } from "./subgraph";
+import type { ParameterRates } from "./subgraph";
 
 /**
  * The parameters of `group` for which `gradient` may be wrong, by group testing. A directional derivative is piecewise
@@ -13,7 +13,7 @@ export function* kinkedAmong(
   group: readonly number[],
   gradient: Float64Array,
   sizes: () => Float64Array,
-  rateAlong: (direction: Direction) => Side,
+  rateAlong: (direction: ParameterRates) => OneSided,
 ): Generator<number> {
   if (group.length <= GROUP.least || group.some((k) => !Number.isFinite(gradient[k]))) return yield* group;
   for (let test = 0; test < 2 * GROUP.directions; test++) {

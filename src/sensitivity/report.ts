@@ -1,7 +1,7 @@
 import { ModelError } from "../errors";
 import { formatNumber } from "../print/text";
-import { agree, type Failure } from "./branches";
-import type { Side } from "./directional";
+import { agree, type NoRate } from "./branches";
+import type { OneSided } from "./directional";
 
 /** The derivative of an expression at the solution, in a parameter. */
 export interface SensitivityReport {
@@ -16,7 +16,7 @@ export interface SensitivityReport {
   readonly message: string;
 }
 
-const REASONS: Readonly<Record<Failure, string>> = {
+const REASONS: Readonly<Record<NoRate, string>> = {
   infeasible: "no solution stays near this one",
   jump: "the solution jumps",
   "not-unique": "the expression's value is not unique, at least to second order",
@@ -24,7 +24,7 @@ const REASONS: Readonly<Record<Failure, string>> = {
   unsettled: "the solution is too degenerate to tell",
 };
 
-export function report(name: string, below: Side, above: Side): SensitivityReport {
+export function report(name: string, below: OneSided, above: OneSided): SensitivityReport {
   const left = typeof below.rate === "string" ? NaN : 0 - below.rate.value;
   const right = typeof above.rate === "string" ? NaN : above.rate.value + 0;
   if (typeof below.rate !== "string" && typeof above.rate !== "string") {
@@ -34,7 +34,7 @@ export function report(name: string, below: Side, above: Side): SensitivityRepor
     }
   }
   const kind = Number.isNaN(left) && Number.isNaN(right) ? "undefined" : "one-sided";
-  const describe = ({ rate }: Side, value: number): string =>
+  const describe = ({ rate }: OneSided, value: number): string =>
     typeof rate === "string" ? REASONS[rate] : `it is ${shown(value)}`;
   const sides =
     below.rate === above.rate
@@ -48,7 +48,7 @@ export function report(name: string, below: Side, above: Side): SensitivityRepor
 }
 
 /** For a failure that all the parameters of a gradient share. */
-export function noDerivative(names: readonly string[], failure: Failure, where?: string): ModelError {
+export function noDerivative(names: readonly string[], failure: NoRate, where?: string): ModelError {
   const others = names.length > 1 ? ` or in ${names.length === 2 ? names[1] : "the other parameters"}` : "";
   return new ModelError(
     `No derivative in ${names[0]}${others} can be given: ${REASONS[failure]}${where ? `, in ${where}` : ""}.`,

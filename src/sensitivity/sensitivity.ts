@@ -4,12 +4,12 @@ import { ModelError } from "../errors";
 import { Adjoint } from "./adjoint";
 import { ConeSolver } from "./cone";
 import { Dependence } from "./dependence";
-import { Directional, type Side } from "./directional";
+import { Directional, type OneSided } from "./directional";
 import { kinkedAmong } from "./group-test";
 import { Linearisation } from "./linearisation";
 import { noDerivative, report, type SensitivityReport } from "./report";
 import type { Structure } from "./structure";
-import { type Direction, Subgraph } from "./subgraph";
+import { type ParameterRates, Subgraph } from "./subgraph";
 
 export type { SensitivityReport };
 
@@ -79,7 +79,7 @@ export class Sensitivity {
 
     const { values, isDoubtful } = piece;
     subgraph.addByParameter(slopes.adjoints, values);
-    const along = (direction: Direction, own: Dependence = dependence): Side =>
+    const along = (direction: ParameterRates, own: Dependence = dependence): OneSided =>
       new Directional(at, cone, own, direction, subgraph.ties.length > 0).follow(subgraph, weights);
     const suspects = [...new Set(parameters.filter((k) => isDoubtful[k] || !Number.isFinite(values[k])))];
     for (const k of kinkedAmong(suspects, values, () => adjoint.sizes, along)) {
@@ -126,9 +126,9 @@ export class Sensitivity {
   }
 
   /** The mean of the two sides, or the one side on which the solution goes on. */
-  private between(parameter: number, below: Side, above: Side): number {
+  private between(parameter: number, below: OneSided, above: OneSided): number {
     const { left, right, message } = report(this.nameOf(parameter), below, above);
-    const ends = ({ rate }: Side): boolean => rate === "infeasible" || rate === "jump";
+    const ends = ({ rate }: OneSided): boolean => rate === "infeasible" || rate === "jump";
     const value = ends(below) ? right : ends(above) ? left : (left + right) / 2;
     if (Number.isNaN(value)) throw new ModelError(message);
     return value;

@@ -1,5 +1,5 @@
 import { SIZING, SLACK } from "./settings";
-import type { FirstOrder, Structure } from "./structure";
+import type { KktPoint, Structure } from "./structure";
 
 /**
  * The size of each variable at a solution: how far it must move to change an equation that holds there by as much as
@@ -8,7 +8,7 @@ import type { FirstOrder, Structure } from "./structure";
  */
 export function sizesAt(
   structure: Structure,
-  at: FirstOrder,
+  at: KktPoint,
   hessian: Float64Array,
   parameters: Float64Array,
 ): Float64Array {
@@ -62,8 +62,8 @@ export function sizesAt(
 /** From the stationarity equations that hold and have a constant. Infinity for the other variables. */
 function sizesByCurvature(
   structure: Structure,
-  at: FirstOrder,
-  bare: FirstOrder,
+  at: KktPoint,
+  bare: KktPoint,
   hessian: Float64Array,
 ): Float64Array {
   const { row, column } = structure.hessianPattern;

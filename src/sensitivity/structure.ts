@@ -9,7 +9,7 @@ import type { Dependence } from "./dependence";
 import { magnitude } from "./sizes";
 
 /** A solution with its functions and first derivatives. Constraints are numbered as in `Structure`. */
-export interface FirstOrder {
+export interface KktPoint {
   readonly solution: Solution;
   readonly x: Float64Array;
   /** 1 where the lower bound is the nearer one, and −1 where the upper is. A pair's body has its partner's. */
@@ -96,7 +96,7 @@ export class Structure {
     return i < rows.length ? rows[i].name : pairs[(i - rows.length) >> 1].name;
   }
 
-  firstOrder(solution: Solution, parameters: Float64Array): FirstOrder {
+  firstOrder(solution: Solution, parameters: Float64Array): KktPoint {
     const { n, m, count, bounded, problem, lower, upper } = this;
     const { x, rowDuals, bodyDuals, partnerDuals, boundDuals } = solution;
     const [values, duals] = [new Float64Array(count), new Float64Array(count)];

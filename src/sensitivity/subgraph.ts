@@ -7,7 +7,7 @@ import { SLACK, ZERO } from "./settings";
 import { magnitude, product } from "./sizes";
 
 /** The rate of each parameter that moves. */
-export type Direction = ReadonlyMap<number, number>;
+export type ParameterRates = ReadonlyMap<number, number>;
 
 /** One node less another, or less nothing. */
 type Gap = readonly [plus: Node, minus: Node];
@@ -181,7 +181,7 @@ export class Subgraph {
   }
 
   /** The one-sided derivative of each node as the parameters move in a direction. */
-  forward(direction: Direction): Float64Array {
+  forward(direction: ParameterRates): Float64Array {
     const { first, second, ties } = this;
     const { op, left, right, size } = this.graph;
     const rates = new Float64Array(size);

@@ -1,8 +1,7 @@
-import { reachable } from "../../core/evaluate";
 import { type Node, NONE } from "../../core/graph";
+import { countUses } from "../../core/operands";
 import { isOperator, Op } from "../../core/operations";
 import type { Problem } from "../../core/problem";
-import { countUses } from "../../core/sums";
 import { TOLERANCE } from "../../core/tolerances";
 import { Substitution } from "../substitution";
 import { varyingNodes } from "../varying";
@@ -52,7 +51,7 @@ class JumpExpansion extends Substitution {
   run(): WithSwitches {
     const { problem, image, switches } = this;
     const { op, left, right, size } = problem.graph;
-    const uses = countUses(problem.graph, this.roots, reachable(problem.graph, this.roots));
+    const uses = countUses(problem.graph, this.roots);
     const varies = varyingNodes(problem.graph);
     // 1 for a node that holds a step, and 2 if a step is a factor of a product in it.
     const steps = new Uint8Array(size);

@@ -1,8 +1,7 @@
-import { reachable } from "../../core/evaluate";
 import type { Graph, Node } from "../../core/graph";
-import { operandsOf } from "../../core/operands";
+import { countUses, operandsOf } from "../../core/operands";
 import { isOperator, Op } from "../../core/operations";
-import { countUses, sumOf, termsOf, type WeightedNode } from "../../core/sums";
+import { sumOf, termsOf, type WeightedNode } from "../../core/sums";
 import { signed } from "./graph";
 
 /** A function with the same minimisers as a player's cost: cost = h(core) + a constant, with h increasing. */
@@ -19,7 +18,7 @@ export interface Core {
  * `hasRows`, whose multipliers would then be undefined.
  */
 export function coreOf(graph: Graph, cost: Node, mayRescale: boolean, hasRows: boolean): Core {
-  const uses = countUses(graph, [cost], reachable(graph, [cost]));
+  const uses = countUses(graph, [cost]);
   const isShared = (node: Node): boolean => uses[node] > 1;
   const ownTerms = (head: Node): WeightedNode[] =>
     termsOf(graph, head, isShared).filter(

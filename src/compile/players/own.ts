@@ -1,8 +1,9 @@
 import { constantValues, reachable } from "../../core/evaluate";
 import { Graph, type Node, NONE } from "../../core/graph";
+import { countUses } from "../../core/operands";
 import { isOperator, Op, type Operator } from "../../core/operations";
 import type { PlayerData, Problem, Row } from "../../core/problem";
-import { countUses, isSum, sumOf, termsOf, type WeightedNode } from "../../core/sums";
+import { isSum, sumOf, termsOf, type WeightedNode } from "../../core/sums";
 import { signed } from "./graph";
 import { PLAYERS } from "./settings";
 
@@ -71,7 +72,7 @@ class Ownership {
     );
     const roots = [...problem.players.flatMap(goalsOf), ...problem.playerRows.map((row) => row.node)];
     const order = reachable(graph, roots);
-    this.uses = countUses(graph, roots, order);
+    this.uses = countUses(graph, roots);
     const owner = (this.owner = new Int32Array(graph.size).fill(NOBODY));
     this.constant = constantValues(graph, order);
     for (const node of order) {

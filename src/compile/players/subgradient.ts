@@ -1,8 +1,6 @@
-import { reachable } from "../../core/evaluate";
 import { type Graph, type Node, NONE } from "../../core/graph";
-import { operandsOf } from "../../core/operands";
+import { countUses, operandsOf } from "../../core/operands";
 import { isKink, isOperator, Op } from "../../core/operations";
-import { countUses } from "../../core/sums";
 
 /** For a node of a player's graph, the model's node with the same value, where there is one. */
 export type Origins = (Node | undefined)[];
@@ -21,7 +19,7 @@ export function withoutKinks(
 ): Node[] {
   const { size } = graph;
   const needed = new Uint8Array(size);
-  const uses = countUses(graph, roots, reachable(graph, roots));
+  const uses = countUses(graph, roots);
   const termsIn = (node: Node): Node[] =>
     operandsOf(graph, node, (part) => uses[part] > 1 || graph.op[part] !== Op.Norm);
   for (const root of roots) needed[root] = 1;

@@ -5,7 +5,7 @@ import { Path } from "../path";
 import type { Program, Side } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
 import { pushInside } from "../sides";
-import type { Cone } from "./cone";
+import type { TangentCone } from "./cone";
 import { BRANCH } from "../settings";
 
 export type BranchTest =
@@ -24,11 +24,11 @@ interface Part {
 }
 
 /**
- * Decides B-stationarity by branching on the biactive pairs of the Cone's linear program. Parts of the
+ * Decides B-stationarity by branching on the biactive pairs of the TangentCone's linear program. Parts of the
  * model that share no active constraint are searched side by side, so their branches add and do not multiply.
  */
 export function* testBranches(
-  cone: Cone,
+  cone: TangentCone,
   kkt: ProgramKkt,
   flat: number,
   monitor: Monitor,

@@ -13,7 +13,7 @@ import { dot } from "../vectors";
  * constraints and |d| ≤ 1, with both sides of each biactive pair free to grow. Its value is 0 exactly
  * when the point is strongly stationary. It has the Program's own sparsity, so it shares its factorisation.
  */
-export class Cone {
+export class TangentCone {
   /** The pairs that are zero on both sides. */
   readonly biactive: number[] = [];
   readonly slopes: Slopes;

@@ -6,7 +6,7 @@ import type { Path } from "../path";
 import type { Program } from "../program";
 import { type Box, distance } from "../sides";
 import { testBranches } from "./branch-test";
-import { Cone } from "./cone";
+import { TangentCone } from "./cone";
 import { BRANCH } from "../settings";
 
 export interface Descended extends PathEnd {
@@ -28,7 +28,7 @@ export function* descend(
   const slope = Math.max(flat, BRANCH.leastSlope);
   let end = from;
   for (let round = 0; round < BRANCH.mostChanges; round++) {
-    const cone = new Cone(path.program, end, path.room);
+    const cone = new TangentCone(path.program, end, path.room);
     if (!cone.hasWrongSign(0.1 * slope)) break;
     const verdict = yield* testBranches(cone, path.kkt, slope, monitor);
     if (verdict.kind === "strong")

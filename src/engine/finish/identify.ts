@@ -5,7 +5,7 @@ import { boundOf, type Box, distance, signOf } from "../sides";
 import { FINISH } from "../settings";
 
 /** For each variable and then each row: -1 held at its lower bound, 1 at its upper bound, 0 free. */
-export type ActiveSet = Int8Array;
+export type ActiveSides = Int8Array;
 
 /** The Program's bounds with one side of each pair held at zero: y where `holdsY` says so, otherwise w. */
 export function branchBox(program: Program, holdsY: (pair: number) => boolean): Box {
@@ -34,7 +34,7 @@ export function nearestBranch(program: Program, x: Float64Array): Box {
 }
 
 /** The bounds that a solution sits at, and the rows that are at a bound or have a multiplier. */
-export function activeSetAt(program: Program, { x, multipliers }: Point): ActiveSet {
+export function activeSetAt(program: Program, { x, multipliers }: Point): ActiveSides {
   const { functions, lower, upper, rowLower, rowUpper } = program;
   const rows = new Float64Array(functions.m);
   const active = new Int8Array(x.length + rows.length);
@@ -86,7 +86,7 @@ export class Identifier {
     return branchBox(this.program, (p) => this.vanishes(sideCount + rowTerms + p, nu));
   }
 
-  activeSet(): ActiveSet {
+  activeSet(): ActiveSides {
     const { stage, newton, at } = this.interior;
     const { sides, sideCount, rowTerms, row, sign, nu } = stage;
     const { bound, rows } = newton.state.pi;

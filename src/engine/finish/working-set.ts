@@ -1,7 +1,7 @@
 import { bytes } from "../../wasm/storage";
 import type { Program, Side } from "../program";
 import { type Box, distance, signOf } from "../sides";
-import { type ActiveSet, branchBox, isHeld } from "./identify";
+import { type ActiveSides, branchBox, isHeld } from "./identify";
 import { FINISH } from "../settings";
 
 /** The branch and the active set of the finishing steps, with the rules that change them. */
@@ -17,7 +17,7 @@ export class WorkingSet {
   constructor(
     private readonly program: Program,
     public box: Box,
-    readonly active: ActiveSet,
+    readonly active: ActiveSides,
     maySwap: boolean,
     readonly isInherited = false,
   ) {

@@ -8,7 +8,7 @@ import {
   mostViolated,
   narrowed,
   openSplits,
-  type Side,
+  type BranchSide,
   type Split,
 } from "../choices";
 import { Branching, type BranchCandidate, type Pseudocost } from "../proof/branching";
@@ -19,9 +19,9 @@ import { Intervals } from "../proof/intervals";
 import { GLOBAL } from "../settings";
 import { pathTo, Tree, type TreeNode } from "../tree";
 import { candidatesAt } from "./candidates";
-import { NodeRelaxation, type Solved } from "./node-relaxation";
+import { NodeRelaxation, type SolvedNode } from "./node-relaxation";
 import type { NonlinearTerms } from "./nonlinear-terms";
-import type { Quantities } from "./quantities";
+import type { QuantityTable } from "./quantities";
 import { descentRay } from "./ray";
 import { FOLLOWERS } from "./settings";
 import type { Basis } from "./tableau";
@@ -29,7 +29,7 @@ import { fixedByReducedCosts, tightenRoot } from "./tightening";
 
 /** What a node's parent found to hold in it, the basis that it ended with, and the record of its branch. */
 interface Note {
-  readonly implied: readonly Side[];
+  readonly implied: readonly BranchSide[];
   readonly basis?: Basis;
   readonly trial?: Pseudocost;
 }
@@ -38,7 +38,7 @@ interface Note {
  * Why a relaxation's point does not count: a clause, of whose sides one holds at each feasible point of the node;
  * "cut" after rows were added that cut it off; or "undecided", which leaves the node with its bound.
  */
-export type Objection = readonly Side[] | "cut" | "undecided";
+export type Objection = readonly BranchSide[] | "cut" | "undecided";
 
 /** A node's relaxation with its point. */
 export interface Visit {
@@ -52,7 +52,7 @@ export interface Visit {
 }
 
 /** The gap at which a node is closed, given the best point's cost and the size of its terms. */
-export type Gap = (cost: number, terms: number) => number;
+export type ClosingGap = (cost: number, terms: number) => number;
 
 /**
  * Branch and bound with proven bounds, for a follower's program as it stands. The leader's tree extends it with
@@ -77,9 +77,9 @@ export class BranchAndCut {
 
   constructor(
     readonly formulation: LiftedProgram,
-    protected readonly quantities: Quantities,
+    protected readonly quantities: QuantityTable,
     protected readonly monitor: Monitor,
-    private readonly gap: Gap,
+    private readonly gap: ClosingGap,
     highs: Highs | undefined,
     protected readonly terms?: NonlinearTerms,
   ) {
@@ -109,15 +109,15 @@ export class BranchAndCut {
   *step(): Steps<void> {
     const { tree } = this;
     const node = tree.take();
-    const path = pathTo(node).flatMap(({ side, note }) => [side as Side, ...(note as Note).implied]);
-    const implied: Side[] = [];
+    const path = pathTo(node).flatMap(({ side, note }) => [side as BranchSide, ...(note as Note).implied]);
+    const implied: BranchSide[] = [];
     this.nodes++;
     this.relaxation.start = node.note?.basis;
     for (let round = 0, { bound } = node; ; round++) {
       if (bound >= this.cutoff || this.monitor.interruption()) return tree.close(bound);
       const held = [...path, ...implied];
       const bounds = this.boundsWith(held);
-      const at: Solved = bounds ? yield* this.relaxation.solve(bounds, this.cutoff) : { bound: Infinity };
+      const at: SolvedNode = bounds ? yield* this.relaxation.solve(bounds, this.cutoff) : { bound: Infinity };
       tree.raise((bound = Math.max(bound, this.reachable(at.bound))));
       if (round === 0 && node.note?.trial)
         this.branching.learn(node.note.trial, Math.min(at.bound, this.cutoff));
@@ -196,7 +196,7 @@ export class BranchAndCut {
   }
 
   /** The bounds of the node that holds these sides, with the planes of the products fitted to them. */
-  protected boundsWith(held: readonly Side[]): Bounds | undefined {
+  protected boundsWith(held: readonly BranchSide[]): Bounds | undefined {
     const { formulation, terms } = this;
     const bounds = narrowed(formulation.bounds, held, formulation);
     const isPlain = formulation.products.length + formulation.pairs.length === 0;
@@ -208,7 +208,7 @@ export class BranchAndCut {
   }
 
   /** The best point with the integers of `values`, rounded, on its branches of the pairs, and with `held`. */
-  protected *wholeNear(values: Float64Array, held: readonly Side[]): Steps<Float64Array | undefined> {
+  protected *wholeNear(values: Float64Array, held: readonly BranchSide[]): Steps<Float64Array | undefined> {
     const { formulation, envelopes, relaxation } = this;
     const { integers, pairs, program } = formulation;
     let columns: Float64Array | undefined = values;
@@ -273,7 +273,7 @@ export class BranchAndCut {
     return this.relaxation.isFeasible(point, this.formulation.bounds) ? point : undefined;
   }
 
-  private *consider(visit: Visit, held: readonly Side[]): Steps<Objection | undefined> {
+  private *consider(visit: Visit, held: readonly BranchSide[]): Steps<Objection | undefined> {
     const { values } = visit;
     const { integers, pairs, products } = this.formulation;
     const isWhole = integers.every((j) => Math.abs(values[j] - Math.round(values[j])) <= CANCELLATION);
@@ -296,13 +296,13 @@ export class BranchAndCut {
     bound: number,
     visit: Visit,
     cost: number | undefined,
-    held: readonly Side[],
+    held: readonly BranchSide[],
     note: Note,
   ): Steps<void> {
     const candidates = this.preferred(visit.candidates);
     if (cost === undefined)
       return this.split(node, byNearness(candidates[0].split, visit.values), bound, note);
-    const boundWith = (side: Side): Steps<number> => this.boundWithin([...held, side]);
+    const boundWith = (side: BranchSide): Steps<number> => this.boundWithin([...held, side]);
     const { sides, trials, gains, bounds } = yield* this.branching.choose(
       candidates,
       cost,
@@ -317,7 +317,7 @@ export class BranchAndCut {
     this.tree.split(node, first, second);
   }
 
-  private *boundWithin(held: readonly Side[]): Steps<number> {
+  private *boundWithin(held: readonly BranchSide[]): Steps<number> {
     const bounds = this.boundsWith(held);
     return bounds ? (yield* this.relaxation.solve(bounds, this.cutoff)).bound : Infinity;
   }
@@ -348,6 +348,6 @@ export class BranchAndCut {
 }
 
 /** Sides that hold `columns` at their values. */
-export function fixing(columns: readonly number[], values: ArrayLike<number>): Side[] {
+export function fixing(columns: readonly number[], values: ArrayLike<number>): BranchSide[] {
   return columns.flatMap((quantity) => [1, -1].map((sign) => ({ quantity, sign, zero: values[quantity] })));
 }

@@ -2,12 +2,11 @@ import { CheckedSolver } from "../../bilevel/checked-solver";
 import { completePoint } from "../../compile/definitions";
 import { givenAt, withGiven } from "../../compile/players/given";
 import type { FollowerRows, HighPoint } from "../../compile/players/high-point";
-import { reachable } from "../../core/evaluate";
+import { varyingNodes } from "../../compile/varying";
 import { allowedGap } from "../../core/gap";
 import type { Monitor } from "../../core/monitor";
-import { isOperator, Op } from "../../core/operations";
 import type { Outcome, PlayerGap } from "../../core/outcome";
-import { type Problem, rootsOf } from "../../core/problem";
+import type { Problem } from "../../core/problem";
 import type { Steps } from "../../core/steps";
 import { Incumbent } from "../incumbent";
 import { valueAt } from "../proof/polynomial";
@@ -52,11 +51,7 @@ export function* verifiedAt(
   // A row of held variables alone is a constant there, which has no size to be judged by.
   const { graph } = conditions.problem;
   const isHeld = (j: number): boolean => variables[j].integer || variables[j].lower === variables[j].upper;
-  const moves = new Uint8Array(graph.size);
-  for (const node of reachable(graph, rootsOf(conditions.problem))) {
-    const [op, a, b] = [graph.op[node], graph.left[node], graph.right[node]];
-    moves[node] = isOperator(op) ? moves[a] | moves[b] : Number(op === Op.Variable && !isHeld(a));
-  }
+  const moves = varyingNodes(graph, (j) => !isHeld(j));
   const rows = conditions.problem.rows.map((row) =>
     moves[row.node] ? row : { ...row, lower: -Infinity, upper: Infinity },
   );

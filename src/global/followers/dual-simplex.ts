@@ -5,7 +5,7 @@ import { FOLLOWERS } from "./settings";
 import { type Basis, Tableau } from "./tableau";
 
 /** "cutoff" ends a solve whose cost has risen too high. "unbounded" is the optimum within `reach`. */
-export type Ending = "optimal" | "cutoff" | "infeasible" | "unbounded" | "failed" | "paused";
+export type SimplexExit = "optimal" | "cutoff" | "infeasible" | "unbounded" | "failed" | "paused";
 
 /** The golden ratio spreads the multiples of a counter evenly over [0, 1). */
 const SPREAD = 0.6180339887498949;
@@ -85,7 +85,7 @@ export class DualSimplex {
   }
 
   /** A nonbasic quantity that lacks the bound that its reduced cost asks for rests `reach` away. */
-  run(bounds: Bounds, cutoff: number, reach: number): Ending {
+  run(bounds: Bounds, cutoff: number, reach: number): SimplexExit {
     const { n, tableau, at } = this;
     const { reducedCosts, nonbasic } = tableau;
     for (let k = 0; k < n; k++) this.rest(k, bounds, reach);
@@ -253,7 +253,7 @@ export class DualSimplex {
     return -1;
   }
 
-  private end(ending: Ending, bySlot: Float64Array, sign: number): Ending {
+  private end(ending: SimplexExit, bySlot: Float64Array, sign: number): SimplexExit {
     const { n, duals } = this;
     const { nonbasic } = this.tableau;
     duals.fill(0);

@@ -1,7 +1,8 @@
 import type { FollowerRows } from "../../compile/players/high-point";
 import type { Steps } from "../../core/steps";
+import { addTerm } from "../../core/sums";
 import { CANCELLATION, ROUNDING } from "../../core/tolerances";
-import { ABSENT, addTerm, CONSTANT, factorsOf, monomial, type Polynomial, scaled } from "../proof/polynomial";
+import { ABSENT, CONSTANT, factorsOf, monomial, type Polynomial, scaled } from "../proof/polynomial";
 import { normaliser, type PolynomialProgram, type ProgramRow } from "../proof/program";
 import { bestReply, type Reply, type Solvers } from "./reply";
 import { FOLLOWERS } from "./settings";

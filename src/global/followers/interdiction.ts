@@ -4,7 +4,7 @@ import type { Follower, FollowerRow } from "./follower";
 import { FOLLOWERS } from "./settings";
 
 /** A binary of the leader, and its value that holds an item at zero. */
-interface Switch {
+interface ItemSwitch {
   readonly column: number;
   readonly forbids: 0 | 1;
 }
@@ -17,7 +17,7 @@ interface Item {
   profit: number;
   /** What a unit takes of each capacity. */
   readonly weights: [capacity: number, weight: number][];
-  readonly switches: Switch[];
+  readonly switches: ItemSwitch[];
 }
 
 /**

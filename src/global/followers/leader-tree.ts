@@ -1,21 +1,21 @@
 import type { Steps } from "../../core/steps";
-import { type Bounds, hold, reachOf, type Side, type Split, valueOf } from "../choices";
+import { type Bounds, hold, reachOf, type BranchSide, type Split, valueOf } from "../choices";
 import type { BranchCandidate } from "../proof/branching";
 import { dot } from "../proof/certificate";
 import { LiftedProgram } from "../proof/formulation";
-import { BranchAndCut, fixing, type Gap, type Objection, type Visit } from "./branch-and-cut";
+import { BranchAndCut, fixing, type ClosingGap, type Objection, type Visit } from "./branch-and-cut";
 import { ClausePool, isPossible } from "./clauses";
 import { CutPool } from "./cuts";
 import { Follower } from "./follower";
 import { Interdiction } from "./interdiction";
 import type { LeaderProgram } from "./leader-program";
 import { OptimalityConditions } from "./optimality";
-import { type Literal, Quantities } from "./quantities";
+import { type Literal, QuantityTable } from "./quantities";
 import type { Reply, Solvers } from "./reply";
 import { FOLLOWERS } from "./settings";
 import { narrowRoot } from "./tightening";
 
-interface LowerLevel {
+interface FollowerLevel {
   readonly follower: Follower;
   readonly conditions: OptimalityConditions;
   readonly interdiction?: Interdiction;
@@ -33,7 +33,7 @@ export class LeaderTree extends BranchAndCut {
   /** The nodes in which only the ranges of continuous columns were left to cut, which may never end. */
   spatialNodes = 0;
   private thresholds = 0;
-  private readonly levels: readonly LowerLevel[];
+  private readonly levels: readonly FollowerLevel[];
   private readonly clauses: ClausePool;
   private readonly cuts: CutPool;
   private readonly learnt = new WeakSet<Reply>();
@@ -44,11 +44,11 @@ export class LeaderTree extends BranchAndCut {
   constructor(
     { program, followers: sources, terms }: LeaderProgram,
     private readonly solvers: Solvers,
-    gap: Gap,
+    gap: ClosingGap,
   ) {
     const formulation = new LiftedProgram(program);
-    const quantities = new Quantities(formulation);
-    const levels = sources.map((source): LowerLevel => {
+    const quantities = new QuantityTable(formulation);
+    const levels = sources.map((source): FollowerLevel => {
       const follower = new Follower(program, source);
       const conditions = new OptimalityConditions(follower, quantities);
       for (const side of conditions.dominatedColumns()) hold(side, formulation.bounds);
@@ -209,7 +209,7 @@ export class LeaderTree extends BranchAndCut {
     return true;
   }
 
-  private *ask(level: LowerLevel, point: Float64Array): Steps<Reply> {
+  private *ask(level: FollowerLevel, point: Float64Array): Steps<Reply> {
     const reply = yield* level.follower.reply(point, this.solvers);
     if (!this.learnt.has(reply)) this.learn(level, reply, point);
     this.learnt.add(reply);
@@ -217,7 +217,7 @@ export class LeaderTree extends BranchAndCut {
   }
 
   private learn(
-    { follower, conditions, interdiction }: LowerLevel,
+    { follower, conditions, interdiction }: FollowerLevel,
     { choice, ray }: Reply,
     point: Float64Array,
   ): void {
@@ -259,11 +259,15 @@ export class LeaderTree extends BranchAndCut {
    * fixed one by one, after which the reply cannot be forbidden. A continuous leader may forbid it by any small step,
    * so there the node's bound stands, and the search goes on among the points that forbid it clearly.
    */
-  private lastResort({ follower, conditions }: LowerLevel, { choice, ray }: Reply, visit: Visit): Objection {
+  private lastResort(
+    { follower, conditions }: FollowerLevel,
+    { choice, ray }: Reply,
+    visit: Visit,
+  ): Objection {
     const { values, bounds, bound } = visit;
     const { columns } = this.formulation.program;
     const isOpen = (j: number): boolean => bounds.lower[j] < bounds.upper[j];
-    const splitOf = (quantities: readonly number[]): Side[] | undefined => {
+    const splitOf = (quantities: readonly number[]): BranchSide[] | undefined => {
       const quantity = quantities.find((j) => columns[j].integer && isOpen(j));
       if (quantity === undefined) return undefined;
       const side = {

@@ -18,7 +18,7 @@ import { DualSimplex } from "./dual-simplex";
 import { FOLLOWERS } from "./settings";
 import type { Basis } from "./tableau";
 
-export interface Solved extends Relaxed {
+export interface SolvedNode extends Relaxed {
   /** The rows' multipliers, if they prove `bound` as they are. The next solve overwrites them. */
   readonly duals?: Float64Array;
 }
@@ -59,12 +59,12 @@ export class NodeRelaxation {
   }
 
   /** It may end without a point once the bound has passed `cutoff`. `cost` stands in for the program's own. */
-  *solve(bounds: Bounds, cutoff: number = Infinity, cost?: Float64Array): Steps<Solved> {
+  *solve(bounds: Bounds, cutoff: number = Infinity, cost?: Float64Array): Steps<SolvedNode> {
     const { dense, sparse } = this;
     if (!cost && !sparse && this.program.curvature.length > 0) return yield* this.byEngine(bounds);
     const program = cost ? { rows: this.program.rows, cost, curvature: [] } : this.program;
     this.solves++;
-    let best: Solved = { bound: -Infinity };
+    let best: SolvedNode = { bound: -Infinity };
     for (let attempt = 0; dense && attempt <= FOLLOWERS.reaches.length; attempt++) {
       dense.load(program.rows, program.cost, attempt > 0, this.start);
       this.start = undefined;
@@ -101,7 +101,7 @@ export class NodeRelaxation {
   }
 
   /** Without HiGHS, a quadratic program goes to the engine, from a vertex. */
-  private *byEngine(bounds: Bounds): Steps<Solved> {
+  private *byEngine(bounds: Bounds): Steps<SolvedNode> {
     const { program } = this;
     const n = program.cost.length;
     const { bound, values } = yield* this.solve(bounds, Infinity, new Float64Array(n));

@@ -1,11 +1,12 @@
+import { addTerm } from "../../core/sums";
 import { ROUNDING } from "../../core/tolerances";
 import type { Bounds } from "../choices";
-import { ABSENT, addTerm, CONSTANT, type Polynomial, scaled } from "../proof/polynomial";
+import { ABSENT, CONSTANT, type Polynomial, scaled } from "../proof/polynomial";
 import { normaliser } from "../proof/program";
 import type { Clause } from "./clauses";
 import type { Cut } from "./cuts";
 import { atChoice, type Follower, type FollowerRow } from "./follower";
-import type { Affine, Literal, Quantities } from "./quantities";
+import type { Affine, Literal, QuantityTable } from "./quantities";
 import { FOLLOWERS } from "./settings";
 
 /** A change of some of the follower's columns, counted among its own. */
@@ -25,7 +26,7 @@ export class OptimalityConditions {
 
   constructor(
     readonly follower: Follower,
-    private readonly quantities: Quantities,
+    private readonly quantities: QuantityTable,
   ) {
     const { rows, cost, columns } = follower;
     this.cost = quantities.affineOf(follower.polynomialOf(cost));

@@ -1,5 +1,5 @@
 import { CANCELLATION, ROUNDING } from "../../core/tolerances";
-import type { Side } from "../choices";
+import type { BranchSide } from "../choices";
 import type { SparseVector } from "../proof/combination";
 import type { LiftedProgram } from "../proof/formulation";
 import { CONSTANT, factorsOf, isProduct, monomial, type Polynomial } from "../proof/polynomial";
@@ -7,7 +7,7 @@ import { GLOBAL } from "../settings";
 import { FOLLOWERS } from "./settings";
 
 /** One alternative of a clause: that its side is not positive. */
-export interface Literal extends Side {
+export interface Literal extends BranchSide {
   /** True if the side must be negative. A branch can only hold its closure. */
   readonly isStrict: boolean;
   /** How positive the side may be at a point that satisfies it. */
@@ -22,7 +22,7 @@ export interface Affine {
 }
 
 /** Turns polynomials into the quantities of a formulation, and conditions on those into literals. */
-export class Quantities {
+export class QuantityTable {
   private readonly steps: number[];
   private readonly norms: number[] = [];
   private readonly productColumns = new Map<number, number>();
@@ -79,7 +79,7 @@ export class Quantities {
   }
 
   /** What holds of the points that `side` leaves out. */
-  opposite({ quantity, sign, zero }: Side): Side {
+  opposite({ quantity, sign, zero }: BranchSide): BranchSide {
     const step = this.stepOf(quantity);
     return { quantity, sign: -sign, zero: step > 0 ? step * (Math.round(zero / step) + sign) : zero };
   }

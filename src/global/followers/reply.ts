@@ -9,7 +9,7 @@ import type { PolynomialProgram } from "../proof/program";
 import { modelData } from "../proof/simplex";
 import { GLOBAL } from "../settings";
 import { BranchAndCut } from "./branch-and-cut";
-import { Quantities } from "./quantities";
+import { QuantityTable } from "./quantities";
 import { FOLLOWERS } from "./settings";
 
 /** What a follower does once the leader has chosen. Both arrays are by the follower's own columns. */
@@ -44,7 +44,7 @@ export function* bestReply(
   const least = leastCostOf(program);
   const share = program.columns.every(({ integer }) => integer) ? CANCELLATION : FOLLOWERS.replyGap / 2;
   const gap = (_: number, terms: number): number => share * (terms + least);
-  const tree = new BranchAndCut(formulation, new Quantities(formulation), monitor, gap, highs);
+  const tree = new BranchAndCut(formulation, new QuantityTable(formulation), monitor, gap, highs);
   const isClosedBy = (bound: number): boolean => tree.cost - bound <= RELATIVE_GAP * (tree.costTerms + least);
   const reply = (isOptimal: boolean): Reply => ({
     choice: tree.point?.slice(0, start.length),

@@ -1,10 +1,10 @@
-import { type Bounds, hold, type Side } from "../choices";
+import { type Bounds, hold, type BranchSide } from "../choices";
 import { Combination } from "../proof/combination";
 import type { LiftedProgram } from "../proof/formulation";
 import type { Intervals } from "../proof/intervals";
 import { GLOBAL } from "../settings";
-import type { Solved } from "./node-relaxation";
-import type { Quantities } from "./quantities";
+import type { SolvedNode } from "./node-relaxation";
+import type { QuantityTable } from "./quantities";
 import { FOLLOWERS } from "./settings";
 
 /**
@@ -13,7 +13,7 @@ import { FOLLOWERS } from "./settings";
  */
 export function tightenRoot(
   formulation: LiftedProgram,
-  quantities: Quantities,
+  quantities: QuantityTable,
   intervals: Intervals,
 ): boolean {
   const implied = intervals.implied(formulation.bounds);
@@ -27,7 +27,7 @@ export function tightenRoot(
 /** Takes note that sign·quantity ≤ most at every feasible point. False if no point is left. */
 export function narrowRoot(
   { bounds }: LiftedProgram,
-  quantities: Quantities,
+  quantities: QuantityTable,
   quantity: number,
   sign: number,
   most: number,
@@ -42,10 +42,10 @@ export function narrowRoot(
 export function fixedByReducedCosts(
   { cost, rows, integers }: LiftedProgram,
   { lower, upper }: Bounds,
-  { bound, duals }: Solved,
+  { bound, duals }: SolvedNode,
   limit: number,
-): Side[] {
-  const sides: Side[] = [];
+): BranchSide[] {
+  const sides: BranchSide[] = [];
   if (!duals || limit === Infinity) return sides;
   const n = cost.length;
   const weights = duals.map((dual, i) => (Number.isFinite((dual > 0 ? lower : upper)[n + i]) ? -dual : 0));

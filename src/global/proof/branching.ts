@@ -1,5 +1,5 @@
 import type { Steps } from "../../core/steps";
-import type { Side, Split } from "../choices";
+import type { BranchSide, Split } from "../choices";
 import { GLOBAL } from "../settings";
 
 /** A split that a relaxation's point violates, and how far the point is from each side. */
@@ -16,7 +16,7 @@ export interface Pseudocost {
 }
 
 export interface Decision {
-  readonly sides: readonly [Side, Side];
+  readonly sides: readonly [BranchSide, BranchSide];
   readonly trials: readonly [Pseudocost, Pseudocost];
   /** How much each child is expected to cost more than its parent, and what it is proven to cost. */
   readonly gains: readonly number[];
@@ -45,7 +45,7 @@ export class Branching {
     candidates: readonly BranchCandidate[],
     cost: number,
     cutoff: number,
-    boundWith: (side: Side) => Steps<number>,
+    boundWith: (side: BranchSide) => Steps<number>,
   ): Steps<Decision> {
     const expected = candidates.map(({ split: { id, sides }, distances }): Decision => {
       const trial = (k: number): Pseudocost => ({ key: 2 * id + k, distance: distances[k], cost });

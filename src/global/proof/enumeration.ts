@@ -11,7 +11,7 @@ import {
   mostViolated,
   narrowed,
   openSplits,
-  type Side,
+  type BranchSide,
   type Split,
   valueOf,
 } from "../choices";
@@ -36,7 +36,7 @@ export interface SolutionSet {
 export class Enumeration {
   nodes = 0;
   /** A second child's note is the side that the first holds. Where that is zero, the first has the solutions. */
-  readonly tree: Tree<Side>;
+  readonly tree: Tree<BranchSide>;
   private readonly formulation: LiftedProgram;
   private readonly relaxation: Relaxation;
   private readonly intervals: Intervals;
@@ -159,7 +159,7 @@ export class Enumeration {
 
   /** What the sum of `sides` is proven not to exceed, and where it is greatest. */
   private *mostOf(
-    sides: readonly Side[],
+    sides: readonly BranchSide[],
     bounds: Bounds,
     box: Bounds,
   ): Steps<{ most: number; values?: Float64Array }> {

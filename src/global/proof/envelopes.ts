@@ -1,5 +1,5 @@
 import { ROUNDING } from "../../core/tolerances";
-import { type Bounds, cut, impose, type Side } from "../choices";
+import { type Bounds, cut, impose, type BranchSide } from "../choices";
 import { GLOBAL } from "../settings";
 import type { BranchCandidate } from "./branching";
 import type { LiftedProgram, LiftedProduct } from "./formulation";
@@ -64,10 +64,10 @@ export class Envelopes {
   }
 
   /** Sides that hold one factor of each product at its value, which makes the planes exact. */
-  fixingsAt(values: Float64Array, { lower, upper }: Bounds): Side[] {
+  fixingsAt(values: Float64Array, { lower, upper }: Bounds): BranchSide[] {
     const { products, integers } = this.formulation;
     const fixed = new Set(integers);
-    const sides: Side[] = [];
+    const sides: BranchSide[] = [];
     for (const {
       factors: [i, j],
     } of products) {

@@ -1,7 +1,7 @@
 import { SemidefiniteTest } from "../../convexity/semidefinite";
 import { CANCELLATION, ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
-import type { Bounds, Choices, Side, Split } from "../choices";
+import type { Bounds, Choices, BranchSide, Split } from "../choices";
 import { GLOBAL } from "../settings";
 import type { ConvexProgram } from "./certificate";
 import type { SparseVector } from "./combination";
@@ -94,7 +94,7 @@ export class LiftedProgram implements ConvexProgram, Choices {
 
     const restrict = (
       name: string,
-      { quantity: q, sign }: Side,
+      { quantity: q, sign }: BranchSide,
       from: number,
       to: number,
       margin: number,
@@ -149,7 +149,7 @@ export class LiftedProgram implements ConvexProgram, Choices {
   }
 
   /** A weighted sum of `sides`, without its constant, as a cost. */
-  costOf(sides: readonly Side[], weightOf: (k: number) => number): Float64Array {
+  costOf(sides: readonly BranchSide[], weightOf: (k: number) => number): Float64Array {
     const cost = new Float64Array(this.cost.length);
     for (const [k, { quantity, sign }] of sides.entries()) {
       const { indices, values } = this.vectorOf(quantity);
@@ -190,7 +190,7 @@ export class LiftedProgram implements ConvexProgram, Choices {
   }
 
   /** `p` as slope·(quantity − zero). */
-  sideOf(p: Polynomial, mayBeColumn: boolean): { side: Side; slope: number } {
+  sideOf(p: Polynomial, mayBeColumn: boolean): { side: BranchSide; slope: number } {
     const terms = [...p].filter(([key]) => key !== CONSTANT).sort(([a], [b]) => a - b);
     const indices = terms.map(([key]) => this.columnOf(key));
     const sign = Math.sign(terms[0]?.[1] ?? 1);

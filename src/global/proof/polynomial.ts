@@ -4,8 +4,6 @@ import { Degree, Splitter } from "../../core/splitter";
 import { addTerm } from "../../core/sums";
 import { GLOBAL } from "../settings";
 
-export { addTerm };
-
 /** The coefficient of each monomial of degree two at most. None of them is zero. */
 export type Polynomial = Map<number, number>;
 

@@ -6,7 +6,7 @@ import {
   mostViolated,
   narrowed,
   openSplits,
-  type Side,
+  type BranchSide,
   type Split,
   valueOf,
   violationOf,
@@ -144,7 +144,7 @@ export class Prover {
       distances: [valueOf(split.sides[0], values), valueOf(split.sides[1], values)],
     }));
     if (candidates.length + cuts.length === 0) return this.close(bound);
-    const boundWith = (side: Side): Steps<number> => this.boundWithin([...held, side]);
+    const boundWith = (side: BranchSide): Steps<number> => this.boundWithin([...held, side]);
     const { sides, trials, gains, bounds } = yield* this.branching.choose(
       [...candidates, ...cuts],
       cost,
@@ -184,7 +184,7 @@ export class Prover {
     this.isExhausted = !(yield* this.tightening.run(this.best));
   }
 
-  private *visit(held: readonly Side[]): Steps<BoxedRelaxation> {
+  private *visit(held: readonly BranchSide[]): Steps<BoxedRelaxation> {
     const { formulation } = this;
     const bounds = narrowed(formulation.bounds, held, formulation);
     const box = bounds && this.envelopes.around(bounds, this.intervals);
@@ -193,14 +193,14 @@ export class Prover {
     return { ...relaxed, box };
   }
 
-  private *boundWithin(held: readonly Side[]): Steps<number> {
+  private *boundWithin(held: readonly BranchSide[]): Steps<number> {
     yield;
     return this.context.monitor.interruption() ? -Infinity : (yield* this.visit(held)).bound;
   }
 
   /** The rounding heuristic: looks for an incumbent on the branches that are nearest to `values`. */
   private *round(
-    held: readonly Side[],
+    held: readonly BranchSide[],
     splits: readonly Split[],
     at: BoxedRelaxation,
     values: Float64Array,
@@ -232,13 +232,13 @@ export class Prover {
     [this.point, this.best, this.costTerms] = [point, cost, valueAt(sizes, point.map(Math.abs))];
   }
 
-  private nearestSides(values: Float64Array): Side[] {
+  private nearestSides(values: Float64Array): BranchSide[] {
     return this.formulation.pairs.map((split) => byNearness(split, values)[0]);
   }
 
   /** Whether the cost falls without limit on the branches that a point far out keeps to. */
   private *isUnbounded(
-    held: readonly Side[],
+    held: readonly BranchSide[],
     splits: readonly Split[],
     values: Float64Array,
   ): Steps<boolean> {

@@ -1,7 +1,7 @@
 import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { CANCELLATION } from "../../core/tolerances";
-import { hold, narrowed, reachOf, type Side } from "../choices";
+import { hold, narrowed, reachOf, type BranchSide } from "../choices";
 import { GLOBAL } from "../settings";
 import type { Envelopes } from "./envelopes";
 import type { LiftedProgram } from "./formulation";
@@ -56,7 +56,7 @@ export class Tightening {
     return true;
   }
 
-  private *most(side: Side, held: readonly Side[], cost: number): Steps<number> {
+  private *most(side: BranchSide, held: readonly BranchSide[], cost: number): Steps<number> {
     const { formulation, costRow } = this;
     const bounds = narrowed(formulation.bounds, held, formulation);
     if (!bounds) return -Infinity;
@@ -76,7 +76,7 @@ export class Tightening {
     return most > 0 ? Math.max(most * (1 + CANCELLATION), GLOBAL.solverError) : most;
   }
 
-  private setHull(id: number, sides: readonly Side[]): void {
+  private setHull(id: number, sides: readonly BranchSide[]): void {
     const { formulation, hulls } = this;
     const reaches = sides.map((side) => reachOf(side, formulation.bounds));
     if (!reaches.every((reach) => reach > 1 / GLOBAL.largestHull && reach < GLOBAL.largestHull)) return;
