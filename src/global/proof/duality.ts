@@ -17,7 +17,7 @@ import {
   product,
   scaled,
 } from "./polynomial";
-import { normaliser, type PolynomialProgram } from "./program";
+import { normaliser, type PolynomialProgram, type ProgramPair } from "./program";
 import type { Simplex } from "./simplex";
 
 /**
@@ -168,15 +168,21 @@ function countProducts(p: Polynomial): number {
 }
 
 /**
- * `program` with each pair that bound propagation decides as two rows. The pair of a bound that cannot be reached would
- * bring that bound, which may be 1e30, into strong duality as a coefficient.
+ * `program` with the pair of each far bound that cannot be reached as two rows. As a pair it would bring that bound,
+ * which may be 1e30, into strong duality as a coefficient.
  */
 function withoutDecidedPairs(program: PolynomialProgram): PolynomialProgram {
+  const isFar = ({ sides }: ProgramPair): boolean =>
+    sides.some((side) => Math.abs(side.get(CONSTANT) ?? 0) > GLOBAL.farBound);
+  if (!program.pairs.some(isFar)) return program;
   const lifted = new LiftedProgram({ ...program, cost: new Map() });
   const box = new Intervals(lifted).implied(lifted.bounds);
   const rows = [...program.rows];
   const pairs = program.pairs.filter(({ name, sides, rounding }, p) => {
-    const zero = box ? lifted.pairs[p].sides.findIndex((side) => reachOf(side, box) <= 0) : -1;
+    const zero =
+      box && isFar(program.pairs[p])
+        ? lifted.pairs[p].sides.findIndex((side) => reachOf(side, box) <= 0)
+        : -1;
     for (const [k, body] of zero < 0 ? [] : sides.entries())
       rows.push({ name, body, lower: 0, upper: k === zero ? 0 : Infinity, rounding: rounding?.[k] });
     return zero < 0;
