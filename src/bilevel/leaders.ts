@@ -12,7 +12,7 @@ import { UnitCache, type Units } from "../core/units";
 import { ModelError } from "../errors";
 import { randomStart } from "../local/starts";
 import { statedStart } from "../local/unstarted";
-import type { BestResponse } from "../sensitivity/leaders";
+import type { LeaderSensitivity } from "../sensitivity/leaders";
 import { Sensitivity } from "../sensitivity/sensitivity";
 import { Structure } from "../sensitivity/structure";
 import { CheckedSolver } from "./checked-solver";
@@ -122,8 +122,8 @@ export class Leaders {
   }
 
   /** Each leader's own problem, solved again at an equilibrium for its multipliers. */
-  *responsesAt({ x, parameters }: Outcome, monitor: Monitor): Steps<BestResponse[]> {
-    const responses: BestResponse[] = [];
+  *responsesAt({ x, parameters }: Outcome, monitor: Monitor): Steps<LeaderSensitivity[]> {
+    const responses: LeaderSensitivity[] = [];
     for (const leader of this.leaders) {
       const { name, solver, player } = leader;
       const { outcome } = yield* this.turnsAt(parameters, monitor).reply(leader, x, {

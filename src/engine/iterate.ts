@@ -22,7 +22,7 @@ export class Sample {
 }
 
 /** The first derivatives at the point that was last evaluated. */
-export class Slopes {
+export class ProgramSlopes {
   readonly gradient: Float64Array;
   readonly jacobian: Float64Array;
   readonly start: Int32Array;
@@ -45,7 +45,7 @@ export class Slopes {
 /** Scratch space for Newton steps outside the interior-point method, for one user at a time. */
 export class NewtonVectors {
   readonly at: Sample;
-  readonly slopes: Slopes;
+  readonly slopes: ProgramSlopes;
   /** Both have the variables first, and then the rows. */
   readonly residual: Float64Array;
   readonly step: Float64Array;
@@ -53,7 +53,7 @@ export class NewtonVectors {
   constructor(functions: Functions) {
     const { n, m } = functions;
     this.at = new Sample(n, m);
-    this.slopes = new Slopes(functions);
+    this.slopes = new ProgramSlopes(functions);
     this.residual = floats(n + m);
     this.step = floats(n + m);
   }

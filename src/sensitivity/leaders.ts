@@ -8,7 +8,7 @@ import { CONSISTENT, SLACK } from "./settings";
 import { Subgraph } from "./subgraph";
 
 /** One leader's bilevel problem at the equilibrium. Variables are numbered as in the model. */
-export interface BestResponse {
+export interface LeaderSensitivity {
   readonly name: string;
   readonly sensitivity: Sensitivity;
   readonly choices: readonly number[];
@@ -32,14 +32,14 @@ export class LeadersSensitivity {
   /** The place among the choices of each variable that is one, where several leaders react to each other. */
   private readonly places = new Map<number, number>();
   /** The leader whose problem settles a variable. The followers' are read from the first one's. */
-  private readonly owners = new Map<number, BestResponse>();
+  private readonly owners = new Map<number, LeaderSensitivity>();
   private readonly sizes: Float64Array;
 
   constructor(
     private readonly problem: Problem,
     private readonly solution: Solution,
     private readonly parameters: Float64Array,
-    private readonly responses: readonly BestResponse[],
+    private readonly responses: readonly LeaderSensitivity[],
   ) {
     for (const response of responses) {
       for (const j of [...response.choices, ...response.duals]) this.owners.set(j, response);
@@ -139,7 +139,7 @@ export class LeadersSensitivity {
     return subgraph.moveTo(point, this.parameters, this.sizes, SLACK.most);
   }
 
-  private ownerOf(variable: number): BestResponse {
+  private ownerOf(variable: number): LeaderSensitivity {
     return this.owners.get(variable) ?? this.responses[0];
   }
 }

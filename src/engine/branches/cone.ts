@@ -1,7 +1,7 @@
 import { Groups } from "../../core/groups";
 import type { SymmetricPattern } from "../../linalg/pattern";
 import type { Functions } from "../../autodiff/functions";
-import type { Sample, Slopes, NewtonVectors } from "../iterate";
+import type { Sample, ProgramSlopes, NewtonVectors } from "../iterate";
 import { lagrangian, rowChanges } from "../portable/slopes";
 import type { Point, Program, Side } from "../program";
 import { distance, signOf } from "../sides";
@@ -16,7 +16,7 @@ import { dot } from "../vectors";
 export class TangentCone {
   /** The pairs that are zero on both sides. */
   readonly biactive: number[] = [];
-  readonly slopes: Slopes;
+  readonly slopes: ProgramSlopes;
   /** By variable: 1 where a pair with a positive other side holds it. */
   private readonly held: Uint8Array;
   private readonly at: Sample;

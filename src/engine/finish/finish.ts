@@ -3,7 +3,7 @@ import type { Steps } from "../../core/steps";
 import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
 import { floats } from "../../wasm/storage";
-import { type Sample, type Slopes, NewtonVectors } from "../iterate";
+import { type Sample, type ProgramSlopes, NewtonVectors } from "../iterate";
 import { lagrangian } from "../portable/slopes";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
@@ -29,7 +29,7 @@ export interface PathEnd extends Position {
  */
 export class Finisher {
   private readonly at: Sample;
-  private readonly slopes: Slopes;
+  private readonly slopes: ProgramSlopes;
   private readonly multipliers: Float64Array;
   /** The Lagrangian's gradient, then the residual of each active row. */
   private readonly residual: Float64Array;
