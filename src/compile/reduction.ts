@@ -1,4 +1,4 @@
-import type { Solution } from "../core/outcome";
+import { restrictedTo, type Solution } from "../core/outcome";
 import type { Problem } from "../core/problem";
 
 /** One step from a problem to a simpler one, with its own inverse. Nothing in it changes once it is made. */
@@ -13,7 +13,7 @@ export interface Reduction {
  * appends any others. Its inverse drops those.
  */
 export function appending(from: Problem, problem: Problem): Reduction {
-  return { problem, restore: <T extends Solution>(point: T): T => truncated(point, from) };
+  return { problem, restore: <T extends Solution>(point: T): T => restrictedTo(from, point) };
 }
 
 /** Reductions one after another. The way back takes their inverses in the opposite order. */
@@ -22,20 +22,5 @@ export function chained(steps: readonly Reduction[]): Reduction {
     problem: steps[steps.length - 1].problem,
     restore: <T extends Solution>(point: T, parameters: Float64Array): T =>
       steps.reduceRight((later, step) => step.restore(later, parameters), point),
-  };
-}
-
-/** The entries of a point that belong to a problem whose variables, rows and pairs come first. */
-export function truncated<T extends Solution>(point: T, { variables, rows, pairs }: Problem): T {
-  const { x, rowDuals, bodyDuals } = point;
-  if (x.length <= variables.length && rowDuals.length <= rows.length && bodyDuals.length <= pairs.length)
-    return point;
-  return {
-    ...point,
-    x: x.slice(0, variables.length),
-    boundDuals: point.boundDuals.slice(0, variables.length),
-    rowDuals: rowDuals.slice(0, rows.length),
-    bodyDuals: bodyDuals.slice(0, pairs.length),
-    partnerDuals: point.partnerDuals.slice(0, pairs.length),
   };
 }

@@ -51,12 +51,15 @@ export function withoutDuals({ variables, rows, pairs }: Problem, x: Float64Arra
 
 /** A point of a rewritten problem, without the variables, rows and pairs that were appended to `problem`. */
 export function restrictedTo<T extends Solution>({ variables, rows, pairs }: Problem, point: T): T {
+  const { x, rowDuals, bodyDuals } = point;
+  if (x.length <= variables.length && rowDuals.length <= rows.length && bodyDuals.length <= pairs.length)
+    return point;
   return {
     ...point,
-    x: point.x.slice(0, variables.length),
+    x: x.slice(0, variables.length),
     boundDuals: point.boundDuals.slice(0, variables.length),
-    rowDuals: point.rowDuals.slice(0, rows.length),
-    bodyDuals: point.bodyDuals.slice(0, pairs.length),
+    rowDuals: rowDuals.slice(0, rows.length),
+    bodyDuals: bodyDuals.slice(0, pairs.length),
     partnerDuals: point.partnerDuals.slice(0, pairs.length),
   };
 }

@@ -2,7 +2,7 @@ import { completePoint } from "../compile/definitions";
 import { Forms } from "./forms";
 import { normsOf } from "../compile/spellings";
 import { Monitor } from "../core/monitor";
-import type { Outcome, Solution } from "../core/outcome";
+import { type Outcome, type Solution, withoutDuals } from "../core/outcome";
 import { parameterValues, type Problem, senseOf } from "../core/problem";
 import { inPhase } from "../core/profile";
 import type { Settings } from "../core/settings";
@@ -83,20 +83,9 @@ export class LocalSolver {
     parameters: Float64Array,
     { iterations, history, seconds }: Monitor,
   ): Outcome & Verdict {
-    const { variables, rows, pairs } = this.expanded;
-    const zeros = ({ length }: readonly unknown[]): Float64Array => new Float64Array(length);
-    const point = completePoint(
-      this.expanded,
-      Float64Array.from(variables, (_, j) => x[j] ?? NaN),
-      parameters,
-    );
-    const duals = {
-      rowDuals: zeros(rows),
-      bodyDuals: zeros(pairs),
-      partnerDuals: zeros(pairs),
-      boundDuals: zeros(variables),
-    };
-    const expanded = this.forms.judge({ x: point, ...duals }, parameters);
+    const given = Float64Array.from(this.expanded.variables, (_, j) => x[j] ?? NaN);
+    const point = withoutDuals(this.expanded, completePoint(this.expanded, given, parameters));
+    const expanded = this.forms.judge(point, parameters);
     const judged = this.forms.smooth.restore(expanded, parameters);
     const status = verdictOn(judged, "stalled");
     const [message, solutions] = status === "solved" ? [SATISFIED, [judged]] : ["", []];

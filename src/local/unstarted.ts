@@ -1,5 +1,5 @@
 import { describeHalt, type Monitor } from "../core/monitor";
-import type { Outcome } from "../core/outcome";
+import { type Outcome, withoutDuals } from "../core/outcome";
 import type { Problem } from "../core/problem";
 import type { Settings } from "../core/settings";
 import { Verifier } from "../verify/verifier";
@@ -11,7 +11,6 @@ export function unstarted(
   settings: Settings,
   monitor: Monitor,
 ): Outcome {
-  const { variables, rows, pairs } = problem;
   const x = statedStart(problem, settings);
   const { objective, ...violations } = new Verifier(problem).measure(x, parameters);
   const status = monitor.halt() ?? "stopped";
@@ -19,11 +18,7 @@ export function unstarted(
   return {
     status,
     message: `${describeHalt(status)} while the model was being compiled. The point is the start.`,
-    x,
-    boundDuals: new Float64Array(variables.length),
-    rowDuals: new Float64Array(rows.length),
-    bodyDuals: new Float64Array(pairs.length),
-    partnerDuals: new Float64Array(pairs.length),
+    ...withoutDuals(problem, x),
     objective,
     residuals: { ...violations, stationarity: Infinity },
     stationarity: "none",
