@@ -99,7 +99,7 @@ class FollowerSearch {
     const start = statedStart(incumbent.solver.conditions.problem, settings);
     if (!tree.done) yield* tree.probe(this.model.columnsAt(start));
     let last = { point: tree.point, nodes: 0 };
-    for (let nextCheck = 0; !tree.done && !monitor.halt();) {
+    for (let nextCheck = 0, checkedAt = 0; !tree.done && !monitor.halt();) {
       const patience = tree.point ? FOLLOWERS.idleNodes : FOLLOWERS.fruitlessNodes;
       if (!isProof && tree.nodes >= last.nodes + patience) break;
       if (settings.timeLimit === undefined && tree.spatialNodes >= FOLLOWERS.spatialNodes) break;
@@ -108,8 +108,9 @@ class FollowerSearch {
       progress.nodes++;
       if (tree.point !== last.point) last = { point: tree.point, nodes: tree.nodes };
       // A check costs as much as hundreds of nodes, and most points are soon beaten.
-      if (tree.point !== this.checked && (tree.nodes >= nextCheck || progress.isDue)) {
-        nextCheck = FOLLOWERS.checkGrowth * tree.nodes;
+      const isLate = monitor.seconds > checkedAt + FOLLOWERS.checkShare * (settings.timeLimit ?? Infinity);
+      if (tree.point !== this.checked && (tree.nodes >= nextCheck || isLate || progress.isDue)) {
+        [nextCheck, checkedAt] = [FOLLOWERS.checkGrowth * tree.nodes, monitor.seconds];
         yield* this.takePoint();
       }
       if (isProof) progress.report();

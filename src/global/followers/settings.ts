@@ -74,6 +74,8 @@ export const FOLLOWERS = {
   fruitlessNodes: 50_000,
   /** The best point is checked each time that the nodes have grown by this factor, and at the end. */
   checkGrowth: 8,
+  /** And after this share of a time limit, so that a last check that runs out of time loses little. */
+  checkShare: 0.1,
   /** The last point is still checked this long after a limit. */
   graceSeconds: 0.25,
 } as const;
