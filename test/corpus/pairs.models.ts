@@ -17,7 +17,7 @@ export default {
     options: { method: "paper" },
   },
   "the same by the weighted projection": {
-    iterations: 20,
+    iterations: 42,
     build: nearestOnAxes,
     options: { method: "paper", paper: { projection: "weighted" } },
   },

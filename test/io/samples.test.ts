@@ -24,7 +24,7 @@ describe.skipIf(!present)("files that other tools wrote", () => {
   it("are there", () => expect(samples.length).toBeGreaterThan(0));
 
   for (const sample of samples) {
-    const jump = /if-then-else|floor|ceil/.test(sample.features.join());
+    const jump = /floor|ceil/.test(sample.features.join());
     const reasons: string[] = (sample.refuse?.split(", ") ?? []).filter(
       (reason: string) => reason !== "integer variables",
     );
@@ -34,7 +34,7 @@ describe.skipIf(!present)("files that other tools wrote", () => {
       });
     } else if (jump) {
       it(`${sample.file} is refused as discontinuous`, () => {
-        expect(() => read(sample.file)).toThrow(/uses (if-then-else|floor|ceil), a discontinuous operation/);
+        expect(() => read(sample.file)).toThrow(/uses (floor|ceil), a discontinuous operation/);
       });
     } else {
       it(`${sample.file} has the values that the AMPL Solver Library gives`, () => {
