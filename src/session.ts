@@ -1,10 +1,11 @@
 import type { Highs } from "highs";
 import { type ReducedModel, reduceModel } from "./compile/chain";
 import { checkRoomToSolve } from "./core/heap";
+import { merged } from "./core/merged";
 import { Monitor } from "./core/monitor";
 import type { Judged, Outcome } from "./core/outcome";
-import { parameterValues, type Problem } from "./core/problem";
-import type { Settings } from "./core/settings";
+import { type Problem } from "./core/problem";
+import { parametersOf, type Settings } from "./core/settings";
 import { runAsync, type Steps } from "./core/steps";
 import { explainedMessage } from "./diagnose/check";
 import { AsWritten } from "./local/as-written";
@@ -25,7 +26,7 @@ export class Session {
   /** For a model with ifElse or special ordered sets. */
   private readonly asWritten: AsWritten | undefined;
   private readonly memory = new Memory();
-  /** Behind each outcome handed out, the one over the players' conditions and cuts. */
+  /** Behind each outcome handed out, the one over the players' conditions and cuts, if that is another. */
   private readonly sources = new WeakMap<Outcome, Outcome>();
   private readonly sensitivities = new WeakMap<Outcome, Sensitivity | LeadersSensitivity>();
 
@@ -40,10 +41,11 @@ export class Session {
   *solve(options: Settings, highs?: Highs): Steps<Outcome> {
     const { asWritten, solver } = this;
     const given = asWritten?.settingsFor(options) ?? options;
-    const previous = this.memory.recall(given, given.parameters ?? parameterValues(this.problem));
-    const monitor = this.monitorFor({ ...given, previous });
+    const previous = this.memory.recall(given, parametersOf(given, this.problem));
+    const settings = previous ? merged(given, { previous }) : given;
+    const monitor = this.monitorFor(settings);
     const outcome = yield* solver.solve(monitor.settings, monitor, highs);
-    this.memory.keep({ ...given, previous }, outcome.cutPlayers ? undefined : outcome);
+    this.memory.keep(settings, outcome.cutPlayers ? undefined : outcome);
     const again = asWritten?.secondSolve(outcome, monitor.settings);
     const open = again && (yield* solver.solve(again, monitor, highs));
     return this.publish(asWritten?.restore(outcome, open) ?? outcome, monitor);
@@ -84,37 +86,55 @@ export class Session {
   private monitorFor(given: Settings): Monitor {
     const start = this.reduced.bounds.startWithin(
       given.start,
-      given.parameters ?? parameterValues(this.problem),
+      parametersOf(given, this.problem),
     );
     const earlier = given.warmStart && this.sources.get(given.warmStart);
-    if (!earlier) return new Monitor({ ...given, start });
+    if (!earlier) return new Monitor(start === given.start ? given : merged(given, { start }));
     // The multipliers of a point that was found with cuts belong to rows that the new solve does not have.
     if (earlier.cutPlayers) return new Monitor({ ...given, start: earlier.x, warmStart: false });
-    return new Monitor({ ...given, start, warmStart: earlier });
+    return new Monitor(merged(given, { start, warmStart: earlier }));
   }
 
   private publish(source: Outcome, monitor: Monitor): Outcome {
     const { expanded, parameters, cutPlayers } = source;
-    const shown = (point: Judged): Judged => {
-      const restored = this.reduced.restore(this.solver.withPlayersDuals(point, parameters), parameters);
-      const { x, boundDuals, rowDuals, bodyDuals, partnerDuals, objective, residuals, stationarity } =
-        restored;
-      return { x, boundDuals, rowDuals, bodyDuals, partnerDuals, objective, residuals, stationarity };
-    };
-    const outcome: Published = {
-      ...source,
-      ...shown(source),
+    const shown = (point: Judged): Judged =>
+      this.reduced.restore(this.solver.withPlayersDuals(point, parameters), parameters);
+    const best = shown(source);
+    const { length } = this.problem.parameters;
+    // Field by field: it leaves out what only the solvers need, and copying so many at once is slow.
+    const outcome: Published & Record<keyof Published, unknown> = {
+      x: best.x,
+      boundDuals: best.boundDuals,
+      rowDuals: best.rowDuals,
+      bodyDuals: best.bodyDuals,
+      partnerDuals: best.partnerDuals,
+      objective: best.objective,
+      residuals: best.residuals,
+      stationarity: best.stationarity,
+      foundAt: source.foundAt,
+      status: source.status,
       message: explainedMessage(this.problem, source),
-      solutions: source.solutions.map(shown),
-      parameters: parameters.slice(0, this.problem.parameters.length),
+      solutions: source.solutions.map((point) => bare(point.x === source.x ? best : shown(point))),
+      conflict: source.conflict,
+      gaps: source.gaps,
+      bound: source.bound,
+      proven: source.proven,
+      continuum: source.continuum,
+      parameters: parameters.length > length ? parameters.slice(0, length) : parameters,
       expanded: cutPlayers ? undefined : expanded,
+      cutPlayers,
       withCuts: cutPlayers && { expanded, parameters },
       iterations: monitor.iterations,
       history: monitor.history,
       paths: monitor.paths,
       seconds: monitor.seconds,
     };
-    this.sources.set(outcome, source);
+    if (best !== source || cutPlayers || parameters.length > length) this.sources.set(outcome, source);
     return outcome;
   }
+}
+
+function bare(point: Judged): Judged {
+  const { x, boundDuals, rowDuals, bodyDuals, partnerDuals, objective, residuals, stationarity } = point;
+  return { x, boundDuals, rowDuals, bodyDuals, partnerDuals, objective, residuals, stationarity };
 }

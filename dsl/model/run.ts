@@ -1,3 +1,4 @@
+import { merged } from "../../src/core/merged";
 import type { Outcome } from "../../src/core/outcome";
 import type { Settings } from "../../src/core/settings";
 import { printable } from "../../src/errors";
@@ -25,11 +26,10 @@ export class SolveRun {
     this.compileSeconds = (performance.now() - began) / 1000;
     const { timeLimit, verbose } = settings;
     const write = verbose === true ? console.log : verbose;
-    this.settings = {
-      ...settings,
+    this.settings = merged(settings, {
       timeLimit: timeLimit && Math.max(0, timeLimit - this.compileSeconds),
       verbose: write && ((line: string): void => write(printable(line))),
-    };
+    });
   }
 
   /** A run that throws never gets here, so its Session, in whatever state it was left, is not used again. */

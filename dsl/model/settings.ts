@@ -1,3 +1,4 @@
+import { merged } from "../../src/core/merged";
 import { parameterValues } from "../../src/core/problem";
 import type { Settings } from "../../src/core/settings";
 import { ModelError } from "../../src/errors";
@@ -14,13 +15,15 @@ export function settingsFor(
   call: string,
   rules: OptionRules = SOLVE_RULES,
 ): Settings {
+  const parameters = parameterValues(compiled.store);
+  if (options === undefined) return { parameters };
   const { warmStart, ...checked } = checkSolveOptions(options, call, rules);
-  const settings = { ...checked, parameters: parameterValues(compiled.store) };
+  const settings = merged(checked, { parameters });
   if (warmStart === undefined) return settings;
-  if (warmStart === false) return { ...settings, warmStart };
+  if (warmStart === false) return merged(settings, { warmStart });
   if (!(warmStart instanceof Result))
     throw expected('The option "warmStart"', "an earlier result or false", warmStart);
-  if (warmStart.compiled === compiled) return { ...settings, warmStart: warmStart.outcome };
+  if (warmStart.compiled === compiled) return merged(settings, { warmStart: warmStart.outcome });
   return { ...settings, ...carriedOver(warmStart, compiled) };
 }
 

@@ -159,7 +159,8 @@ export class Parameter extends Expr {
   /** The value for the next solves. Earlier results keep the one that they were solved with. */
   set(value: number): this {
     const { name } = this;
-    this.store.parameters[this.index] = { name, value: finiteNumber(value, `The value of ${name}`) };
+    if (!Number.isFinite(value)) finiteNumber(value, `The value of ${name}`);
+    this.store.parameters[this.index] = { name, value };
     return this;
   }
 

@@ -106,6 +106,7 @@ export class Solution extends Printable {
           leaf,
           "Ask for its .body, or for its dual().",
         );
+      if (leaf instanceof Variable && leaf.store === store) return this.#point.variable(leaf.index) + 0;
       const term = termOf(leaf, () => `The argument${subscript(path)} of value()`);
       if (typeof term === "number") return term;
       if (term.store !== store) throw foreign(term);

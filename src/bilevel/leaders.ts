@@ -5,8 +5,8 @@ import { allowedGap } from "../core/gap";
 import type { Monitor } from "../core/monitor";
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Judged, Outcome, PlayerGap, Stationarity } from "../core/outcome";
-import { type Objective, parameterValues, type Problem, senseOf } from "../core/problem";
-import type { Settings } from "../core/settings";
+import { type Objective, type Problem, senseOf } from "../core/problem";
+import { parametersOf, type Settings } from "../core/settings";
 import { runAsync, type Steps } from "../core/steps";
 import { UnitCache, type Units } from "../core/units";
 import { ModelError } from "../errors";
@@ -69,7 +69,7 @@ export class Leaders {
   *solve(settings: Settings, monitor: Monitor): Steps<Outcome> {
     const { problem, followers } = this;
     const { starts = 1, seed = 0, onProgress } = settings;
-    const parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
+    const parameters = parametersOf(settings, problem);
     const start = statedStart(followers.conditions.problem, settings);
     const turns = this.turnsAt(parameters, monitor);
     const first = yield* turns.playFrom(start, !!settings.warmStart);

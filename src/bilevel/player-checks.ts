@@ -5,7 +5,7 @@ import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Node } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Solution } from "../core/outcome";
-import type { Pair } from "../core/problem";
+import { boundsOf, type Pair } from "../core/problem";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import type { LocalSolver } from "../local/local-solver";
@@ -69,7 +69,7 @@ export class PlayerChecks {
       return new Float64Array(measured.length).map((_, k) => nodeValues[measured[k]]);
     };
     const terms = probe(
-      variables,
+      boundsOf(variables),
       x,
       x.map((value, j) => leastSize(units[j], value)),
       BILEVEL.sizeProbe,

@@ -60,12 +60,12 @@ export function raise(lowered: Lowered, point: Point, objectiveWeight = 1): Solu
     if (side & 1 ? pull < 0 : pull > 0) credit(source, left[side >> 1] / presolve.coefficient[source]);
   }
 
-  const bodyDuals = new Float64Array(problem.pairs.length);
-  const partnerDuals = new Float64Array(problem.pairs.length);
+  const bodyDuals = floats(problem.pairs.length);
+  const partnerDuals = floats(problem.pairs.length);
   for (let p = 0; p < problem.pairs.length; p++) {
     bodyDuals[p] = duals[bodyOf(problem, p)];
     partnerDuals[p] = duals[bodyOf(problem, p) + 1];
   }
-  const rowDuals = duals.slice(0, problem.rows.length);
+  const rowDuals = duals.subarray(0, problem.rows.length);
   return { x: functions.x.slice(), rowDuals, bodyDuals, partnerDuals, boundDuals: left };
 }

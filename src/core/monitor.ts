@@ -133,8 +133,13 @@ export class Monitor {
   record(step: Omit<Iteration, "iteration">): void {
     const iteration = {
       iteration: ++this.iterations,
-      ...step,
+      phase: step.phase,
       objective: step.objective * this.objectiveFactor,
+      residual: step.residual,
+      optimality: step.optimality,
+      mu: step.mu,
+      penalty: step.penalty,
+      step: step.step,
     };
     if (this.history.length < HISTORY_LIMIT) this.history.push(iteration);
     this.observer?.(iteration);

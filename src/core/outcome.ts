@@ -43,9 +43,12 @@ export interface Solution {
 
 /** The point x of `problem`, with `value` for every multiplier. */
 export function withoutDuals({ variables, rows, pairs }: Problem, x: Float64Array, value = 0): Solution {
-  const [boundDuals, rowDuals, bodyDuals, partnerDuals] = [variables, rows, pairs, pairs].map(({ length }) =>
-    new Float64Array(length).fill(value),
-  );
+  // One buffer, since making one costs more than filling it.
+  const buffer = new Float64Array(variables.length + rows.length + 2 * pairs.length).fill(value).buffer;
+  const boundDuals = new Float64Array(buffer, 0, variables.length);
+  const rowDuals = new Float64Array(buffer, 8 * variables.length, rows.length);
+  const bodyDuals = new Float64Array(buffer, 8 * (variables.length + rows.length), pairs.length);
+  const partnerDuals = new Float64Array(buffer, buffer.byteLength - 8 * pairs.length, pairs.length);
   return { x, boundDuals, rowDuals, bodyDuals, partnerDuals };
 }
 
@@ -56,11 +59,11 @@ export function restrictedTo<T extends Solution>({ variables, rows, pairs }: Pro
     return point;
   return {
     ...point,
-    x: x.slice(0, variables.length),
-    boundDuals: point.boundDuals.slice(0, variables.length),
-    rowDuals: rowDuals.slice(0, rows.length),
-    bodyDuals: bodyDuals.slice(0, pairs.length),
-    partnerDuals: point.partnerDuals.slice(0, pairs.length),
+    x: x.subarray(0, variables.length),
+    boundDuals: point.boundDuals.subarray(0, variables.length),
+    rowDuals: rowDuals.subarray(0, rows.length),
+    bodyDuals: bodyDuals.subarray(0, pairs.length),
+    partnerDuals: point.partnerDuals.subarray(0, pairs.length),
   };
 }
 

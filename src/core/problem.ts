@@ -1,4 +1,4 @@
-import { ints } from "../wasm/storage";
+import { floats, ints } from "../wasm/storage";
 import type { Graph, Node } from "./graph";
 import { Op } from "./operations";
 
@@ -178,6 +178,22 @@ export function parameterValues({ parameters }: Pick<Problem, "parameters">): Fl
   const values = new Float64Array(parameters.length);
   for (let k = 0; k < values.length; k++) values[k] = parameters[k].value;
   return values;
+}
+
+/** The variables' bounds by column, which a loop reads several times as fast. */
+export interface Bounds {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export function boundsOf(variables: readonly VariableData[]): Bounds {
+  const lower = floats(variables.length);
+  const upper = floats(variables.length);
+  for (let j = 0; j < variables.length; j++) {
+    lower[j] = variables[j].lower;
+    upper[j] = variables[j].upper;
+  }
+  return { lower, upper };
 }
 
 export function holdsInteger(lower: number, upper: number): boolean {

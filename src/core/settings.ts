@@ -1,6 +1,7 @@
 import type { Iteration } from "./monitor";
 import type { Outcome } from "./outcome";
 import type { PaperOptions } from "./paper-options";
+import { parameterValues, type Problem } from "./problem";
 
 /** How far a multistart, a global search or a sweep has come. */
 export interface Progress {
@@ -37,8 +38,8 @@ export interface Settings {
   /** Print a log through `console.log`, or hand its lines to a function. */
   readonly verbose?: boolean | ((line: string) => void);
   readonly onProgress?: (progress: Progress) => void;
-  /** In place of the Problem's own parameter values. */
-  readonly parameters?: ArrayLike<number>;
+  /** In place of the Problem's own parameter values. The outcome keeps this array, so it must never change. */
+  readonly parameters?: Float64Array;
   /** In place of the Problem's own starts. It may be shorter than the variables; NaN keeps a start. */
   readonly start?: ArrayLike<number>;
   /** `start` is nearly a solution: stay on its branch, and begin with the finishing steps. */
@@ -49,4 +50,9 @@ export interface Settings {
   readonly warmStart?: Outcome | false;
   /** The model's last solution, for parameters nearby. If it leads nowhere, the solve begins from the model's start. */
   readonly previous?: Outcome;
+}
+
+/** The parameter values of a solve. */
+export function parametersOf({ parameters }: Settings, problem: Problem): Float64Array {
+  return parameters ?? parameterValues(problem);
 }

@@ -159,12 +159,19 @@ export class UnitCache {
   }
 
   private within(factor: number, parameters: Float64Array): Found {
-    const isNear = (was: number, k: number): boolean =>
-      was === parameters[k] || (parameters[k] / was <= factor && parameters[k] / was >= 1 / factor);
-    if (this.last?.parameters.every(isNear)) return this.last;
+    if (this.last && areWithin(factor, this.last.parameters, parameters)) return this.last;
     const began = beginPhase();
     const found = this.find(this.problem, parameters);
     endPhase("units", began);
     return (this.last = { parameters: parameters.slice(), found, widened: found });
   }
+}
+
+function areWithin(factor: number, before: Float64Array, now: Float64Array): boolean {
+  for (let k = 0; k < before.length; k++) {
+    if (before[k] === now[k]) continue;
+    const ratio = now[k] / before[k];
+    if (!(ratio <= factor && ratio >= 1 / factor)) return false;
+  }
+  return true;
 }

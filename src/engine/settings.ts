@@ -236,6 +236,8 @@ export const FINISH = {
   leastWeight: 1e-11,
   /** An earlier solution's active set is mostly regular, and with this share of them one step solves a quadratic model. */
   inheritedWeight: 1e-5,
+  /** A step takes the last factors if, at the last rate, it leaves less than this share of the tolerance. */
+  reuseBelow: 1e-3,
   /** Curvature below minus this, along the active constraints, marks a saddle and not just a flat direction. */
   saddleCurvature: 1e-4,
   /** How often one pair may change its branch before that is cycling. Without an objective, such changes are the method. */

@@ -2,8 +2,7 @@ import { CheckedSolver } from "../bilevel/checked-solver";
 import { allowedGap } from "../core/gap";
 import type { Monitor } from "../core/monitor";
 import type { Outcome, Solution } from "../core/outcome";
-import { parameterValues } from "../core/problem";
-import type { Settings } from "../core/settings";
+import { parametersOf, type Settings } from "../core/settings";
 import type { Steps } from "../core/steps";
 import { Recombination } from "../local/stages/recombination";
 import { isSolved } from "../local/stages/staged-solver";
@@ -36,7 +35,7 @@ export class Incumbent {
     readonly room?: number,
   ) {
     const { problem } = solver.conditions;
-    this.parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
+    this.parameters = parametersOf(settings, problem);
     this.smooth = new SmoothForm(solver, this.parameters);
     this.recombination = Recombination.of(problem, this.parameters);
   }

@@ -5,8 +5,8 @@ import { type Point, PointEvaluator, variablesUnder } from "../core/evaluate";
 import type { Node } from "../core/graph";
 import type { Judged, Outcome } from "../core/outcome";
 import { withPresentBounds } from "../core/present-bounds";
-import { parameterValues, type Problem, senseOf } from "../core/problem";
-import type { Settings } from "../core/settings";
+import { type Problem, senseOf } from "../core/problem";
+import { parametersOf, type Settings } from "../core/settings";
 import { TOLERANCE } from "../core/tolerances";
 import { Verifier } from "../verify/verifier";
 
@@ -46,7 +46,7 @@ export class AsWritten {
   settingsFor(settings: Settings): Settings {
     return {
       ...settings,
-      parameters: this.parametersFor(settings.parameters ?? parameterValues(this.written)),
+      parameters: this.parametersFor(parametersOf(settings, this.written)),
     };
   }
 

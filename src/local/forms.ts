@@ -54,8 +54,8 @@ export class Forms {
   }
 
   /** Stationarity is judged on the smooth form, and feasibility on that and on the model as it was written. */
-  judge(solution: Solution, parameters: Float64Array): Verdict {
-    const judged = this.verifier.judge(solution, parameters);
+  judge(solution: Solution, parameters: Float64Array, foundAt?: number): Verdict {
+    const judged = this.verifier.judge(solution, parameters, foundAt);
     if (!this.statedVerifier) return judged;
     const stated = this.statedVerifier.measure(solution.x, parameters);
     const feasibility = Math.max(stated.feasibility, judged.residuals.feasibility);

@@ -12,6 +12,7 @@ import { descend } from "../engine/branches/descend";
 import type { PathEnd } from "../engine/finish/finish";
 import type { Exit, Run } from "../engine/program";
 import { closePairs } from "../engine/sides";
+import { floats } from "../wasm/storage";
 import { type Candidate, isFeasible, isSolved, violationOf } from "./candidate";
 import { followRay } from "./rays";
 import { CLEAR_LEAD, DEFAULT_TOLERANCE, LARGEST_PRODUCT } from "./settings";
@@ -53,16 +54,17 @@ export class Instance implements Context {
   judge(run: Run): Candidate {
     const { forms, parameters } = this;
     const { lowered } = forms;
+    const { iterations } = this.monitor;
     const began = beginPhase();
     // With nothing to optimise, zero multipliers are the right ones at every feasible point.
-    const multipliers = this.hasObjective ? run.multipliers : new Float64Array(run.multipliers.length);
-    let judged = forms.judge(raise(lowered, { x: run.x, multipliers }), parameters);
+    const multipliers = this.hasObjective ? run.multipliers : floats(run.multipliers.length);
+    let judged = forms.judge(raise(lowered, { x: run.x, multipliers }), parameters, iterations);
     // 1e-9 ⊥ 1e9 is within the tolerance, and yet it may be all that satisfies a row such as xy ≥ 1.
     const closed =
       isFeasible({ exit: run.exit, judged }) && closePairs(lowered.program, run.x, LARGEST_PRODUCT);
-    if (closed) judged = forms.judge(raise(lowered, { x: closed, multipliers }), parameters);
+    if (closed) judged = forms.judge(raise(lowered, { x: closed, multipliers }), parameters, iterations);
     endPhase("verification", began);
-    return { exit: run.exit, judged: { ...judged, foundAt: this.monitor.iterations } };
+    return { exit: run.exit, judged };
   }
 
   /** The Problem's point x as it stands, with no multipliers. */
@@ -96,7 +98,7 @@ export class Instance implements Context {
     if (!isSolved(found)) return last.exit === "diverged" || last.x === end.x ? found : this.judge(end);
     const isB = last.certified && found.judged.stationarity !== "strong";
     return {
-      ...found,
+      exit: found.exit,
       saddle: last.saddle,
       isSlack: last.isSlack,
       judged: isB ? { ...found.judged, stationarity: "B" } : found.judged,

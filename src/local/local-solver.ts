@@ -3,9 +3,9 @@ import { Forms } from "./forms";
 import { normsOf } from "../compile/spellings";
 import { Monitor } from "../core/monitor";
 import { type Outcome, type Solution, withoutDuals } from "../core/outcome";
-import { parameterValues, type Problem, senseOf } from "../core/problem";
+import { type Problem, senseOf } from "../core/problem";
 import { inPhase } from "../core/profile";
-import type { Settings } from "../core/settings";
+import { parametersOf, type Settings } from "../core/settings";
 import { type Steps, unlessInterrupted, until, watched } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import type { Units } from "../core/units";
@@ -63,7 +63,7 @@ export class LocalSolver {
     const log = Log.open(settings, this.problem);
     monitor.observer = log && ((iteration): void => log.step(iteration));
     try {
-      const parameters = Float64Array.from(settings.parameters ?? parameterValues(this.problem));
+      const parameters = parametersOf(settings, this.problem);
       const outcome = yield* unlessInterrupted(
         watched(this.run(parameters, settings, monitor), monitor.isOverdue),
         () => unstarted(this.problem, parameters, settings, monitor),
@@ -162,12 +162,21 @@ export class LocalSolver {
     const { forms, parameters } = instance;
     const { iterations, history } = instance.monitor;
     const status = verdictOn(best.judged, failureOf(instance, best));
+    const point = forms.smooth.restore(best.judged, parameters);
     return {
-      ...forms.smooth.restore(best.judged, parameters),
+      x: point.x,
+      boundDuals: point.boundDuals,
+      rowDuals: point.rowDuals,
+      bodyDuals: point.bodyDuals,
+      partnerDuals: point.partnerDuals,
+      objective: point.objective,
+      residuals: point.residuals,
+      stationarity: point.stationarity,
+      foundAt: point.foundAt,
       status,
       message: explain(instance, best, status),
       conflict: status === "infeasible" ? best.conflict : undefined,
-      solutions: solutions.map(({ judged }) => forms.smooth.restore(judged, parameters)),
+      solutions: solutions.map(({ judged }) => judged === best.judged ? point : forms.smooth.restore(judged, parameters)),
       expanded: best.judged,
       parameters,
       iterations,

@@ -13,11 +13,13 @@ export class Memory {
   recall(settings: Settings, parameters: ArrayLike<number>): Outcome | undefined {
     const { last, anchor } = this;
     if (!last || !isPlain(settings)) return undefined;
-    const isNear = anchor.every(
-      (was, k) =>
-        Math.abs(parameters[k] - was) <= SMALL_CHANGE * Math.max(Math.abs(was), Math.abs(parameters[k])),
-    );
-    return isNear && anchor.some((was, k) => parameters[k] !== was) ? last : undefined;
+    let hasMoved = false;
+    for (let k = 0; k < anchor.length; k++) {
+      const change = Math.abs(parameters[k] - anchor[k]);
+      if (!(change <= SMALL_CHANGE * Math.max(Math.abs(anchor[k]), Math.abs(parameters[k])))) return undefined;
+      hasMoved ||= change > 0;
+    }
+    return hasMoved ? last : undefined;
   }
 
   /** `settings.previous` is what `recall` gave for this solve. */

@@ -1,3 +1,4 @@
+import type { Rest } from "../compile/lower";
 import type { Solution } from "../core/outcome";
 import type { Steps } from "../core/steps";
 import { activeSetAt, nearestBranch } from "../engine/finish/identify";
@@ -52,19 +53,19 @@ export function* solveFromSolution(
   const { program } = lowered;
   // Only the solution of an earlier solve comes with parameters of its own.
   const isInherited = parameters !== instance.parameters;
-  if (isInherited && settings.previous && lowered.hasScalesFor(from.x)) instance.keepScales();
+  const keepsScales = isInherited && settings.previous !== undefined && lowered.hasScalesFor(from.x);
+  if (keepsScales) instance.keepScales();
   else instance.prepare(lowered.startOf(from.x));
-  // The slacks and the active set are those of the earlier parameters, for which they were exact.
-  lowered.setParameters(parameters);
-  const point = lowered.pointOf(from);
-  const active = activeSetAt(program, point);
-  lowered.setParameters(instance.parameters);
-  const box = nearestBranch(program, point.x);
-  const set = new WorkingSet(program, box, active, true, isInherited);
+  const { point, box, active } = lowered.rest?.solution === from ? lowered.rest : restAt(instance, from, parameters);
+  lowered.rest = undefined;
+  const set = new WorkingSet(program, box, active, true, isInherited, keepsScales);
   const finished = yield* path.finisher.finish(point, set, tolerance, monitor);
-  const saddle = finished && (finished.saddle || path.finisher.hidesSaddle(set, tolerance));
-  const quick = finished && (yield* instance.conclude({ ...finished, saddle }));
+  const finishedAt = monitor.iterations;
+  const hidesSaddle = finished && !finished.saddle && path.finisher.hidesSaddle(set, tolerance);
+  const quick = finished && (yield* instance.conclude(hidesSaddle ? { ...finished, saddle: true } : finished));
   const solved = quick && isSolved(quick) ? quick : undefined;
+  if (finished && solved?.judged.foundAt === finishedAt)
+    lowered.rest = { solution: solved.judged, point: finished, box: set.box, active };
   // The finishing steps have no line search, so from a rough point they may climb to a worse solution.
   if (solved && !(settings.polish && hasClimbed(instance, from.x, solved))) return solved;
   if (!keepsBranch) pushInside(program, point.x, NEARBY.nu);
@@ -73,6 +74,16 @@ export function* solveFromSolution(
     : path.follow({ ...NEARBY, ...point, box: program, phase: "warm" }, tolerance, monitor);
   const found = yield* instance.conclude(end);
   return solved && !isSolved(found) ? solved : instance.better(solved, found);
+}
+
+/** The slacks and the active set are those of the earlier parameters, for which they were exact. */
+function restAt(instance: Instance, solution: Solution, parameters: Float64Array): Rest {
+  const { lowered } = instance.forms;
+  lowered.setParameters(parameters);
+  const point = lowered.pointOf(solution);
+  const active = activeSetAt(lowered.program, point);
+  lowered.setParameters(instance.parameters);
+  return { solution, point, active, box: nearestBranch(lowered.program, point.x) };
 }
 
 function hasClimbed(instance: Instance, x: Float64Array, { judged }: Candidate): boolean {

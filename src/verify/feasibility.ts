@@ -50,18 +50,19 @@ export function findBreaches(
         : { name, amount: Infinity, share: Infinity },
     );
   if (problem.objective && !Number.isFinite(values[problem.objective.node])) note("the objective", NaN, 1);
-  problem.variables.forEach(({ name, lower, upper, integer }, j) => {
-    const x = sizes.x[j];
-    const outside = Math.max(lower - x, x - upper);
-    if (!sizes.allowsVariable(j, outside)) note(name, outside, sizes.variables[j]);
-    else if (integer && fraction(x) > TOLERANCE) note(name, fraction(x), 1);
-  });
-  problem.rows.forEach(({ name, node, lower, upper }, i) => {
-    const outside = Number.isFinite(values[node])
-      ? Math.max(lower - values[node], values[node] - upper)
-      : NaN;
-    if (!sizes.allows(i, outside)) note(name, outside, sizes.of(i));
-  });
+  const { variables, rows } = problem;
+  const { x, bounds } = sizes;
+  for (let j = 0; j < variables.length; j++) {
+    const outside = Math.max(bounds.lower[j] - x[j], x[j] - bounds.upper[j]);
+    if (!sizes.allowsVariable(j, outside)) note(variables[j].name, outside, sizes.variables[j]);
+    else if (variables[j].integer && fraction(x[j]) > TOLERANCE) note(variables[j].name, fraction(x[j]), 1);
+  }
+  for (let i = 0; i < rows.length; i++) {
+    const { node, lower, upper } = rows[i];
+    const value = values[node];
+    const outside = Number.isFinite(value) ? Math.max(lower - value, value - upper) : NaN;
+    if (!sizes.allows(i, outside)) note(rows[i].name, outside, sizes.of(i));
+  }
   for (let p = 0; p < problem.pairs.length; p++) {
     const breach = pairBreach(problem, p, values, sizes);
     if (breach) report(breach);

@@ -1,5 +1,6 @@
 import { type Graph, NONE } from "../core/graph";
 import { Op, type Operator } from "../core/operations";
+import { floats } from "../wasm/storage";
 import { byFirst, bySecond } from "./partials";
 import { FAINTEST } from "./settings";
 import { hasTail } from "./underflow";
@@ -24,8 +25,8 @@ export function weightedGradient(
   isGross = false,
 ): Gradient {
   const { op, left, right } = graph;
-  const total = new Float64Array(n);
-  const size = new Float64Array(n);
+  const total = floats(n);
+  const size = floats(n);
   for (let k = order.length - 1; k >= 0; k--) {
     const node = order[k];
     const weight = weights[node];
@@ -33,47 +34,51 @@ export function weightedGradient(
     weights[node] = 0;
     const a = left[node];
     const b = right[node];
+    let toA = weight;
+    let toB = 0;
     switch (op[node] as Op) {
       case Op.Constant:
       case Op.Parameter:
-        break;
+        continue;
       case Op.Variable:
         total[a] += weight;
         size[a] += Math.abs(weight);
-        break;
+        continue;
       case Op.Add:
-        pass(a, weight);
-        pass(b, weight);
+        toB = weight;
         break;
       case Op.Sub:
-        pass(a, weight);
-        pass(b, -weight);
+        toB = -weight;
         break;
       case Op.Mul:
-        if (op[a] !== Op.Constant) pass(a, weight * values[b]);
-        pass(b, weight * values[a]);
+        toA = op[a] === Op.Constant ? 0 : weight * values[b];
+        toB = weight * values[a];
+        break;
+      case Op.Square:
+        toA = weight * (2 * values[a]);
         break;
       default: {
         const kind = op[node] as Operator;
         const other = b === NONE ? 0 : values[b];
         const first = byFirst(kind, values[a], other, values[node]);
-        pass(a, weight * (first === 0 && hasTail(kind) ? FAINTEST : first));
+        toA = weight * (first === 0 && hasTail(kind) ? FAINTEST : first);
         if (b === NONE || op[b] === Op.Constant) break;
         const second = bySecond(kind, values[a], other, values[node]);
         const sign = kind === Op.Div ? -Math.sign(values[a]) : Number(kind === Op.LogSumExp);
-        pass(b, weight * (second === 0 ? FAINTEST * sign : second));
+        toB = weight * (second === 0 ? FAINTEST * sign : second);
+      }
+    }
+    // A variable's share is booked at once, so that its terms are sized before they can cancel.
+    for (let side = 0; side < (b === NONE ? 1 : 2); side++) {
+      const argument = side === 0 ? a : b;
+      const signed = side === 0 ? toA : toB;
+      const share = isGross ? Math.abs(signed) : signed;
+      if (op[argument] !== Op.Variable) weights[argument] += share;
+      else {
+        total[left[argument]] += share;
+        size[left[argument]] += Math.abs(share);
       }
     }
   }
   return { total, size };
-
-  /** A variable's share is booked at once, so that its terms are sized before they can cancel. */
-  function pass(node: number, signed: number): void {
-    const weight = isGross ? Math.abs(signed) : signed;
-    if (op[node] !== Op.Variable) weights[node] += weight;
-    else {
-      total[left[node]] += weight;
-      size[left[node]] += Math.abs(weight);
-    }
-  }
 }

@@ -1,4 +1,4 @@
-import type { Solution, Stationarity } from "../core/outcome";
+import { type Solution, type Stationarity, withoutDuals } from "../core/outcome";
 import { senseOf } from "../core/problem";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import type { Gradient } from "./gradient";
@@ -15,9 +15,8 @@ export class Multipliers {
   gap = 0;
   /** What the gap is measured against: the objective without a constant that may swell it, and at least 1. */
   readonly objectiveSize: number;
-  /** A guess of how far the objective moves when each variable moves by its size. */
-  readonly objectiveRange: number;
-  private readonly guessedSize: number;
+  /** True if the objective does not move with the variables, so that no multiplier has a right to be there. */
+  private readonly isConstant: boolean;
   private readonly sign: number;
 
   /** `costs` is the objective's gradient. */
@@ -27,22 +26,31 @@ export class Multipliers {
     costs: Gradient,
   ) {
     const { problem, values, sizes } = site;
-    const { objective, rows, pairs } = problem;
-    const value = objective ? Math.abs(values[objective.node]) : 0;
+    const { lower, upper } = sizes.bounds;
+    const value = problem.objective ? Math.abs(values[problem.objective.node]) : 0;
     let varying = 0;
-    for (let j = 0; j < solution.x.length; j++) varying += Math.abs(costs.size[j] * solution.x[j]) || 0;
+    let hasSlope = false;
+    for (let j = 0; j < lower.length; j++) {
+      varying += Math.abs(costs.size[j] * solution.x[j]) || 0;
+      hasSlope ||= lower[j] < upper[j] && Math.abs(costs.total[j]) * sizes.variables[j] > TOLERANCE * value;
+    }
     this.sign = senseOf(problem);
     this.objectiveSize = Math.max(1, Math.min(value, varying) || 0);
-    this.objectiveRange = objective ? sizes.termsOf(rows.length + 2 * pairs.length) : 0;
-    this.guessedSize = Math.min(this.objectiveRange, Math.max(1, value));
+    this.isConstant = !hasSlope && this.objectiveRange === 0;
     this.duals = this.admissible(solution);
+  }
+
+  /** A guess of how far the objective moves when each variable moves by its size. The first use takes probes. */
+  get objectiveRange(): number {
+    const { problem, sizes } = this.site;
+    return problem.objective ? sizes.termsOf(problem.rows.length + 2 * problem.pairs.length) : 0;
   }
 
   /** How far variable j is from the bound that a multiplier of this sign belongs to, beyond rounding. */
   slackOfBound(j: number, dual: number): number {
-    const { lower, upper } = this.site.problem.variables[j];
+    const { lower, upper } = this.site.sizes.bounds;
     const x = this.duals.x[j];
-    return Math.max(0, (this.sign * dual > 0 ? x - lower : upper - x) - ROUNDING * Math.abs(x));
+    return Math.max(0, (this.sign * dual > 0 ? x - lower[j] : upper[j] - x) - ROUNDING * Math.abs(x));
   }
 
   /** Gives a bound of variable j this multiplier, if it has a right to it. */
@@ -81,42 +89,47 @@ export class Multipliers {
   }
 
   private admissible({ x, rowDuals, bodyDuals, partnerDuals }: Solution): Solution {
-    const { problem, values, sizes } = this.site;
-    const first = problem.rows.length;
-    /** The multiplier of function k if it may stand beside this slack, and otherwise 0. */
-    const beside = (dual: number, k: number, slack: number): number => {
-      if (!dual || this.objectiveRange === 0) return 0;
-      if (slack <= 0 || slack <= sizes.rounding(k)) return dual;
-      return this.admits(dual, slack, sizes.of(k), sizes.allows(k, slack)) ? this.charge(dual, slack) : 0;
-    };
-    /** The same for the bound that the multiplier's sign points to. */
-    const signed = (dual: number, k: number, aboveLower: number, belowUpper: number): number =>
-      beside(dual, k, this.sign * dual > 0 ? aboveLower : belowUpper);
-    /** A side of a pair that is zero may have a multiplier of either sign. */
-    const free = (dual: number, k: number, side: number): number =>
-      dual && sizes.allows(k, side) ? beside(dual, k, side) : 0;
-    return {
-      x,
-      rowDuals: rowDuals.map((dual, i) => {
-        const { node, lower, upper } = problem.rows[i];
-        return signed(dual, i, values[node] - lower, upper - values[node]);
-      }),
-      bodyDuals: bodyDuals.map((dual, p) => {
-        const { body, partner, lower, upper } = problem.pairs[p];
-        const k = first + 2 * p;
-        if (lower === upper) return 0;
-        const g = values[body];
-        const atLower = values[partner] - lower <= upper - values[partner];
-        return free(dual, k, Math.abs(g)) || signed(dual, k, atLower ? g : Infinity, atLower ? Infinity : -g);
-      }),
-      partnerDuals: partnerDuals.map((dual, p) => {
-        const { partner, lower, upper } = problem.pairs[p];
-        const k = first + 2 * p + 1;
-        const y = values[partner];
-        return free(dual, k, Math.min(y - lower, upper - y)) || signed(dual, k, y - lower, upper - y);
-      }),
-      boundDuals: new Float64Array(x.length),
-    };
+    const { problem, values } = this.site;
+    const { rows, pairs } = problem;
+    const kept = withoutDuals(problem, x);
+    if (this.isConstant) return kept;
+    for (let i = 0; i < rows.length; i++) {
+      const { node, lower, upper } = rows[i];
+      kept.rowDuals[i] = this.signed(rowDuals[i], i, values[node] - lower, upper - values[node]);
+    }
+    for (let p = 0, k = rows.length; p < pairs.length; p++, k += 2) {
+      const { body, partner, lower, upper } = pairs[p];
+      const g = values[body];
+      const above = values[partner] - lower;
+      const below = upper - values[partner];
+      const atLower = above <= below;
+      if (lower !== upper)
+        kept.bodyDuals[p] =
+          this.free(bodyDuals[p], k, Math.abs(g)) ||
+          this.signed(bodyDuals[p], k, atLower ? g : Infinity, atLower ? Infinity : -g);
+      kept.partnerDuals[p] =
+        this.free(partnerDuals[p], k + 1, Math.min(above, below)) ||
+        this.signed(partnerDuals[p], k + 1, above, below);
+    }
+    return kept;
+  }
+
+  /** The multiplier of function k if it may stand beside this slack, and otherwise 0. */
+  private beside(dual: number, k: number, slack: number): number {
+    const { sizes } = this.site;
+    if (!dual) return 0;
+    if (slack <= 0 || slack <= sizes.rounding(k)) return dual;
+    return this.admits(dual, slack, sizes.of(k), sizes.allows(k, slack)) ? this.charge(dual, slack) : 0;
+  }
+
+  /** The same for the bound that the multiplier's sign points to. */
+  private signed(dual: number, k: number, aboveLower: number, belowUpper: number): number {
+    return this.beside(dual, k, this.sign * dual > 0 ? aboveLower : belowUpper);
+  }
+
+  /** A side of a pair that is zero may have a multiplier of either sign. */
+  private free(dual: number, k: number, side: number): number {
+    return dual && this.site.sizes.allows(k, side) ? this.beside(dual, k, side) : 0;
   }
 
   /** Whether a bound that is `slack` away may carry a multiplier, by both tests. `isNear` if the slack would pass for an error. */
@@ -124,10 +137,11 @@ export class Multipliers {
     if (slack === 0) return true;
     const product = Math.abs(dual) * slack;
     if (!(product <= TOLERANCE * this.objectiveSize)) return false;
-    return (
-      slack <= CANCELLATION * size ||
-      product <= this.guessedSize * (isNear ? NEARLY_ACTIVE : HIDDEN_OBJECTIVE)
-    );
+    if (slack <= CANCELLATION * size) return true;
+    const { problem, values } = this.site;
+    const value = problem.objective ? Math.abs(values[problem.objective.node]) : 0;
+    const guessedSize = Math.min(this.objectiveRange, Math.max(1, value));
+    return product <= guessedSize * (isNear ? NEARLY_ACTIVE : HIDDEN_OBJECTIVE);
   }
 
   private charge(dual: number, slack: number): number {

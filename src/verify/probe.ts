@@ -1,5 +1,6 @@
-import type { VariableData } from "../core/problem";
+import type { Bounds } from "../core/problem";
 import { randomStream } from "../core/random";
+import { copyOf, floats } from "../wasm/storage";
 import { DIRECTIONS } from "./settings";
 
 /** Some numbers that depend on the point. The array may be reused by the next call. */
@@ -12,26 +13,29 @@ export type Reading = (x: Float64Array) => Float64Array;
  * NaN for a function that no move left defined.
  */
 export function probe(
-  variables: readonly VariableData[],
+  { lower, upper }: Bounds,
   x: Float64Array,
   sizes: Float64Array,
   share: number,
   read: Reading,
 ): Float64Array {
-  const base = read(x).slice();
-  const terms = new Float64Array(base.length).fill(NaN);
-  const change = new Float64Array(base.length);
-  const moved = x.slice();
+  const base = copyOf(read(x));
+  const terms = floats(base.length).fill(NaN);
+  const change = floats(base.length);
+  const steps = floats(lower.length);
+  const moved = copyOf(x);
   for (let direction = 0; direction < DIRECTIONS; direction++) {
+    const random = randomStream(0, direction);
+    for (let j = 0; j < steps.length; j++) {
+      const draw = random() - 0.5;
+      const reach = share * Math.min(sizes[j], (upper[j] - lower[j]) / (2 * share));
+      steps[j] = reach * (draw + (draw < 0 ? -0.5 : 0.5));
+    }
     change.fill(Infinity);
     for (let sign = 1; sign >= -1; sign -= 2) {
-      const random = randomStream(0, direction);
-      for (let j = 0; j < variables.length; j++) {
-        const { lower, upper } = variables[j];
-        const draw = random() - 0.5;
-        const step =
-          sign * share * Math.min(sizes[j], (upper - lower) / (2 * share)) * (draw + (draw < 0 ? -0.5 : 0.5));
-        moved[j] = x[j] + (x[j] + step < lower || x[j] + step > upper ? -step : step);
+      for (let j = 0; j < steps.length; j++) {
+        const step = sign * steps[j];
+        moved[j] = x[j] + (x[j] + step < lower[j] || x[j] + step > upper[j] ? -step : step);
       }
       const values = read(moved);
       for (let k = 0; k < base.length; k++) {

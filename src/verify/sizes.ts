@@ -1,6 +1,7 @@
 import { evaluateNodes } from "../core/evaluate";
-import type { Problem } from "../core/problem";
+import type { Bounds, Problem } from "../core/problem";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
+import { floats } from "../wasm/storage";
 import { probe, type Reading } from "./probe";
 import { termSizes } from "./rounding";
 import { CEILING, FLOOR, NARROW_PROBE, NOISE, WIDE_PROBE, ZERO_SIZE } from "./settings";
@@ -23,6 +24,7 @@ export class Sizes {
   /** `nodeValues` are those at x, and must stay so while this is in use. */
   constructor(
     private readonly problem: Problem,
+    readonly bounds: Bounds,
     private readonly roots: Int32Array,
     private readonly order: Int32Array,
     readonly x: Float64Array,
@@ -31,24 +33,24 @@ export class Sizes {
     private readonly nodeValues: Float64Array,
     private readonly scratch: Float64Array,
   ) {
-    this.variables = x.map((value, j) => {
-      const unit = units.least[j];
-      return Math.abs(value) <= CANCELLATION * unit
-        ? ZERO_SIZE * unit
-        : Math.max(Math.abs(value), FLOOR * unit);
-    });
+    const { least, most } = units;
+    const sizes = (this.variables = floats(x.length));
+    let isFar = false;
+    for (let j = 0; j < x.length; j++) {
+      const size = Math.abs(x[j]);
+      sizes[j] = size <= CANCELLATION * least[j] ? ZERO_SIZE * least[j] : Math.max(size, FLOOR * least[j]);
+      if (most && sizes[j] > CEILING * most[j]) isFar = true;
+    }
     this.objectiveUnit = units.objective;
-    const { most } = units;
-    const isFar = most && this.variables.some((size, j) => size > CEILING * most[j]);
-    this.capped = isFar ? this.variables.map((size, j) => Math.min(size, CEILING * most[j])) : this.variables;
-    this.values = this.pick(nodeValues, new Float64Array(roots.length));
+    this.capped = most && isFar ? sizes.map((size, j) => Math.min(size, CEILING * most[j])) : sizes;
+    this.values = this.pick(nodeValues, floats(roots.length));
   }
 
   /** The size of the terms of function k at the point, constants included. */
   termsAsWritten(k: number): number {
     this.ownTerms ??= this.pick(
       termSizes(this.problem.graph, this.order, this.nodeValues, this.scratch),
-      new Float64Array(this.roots.length),
+      floats(this.roots.length),
     );
     return this.ownTerms[k];
   }
@@ -79,6 +81,8 @@ export class Sizes {
   /** Whether it passes both tests. */
   allows(k: number, error: number): boolean {
     if (error <= 0 || !this.isSmall(k, error)) return error <= 0;
+    // `of` is never below the value.
+    if (error <= TOLERANCE * Math.abs(this.values[k])) return true;
     // The probes move no constant and no fixed variable, whose terms are rounded too. They also cost more.
     if (this.capped === this.variables && error <= NOISE * this.termsAsWritten(k)) return true;
     return error <= TOLERANCE * this.of(k);
@@ -91,12 +95,12 @@ export class Sizes {
 
   /** The terms of some readings to first order, for variables of the given sizes. */
   narrowly(read: Reading, sizes: Float64Array = this.variables): Float64Array {
-    return probe(this.problem.variables, this.x, sizes, NARROW_PROBE, read).map((value) => value || 0);
+    return probe(this.bounds, this.x, sizes, NARROW_PROBE, read).map((value) => value || 0);
   }
 
   /** The terms of some readings with their curvature, or to first order where wide probes leave the domain. */
   widely(read: Reading, sizes: Float64Array = this.variables): Float64Array {
-    const terms = probe(this.problem.variables, this.x, sizes, WIDE_PROBE, read);
+    const terms = probe(this.bounds, this.x, sizes, WIDE_PROBE, read);
     if (!terms.some(Number.isNaN)) return terms;
     const narrow = this.narrowly(read);
     return terms.map((value, k) => (Number.isNaN(value) ? narrow[k] : value));
@@ -110,7 +114,7 @@ export class Sizes {
   private readonly readRoots: Reading = (x: Float64Array): Float64Array =>
     x === this.x
       ? this.values
-      : this.pick(this.nodesAt(x), (this.probed ??= new Float64Array(this.roots.length)));
+      : this.pick(this.nodesAt(x), (this.probed ??= floats(this.roots.length)));
 
   private pick(values: Float64Array, picked: Float64Array): Float64Array {
     const { roots } = this;

@@ -1,5 +1,6 @@
 import type { Solution } from "../core/outcome";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
+import { floats } from "../wasm/storage";
 import type { Gradient } from "./gradient";
 import { Multipliers } from "./multipliers";
 import { findPlateau } from "./plateau";
@@ -40,9 +41,12 @@ export class FirstOrder {
     solution: Solution,
     private readonly isFeasible: boolean,
   ) {
-    this.costs = site.differentiate(site.values, 1);
+    const { objective, variables } = site.problem;
+    const none = floats(objective ? 0 : variables.length);
+    this.costs = objective ? site.differentiate(site.values, 1) : { total: none, size: none };
     this.multipliers = new Multipliers(site, solution, this.costs);
-    this.prices = site.differentiate(site.values, 0, this.multipliers.duals);
+    // Without an objective every multiplier is zero.
+    this.prices = objective ? site.differentiate(site.values, 0, this.multipliers.duals) : this.costs;
     this.meanCost = this.meanCostPaid();
     if (site.problem.objective) this.check();
   }
@@ -54,9 +58,13 @@ export class FirstOrder {
     const failures: { j: number; error: number }[] = [];
     /** What the slopes that pass only beside their terms could add up to, over the variables' own extents. */
     let excused = 0;
-    site.problem.variables.forEach(({ lower, upper, integer }, j) => {
+    const { lower, upper } = site.sizes.bounds;
+    for (let j = 0; j < lower.length; j++) {
       const slope = costs.total[j] - prices.total[j];
-      if (lower === upper || integer) return void (duals.boundDuals[j] = slope || 0);
+      if (lower[j] === upper[j] || site.problem.variables[j].integer) {
+duals.boundDuals[j] = slope || 0;
+continue;
+}
       const terms = costs.size[j] + prices.size[j];
       if (!(Math.abs(slope) > NOISE * terms) && this.isDrowned(j))
         this.imbalance ??= { kind: "multipliers", variables: [j] };
@@ -68,13 +76,13 @@ export class FirstOrder {
       const isHeld = slope !== 0 && multipliers.admitBound(j, slope);
       const unknown = (isHeld ? 0 : Math.abs(slope)) + Number.EPSILON * costs.size[j];
       if (unknown > TOLERANCE) excused += unknown * this.extentOf(j) || 0;
-      if (slope === 0 || isHeld) return;
+      if (slope === 0 || isHeld) continue;
       const error = this.errorOf(j, slope);
       // One failure settles the verdict, so the dearer second test is not needed after it.
       if (error > TOLERANCE || (failures.length === 0 && !this.isBalanced(j, slope)))
         failures.push({ j, error });
       this.error = Math.max(this.error, error);
-    });
+    }
     if (failures.length > 0) {
       const worst = failures.sort((a, b) => b.error - a.error).slice(0, 3);
       this.imbalance = { kind: "slope", variables: worst.map(({ j }) => j) };
@@ -117,6 +125,8 @@ export class FirstOrder {
   /** The second test: the entry is small beside its terms or the objective's rounding, or else its Newton step is small. */
   private isBalanced(j: number, slope: number): boolean {
     const { costs, prices, site } = this;
+    // Most entries pass beside their costs alone, which saves the probes.
+    if (Math.abs(slope) <= TOLERANCE * costs.size[j] + NOISE * (costs.size[j] + prices.size[j])) return true;
     const natural = this.multipliers.objectiveRange / site.sizes.variables[j];
     // A slope that would change the objective by less than its rounding is none, as with a cost of 0.1 + 0.2 − 0.3.
     // Around a minimum as flat as x⁸'s the objective hardly moves, and only its unit shows how small that is.
@@ -153,7 +163,8 @@ export class FirstOrder {
   /** The objective's mean slope over the variables as they are used, so that a penalty that is not paid has no part. */
   private meanCostPaid(): number {
     const { size } = this.costs;
-    let [paid, used] = [0, 0];
+    let paid = 0;
+let used = 0;
     for (let j = 0; j < size.length; j++) {
       const extent = size[j] > 0 && size[j] < Infinity ? this.extentOf(j) : 0;
       if (extent === 0) continue;
@@ -165,9 +176,9 @@ export class FirstOrder {
 
   /** How far variable j is from zero, and from its bounds. */
   private extentOf(j: number): number {
-    const { lower, upper } = this.site.problem.variables[j];
+    const { lower, upper } = this.site.sizes.bounds;
     const x = this.site.sizes.x[j];
-    return Math.max(0, Math.min(Math.abs(x), x - lower, upper - x) - ROUNDING * Math.abs(x));
+    return Math.max(0, Math.min(Math.abs(x), x - lower[j], upper[j] - x) - ROUNDING * Math.abs(x));
   }
 
   private readonly read = (x: Float64Array): Float64Array =>

@@ -23,6 +23,7 @@ export class Underflow {
   constructor(
     private readonly graph: Graph,
     private readonly order: Int32Array,
+    private readonly roots: Int32Array,
   ) {
     for (let k = 0; k < order.length; k++) {
       const op: Op = graph.op[order[k]];
@@ -31,8 +32,8 @@ export class Underflow {
   }
 
   /** Replaces each root that is zero in `values` only through an underflow or an overflow by a faint number. */
-  undo(roots: Int32Array, x: Float64Array, parameters: Float64Array, values: Float64Array): void {
-    const { graph, order, places } = this;
+  undo(x: Float64Array, parameters: Float64Array, values: Float64Array): void {
+    const { graph, order, roots, places } = this;
     const isLost = (value: number): boolean => value === 0 || value === Infinity;
     if (!places.some((k) => isLost(values[order[k]]))) return;
     const faint = values.slice();

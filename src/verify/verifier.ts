@@ -1,6 +1,6 @@
 import { evaluateNodes, reachable } from "../core/evaluate";
 import type { Judged, Residuals, Solution } from "../core/outcome";
-import { type Problem, rootsOf } from "../core/problem";
+import { type Bounds, boundsOf, type Problem, rootsOf } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
 import { UnitCache } from "../core/units";
 import { type Breach, findBreaches, fraction, pairResidual } from "./feasibility";
@@ -30,6 +30,7 @@ export class Verifier {
   /** By node, at the point that was last measured. */
   readonly values: Float64Array;
   private readonly roots: Int32Array;
+  private readonly bounds: Bounds;
   private nodes: Int32Array | undefined;
   private underflow: Underflow | undefined;
   private weights: Float64Array | undefined;
@@ -41,6 +42,7 @@ export class Verifier {
     readonly units: UnitCache = new UnitCache(problem),
   ) {
     this.roots = rootsOf(problem);
+    this.bounds = boundsOf(problem.variables);
     this.values = new Float64Array(problem.graph.size);
   }
 
@@ -51,21 +53,21 @@ export class Verifier {
 
   /** An undefined function counts as an infinite violation. */
   measure(x: Float64Array, parameters: Float64Array): Violations {
-    const { problem, values } = this;
+    const { problem, values, bounds } = this;
     evaluateNodes(problem.graph, this.order, x, parameters, values);
-    const functions = problem.objective ? this.roots.subarray(0, -1) : this.roots;
-    (this.underflow ??= new Underflow(problem.graph, this.order)).undo(functions, x, parameters, values);
-    const worse = (most: number, value: number, amount: number): number =>
-      Number.isFinite(value) && !Number.isNaN(amount) ? Math.max(most, amount) : Infinity;
+    this.underflow ??= new Underflow(
+      problem.graph,
+      this.order,
+      problem.objective ? this.roots.subarray(0, -1) : this.roots,
+    );
+    this.underflow.undo(x, parameters, values);
     const objective = problem.objective ? values[problem.objective.node] : 0;
     let feasibility = worse(0, objective, 0);
-    problem.variables.forEach(({ lower, upper, integer }, j) => {
-      feasibility = worse(
-        feasibility,
-        x[j],
-        Math.max(lower - x[j], x[j] - upper, integer ? fraction(x[j]) : 0),
-      );
-    });
+    for (let j = 0; j < problem.variables.length; j++) {
+      const outside = Math.max(bounds.lower[j] - x[j], x[j] - bounds.upper[j]);
+      const offGrid = problem.variables[j].integer ? fraction(x[j]) : 0;
+      feasibility = worse(feasibility, x[j], Math.max(outside, offGrid));
+    }
     for (const { node, lower, upper } of problem.rows)
       feasibility = worse(feasibility, values[node], Math.max(lower - values[node], values[node] - upper));
     let complementarity = 0;
@@ -82,12 +84,9 @@ export class Verifier {
   sizesAt(x: Float64Array, parameters: Float64Array, isOnRay = false): Sizes {
     const { problem, order, values, units } = this;
     const scratch = (this.scratch ??= new Float64Array(values.length));
-    const expected = {
-      least: units.near(parameters).variables,
-      objective: units.near(parameters).objective,
-      most: isOnRay ? undefined : units.widened(parameters).variables,
-    };
-    return new Sizes(problem, this.roots, order, x, parameters, expected, values, scratch);
+    const { variables: least, objective } = units.near(parameters);
+    const expected = { least, objective, most: isOnRay ? undefined : units.widened(parameters).variables };
+    return new Sizes(problem, this.bounds, this.roots, order, x, parameters, expected, values, scratch);
   }
 
   /** What fails worst at the point that was last measured, or undefined if it is feasible. */
@@ -100,7 +99,7 @@ export class Verifier {
   }
 
   /** The result holds only the multipliers that have a right to be there. */
-  judge(solution: Solution, parameters: Float64Array): Verdict {
+  judge(solution: Solution, parameters: Float64Array, foundAt?: number): Verdict {
     const began = beginPhase();
     const { objective, feasibility, complementarity } = this.measure(solution.x, parameters);
     const sizes = this.sizesAt(solution.x, parameters);
@@ -109,13 +108,19 @@ export class Verifier {
     const conditions = new FirstOrder({ problem, order, values, sizes, differentiate }, solution, !breach);
     const stationarity = breach || conditions.imbalance ? "none" : conditions.multipliers.classify();
     endPhase("verification", began);
+    const { x, rowDuals, bodyDuals, partnerDuals, boundDuals } = conditions.multipliers.duals;
     return {
-      ...conditions.multipliers.duals,
+      x,
+      rowDuals,
+      bodyDuals,
+      partnerDuals,
+      boundDuals,
       objective,
       stationarity,
       breach,
       imbalance: conditions.imbalance,
       residuals: { feasibility, complementarity, stationarity: conditions.error },
+      foundAt,
     };
   }
 
@@ -134,16 +139,22 @@ export class Verifier {
     // The probes' space serves unless it holds the values, so most solves need no third array of this size.
     const spare = values === this.scratch ? undefined : this.scratch?.fill(0);
     const weights = spare ?? (this.weights ??= new Float64Array(values.length));
-    const seed = (node: number, value: number): void =>
-      void (weights[node] += isGross ? Math.abs(value) : value);
-    if (problem.objective) seed(problem.objective.node, weight);
+    const { objective, rows, pairs } = problem;
+    if (objective) weights[objective.node] += isGross ? Math.abs(weight) : weight;
     if (duals) {
-      problem.rows.forEach((row, i) => seed(row.node, duals.rowDuals[i]));
-      problem.pairs.forEach((pair, p) => {
-        seed(pair.body, duals.bodyDuals[p]);
-        seed(pair.partner, duals.partnerDuals[p]);
-      });
+      const { rowDuals, bodyDuals, partnerDuals } = duals;
+      for (let i = 0; i < rows.length; i++)
+        weights[rows[i].node] += isGross ? Math.abs(rowDuals[i]) : rowDuals[i];
+      for (let p = 0; p < pairs.length; p++) {
+        weights[pairs[p].body] += isGross ? Math.abs(bodyDuals[p]) : bodyDuals[p];
+        weights[pairs[p].partner] += isGross ? Math.abs(partnerDuals[p]) : partnerDuals[p];
+      }
     }
     return weightedGradient(problem.graph, this.order, values, weights, problem.variables.length, isGross);
   };
+}
+
+/** The larger of two violations, where one by an undefined `value` is infinite. */
+function worse(most: number, value: number, amount: number): number {
+  return Number.isFinite(value) && !Number.isNaN(amount) ? Math.max(most, amount) : Infinity;
 }

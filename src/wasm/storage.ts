@@ -39,6 +39,13 @@ export function floats(length: number): Float64Array {
   return new Float64Array(block, offset, length);
 }
 
+/** As `slice`, for an array that will not be kept for long: a small one holds on to its whole block. */
+export function copyOf(array: Float64Array): Float64Array {
+  const copy = floats(array.length);
+  copy.set(array);
+  return copy;
+}
+
 function checked(length: number): number {
   if (length <= MAX_ENTRIES) return length;
   throw new ModelError(

@@ -1,3 +1,4 @@
+import { merged } from "../../core/merged";
 import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import type { PathEnd } from "../finish/finish";
@@ -27,13 +28,13 @@ export function* descend(
 ): Steps<Descended> {
   const slope = Math.max(flat, BRANCH.leastSlope);
   let end = from;
-  for (let round = 0; round < BRANCH.mostChanges; round++) {
+  for (let round = 0; round < BRANCH.mostChanges && path.program.ySide.length > 0; round++) {
     const cone = new TangentCone(path.program, end, path.room);
     if (!cone.hasWrongSign(0.1 * slope)) break;
     const verdict = yield* testBranches(cone, path.kkt, slope, monitor);
     if (verdict.kind === "strong")
-      return { ...end, multipliers: verdict.multipliers, certified: slope === flat };
-    if (verdict.kind !== "descent") return { ...end, certified: verdict.kind === "B" && slope === flat };
+      return merged(end, { multipliers: verdict.multipliers, certified: slope === flat });
+    if (verdict.kind !== "descent") return merged(end, { certified: verdict.kind === "B" && slope === flat });
     const box = branchAlong(path.program, end, new Set(cone.biactive), verdict.direction);
     const next = yield* path.onBranch(end, box, Math.min(tolerance, slope), monitor);
     if (next.exit === "diverged") return { ...next, certified: false };
@@ -44,7 +45,7 @@ export function* descend(
       break;
     end = next;
   }
-  return { ...end, certified: false };
+  return merged(end, { certified: false });
 }
 
 /** The branch that lets each biactive pair grow as `direction` has it, and leaves all others as they are. */

@@ -2,7 +2,7 @@ import type { Monitor } from "../../core/monitor";
 import type { Steps } from "../../core/steps";
 import { ROUNDING } from "../../core/tolerances";
 import { largest } from "../../linalg/largest";
-import { floats } from "../../wasm/storage";
+import { copyOf, floats } from "../../wasm/storage";
 import { type Sample, type ProgramSlopes, NewtonVectors } from "../iterate";
 import { lagrangian } from "../portable/slopes";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
@@ -34,6 +34,8 @@ export class Finisher {
   /** The Lagrangian's gradient, then the residual of each active row. */
   private readonly residual: Float64Array;
   private readonly d: Float64Array;
+  /** The system's revision when these steps last factored it without a shift. */
+  private factoredAs = -1;
 
   constructor(
     private readonly program: Program,
@@ -84,6 +86,8 @@ export class Finisher {
     const unscaled = FINISH.unscaledTolerances * tolerance * (this.program.leastScale ?? 1);
     let best = Infinity;
     let last = Infinity;
+    /** The error at which the factors in use were made. */
+    let factoredAt = Infinity;
     for (let taken = 0, setbacks = 0; ; taken++) {
       const changesBefore = set.changes;
       if (!this.settle(set, tolerance, taken > 0)) return undefined;
@@ -107,9 +111,8 @@ export class Finisher {
           (error <= unscaled && error <= Math.max(1e-3 * tolerance, FINISH.quadraticGain * last));
         if (isWithin && (isExact || taken >= FINISH.mostSteps)) {
           // After a long last step the factors hold the curvature of other multipliers, which may have had other signs.
-          const isStale = set.isInherited && last > FINISH.saddleCurvature;
-          const end = this.result(set, feasibility, isStale);
-          return { ...end, isSingular: taken > FINISH.regularSteps + set.changes };
+          const isStale = set.isInherited && factoredAt > FINISH.saddleCurvature;
+          return this.result(set, feasibility, isStale, taken > FINISH.regularSteps + set.changes);
         }
         if (taken > 1 && set.changes === changesBefore && error > FINISH.stagnant * last) {
           const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(this.program);
@@ -123,10 +126,15 @@ export class Finisher {
           return undefined;
         best = Math.min(best, error);
       }
+      // Old factors serve for the first step from an earlier solution, and for one that only adds digits.
+      const mayReuse = taken === 0 ? set.hasSameScales : set.isInherited && error * error < FINISH.reuseBelow * tolerance * last;
       last = error;
       if (monitor.halt()) return undefined;
-      this.assemble(set, Math.min(error, 1) * (set.isInherited ? FINISH.inheritedWeight : 1));
-      if (!kkt.factor(0) && !kkt.correctInertia(0)) return undefined;
+      if (!(mayReuse && this.hasFactorsFor(set))) {
+        this.assemble(set, Math.min(error, 1) * (set.isInherited ? FINISH.inheritedWeight : 1));
+        if (!this.factor() && !kkt.correctInertia(0)) return undefined;
+        factoredAt = error;
+      }
       this.step();
     }
   }
@@ -170,6 +178,35 @@ export class Finisher {
     kkt.loadJacobian(this.slopes.jacobian);
   }
 
+  private factor(): boolean {
+    const isRight = this.kkt.factor(0);
+    if (isRight) this.factoredAs = this.kkt.revision;
+    return isRight;
+  }
+
+  private hasFactorsFor({ active }: WorkingSet): boolean {
+    const { revision, removed, rest } = this.kkt;
+    const n = this.at.x.length;
+    if (revision !== this.factoredAs || rest) return false;
+    for (let k = 0; k < active.length; k++) if ((removed[k] === 1) !== (k < n === (active[k] !== 0))) return false;
+    return true;
+  }
+
+  /** Whether the objective curves downwards along the active constraints. Factors that show it does not are kept. */
+  private isSaddle(set: WorkingSet, isStale: boolean): boolean {
+    const { kkt } = this;
+    if (isStale) {
+      const load = (): void => this.assemble(set, 0);
+      if (!this.hasFactorsFor(set)) load();
+      else if (kkt.isUnchangedBy(load)) {
+        this.factoredAs = kkt.revision;
+        return false;
+      }
+      if (this.factor()) return false;
+    } else if (kkt.shift === 0) return false;
+    return !kkt.factor(FINISH.saddleCurvature);
+  }
+
   private step(): void {
     const { multipliers, d } = this;
     const { x } = this.at;
@@ -178,20 +215,18 @@ export class Finisher {
     for (let i = 0; i < multipliers.length; i++) multipliers[i] -= d[x.length + i];
   }
 
-  private result(set: WorkingSet, violation: number, isStale = false): PathEnd {
-    const { at, kkt, program } = this;
-    const { box } = set;
-    if (isStale && !program.isFlat) this.assemble(set, 0);
-    const saddle = !program.isFlat && (isStale || kkt.shift > 0) && !kkt.factor(FINISH.saddleCurvature);
+  private result(set: WorkingSet, violation: number, isStale = false, isSingular = false): PathEnd {
+    const { at, program } = this;
     return {
       exit: "converged",
-      x: at.x.slice(),
-      multipliers: this.multipliers.slice(),
+      x: copyOf(at.x),
+      multipliers: copyOf(this.multipliers),
       objective: at.objective,
       violation,
-      box,
-      saddle,
+      box: set.box,
+      saddle: !program.isFlat && this.isSaddle(set, isStale),
       exact: true,
+      isSingular,
     };
   }
 }

@@ -1,4 +1,4 @@
-import { floats } from "../../wasm/storage";
+import { copyOf, floats } from "../../wasm/storage";
 import type { InteriorPoint } from "../interior/interior";
 import type { Point, Program, Side } from "../program";
 import { boundOf, type Box, distance, signOf } from "../sides";
@@ -10,7 +10,7 @@ export type ActiveSides = Int8Array;
 /** The Program's bounds with one side of each pair held at zero: y where `holdsY` says so, otherwise w. */
 export function branchBox(program: Program, holdsY: (pair: number) => boolean): Box {
   const { ySide, wSide } = program;
-  const box = { lower: program.lower.slice(), upper: program.upper.slice() };
+  const box = { lower: copyOf(program.lower), upper: copyOf(program.upper) };
   for (let p = 0; p < ySide.length; p++) {
     let side = holdsY(p) ? ySide[p] : wSide[p];
     // The two halves of a box pair cannot both hold their shared variable.
@@ -36,7 +36,7 @@ export function nearestBranch(program: Program, x: Float64Array): Box {
 /** The bounds that a solution sits at, and the rows that are at a bound or have a multiplier. */
 export function activeSetAt(program: Program, { x, multipliers }: Point): ActiveSides {
   const { functions, lower, upper, rowLower, rowUpper } = program;
-  const rows = new Float64Array(functions.m);
+  const rows = floats(functions.m);
   const active = new Int8Array(x.length + rows.length);
   functions.values(x, rows);
   for (let j = 0; j < x.length; j++) active[j] = sideOf(x[j], lower[j], upper[j]);

@@ -13,6 +13,7 @@ export class WorkingSet {
   /**
    * `maySwap` says that `box` is a branch of the Program's pairs, and may be left for another. `isInherited` says that
    * the set is that of a solution for other parameters, and no guess from a path that could go on instead.
+   * `hasSameScales` says that the Program has not been scaled anew since that solution.
    */
   constructor(
     private readonly program: Program,
@@ -20,6 +21,7 @@ export class WorkingSet {
     readonly active: ActiveSides,
     maySwap: boolean,
     readonly isInherited = false,
+    readonly hasSameScales = false,
   ) {
     const { ySide, wSide, isFlat } = program;
     this.swaps = bytes(maySwap ? ySide.length : 0);

@@ -2,7 +2,7 @@ import { beginPhase, endPhase } from "../../core/profile";
 import { largest } from "../../linalg/largest";
 import { Ldl } from "../../linalg/ldl";
 import { type RowPattern, kktPattern, type SymmetricPattern } from "../../linalg/pattern";
-import { bytes, floats } from "../../wasm/storage";
+import { bytes, copyOf, floats } from "../../wasm/storage";
 import { INERTIA } from "../settings";
 import { ConjugateGradients, type MatrixProduct } from "./conjugate-gradients";
 
@@ -27,6 +27,8 @@ export class KktSystem {
   rest: MatrixProduct | undefined = undefined;
   /** The δ of the current factors. */
   shift = 0;
+  /** Counts the matrices loaded and factored, so that a user can tell whether the factors are still its own. */
+  revision = 0;
   private lastShift = 0;
   private hasScales = false;
   private hasRemoved = false;
@@ -67,11 +69,21 @@ export class KktSystem {
     const { values, removed } = this;
     const { row, column } = this.pattern;
     values.set(jacobian, values.length - jacobian.length);
+    this.revision++;
     this.hasScales = false;
     this.hasRemoved = removed.includes(1);
     if (!this.hasRemoved) return;
     for (let e = removed.length; e < values.length; e++)
       if (removed[row[e]] | removed[column[e]]) values[e] = 0;
+  }
+
+  /** Whether `load` leaves the entries of B and A just as they were. */
+  isUnchangedBy(load: () => void): boolean {
+    const { values } = this;
+    const before = copyOf(values);
+    load();
+    for (let e = this.diagonal.length; e < values.length; e++) if (values[e] !== before[e]) return false;
+    return true;
   }
 
   /** Forgets the δ of earlier runs, so that a run does not depend on them. */
@@ -87,6 +99,7 @@ export class KktSystem {
     for (let j = 0; j < n; j++) values[j] = removed[j] ? 1 : diagonal[j] + shift * scales[j];
     for (let k = n; k < removed.length; k++) values[k] = removed[k] ? -1 : -diagonal[k];
     this.shift = shift;
+    this.revision++;
     const isRight = this.ldl.factor(values) && this.ldl.negatives === removed.length - n;
     endPhase("factorisation", began);
     return isRight && !(this.rest && this.gradients.findsNegativeCurvature(this.freeRest, removed));

@@ -5,10 +5,11 @@ import { Potential } from "../../compile/players/potential";
 import { systemOf } from "../../compile/players/system";
 import { allowedGap } from "../../core/gap";
 import { EXPANDED_NODE_BYTES, fitsHeap } from "../../core/heap";
+import { merged } from "../../core/merged";
 import { type Ceiling, describeHalt, type Halt, Monitor } from "../../core/monitor";
 import type { Judged, Outcome } from "../../core/outcome";
-import { parameterValues, senseOf } from "../../core/problem";
-import type { Settings } from "../../core/settings";
+import { senseOf } from "../../core/problem";
+import { parametersOf, type Settings } from "../../core/settings";
 import { type Steps, until } from "../../core/steps";
 import { formatNumber } from "../../print/text";
 import type { Verdict } from "../../verify/verifier";
@@ -31,11 +32,12 @@ export class StagedSolver {
   /** With several starts, each independent block of the model is taken from the start that did best in it. */
   *solve(settings: Settings, monitor: Monitor): Steps<Outcome> {
     const { problem, players } = this.conditions;
-    const parameters = Float64Array.from(settings.parameters ?? parameterValues(problem));
+    const parameters = parametersOf(settings, problem);
     const blocks = (settings.starts ?? 1) > 1 ? Recombination.of(problem, parameters) : undefined;
-    const share = blocks || players.length > 0 ? STAGES.shareForStarts : Infinity;
-    const lastStart = share * (settings.timeLimit ?? Infinity);
-    const outcome = yield* this.solveInStages(parameters, { ...settings, lastStart }, monitor);
+    const { timeLimit = Infinity } = settings;
+    const savesTime = timeLimit < Infinity && (blocks || players.length > 0);
+    const own = savesTime ? merged(settings, { lastStart: STAGES.shareForStarts * timeLimit }) : settings;
+    const outcome = yield* this.solveInStages(parameters, own, monitor);
     if (!blocks || !isSolved(outcome) || monitor.halt()) return outcome;
 
     for (const { x } of [outcome, ...outcome.solutions]) blocks.note(x);
