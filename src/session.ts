@@ -42,7 +42,7 @@ export class Session {
     const { asWritten, solver } = this;
     const given = asWritten?.settingsFor(options) ?? options;
     const previous = this.memory.recall(given, parametersOf(given, this.problem));
-    const settings = previous ? merged(given, { previous }) : given;
+    const settings = merged(given, { previous });
     const monitor = this.monitorFor(settings);
     const outcome = yield* solver.solve(monitor.settings, monitor, highs);
     this.memory.keep(settings, outcome.cutPlayers ? undefined : outcome);
@@ -84,10 +84,7 @@ export class Session {
   }
 
   private monitorFor(given: Settings): Monitor {
-    const start = this.reduced.bounds.startWithin(
-      given.start,
-      parametersOf(given, this.problem),
-    );
+    const start = this.reduced.bounds.startWithin(given.start, parametersOf(given, this.problem));
     const earlier = given.warmStart && this.sources.get(given.warmStart);
     if (!earlier) return new Monitor(start === given.start ? given : merged(given, { start }));
     // The multipliers of a point that was found with cuts belong to rows that the new solve does not have.

@@ -17,7 +17,7 @@ import { Constraint, Pair } from "../model/constraint";
 import type { Snapshot } from "../model/snapshot";
 import { Variable } from "../model/variable";
 import { Printable } from "../printable";
-import { mapLeaves, type Nested, type Shaped, subscript } from "../shapes";
+import { mapLeaves, type Nested, type Shaped, subscript, tabulate } from "../shapes";
 import { existing } from "./missing-duals";
 
 /** The rates of change of the objective as each side of a pair is required to be ε in place of 0. */
@@ -98,6 +98,10 @@ export class Solution extends Printable {
   value<T extends Nested<Operand>>(expression: T): Shaped<T, Operand, number>;
   value(expression: unknown): unknown {
     const { store } = this.#compiled;
+    // A loop that solves again and again mostly reads an array of variables, which needs no walk.
+    const isOther = (leaf: unknown): boolean => !(leaf instanceof Variable && leaf.store === store);
+    if (Array.isArray(expression) && expression.findIndex(isOther) < 0)
+      return tabulate(expression.length, (i) => this.#point.variable((expression[i] as Variable).index) + 0);
     return mapLeaves(expression, (leaf, path) => {
       if (leaf instanceof Constraint || leaf instanceof Pair)
         throw expected(
@@ -106,7 +110,6 @@ export class Solution extends Printable {
           leaf,
           "Ask for its .body, or for its dual().",
         );
-      if (leaf instanceof Variable && leaf.store === store) return this.#point.variable(leaf.index) + 0;
       const term = termOf(leaf, () => `The argument${subscript(path)} of value()`);
       if (typeof term === "number") return term;
       if (term.store !== store) throw foreign(term);

@@ -5,9 +5,8 @@ import { parameterValues, type Problem, rootsOf } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
 import { ROUNDING } from "../core/tolerances";
 import { originOf, ownUnits, UnitCache, type Units } from "../core/units";
-import type { ActiveSides } from "../engine/finish/identify";
 import type { Point, Program } from "../engine/program";
-import { type Box, pushInside } from "../engine/sides";
+import { pushInside } from "../engine/sides";
 import { dropLargeScratch } from "../wasm/arena";
 import { floats, ints } from "../wasm/storage";
 import { completePoint } from "./definitions";
@@ -16,14 +15,6 @@ import { bodyOf, Presolve, type Reductions, unitOfSource } from "./presolve";
 import { ScaledFunctions } from "./scaled-functions";
 import { BROAD, chooseScales, NARROW, type SlopeRanges } from "./scaling";
 import { FURTHEST, NARROWEST, START_MARGIN, TOLERATED, WIDEST } from "./settings";
-
-/** A solution as the engine had it, with its branch and its active set. */
-export interface Rest {
-  readonly solution: Solution;
-  readonly point: Point;
-  readonly box: Box;
-  readonly active: ActiveSides;
-}
 
 /** A smooth Problem without players as a Program, with the way there for points. `raise` is the way back. */
 export class Lowered {
@@ -40,8 +31,8 @@ export class Lowered {
   gentlestSlope = 1;
   /** Units for the engine to work in, in place of the guessed ones. The verifier never sees them. */
   chosenUnits: Units | undefined = undefined;
-  /** Where the last warm start ended, for as long as the scales stay. The next one goes on from there. */
-  rest: Rest | undefined = undefined;
+  /** Counts the choices of scales. A point of the Program means the same for as long as this stays. */
+  scaling = 0;
   private parameters: Float64Array = new Float64Array(0);
   /** What the present scales were chosen for. Most paths of a solve begin at the same point. */
   private scaledFor: { x: Float64Array; slopes: SlopeRanges; units: Units } | undefined = undefined;
@@ -129,7 +120,10 @@ export class Lowered {
   /** Whether the present scales, which may be for other parameters, are in today's units and fit the point x. */
   hasScalesFor(x: Float64Array): boolean {
     if (this.scaledIn !== this.units || this.hasShrunk(x)) return false;
-    return this.layout.variables.every((j, k) => Math.abs(this.functions.inUnits(k, x[j])) <= TOLERATED);
+    const { variables } = this.layout;
+    for (let k = 0; k < variables.length; k++)
+      if (!(Math.abs(this.functions.inUnits(k, x[variables[k]])) <= TOLERATED)) return false;
+    return true;
   }
 
   setParameters(parameters: Float64Array): void {
@@ -161,7 +155,8 @@ export class Lowered {
   prepare(x: Float64Array, slopes: SlopeRanges = NARROW, margin: number = START_MARGIN): void {
     const { scaledFor, units } = this;
     if (scaledFor?.slopes !== slopes || scaledFor.units !== units || !isSame(scaledFor.x, x)) {
-      this.scaledFor = this.rest = undefined;
+      this.scaledFor = undefined;
+      this.scaling++;
       this.scaleVariables(x, slopes);
       this.scaleFunctions(x, slopes);
       this.scaledFor = { x: x.slice(), slopes, units };

@@ -120,6 +120,10 @@ export class Monitor {
     if (from <= HISTORY_LIMIT) this.paths.push({ name, from });
   }
 
+  get canBeOverdue(): boolean {
+    return (this.settings.timeLimit ?? Infinity) < Infinity || this.settings.signal !== undefined;
+  }
+
   /** Whether the time or the signal ended the solve so long ago that even the step under way must be given up. */
   readonly isOverdue = (): boolean => {
     const { signal, timeLimit = Infinity } = this.settings;

@@ -87,7 +87,8 @@ export class Instance implements Context {
     return x ? { ...this.judgePoint(x, "diverged"), unbounded: true } : found;
   }
 
-  private *descend(end: PathEnd): Steps<Candidate> {
+  /** Goes from a converged point to better branches, and judges where that ends. */
+  *descend(end: PathEnd): Steps<Candidate> {
     // One huge cost must not hide the slopes of the others.
     const flat = TOLERANCE * Math.min(0.1, this.forms.lowered.gentlestSlope);
     const last = yield* inPhase(

@@ -21,12 +21,15 @@ import { PERSPECTIVE, watchNorms } from "./norms";
 import { Search } from "./search";
 import { randomStart } from "./starts";
 import { DEFAULT_METHOD, follow, PAPER_METHOD } from "./strategy";
+import { Tracker } from "./tracker";
 import { unstarted } from "./unstarted";
+import { pointOf } from "./warm-start";
 
 /** Finds and verifies local solutions of a Problem without players. It compiles once, for any number of solves. */
 export class LocalSolver {
   private made: Forms | undefined;
   private madeConic: Forms | undefined;
+  private readonly tracker = new Tracker();
   private busy = false;
 
   constructor(readonly problem: Problem) {}
@@ -48,8 +51,12 @@ export class LocalSolver {
   }
 
   /** The problem that an outcome's `expanded` is a point of. */
-  expandedFor({ bodyDuals }: Solution): Problem {
-    return bodyDuals.length > this.expanded.pairs.length ? this.conic.expanded : this.expanded;
+  expandedFor(point: Solution): Problem {
+    return this.formsFor(point).expanded;
+  }
+
+  private formsFor({ bodyDuals }: Solution): Forms {
+    return bodyDuals.length > this.expanded.pairs.length ? this.conic : this.forms;
   }
 
   unitsAt(parameters: Float64Array): Units {
@@ -64,10 +71,14 @@ export class LocalSolver {
     monitor.observer = log && ((iteration): void => log.step(iteration));
     try {
       const parameters = parametersOf(settings, this.problem);
-      const outcome = yield* unlessInterrupted(
-        watched(this.run(parameters, settings, monitor), monitor.isOverdue),
-        () => unstarted(this.problem, parameters, settings, monitor),
-      );
+      const steps = settings.previous
+        ? this.again(parameters, settings, monitor)
+        : this.run(parameters, settings, monitor);
+      const outcome = yield* monitor.canBeOverdue
+        ? unlessInterrupted(watched(steps, monitor.isOverdue), () =>
+            unstarted(this.problem, parameters, settings, monitor),
+          )
+        : steps;
       log?.close(outcome);
       return outcome;
     } finally {
@@ -90,6 +101,19 @@ export class LocalSolver {
     const status = verdictOn(judged, "stalled");
     const [message, solutions] = status === "solved" ? [SATISFIED, [judged]] : ["", []];
     return { ...judged, status, message, solutions, expanded, parameters, iterations, history, seconds };
+  }
+
+  /** Follows the previous solution, and where that is lost solves as usual. */
+  private *again(parameters: Float64Array, settings: Settings, monitor: Monitor): Steps<Outcome> {
+    const { previous, polish, starts = 1 } = settings;
+    const forms = previous?.expanded && this.formsFor(previous.expanded);
+    const from = forms && !polish && starts === 1 && pointOf(previous, forms.expanded, parameters);
+    if (from) {
+      const instance = new Instance(forms, parameters, settings, monitor);
+      const found = yield* this.tracker.follow(instance, previous, from);
+      if (found) return this.outcomeOf(instance, new Tally(instance, found));
+    }
+    return yield* this.run(parameters, settings, monitor);
   }
 
   /** Solves on the smooth form. If that fails, or a norm nears its kink on the way, the conic form has its turn. */
@@ -176,7 +200,9 @@ export class LocalSolver {
       status,
       message: explain(instance, best, status),
       conflict: status === "infeasible" ? best.conflict : undefined,
-      solutions: solutions.map(({ judged }) => judged === best.judged ? point : forms.smooth.restore(judged, parameters)),
+      solutions: solutions.map(({ judged }) =>
+        judged === best.judged ? point : forms.smooth.restore(judged, parameters),
+      ),
       expanded: best.judged,
       parameters,
       iterations,

@@ -16,7 +16,8 @@ export class Memory {
     let hasMoved = false;
     for (let k = 0; k < anchor.length; k++) {
       const change = Math.abs(parameters[k] - anchor[k]);
-      if (!(change <= SMALL_CHANGE * Math.max(Math.abs(anchor[k]), Math.abs(parameters[k])))) return undefined;
+      if (!(change <= SMALL_CHANGE * Math.max(Math.abs(anchor[k]), Math.abs(parameters[k]))))
+        return undefined;
       hasMoved ||= change > 0;
     }
     return hasMoved ? last : undefined;

@@ -1,9 +1,10 @@
-import type { Rest } from "../compile/lower";
-import type { Solution } from "../core/outcome";
+import type { Outcome, Solution } from "../core/outcome";
+import type { Problem } from "../core/problem";
 import type { Steps } from "../core/steps";
-import { activeSetAt, nearestBranch } from "../engine/finish/identify";
+import { type ActiveSides, activeSetAt, nearestBranch } from "../engine/finish/identify";
 import { WorkingSet } from "../engine/finish/working-set";
-import { pushInside } from "../engine/sides";
+import type { Point } from "../engine/program";
+import { type Box, pushInside } from "../engine/sides";
 import { type Candidate, isSolved } from "./candidate";
 import type { Instance } from "./instance";
 import { NEARBY } from "./settings";
@@ -19,17 +20,26 @@ export function* fromEarlierPoint(search: Search): Steps<Candidate | undefined> 
   return isSolved(found) ? found : undefined;
 }
 
+/** An outcome's point with its multipliers, if it is one of this problem. */
+export function pointOf(
+  outcome: Outcome,
+  { variables, rows, pairs }: Problem,
+  parameters: Float64Array,
+): Solution | undefined {
+  const { expanded } = outcome;
+  const fits =
+    expanded?.x.length === variables.length &&
+    expanded.rowDuals.length === rows.length &&
+    expanded.bodyDuals.length === pairs.length &&
+    outcome.parameters.length === parameters.length;
+  return fits ? expanded : undefined;
+}
+
 function solveFromEarlier({ instance, given }: Search): Steps<Candidate> {
   const { forms, settings, parameters } = instance;
-  const { variables, rows, pairs } = forms.expanded;
   const outcome = settings.warmStart || settings.previous;
-  const earlier = outcome?.expanded;
-  const fits =
-    earlier?.x.length === variables.length &&
-    earlier.rowDuals.length === rows.length &&
-    earlier.bodyDuals.length === pairs.length &&
-    outcome?.parameters.length === parameters.length;
-  if (fits) return solveFromSolution(instance, earlier, outcome.parameters);
+  const earlier = outcome && pointOf(outcome, forms.expanded, parameters);
+  if (earlier) return solveFromSolution(instance, earlier, outcome.parameters);
   const none = new Float64Array(0);
   const rowDuals = Float64Array.from(settings.startDuals ?? [], (dual) => dual || 0);
   const x = forms.lowered.startOf(outcome?.x ?? given, 0);
@@ -51,21 +61,20 @@ export function* solveFromSolution(
   const { forms, monitor, settings } = instance;
   const { lowered, path } = forms;
   const { program } = lowered;
+  instance.prepare(lowered.startOf(from.x));
+  const { point, box, active } = restAt(instance, from, parameters);
   // Only the solution of an earlier solve comes with parameters of its own.
-  const isInherited = parameters !== instance.parameters;
-  const keepsScales = isInherited && settings.previous !== undefined && lowered.hasScalesFor(from.x);
-  if (keepsScales) instance.keepScales();
-  else instance.prepare(lowered.startOf(from.x));
-  const { point, box, active } = lowered.rest?.solution === from ? lowered.rest : restAt(instance, from, parameters);
-  lowered.rest = undefined;
-  const set = new WorkingSet(program, box, active, true, isInherited, keepsScales);
+  const set = new WorkingSet(
+    program,
+    box,
+    active,
+    true,
+    parameters === instance.parameters ? "guessed" : "inherited",
+  );
   const finished = yield* path.finisher.finish(point, set, tolerance, monitor);
-  const finishedAt = monitor.iterations;
-  const hidesSaddle = finished && !finished.saddle && path.finisher.hidesSaddle(set, tolerance);
-  const quick = finished && (yield* instance.conclude(hidesSaddle ? { ...finished, saddle: true } : finished));
+  const saddle = finished && (finished.saddle || path.finisher.hidesSaddle(set, tolerance));
+  const quick = finished && (yield* instance.conclude({ ...finished, saddle }));
   const solved = quick && isSolved(quick) ? quick : undefined;
-  if (finished && solved?.judged.foundAt === finishedAt)
-    lowered.rest = { solution: solved.judged, point: finished, box: set.box, active };
   // The finishing steps have no line search, so from a rough point they may climb to a worse solution.
   if (solved && !(settings.polish && hasClimbed(instance, from.x, solved))) return solved;
   if (!keepsBranch) pushInside(program, point.x, NEARBY.nu);
@@ -76,14 +85,21 @@ export function* solveFromSolution(
   return solved && !isSolved(found) ? solved : instance.better(solved, found);
 }
 
-/** The slacks and the active set are those of the earlier parameters, for which they were exact. */
-function restAt(instance: Instance, solution: Solution, parameters: Float64Array): Rest {
+/** A point of the Program, with its branch and its active set. */
+export interface Rest {
+  readonly point: Point;
+  readonly box: Box;
+  readonly active: ActiveSides;
+}
+
+/** The slacks and the active set are those of the solution's own `parameters`, for which they were exact. */
+export function restAt(instance: Instance, solution: Solution, parameters: Float64Array): Rest {
   const { lowered } = instance.forms;
   lowered.setParameters(parameters);
   const point = lowered.pointOf(solution);
   const active = activeSetAt(lowered.program, point);
   lowered.setParameters(instance.parameters);
-  return { solution, point, active, box: nearestBranch(lowered.program, point.x) };
+  return { point, active, box: nearestBranch(lowered.program, point.x) };
 }
 
 function hasClimbed(instance: Instance, x: Float64Array, { judged }: Candidate): boolean {

@@ -119,7 +119,8 @@ export class Multipliers {
     const { sizes } = this.site;
     if (!dual) return 0;
     if (slack <= 0 || slack <= sizes.rounding(k)) return dual;
-    return this.admits(dual, slack, sizes.of(k), sizes.allows(k, slack)) ? this.charge(dual, slack) : 0;
+    const size = slack <= CANCELLATION * sizes.atLeast(k) ? sizes.atLeast(k) : sizes.of(k);
+    return this.admits(dual, slack, size, sizes.allows(k, slack)) ? this.charge(dual, slack) : 0;
   }
 
   /** The same for the bound that the multiplier's sign points to. */

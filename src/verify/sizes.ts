@@ -73,6 +73,11 @@ export class Sizes {
     return this.cappedTerms[k] + Math.abs(this.values[k]);
   }
 
+  /** A lower bound on `of` that takes no probes. */
+  atLeast(k: number): number {
+    return Math.abs(this.values[k]);
+  }
+
   /** Whether an error of function k passes the first test. */
   isSmall(k: number, error: number): boolean {
     return error <= TOLERANCE || error <= TOLERANCE + this.rounding(k);
@@ -81,8 +86,7 @@ export class Sizes {
   /** Whether it passes both tests. */
   allows(k: number, error: number): boolean {
     if (error <= 0 || !this.isSmall(k, error)) return error <= 0;
-    // `of` is never below the value.
-    if (error <= TOLERANCE * Math.abs(this.values[k])) return true;
+    if (error <= TOLERANCE * this.atLeast(k)) return true;
     // The probes move no constant and no fixed variable, whose terms are rounded too. They also cost more.
     if (this.capped === this.variables && error <= NOISE * this.termsAsWritten(k)) return true;
     return error <= TOLERANCE * this.of(k);
@@ -112,9 +116,7 @@ export class Sizes {
   }
 
   private readonly readRoots: Reading = (x: Float64Array): Float64Array =>
-    x === this.x
-      ? this.values
-      : this.pick(this.nodesAt(x), (this.probed ??= floats(this.roots.length)));
+    x === this.x ? this.values : this.pick(this.nodesAt(x), (this.probed ??= floats(this.roots.length)));
 
   private pick(values: Float64Array, picked: Float64Array): Float64Array {
     const { roots } = this;

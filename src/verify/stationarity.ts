@@ -62,18 +62,17 @@ export class FirstOrder {
     for (let j = 0; j < lower.length; j++) {
       const slope = costs.total[j] - prices.total[j];
       if (lower[j] === upper[j] || site.problem.variables[j].integer) {
-duals.boundDuals[j] = slope || 0;
-continue;
-}
+        duals.boundDuals[j] = slope || 0;
+        continue;
+      }
       const terms = costs.size[j] + prices.size[j];
       if (!(Math.abs(slope) > NOISE * terms) && this.isDrowned(j))
         this.imbalance ??= { kind: "multipliers", variables: [j] };
-      if (
-        Math.abs(slope) > UNBALANCED * terms &&
-        !site.sizes.allowsVariable(j, multipliers.slackOfBound(j, slope))
-      )
-        suspects.push(j);
-      const isHeld = slope !== 0 && multipliers.admitBound(j, slope);
+      const isFar = !site.sizes.allowsVariable(j, multipliers.slackOfBound(j, slope));
+      if (isFar && Math.abs(slope) > UNBALANCED * terms) suspects.push(j);
+      // What a solve leaves of a slope needs no far bound to hold it.
+      const isRest = isFar && Math.abs(slope) <= HIDDEN_OBJECTIVE * costs.size[j];
+      const isHeld = slope !== 0 && !isRest && multipliers.admitBound(j, slope);
       const unknown = (isHeld ? 0 : Math.abs(slope)) + Number.EPSILON * costs.size[j];
       if (unknown > TOLERANCE) excused += unknown * this.extentOf(j) || 0;
       if (slope === 0 || isHeld) continue;
@@ -164,7 +163,7 @@ continue;
   private meanCostPaid(): number {
     const { size } = this.costs;
     let paid = 0;
-let used = 0;
+    let used = 0;
     for (let j = 0; j < size.length; j++) {
       const extent = size[j] > 0 && size[j] < Infinity ? this.extentOf(j) : 0;
       if (extent === 0) continue;

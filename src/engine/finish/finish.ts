@@ -7,6 +7,7 @@ import { type Sample, type ProgramSlopes, NewtonVectors } from "../iterate";
 import { lagrangian } from "../portable/slopes";
 import { negligibleViolation, type Point, type Position, type Program } from "../program";
 import type { ProgramKkt } from "../kkt/program-kkt";
+import { SquareSteps } from "./square";
 import type { WorkingSet } from "./working-set";
 import { FINISH } from "../settings";
 
@@ -36,11 +37,12 @@ export class Finisher {
   private readonly d: Float64Array;
   /** The system's revision when these steps last factored it without a shift. */
   private factoredAs = -1;
+  private square: SquareSteps | undefined = undefined;
 
   constructor(
     private readonly program: Program,
     private readonly kkt: ProgramKkt,
-    room: NewtonVectors = new NewtonVectors(program.functions),
+    private readonly room: NewtonVectors = new NewtonVectors(program.functions),
   ) {
     this.at = room.at;
     this.slopes = room.slopes;
@@ -82,15 +84,17 @@ export class Finisher {
   }
 
   private *converge(set: WorkingSet, tolerance: number, monitor: Monitor): Steps<PathEnd | undefined> {
-    const { at, multipliers, kkt } = this;
-    const unscaled = FINISH.unscaledTolerances * tolerance * (this.program.leastScale ?? 1);
+    const { at, multipliers, program } = this;
+    const unscaled = FINISH.unscaledTolerances * tolerance * (program.leastScale ?? 1);
+    const square =
+      set.isInherited && program.isFlat ? (this.square ??= new SquareSteps(program, this.room)) : undefined;
     let best = Infinity;
     let last = Infinity;
     /** The error at which the factors in use were made. */
     let factoredAt = Infinity;
     for (let taken = 0, setbacks = 0; ; taken++) {
       const changesBefore = set.changes;
-      if (!this.settle(set, tolerance, taken > 0)) return undefined;
+      if (!this.settle(set, tolerance, taken > 0, square)) return undefined;
       const { feasibility, optimality } = this.errors(set);
       const error = Math.max(feasibility, optimality);
       if (taken > 0) {
@@ -104,7 +108,7 @@ export class Finisher {
           step: 1,
         });
         yield;
-        const rounding = (this.program.rounding ?? 0) + ROUNDING * (largest(at.x) + largest(multipliers));
+        const rounding = (program.rounding ?? 0) + ROUNDING * (largest(at.x) + largest(multipliers));
         const isWithin = error <= tolerance + rounding;
         const isExact =
           error > 0.5 * last ||
@@ -115,36 +119,46 @@ export class Finisher {
           return this.result(set, feasibility, isStale, taken > FINISH.regularSteps + set.changes);
         }
         if (taken > 1 && set.changes === changesBefore && error > FINISH.stagnant * last) {
-          const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(this.program);
-          return isTrifle && Math.abs(error - last) < FINISH.irreducible * last
-            ? this.result(set, feasibility)
-            : undefined;
+          const isTrifle = optimality <= tolerance && feasibility <= negligibleViolation(program);
+          if (isTrifle && Math.abs(error - last) < FINISH.irreducible * last)
+            return this.result(set, feasibility);
+          if (!set.isInherited) return undefined;
         }
         // A variable that enters may overshoot, and then returns at a linear rate. That still beats a new path.
-        if (error > 0.5 * (set.isInherited ? last : best)) setbacks++;
+        if (set.isInherited ? error > 0.5 * last && set.changes === changesBefore : error > 0.5 * best)
+          setbacks++;
         if (setbacks > FINISH.mostSetbacks || taken >= FINISH.mostSteps || !(error < FINISH.hopelessError))
           return undefined;
         best = Math.min(best, error);
       }
       // Old factors serve for the first step from an earlier solution, and for one that only adds digits.
-      const mayReuse = taken === 0 ? set.hasSameScales : set.isInherited && error * error < FINISH.reuseBelow * tolerance * last;
+      const mayReuse =
+        taken === 0
+          ? set.origin === "tracked"
+          : set.isInherited && error * error < FINISH.reuseBelow * tolerance * last;
       last = error;
       if (monitor.halt()) return undefined;
-      if (!(mayReuse && this.hasFactorsFor(set))) {
-        this.assemble(set, Math.min(error, 1) * (set.isInherited ? FINISH.inheritedWeight : 1));
-        if (!this.factor() && !kkt.correctInertia(0)) return undefined;
-        factoredAt = error;
+      if (!square?.solve(set)) {
+        if (!(mayReuse && this.hasFactorsFor(set))) {
+          if (!this.refactor(set, error)) return undefined;
+          factoredAt = error;
+        }
+        this.kkt.solve(this.residual, this.d);
       }
       this.step();
     }
   }
 
   /** Evaluates the functions, and brings the set up to date with the point. False where they are undefined. */
-  private settle(set: WorkingSet, tolerance: number, mayRelease: boolean): boolean {
+  private settle(set: WorkingSet, tolerance: number, mayRelease: boolean, square?: SquareSteps): boolean {
     const { at, slopes, multipliers, residual } = this;
     const { functions } = this.program;
     set.clamp(at.x);
     if (!at.evaluate(functions) || !slopes.evaluate(functions, at.x, set.box)) return false;
+    if (square?.correctSlacks(set)) {
+      set.clamp(at.x);
+      if (!at.evaluate(functions)) return false;
+    }
     set.reviseRows(at.rows, multipliers, 0.1 * tolerance, mayRelease);
     lagrangian(slopes, 1, multipliers, residual);
     if (mayRelease) set.releaseBounds(residual, 0.1 * tolerance);
@@ -178,6 +192,11 @@ export class Finisher {
     kkt.loadJacobian(this.slopes.jacobian);
   }
 
+  private refactor(set: WorkingSet, error: number): boolean {
+    this.assemble(set, Math.min(error, 1) * (set.isInherited ? FINISH.inheritedWeight : 1));
+    return this.factor() || this.kkt.correctInertia(0);
+  }
+
   private factor(): boolean {
     const isRight = this.kkt.factor(0);
     if (isRight) this.factoredAs = this.kkt.revision;
@@ -188,7 +207,8 @@ export class Finisher {
     const { revision, removed, rest } = this.kkt;
     const n = this.at.x.length;
     if (revision !== this.factoredAs || rest) return false;
-    for (let k = 0; k < active.length; k++) if ((removed[k] === 1) !== (k < n === (active[k] !== 0))) return false;
+    for (let k = 0; k < active.length; k++)
+      if ((removed[k] === 1) !== (k < n === (active[k] !== 0))) return false;
     return true;
   }
 
@@ -210,7 +230,6 @@ export class Finisher {
   private step(): void {
     const { multipliers, d } = this;
     const { x } = this.at;
-    this.kkt.solve(this.residual, d);
     for (let j = 0; j < x.length; j++) x[j] -= d[j];
     for (let i = 0; i < multipliers.length; i++) multipliers[i] -= d[x.length + i];
   }

@@ -4,24 +4,25 @@ import { type Box, distance, signOf } from "../sides";
 import { type ActiveSides, branchBox, isHeld } from "./identify";
 import { FINISH } from "../settings";
 
+/**
+ * "guessed" comes from a path that could go on instead. "inherited" is that of a solution for other parameters, and
+ * "tracked" that of the last one, in the same scales.
+ */
+type Origin = "guessed" | "inherited" | "tracked";
+
 /** The branch and the active set of the finishing steps, with the rules that change them. */
 export class WorkingSet {
   /** Counts the changes made so far. */
   changes = 0;
   private readonly swaps: Uint8Array;
 
-  /**
-   * `maySwap` says that `box` is a branch of the Program's pairs, and may be left for another. `isInherited` says that
-   * the set is that of a solution for other parameters, and no guess from a path that could go on instead.
-   * `hasSameScales` says that the Program has not been scaled anew since that solution.
-   */
+  /** `maySwap` says that `box` is a branch of the Program's pairs, and may be left for another. */
   constructor(
     private readonly program: Program,
     public box: Box,
     readonly active: ActiveSides,
     maySwap: boolean,
-    readonly isInherited = false,
-    readonly hasSameScales = false,
+    readonly origin: Origin = "guessed",
   ) {
     const { ySide, wSide, isFlat } = program;
     this.swaps = bytes(maySwap ? ySide.length : 0);
@@ -33,11 +34,13 @@ export class WorkingSet {
       }
   }
 
+  get isInherited(): boolean {
+    return this.origin !== "guessed";
+  }
+
   /** Puts each held variable on its bound, and holds each one that has crossed a bound. */
   clamp(x: Float64Array): void {
-    const { program } = this;
-    if (program.isFlat)
-      this.swapWhere(FINISH.mostFlatSwaps, (free) => distance(program, x, free) < -FINISH.acrossBound);
+    if (this.program.isFlat) this.swapCrossed(x);
     const { lower, upper } = this.box;
     for (let j = 0; j < x.length; j++) {
       if (x[j] < lower[j] || lower[j] === upper[j]) this.set(j, -1);
@@ -80,28 +83,41 @@ export class WorkingSet {
 
   /** Changes the branch of each biactive pair whose held side has a multiplier of the wrong sign; false if there is none. */
   swapBiactive(gradient: Float64Array, slack: number): boolean {
-    return this.swapWhere(
-      FINISH.mostSwaps,
-      (free, held) => this.isActive(free) && signOf(held) * gradient[held >> 1] < -slack,
-    );
-  }
-
-  private swapWhere(limit: number, should: (free: Side, held: Side) => boolean): boolean {
     const { program, box, swaps } = this;
     const { ySide, wSide } = program;
-    let swapped: Set<number> | undefined;
+    const swapped: number[] = [];
     for (let p = 0; p < swaps.length; p++) {
       const held = isHeld(program, box, ySide[p]) ? ySide[p] : wSide[p];
-      if (swaps[p] >= limit || !should(ySide[p] + wSide[p] - held, held)) continue;
-      (swapped ??= new Set()).add(p);
-      swaps[p]++;
+      const isWrong =
+        this.isActive(ySide[p] + wSide[p] - held) && signOf(held) * gradient[held >> 1] < -slack;
+      if (isWrong && swaps[p] < FINISH.mostSwaps) swapped.push(p);
     }
-    if (!swapped) return false;
-    const next = (this.box = branchBox(program, (p) => isHeld(program, box, ySide[p]) !== swapped.has(p)));
+    if (swapped.length > 0) this.swap(swapped);
+    return swapped.length > 0;
+  }
+
+  private swapCrossed(x: Float64Array): void {
+    const { program, swaps } = this;
+    const { ySide, wSide } = program;
+    let swapped: number[] | undefined;
+    for (let p = 0; p < swaps.length; p++) {
+      if (Math.min(distance(program, x, ySide[p]), distance(program, x, wSide[p])) >= 0) continue;
+      const free = isHeld(program, this.box, ySide[p]) ? wSide[p] : ySide[p];
+      if (swaps[p] < FINISH.mostFlatSwaps && distance(program, x, free) < -FINISH.acrossBound)
+        (swapped ??= []).push(p);
+    }
+    if (swapped) this.swap(swapped);
+  }
+
+  private swap(pairs: readonly number[]): void {
+    const { program, box, swaps } = this;
+    const isSwapped = bytes(swaps.length);
+    for (const p of pairs) isSwapped[p] = ++swaps[p];
+    const next = branchBox(program, (p) => isHeld(program, box, program.ySide[p]) === !isSwapped[p]);
     for (let j = 0; j < next.lower.length; j++)
       if (box.lower[j] === box.upper[j] && next.lower[j] < next.upper[j]) this.active[j] = 0;
-    this.changes += swapped.size;
-    return true;
+    this.box = next;
+    this.changes += pairs.length;
   }
 
   private isActive(side: Side): boolean {

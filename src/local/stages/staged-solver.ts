@@ -120,8 +120,9 @@ export class StagedSolver {
   private solveInStages(parameters: Float64Array, settings: Settings, monitor: Monitor): Steps<Outcome> {
     const { warmStart, previous, polish, startDuals, method } = settings;
     const isCold = !(warmStart || previous || polish || startDuals?.length);
-    const { objective } = this.conditions.problem;
-    if (method === "paper" || (!objective && !isCold)) return this.solveFrom(undefined, settings, monitor);
+    const { objective, pairs } = this.conditions.problem;
+    if (method === "paper" || (!objective && !isCold) || (!this.check && pairs.length === 0))
+      return this.check ? this.solveFrom(undefined, settings, monitor) : this.local.solve(settings, monitor);
     return objective
       ? this.solveForLeader(isCold, parameters, settings, monitor)
       : this.solveEquilibrium(parameters, settings, monitor);
