@@ -50,6 +50,8 @@ export interface Settings {
   readonly warmStart?: Outcome | false;
   /** The model's last solution, for parameters nearby. If it leads nowhere, the solve begins from the model's start. */
   readonly previous?: Outcome;
+  /** The finishing steps from `previous` have failed already. */
+  readonly isLost?: boolean;
 }
 
 /** The parameter values of a solve. */

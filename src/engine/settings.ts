@@ -239,7 +239,9 @@ export const FINISH = {
   /** A step takes the last factors if, at the last rate, it leaves less than this share of the tolerance. */
   reuseBelow: 1e-3,
   /** How far a variable of an equilibrium may move in one step for the sake of its own pair, if it is near its bound. */
-  entryStep: 0.2,
+  entryStep: 0.1,
+  /** A ratio test takes in one constraint at a time. After this many changes of the set, a path is quicker. */
+  mostPivotChanges: 20,
   /** Curvature below minus this, along the active constraints, marks a saddle and not just a flat direction. */
   saddleCurvature: 1e-4,
   /** How often one pair may change its branch before that is cycling. Without an objective, such changes are the method. */

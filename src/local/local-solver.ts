@@ -1,6 +1,7 @@
 import { completePoint } from "../compile/definitions";
 import { Forms } from "./forms";
 import { normsOf } from "../compile/spellings";
+import { merged } from "../core/merged";
 import { Monitor } from "../core/monitor";
 import { type Outcome, type Solution, withoutDuals } from "../core/outcome";
 import { type Problem, senseOf } from "../core/problem";
@@ -108,12 +109,17 @@ export class LocalSolver {
     const { previous, polish, starts = 1 } = settings;
     const forms = previous?.expanded && this.formsFor(previous.expanded);
     const from = forms && !polish && starts === 1 && pointOf(previous, forms.expanded, parameters);
+    const { iterations } = monitor;
     if (from) {
       const instance = new Instance(forms, parameters, settings, monitor);
       const found = yield* this.tracker.follow(instance, previous, from);
       if (found) return this.outcomeOf(instance, new Tally(instance, found));
     }
-    return yield* this.run(parameters, settings, monitor);
+    return yield* this.run(
+      parameters,
+      merged(settings, { isLost: monitor.iterations > iterations }),
+      monitor,
+    );
   }
 
   /** Solves on the smooth form. If that fails, or a norm nears its kink on the way, the conic form has its turn. */

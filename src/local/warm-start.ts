@@ -71,7 +71,10 @@ export function* solveFromSolution(
     true,
     parameters === instance.parameters ? "guessed" : "inherited",
   );
-  const finished = yield* path.finisher.finish(point, set, tolerance, monitor);
+  const finished =
+    settings.isLost && set.isInherited
+      ? undefined
+      : yield* path.finisher.finish(point, set, tolerance, monitor);
   const saddle = finished && (finished.saddle || path.finisher.hidesSaddle(set, tolerance));
   const quick = finished && (yield* instance.conclude({ ...finished, saddle }));
   const solved = quick && isSolved(quick) ? quick : undefined;

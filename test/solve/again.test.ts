@@ -90,6 +90,51 @@ describe("solving again", () => {
     expect(model.solve().iterations).toBe(1);
   });
 
+  it("moves to the next vertex of a linear program by a ratio test", () => {
+    const model = new Model();
+    const price = model.param(0.98);
+    const [x, y] = model.vars("x", 2, { lower: 0, upper: 3 });
+    model.constraint(x.add(y).le(4));
+    model.maximize(x.mul(price).add(y));
+    expectClose(model.solve().value([x, y]), [1, 3]);
+    price.set(1.02);
+    const result = model.solve();
+    expectClose(result.value([x, y]), [3, 1]);
+    expect(result.history.every(({ phase }) => phase === "finish")).toBe(true);
+  });
+
+  it("leaves a minimum that has become a maximum, though the last factors would still serve", () => {
+    const model = new Model();
+    const bend = model.param(1.01);
+    const x = model.var("x", { lower: -1, upper: 1 });
+    model.minimize(x.square().mul(bend.sub(1)));
+    model.solve();
+    for (const value of [1.02, 1.03]) {
+      bend.set(value);
+      expectClose(model.solve().value(x), 0);
+    }
+    bend.set(0.97);
+    expectSolved(model.solve(), -0.03);
+  });
+
+  it("gives each result arrays of its own", () => {
+    const model = new Model();
+    const target = model.param(2);
+    const x = model.var("x");
+    const cap = model.constraint(x.add(exp(x)).le(1));
+    model.minimize(x.sub(target).square());
+    const targets = [2, 2.01, 2.02, 2.03];
+    const results = targets.map((value) => (target.set(value), model.solve()));
+    expectClose(
+      results.map((result) => result.value(target)),
+      targets,
+    );
+    expectClose(
+      results.map((result) => -result.dual(cap)),
+      targets,
+    );
+  });
+
   it("stays with Newton's method while firms enter a market and leave it", () => {
     const firms = 200;
     const random = randomStream(1, 0);
@@ -105,5 +150,6 @@ describe("solving again", () => {
     const result = model.solve();
     expectSolved(result);
     expect(new Set(result.history.map(({ phase }) => phase))).toEqual(new Set(["finish"]));
+    expect(result.iterations).toBeLessThanOrEqual(9);
   });
 });

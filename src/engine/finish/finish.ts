@@ -145,7 +145,7 @@ export class Finisher {
         }
         this.kkt.solve(this.residual, this.d);
       }
-      this.step();
+      this.step(set);
     }
   }
 
@@ -227,10 +227,14 @@ export class Finisher {
     return !kkt.factor(FINISH.saddleCurvature);
   }
 
-  private step(): void {
-    const { multipliers, d } = this;
-    const { x } = this.at;
-    for (let j = 0; j < x.length; j++) x[j] -= d[j];
+  private step(set: WorkingSet): void {
+    const { multipliers, d, at } = this;
+    const { x } = at;
+    // Along a flat direction, as in a linear program, the step has no length of its own. It ends as a simplex step does.
+    const mayPivot = set.isInherited && set.changes < FINISH.mostPivotChanges;
+    const length =
+      mayPivot && largest(d, 0, x.length) > FINISH.hopelessError ? set.holdFirstInWay(at, this.slopes, d) : 1;
+    for (let j = 0; j < x.length; j++) x[j] -= length * d[j];
     for (let i = 0; i < multipliers.length; i++) multipliers[i] -= d[x.length + i];
   }
 

@@ -78,7 +78,7 @@ export class SquareSteps {
     for (let p = 0; p < ySide.length; p++) {
       const e = ownEntry[p];
       if (e < 0 || active[wSide[p] >> 1] === 0) continue;
-      const reach = Math.max(FINISH.entryStep, distance(program, at.x, ySide[p]));
+      const reach = FINISH.entryStep + distance(program, at.x, ySide[p]);
       const least = Math.abs(rowResidual[slackRow[wSide[p] >> 1]]) / reach;
       if (Math.abs(slopes.jacobian[e]) < least) slopes.jacobian[e] = slopes.jacobian[e] < 0 ? -least : least;
     }

@@ -1,4 +1,6 @@
 import { bytes } from "../../wasm/storage";
+import type { ProgramSlopes, Sample } from "../iterate";
+import { rowChange } from "../portable/slopes";
 import type { Program, Side } from "../program";
 import { type Box, distance, signOf } from "../sides";
 import { type ActiveSides, branchBox, isHeld } from "./identify";
@@ -47,6 +49,23 @@ export class WorkingSet {
       else if (x[j] > upper[j]) this.set(j, 1);
       if (this.active[j] !== 0) x[j] = this.active[j] < 0 ? lower[j] : upper[j];
     }
+  }
+
+  /** The ratio test for the step −d. It holds the first bound or row in the way, and gives the share of the step up to it. */
+  holdFirstInWay({ x, rows }: Sample, slopes: ProgramSlopes, d: Float64Array): number {
+    const { active, box } = this;
+    const { rowLower, rowUpper } = this.program;
+    const n = x.length;
+    let first = { share: 1, k: -1, side: 0 };
+    for (let k = 0; k < active.length; k++) {
+      if (active[k] !== 0) continue;
+      const rise = -(k < n ? d[k] : rowChange(slopes, k - n, d));
+      const bound = k < n ? (rise > 0 ? box.upper : box.lower)[k] : (rise > 0 ? rowUpper : rowLower)[k - n];
+      const share = (bound - (k < n ? x[k] : rows[k - n])) / rise;
+      if (rise !== 0 && share < first.share) first = { share, k, side: Math.sign(rise) };
+    }
+    if (first.k >= 0) this.set(first.k, first.side);
+    return Math.max(0, first.share);
   }
 
   /** Takes in the rows that are violated, and lets go of those whose multiplier has the wrong sign. */
