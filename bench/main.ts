@@ -1,5 +1,4 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
 import { readCorpus } from "./corpus";
@@ -20,9 +19,10 @@ interface Options {
   readonly peerResults?: string;
 }
 
-function peerVersion(): string {
-  const { stdout } = spawnSync("pkg-config", ["--modversion", "ipopt"], { encoding: "utf8" });
-  return `Ipopt ${stdout?.trim() || "of unknown version"}`;
+function peerVersion(peer: string): string {
+  const path = `${peer}.env/lib/pkgconfig/ipopt.pc`;
+  const version = existsSync(path) && /^Version: (.*)/m.exec(readFileSync(path, "utf8"))?.[1];
+  return `Ipopt ${version || "of unknown version"}`;
 }
 
 async function run(folder: string, options: Options, command: Command): Promise<void> {
@@ -43,7 +43,7 @@ async function run(folder: string, options: Options, command: Command): Promise<
   mkdirSync(options.out, { recursive: true });
 
   const all = measure(chosen, { ...options, peer, report: console.error });
-  const text = `${machine()}, ${peerVersion()}, ${options.timeLimit} s a model\n\n${summary(all)}\n`;
+  const text = `${machine()}, ${peerVersion(peer)}, ${options.timeLimit} s a model\n\n${summary(all)}\n`;
   console.log(text);
   writeFileSync(join(options.out, "summary.md"), text);
   writeFileSync(join(options.out, "models.csv"), csv(all));
