@@ -3,6 +3,7 @@
 //   reduceModel   ifElse and SOS sets → switches and pairs; parameter bounds → rows; players → their conditions
 //   smoothed      kinks and norms → pairs; shares → logarithms; large sums → variables
 //   Lowered       presolve, slacks and units → a Program. Its scales are chosen for each path, and `raise` is its inverse
+import { merged } from "../core/merged";
 import { isIntegerFollower, type Problem } from "../core/problem";
 import { type Prepared, prepareFunctions } from "./functions";
 import { expandKinks } from "./kinks";
@@ -40,7 +41,7 @@ export function reduceModel(written: Problem): ReducedModel {
     bounds,
     appending(bounds.problem, conditions.problem),
   ];
-  return { ...chained(steps), kind, functions, bounds, highPoint, conditions };
+  return merged(chained(steps), { kind, functions, bounds, highPoint, conditions });
 }
 
 /** A problem without players as a smooth one. With `atKinks`, norms take a form that is exact at zero. */

@@ -198,10 +198,17 @@ export class Lowered {
     const { variables: units, origins } = this.units;
     for (let j = 0; j < x.length; j++) {
       const origin = origins?.[j] ?? originOf(this.problem.variables[j]);
-      const step = (bound: number): number =>
-        margin * Math.min(upper[j] - lower[j], Math.max(units[j], Math.abs(bound - origin)));
-      if (lower[j] > -Infinity) x[j] = Math.max(x[j], lower[j] + step(lower[j]));
-      if (upper[j] < Infinity) x[j] = Math.min(x[j], upper[j] - step(upper[j]));
+      const room = upper[j] - lower[j];
+      if (lower[j] > -Infinity)
+        x[j] = Math.max(
+          x[j],
+          lower[j] + margin * Math.min(room, Math.max(units[j], Math.abs(lower[j] - origin))),
+        );
+      if (upper[j] < Infinity)
+        x[j] = Math.min(
+          x[j],
+          upper[j] - margin * Math.min(room, Math.max(units[j], Math.abs(upper[j] - origin))),
+        );
     }
   }
 

@@ -19,7 +19,8 @@ export function recogniseSpellings(problem: Problem): Problem {
   const hasFollowers = players.some(({ leader }) => !leader);
   const matters = (op: Op, node: Node): boolean =>
     op === Op.Norm || ((op === Op.Log || hasFollowers) && sumUnder(graph, node) !== NONE);
-  if (!graph.op.subarray(0, graph.size).some(matters)) return problem;
+  const mayMatter = hasFollowers || graph.has(Op.Log) || graph.has(Op.Norm);
+  if (!mayMatter || !graph.op.subarray(0, graph.size).some(matters)) return problem;
   const followers = {
     ...problem,
     objective: undefined,

@@ -1,3 +1,4 @@
+import { merged } from "../core/merged";
 import type { Monitor } from "../core/monitor";
 import { inPhase } from "../core/profile";
 import { type Steps, unlessInterrupted } from "../core/steps";
@@ -90,7 +91,7 @@ export class Path {
       if (stage.nu <= FINISH.fromNu && (isLast || commits || isDue)) {
         const isSlack = gaps.product < BRANCH.activeProduct * stage.mu;
         const end = yield* this.conclude(identifier, exit, commits, isLast, tolerance, monitor);
-        if (end) return { ...end, isSlack };
+        if (end) return merged(end, { isSlack });
         allowance -= monitor.iterations - began - taken;
         if (commits) commitMu = BRANCH.muFall * stage.mu;
         interior.resume();

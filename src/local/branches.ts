@@ -1,3 +1,4 @@
+import { merged } from "../core/merged";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import type { Side } from "../engine/program";
@@ -26,9 +27,9 @@ export function* otherBranches({ instance, start, result, first }: Search): Step
   const isWide = sides.length > MOST_FLIPS;
   const { least, share } = isWide ? WIDE_BUDGET : FLIP_BUDGET;
   let best = result;
-  for (const plan of isWide ? [WIDE] : sides.map((closed) => ({ ...FIRST, phase: WIDE.phase, closed }))) {
+  for (const plan of isWide ? [WIDE] : sides.map((closed) => merged(FIRST, { phase: WIDE.phase, closed }))) {
     const deadline = monitor.iterations + least + share * (first?.iterations ?? 0);
-    best = instance.better(best, yield* runFrom(instance, start, { ...plan, rival: best, deadline }));
+    best = instance.better(best, yield* runFrom(instance, start, merged(plan, { rival: best, deadline })));
   }
   return best;
 }

@@ -1,4 +1,5 @@
 import { RESCALINGS } from "../compile/settings";
+import { merged } from "../core/merged";
 import type { Steps } from "../core/steps";
 import type { Side } from "../engine/program";
 import { closing } from "../engine/sides";
@@ -30,7 +31,7 @@ export function* runFrom(
     const cutoff = plan.rival && plan.rival.judged.objective * lowered.functions.objectiveScale;
     const box =
       plan.closed === undefined ? lowered.program : closing(lowered.program, plan.closed, lowered.start);
-    const first = { ...plan, cutoff, x: lowered.start, box };
+    const first = merged(plan, { cutoff, x: lowered.start, box });
     const end = yield* path.follow(first, instance.tolerance, instance.monitor);
     const reached = lowered.unscaled(end.x);
     // A far start sets units too coarse to tell the branches apart at the end, so the path goes on in finer ones.
