@@ -1,6 +1,6 @@
 import { type Graph, NONE } from "../core/graph";
 import { Op, type Operator } from "../core/operations";
-import { floats } from "../wasm/storage";
+import { floats } from "../core/scratch";
 import { byFirst, bySecond } from "./partials";
 import { FAINTEST } from "./settings";
 import { hasTail } from "./underflow";

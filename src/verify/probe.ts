@@ -1,6 +1,6 @@
 import type { Bounds } from "../core/problem";
 import { randomStream } from "../core/random";
-import { copyOf, floats } from "../wasm/storage";
+import { copyOf, floats } from "../core/scratch";
 import { DIRECTIONS } from "./settings";
 
 /** Some numbers that depend on the point. The array may be reused by the next call. */

@@ -1,7 +1,7 @@
 import { evaluateNodes } from "../core/evaluate";
 import type { Bounds, Problem } from "../core/problem";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
-import { floats } from "../wasm/storage";
+import { floats } from "../core/scratch";
 import { probe, type Reading } from "./probe";
 import { termSizes } from "./rounding";
 import { CEILING, FLOOR, NARROW_PROBE, NOISE, WIDE_PROBE, ZERO_SIZE } from "./settings";

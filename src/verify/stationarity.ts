@@ -1,6 +1,6 @@
 import type { Solution } from "../core/outcome";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
-import { floats } from "../wasm/storage";
+import { floats } from "../core/scratch";
 import type { Gradient } from "./gradient";
 import { Multipliers } from "./multipliers";
 import { findPlateau } from "./plateau";
