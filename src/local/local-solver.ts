@@ -109,17 +109,11 @@ export class LocalSolver {
     const { previous, polish, starts = 1 } = settings;
     const forms = previous?.expanded && this.formsFor(previous.expanded);
     const from = forms && !polish && starts === 1 && pointOf(previous, forms.expanded, parameters);
-    const { iterations } = monitor;
-    if (from) {
-      const instance = new Instance(forms, parameters, settings, monitor);
-      const found = yield* this.tracker.follow(instance, previous, from);
-      if (found) return this.outcomeOf(instance, new Tally(instance, found));
-    }
-    return yield* this.run(
-      parameters,
-      merged(settings, { isLost: monitor.iterations > iterations }),
-      monitor,
-    );
+    if (!from) return yield* this.run(parameters, settings, monitor);
+    const instance = new Instance(forms, parameters, settings, monitor);
+    const found = yield* this.tracker.follow(instance, previous, from);
+    if (found && found !== "lost") return this.outcomeOf(instance, new Tally(instance, found));
+    return yield* this.run(parameters, merged(settings, { isLost: found === "lost" }), monitor);
   }
 
   /** Solves on the smooth form. If that fails, or a norm nears its kink on the way, the conic form has its turn. */

@@ -13,8 +13,11 @@ export class Tracker {
   /** Where the last steps ended, the solution that the verifier made of that, and the scales that both are in. */
   private last: { readonly rest: Rest; readonly solution: Solution; readonly scaling: number } | undefined;
 
-  /** Undefined unless it ends at a verified solution that is no saddle. `from` is the point of `previous`. */
-  *follow(instance: Instance, previous: Outcome, from: Solution): Steps<Candidate | undefined> {
+  /**
+   * A verified solution that is no saddle, or "lost" if the steps do not converge, or else undefined. `from` is the point
+   * of `previous`.
+   */
+  *follow(instance: Instance, previous: Outcome, from: Solution): Steps<Candidate | "lost" | undefined> {
     const { forms, monitor, tolerance } = instance;
     const { lowered, path } = forms;
     const { program, scaling } = lowered;
@@ -27,7 +30,8 @@ export class Tracker {
     const { point, box, active } = isKept ? last.rest : restAt(instance, from, previous.parameters);
     const set = new WorkingSet(program, box, active, true, "tracked");
     const end = yield* path.finisher.finish(point, set, tolerance, monitor);
-    if (!end || end.saddle || path.finisher.hidesSaddle(set, tolerance)) return undefined;
+    if (!end) return "lost";
+    if (end.saddle || path.finisher.hidesSaddle(set, tolerance)) return undefined;
     const { iterations } = monitor;
     const hasBranches = instance.hasObjective && program.ySide.length > 0;
     const found = hasBranches ? yield* instance.descend(end) : instance.judge(end);

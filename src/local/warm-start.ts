@@ -64,17 +64,10 @@ export function* solveFromSolution(
   instance.prepare(lowered.startOf(from.x));
   const { point, box, active } = restAt(instance, from, parameters);
   // Only the solution of an earlier solve comes with parameters of its own.
-  const set = new WorkingSet(
-    program,
-    box,
-    active,
-    true,
-    parameters === instance.parameters ? "guessed" : "inherited",
-  );
-  const finished =
-    settings.isLost && set.isInherited
-      ? undefined
-      : yield* path.finisher.finish(point, set, tolerance, monitor);
+  const origin = parameters === instance.parameters ? "guessed" : "inherited";
+  const set = new WorkingSet(program, box, active, true, origin);
+  const isInVain = settings.isLost && set.isInherited;
+  const finished = isInVain ? undefined : yield* path.finisher.finish(point, set, tolerance, monitor);
   const saddle = finished && (finished.saddle || path.finisher.hidesSaddle(set, tolerance));
   const quick = finished && (yield* instance.conclude({ ...finished, saddle }));
   const solved = quick && isSolved(quick) ? quick : undefined;
