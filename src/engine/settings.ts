@@ -228,6 +228,8 @@ export const FINISH = {
   irreducible: 1e-3,
   /** Within tolerance the steps go on, for cheap digits, unless the last one cut the error to this share. */
   quadraticGain: 1e-4,
+  /** Those of a square equilibrium are cheaper than the verifier's probes, so they go on to this many roundings. */
+  squareRoundings: 4,
   /** They also go on until the error in the model's own units is within this many tolerances. */
   unscaledTolerances: 10,
   /** Regularisation in proportion to the error, as in stabilised SQP, copes with flat directions and redundant rows. */

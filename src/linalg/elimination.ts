@@ -59,20 +59,28 @@ export class Elimination {
   }
 
   /**
-   * Solves A·out = rhs, with `out` zero in the columns where `held` is not. The other columns must be as many as the
-   * rows. False if they are not, or if the matrix is singular or fills in too much.
+   * Solves A·out = rhs, with `out` zero in the columns where `held` is not, and without the rows that `isLeftOut`. What
+   * remains must be square. False if it is not, or if the matrix is singular or fills in too much.
    */
-  solve(values: Float64Array, held: Int8Array, rhs: Float64Array, out: Float64Array): boolean {
+  solve(
+    values: Float64Array,
+    held: Int8Array,
+    isLeftOut: Uint8Array,
+    rhs: Float64Array,
+    out: Float64Array,
+  ): boolean {
     const { order, stepOf, pivots, upperStart, upperColumn, upper, right, row } = this;
     const { start, column } = this.pattern;
     let free = 0;
     for (let j = 0; j < stepOf.length; j++) if (held[j] === 0) free++;
+    for (let i = 0; i < order.length; i++) free += isLeftOut[i];
     if (this.isCrowded || free !== order.length) return false;
     stepOf.fill(-1);
     this.seenAt.fill(-1);
     let work = MOST_WORK * column.length;
-    for (let step = 0; step < order.length; step++) {
-      const i = order[step];
+    let step = 0;
+    for (const i of order) {
+      if (isLeftOut[i]) continue;
       let rest = rhs[i];
       let largest = 0;
       this.openCount = 0;
@@ -90,10 +98,10 @@ export class Elimination {
         work -= upperStart[earlier + 1] - upperStart[earlier];
       }
       this.isCrowded = work < 0 || upperStart[step] + this.openCount > upper.length;
-      if (this.isCrowded || !this.takePivot(step, rest, LEAST_PIVOT * largest)) return false;
+      if (this.isCrowded || !this.takePivot(step++, rest, LEAST_PIVOT * largest)) return false;
     }
     out.fill(0, 0, stepOf.length);
-    for (let step = order.length - 1; step >= 0; step--) {
+    while (step-- > 0) {
       let value = right[step];
       for (let e = upperStart[step]; e < upperStart[step + 1]; e++) value -= upper[e] * out[upperColumn[e]];
       out[pivots[step]] = value;

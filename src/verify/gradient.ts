@@ -68,17 +68,24 @@ export function weightedGradient(
         toB = weight * (second === 0 ? FAINTEST * sign : second);
       }
     }
-    // A variable's share is booked at once, so that its terms are sized before they can cancel.
-    for (let side = 0; side < (b === NONE ? 1 : 2); side++) {
-      const argument = side === 0 ? a : b;
-      const signed = side === 0 ? toA : toB;
-      const share = isGross ? Math.abs(signed) : signed;
-      if (op[argument] !== Op.Variable) weights[argument] += share;
-      else {
-        total[left[argument]] += share;
-        size[left[argument]] += Math.abs(share);
-      }
-    }
+    pass(graph, a, isGross ? Math.abs(toA) : toA, weights, total, size);
+    if (b !== NONE) pass(graph, b, isGross ? Math.abs(toB) : toB, weights, total, size);
   }
   return { total, size };
+}
+
+/** A variable's share is booked at once, so that its terms are sized before they can cancel. */
+function pass(
+  { op, left }: Graph,
+  node: number,
+  share: number,
+  weights: Float64Array,
+  total: Float64Array,
+  size: Float64Array,
+): void {
+  if (op[node] > Op.Parameter) weights[node] += share;
+  else if (op[node] === Op.Variable) {
+    total[left[node]] += share;
+    size[left[node]] += Math.abs(share);
+  }
 }

@@ -1,4 +1,5 @@
 import { evaluateNodes } from "../core/evaluate";
+import { Op } from "../core/operations";
 import type { Bounds, Problem } from "../core/problem";
 import { CANCELLATION, ROUNDING, TOLERANCE } from "../core/tolerances";
 import { floats } from "../core/scratch";
@@ -88,7 +89,11 @@ export class Sizes {
     if (error <= 0 || !this.isSmall(k, error)) return error <= 0;
     if (error <= TOLERANCE * this.atLeast(k)) return true;
     // The probes move no constant and no fixed variable, whose terms are rounded too. They also cost more.
-    if (this.capped === this.variables && error <= NOISE * this.termsAsWritten(k)) return true;
+    if (
+      this.capped === this.variables &&
+      (error <= NOISE * this.outerTerms(k) || error <= NOISE * this.termsAsWritten(k))
+    )
+      return true;
     return error <= TOLERANCE * this.of(k);
   }
 
@@ -113,6 +118,14 @@ export class Sizes {
   /** The values of the nodes at another point. They last until the next call, or the next gradient elsewhere. */
   nodesAt(x: Float64Array): Float64Array {
     return evaluateNodes(this.problem.graph, this.order, x, this.parameters, this.scratch);
+  }
+
+  /** A lower bound on `termsAsWritten` that takes no pass over the graph. */
+  private outerTerms(k: number): number {
+    const { op, left, right } = this.problem.graph;
+    const root = this.roots[k];
+    if (op[root] !== Op.Add && op[root] !== Op.Sub) return 0;
+    return Math.abs(this.nodeValues[left[root]]) + Math.abs(this.nodeValues[right[root]]);
   }
 
   private readonly readRoots: Reading = (x: Float64Array): Float64Array =>

@@ -12,7 +12,15 @@ function solve(rows: Rows, held: number[], rhs: number[]) {
   const values = Float64Array.from(rows.flat(), ([, value]) => value);
   const out = new Float64Array(held.length).fill(NaN);
   const elimination = new Elimination({ start, column }, held.length);
-  return elimination.solve(values, Int8Array.from(held), Float64Array.from(rhs), out) && [...out];
+  return (
+    elimination.solve(
+      values,
+      Int8Array.from(held),
+      new Uint8Array(rows.length),
+      Float64Array.from(rhs),
+      out,
+    ) && [...out]
+  );
 }
 
 describe("Elimination", () => {

@@ -117,6 +117,16 @@ describe("solving again", () => {
     expectSolved(model.solve(), -0.03);
   });
 
+  it("returns to the first answer with the first parameters, though the branch was lost between", () => {
+    const model = new Model();
+    const tilt = model.param(1);
+    const x = model.var("x", { lower: 0, upper: 1, start: 0 });
+    // Both bounds are minima at first. Above a tilt of 1.05 only the upper one is.
+    model.minimize(x.mul(tilt.sub(1.05)).neg().sub(x.square().div(20)));
+    const answers = [1, 1.09, 1].map((value) => (tilt.set(value), model.solve().value(x)));
+    expectClose(answers, [0, 1, 0]);
+  });
+
   it("gives each result arrays of its own", () => {
     const model = new Model();
     const target = model.param(2);

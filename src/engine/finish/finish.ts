@@ -112,7 +112,11 @@ export class Finisher {
         const isWithin = error <= tolerance + rounding;
         const isExact =
           error > 0.5 * last ||
-          (error <= unscaled && error <= Math.max(1e-3 * tolerance, FINISH.quadraticGain * last));
+          (error <= unscaled &&
+            error <=
+              (square
+                ? FINISH.squareRoundings * rounding
+                : Math.max(1e-3 * tolerance, FINISH.quadraticGain * last)));
         if (isWithin && (isExact || taken >= FINISH.mostSteps)) {
           // After a long last step the factors hold the curvature of other multipliers, which may have had other signs.
           const isStale = set.isInherited && factoredAt > FINISH.saddleCurvature;

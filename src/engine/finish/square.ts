@@ -12,6 +12,8 @@ import type { WorkingSet } from "./working-set";
 export class SquareSteps {
   private readonly elimination: Elimination;
   private readonly rowResidual: Float64Array;
+  private readonly held: Int8Array;
+  private readonly isLeftOut: Uint8Array;
   /** By pair: the Jacobian's entries for its slack w and for its variable y, both in the row of w; −1 if there is none. */
   private readonly slackEntry: Int32Array;
   private readonly ownEntry: Int32Array;
@@ -29,12 +31,14 @@ export class SquareSteps {
     };
     this.elimination = new Elimination(functions.jacobianPattern, functions.n);
     this.rowResidual = room.residual.subarray(functions.n);
+    this.held = new Int8Array(functions.n + functions.m);
+    this.isLeftOut = new Uint8Array(functions.m);
     this.slackEntry = wSide.map((side, p) => entryOf(p, side));
     this.ownEntry = ySide.map((side, p) => entryOf(p, side));
   }
 
   /**
-   * Gives each free slack the true value of its G, which the last step only predicted. True if one is then negative, so
+   * Gives each free slack the true value of its G. True if one is then negative, so
    * that its pair must change its branch.
    */
   correctSlacks({ active }: WorkingSet): boolean {
@@ -55,16 +59,20 @@ export class SquareSteps {
 
   /** Writes the Newton step for the residual in `room`. False if the equations are not square and regular. */
   solve({ active }: WorkingSet): boolean {
-    const { wSide, functions } = this.program;
-    const { n } = functions;
-    if (active.includes(0, n)) return false;
-    this.steepen(active);
+    const { wSide, slackRow, functions } = this.program;
+    const { held, isLeftOut, slackEntry } = this;
     const { slopes, step } = this.room;
-    if (!this.elimination.solve(slopes.jacobian, active, this.rowResidual, step)) return false;
-    step.fill(0, n);
-    // No branch changes on a prediction: `correctSlacks` sees to that.
-    for (let p = 0; p < wSide.length; p++) if (this.slackEntry[p] >= 0) step[wSide[p] >> 1] = 0;
-    return true;
+    if (active.includes(0, functions.n)) return false;
+    this.steepen(active);
+    held.set(active);
+    isLeftOut.fill(0);
+    // A free slack meets its row by itself, in `correctSlacks`. So no branch changes on a mere prediction.
+    for (let p = 0; p < wSide.length; p++) {
+      const w = wSide[p] >> 1;
+      if (slackEntry[p] >= 0 && active[w] === 0) held[w] = isLeftOut[slackRow[w]] = 1;
+    }
+    step.fill(0, functions.n);
+    return this.elimination.solve(slopes.jacobian, held, isLeftOut, this.rowResidual, step);
   }
 
   /**
