@@ -1,14 +1,26 @@
-// A large model holds millions of these. In an object literal V8 gives each bound a box of its own, which is
-// 32 bytes an entry; the fields of a class share the boxes, and need none for a small whole number.
+// A large model holds millions of these. V8 gives a field that has held only numbers a box of 16 bytes in every
+// object. Once it has held anything else, it needs none for a small whole number, and objects can share a box.
 import type { Node } from "../../src/core/graph";
 import type { Pair, Row, VariableData } from "../../src/core/problem";
+
+const NO_NUMBER = undefined as never;
+/** One box for each infinity. An array of numbers alone would hand out a new one each time. */
+const INFINITIES = [-Infinity, Infinity, NO_NUMBER];
+
+function setBounds(entry: { lower: number; upper: number }, lower: number, upper: number): void {
+  entry.lower = entry.upper = NO_NUMBER;
+  entry.lower = lower === -Infinity ? INFINITIES[0] : lower;
+  entry.upper = upper === Infinity ? INFINITIES[1] : upper;
+}
 
 export class VariableEntry implements VariableData {
   constructor(
     readonly name: string,
     readonly lower: number,
     readonly upper: number,
-  ) {}
+  ) {
+    setBounds(this, lower, upper);
+  }
 }
 
 export class RowEntry implements Row {
@@ -17,7 +29,9 @@ export class RowEntry implements Row {
     readonly node: Node,
     readonly lower: number,
     readonly upper: number,
-  ) {}
+  ) {
+    setBounds(this, lower, upper);
+  }
 }
 
 export class PairEntry implements Pair {
@@ -28,5 +42,7 @@ export class PairEntry implements Pair {
     readonly lower: number,
     readonly upper: number,
     readonly mixed: boolean,
-  ) {}
+  ) {
+    setBounds(this, lower, upper);
+  }
 }
