@@ -94,6 +94,12 @@ export class ScaledFunctions implements Functions {
     this.known = "nothing";
   }
 
+  /** The Problem's objective at the Problem's point x. */
+  objectiveAt(x: Float64Array): number {
+    this.forget();
+    return this.evaluator.values(x, this.sources);
+  }
+
   values(x: Float64Array, out: Float64Array): number {
     const began = beginPhase();
     const { variables, rows, rowScale, sources, slackStart, slackSign, scaled, x: full } = this;
