@@ -29,6 +29,8 @@ export function createEvaluator(
   return new CircuitEvaluator(new Circuit(graph, wire(graph, n, roots), rows.length));
 }
 
+const NO_ENTRIES = new Float64Array(0);
+
 /** The highest order of derivative that has been computed at the current point. */
 enum Order {
   Values,
@@ -90,11 +92,15 @@ class CircuitEvaluator implements Evaluator {
   }
 
   derivatives(gradient: Float64Array, jacobian: Float64Array): void {
+    jacobian.set(this.slopes(gradient));
+  }
+
+  slopes(gradient: Float64Array): Float64Array {
     this.reach(Order.First);
     const { workspace, board, adjoint } = this.circuit;
     workspace.code.lastGradient(board, this.objectiveGates, adjoint);
     gradient.set(workspace.view(adjoint, this.n));
-    if (this.m > 0) jacobian.set(this.currentGradients().jacobian);
+    return this.m > 0 ? this.currentGradients().jacobian : NO_ENTRIES;
   }
 
   hessian(weight: number, multipliers: Float64Array, out: Float64Array): void {

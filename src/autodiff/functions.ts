@@ -43,6 +43,8 @@ export interface Evaluator extends Functions {
   readonly rowKinds: Uint8Array;
   /** Takes effect from the next `values`. All parameters are 0 until the first call. */
   setParameters(values: ArrayLike<number>): void;
+  /** As `derivatives`, but it lends its own Jacobian. That must not be changed, and lasts until derivatives are taken elsewhere. */
+  slopes(gradient: Float64Array): Float64Array;
   /** 1 for each variable that has an entry in the Hessian. */
   curvedVariables(): Uint8Array;
 }

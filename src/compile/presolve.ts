@@ -69,10 +69,9 @@ export class Presolve {
     this.most = floats(m).fill(Infinity);
     this.terms = floats(m);
     this.constants = floats(m);
-    this.jacobian = floats(evaluator.jacobianPattern.column.length);
     const origin = floats(n);
     evaluator.values(origin, this.constants);
-    evaluator.derivatives(origin, this.jacobian);
+    this.jacobian = evaluator.slopes(origin);
     this.readBounds();
     for (let pass = 1; ; pass++) {
       let changed = false;

@@ -20,7 +20,7 @@ export class ScaledFunctions implements Functions {
   readonly x: Float64Array;
   readonly sources: Float64Array;
   readonly gradient: Float64Array;
-  readonly jacobian: Float64Array;
+  jacobian: Float64Array = floats(0);
   /** What the evaluator has already worked out at `x`: the last point of a solve is asked for several times. */
   private known: "nothing" | "values" | "slopes" = "nothing";
   private objective = 0;
@@ -30,8 +30,8 @@ export class ScaledFunctions implements Functions {
   /** Made on first use: a solve by products never needs the one, nor any other solve the other. */
   private keptHessian: KeptHessian | undefined = undefined;
   private productSpace: Float64Array[] | undefined = undefined;
-  /** The evaluator's entry behind each of ours. A row's slack entries come last, from slackStart. */
-  private readonly jacobianEntry: Int32Array;
+  /** The evaluator's pattern. Ours leaves out the fixed variables, and ends each row with its slacks, from slackStart. */
+  private readonly fullPattern: RowPattern;
   private readonly slackStart: Int32Array;
   private readonly position: Layout["position"];
   private readonly variables: Int32Array;
@@ -46,7 +46,7 @@ export class ScaledFunctions implements Functions {
     const { position, slacks } = layout;
     const variables = (this.variables = layout.variables);
     const rows = (this.rows = layout.rows);
-    const full = evaluator.jacobianPattern;
+    const full = (this.fullPattern = evaluator.jacobianPattern);
     this.n = variables.length + slacks.row.length;
     this.m = rows.length;
     this.rowScale = floats(this.m).fill(1);
@@ -57,19 +57,15 @@ export class ScaledFunctions implements Functions {
     this.sources = floats(evaluator.m);
     this.weights = floats(evaluator.m);
     this.gradient = floats(evaluator.n);
-    this.jacobian = floats(full.column.length);
     this.slackSign = slacks.sign;
 
     const start = ints(this.m + 1);
     const column = ints(full.column.length + slacks.row.length);
-    this.jacobianEntry = ints(column.length);
     this.slackStart = ints(this.m);
     let count = 0;
     for (let i = 0, slack = 0; i < this.m; i++) {
       for (let e = full.start[rows[i]]; e < full.start[rows[i] + 1]; e++) {
-        if (position[full.column[e]] < 0) continue;
-        this.jacobianEntry[count] = e;
-        column[count++] = position[full.column[e]];
+        if (position[full.column[e]] >= 0) column[count++] = position[full.column[e]];
       }
       this.slackStart[i] = count;
       for (; slack < slacks.row.length && slacks.row[slack] === i; slack++) {
@@ -137,25 +133,27 @@ export class ScaledFunctions implements Functions {
   /** Brings `gradient` and `jacobian` to the point of the last `values`. */
   differentiate(): void {
     if (this.known === "slopes") return;
-    this.evaluator.derivatives(this.gradient, this.jacobian);
+    this.jacobian = this.evaluator.slopes(this.gradient);
     this.known = "slopes";
   }
 
   derivatives(gradient: Float64Array, jacobian: Float64Array): void {
     const began = beginPhase();
-    const { variables, variableScale, rowScale, slackStart, slackSign, jacobianEntry, jacobian: full } = this;
+    const { variables, rows, position, variableScale, rowScale, slackSign } = this;
     const { start, column } = this.jacobianPattern;
+    const { start: fullStart, column: fullColumn } = this.fullPattern;
     this.differentiate();
-    const { objectiveScale, gradient: own, m } = this;
+    const { objectiveScale, gradient: own, jacobian: full, m } = this;
     for (let j = 0; j < variables.length; j++)
       gradient[j] = objectiveScale * variableScale[j] * own[variables[j]];
     gradient.fill(0, variables.length);
-    for (let i = 0; i < m; i++) {
+    for (let i = 0, e = 0; i < m; i++) {
       const scale = rowScale[i];
-      const split = slackStart[i];
-      for (let e = start[i]; e < split; e++)
-        jacobian[e] = scale * variableScale[column[e]] * full[jacobianEntry[e]];
-      for (let e = split; e < start[i + 1]; e++) jacobian[e] = -slackSign[column[e] - variables.length];
+      for (let f = fullStart[rows[i]], end = fullStart[rows[i] + 1]; f < end; f++) {
+        const k = position[fullColumn[f]];
+        if (k >= 0) jacobian[e++] = scale * variableScale[k] * full[f];
+      }
+      for (; e < start[i + 1]; e++) jacobian[e] = -slackSign[column[e] - variables.length];
     }
     endPhase("evaluation", began);
   }
