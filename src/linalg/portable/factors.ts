@@ -21,10 +21,12 @@ export class Factors {
   lower: Floats;
   readonly rowCount: Ints;
   readonly pivotCount: Ints;
-  /** The diagonal of D⁻¹ by row. A row of a 2×2 block also has a partner and their entry of D⁻¹. */
+  /** The diagonal of D⁻¹ by row. */
   readonly inverse: Floats;
+  /** For each 2×2 block: its two rows, and the entry of D⁻¹ between them. */
+  readonly blockRows: Ints;
   readonly coupling: Floats;
-  readonly partner: Ints;
+  blocks: int = 0;
   rowsUsed: int = 0;
   lowerUsed: int = 0;
   negatives: int = 0;
@@ -35,8 +37,8 @@ export class Factors {
     this.rowCount = ints(tree.fronts);
     this.pivotCount = ints(tree.fronts);
     this.inverse = floats(tree.size);
-    this.coupling = floats(tree.size);
-    this.partner = ints(tree.size);
+    this.blockRows = ints(tree.size);
+    this.coupling = floats(tree.size >> 1);
   }
 
   /** Makes room for another front. Only delayed pivots need more than was planned. @inline */
@@ -60,9 +62,13 @@ export class Factors {
 
   /** x = A⁻¹b. It spoils b. */
   solve(b: Floats, x: Floats): void {
-    const { inverse, coupling, partner } = this;
+    const { inverse, blockRows, coupling } = this;
     this.forward(b, x);
-    for (let i = 0, size = x.length; i < size; i++) x[i] = inverse[i] * b[i] + coupling[i] * b[partner[i]];
+    for (let i = 0, size = x.length; i < size; i++) x[i] = inverse[i] * b[i];
+    for (let k = 0, blocks = this.blocks; k < blocks; k++) {
+      x[blockRows[2 * k]] += coupling[k] * b[blockRows[2 * k + 1]];
+      x[blockRows[2 * k + 1]] += coupling[k] * b[blockRows[2 * k]];
+    }
     this.backward(x);
   }
 

@@ -189,7 +189,6 @@ export class Front {
     const below = done + 1;
     scaleColumn(a, done * this.stride + below, u + below, sizes + below, inverse, size - below);
     factors.inverse[rows[first + done]] = inverse;
-    factors.coupling[rows[first + done]] = 0;
     factors.negatives += inverse < 0 ? 1 : 0;
     this.done++;
     return true;
@@ -224,9 +223,9 @@ export class Front {
     const rowR = rows[first + done + 1];
     factors.inverse[rowC] = inverseC;
     factors.inverse[rowR] = inverseR;
-    factors.coupling[rowC] = factors.coupling[rowR] = coupling;
-    factors.partner[rowC] = rowR;
-    factors.partner[rowR] = rowC;
+    factors.blockRows[2 * factors.blocks] = rowC;
+    factors.blockRows[2 * factors.blocks + 1] = rowR;
+    factors.coupling[factors.blocks++] = coupling;
     factors.negatives += determinant < 0 ? 1 : cc < 0 ? 2 : 0;
     this.done += 2;
     return true;

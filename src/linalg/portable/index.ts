@@ -61,10 +61,13 @@ export function solve(system: System, again: boolean, accuracy: number): number 
 export function inverseDeterminant(system: System): Floats {
   const { vector } = system;
   const { scale } = system.matrix;
-  const { inverse, coupling, partner } = system.method.factors;
-  for (let i = 0; i < vector.length; i++) {
-    const block = inverse[i] * inverse[partner[i]] - coupling[i] * coupling[i];
-    vector[i] = (coupling[i] === 0 ? Math.abs(inverse[i]) : Math.sqrt(Math.abs(block))) * scale[i] * scale[i];
+  const { inverse, blockRows, coupling, blocks } = system.method.factors;
+  vector.set(inverse);
+  for (let k = 0; k < blocks; k++) {
+    const i = blockRows[2 * k];
+    const j = blockRows[2 * k + 1];
+    vector[i] = vector[j] = Math.sqrt(Math.abs(inverse[i] * inverse[j] - coupling[k] * coupling[k]));
   }
+  for (let i = 0; i < vector.length; i++) vector[i] = Math.abs(vector[i]) * scale[i] * scale[i];
   return vector;
 }

@@ -77,7 +77,7 @@ export class Multifrontal {
     let nextCheckpoint = room - CHECKPOINT_AREA;
     const mostRows = toInt(FRONT_FACTOR * tree.largestFront) + DELAYED_ROWS;
     front.assumedSign = false;
-    factors.rowsUsed = factors.lowerUsed = factors.negatives = 0;
+    factors.rowsUsed = factors.lowerUsed = factors.blocks = factors.negatives = 0;
     this.stackUsed = this.waiting = 0;
     front.growth = 0;
     this.magnitude.fill(0);
@@ -134,7 +134,6 @@ export class Multifrontal {
       magnitude[border[from + i]] += Math.abs(w * inverse * w);
     }
     factors.inverse[j] = inverse;
-    factors.coupling[j] = 0;
     factors.negatives += inverse < 0 ? 1 : 0;
     front.growth = larger(front.growth, growth);
     if (length > 0) this.wait(f, RANK_ONE, lowerUsed);
