@@ -15,7 +15,7 @@ const LOOPS = new Library(portable, compiled);
  * The bytes of an InteriorState: fixed, and for each variable, row, pair, bound, term of a row and entry of the
  * Jacobian.
  */
-const BYTES = { state: 4096, variable: 81, row: 81, pair: 161, side: 28, rowTerm: 137, entry: 12 };
+const BYTES = { state: 4096, variable: 73, row: 73, pair: 161, side: 28, rowTerm: 137, entry: 12 };
 
 /** Counts the finite bounds of the variables and rows, for runs within a box. */
 export function capacityFor({ lower, upper, rowLower, rowUpper }: Program, box: Box): Capacity {
@@ -45,6 +45,8 @@ export class Newton {
   isExact = true;
   /** How many steps in a row have needed a δ. */
   private shiftedSteps = 0;
+  /** Where the last d₀ stands. Its corrections must go elsewhere. */
+  private first: Direction;
 
   constructor(
     private readonly program: Program,
@@ -66,6 +68,7 @@ export class Newton {
     this.code = code;
     this.state = record;
     this.stage = record.stage;
+    this.first = record.firstDirection;
   }
 
   get hasPairs(): boolean {
@@ -127,8 +130,9 @@ export class Newton {
   direct(at: Trial, out: Direction): void {
     const { code, state } = this;
     code.aimAtCentre(state, at, out);
-    this.kkt.solve(state.equations.rhs, state.equations.first, this.accuracy);
-    code.complete(state, at, out, false);
+    this.kkt.solve(state.equations.rhs, out.x, this.accuracy);
+    code.complete(state, at, out);
+    this.first = out;
   }
 
   /** d₀ with Mehrotra's correction along d. */
@@ -150,7 +154,8 @@ export class Newton {
 
   private correct(at: Trial, out: Direction): void {
     this.kkt.solveFactored(out.x, out.x, this.accuracy);
-    this.code.complete(this.state, at, out, true);
+    this.code.addFirst(this.first, out);
+    this.code.complete(this.state, at, out);
   }
 
   private assemble(at: Trial, isCurved: boolean): void {

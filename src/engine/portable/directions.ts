@@ -83,16 +83,20 @@ function fillRhs(state: InteriorState, at: Trial, aims: Direction, rhs: Floats):
     rhs[n + i] = rowWeight[i] > 0 ? -rowLag[i] / rowWeight[i] : 0;
 }
 
-/** Replaces the aims in `out` with the steps that follow from d₀, plus `out.x` if that `isCorrection`. */
-export function complete(state: InteriorState, at: Trial, out: Direction, isCorrection: boolean): void {
+/** Turns the solution for a correction, which is the difference from d₀, into the corrected step. */
+export function addFirst(first: Direction, out: Direction): void {
+  const { x } = out;
+  for (let k = 0, size = x.length; k < size; k++) x[k] += first.x[k];
+}
+
+/** Replaces the aims in `out` with the steps that follow from `out.x`. */
+export function complete(state: InteriorState, at: Trial, out: Direction): void {
   const { stage } = state;
-  const { lag, weight, rowLag, rowWeight, ySlope, wSlope, first } = state.equations;
+  const { lag, weight, rowLag, rowWeight, ySlope, wSlope } = state.equations;
   const { sides, row, sign, twoSided, ySide, wSide, rowTerms, count, sideCount } = stage;
   const { term, bound } = state.pi;
   const { x, change } = out;
   const n = at.x.length;
-  if (isCorrection) for (let k = 0, size = x.length; k < size; k++) x[k] += first[k];
-  else x.set(first);
   for (let t = 0; t < count; t++) {
     const i = row[t];
     if (t >= rowTerms) {

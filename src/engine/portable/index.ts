@@ -1,6 +1,6 @@
 /** The vector loops of the interior-point method. This folder is also compiled to WebAssembly. */
 export * from "../../wasm/memory";
-export { aimAtCentre, aimMehrotra, aimSecondOrder, complete } from "./directions";
+export { addFirst, aimAtCentre, aimMehrotra, aimSecondOrder, complete } from "./directions";
 export {
   absorb,
   beginSlacks,

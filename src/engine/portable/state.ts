@@ -80,9 +80,8 @@ export interface NewtonEquations {
   /** By pair: the slopes of φ in its two variables. */
   readonly ySlope: Floats;
   readonly wSlope: Floats;
-  /** The right-hand side and the solution of d₀. A correction solves only for the difference. */
+  /** The right-hand side of d₀. A correction solves only for the difference. */
   readonly rhs: Floats;
-  readonly first: Floats;
   /** Copied into the KKT system, whose diagonal is passed in `rhs`. */
   readonly cross: Floats;
   readonly removed: Bytes;
@@ -151,7 +150,6 @@ export function newState(
       ySlope: floats(pairs),
       wSlope: floats(pairs),
       rhs: floats(n + m),
-      first: floats(n + m),
       cross: floats(pairs),
       removed: bytes(n + m),
     },
