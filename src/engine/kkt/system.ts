@@ -34,7 +34,7 @@ export class KktSystem {
   private hasRemoved = false;
   /** The diagonal of S. */
   private readonly scales: Float64Array;
-  private readonly pattern: SymmetricPattern;
+  private wholePattern: SymmetricPattern | undefined = undefined;
   /** The diagonal, the blocks, and then A. */
   private readonly values: Float64Array;
   private readonly ldl: Ldl;
@@ -44,18 +44,18 @@ export class KktSystem {
   constructor(
     protected readonly n: number,
     private readonly parts: readonly SymmetricPattern[],
-    rows: RowPattern,
+    private readonly rows: RowPattern,
   ) {
     const began = beginPhase();
     const size = n + rows.start.length - 1;
-    this.pattern = kktPattern(n, parts, rows);
-    this.values = floats(this.pattern.row.length);
+    const pattern = kktPattern(n, parts, rows);
+    this.values = floats(pattern.row.length);
     let next = size;
     this.blocks = parts.map(({ row }) => this.values.subarray(next, (next += row.length)));
     this.diagonal = floats(size);
     this.scales = floats(n);
     this.removed = bytes(size);
-    this.ldl = new Ldl(size, this.pattern, n);
+    this.ldl = new Ldl(size, pattern, n);
     endPhase("ordering", began);
   }
 
@@ -66,15 +66,18 @@ export class KktSystem {
 
   /** Takes A, and clears the entries of what is removed. Call it once `blocks` and `removed` are filled. */
   loadJacobian(jacobian: Float64Array): void {
-    const { values, removed } = this;
-    const { row, column } = this.pattern;
+    const { n, values, removed } = this;
     values.set(jacobian, values.length - jacobian.length);
     this.revision++;
     this.hasScales = false;
     this.hasRemoved = removed.includes(1);
     if (!this.hasRemoved) return;
-    for (let e = removed.length; e < values.length; e++)
-      if (removed[row[e]] | removed[column[e]]) values[e] = 0;
+    let next = removed.length;
+    for (const { row, column } of this.parts)
+      for (let e = 0; e < row.length; e++, next++) if (removed[row[e]] | removed[column[e]]) values[next] = 0;
+    const { start, column } = this.rows;
+    for (let i = 0, e = 0; n + i < removed.length; i++)
+      for (; e < start[i + 1]; e++) if (removed[n + i] | removed[column[e]]) values[next + e] = 0;
   }
 
   /** Whether `load` leaves the entries of B and A just as they were. */
@@ -148,6 +151,11 @@ export class KktSystem {
   /** Of the last matrix factored. With B = I and D = 0 it is log det AᵀA. */
   logAbsDeterminant(): number {
     return this.ldl.logAbsDeterminant();
+  }
+
+  /** Made again for the few that need it, since it takes as much room as the values. */
+  private get pattern(): SymmetricPattern {
+    return (this.wholePattern ??= kktPattern(this.n, this.parts, this.rows));
   }
 
   private get gradients(): ConjugateGradients {
