@@ -30,13 +30,13 @@ export class Balance {
   private readonly weight: FloatList;
   private readonly termEquation: IntList;
   private readonly termSum: IntList;
-  private readonly anchors: IntList = new IntList();
-  private readonly evidence: IntList = new IntList();
+  private readonly anchors: IntList;
+  private readonly evidence: IntList;
 
   /** The number of `equations` is an estimate, which only sizes the lists. */
   constructor(
     public unknowns: int,
-    equations: int,
+    private readonly equations: int,
   ) {
     this.start = new IntList(equations + 1);
     this.column = new IntList(2 * equations);
@@ -45,7 +45,14 @@ export class Balance {
     this.weight = new FloatList(equations);
     this.termEquation = new IntList(equations);
     this.termSum = new IntList(equations);
+    this.anchors = new IntList(equations);
+    this.evidence = new IntList(equations);
     this.start.push(0);
+  }
+
+  /** Whether the estimate was large enough, so that every list is still where it was made. */
+  isInPlace(): boolean {
+    return this.weight.length <= this.equations && this.column.length <= 2 * this.equations;
   }
 
   /** Adds power·log(size of `unknown`) to the equation being written. */

@@ -1,4 +1,4 @@
-import { type Bytes, exp, floats, type Floats, log } from "../../wasm/machine";
+import { type Bytes, exp, floats, type Floats, log, mark, release } from "../../wasm/machine";
 import { Balance } from "./balance";
 import { nodesUnder } from "./evaluate";
 import { Evidence, isOrdinary } from "./evidence";
@@ -31,6 +31,7 @@ export function findSizes(graph: Nodes, variables: Variables, roots: Roots, para
   const n = lower.length;
   const order = nodesUnder(graph, roots.nodes);
   const balance = new Balance(n, 2 * n + roots.nodes.length + (order.length >> 1));
+  const scratch = mark();
   const fixed = floats(n);
   for (let j = 0; j < n; j++) {
     fixed[j] = lower[j] === upper[j] ? lower[j] : NaN;
@@ -47,6 +48,8 @@ export function findSizes(graph: Nodes, variables: Variables, roots: Roots, para
   new TermEquations(graph, new Multiples(graph, order, fixed, parameters), balance, roots, origin).write(
     order,
   );
+  // A list that has grown lies above the scratch space, and would be freed with it.
+  if (balance.isInPlace()) release(scratch);
   const logs = findLogarithms(balance.finish());
 
   const sizes = floats(n + roots.nodes.length);
