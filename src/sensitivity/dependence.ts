@@ -3,6 +3,7 @@ import type { Evaluator } from "../autodiff/functions";
 import { type Node, NONE } from "../core/graph";
 import { isOperator, Op } from "../core/operations";
 import { type Problem, rootsOf } from "../core/problem";
+import { addAt, gather, scaleBy } from "../engine/vectors";
 import type { PrimalDual } from "./equality-qp";
 import type { Linearisation } from "./linearisation";
 import { type ParameterRates, Subgraph } from "./subgraph";
@@ -78,9 +79,9 @@ export class Dependence {
     const functions = this.moveTo(at);
     const seeds = functions.seedRoots(at.rowWeights(duals));
     const direction = new Float64Array(n + data.length);
-    for (let j = 0; j < n; j++) direction[j] = at.columnScale[j] * step[j];
-    const product = this.hessianTimes(at, at.multipliers, direction);
-    for (let d = 0; d < data.length; d++) seeds[data[d]] += product[n + d];
+    direction.set(step);
+    const product = this.hessianTimes(at, at.multipliers, scaleBy(direction, at.columnScale));
+    addAt(seeds, data, product.subarray(n));
     return functions.addByParameter(functions.reverse(seeds), new Float64Array(at.parameters.length));
   }
 
@@ -104,7 +105,7 @@ export class Dependence {
     if (!evaluator) return functions;
     const point = new Float64Array(evaluator.n);
     point.set(at.x);
-    for (let d = 0; d < data.length; d++) point[at.x.length + d] = functions.values[data[d]];
+    point.set(gather(functions.values, data), at.x.length);
     evaluator.setParameters(at.parameters);
     evaluator.values(point, new Float64Array(evaluator.m));
     return functions;

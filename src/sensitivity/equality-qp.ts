@@ -1,3 +1,4 @@
+import { keepOnly, update } from "../engine/vectors";
 import { largest } from "../linalg/largest";
 import type { Linearisation } from "./linearisation";
 import {
@@ -60,15 +61,15 @@ export class EqualityQp {
     const { n, count, kkt } = this.at.structure;
     const { working } = this.current!;
     const [rhs, x, change] = [0, 1, 2].map(() => new Float64Array(n + count));
-    for (let j = 0; j < n; j++) rhs[j] = -q[j];
-    for (let i = 0; i < count; i++) if (working[i]) rhs[n + i] = -b[i];
+    update(rhs, 1, q, -1);
+    keepOnly(update(rhs.subarray(n), 1, b, -1), working);
     const size = largest(rhs);
     const residual = rhs.slice();
     for (let round = 1, error = size; round <= REFINEMENTS.most && error > RESIDUAL_NOISE * size; round++) {
       kkt.solve(residual, change);
-      for (let k = 0; k < x.length; k++) x[k] += change[k];
+      update(x, 1, change, 1);
       kkt.multiply(x, residual);
-      for (let k = 0; k < x.length; k++) residual[k] = rhs[k] - residual[k];
+      update(residual, -1, rhs, 1);
       const before = error;
       error = largest(residual);
       if (round >= REFINEMENTS.least && !(error < before / 2)) break;
@@ -76,9 +77,12 @@ export class EqualityQp {
     const isInfeasible = largest(residual, n) > CONSISTENT * size + RESIDUAL_NOISE * largest(x, 0, n);
     const isUnbounded = !(largest(residual, 0, n) <= CONSISTENT * size + RESIDUAL_NOISE * largest(x));
     const answer = isInfeasible || isUnbounded ? change : x;
-    for (let k = n; k < answer.length; k++) answer[k] = -answer[k];
     const kind = isInfeasible ? "infeasible" : isUnbounded ? "unbounded" : "solved";
-    return { kind, step: answer.subarray(0, n), duals: answer.subarray(n) };
+    return {
+      kind,
+      step: answer.subarray(0, n),
+      duals: update(new Float64Array(count), 1, answer.subarray(n), -1),
+    };
   }
 
   /** A vector in general position in the null space of the KKT matrix, if that is singular: r − K⁺Kr. */
@@ -86,13 +90,13 @@ export class EqualityQp {
     const { n, count, irregular, kkt } = this.at.structure;
     const { working } = this.current!;
     const [r, product] = [irregular.slice(), new Float64Array(n + count)];
-    for (let i = 0; i < count; i++) r[n + i] *= working[i];
+    keepOnly(r.subarray(n), working);
     kkt.multiply(r, product);
     const { step, duals } = this.solve(product.subarray(0, n), product.subarray(n));
-    for (let k = 0; k < r.length; k++) {
-      const entry = k < n ? r[k] + step[k] : duals[k - n] - r[k];
-      r[k] = Math.abs(entry) <= ZERO ? 0 : entry;
-    }
-    return largest(r) === 0 ? undefined : { step: r.subarray(0, n), duals: r.subarray(n) };
+    update(r, 1, step, 1);
+    update(r.subarray(n), -1, duals, 1);
+    if (largest(r) <= ZERO) return undefined;
+    for (let k = 0; k < r.length; k++) if (Math.abs(r[k]) <= ZERO) r[k] = 0;
+    return { step: r.subarray(0, n), duals: r.subarray(n) };
   }
 }

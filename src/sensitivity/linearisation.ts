@@ -45,14 +45,14 @@ export class Linearisation {
     this.active = findActiveSet(structure, first, hessian, this.sizes);
     const { sign, terms, objectiveSize, multipliers } = this.active;
     this.jacobian = first.jacobian;
-    this.multipliers = multipliers.slice();
     this.weight = sense / (objectiveSize || 1);
     this.columnScale = this.sizes.slice();
     this.rowScale = terms.map((size, i) => sign[i] / (size || 1));
     this.equilibrate(hessian);
     this.isFinite = largest(this.jacobian) < Infinity;
-    for (let i = 0; i < structure.count; i++)
-      if (sign[i] !== 0) this.multipliers[i] *= Math.abs(this.weight / this.rowScale[i]);
+    this.multipliers = multipliers.map((y, i) =>
+      sign[i] === 0 ? y : y * Math.abs(this.weight / this.rowScale[i]),
+    );
   }
 
   /** H for the multipliers `y`. The same array is returned for as long as the same `y` is given: change neither. */

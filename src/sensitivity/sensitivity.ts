@@ -1,5 +1,6 @@
 import type { Graph, Node } from "../core/graph";
 import type { Solution } from "../core/outcome";
+import { gather } from "../engine/vectors";
 import { ModelError } from "../errors";
 import { Adjoint } from "./adjoint";
 import { ConeSolver } from "./cone";
@@ -91,9 +92,7 @@ export class Sensitivity {
       if (givesUp && suspects.every((other) => Number.isFinite(values[other]))) break;
       values[k] = this.between(k, below, above);
     }
-    const gradient = new Float64Array(parameters.length);
-    for (let place = 0; place < gradient.length; place++) gradient[place] = values[parameters[place]] + 0;
-    return gradient;
+    return gather(values, parameters);
   }
 
   /** G·Z(ZᵀHZ)⁻¹Zᵀ·Gᵀ for the roots' gradients G, where Z spans the null space of the strongly active constraints. */
@@ -134,23 +133,35 @@ export class Sensitivity {
     return value;
   }
 
-  private evaluate({ graph, roots, rowOf }: Expressions): Subgraph {
-    const { structure, parameters, sizes, active } = this.at;
+  private evaluate(expressions: Expressions): Subgraph {
+    const { parameters, sizes, active } = this.at;
+    return this.subgraphOf(expressions).moveTo(this.point, parameters, sizes, active.zero);
+  }
+
+  /** A training loop asks about one loss at many solutions, so the last copy is kept. A graph only grows. */
+  private subgraphOf({ graph, roots, rowOf }: Expressions): Subgraph {
+    const { structure } = this.at;
+    const last = structure.asked;
+    if (last?.graph === graph && isSameList(last.roots, roots)) return last.subgraph;
     if (structure.scratch.length < graph.size) structure.scratch = new Int32Array(graph.op.length);
     const subgraph = new Subgraph(graph, roots, structure.scratch, (dual) => structure.n + rowOf!(dual));
-    return subgraph.moveTo(this.point, parameters, sizes, active.zero);
+    structure.asked = { graph, roots, subgraph };
+    return subgraph;
   }
 
   /** The last one is kept for the problem's other solutions, which are usually asked the same question. */
   private dependenceOn(parameters: readonly number[]): Dependence {
     const { structure } = this.at;
     const last = structure.dependence;
-    if (last?.parameters.length === parameters.length && last.parameters.every((k, i) => k === parameters[i]))
-      return last;
+    if (last && isSameList(last.parameters, parameters)) return last;
     return (structure.dependence = new Dependence(structure.problem, parameters));
   }
 
   private nameOf(parameter: number): string {
     return this.at.structure.problem.parameters[parameter]?.name ?? "the parameter";
   }
+}
+
+function isSameList(a: readonly number[], b: readonly number[]): boolean {
+  return a.length === b.length && a.every((entry, i) => entry === b[i]);
 }

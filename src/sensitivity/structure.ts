@@ -1,5 +1,6 @@
 import { createEvaluator } from "../autodiff/evaluator";
 import type { Evaluator } from "../autodiff/functions";
+import type { Graph, Node } from "../core/graph";
 import type { Solution } from "../core/outcome";
 import { type Problem, rootsOf, senseOf, variableIndex } from "../core/problem";
 import { UnitCache } from "../core/units";
@@ -7,6 +8,7 @@ import { KktSystem } from "../engine/kkt/system";
 import { diagonalPattern, type RowPattern, type SymmetricPattern } from "../linalg/pattern";
 import type { Dependence } from "./dependence";
 import { magnitude } from "./sizes";
+import type { Subgraph } from "./subgraph";
 
 /** A solution with its functions and first derivatives. Constraints are numbered as in `Structure`. */
 export interface KktPoint {
@@ -45,6 +47,8 @@ export class Structure {
   factoredBy: object | undefined;
   /** The last that was asked for. */
   dependence: Dependence | undefined;
+  /** The last expressions that were differentiated, and their copy. */
+  asked: { readonly graph: Graph; readonly roots: readonly Node[]; readonly subgraph: Subgraph } | undefined;
   /** Zeros for a Subgraph to be copied with. */
   scratch = new Int32Array(0);
   /** Weights between 1 and 3, for the variables and then the constraints. A sum with them cancels only by chance. */

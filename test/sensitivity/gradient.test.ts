@@ -325,3 +325,22 @@ describe("a constraint's dual", () => {
     expect(() => result.gradient(model.constraint(x.le(9)).dual, low)).toThrow(ModelError);
   });
 });
+
+it("answers for the solution asked, when one loss is asked of several and losses alternate", () => {
+  const model = new Model();
+  const p = model.param("p", 2);
+  const x = model.var("x");
+  model.minimize(x.sub(p).square());
+  const [square, cube] = [x.square(), x.pow(3)];
+  const atTwo = model.solve();
+  p.set(5);
+  const atFive = model.solve();
+  const asked = [
+    [atTwo, square, 4],
+    [atFive, square, 10],
+    [atFive, cube, 75],
+    [atTwo, cube, 12],
+    [atTwo, square, 4],
+  ] as const;
+  for (const [result, loss, slope] of asked) expect(result.gradient(loss, p)).toBeCloseTo(slope, 6);
+});
