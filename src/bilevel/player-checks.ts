@@ -6,6 +6,7 @@ import type { Node } from "../core/graph";
 import { Op } from "../core/operations";
 import type { Solution } from "../core/outcome";
 import { boundsOf, type Pair } from "../core/problem";
+import { isSame } from "../core/same";
 import type { Steps } from "../core/steps";
 import { TOLERANCE } from "../core/tolerances";
 import type { LocalSolver } from "../local/local-solver";
@@ -63,7 +64,7 @@ export class PlayerChecks {
     const place = new Float64Array(x.length + parameters.length);
     place.set(x);
     place.set(parameters, x.length);
-    if (this.measuredAt?.every((value, k) => value === place[k])) return this.moveTo(x, parameters);
+    if (this.measuredAt && isSame(this.measuredAt, place)) return this.moveTo(x, parameters);
     const read = (point: Float64Array): Float64Array => {
       evaluateNodes(graph, this.order, point, parameters, nodeValues);
       return new Float64Array(measured.length).map((_, k) => nodeValues[measured[k]]);

@@ -3,6 +3,7 @@ import type { Evaluator } from "../autodiff/functions";
 import type { Solution } from "../core/outcome";
 import { parameterValues, type Problem, rootsOf } from "../core/problem";
 import { beginPhase, endPhase } from "../core/profile";
+import { isSame } from "../core/same";
 import { ROUNDING } from "../core/tolerances";
 import { originOf, ownUnits, UnitCache, type Units } from "../core/units";
 import type { Point, Program } from "../engine/program";
@@ -271,11 +272,6 @@ function inReach(scaled: number, bound: number): number {
 
 function scaledBound(bound: number, scale: number): number {
   return inReach(scale * bound, bound);
-}
-
-function isSame(a: Float64Array, b: Float64Array): boolean {
-  for (let j = 0; j < a.length; j++) if (a[j] !== b[j]) return false;
-  return true;
 }
 
 /** Lowers a smooth Problem without players, in the units that it is written in, for its own start. */

@@ -1,3 +1,4 @@
+import { isSame } from "../core/same";
 import { Ldl } from "../linalg/ldl";
 import type { SymmetricPattern } from "../linalg/pattern";
 
@@ -16,7 +17,7 @@ export class SemidefiniteTest {
   ) {}
 
   holds(values: Float64Array): boolean {
-    if (!this.last?.values.every((value, k) => value === values[k])) {
+    if (!this.last || !isSame(this.last.values, values)) {
       this.last = { values: values.slice(), verdict: this.decide(values) };
     }
     return this.last.verdict;

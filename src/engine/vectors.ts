@@ -1,3 +1,4 @@
+// Loops over dense vectors. V8 compiles these small functions much sooner than a long method that holds the same loop.
 import { ROUNDING } from "../core/tolerances";
 import { largest } from "../linalg/largest";
 
@@ -24,7 +25,7 @@ export function add(a: Float64Array, b: Float64Array, t = 1): Float64Array {
 }
 
 /** Makes `out` equal to s·out + t·b over b's length, and returns it. */
-export function update(out: Float64Array, s: number, b: Float64Array, t: number): Float64Array {
+export function combineInto(out: Float64Array, s: number, b: Float64Array, t: number): Float64Array {
   for (let j = 0; j < b.length; j++) out[j] = s * out[j] + t * b[j];
   return out;
 }

@@ -1,4 +1,5 @@
-import { keepOnly, update } from "../engine/vectors";
+import { isSame } from "../core/same";
+import { combineInto, keepOnly } from "../engine/vectors";
 import { largest } from "../linalg/largest";
 import type { Linearisation } from "./linearisation";
 import {
@@ -41,7 +42,7 @@ export class EqualityQp {
     const { structure, jacobian, active } = this.at;
     const { n, kkt } = structure;
     if (current && current.hessian === hessian && structure.factoredBy === this)
-      if (working.every((flag, i) => flag === current.working[i])) return current.isConvex;
+      if (isSame(working, current.working)) return current.isConvex;
     structure.factoredBy = this;
     kkt.blocks[0].fill(hessian ? 0 : 1);
     if (hessian) kkt.blocks[1].set(hessian);
@@ -61,15 +62,15 @@ export class EqualityQp {
     const { n, count, kkt } = this.at.structure;
     const { working } = this.current!;
     const [rhs, x, change] = [0, 1, 2].map(() => new Float64Array(n + count));
-    update(rhs, 1, q, -1);
-    keepOnly(update(rhs.subarray(n), 1, b, -1), working);
+    combineInto(rhs, 1, q, -1);
+    keepOnly(combineInto(rhs.subarray(n), 1, b, -1), working);
     const size = largest(rhs);
     const residual = rhs.slice();
     for (let round = 1, error = size; round <= REFINEMENTS.most && error > RESIDUAL_NOISE * size; round++) {
       kkt.solve(residual, change);
-      update(x, 1, change, 1);
+      combineInto(x, 1, change, 1);
       kkt.multiply(x, residual);
-      update(residual, -1, rhs, 1);
+      combineInto(residual, -1, rhs, 1);
       const before = error;
       error = largest(residual);
       if (round >= REFINEMENTS.least && !(error < before / 2)) break;
@@ -81,7 +82,7 @@ export class EqualityQp {
     return {
       kind,
       step: answer.subarray(0, n),
-      duals: update(new Float64Array(count), 1, answer.subarray(n), -1),
+      duals: combineInto(new Float64Array(count), 1, answer.subarray(n), -1),
     };
   }
 
@@ -93,8 +94,8 @@ export class EqualityQp {
     keepOnly(r.subarray(n), working);
     kkt.multiply(r, product);
     const { step, duals } = this.solve(product.subarray(0, n), product.subarray(n));
-    update(r, 1, step, 1);
-    update(r.subarray(n), -1, duals, 1);
+    combineInto(r, 1, step, 1);
+    combineInto(r.subarray(n), -1, duals, 1);
     if (largest(r) <= ZERO) return undefined;
     for (let k = 0; k < r.length; k++) if (Math.abs(r[k]) <= ZERO) r[k] = 0;
     return { step: r.subarray(0, n), duals: r.subarray(n) };

@@ -1,5 +1,6 @@
 import type { Graph, Node } from "../core/graph";
 import type { Solution } from "../core/outcome";
+import { isSame } from "../core/same";
 import { gather } from "../engine/vectors";
 import { ModelError } from "../errors";
 import { Adjoint } from "./adjoint";
@@ -142,7 +143,7 @@ export class Sensitivity {
   private subgraphOf({ graph, roots, rowOf }: Expressions): Subgraph {
     const { structure } = this.at;
     const last = structure.asked;
-    if (last?.graph === graph && isSameList(last.roots, roots)) return last.subgraph;
+    if (last?.graph === graph && isSame(last.roots, roots)) return last.subgraph;
     if (structure.scratch.length < graph.size) structure.scratch = new Int32Array(graph.op.length);
     const subgraph = new Subgraph(graph, roots, structure.scratch, (dual) => structure.n + rowOf!(dual));
     structure.asked = { graph, roots, subgraph };
@@ -153,15 +154,11 @@ export class Sensitivity {
   private dependenceOn(parameters: readonly number[]): Dependence {
     const { structure } = this.at;
     const last = structure.dependence;
-    if (last && isSameList(last.parameters, parameters)) return last;
+    if (last && isSame(last.parameters, parameters)) return last;
     return (structure.dependence = new Dependence(structure.problem, parameters));
   }
 
   private nameOf(parameter: number): string {
     return this.at.structure.problem.parameters[parameter]?.name ?? "the parameter";
   }
-}
-
-function isSameList(a: readonly number[], b: readonly number[]): boolean {
-  return a.length === b.length && a.every((entry, i) => entry === b[i]);
 }

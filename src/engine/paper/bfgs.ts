@@ -1,7 +1,7 @@
 import { diagonalPattern, type SymmetricPattern } from "../../linalg/pattern";
 import type { AuxiliaryProblem, Iterate } from "./auxiliary";
 import type { Hessian } from "./metric";
-import { add, dot } from "../vectors";
+import { add, combineInto, dot } from "../vectors";
 import { BFGS } from "./settings";
 
 /** A step, and the change of the Lagrangian's gradient along it. */
@@ -92,10 +92,7 @@ class LimitedBfgs extends QuasiNewton {
 
   readonly rest = (vector: Float64Array, out: Float64Array): void => {
     out.fill(0, 0, this.problem.size);
-    for (const { weight, v } of this.terms) {
-      const along = weight * dot(v, vector);
-      for (let j = 0; j < v.length; j++) out[j] += along * v[j];
-    }
+    for (const { weight, v } of this.terms) combineInto(out, 1, v, weight * dot(v, vector));
   };
 
   protected learn(latest: Secant): void {

@@ -1,3 +1,4 @@
+import { isSame } from "../../core/same";
 import { ROUNDING } from "../../core/tolerances";
 import type { AuxiliaryProblem, Iterate, AuxiliaryPoint } from "./auxiliary";
 
@@ -44,7 +45,7 @@ export function search(
   for (let share = 1; share >= ray.shortest; share /= 2) {
     const length = share * ray.longest;
     for (const trial of ray.trials(length)) {
-      if (share < 1 && trial.z.every((value, j) => value === at.z[j])) return undefined;
+      if (share < 1 && isSame(trial.z, at.z)) return undefined;
       const value = merit(trial);
       if (!(value > -Infinity && value <= ceiling - length * ray.descent)) continue;
       const next = trial.r.every((r) => r <= 0 && r > -Infinity) && problem.differentiate(trial);
